@@ -25,7 +25,7 @@ FILLER = BYTES // SAMPLES
 # A child's own count of its peak starts from its parent's, so Linux is asked afresh.
 OPEN = """
 import pathlib, re, resource, sys, time
-from viewer.formats.logs import read_log
+from viewer.logs import read_log
 shares = [0.0]
 log = read_log(pathlib.Path(sys.argv[1]), progress=shares.append)
 status = pathlib.Path("/proc/self/status")

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.logs import report, seconds, wander
-from viewer.difference import LogDiff, diff
-from viewer.formats.logs import read_log
+from viewer.api.comparison import LogDiff, diff
+from viewer.logs import read_log
 from viewer.rotation.rotation import Rotation
 
 SAMPLES, DELAY, LIMIT = 3600 * 200, 12.3456, 3.0

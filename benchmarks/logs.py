@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from viewer.formats.logs import read_log
+from viewer.logs import read_log
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.track import Track
 
@@ -59,7 +59,7 @@ def memory(folder: Path) -> bool:
     """Ten million rows, each file read by a process of its own."""
     q = wander(10_000, 0.3).rotations.as_quat("wxyz")
     reader = (
-        "import resource, sys; from viewer.formats.logs import read_log; "
+        "import resource, sys; from viewer.logs import read_log; "
         "print(len(read_log(sys.argv[1]).track), resource.getrusage(resource.RUSAGE_SELF)[2])"
     )
     passed = True

@@ -15,7 +15,7 @@ from benchmarks.flight_log import figures_of_eight
 from viewer import Track
 from viewer.app import launch
 from viewer.app.setup import Setup
-from viewer.control import playback
+from viewer.control.actions import playback
 from viewer.scene.scene import KINDS
 
 ROUNDS, FRAMES, MOST = 5, 60, 1.5

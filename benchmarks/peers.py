@@ -79,7 +79,7 @@ def measure(work: Path, display: str, program: str, task: str, model: str) -> di
     )
     radius = "1"
     if model == "airplane":
-        code = "from viewer.formats.built_in import *; print(built_in('airplane').bounds.radius)"
+        code = "from viewer.models.built_in import *; print(built_in('airplane').bounds.radius)"
         radius = output_of(python_of(work, "trackball"), "-I", "-c", code).strip()
     worker = python_of(work, program), "-m", f"workers.{program}_worker"
     began = time.time()

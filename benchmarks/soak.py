@@ -22,8 +22,9 @@ from benchmarks.meshes import knot, write_glb, write_ply, write_stl
 from viewer.app import launch
 from viewer.app.session import Session
 from viewer.app.setup import Setup
-from viewer.control import bodies, general, line_up, navigation, requests, selection
-from viewer.control.events import Drop
+from viewer.control import requests
+from viewer.control.actions import bodies, general, line_up, navigation, selection
+from viewer.control.input.events import Drop
 from viewer.resources import SAMPLE, resource
 from viewer.scene.scene import KINDS
 from viewer.scene.timeline import Film

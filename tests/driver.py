@@ -8,9 +8,9 @@ from unittest.mock import patch
 import numpy as np
 from imgui_bundle import imgui
 
-from tests.hand import scipy_of, setup_from
+from tests.headless_driver import scipy_of, setup_from
 from viewer.app import launch
-from viewer.control.events import Button, Drop, Key, Move, Text
+from viewer.control.input.events import Button, Drop, Key, Move, Text
 
 _WIDGETS = (
     "button", "invisible_button", "input_text", "input_text_with_hint", "checkbox", "selectable",

@@ -8,14 +8,14 @@ from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
 from viewer import Rotation, Track, render, show
-from viewer.api import casting
+from viewer.api import add_bodies
+from viewer.app import settings
 from viewer.app.setup import Setup, initial_state
 from viewer.cli import main
-from viewer.formats import settings
 from viewer.notation.text import Parsed
 from viewer.rotation.frames import frame_named
 from viewer.scene.preferences import Preferences
-from viewer.staging import cloud
+from viewer.staging import attitude_cloud
 
 SIZE = 160, 120
 
@@ -113,7 +113,7 @@ def test_a_rotation_beside_a_track_is_in_its_frame():
 def test_tracks_keep_their_clocks():
     def spans(**tracks):
         state = initial_state(Setup())
-        casting.stage(tracks, state, Setup())
+        add_bodies.stage(tracks, state, Setup())
         return [body.reel.span for body in state.scene.bodies]
 
     poses, noon = ypr([0, 0, 0], [1, 0, 0]), np.datetime64("2024-05-01T12:00:00")
@@ -130,14 +130,14 @@ def test_an_array_is_a_cloud_of_noses_round_its_mean():
     state = initial_state(Setup())
     headings = ypr([60, 0, 0], [120, 0, 0])
     setup = Setup(frame=frame_named("ned"))
-    casting.stage({"": Parsed(headings)}, state, setup)
-    _, dashes, ring, name = cloud.clouds(state)
+    add_bodies.stage({"": Parsed(headings)}, state, setup)
+    _, dashes, ring, name = attitude_cloud.clouds(state)
     east, north = np.sin(np.radians(60)), 0.5  # In opengl, east is x and north is −z.
-    noses = dashes.points.mean(axis=1) / cloud.TRAIL_RADIUS
+    noses = dashes.points.mean(axis=1) / attitude_cloud.TRAIL_RADIUS
     assert noses == pytest.approx(np.array([[east, 0, -north], [east, 0, north]]))
-    assert name.point / cloud.TRAIL_RADIUS == pytest.approx([1, 0, 0])
+    assert name.point / attitude_cloud.TRAIL_RADIUS == pytest.approx([1, 0, 0])
     assert ring.points.mean(axis=0) == pytest.approx(name.point, abs=0.01)
-    assert cloud.legend(state) == "2 rotations, 30° rms"
+    assert attitude_cloud.legend(state) == "2 rotations, 30° rms"
     assert len(rows) > 100 and columns.max() > 320
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from tests import samples
-from tests.formats.logs.flight import ulog
+from tests.logs.flight import ulog
 from viewer.cli import main
-from viewer.control.bindings import BINDINGS
-from viewer.formats import pictures
+from viewer.control.input.bindings import BINDINGS
+from viewer.media import pictures
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from viewer.api.comparison import diff
     from viewer.api.viewing import render, show
     from viewer.api.window import Window
-    from viewer.difference import diff
     from viewer.rotation.rotation import Rotation
     from viewer.tracks.track import Track
 
@@ -16,7 +16,7 @@ _HOMES = {
     "Rotation": "rotation.rotation",
     "Track": "tracks.track",
     "Window": "api.window",
-    "diff": "difference",
+    "diff": "api.comparison",
     "render": "api.viewing",
     "show": "api.viewing",
 }

@@ -73,7 +73,7 @@ def launch() -> None:
 def frames() -> None:
     from viewer.app import launch as launching
     from viewer.app.setup import Setup
-    from viewer.control.events import Button, Move
+    from viewer.control.input.events import Button, Move
 
     mode, scene = "quaternion" if FILES else "euler", "follow" if IS_LOG else None
     setup = Setup(files=tuple(map(Path, FILES)), mode=mode, scene=scene)

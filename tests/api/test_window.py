@@ -13,10 +13,10 @@ import trimesh
 
 from tests.real_window import RealWindow, until
 from viewer import Rotation, Window
-from viewer.api import board, feed
-from viewer.api.board import Board
+from viewer.api import shared_ring_buffer, window_feed
+from viewer.api.shared_ring_buffer import Board
 from viewer.app.setup import Setup, initial_state
-from viewer.control import bodies
+from viewer.control.actions import bodies
 from viewer.rotation.frames import frame_named
 
 SIZE = 800, 560
@@ -131,11 +131,11 @@ def test_bad_arguments_and_files_are_named(screen):
 def fed():
     """A board, and the state that it feeds, with no window."""
     with tempfile.TemporaryFile() as file:
-        file.truncate(board.SIZE)
+        file.truncate(shared_ring_buffer.SIZE)
         shared = Board(file.fileno())
     setup = Setup(frame=frame_named("ned"))
     state = initial_state(setup)
-    feed.Feed(shared, hand=False).attach(state, setup)
+    window_feed.Feed(shared, hand=False).attach(state, setup)
     return shared, state, lambda: state.polls[0](state)
 
 
@@ -159,7 +159,7 @@ def test_history_is_bounded_and_a_flood_loses_no_other_name(fed):
     assert track.rotations[-1].approx_equal(ypr(59.999, 0, 0))
     bodies.pick(state, scene.bodies[1])
     poll()
-    assert shared.newest(board.REPLY)[5] == estimate
+    assert shared.newest(shared_ring_buffer.REPLY)[5] == estimate
 
 
 def test_a_value_is_held_through_a_pause(fed):

@@ -8,15 +8,15 @@ import pytest
 from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
-from tests.app.test_travel import picture
-from tests.hand import apart, scipy_of
+from tests.app.test_path_scenes import picture
+from tests.headless_driver import apart, scipy_of
 from viewer import Track
-from viewer.control import bodies, playback
+from viewer.control.actions import bodies, playback
 from viewer.resources import SAMPLE, resource
 from viewer.scene import palette
 from viewer.scene.body import BUILT_IN
 from viewer.staging import compose
-from viewer.ui import dialogs
+from viewer.ui.dialogs import host
 from viewer.ui.theme import Icon
 
 
@@ -126,7 +126,7 @@ def test_a_tailsitter_in_a_level_hover_stands_on_its_tail(viewer):
 
 
 def test_the_window_exports_a_mended_track_in_any_frame(viewer, monkeypatch):
-    monkeypatch.setattr(dialogs, "has_system_picker", lambda: False)
+    monkeypatch.setattr(host, "has_system_picker", lambda: False)
     driver = viewer(files=(samples.write_flight("a.csv"),), mounting=(0, 5, 0))
     driver.click("Export…", "##export frame", "enu  (ROS)", "##export frame", "a world and a body…")
     driver.click("##export frame body", "bru:  back, right, up", "As CSV…", "Save")

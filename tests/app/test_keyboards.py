@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests import samples
-from tests.hand import Hand
+from tests.headless_driver import Hand
 
 # X11's codes for the keys that an American keyboard marks 1, 6, =, M, comma and slash.
 ONE, SIX, EQUALS, M, COMMA, PERIOD, SLASH, SHIFT = 10, 15, 21, 58, 59, 60, 61, 50

@@ -11,11 +11,11 @@ from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
 from tests.app.test_opening import drop
-from tests.board import Board
-from tests.formats.logs.streaming.test_matching import ASKED, quaternion_line
-from tests.formats.test_live import needs_terminals, plugged_in
 from tests.imu import as_text, waved
+from tests.logs.live.test_sensor_matching import ASKED, quaternion_line
+from tests.logs.live.test_source import needs_terminals, plugged_in
 from tests.real_window import until
+from tests.serial_board import Board
 from viewer import Track
 from viewer.lessons import course
 from viewer.scene.camera import VIEWS, Camera

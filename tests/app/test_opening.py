@@ -13,14 +13,14 @@ import pytest
 import trimesh
 
 from tests import samples
-from tests.hand import setup_from
+from tests.headless_driver import setup_from
 from tests.real_window import until
 from viewer import Rotation, Track
-from viewer.app import opener
+from viewer.app import file_opener
 from viewer.app.jobs import Jobs
 from viewer.app.setup import initial_state
-from viewer.control import navigation
-from viewer.control.events import Button, Drop, Key, Move
+from viewer.control.actions import navigation
+from viewer.control.input.events import Button, Drop, Key, Move
 from viewer.scene.model import Model
 
 
@@ -40,14 +40,14 @@ def test_a_failure_leaves_the_scene_as_it_was(viewer):
 
 
 def test_the_model_can_be_dragged_while_a_file_is_read(viewer, monkeypatch):
-    may_finish, read = threading.Event(), opener.read_any
+    may_finish, read = threading.Event(), file_opener.read_any
 
     def slowly(path, options, progress):
         progress(0.4)
         may_finish.wait(30)
         return read(path, options, progress)
 
-    monkeypatch.setattr(opener, "read_any", slowly)
+    monkeypatch.setattr(file_opener, "read_any", slowly)
     driver = viewer()
     driver.send(Drop((samples.write_model("slow.ply"),)))
     until(lambda: driver.frame() is not None and driver.state.loading == ("slow.ply", 0.4))

@@ -11,7 +11,7 @@ import pytest
 from tests.real_window import RealWindow, until
 from viewer import errors, render
 from viewer.cli import commands, main
-from viewer.formats.atomic import atomic_path
+from viewer.files.atomic import atomic_path
 
 # As on Windows, asking the file dialog for its answer runs the window's callbacks.
 PUMPING_DIALOG = """if True:

@@ -10,34 +10,33 @@ import numpy as np
 import pytest
 
 from tests import samples
-from tests.app.test_travel import write_climb
-from tests.board import Board
-from tests.formats.logs.streaming.test_matching import ASKED
-from tests.formats.test_live import needs_terminals, plugged_in
+from tests.app.test_path_scenes import write_climb
+from tests.logs.live.test_sensor_matching import ASKED
+from tests.logs.live.test_source import needs_terminals, plugged_in
 from tests.real_window import until
-from tests.ui.test_line_up import wait_for_the_search
-from viewer.control import (
-    actions,
-    bindings,
+from tests.serial_board import Board
+from tests.ui.pages.test_line_up import wait_for_the_search
+from viewer.control import motion, requests
+from viewer.control.actions import attitude as attitude_actions
+from viewer.control.actions import (
     bodies,
     general,
     history,
     line_up,
-    motion,
     navigation,
     playback,
-    requests,
     selection,
     video,
 )
-from viewer.control.events import Button, Drop, FocusLost, Key, Move, Scroll, Text
+from viewer.control.input import bindings
+from viewer.control.input.events import Button, Drop, FocusLost, Key, Move, Scroll, Text
 from viewer.lessons import LESSONS, course
 from viewer.resources import SAMPLE, resource
 from viewer.rotation.euler import CONVENTIONS
 from viewer.rotation.frames import FRAMES, frame_named
 from viewer.scene.dialogs import PickFile, Question
 from viewer.scene.scene import KINDS
-from viewer.ui import dialogs
+from viewer.ui.dialogs import host
 from viewer.ui.timeline.quantities import QUANTITIES
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -129,9 +128,11 @@ class Monkey:
             case 2:
                 self.state.screen = replace(self.state.screen, pixels=self.pick(SIZES))
             case 3 if not self.state.lecture:
-                actions.set_frame(self.state, self.pick([*FRAMES.values(), frame_named("enu/rdf")]))
+                attitude_actions.set_frame(
+                    self.state, self.pick([*FRAMES.values(), frame_named("enu/rdf")])
+                )
             case 4 if not self.state.lecture:
-                actions.set_convention(self.state, self.pick(CONVENTIONS))
+                attitude_actions.set_convention(self.state, self.pick(CONVENTIONS))
             case 5 | 6 if not self.state.lecture:
                 self.state.requests += map(requests.CloseLog, self.state.scene.sources)
         self.driver.session.invalidate()
@@ -147,7 +148,13 @@ class Monkey:
         if body.reel:
             bodies.zero_heading(state, body)
         elif not state.scene.follows_log:
-            self.pick([actions.level, actions.fly_to_lock, lambda s: actions.nudge(s, 1, 5)])(state)
+            self.pick(
+                [
+                    attitude_actions.level,
+                    attitude_actions.fly_to_lock,
+                    lambda s: attitude_actions.nudge(s, 1, 5),
+                ]
+            )(state)
         motion.finish_glides(state)
         after = self.snapshot()
         history.undo(state)
@@ -309,7 +316,7 @@ def misuse(monkey, rounds, opening=()):
 @pytest.fixture(autouse=True)
 def alone(monkeypatch):
     """Neither the system's dialog nor a real port may be opened."""
-    monkeypatch.setattr(dialogs, "has_system_picker", lambda: False)
+    monkeypatch.setattr(host, "has_system_picker", lambda: False)
     plugged_in(monkeypatch)
 
 

@@ -11,9 +11,9 @@ from PIL import Image
 import viewer as package
 from tests import samples
 from tests.real_window import until
+from viewer.app import settings
 from viewer.cli import main
-from viewer.control import trackball
-from viewer.formats import settings
+from viewer.control.input import trackball
 from viewer.scene.preferences import STYLES, Preferences
 
 VERSION_1 = {

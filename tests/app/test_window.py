@@ -12,7 +12,7 @@ from PIL import Image
 from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
-from tests.hand import apart, by_the_formula, rim, stroke
+from tests.headless_driver import apart, by_the_formula, rim, stroke
 from tests.real_window import monkey, rotation_in, until
 from viewer.scene.screen import PANEL_WIDTH
 

@@ -15,7 +15,7 @@ import viewer
 from tests.tracks.diff.motions import apart, noisy, scipy, track, turn, wandering
 from tests.tracks.diff.test_causes import FRD, NED, OPTICAL, reordered
 from viewer.cli import main
-from viewer.formats.logs import LogOptions, read_log
+from viewer.logs import LogOptions, read_log
 from viewer.resources import SAMPLE, resource
 
 TIMES = np.arange(0, 20, 0.05) + 1.7e9

@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
-from tests.app.test_travel import CLIMB, write_climb
+from tests.app.test_path_scenes import CLIMB, write_climb
 from viewer import Rotation, Track
 from viewer.cli import main
 

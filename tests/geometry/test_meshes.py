@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 import trimesh
 
-from viewer.formats.built_in import built_in
 from viewer.geometry import batches, joints
+from viewer.geometry.level_of_detail import reduced
 from viewer.geometry.normals import smoothed
-from viewer.geometry.reduce import reduced
-from viewer.geometry.solid import is_solid
+from viewer.geometry.watertight import is_solid
+from viewer.models.built_in import built_in
 from viewer.scene.bounds import measure
 from viewer.scene.model import Material, Mesh, Model, Node
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 
 BALL = trimesh.creation.icosphere(3)
 

@@ -12,11 +12,11 @@ from tests import samples
 from tests.samples import covered
 from viewer.app import launch
 from viewer.app.setup import Setup
-from viewer.control.events import Button, Key, Move
-from viewer.formats.models import model_from_arrays, model_from_trimesh
+from viewer.control.input.events import Button, Key, Move
 from viewer.graphics import canvas
 from viewer.graphics.gpu_mesh import GpuMesh
 from viewer.graphics.gpu_model import GpuModel
+from viewer.models import model_from_arrays, model_from_trimesh
 from viewer.resources import SAMPLE, resource
 from viewer.ui.layers import Layers
 

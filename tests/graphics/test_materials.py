@@ -10,13 +10,13 @@ from scipy.spatial.transform import Rotation as SciPy
 from tests.graphics.test_pictures import HALVES, SQUARE, drawn, square
 from viewer import render
 from viewer.control.picking import point_under
-from viewer.formats.models import read_model
 from viewer.geometry.miniature import miniature
+from viewer.models import read_model
 from viewer.rotation.rotation import Rotation
 from viewer.scene.bounds import measure
 from viewer.scene.camera import Camera
 from viewer.scene.model import Material, Mesh, Model, Node, Texture
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 
 UVS = np.array([[0, 1], [1, 1], [1, 0], [0, 0]], np.float32)
 RED_THEN_GREEN = np.array([[[255, 0, 0, 255]] * 4 + [[0, 255, 0, 255]] * 4], np.uint8)

@@ -14,10 +14,10 @@ from tests.samples import covered, where
 from viewer import render
 from viewer.app import launch
 from viewer.app.setup import Setup
-from viewer.formats.models import read_model
+from viewer.models import read_model
 from viewer.scene.bounds import measure
 from viewer.scene.model import Material, Mesh, Model, Node, Texture
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 
 SIZE = 400, 300
 CENTRE = np.array(SIZE) / 2 - 0.5

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
 
-from tests.hand import Hand, rim, scipy_of, stroke
-from viewer.control import actions, keyframes
+from tests.headless_driver import Hand, rim, scipy_of, stroke
+from viewer.control.actions import attitude as attitude_actions
+from viewer.control.actions import keyframes
 from viewer.lessons import LESSONS, course
 from viewer.lessons.step import Row
 from viewer.rotation import quaternion
@@ -330,7 +331,7 @@ def test_the_hierarchys_numbers():
     hand = played("hierarchy", 1)
     before = rows(hand)
     assert before["product"] == pytest.approx(before["parent"][:, :3] @ before["child"])
-    actions.set_orientation(hand.state, Rotation.identity())
+    attitude_actions.set_orientation(hand.state, Rotation.identity())
     assert rows(hand)["child"] == pytest.approx(before["child"])
     dial(0)(hand)
     hinge = SciPy.from_matrix(rows(hand)["child"][:, :3].T @ before["child"][:, :3])

@@ -11,12 +11,12 @@ from scipy.spatial.transform import Rotation as SciPy
 
 import viewer as package
 from tests import samples
-from tests.app.test_travel import picture
+from tests.app.test_path_scenes import picture
 from viewer import Rotation
-from viewer.control import actions
+from viewer.control.actions import attitude as attitude_actions
 from viewer.scene import palette
 from viewer.staging import compose
-from viewer.ui import labels
+from viewer.ui.overlays import labels
 
 INKS = {
     *(palette.TEXT, palette.MUTED, palette.ACCENT, palette.GOOD, palette.WARNING),
@@ -90,7 +90,7 @@ def test_labels_keep_clear_of_each_other_and_of_the_rings(viewer, monkeypatch):
     monkeypatch.setattr(labels, "imgui", Imgui)
     on_rings = count = 0
     for turn in SciPy.random(25, rng=4):
-        actions.set_orientation(driver.state, Rotation.from_quat(xyzw=turn.as_quat()))
+        attitude_actions.set_orientation(driver.state, Rotation.from_quat(xyzw=turn.as_quat()))
         (stage,) = compose.stages(driver.state)
         boxes.clear()
         driver.session.interface().build([stage])

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from viewer import models
 from viewer.app.setup import Setup
 from viewer.errors import UsageError
-from viewer.formats import models
-from viewer.formats.logs.wishes import Wishes
-from viewer.rotation import kinds
+from viewer.logs.open_options import Wishes
+from viewer.rotation import type_checks
 
 
 def setup_for(model: Any, size: Any, body: str | None, **options: Any) -> Setup:
     """The user's saved settings have no say, so that a script looks the same for everyone."""
     for name in ("mode", "view", "up", "forward", "trackball", "scene", "theme"):
         if options.get(name) is not None:
-            kinds.text(options[name], name)
+            type_checks.text(options[name], name)
     if size is not None and (np.ndim(size) != 1 or np.asarray(size).dtype.kind not in "iuf"):
-        raise kinds.wrong_kind("size", "a width and a height, such as (640, 480)", size)
-    if body is not None and kinds.text(body, "body") and model is not None:
+        raise type_checks.wrong_kind("size", "a width and a height, such as (640, 480)", size)
+    if body is not None and type_checks.text(body, "body") and model is not None:
         raise UsageError("body is for a built-in model; give that or a model, not both")
     return Setup(**_model(model), size=size, wishes=(Wishes(body=body),), **options)
 

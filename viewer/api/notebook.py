@@ -19,10 +19,10 @@ from viewer.scene.body import Held
 from viewer.scene.camera import Camera
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
-from viewer.staging.cloud import some_of, summary
+from viewer.staging.attitude_cloud import some_of, summary
 from viewer.staging.picture import circle
-from viewer.tracks.profile import Profile
-from viewer.tracks.series import Series
+from viewer.tracks.plot_data import Profile
+from viewer.tracks.plot_series import Series
 from viewer.tracks.track import Track
 
 _SIDE, _BALL, _PIXELS, _REACH = 170, 78, 400, 1.1

@@ -3,12 +3,12 @@
 from functools import partial
 from typing import Any
 
-from viewer.api import casting
+from viewer.api import add_bodies
 from viewer.api.arguments import setup_for
 from viewer.app import launch
 from viewer.app.setup import Setup
 from viewer.arrays import Array
-from viewer.rotation import kinds
+from viewer.rotation import type_checks
 from viewer.rotation.frames import frame_named
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.track import Track
@@ -47,8 +47,8 @@ def show(
     """
     setup = _setup(
         model, orientation, frame, mode=mode, view=view, size=size, ui=ui, up=up, forward=forward,
-        trackball=trackball, gain=None if gain is None else kinds.number(gain, "gain"), body=body,
-        scene=scene, theme=theme, follows=True,
+        trackball=trackball, gain=None if gain is None else type_checks.number(gain, "gain"),
+        body=body, scene=scene, theme=theme, follows=True,
     )  # fmt: skip
     return frame_named(frame).from_opengl(launch.in_window(setup).scene.attitude.orientation)
 
@@ -73,7 +73,7 @@ def render(
 
     The arguments are those of `show`. With `ui=True`, the guides and the panel are drawn too.
     """
-    transparent = kinds.flag(transparent, "transparent", optional=True)
+    transparent = type_checks.flag(transparent, "transparent", optional=True)
     setup = _setup(
         model, orientation, frame, mode=mode, view=view, size=size, ui=ui, up=up, forward=forward,
         body=body, scene=scene, theme=theme, follows=False,
@@ -87,26 +87,26 @@ def _setup(
     model: Any, orientation: Any, frame: str, ui: bool, follows: bool, **options: Any
 ) -> Setup:
     """If it `follows`, a track with positions is ridden along with, as a log in a window is."""
-    if casting.is_orientation(model):
+    if add_bodies.is_orientation(model):
         if orientation is not None:
             raise TypeError(
                 "the first of two arguments is the model; to show several things together, "
                 "name them: {'a': a, 'b': b}"
             )
         model, orientation = None, model
-    given = casting.by_label(orientation)
+    given = add_bodies.by_label(orientation)
     tracks = [each for each in given.values() if isinstance(each, Track)]
     named = frame_named(tracks[0].frame if tracks and frame is _OPENGL else frame)
-    cast: casting.Cast = {}
+    cast: add_bodies.Cast = {}
     for label, each in given.items():
-        cast[label] = casting.understood(each, label, named)
+        cast[label] = add_bodies.understood(each, label, named)
     if follows and any(track.positions is not None for track in tracks):
         options["scene"] = options["scene"] or "follow"
     return setup_for(
         model,
         frame=named,
-        orientation=casting.first_pose(cast),
-        then=partial(casting.stage, cast),
-        ui=kinds.flag(ui, "ui", optional=True),
+        orientation=add_bodies.first_pose(cast),
+        then=partial(add_bodies.stage, cast),
+        ui=type_checks.flag(ui, "ui", optional=True),
         **options,
     )

@@ -16,12 +16,12 @@ from typing import IO, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.api import board, casting
+from viewer.api import add_bodies, shared_ring_buffer
 from viewer.api.arguments import setup_for
-from viewer.api.board import Board
+from viewer.api.shared_ring_buffer import Board
 from viewer.arrays import Array
 from viewer.errors import FileError, GraphicsError, UsageError, printable
-from viewer.rotation import checks, kinds
+from viewer.rotation import checks, type_checks
 from viewer.rotation.frames import frame_named
 from viewer.rotation.rotation import Rotation, as_rotation, from_unit_wxyz
 
@@ -49,9 +49,9 @@ class Window:
         scene: str | None = None,
         theme: str = "dark",
     ) -> None:
-        if casting.is_orientation(model):
+        if add_bodies.is_orientation(model):
             raise TypeError("Window takes a model; give a rotation to its set()")
-        named, hand = frame_named(frame), kinds.flag(hand, "hand")
+        named, hand = frame_named(frame), type_checks.flag(hand, "hand")
         setup = setup_for(
             model, size, body, frame=named, view=view, up=up, forward=forward, scene=scene,
             theme=theme,
@@ -63,12 +63,12 @@ class Window:
         self._lock, self._owner, self._failed = threading.Lock(), os.getpid(), False
         self._began, self._hand = time.perf_counter(), hand
         with _nameless_file() as file:
-            file.seek(board.SIZE)
+            file.seek(shared_ring_buffer.SIZE)
             pickle.dump((replace(setup, files=tuple(map(Path.absolute, setup.files))), hand), file)
             file.flush()
             self._board = Board(file.fileno())
             level = named.from_opengl(Rotation.identity()).as_quat("wxyz")
-            self._board.write(board.REPLY, 0, level, np.full(3, -1.0 if hand else 0.0))
+            self._board.write(shared_ring_buffer.REPLY, 0, level, np.full(3, -1.0 if hand else 0.0))
             self._process = _start(file)
         atexit.register(self._end)
         try:
@@ -88,16 +88,16 @@ class Window:
         place = None if position is None else self._place(position)
         with self._lock:
             known = isinstance(name, str) and name in self._rings
-            ring = self._rings[name] if known else self._new_ring(kinds.text(name, "name"))
+            ring = self._rings[name] if known else self._new_ring(type_checks.text(name, "name"))
             self._board.write(ring, time.perf_counter() - self._began, rotation._wxyz, place)
-        if self._board.counters[board.ERROR]:
+        if self._board.counters[shared_ring_buffer.ERROR]:
             self._raise_failure()
 
     @property
     def orientation(self) -> Rotation:
         """The solid model's: as it was last set, or else as the user has turned it."""
         self._raise_failure()
-        reply = self._board.newest(board.REPLY)
+        reply = self._board.newest(shared_ring_buffer.REPLY)
         assert reply is not None
         newest = self._board.newest(int(reply[5])) if reply[5] >= 0 else None
         return from_unit_wxyz((reply if newest is None else newest)[1:5])
@@ -136,22 +136,22 @@ class Window:
         return place
 
     def _new_ring(self, name: str) -> int:
-        if len(self._rings) == board.MOST_NAMES:
-            raise UsageError(f"a window shows at most {board.MOST_NAMES} names")
-        self._rings[name] = self._board.add_name(casting.label_of(name))
+        if len(self._rings) == shared_ring_buffer.MOST_NAMES:
+            raise UsageError(f"a window shows at most {shared_ring_buffer.MOST_NAMES} names")
+        self._rings[name] = self._board.add_name(add_bodies.label_of(name))
         return self._rings[name]
 
     def _await_screen(self) -> None:
         """Only until the process has found one, which it does before anything slow."""
         deadline = time.monotonic() + _STARTING_SECONDS
-        while not self._board.counters[board.STARTED]:
+        while not self._board.counters[shared_ring_buffer.STARTED]:
             if not self.is_open or time.monotonic() > deadline:
                 raise GraphicsError(f"the window's process, {sys.executable}, did not start")
             time.sleep(0.005)
 
     def _raise_failure(self) -> None:
         """Once. A damaged model or a missing driver comes to light after `Window()` returns."""
-        if self._board.counters[board.ERROR] and not self._failed:
+        if self._board.counters[shared_ring_buffer.ERROR] and not self._failed:
             self._failed = True
             raise self._board.failure
 
@@ -159,7 +159,7 @@ class Window:
         if os.getpid() != self._owner:  # A forked copy of the caller is leaving.
             return
         atexit.unregister(self._end)
-        self._board.counters[board.CLOSING] = 1
+        self._board.counters[shared_ring_buffer.CLOSING] = 1
         assert self._process.stdin
         self._process.stdin.close()
         with suppress(subprocess.TimeoutExpired):
@@ -191,7 +191,7 @@ def _start(shared: IO[bytes]) -> "subprocess.Popen[bytes]":
     folders = folders if home in folders else [home, *folders]
     flags = ("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", "viewer.api.child"],
+        [sys.executable, "-P", "-m", "viewer.api.window_process"],
         stdin=subprocess.PIPE,
         stdout=shared,
         stderr=None if sys.__stderr__ else subprocess.DEVNULL,

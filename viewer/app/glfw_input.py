@@ -6,7 +6,7 @@ from typing import Any
 
 import glfw
 
-from viewer.control.events import Button, Drop, Event, FocusLost, Key, Move, Scroll, Text
+from viewer.control.input.events import Button, Drop, Event, FocusLost, Key, Move, Scroll, Text
 
 _BUTTONS = {
     glfw.MOUSE_BUTTON_LEFT: "Left",

@@ -6,19 +6,22 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from viewer.app.opener import Opener
+from viewer.app.file_opener import Opener
 from viewer.app.setup import Setup
 from viewer.arrays import Array
-from viewer.control import actions, bodies, exchange, keyframes, requests
+from viewer.control import requests
+from viewer.control.actions import attitude as attitude_actions
+from viewer.control.actions import bodies, keyframes
+from viewer.control.actions import files as file_actions
 from viewer.errors import FileError, UsageError
-from viewer.formats.logs import write_track, writer_for
-from viewer.formats.logs.wishes import Wishes
 from viewer.lessons import course
+from viewer.logs import write_track, writer_for
+from viewer.logs.open_options import Wishes
 from viewer.scene.dialogs import LogSettings, Option, Question
 from viewer.scene.state import State
 
 if TYPE_CHECKING:
-    from viewer.app.follower import Follower
+    from viewer.app.live_follower import Follower
 
 
 @dataclass
@@ -54,7 +57,7 @@ class Jobs:
             try:
                 self._carry_out(state.requests.pop(0), screenshot)
             except (FileError, UsageError) as error:
-                actions.notify(state, str(error), "error")
+                attitude_actions.notify(state, str(error), "error")
         changed |= self.opener.poll()
         return bool(self._follower and self._follower.poll()) or changed
 
@@ -73,7 +76,7 @@ class Jobs:
             case requests.AskHowToRead(Path() as path, header):
                 state.dialog = LogSettings(path, header, self.opener.options_for(path))
             case requests.Connect(port):
-                exchange.after_saving(state, partial(self._connect, port))
+                file_actions.after_saving(state, partial(self._connect, port))
             case _ if isinstance(request, requests.ToStream) and self._follower:
                 self._follower.carry_out(request)
             case requests.Reread(None, options) if self._follower:
@@ -90,30 +93,32 @@ class Jobs:
                 ):
                     raise FileError(f"{path} is open. Export under another name.")
                 remarks = writer_for(path)(path, track) or []
-                actions.notify(state, "; ".join([f"Saved {path}", *remarks]))
+                attitude_actions.notify(state, "; ".join([f"Saved {path}", *remarks]))
             case requests.SaveKeys(path, then):
                 write_track(path, keyframes.as_track(state))
                 state.scene.timeline.saved = state.scene.timeline.keys, state.scene.timeline.method
-                actions.notify(state, f"Saved {path}")
+                attitude_actions.notify(state, f"Saved {path}")
                 then()
             case requests.TurnPage(pages):
                 course.turn_page(state, pages)
             case requests.Copy(text):
                 self.host.write_clipboard(text)
             case requests.Paste():
-                from viewer.control import clipboard
+                from viewer.control.actions import clipboard
 
                 clipboard.paste(state, self.host.read_clipboard())
             case requests.Screenshot():
-                from viewer.formats.pictures import write_new_png
+                from viewer.media.pictures import write_new_png
 
                 state.notices = []
-                actions.notify(state, f"Saved {write_new_png(Path(), screenshot()).resolve()}")
+                attitude_actions.notify(
+                    state, f"Saved {write_new_png(Path(), screenshot()).resolve()}"
+                )
             case requests.Quit():
                 self.quitting = True
 
     def _connect(self, port: str | None) -> None:
-        from viewer.formats.ports import list_ports
+        from viewer.logs.live.serial_ports import list_ports
 
         state, setup = self._state, self._setup
         ports = {port: ""} if port else list_ports()
@@ -135,12 +140,12 @@ class Jobs:
             try:
                 self._follow(replace(setup, serial=(next(iter(ports)), baud), wishes=wishes))
             except FileError as error:
-                actions.notify(state, str(error), "error")
+                attitude_actions.notify(state, str(error), "error")
 
     def _follow(self, setup: Setup) -> None:
-        from viewer.app import follower
+        from viewer.app import live_follower
 
-        self._follower = follower.Follower(self._state, setup, self.host.waken)
+        self._follower = live_follower.Follower(self._state, setup, self.host.waken)
 
     def _stop_following(self) -> None:
         if self._follower:

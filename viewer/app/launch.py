@@ -6,14 +6,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from viewer.app import settings
 from viewer.app.glfw_library import load_glfw
 from viewer.app.jobs import Jobs
 from viewer.app.setup import Setup, initial_state
-from viewer.control import keyframes
+from viewer.control.actions import keyframes
 from viewer.errors import FileError, GraphicsError, loading_graphics, print_notes
-from viewer.formats import settings
-from viewer.formats.logs import write_track
 from viewer.lessons import course
+from viewer.logs import write_track
 from viewer.scene.preferences import USUAL_SIZE
 from viewer.scene.state import State
 

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.control import playback
-from viewer.control.video import TURNTABLE_SECONDS
+from viewer.control.actions import playback
+from viewer.control.actions.video import TURNTABLE_SECONDS
 from viewer.lessons import course
 from viewer.rotation.rotation import Rotation
 from viewer.scene.state import State

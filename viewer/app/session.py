@@ -8,11 +8,13 @@ import moderngl
 import numpy as np
 
 from viewer.app.jobs import Jobs
-from viewer.app.recorder import Recorder
+from viewer.app.video_recorder import Recorder
 from viewer.arrays import Array
-from viewer.control import bindings, exchange, motion
-from viewer.control.events import Button, Drop, Event, FocusLost, Key, Move, Scroll
-from viewer.control.pointer import Pointer
+from viewer.control import motion
+from viewer.control.actions import files as file_actions
+from viewer.control.input import bindings
+from viewer.control.input.events import Button, Drop, Event, FocusLost, Key, Move, Scroll
+from viewer.control.input.pointer import Pointer
 from viewer.errors import GraphicsError
 from viewer.graphics.canvas import Canvas
 from viewer.graphics.compositor import Compositor
@@ -69,7 +71,7 @@ class Session:
             case Drop(paths):
                 pointer.let_go()
                 state.dialog = None
-                exchange.open_files(state, paths)
+                file_actions.open_files(state, paths)
             case FocusLost():
                 pointer.let_go()
         if state.requests:

@@ -6,22 +6,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from viewer.app import settings
+from viewer.app.any_file import is_model
 from viewer.errors import UsageError, unknown_name
-from viewer.formats import settings
-from viewer.formats.any_file import is_model
-from viewer.formats.built_in import built_in
-from viewer.formats.logs.wishes import Wishes
+from viewer.logs.open_options import Wishes
+from viewer.models.built_in import built_in
 from viewer.rotation.frames import OPENGL, Frame
 from viewer.scene.attitude import MODES, Attitude
 from viewer.scene.body import BUILT_IN, Body
 from viewer.scene.camera import VIEWS, Camera
 from viewer.scene.model import Model
 from viewer.scene.palette import THEMES
+from viewer.scene.placed_model import Subject, checked_axes
 from viewer.scene.preferences import STYLES, Grip, Preferences
 from viewer.scene.scene import KINDS, Scene
 from viewer.scene.screen import Screen
 from viewer.scene.state import State
-from viewer.scene.subject import Subject, checked_axes
 from viewer.tracks.track import Track
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ def initial_state(setup: Setup) -> State:
     frame = setup.frame or OPENGL
     attitude = Attitude(mode=setup.mode).written_in(frame, frame.ypr)
     if setup.orientation:
-        from viewer.control.clipboard import attitude_from
+        from viewer.control.actions.clipboard import attitude_from
 
         attitude = attitude_from(setup.orientation, attitude)
     camera = Camera(VIEWS[setup.view], perspective=not setup.orthographic)

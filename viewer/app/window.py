@@ -16,8 +16,10 @@ from viewer.app.glfw_input import listen
 from viewer.app.glfw_library import has_screen, open_window
 from viewer.app.jobs import Jobs
 from viewer.app.session import Session
-from viewer.control import actions, exchange, motion
-from viewer.control.events import Event
+from viewer.control import motion
+from viewer.control.actions import attitude as attitude_actions
+from viewer.control.actions import files as file_actions
+from viewer.control.input.events import Event
 from viewer.errors import GraphicsError
 from viewer.scene.body import BUILT_IN
 from viewer.scene.state import State
@@ -103,7 +105,7 @@ def _loop(window: Window, session: Session, events: list[Event], turn: _Turn) ->
     while True:
         if turn.close_asked:
             turn.close_asked = False
-            exchange.quit_viewer(state)
+            file_actions.quit_viewer(state)
         now = time.monotonic()
         session.advance(now - last)
         last = now
@@ -124,7 +126,9 @@ def _loop(window: Window, session: Session, events: list[Event], turn: _Turn) ->
             else:
                 glfw.poll_events()
         except UnicodeDecodeError:  # glfw's own callback raises this.
-            actions.notify(state, "That file's name is not UTF-8; use Open instead.", "error")
+            attitude_actions.notify(
+                state, "That file's name is not UTF-8; use Open instead.", "error"
+            )
         finally:
             turn.free = False
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from viewer.cli.typed import rotations_in
+from viewer.cli.text_input import rotations_in
 from viewer.errors import UsageError, print_notes
 from viewer.notation.labels import convention_named
 from viewer.notation.summary import describe, euler_solutions

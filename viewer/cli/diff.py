@@ -10,19 +10,26 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from viewer.api.comparison import (
+    LogDiff,
+    RotationDiff,
+    names_a_file,
+    of_logs,
+    of_rotations,
+    read_both,
+)
 from viewer.cli.arguments import as_typed
-from viewer.cli.per_log import wishes_for
-from viewer.cli.typed import rotations_in, text_of
-from viewer.difference import LogDiff, RotationDiff, names_a_file, of_logs, of_rotations, read_both
+from viewer.cli.log_options import wishes_for
+from viewer.cli.text_input import rotations_in, text_of
 from viewer.errors import FileError, UsageError, print_notes, printable
-from viewer.formats.logs import writer_for
-from viewer.formats.logs.wishes import Wishes
+from viewer.logs import writer_for
+from viewer.logs.open_options import Wishes
 from viewer.notation.relation import relate, turn_in_words
 from viewer.notation.text import Parsed, parse
 from viewer.rotation.frames import Frame, frame_named
-from viewer.tracks.diff import Comparison, compare, on_one_footing, remedy
-from viewer.tracks.diff.words import lags_its_setpoint
-from viewer.tracks.log import Log
+from viewer.tracks.diff import Comparison, compare, on_one_footing, suggested_flags
+from viewer.tracks.diff.report import lags_its_setpoint
+from viewer.tracks.loaded_track import Log
 
 if TYPE_CHECKING:
     from viewer.scene.state import State
@@ -100,7 +107,7 @@ def _show_logs(
     paths: list[Path], logs: tuple[Log, Log], wishes: list[Wishes], frame: Frame
 ) -> None:
     """Read just as they were for the report, so that the window tells the same story."""
-    from viewer.control import line_up
+    from viewer.control.actions import line_up
 
     shown = [
         Wishes(replace(wish.options, default_frame=frame.name), (log.track_name,))
@@ -145,7 +152,7 @@ def _report(found: Comparison, paths: tuple[Path, Path], wishes: list[Wishes]) -
     only_lag = len(found.parts) == 1 and lags_its_setpoint(setting, found.delay)
     if cause and found.parts and not only_lag:
         lines += ["", "To mend it:"]
-        flags = remedy.flags_of(setting, cause, found.delay)
+        flags = suggested_flags.flags_of(setting, cause, found.delay)
         for path, log, wish, mending in zip(paths, logs, wishes, flags, strict=True):
             if mending:
                 words = [as_typed(path), *_reading(log, wish, mending, by_track), *mending]
@@ -153,7 +160,7 @@ def _report(found: Comparison, paths: tuple[Path, Path], wishes: list[Wishes]) -
                 lines.append(printable(shlex.join(["trackball", "export", *words, "-o", out])))
                 lines[-1] = f"  {lines[-1]}"
         lines += ["Or in SciPy, with R for Rotation, b for B's rotations and t for its times:"]
-        lines += [f"  {remedy.scipy_of(setting, cause, found.delay)}"]
+        lines += [f"  {suggested_flags.scipy_of(setting, cause, found.delay)}"]
         if setting.one_path and (found.delay or "--world" in flags[1]):
             lines += ["The flags also move the path that the two share; `diff -o OUT` does not."]
         elif found.overlay:

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from viewer.cli.per_log import wishes_for
+from viewer.cli.log_options import wishes_for
 from viewer.errors import UsageError, print_notes
-from viewer.formats.logs import read_recording, writer_for
+from viewer.logs import read_recording, writer_for
 from viewer.rotation.frames import frame_named
 
 

@@ -4,7 +4,7 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from viewer.cli.typed import text_of
+from viewer.cli.text_input import text_of
 from viewer.errors import UsageError, print_notes
 from viewer.notation.identify import Match, identify
 from viewer.notation.summary import describe

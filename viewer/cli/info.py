@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from viewer.app.any_file import read_any
 from viewer.arrays import Array
-from viewer.cli.per_log import wishes_for
-from viewer.formats.any_file import read_any
+from viewer.cli.log_options import wishes_for
 from viewer.notation.summary import plain
 from viewer.scene.bounds import measure
 from viewer.scene.model import Model
-from viewer.tracks.log import Log, Recording
+from viewer.tracks.loaded_track import Log, Recording
 
 _Report = tuple[dict[str, Any], list[tuple[str, str]]]
 """For JSON, and for the table."""

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from viewer.cli import values
+from viewer.cli import option_types
 
 _OVERVIEW = """\
 Look at a 3D orientation: drag a model, feel gimbal lock, play an attitude log.
@@ -44,7 +44,7 @@ def _scene(parser: argparse.ArgumentParser) -> None:
     add("--view", default="iso", type=str.lower, help="iso, front, back, left, right, top, bottom")
     add("--trackball", type=str.lower, metavar="STYLE",
         help="sphere, bell, arcball or turntable")  # fmt: skip
-    add("--gain", type=values.positive, metavar="K", help="how far a drag turns; default 1")
+    add("--gain", type=option_types.positive, metavar="K", help="how far a drag turns; default 1")
     add("--body", action="append", type=str.lower, metavar="NAME",
         help="airplane, quadcopter, camera, phone or axes")  # fmt: skip
     add("--scene", type=str.lower, help="for a log with positions: attitude, follow or path")
@@ -72,15 +72,25 @@ def _logs(parser: argparse.ArgumentParser, mending: bool = True) -> None:
     add("--angle-unit", metavar="UNIT", help="deg or rad")
     add("--time-column", metavar="NAME", help="a name, a number, or none")
     add("--time-unit", metavar="UNIT", help="s, ms, us or ns")
-    add("--rate", type=values.positive, metavar="HZ", help="samples a second, in place of a clock")
+    add(
+        "--rate",
+        type=option_types.positive,
+        metavar="HZ",
+        help="samples a second, in place of a clock",
+    )
     add("--log-frame", metavar="FRAME", help="the frame that the log is written in")
-    add("--invert", type=values.yes_or_no, metavar="",
+    add("--invert", type=option_types.yes_or_no, metavar="",
         help="it holds world-to-body rotations (or --invert=no, if not)")  # fmt: skip
     if mending:
-        angles = partial(add, type=values.three_angles, metavar="Y,P,R")
+        angles = partial(add, type=option_types.three_angles, metavar="Y,P,R")
         angles("--mounting", help="the sensor's yaw, pitch and roll on the body")
         angles("--world", help="turn the whole log by this yaw, pitch and roll")
-        add("--delay", type=values.seconds, metavar="S", help="seconds by which its clock is ahead")
+        add(
+            "--delay",
+            type=option_types.seconds,
+            metavar="S",
+            help="seconds by which its clock is ahead",
+        )
         group.add_argument("--zero-heading", action="store_true", help="start at yaw 0")
 
 
@@ -97,16 +107,20 @@ def _film(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--fps",
-        type=values.positive,
+        type=option_types.positive,
         metavar="N",
         help="frames a second; 20 for GIF and 30 for MP4",
     )
     add(
-        "--speed", type=values.positive, default=1.0, metavar="X", help="play so many times as fast"
+        "--speed",
+        type=option_types.positive,
+        default=1.0,
+        metavar="X",
+        help="play so many times as fast",
     )
 
 
-_SIZE = _argument("--size", type=values.size, metavar="WxH", help="default 1280x720")
+_SIZE = _argument("--size", type=option_types.size, metavar="WxH", help="default 1280x720")
 _THEME = _argument("--theme", type=str.lower, help="dark or light")
 _JSON = _argument("--json", action="store_true", help="print one JSON object")
 _FRAME = _argument("--frame", help=f"of the numbers: {_FRAMES}")

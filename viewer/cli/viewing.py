@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from viewer.app import launch
+from viewer.app.any_file import is_model
 from viewer.app.setup import Setup
 from viewer.arrays import Array
-from viewer.cli.per_log import wishes_for
-from viewer.control.video import FRAME_RATES
+from viewer.cli.log_options import wishes_for
+from viewer.control.actions.video import FRAME_RATES
 from viewer.errors import UsageError, print_notes
-from viewer.formats.any_file import is_model
 from viewer.notation.summary import describe, plain
 from viewer.rotation.frames import OPENGL, frame_named
 from viewer.scene.state import State
@@ -87,7 +87,7 @@ def record(setup: Setup, arguments: Namespace) -> None:
         raise UsageError("--time needs a log")
     with launch.offscreen(setup) as session:
         from viewer.app import recording
-        from viewer.formats import pictures
+        from viewer.media import pictures
 
         session.transparent = given.get("transparent", False)
         if suffix == ".png":

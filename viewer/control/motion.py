@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from viewer.control import playback
+from viewer.control.actions import playback
 from viewer.rotation.rotation import Rotation
 from viewer.scene.motion import Glide, Gliding
 from viewer.scene.state import State

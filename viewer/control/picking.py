@@ -10,7 +10,7 @@ from viewer.scene.bounds import instances_of
 from viewer.scene.camera import Camera
 from viewer.scene.matrices import ray_meets_box
 from viewer.scene.model import Mesh
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 
 _CHUNK = 1 << 18
 _POINT_REACH = 0.02  # Ball radii by which a click may miss a point of a cloud.

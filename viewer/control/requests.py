@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from viewer.formats.logs import LogOptions
+from viewer.logs import LogOptions
 from viewer.tracks.track import Track
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.scene.bounds import blocks_of
 from viewer.scene.model import Material, Mesh, Part
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 
 FEW_PARTS = 64
 """Up to this many are drawn one by one, as merging would save little."""

@@ -8,7 +8,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.geometry.batches import all_but_color
 from viewer.scene.model import Part, hinge_matrix
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 
 
 class Joint(NamedTuple):

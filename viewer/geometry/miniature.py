@@ -7,10 +7,10 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.geometry import batches
+from viewer.geometry.level_of_detail import reduced
 from viewer.geometry.normals import smoothed
-from viewer.geometry.reduce import reduced
 from viewer.scene.model import Material, Mesh, Model, Node, Part, Texture
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 
 _TRIANGLES = 2500
 _ROUGHLY = 20_000  # No one part brings more to the merging.

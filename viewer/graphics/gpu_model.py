@@ -11,13 +11,13 @@ from viewer.arrays import Array
 from viewer.background import in_background
 from viewer.geometry import batches, joints
 from viewer.geometry.basics import extent
+from viewer.geometry.level_of_detail import reduced, sketched
 from viewer.geometry.normals import facet_size, smoothed
-from viewer.geometry.reduce import reduced, sketched
-from viewer.geometry.solid import is_solid
+from viewer.geometry.watertight import is_solid
 from viewer.graphics.gpu_mesh import GpuMesh, Textures
 from viewer.graphics.programs import glsl
 from viewer.scene.model import Mesh, Model
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 
 _VISIBLE_FACET = 2.0  # Pixels. Smaller facets look smooth with no normals at all.
 _SMOOTH_AT_ONCE = 50_000

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from viewer.control import motion
 from viewer.errors import unknown_name
-from viewer.formats.built_in import built_in
 from viewer.lessons import LESSONS
+from viewer.models.built_in import built_in
 from viewer.scene.attitude import Attitude
 from viewer.scene.camera import VIEWS, Camera
 from viewer.scene.scene import Scene

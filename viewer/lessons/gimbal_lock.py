@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.control import actions
+from viewer.control.actions import attitude as attitude_actions
 from viewer.control.motion import eased
 from viewer.lessons.kit import NOSE, X, Y, Z, apart, between, phase, pose, there_and_back, turn
 from viewer.lessons.step import Dial, Formula, Row, Step
@@ -29,7 +29,7 @@ def _angle_dial(name: str, index: int) -> Dial:
         180,
         0,
         read=lambda state: float(np.degrees(state.scene.attitude.angles[index])),
-        then=lambda state, value: actions.slide_angle(state, index, np.radians(value)),
+        then=lambda state, value: attitude_actions.slide_angle(state, index, np.radians(value)),
         stops=(-90, 0, 90),
     )
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.control.motion import eased
-from viewer.formats.models import read_model
 from viewer.lessons.kit import X, Y, between, phase, pose, staged, there_and_back, turn
 from viewer.lessons.step import Dial, Formula, Row, Step
+from viewer.models import read_model
 from viewer.resources import resource
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.camera import Camera
+from viewer.scene.placed_model import Subject
 from viewer.scene.state import State
-from viewer.scene.subject import Subject
 from viewer.staging import actors
 from viewer.staging.picture import Label, Mark, Stroke, arc, circle, line
 

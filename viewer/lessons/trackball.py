@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from viewer.arrays import Array, unit
+from viewer.control.input.trackball import STYLES, Grab, on_sphere, turn_between, turned
 from viewer.control.motion import eased
-from viewer.control.trackball import STYLES, Grab, on_sphere, turn_between, turned
 from viewer.lessons.kit import ORIGIN, X, Y, apart, pose, staged, turn
 from viewer.lessons.step import WXYZ, Dial, Formula, Row, Step
 from viewer.rotation.rotation import Rotation

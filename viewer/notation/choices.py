@@ -6,9 +6,9 @@ import numpy as np
 
 from viewer.errors import UsageError
 from viewer.notation.fields import field_groups
+from viewer.notation.interpretations import matrix_layout, skew
+from viewer.notation.labelled import FULL_TURN, Labelled, labelled_text, within_a_turn
 from viewer.notation.numerals import NUMBER, WrongCount, in_degrees, numbers_in, quoted, value
-from viewer.notation.readings import matrix_layout, skew
-from viewer.notation.written import FULL_TURN, Labelled, labelled_text, within_a_turn
 from viewer.rotation.checks import FAR_OFF
 from viewer.rotation.euler import ORDERS, Convention
 from viewer.rotation.frames import Frame

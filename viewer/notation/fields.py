@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from viewer.errors import UsageError
+from viewer.notation.labelled import Labelled
 from viewer.notation.numerals import DECIMAL, NUMBER, UNIT, has_pi, in_degrees, value
-from viewer.notation.written import Labelled
 from viewer.rotation.checks import FAR_OFF
 
 _FIELD = re.compile(

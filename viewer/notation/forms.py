@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from viewer.errors import UsageError
+from viewer.notation.labelled import Labelled, Program
 from viewer.notation.numerals import NUMBER, UNIT, in_degrees, numbers_in, quoted, value
-from viewer.notation.written import Labelled, Program
 
 # Anything that begins like a number. `numbers_in` is the judge of it.
 N = r"(?<![\w.+-])[+-]?(?:\.?[0-9][\w.+-]*+|nan\b|inf\b)"

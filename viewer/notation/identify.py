@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.arrays import Array, unit
-from viewer.notation.readings import own_angles, readings_of
+from viewer.notation.interpretations import own_angles, readings_of
 from viewer.notation.relation import offset_in_words
 from viewer.rotation import quaternion
 from viewer.rotation.frames import BY_USE, Frame, frame_named

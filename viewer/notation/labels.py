@@ -8,8 +8,8 @@ from itertools import permutations
 from viewer.errors import UsageError, unknown_name
 from viewer.notation.choices import EXAMPLE, Ambiguous, either_kind, in_rows
 from viewer.notation.fields import surely_unit, turn_of_w, with_unit
+from viewer.notation.labelled import Labelled
 from viewer.notation.numerals import NUMBER, UNIT, in_degrees, numbers_in, quoted
-from viewer.notation.written import Labelled
 from viewer.rotation.euler import Convention
 
 LABELS = [

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.notation.amounts import about, degrees
-from viewer.notation.slips import slips
+from viewer.notation.formatting import about, degrees
+from viewer.notation.mistakes import slips
 from viewer.notation.text import Parsed
 from viewer.rotation.euler import LOCKED, wrap
 from viewer.rotation.frames import Frame

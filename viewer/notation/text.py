@@ -14,10 +14,10 @@ from viewer.arrays import Array
 from viewer.errors import UsageError, unknown_name
 from viewer.notation.choices import EXAMPLE, Ambiguous, read_unlabelled
 from viewer.notation.fields import field_groups, under_heading
+from viewer.notation.labelled import COUNTS, FULL_TURN, Labelled, labelled_text
 from viewer.notation.labels import LABELS, read_label
 from viewer.notation.numerals import WrongCount, numbers_in, tidy, value, with_decimal_points
-from viewer.notation.printed import has_known_form, numbers_of_known_form, recognise
-from viewer.notation.written import COUNTS, FULL_TURN, Labelled, labelled_text
+from viewer.notation.program_output import has_known_form, numbers_of_known_form, recognise
 from viewer.rotation import checks
 from viewer.rotation.euler import Convention
 from viewer.rotation.frames import Frame, frame_named

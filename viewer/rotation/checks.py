@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from viewer.arrays import Array, unit
 from viewer.errors import UsageError
-from viewer.rotation import bulk, kinds, quaternion
+from viewer.rotation import bulk, quaternion, type_checks
 
 FAR_OFF = 0.02
 """Input further than this from a true rotation is more than rounding, and earns a notice."""
@@ -17,7 +17,7 @@ _EXACT = 1e-9  # So near a rotation, one step towards the nearest leaves only th
 def shaped(values: ArrayLike | None, what: str, *shape: int) -> Array:
     """`values` as floats, perhaps not copied: one item of this shape, or a list of such items."""
     try:
-        array = kinds.floats(values, what)
+        array = type_checks.floats(values, what)
     except (ValueError, OverflowError) as error:
         raise UsageError(f"{_wanted(what, shape)}: {error}") from None
     if shape != array.shape and shape != array.shape[1:]:
@@ -71,7 +71,7 @@ def paired(a: Array, b: Array) -> tuple[Array, Array]:
 def radians(angles: Array, degrees: bool) -> Array:
     if not _surely_below(angles, 1e15) and np.any(np.abs(angles) > 1e15):
         raise UsageError("an angle beyond 1e15 has lost all its precision")
-    return np.radians(angles) if kinds.flag(degrees, "degrees", optional=True) else angles
+    return np.radians(angles) if type_checks.flag(degrees, "degrees", optional=True) else angles
 
 
 def euler_angles(axes: str, angles: ArrayLike) -> tuple[str, Array]:

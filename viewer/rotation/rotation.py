@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from viewer.arrays import Array
 from viewer.errors import UsageError
-from viewer.rotation import alignment, bulk, checks, kinds, quaternion
+from viewer.rotation import alignment, bulk, checks, quaternion, type_checks
 from viewer.rotation.euler import Convention
 
 P = ParamSpec("P")
@@ -83,15 +83,15 @@ class Rotation:
         """Turn by `angle` about `axis`, which may have any length but zero."""
         turn = checks.finite(angle, "an angle")[..., None]
         rotvec = np.multiply(*checks.paired(checks.direction(axis, "the axis"), turn))
-        return cls.from_rotvec(rotvec, degrees=kinds.flag(degrees, "degrees"))
+        return cls.from_rotvec(rotvec, degrees=type_checks.flag(degrees, "degrees"))
 
     @classmethod
     def from_euler(
         cls, axes: str, angles: ArrayLike, *, intrinsic: bool, degrees: bool
     ) -> Rotation:
         """From an angle for each of `axes`, such as "zyx", "zy" or "z". Case means nothing."""
-        axes, given = checks.euler_angles(kinds.text(axes, "axes").lower(), angles)
-        radians = checks.radians(given, kinds.flag(degrees, "degrees"))
+        axes, given = checks.euler_angles(type_checks.text(axes, "axes").lower(), angles)
+        radians = checks.radians(given, type_checks.flag(degrees, "degrees"))
         return from_unit_wxyz(_convention(axes, intrinsic).to_quaternion(radians))
 
     @classmethod
@@ -153,7 +153,7 @@ class Rotation:
         from viewer.notation.text import parse
         from viewer.rotation.frames import frame_named
 
-        parsed = parse(kinds.text(text, "what is parsed"), frame_named(frame))
+        parsed = parse(type_checks.text(text, "what is parsed"), frame_named(frame))
         _warn(parsed.notices)
         return parsed.rotation
 
@@ -168,7 +168,7 @@ class Rotation:
         if order not in ("wxyz", "xyzw"):
             raise UsageError(f"the order is 'wxyz' or 'xyzw', not {order!r}")
         q = self._wxyz
-        if canonical is not False and kinds.flag(canonical, "canonical", optional=True):
+        if canonical is not False and type_checks.flag(canonical, "canonical", optional=True):
             q = quaternion.canonical(q)
         return q.copy() if order == "wxyz" else np.ascontiguousarray(q[..., _W_LAST])
 
@@ -184,7 +184,7 @@ class Rotation:
     def as_axis_angle(self, *, degrees: bool) -> tuple[Array, Array]:
         """A unit axis and an angle of 0 to 180°. With no turn at all, the axis is x."""
         axis = quaternion.axis(self._wxyz)
-        angle = self.magnitude(degrees=kinds.flag(degrees, "degrees"))
+        angle = self.magnitude(degrees=type_checks.flag(degrees, "degrees"))
         return np.where(angle[..., None] > 1e-100, axis, [1.0, 0.0, 0.0]), angle
 
     def as_euler(self, axes: str, *, intrinsic: bool, degrees: bool) -> Array:
@@ -195,7 +195,7 @@ class Rotation:
         sum or difference of the other two is defined, and the last is returned as 0.
         """
         radians = _convention(axes, intrinsic).from_quaternion(self._wxyz)
-        return _angle(radians, kinds.flag(degrees, "degrees"))
+        return _angle(radians, type_checks.flag(degrees, "degrees"))
 
     def as_mrp(self) -> Array:
         """Modified Rodrigues parameters, the short way round: their length is at most 1."""
@@ -220,7 +220,7 @@ class Rotation:
 
     def apply(self, vectors: ArrayLike) -> Array:
         """Turn vectors of shape (3,) or (n, 3)."""
-        points = kinds.floats(vectors, "vectors")
+        points = type_checks.floats(vectors, "vectors")
         if points.shape[-1:] != (3,):
             raise UsageError(f"vectors need shape (3,) or (n, 3), not {points.shape}")
         if self._wxyz.ndim == 1:
@@ -243,7 +243,9 @@ class Rotation:
         self, other: Rotation, atol: float | None = None, *, degrees: bool = False
     ) -> Array:
         """Whether the two are less than `atol` apart, or else 1e-8 radians. q is equal to −q."""
-        limit = _angle(np.array(1e-8), degrees) if atol is None else kinds.number(atol, "atol")
+        limit = (
+            _angle(np.array(1e-8), degrees) if atol is None else type_checks.number(atol, "atol")
+        )
         if not limit >= 0:
             raise UsageError(f"atol must be an angle of 0 or more, not {limit}")
         return self.angle_to(other, degrees=degrees) < limit
@@ -323,7 +325,7 @@ def from_unit_wxyz(wxyz: Array) -> Rotation:
 
 
 def _convention(axes: str, intrinsic: bool) -> Convention:
-    return _known(kinds.text(axes, "axes").lower(), kinds.flag(intrinsic, "intrinsic"))
+    return _known(type_checks.text(axes, "axes").lower(), type_checks.flag(intrinsic, "intrinsic"))
 
 
 def _warn(notices: Sequence[str], stacklevel: int = 3) -> None:
@@ -332,4 +334,4 @@ def _warn(notices: Sequence[str], stacklevel: int = 3) -> None:
 
 
 def _angle(radians: Array, degrees: bool) -> Array:
-    return np.degrees(radians) if kinds.flag(degrees, "degrees", optional=True) else radians
+    return np.degrees(radians) if type_checks.flag(degrees, "degrees", optional=True) else radians

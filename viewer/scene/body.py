@@ -8,8 +8,8 @@ from typing import NamedTuple
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.palette import Color
-from viewer.tracks.mending import Mending
-from viewer.tracks.reel import Reel
+from viewer.tracks.correction import Mending
+from viewer.tracks.playback import Reel
 
 BUILT_IN = ("airplane", "quadcopter", "camera", "phone", "axes")
 

@@ -1,4 +1,4 @@
-"""How the user likes things, whatever is being looked at. formats/settings.py keeps them."""
+"""How the user likes things, whatever is being looked at. app/settings.py keeps them."""
 
 from dataclasses import dataclass, field
 

@@ -11,11 +11,11 @@ from viewer.rotation.rotation import Rotation
 from viewer.scene.attitude import Attitude
 from viewer.scene.body import Body, Keyed, Trim
 from viewer.scene.camera import Camera
-from viewer.scene.lining_up import LiningUp
+from viewer.scene.line_up import LiningUp
 from viewer.scene.motion import Gesture, Motion
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 from viewer.scene.timeline import KeyedPath, Keys, Timeline, path_through
-from viewer.tracks.reel import Reel
+from viewer.tracks.playback import Reel
 
 UNDO_STEPS = 1000
 KINDS = ("attitude", "follow", "path")

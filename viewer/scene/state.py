@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from viewer.rotation.frames import OPENGL, Frame
 from viewer.rotation.rotation import Rotation
 from viewer.scene.dialogs import Dialog, Notice
+from viewer.scene.live_status import Stream
 from viewer.scene.nose import NoseCheck
 from viewer.scene.preferences import Grip, Preferences
 from viewer.scene.scene import Scene
 from viewer.scene.screen import LESSON_WIDTH, PANEL_WIDTH, Layout, Rect, Screen
-from viewer.scene.stream import Stream
 
 PAGES = ("Rotation", "Identify", "Model", "Track", "Lessons")
 

@@ -13,7 +13,7 @@ from viewer.rotation.euler import Convention
 from viewer.rotation.frames import Frame
 from viewer.rotation.interpolation import Curve, fit
 from viewer.rotation.rotation import Rotation
-from viewer.tracks.profile import Profile
+from viewer.tracks.plot_data import Profile
 
 
 @dataclass(frozen=True)

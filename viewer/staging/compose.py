@@ -15,7 +15,7 @@ from viewer.scene.scene import Scene
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
 from viewer.scene.timeline import KeyedPath
-from viewer.staging import actors, cloud, guides
+from viewer.staging import actors, attitude_cloud, guides
 from viewer.staging.actors import NOSE, WING_TIP
 from viewer.staging.gimbal import gimbal_marks, ring_points
 from viewer.staging.picture import Actor, Label, Mark, Stage, Stroke
@@ -58,15 +58,15 @@ def key_trails(path: KeyedPath, color: Color) -> tuple[Mark, ...]:
 def _stage(state: State, viewport: Rect, in_gimbal: bool) -> Stage:
     scene, lead = state.scene, _lead_marks(state, in_gimbal)
     if scene.kind != "attitude":
-        from viewer.staging import travel
+        from viewer.staging import path_scenes
 
-        return travel.STAGES[scene.kind](state, viewport, lead)
+        return path_scenes.STAGES[scene.kind](state, viewport, lead)
     marks = surroundings(state) + lead
     if not (in_gimbal and scene.attitude.mode == "compare"):
         marks += [mark for mark in _companions(state) if state.ui or isinstance(mark, Actor)]
-        marks += cloud.clouds(state)
+        marks += attitude_cloud.clouds(state)
     rings = ring_points(scene.attitude, 3).reshape(-1, 3) if in_gimbal else None
-    return Stage(viewport, scene.camera, marks, legend=cloud.legend(state), rings=rings)
+    return Stage(viewport, scene.camera, marks, legend=attitude_cloud.legend(state), rings=rings)
 
 
 def _lead_marks(state: State, in_gimbal: bool) -> list[Mark]:

@@ -18,7 +18,7 @@ from viewer.scene import palette
 from viewer.scene.attitude import Attitude
 from viewer.scene.bounds import Bounds
 from viewer.scene.model import Material, Mesh, Model, Node
-from viewer.scene.subject import Subject
+from viewer.scene.placed_model import Subject
 from viewer.staging.picture import Actor, Label, Mark, Stroke, arc, arrow, dashed
 
 RADII = (1.19, 1.11, 1.03)

@@ -5,8 +5,8 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.rotation.frames import DIRECTIONS, Frame
 from viewer.scene import palette
+from viewer.staging.path_scale import Chart
 from viewer.staging.picture import Label, Mark, Stroke
-from viewer.staging.survey import Chart
 
 _SQUARES = 5  # At least so many from the middle of the grid to its edge.
 _ALONG = np.linspace(-1, 1, 9)

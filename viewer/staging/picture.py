@@ -11,8 +11,8 @@ from viewer.arrays import Array, perpendicular, unit
 from viewer.rotation.rotation import Rotation
 from viewer.scene.camera import Camera
 from viewer.scene.palette import THEMES, Color, mixed, shade
+from viewer.scene.placed_model import Subject
 from viewer.scene.screen import Rect
-from viewer.scene.subject import Subject
 
 
 @dataclass(frozen=True, eq=False)

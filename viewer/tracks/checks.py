@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from viewer.arrays import Array
 from viewer.errors import UsageError
-from viewer.rotation import checks, kinds
+from viewer.rotation import checks, type_checks
 from viewer.rotation.rotation import Rotation, as_rotation, is_rotation
 
 
@@ -48,7 +48,7 @@ def checked_positions(positions: ArrayLike | None, count: int) -> Array | None:
     if positions is None:
         return None
     try:
-        places = _own(kinds.floats(positions, "positions"), 2)
+        places = _own(type_checks.floats(positions, "positions"), 2)
     except ValueError as error:
         raise UsageError(f"positions must be numbers: {error}") from None
     if places.shape != (count, 3):

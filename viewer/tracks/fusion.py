@@ -13,7 +13,7 @@ import numpy as np
 from viewer.arrays import Array, unit
 from viewer.errors import FileError
 from viewer.rotation import quaternion
-from viewer.tracks.inertial import Readings, resampled, usual_step
+from viewer.tracks.imu import Readings, resampled, usual_step
 
 AT_ONCE = 200_000
 """Up to this many samples the filter looks ahead as well, which is better but thrice the work."""

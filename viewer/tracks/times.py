@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import UsageError
-from viewer.rotation import kinds
+from viewer.rotation import type_checks
 
 _SECOND = np.timedelta64(1, "s")
 UNIX = np.datetime64(0, "s")
@@ -56,11 +56,11 @@ def typed(given: Any, name: str) -> tuple[Array, bool]:
         if values.dtype.kind in "mM" and not listed:
             return values, False
         items = list(given if listed else values.flat if values.dtype.kind == "O" else ())
-        if not any(isinstance(item, kinds.MOMENTS + kinds.SPANS) for item in items):
-            return kinds.floats(given, name), False
+        if not any(isinstance(item, type_checks.MOMENTS + type_checks.SPANS) for item in items):
+            return type_checks.floats(given, name), False
     except ValueError as error:
         raise UsageError(f"{name} must be seconds, timedeltas or datetimes: {error}") from None
-    for kind, convert in ((kinds.SPANS, _span), (kinds.MOMENTS, _moment)):
+    for kind, convert in ((type_checks.SPANS, _span), (type_checks.MOMENTS, _moment)):
         if all(isinstance(item, kind) for item in items):
             zones = {bool(getattr(item, "tzinfo", None)) for item in items if item == item}
             if len(zones) > 1:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from viewer.arrays import Array
 from viewer.errors import UsageError
-from viewer.rotation import checks, kinds
+from viewer.rotation import checks, type_checks
 from viewer.rotation.frames import frame_named
 from viewer.rotation.interpolation import fit, method_named
 from viewer.rotation.rotation import Rotation
@@ -22,7 +22,7 @@ from viewer.tracks.checks import checked_positions, checked_rotations, checked_t
 from viewer.tracks.times import Epoch, counted, on_clock
 
 if TYPE_CHECKING:
-    from viewer.tracks.log import Log
+    from viewer.tracks.loaded_track import Log
 
 
 class Track:
@@ -55,7 +55,7 @@ class Track:
         self._positions = checked_positions(positions, len(self._rotations))
         self._log: Log | None = None  # What `load` assumed, which `diff` must not take as known.
         self._frame = frame_named(frame).name
-        self._interpolation = method_named(kinds.text(interpolation, "interpolation"))
+        self._interpolation = method_named(type_checks.text(interpolation, "interpolation"))
         self._curve = fit(interpolation, self._times, self._rotations, frame_named(frame).ypr)
 
     @classmethod
@@ -80,15 +80,15 @@ class Track:
         had to be assumed or skipped comes as one `UserWarning`. A file that cannot be read, or
         could mean two things, raises `OSError`; such a DataFrame raises `ValueError`.
         """
-        from viewer.formats.logs import LogOptions, read_log
+        from viewer.logs import LogOptions, read_log
 
         for name, word in (
             ("layout", layout), ("angle_unit", angle_unit), ("time_unit", time_unit),
             ("track", track),
         ):  # fmt: skip
-            kinds.text("" if word is None else word, name)
+            type_checks.text("" if word is None else word, name)
         if not isinstance(columns, Iterable | None) or isinstance(columns, Set):
-            raise kinds.wrong_kind("columns", "a list of names or numbers", columns)
+            raise type_checks.wrong_kind("columns", "a list of names or numbers", columns)
         names = columns.split(",") if isinstance(columns, str) else columns
         options = LogOptions(
             columns=None if names is None else tuple(map(str, names)),
@@ -96,12 +96,12 @@ class Track:
             angle_unit=angle_unit,
             time_column=None if time_column is None else str(time_column),
             time_unit=time_unit,
-            rate=None if rate is None else kinds.number(rate, "rate"),
+            rate=None if rate is None else type_checks.number(rate, "rate"),
             frame=frame,
-            invert=None if invert is None else kinds.flag(invert, "invert"),
+            invert=None if invert is None else type_checks.flag(invert, "invert"),
         )
         if hasattr(path, "iloc") and hasattr(path, "columns"):
-            from viewer.formats.logs.data_frame import read_data_frame
+            from viewer.logs.readers.data_frame import read_data_frame
 
             log = read_data_frame(path, options, track)
         else:
@@ -123,7 +123,7 @@ class Track:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write plain CSV that `load` reads back exactly, with frame and positions."""
-        from viewer.formats.logs import write_track
+        from viewer.logs import write_track
 
         write_track(_path(path, "a file's name"), self)
 
@@ -174,7 +174,7 @@ class Track:
         if (times is None) == (rate is None):
             raise TypeError("give exactly one of times and rate=")
         if times is None:
-            when = sampling.evenly(self._times, kinds.number(rate, "rate"))
+            when = sampling.evenly(self._times, type_checks.number(rate, "rate"))
         elif (when := self._seconds(times, "times")).ndim != 1:
             raise TypeError("times must be a list; for so many samples a second, write rate=")
         places = self._positions
@@ -186,11 +186,11 @@ class Track:
 
         In radians a second, or degrees. It comes from the turns to the two neighbouring samples.
         """
-        if kinds.text(axes, "axes") not in ("body", "world"):
+        if type_checks.text(axes, "axes") not in ("body", "world"):
             raise UsageError(f"the axes are 'body' or 'world', not {axes!r}")
         rates = sampling.body_rates(self._times, self._rotations)
         rates = self._rotations.apply(rates) if axes == "world" else rates
-        return np.degrees(rates) if kinds.flag(degrees, "degrees", optional=True) else rates
+        return np.degrees(rates) if type_checks.flag(degrees, "degrees", optional=True) else rates
 
     def in_frame(self, name: str) -> Track:
         """The same motion, written in another frame."""
@@ -230,5 +230,5 @@ class Track:
 
 def _path(given: object, wanted: str) -> Path:
     if not isinstance(given, str | os.PathLike):
-        raise kinds.wrong_kind("path", wanted, given)
+        raise type_checks.wrong_kind("path", wanted, given)
     return Path(given)

@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 from imgui_bundle import imgui, implot
 
-from viewer.control.events import Button, Event, FocusLost, Key, Move, Scroll, Text
+from viewer.control.input.events import Button, Event, FocusLost, Key, Move, Scroll, Text
 from viewer.scene.screen import Point, Rect
 from viewer.scene.state import State
 from viewer.staging.picture import Stage
-from viewer.ui import theme, versions
-from viewer.ui.dialogs import Dialogs
-from viewer.ui.labels import Labels
+from viewer.ui import imgui_compat, theme
+from viewer.ui.dialogs.host import Dialogs
 from viewer.ui.layers import Layers
-from viewer.ui.messages import draw_messages
-from viewer.ui.overlay import draw_overlay
+from viewer.ui.overlays.captions import draw_overlay
+from viewer.ui.overlays.labels import Labels
+from viewer.ui.overlays.messages import draw_messages
 from viewer.ui.panel import Panel
 from viewer.ui.timeline import TimelineDock
 
@@ -118,7 +118,7 @@ class Interface:
             theme.use(self._theme)
         imgui.backends.opengl3_new_frame()
         imgui.new_frame()
-        imgui.push_item_flag(versions.LIVE_EDIT, False)
+        imgui.push_item_flag(imgui_compat.LIVE_EDIT, False)
         state.preview, layout = None, state.layout
         self._labels.draw(stages if state.ui else [])
         self._controls = draw_overlay(state, stages) if state.ui else []

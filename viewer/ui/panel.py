@@ -5,18 +5,21 @@ from functools import partial
 
 from imgui_bundle import imgui
 
-from viewer.control import actions, exchange, general, history, requests, video
+from viewer.control import requests
+from viewer.control.actions import attitude as attitude_actions
+from viewer.control.actions import files as file_actions
+from viewer.control.actions import general, history, video
 from viewer.scene import palette
 from viewer.scene.attitude import MODES
 from viewer.scene.screen import Rect
 from viewer.scene.state import PAGES, State
 from viewer.ui import theme, widgets
-from viewer.ui.identify_page import draw_identify
-from viewer.ui.lesson_pages import draw_lesson, draw_lesson_list
-from viewer.ui.model_page import ModelPage
-from viewer.ui.rotation_page import RotationPage
+from viewer.ui.pages.identify_page import draw_identify
+from viewer.ui.pages.lesson_pages import draw_lesson, draw_lesson_list
+from viewer.ui.pages.model_page import ModelPage
+from viewer.ui.pages.rotation_page import RotationPage
+from viewer.ui.pages.track_page import draw_track
 from viewer.ui.theme import Icon
-from viewer.ui.track_page import draw_track
 
 _MODE_HINTS = (
     "Turn freely, on a virtual trackball (M)",
@@ -56,7 +59,7 @@ class Panel:
         pressed = widgets.switch(labels, MODES.index(self._state.scene.attitude.mode), _MODE_HINTS)
         imgui.pop_style_var()
         if pressed is not None:
-            actions.set_mode(self._state, MODES[pressed])
+            attitude_actions.set_mode(self._state, MODES[pressed])
 
     def _tabs(self) -> None:
         draw, (x, y) = imgui.get_window_draw_list(), imgui.get_cursor_screen_pos()
@@ -81,7 +84,7 @@ class Panel:
     def _tools(self) -> None:
         state, scene = self._state, self._state.scene
         if widgets.button(f"{Icon.OPEN}  Open", 74, "A model or an attitude log (Ctrl+O)"):
-            exchange.ask_to_open(state)
+            file_actions.ask_to_open(state)
         imgui.same_line()
         if widgets.button(Icon.UNDO, 32, "Undo (Ctrl+Z)", enabled=scene.can_restore(scene.undo)):
             history.undo(state)

@@ -8,7 +8,7 @@ from imgui_bundle import imgui, implot
 
 from viewer.scene import palette
 from viewer.scene.palette import Color
-from viewer.ui import versions
+from viewer.ui import imgui_compat
 
 # Whole sizes: imgui rounds some uses and not others.
 SMALL, NORMAL, LARGE, PROSE, TITLE = 14, 16, 18, 19, 24
@@ -66,7 +66,7 @@ def use(name: str) -> None:
     }
     for color, names in colors.items():
         for part in names.split():
-            if hasattr(imgui.Col_, part) or not versions.OLD:
+            if hasattr(imgui.Col_, part) or not imgui_compat.OLD:
                 style.set_color_(getattr(imgui.Col_, part), shade(color))
     for part, color in {
         "frame_bg": CLEAR,

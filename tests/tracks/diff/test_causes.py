@@ -18,7 +18,7 @@ from tests.tracks.diff.motions import (
     turn,
     wandering,
 )  # fmt: skip
-from viewer.formats.logs import read_log
+from viewer.logs import read_log
 
 # Columns: the camera's right, down and forward, in a body that is forward, left, up.
 OPTICAL = R.from_matrix([[0, 0, 1], [-1, 0, 0], [0, -1, 0]])

@@ -1,7 +1,7 @@
 """Game engines and 3D editors."""
 
 from viewer.notation.forms import Form, N, listed, named
-from viewer.notation.written import Program
+from viewer.notation.labelled import Program
 
 GODOT = Program("Godot", "opengl", "class reference, Basis and Transform3D; core/math/basis.cpp")
 BLENDER = Program("Blender", "zup", "Python API, mathutils")

@@ -1,7 +1,7 @@
 """Libraries of mathematics, and glTF."""
 
 from viewer.notation.forms import Form, listed
-from viewer.notation.written import Program
+from viewer.notation.labelled import Program
 
 EIGEN = Program("Eigen", None, "Geometry module, Quaternion and AngleAxis")
 GLM = Program("GLM", None, "detail/type_quat.inl and gtx/string_cast.hpp")

@@ -6,8 +6,8 @@ import numpy as np
 
 from viewer.errors import UsageError
 from viewer.notation.forms import Form, N, attribute, code_numbers, listed, named
+from viewer.notation.labelled import Labelled, Program
 from viewer.notation.numerals import in_degrees
-from viewer.notation.written import Labelled, Program
 from viewer.rotation import checks
 from viewer.rotation.rotation import Rotation
 

@@ -6,8 +6,8 @@ from functools import partial
 
 from viewer.errors import UsageError
 from viewer.notation.forms import Form, code_numbers
+from viewer.notation.labelled import Labelled, Program
 from viewer.notation.numerals import quoted
-from viewer.notation.written import Labelled, Program
 
 SCIPY = Program("SciPy", None, "scipy.spatial.transform.Rotation")
 OURS = Program("Trackball", None, "docs/python.md")

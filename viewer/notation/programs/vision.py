@@ -1,7 +1,7 @@
 """Computer vision and photogrammetry."""
 
 from viewer.notation.forms import Form, N, listed, named
-from viewer.notation.written import Program
+from viewer.notation.labelled import Program
 
 OPENCV = Program("OpenCV", "camera", "calib3d, Rodrigues and solvePnP")
 COLMAP = Program("COLMAP", "camera", "Output Format, images.txt")

@@ -4,7 +4,7 @@
 and `causes` the simplest story that fits as well. `words` tells it, and `remedy` mends it.
 """
 
-from viewer.tracks.diff.result import Comparison, compare
-from viewer.tracks.diff.setting import Setting, on_one_footing
+from viewer.tracks.diff.compare import Comparison, compare
+from viewer.tracks.diff.inputs import Setting, on_one_footing
 
 __all__ = ["Comparison", "Setting", "compare", "on_one_footing"]

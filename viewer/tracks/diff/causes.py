@@ -11,12 +11,12 @@ from functools import cache, cached_property
 import numpy as np
 
 from viewer.arrays import Array, unit
-from viewer.rotation import maps, quaternion
+from viewer.rotation import convention_maps, quaternion
 from viewer.rotation.frames import BY_USE, FRAMES, Frame, frame_named
 from viewer.rotation.quaternion import IDENTITY, conjugate, multiply
 from viewer.tracks.diff.fit import Fit
-from viewer.tracks.diff.paths import Routes
-from viewer.tracks.diff.setting import Misreading, Setting
+from viewer.tracks.diff.inputs import Misreading, Setting
+from viewer.tracks.diff.trajectories import Routes
 
 # Within these of a swap of axes, a turn is that swap and a little more. Few are so by chance.
 NEAR_WORLD, NEAR_BODY = np.radians(5), np.radians(10)
@@ -48,7 +48,7 @@ class Cause:
     @cached_property
     def map(self) -> Array:
         """From B to A, both as read, in A's frame."""
-        rest = maps.joined(self.world, multiply(self.body_axes, self.mounting))
+        rest = convention_maps.joined(self.world, multiply(self.body_axes, self.mounting))
         mend = self.misreading.map
         return mend.T @ rest if self.misreading.who == "A" else rest @ mend
 
@@ -79,7 +79,7 @@ def causes(setting: Setting, fit: Fit, routes: Routes = _NO_ROUTES) -> list[Caus
     for misreading in setting.misreadings:
         mend = misreading.map
         moments = mend @ fit.moments if misreading.who == "A" else fit.moments @ mend.T
-        tables.append(maps.agreement(moments))
+        tables.append(convention_maps.agreement(moments))
     # The squared angle between two near quaternions is 8 (1 − their dot product).
     best = float(np.linalg.svd(tables, compute_uv=False).max())
     least = best - fit.allowance / 8
@@ -93,9 +93,9 @@ def causes(setting: Setting, fit: Fit, routes: Routes = _NO_ROUTES) -> list[Caus
 
 def free_turn(fit: Fit) -> tuple[Array, float]:
     """The world axis about which world and mounting trade most freely, and by how many radians."""
-    inverted = maps.split(fit.map)[2]
-    moments = fit.moments @ maps.INVERSE if inverted else fit.moments
-    worlds, values, _ = np.linalg.svd(maps.agreement(moments))
+    inverted = convention_maps.split(fit.map)[2]
+    moments = fit.moments @ convention_maps.INVERSE if inverted else fit.moments
+    worlds, values, _ = np.linalg.svd(convention_maps.agreement(moments))
     axis = multiply(worlds[:, 1], conjugate(worlds[:, 0]))[1:]
     return axis, float(np.sqrt(fit.allowance / (2 * (values[0] - values[1]) + 1e-30)))
 
@@ -125,7 +125,7 @@ def _fitting(table: Array, least: float, routes: Routes) -> Iterator[tuple[Array
     worlds, mountings = _kinds()
     if values[0] - values[1] < 100 * (values[0] - least):
         # The two trade freely about one axis. Try the trade that leaves either least to do.
-        plane, swaps = rights[:2].T @ rights[:2], maps.axis_swaps()
+        plane, swaps = rights[:2].T @ rights[:2], convention_maps.axis_swaps()
         mountings = [
             *mountings,
             *unit(swaps @ plane)[np.linalg.norm(swaps @ plane, axis=1) > 0.99, None],
@@ -144,20 +144,24 @@ def _fitting(table: Array, least: float, routes: Routes) -> Iterator[tuple[Array
 @cache
 def _kinds() -> tuple[list[Array], list[Array]]:
     """Rows that span: a swap of axes; a turn about one axis, after any swap; and any turn."""
-    swaps = maps.axis_swaps()
-    about = [np.array([swap, multiply(axis, swap)]) for swap in swaps for axis in maps.SAME[1:]]
+    swaps = convention_maps.axis_swaps()
+    about = [
+        np.array([swap, multiply(axis, swap)])
+        for swap in swaps
+        for axis in convention_maps.SAME[1:]
+    ]
     distinct = {tuple((rows.T @ rows).round(6).flat): rows for rows in about}
-    return [*swaps[:, None], *distinct.values(), maps.SAME], [
+    return [*swaps[:, None], *distinct.values(), convention_maps.SAME], [
         *swaps[:, None],
         *about[:3],
-        maps.SAME,
+        convention_maps.SAME,
     ]
 
 
 def _described(
     setting: Setting, misreading: Misreading, world: Array, mounting: Array, slack: float
 ) -> Cause:
-    swaps, up = maps.axis_swaps(), setting.frame.world_vector("up")
+    swaps, up = convention_maps.axis_swaps(), setting.frame.world_vector("up")
     body_axes = swaps[np.argmax(np.abs(swaps @ mounting))]
     if abs(body_axes @ mounting) < np.cos(NEAR_BODY / 2):
         body_axes = IDENTITY
@@ -193,9 +197,15 @@ def _familiar(frame: Frame, frame_of_b: Frame, doubted: str) -> list[tuple[Frame
     read = frame if doubted == "A" else frame_of_b
     known = [*(FRAMES[name] for name in BY_USE), *(mirror(read, axis) for axis in range(3))]
     if doubted == "A":
-        return [(each, *maps.split(maps.between(frame, each))[:2]) for each in known]
-    back = maps.between(frame, frame_of_b)
-    return [(each, *maps.split(maps.between(each, frame) @ back)[:2]) for each in known]
+        return [
+            (each, *convention_maps.split(convention_maps.between(frame, each))[:2])
+            for each in known
+        ]
+    back = convention_maps.between(frame, frame_of_b)
+    return [
+        (each, *convention_maps.split(convention_maps.between(each, frame) @ back)[:2])
+        for each in known
+    ]
 
 
 def mirror(frame: Frame, axis: int) -> Frame:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.rotation import maps, quaternion
-from viewer.tracks.diff.samples import Both, Pairs, angles, dots
+from viewer.rotation import convention_maps, quaternion
+from viewer.tracks.diff.pairing import Both, Pairs, angles, dots
 
 FEWEST_PAIRS = 8
 EXACT = np.radians(0.01)  # Nobody minds an error below this.
@@ -136,7 +136,7 @@ def rough_fit(pairs: Pairs, lag: float) -> Fit:
             squares = 3 - dots(a.reshape(-1, 9), flat @ np.kron(world.T, mounting))
             weights = (1 + squares / max(4 * np.median(squares), EXACT**2)) ** -2
         turns = quaternion.from_matrix(np.array([world, mounting]))
-        fits.append(Fit(pairs, lag, maps.joined(turns[0], turns[1], inverted)))
+        fits.append(Fit(pairs, lag, convention_maps.joined(turns[0], turns[1], inverted)))
     return min(fits, key=lambda each: each.misfit)
 
 
@@ -159,7 +159,9 @@ def refined(both: Both, fit: Fit, most: int, *, lag: bool = True, drifting: bool
         # The damping holds still whatever the motion leaves free.
         normal = slopes.T @ slopes + (1e-9 + 0.01 * fit.variance) * np.eye(slopes.shape[1])
         step = np.linalg.solve(normal, slopes.T @ (fit.residuals * roots).ravel())
-        turned = maps.joined(quaternion.exp(step[1:4]), quaternion.exp(step[4:7])) @ fit.map
+        turned = (
+            convention_maps.joined(quaternion.exp(step[1:4]), quaternion.exp(step[4:7])) @ fit.map
+        )
         stiffness = 1 / np.linalg.inv(normal)[0, 0]
         fit = replace(fit, lag=fit.lag + step[0], map=turned, lag_stiffness=stiffness)
         if drifting:
@@ -199,7 +201,7 @@ def _rates(both: Both, fit: Fit) -> Array:
     Minimising the error outright would favour lags that fall between samples, where blending
     smooths the noise. A slope taken from the samples either side has no such bias.
     """
-    log, times, turn = both.a, fit.pairs.times, maps.SAME
+    log, times, turn = both.a, fit.pairs.times, convention_maps.SAME
     if both.b_is_denser:
         log, times, turn = both.b, times + fit.lag + fit.skew * (times - fit.middle), fit.map
     few = times[:: len(times) // 200 + 1]

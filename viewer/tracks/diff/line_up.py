@@ -6,15 +6,15 @@ from itertools import combinations
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.rotation import maps
+from viewer.rotation import convention_maps
 from viewer.rotation.quaternion import IDENTITY, conjugate, multiply
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.diff.result import Comparison, compare
-from viewer.tracks.diff.setting import Setting, on_one_clock, share_a_path
-from viewer.tracks.diff.words import Part
-from viewer.tracks.log import Log
-from viewer.tracks.mending import Mending, triple
-from viewer.tracks.reel import Reel
+from viewer.tracks.correction import Mending, triple
+from viewer.tracks.diff.compare import Comparison, compare
+from viewer.tracks.diff.inputs import Setting, on_one_clock, share_a_path
+from viewer.tracks.diff.report import Part
+from viewer.tracks.loaded_track import Log
+from viewer.tracks.playback import Reel
 from viewer.tracks.track import Track
 
 
@@ -74,7 +74,7 @@ def _mendings(found: Comparison, a: Reel, b: Reel, on: frozenset[str]) -> tuple[
 
     world = multiply(part("world", cause.turn), part("axes", cause.world_axes))
     mounting = multiply(part("axes", cause.body_axes), part("mounting", cause.mounting))
-    change, of_a = maps.joined(world, mounting), a.mending
+    change, of_a = convention_maps.joined(world, mounting), a.mending
     if "misreading" in on and cause.misreading.who == "B":
         change = change @ cause.misreading.map
     elif "misreading" in on:
@@ -100,6 +100,6 @@ def _mendings(found: Comparison, a: Reel, b: Reel, on: frozenset[str]) -> tuple[
         of_b = replace(of_b, scale=overlay.scale, shift=triple(shift))
         of_a = replace(of_a, path_inverted=of_a.path_inverted != (overlay.undone == "A"))
         of_b = replace(of_b, path_inverted=overlay.undone == "B")
-    axes = maps.split(into_a)[0]
+    axes = convention_maps.split(into_a)[0]
     path = from_unit_wxyz(multiply(conjugate(axes), multiply(world, axes)))
     return of_a, of_b.path_turned(path, b.frame)

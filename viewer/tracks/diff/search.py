@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from viewer.tracks.diff.delay import likely_lags
 from viewer.tracks.diff.fit import EXACT, FEWEST_PAIRS, Fit, refined, rough_fit
-from viewer.tracks.diff.lags import likely_lags
-from viewer.tracks.diff.samples import Both
+from viewer.tracks.diff.pairing import Both
 
 _ROUGH, _FINE, _FINAL = 400, 800, 4000  # How many pairs each stage fits.
 _WORST_MISFIT = 0.5

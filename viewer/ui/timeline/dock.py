@@ -2,7 +2,7 @@
 
 from imgui_bundle import imgui
 
-from viewer.control import selection
+from viewer.control.actions import selection
 from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
@@ -10,11 +10,11 @@ from viewer.scene.state import State
 from viewer.ui import theme, widgets
 from viewer.ui.layers import live_layer
 from viewer.ui.timeline import lanes, quantities
+from viewer.ui.timeline.frame_cache import Memo
 from viewer.ui.timeline.legend import ROW, draw_legend
-from viewer.ui.timeline.memo import Memo
 from viewer.ui.timeline.mouse import Mouse, divider
-from viewer.ui.timeline.players import Player, finest, players
 from viewer.ui.timeline.plot import draw_plot, pointed_at
+from viewer.ui.timeline.plotted_bodies import Player, finest, players
 from viewer.ui.timeline.quantities import Plot
 from viewer.ui.timeline.scales import Clock
 from viewer.ui.timeline.transport import draw_transport

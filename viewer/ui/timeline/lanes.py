@@ -12,11 +12,11 @@ from viewer.scene.palette import Color
 from viewer.scene.scene import Scene
 from viewer.scene.screen import Rect
 from viewer.scene.timeline import Key, Timeline
-from viewer.tracks.reel import Reel
+from viewer.tracks.playback import Reel
 from viewer.ui import theme, widgets
 from viewer.ui.timeline import scales
-from viewer.ui.timeline.players import Course
 from viewer.ui.timeline.plot import pointed_at
+from viewer.ui.timeline.plotted_bodies import Course
 from viewer.ui.timeline.scales import Clock
 
 _KEY_REACH = 8

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from imgui_bundle import imgui
 
-from viewer.control import actions, keyframes, playback, selection
+from viewer.control.actions import attitude as attitude_actions
+from viewer.control.actions import keyframes, playback, selection
 from viewer.scene import palette
 from viewer.scene.screen import TRANSPORT_HEIGHT, Rect
 from viewer.scene.state import State
@@ -95,7 +96,7 @@ class Mouse:
             held = timeline.selected
             if held and held in timeline.keys and abs(round(now, 2) - held.time) > 1e-9:
                 if not remembered:
-                    actions.remember(state)
+                    attitude_actions.remember(state)
                 remembered = True
                 keyframes.retime_key(state, held, round(now, 2))
 

@@ -11,10 +11,10 @@ from viewer.scene import palette
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
 from viewer.scene.timeline import Stretch
-from viewer.tracks.series import Series
-from viewer.ui import theme, versions, widgets
+from viewer.tracks.plot_series import Series
+from viewer.ui import imgui_compat, theme, widgets
 from viewer.ui.timeline import scales
-from viewer.ui.timeline.memo import Memo
+from viewer.ui.timeline.frame_cache import Memo
 from viewer.ui.timeline.quantities import Curve, Plot
 from viewer.ui.timeline.scales import Clock
 
@@ -155,10 +155,10 @@ def _draw_line(curve: Curve, line: Line, crowded: bool) -> None:
     color = imgui.ImVec4(*theme.shade(curve.color))
     weight = 1.0 if not curve.leads else 1.6 if crowded else 1.3
     name = f"##{curve.key}"
-    versions.plot_line(name, line.times, line.values, color, weight)
+    imgui_compat.plot_line(name, line.times, line.values, color, weight)
     if len(line.bridges):  # Faintly, so that the eye can follow a curve through many gaps.
         faint = imgui.ImVec4(*theme.shade(palette.faded(curve.color, 0.3)))
         ends = line.times[line.bridges], line.values[line.bridges]
-        versions.plot_line(name, *ends, faint, flags=implot.LineFlags_.segments)
+        imgui_compat.plot_line(name, *ends, faint, flags=implot.LineFlags_.segments)
     if len(line.alone):
-        versions.plot_dots(name, line.times[line.alone], line.values[line.alone], color)
+        imgui_compat.plot_dots(name, line.times[line.alone], line.values[line.alone], color)

@@ -11,11 +11,11 @@ from viewer.scene import palette
 from viewer.scene.attitude import Attitude
 from viewer.scene.palette import Color
 from viewer.scene.scene import Scene
-from viewer.tracks import profile
-from viewer.tracks.profile import Profile
-from viewer.tracks.series import Series
-from viewer.ui.timeline.memo import Memo
-from viewer.ui.timeline.players import Course, Player, finest
+from viewer.tracks import plot_data
+from viewer.tracks.plot_data import Profile
+from viewer.tracks.plot_series import Series
+from viewer.ui.timeline.frame_cache import Memo
+from viewer.ui.timeline.plotted_bodies import Course, Player, finest
 
 # A quantity is spread over several plots only while each is this high.
 _FOR_BODIES, _FOR_HEADING, _FOR_RULING_HEADING = 52, 62, 36
@@ -53,18 +53,18 @@ def _beside(own: Course, lead: Course) -> Profile | None:
 
 def _height(own: Course, lead: Course, unwrapped: bool) -> tuple[Series, ...]:
     assert own.reel
-    return (profile.height(own.reel),)
+    return (plot_data.height(own.reel),)
 
 
 def _apart(own: Course, lead: Course, unwrapped: bool) -> tuple[Series, ...]:
     if lead.reel and own.reel:
-        return (profile.angle_between(lead.reel, own.reel, max(lead.stride, own.stride)),)
+        return (plot_data.angle_between(lead.reel, own.reel, max(lead.stride, own.stride)),)
     return (Series(lead.profile.times, lead.profile.written.angle_to(own.profile.written)),)
 
 
 def _distance(own: Course, lead: Course, unwrapped: bool) -> tuple[Series, ...]:
     assert own.reel and lead.reel
-    return (profile.distance_between(lead.reel, own.reel, max(lead.stride, own.stride)),)
+    return (plot_data.distance_between(lead.reel, own.reel, max(lead.stride, own.stride)),)
 
 
 def _travels(course: Course) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from imgui_bundle import imgui
 
-from viewer.control import line_up, playback, selection, video
+from viewer.control.actions import line_up, playback, selection, video
 from viewer.scene import palette
 from viewer.scene.state import State
 from viewer.ui import theme, widgets

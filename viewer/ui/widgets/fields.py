@@ -8,7 +8,7 @@ from imgui_bundle import imgui
 from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
-from viewer.ui import theme, versions
+from viewer.ui import imgui_compat, theme
 from viewer.ui.layers import live_layer
 from viewer.ui.widgets.layout import share
 from viewer.ui.widgets.text import (
@@ -60,7 +60,7 @@ def entry(text: str, selected: bool = False) -> bool:
 def text_field(label: str, text: str, hint: str = "", flags: int = 0) -> tuple[bool, str]:
     """Whether an edit has just been finished, by Enter or by leaving the field, and the text."""
     changed, typed = imgui.input_text_with_hint(label, hint, text, flags)
-    return changed and versions.typing_ended(), typed
+    return changed and imgui_compat.typing_ended(), typed
 
 
 def number(

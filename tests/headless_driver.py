@@ -1,0 +1,95 @@
+"""Works the viewer's state with no window and no OpenGL, and checks it against SciPy."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.spatial.transform import Rotation as SciPy
+
+from viewer.app.setup import Setup, initial_state
+from viewer.control import motion
+from viewer.control.input import bindings
+from viewer.control.input.pointer import Pointer
+from viewer.lessons import course
+from viewer.logs.open_options import Wishes
+from viewer.notation.text import parse
+from viewer.rotation.frames import frame_named
+from viewer.tracks.correction import Mending
+
+
+def setup_from(orientation=None, frame=None, mounting=(0, 0, 0), **options):
+    wished = {
+        name: options.pop(name) for name in ("zero_heading", "tracks", "body") if name in options
+    }
+    options.setdefault("wishes", (Wishes(mending=Mending(mounting), **wished),))
+    named = frame and frame_named(frame)
+    parsed = orientation and parse(orientation, named or frame_named("opengl"))
+    return Setup(orientation=parsed, frame=named, **options)
+
+
+class Hand:
+    """Positions are (u, v), in ball radii."""
+
+    def __init__(self, **options):
+        self.state = initial_state(setup_from(**options))
+        self.pointer = Pointer(self.state)
+
+    def wait(self, seconds, frames=1):
+        for _ in range(frames):
+            course.advance(self.state, seconds / frames)
+            motion.advance(self.state, seconds / frames)
+
+    def move(self, uv, column=0):
+        x, y = self.state.viewports[column].from_ball(np.array(uv, dtype=float))
+        self.pointer.move((x, y), self.state.now)
+
+    def drag(self, *points, button="Left", shift=False, pace=0.0, pause=0.5, column=0):
+        self.move(points[0], column)
+        self.pointer.press(button, shift, self.state.now)
+        for point in points[1:]:
+            self.wait(pace)
+            self.move(point, column)
+        self.wait(pause)
+        self.pointer.release(button, self.state.now)
+
+    def key(self, *chords):
+        for chord in chords:
+            assert bindings.is_bound(chord)
+            bindings.press_key(self.state, chord)
+            motion.finish_glides(self.state)
+
+    @property
+    def orientation(self):
+        return scipy_of(self.state.scene.attitude.orientation)
+
+    @property
+    def angles(self):
+        return np.degrees(self.state.scene.attitude.angles)
+
+
+def scipy_of(rotation):
+    return SciPy.from_quat(rotation.as_quat("xyzw"))
+
+
+def apart(a, b):
+    """Degrees between two SciPy rotations."""
+    return np.degrees((a * b.inv()).magnitude())
+
+
+def stroke(start, end, moves=20):
+    return np.linspace(start, end, moves + 1)
+
+
+def rim(start, end, radius=1.07, moves=20):
+    angles = np.radians(np.linspace(start, end, moves + 1))
+    return radius * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+
+
+def by_the_formula(points, gain=1.0):
+    """The trackball's turn in view axes, written out afresh."""
+    lifted = [np.array([u, v, np.sqrt(max(0, 1 - u * u - v * v))]) for u, v in points]
+    total = SciPy.identity()
+    for p0, p1 in pairwise(each / np.linalg.norm(each) for each in lifted):
+        axis = np.cross(p0, p1)
+        angle = gain * np.linalg.norm(p1 - p0)
+        total = SciPy.from_rotvec(angle * axis / np.linalg.norm(axis)) * total
+    return total

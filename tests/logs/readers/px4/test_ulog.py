@@ -1,0 +1,171 @@
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation as Reference
+
+from tests.logs.flight import FLIGHT, TIMES, WXYZ, YPR, assert_is_flight
+from tests.logs.readers.writers import FIXES, MICROS, NED, names, read, ulog
+
+ATTITUDE = {"vehicle_attitude": {"float[4] q": WXYZ}}
+LOCAL = {f"float {axis}": NED[:, i] for i, axis in enumerate("xyz")}
+ORIGIN = {"double ref_lat": 45.0, "double ref_lon": 7.0, "float ref_alt": 300.0}
+NOSE_UP = Reference.from_euler("y", 90, degrees=True)
+
+
+def main(topics, **parameters):
+    return read(ulog(ATTITUDE | topics, **parameters)).logs[0]
+
+
+def test_every_attitude_is_a_track_and_the_ghosts_come_first():
+    q = {"float[4] q": WXYZ}
+    topics = {
+        "estimator_attitude 0": q,
+        "estimator_attitude 1": q,
+        "vehicle_attitude_groundtruth": q,
+    }
+    found = read(ulog(ATTITUDE | topics | {"vehicle_attitude_setpoint": {"float[4] q_d": WXYZ}}))
+    assert [(log.track_name, log.role) for log in found.logs] == [
+        ("vehicle_attitude", ""),
+        ("vehicle_attitude_setpoint", "setpoint"),
+        ("vehicle_attitude_groundtruth", "truth"),
+        ("estimator_attitude 0", ""),
+        ("estimator_attitude 1", ""),
+    ]
+    for log in found.logs:
+        assert_is_flight(log)
+
+
+def test_an_old_setpoint_has_angles_and_an_empty_quaternion():
+    axes = ("yaw", "pitch", "roll")
+    angles = {f"float {axis}_body": np.radians(YPR[:, i]) for i, axis in enumerate(axes)}
+    setpoint = {"vehicle_attitude_setpoint": angles | {"float[4] q_d": 0 * WXYZ}}
+    assert_is_flight(read(ulog(ATTITUDE | setpoint)).chosen("setpoint"))
+
+
+def test_positions_are_interpolated_but_not_before_they_are_valid_nor_across_a_gap():
+    micros = 5_000_000 + 100_000 * np.arange(30)
+    rows = np.r_[0:14:2, 28]
+    slow = {name: values[rows] for name, values in LOCAL.items()}
+    local = {"uint64_t timestamp": micros[rows], "uint8_t xy_valid": rows > 0} | slow | ORIGIN
+    attitude = {"uint64_t timestamp": micros, "float[4] q": WXYZ}
+    log = main({"vehicle_attitude": attitude, "vehicle_local_position": local})
+    known = np.r_[2:13, 28]
+    assert_is_flight(log, 5 * TIMES)
+    assert np.isnan(np.delete(log.track.positions, known, axis=0)).all()
+    np.testing.assert_allclose(log.track.positions[known], NED[known], atol=1e-6)
+    assert (log.origin, log.in_metres) == ((45, 7, 300), True)
+
+
+@pytest.mark.parametrize(
+    ("topic", "declared", "scales"),
+    [
+        ("vehicle_global_position", "double lat,double lon,float alt", 1),
+        ("vehicle_gps_position", "int32_t lat,int32_t lon,int32_t alt", (1e7, 1e7, 1e3)),
+        ("sensor_gps", "double latitude_deg,double longitude_deg,double altitude_msl_m", 1),
+    ],
+)
+def test_fixes_become_metres_from_the_first(topic, declared, scales):
+    fixes = np.where(np.arange(30)[:, None] < 4, 0, FIXES * scales)
+    invalid = {"vehicle_local_position": LOCAL | {"uint8_t xy_valid": 0}}
+    log = main(invalid | {topic: dict(zip(declared.split(","), fixes.T, strict=True))})
+    assert np.isnan(log.track.positions[:4]).all()
+    np.testing.assert_allclose(log.track.positions[4:], NED[4:] - NED[4], atol=0.02)
+
+
+def test_positions_and_modes_stay_with_their_samples_when_rows_are_skipped():
+    topics = {
+        "vehicle_attitude": {"float[4] q": WXYZ * (np.arange(30) % 10 != 3)[:, None]},
+        "vehicle_local_position": LOCAL,
+        "vehicle_status": {"uint64_t timestamp": MICROS[[0, 20]], "uint8_t nav_state": [2, 5]},
+    }
+    log = read(ulog(topics), rate=10).logs[0]
+    np.testing.assert_allclose(log.track.positions, np.delete(NED, [3, 13, 23], axis=0), atol=1e-6)
+    assert log.modes == ((0, "Position"), (2, "Return"))
+
+
+@pytest.mark.parametrize(("height", "down"), [(302.0, -2), (0.0, 0), (0.1, 0)])
+def test_the_truth_is_measured_from_the_vehicles_origin(height, down):
+    own = {"double ref_lat": 45 + 10 / 111_131.8, "float ref_alt": height}
+    topics = {
+        "vehicle_local_position": LOCAL | ORIGIN,
+        "vehicle_attitude_groundtruth": {"float[4] q": WXYZ},
+        "vehicle_local_position_groundtruth": LOCAL | ORIGIN | own,
+    }
+    truth = read(ulog(ATTITUDE | topics)).chosen("truth")
+    np.testing.assert_allclose(truth.track.positions - NED, [[10, 0, down]] * 30, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "body", "tailsitter"),
+    [
+        ({"MAV_TYPE": 13, "VT_TYPE": 0}, "quadcopter", False),
+        ({"MAV_TYPE": 1, "VT_TYPE": 0}, "airplane", False),
+        ({"MAV_TYPE": 20, "VT_TYPE": 2}, "airplane", False),
+        ({"MAV_TYPE": 20, "VT_TYPE": 0}, "airplane", True),
+        ({"MAV_TYPE": 19}, "airplane", True),
+    ],
+)
+def test_the_vehicle(parameters, body, tailsitter):
+    log = main({}, **parameters)
+    assert (log.body, log.tailsitter) == (body, tailsitter)
+
+
+def test_a_tailsitters_setpoint_on_the_wing_is_given_in_the_axes_of_its_attitude():
+    wished = WXYZ.copy()
+    wished[12:] = (FLIGHT[12:] * NOSE_UP).as_quat(scalar_first=True)
+    late = {"uint64_t timestamp": MICROS[[0, 14]], "uint8_t vehicle_type": [1, 2]}
+    topics = {"vehicle_attitude_setpoint": {"float[4] q_d": wished}, "vehicle_status": late}
+    for log in read(ulog(ATTITUDE | topics, MAV_TYPE=20, VT_TYPE=0)).logs:
+        assert log.tailsitter
+        assert_is_flight(log)
+
+
+@pytest.mark.parametrize(("flags", "follows"), [(12, True), (28, False), (48, True), (64, False)])
+def test_a_gimbals_yaw_may_be_from_the_vehicles_nose(flags, follows):
+    own = Reference.from_euler("ZYX", [[10, -30, 0]] * 30, degrees=True)
+    gimbal = {"float[4] q": own.as_quat(scalar_first=True), "uint8_t device_flags": flags}
+    log = read(ulog(ATTITUDE | {"gimbal_device_attitude_status": gimbal})).chosen("gimbal")
+    assert_is_flight(
+        log, expected=Reference.from_euler("z", YPR[:, :1] * follows, degrees=True) * own
+    )
+    assert log.body == "camera"
+
+
+def test_overrides_reach_the_tracks_that_they_fit():
+    other = {"float[4] q": WXYZ, "float[4] other": WXYZ[::-1], "uint64_t sampled": 2 * MICROS}
+    data = ulog({"vehicle_attitude": other, "vehicle_attitude_setpoint": {"float[4] q_d": WXYZ}})
+    for columns in (tuple(f"other[{i}]" for i in range(4)), ("6", "7", "8", "9")):
+        first, second = read(data, columns=columns, layout="wxyz").logs
+        assert_is_flight(first, expected=FLIGHT[::-1])
+        assert_is_flight(second)
+    assert_is_flight(read(data, layout="xyzw").logs[0], expected=Reference.from_quat(WXYZ))
+    assert_is_flight(read(data, time_column="sampled").logs[0], 2 * TIMES)
+    for log in read(data, invert=True, frame="enu").logs:
+        assert_is_flight(log, expected=FLIGHT.inv())
+        assert log.track.frame == "enu"
+    with pytest.raises(OSError, match="nothing"):
+        read(data, columns=("nothing", "2", "3", "4"))
+
+
+def test_another_track_stands_in_for_an_attitude_that_is_all_zeros():
+    topics = {
+        "vehicle_attitude": {"float[4] q": 0 * WXYZ},
+        "estimator_attitude": {"float[4] q": WXYZ},
+    }
+    found = read(ulog(topics))
+    assert names(found) == ["estimator_attitude"]
+    assert found.logs[0].notices == ["vehicle_attitude holds no usable attitude"]
+
+
+def test_raw_sensors_give_an_estimate_beside_the_attitude_or_in_its_place():
+    held = FLIGHT[np.zeros(30, dtype=int)]
+    felt = held.inv().apply([0, 0, -9.81])
+    raw = {
+        "sensor_combined": {"float[3] gyro_rad": 1e-6 * felt, "float[3] accelerometer_m_s2": felt}
+    }
+    found = read(ulog({"vehicle_attitude": {"float[4] q": held.as_quat(scalar_first=True)}} | raw))
+    beside, alone = found.chosen("estimate"), read(ulog(raw)).logs[0]
+    assert (beside.role, beside.track.frame, beside.notices) == ("estimate", "ned", [])
+    np.testing.assert_allclose(beside.track.rotations.as_matrix(), held.as_matrix(), atol=1e-3)
+    down = alone.track.rotations.as_matrix()[:, 2]
+    np.testing.assert_allclose(down, held.as_matrix()[:, 2], atol=1e-3)
+    assert "estimated" in alone.notices[0]

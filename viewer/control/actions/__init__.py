@@ -1,0 +1,1 @@
+"""Actions: functions that change the state, called by keys, panels and lessons."""

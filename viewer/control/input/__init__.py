@@ -1,0 +1,1 @@
+"""Keyboard and mouse: events, bindings, drags and the trackball."""

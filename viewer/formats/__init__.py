@@ -1,1 +1,0 @@
-"""Files and streams to and from models and tracks."""

@@ -1,1 +1,0 @@
-"""Gyros, accelerometers and magnetometers: their columns and units, and the attitude they give."""

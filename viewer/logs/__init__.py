@@ -1,0 +1,76 @@
+"""Attitude logs in, tracks out. The readers are imported only when a file is opened."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from viewer.errors import FileError, printable
+from viewer.logs.export import write_track, writer_for
+from viewer.logs.options import ANGLE_UNITS, LAYOUTS, TIME_UNITS, AmbiguousLog, LogOptions
+from viewer.tracks.loaded_track import Log, Recording
+
+__all__ = [
+    "ANGLE_UNITS", "LAYOUTS", "SUFFIXES", "TIME_UNITS", "AmbiguousLog", "LogOptions", "read_log",
+    "read_recording", "write_track", "writer_for",
+]  # fmt: skip
+
+# Spelt out, since importing the readers for theirs would slow the launch.
+SUFFIXES = (
+    ".csv", ".tsv", ".txt", ".log", ".dat", ".tum", ".kitti",
+    ".ulg", ".ulog", ".bin", ".tlog", ".rlog", ".px4log", ".bag", ".db3", ".mcap", ".zstd",
+    ".active", ".json", ".jsonl", ".ndjson", ".bvh", ".a", ".aem", ".sto",
+    ".mot", ".xml", ".yaml", ".yml", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods",
+)  # fmt: skip
+
+_NO_OPTIONS = LogOptions()
+
+
+def read_log(
+    path: Path,
+    options: LogOptions = _NO_OPTIONS,
+    progress: Callable[[float], None] | None = None,
+    track: str | None = None,
+) -> Log:
+    """One track of `read_recording`: the one named, or else the main one."""
+    return read_recording(path, options, progress).chosen(track)
+
+
+def read_recording(
+    path: Path, options: LogOptions = _NO_OPTIONS, progress: Callable[[float], None] | None = None
+) -> Recording:
+    """Read every track of a log of any layout, known by its content. Any failure is a FileError.
+
+    `progress` is told the share done, from 0 to 1. An exception that it raises ends the reading.
+    """
+    path = Path(path)
+    report = progress or (lambda share: None)
+    try:
+        recording = _read(path, options, report)
+    except FileError as error:
+        error.args = (f"{printable(str(path))}: {error}",)
+        raise
+    except OSError as error:
+        cause = error.strerror or error
+        raise FileError(f"{printable(str(path))}: cannot read: {cause}") from error
+    except MemoryError as error:
+        raise FileError(f"{printable(str(path))}: too large for the memory there is") from error
+    report(1.0)
+    return recording
+
+
+def _read(path: Path, options: LogOptions, report: Callable[[float], None]) -> Recording:
+    from viewer.logs.readers import binary, structured
+
+    if "\0" in str(path):
+        raise FileError("cannot read: no file has such a name")
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise FileError("this is a device, not a file. For a device, use --serial.")
+    if recording := binary.read(path, options, report):
+        return recording
+    if path.is_dir():
+        raise FileError("this is a folder, and no bag's. Name a file in it.")
+    if recording := structured.read(path, options, report):
+        return recording
+    from viewer.logs.readers.text.reader import read_text
+
+    with path.open("rb") as file:
+        return Recording(tuple(read_text(printable(path.name), file, options, report)))

@@ -1,0 +1,367 @@
+"""The programs and devices whose tables are known by sight. The first row that fits holds."""
+
+from dataclasses import replace
+from itertools import permutations
+
+from viewer.logs.readers.text.ros_csv import ros_names
+from viewer.logs.readers.text.table import Table
+from viewer.logs.vendor import HELICAL, Source, in_plain_names, recognise
+from viewer.rotation.euler import Convention
+
+_PHONE = Convention("zxy", intrinsic=True)
+
+TABLE = Source("table", any_body=True)
+SAVED = Source(
+    "Trackball track",
+    known_by="`# trackball track version`",
+    document="[Saved tracks](export.md#saved-tracks)",
+)
+KITTI = Source(
+    "KITTI", "camera", fixes_frame=True, length_unit="m", body="camera",
+    known_by="12 numbers a line, a 3×4 pose",
+    document="the odometry development kit's readme",
+)  # fmt: skip
+TUM = Source(
+    "TUM", "enu", length_unit="m", body="camera", any_body=True,
+    known_by="`timestamp tx ty tz qx qy qz qw`, with or without the header",
+    document="TUM RGB-D dataset, File Formats",
+    marks=("tx", "ty", "tz", "qx", "qw"),
+)  # fmt: skip
+_XSENS_MT = Source(
+    "Xsens MT", "enu", ticks=10**4, angle_unit="deg", fixes_order=True,
+    known_by="`Quat_q0`, `Mat[1][1]`, or a counter under `//` comments",
+    document="MTw User Manual",
+    marks=(r"(packet)?counter|sampletimefine",), above=r'^"?//',
+)  # fmt: skip
+_MOTIVE = Source(
+    "Motive", "opengl", angle_unit="deg", body="axes",
+    known_by="`Format Version` and `Rotation Type` above the header",
+    document="OptiTrack Documentation, Data Export: CSV",
+    marks=(r".*rotationx",), above=r"format version",
+)  # fmt: skip
+_SENSOR_LOGGER = Source(
+    "Sensor Logger, Android", "zup", ticks=10**9, angle_unit="rad", signs=(-1, -1, 1), body="phone",
+    known_by="`time` and `seconds_elapsed`", euler=_PHONE,
+    document="awesome-sensor-logger, COORDINATES.md",
+    marks=("time", "seconds_elapsed"),
+)  # fmt: skip
+_ROS = Source(
+    "ROS", "enu", fixes_frame=True, ticks=10**9, angle_unit="rad", length_unit="m",
+    known_by="`%time`, `field.` names, `stamp.nanosec`, PlotJuggler's `/imu/orientation/w`, "
+    "or a row of `ros2 topic echo --csv`",
+    document="REP 103",
+    marks=(r"%time|field\..*|.*stamp[./](nanosec|nsecs?)|/.*/(orientation|rotation)/w"
+           r"|\.(pose\.)*orientation\.w",),
+)  # fmt: skip
+
+SOURCES = (
+    Source(
+        "PX4 CSV", "ned", fixes_frame=True, ticks=10**6, angle_unit="rad", fixes_order=True,
+        known_by="`timestamp` and `q[0]`", document="px4_msgs, VehicleAttitude.msg",
+        marks=("timestamp|__time", r"(q|q_d|gyro_rad)\[0\]|.*vehicle_attitude.*/q\W*0+\W*"),
+        columns={r"q_d\[(\d)\]": r"setpoint q\1", r"(.*)/q\W*0?(\d)\W*": r"\1/q\2"},
+        length_unit="m",
+    ),
+    Source(
+        "PX4 sdlog2 CSV", "ned", fixes_frame=True, ticks=10**6, angle_unit="rad", length_unit="m",
+        known_by="`ATT_Roll`", document="PX4's sdlog2_messages.h",
+        marks=("att_roll", "att_rollrate"),
+        columns={
+            "att_(roll|pitch|yaw)": r"\1", "atsp_(roll|pitch|yaw)sp": r"setpoint \1",
+            "lpos_([xyz])": r"position \1", "imu_(acc|gyro|mag)([xyz])": r"\1 \2",
+            "time_starttime": "time", ".*": "",
+        },
+    ),
+    Source(
+        "MAVLink CSV", "ned", fixes_frame=True, angle_unit="rad", fixes_order=True,
+        known_by="`time_boot_ms` and `rollspeed`", document="MAVLink's common.xml",
+        marks=(".*time_boot_ms", ".*rollspeed"),
+    ),
+    Source(
+        "ArduPilot", "ned", fixes_frame=True, angle_unit="deg", fixes_order=True,
+        known_by="`TimeUS` and `DesRoll`, in CSV",
+        document="ArduPilot, Onboard Message Log Messages",
+        marks=("time[um]s", "desroll|q4"), length_unit="m",
+    ),
+    Source(
+        "DJI AirData", "ned", fixes_frame=True, angle_unit="deg", body="quadcopter",
+        known_by="`compass_heading(degrees)`", document="DJI Mobile SDK, class Attitude",
+        marks=(r"compass_heading\(degrees\)",),
+        columns={
+            r"compass_heading.*": "heading", r"height_above_takeoff.*": "altitude",
+            r"(max_)?altitude.*": "", "flycstate": "flight mode",
+        },
+    ),
+    Source(
+        "DJI flight record", "ned", fixes_frame=True, angle_unit="deg", body="quadcopter",
+        known_by="`OSD.pitch`", document="DJI Mobile SDK, class Attitude",
+        marks=(r"osd\.pitch.*",),
+        columns={
+            r"osd\.(pitch|roll|yaw|latitude|longitude|height)(\[(?!360).*)?": r"\1",
+            r"osd\.altitude.*|.*\[360\]": "", r"osd\.flycstate": "flight mode",
+        },
+    ),
+    Source(
+        "DJI DatCon", "ned", fixes_frame=True, angle_unit="deg", body="quadcopter",
+        known_by="`IMU_ATTI(0):roll`", document="DJI Mobile SDK, class Attitude",
+        marks=(r"imu_atti(\(0\))?:roll(:c|\[.*)?",),
+        columns={
+            r"imu_atti(?:\(0\))?:(roll|pitch|yaw|latitude|longitude)(:c|\[.*)?": r"\1",
+            "(general:|osd_data:)?relativeheight.*": "height (m)",
+            "(clock:)?offsettime.*": "time (s)",
+            "(osd_data:)?flycstate": "flight mode", ".*": "",
+        },
+    ),
+    Source(
+        "Litchi", "ned", fixes_frame=True, angle_unit="deg", body="quadcopter",
+        known_by="`isflying` and `pitch(deg)`", document="DJI Mobile SDK, class Attitude",
+        marks=("isflying", r"pitch\(deg\)"), columns={".*raw": "", "flightmode": "flight mode"},
+    ),
+    Source(
+        "EdgeTX", "ned", fixes_frame=True, signs=(1, -1, 1),
+        known_by="`Date`, `Time` and `Ptch`", document="INAV and ArduPilot on CRSF telemetry",
+        marks=("date", "time", r"ptch\(.*"), columns={r"ptch\(.*": "pitch", "fm": "flight mode"},
+        doubt="pitch counts nose down, as INAV and Betaflight send it; ArduPilot's does not",
+    ),
+    Source(
+        "INAV blackbox", "ned", fixes_frame=True, angle_unit="deg", angle_scale=0.1,
+        known_by="`loopIteration` and `attitude[0]`", document="INAV, blackbox.c",
+        marks=("loopiteration", r"attitude\[0\]"), signs=(1, -1, 1), ticks=10**6,
+        columns={
+            r"attitude\[0\]": "roll", r"attitude\[1\]": "pitch", r"attitude\[2\]": "yaw",
+            r"navpos\[0\]": "north (cm)", r"navpos\[1\]": "east (cm)", r"navpos\[2\]": "up (cm)",
+            r"navtgt.*|roll|pitch|heading": "",
+        },
+    ),
+    Source(
+        "Betaflight blackbox", ticks=10**6, angle_unit="deg", signs=(1, -1, 1), body="quadcopter",
+        known_by="`loopIteration` and `axisP[0]`", document="blackbox-tools, imu.c",
+        marks=("loopiteration", r"axisp\[0\]"),
+        lacks="Betaflight logs none. With the gyro and the accelerometer logged, one is estimated.",
+    ),
+    Source(
+        "Garmin", "ned", fixes_frame=True, angle_unit="deg", length_unit="ft",
+        known_by="`Lcl Date` and `Lcl Time`", document="the G1000's own row of units",
+        marks=("lcldate", "lcltime"), columns={"altmsl": "altitude"},
+        doubt="HDG is magnetic, and differs from the path's north by the variation",
+    ),
+    Source(
+        "X-Plane", "ned", fixes_frame=True, angle_unit="deg",
+        known_by="`hding,_true`", document="X-Plane's own labels in Data.txt",
+        marks=("hding,_true",),
+        columns={
+            "hding,_true": "heading", r"_*(pitch|roll|lat|lon),__deg": r"\1",
+            r"(__alt|___cg),ftmsl": "altitude (ft)", r"_(real|totl),_time": "time (s)",
+            r"____p,(.*/s)": r"gyro x (\1)", r"____q,(.*/s)": r"gyro y (\1)",
+            r"____r,(.*/s)": r"gyro z (\1)", ".*": "",
+        },
+    ),
+    Source(
+        "Flight Simulator", "ned", fixes_frame=True, signs=(1, -1, -1), length_unit="ft",
+        known_by="`PLANE BANK DEGREES`", document="the SimConnect SDK, Simulation Variables",
+        marks=("plane_?bank_?degrees.*",),
+        columns={  # "Degrees" is only the variable's name. It is in radians unless asked otherwise.
+            "plane_?(pitch|bank)_?degrees.*": r"\1 ()",
+            "plane_?heading_?degrees_?true.*": "heading ()",
+            "plane_?(latitude|longitude|altitude)": r"\1", "plane_?(heading|alt).*": "",
+        },
+    ),
+    Source(
+        "VectorNav", "ned", fixes_frame=True, angle_unit="deg",
+        known_by="`Att::` or `IMU::` names, or `TimeStartup`", document="VN-100 User Manual, 4.7",
+        marks=("(att|imu)::.*|timestartup.*",),
+        columns={
+            r"att::yawpitchroll::y.*": "yaw", r"att::yawpitchroll::p.*": "pitch",
+            r"att::yawpitchroll::r.*": "roll", r"ins::poslla::(\w+).*": r"\1",
+            r"imu::angularrate::(.).*": r"gyro \1 (rad/s)",
+        },
+    ),
+    Source(
+        "Crazyflie", "enu", fixes_frame=True, ticks=1000, angle_unit="deg", signs=(1, -1, 1),
+        known_by="`stabilizer.pitch` or `stateEstimate.pitch`", length_unit="m", body="quadcopter",
+        document="the firmware's own notes on its log variables",
+        marks=(r"(stabilizer|stateestimate)\.pitch",),
+        columns={r"stateestimate\.([xyz])": r"position \1", r"stateestimate\.(.*)": r"\1"},
+    ),
+    Source(
+        "MAVSDK", "ned", fixes_frame=True,
+        known_by="`attitude_quaternion.w`", document="MAVSDK, its telemetry's names",
+        marks=(r"attitude_quaternion\.w",),
+    ),
+    Source(
+        "RealFlight", "zup", fixes_frame=True,
+        known_by="`m-orientationQuaternion-W`", document="its own azimuth, inclination and roll",
+        marks=("m-orientationquaternion-w",),
+        columns={
+            "m-orientationquaternion-(.)": r"q\1", "m-currentphysicstime-sec": "time (s)",
+            ".*": "",
+        },
+    ),
+    Source(
+        "Yost 3-Space", "unity",
+        known_by="`%float(…)` names", document="3-Space Sensor User's Manual",
+        marks=(r"%float\(\w+\)",), columns={r'.*%\w+\((\w+)\)"?': r"\1"},
+    ),
+    Source(
+        "AirSim", "ned", fixes_frame=True, ticks=1000, length_unit="m", body="quadcopter",
+        known_by="`TimeStamp`, `POS_X`, `Q_W` and `ImageFile`", document="its recordings",
+        marks=("timestamp", "pos_x", "q_w", "imagefile"),
+    ),
+    Source(
+        "Stray Scanner", "opengl", length_unit="m", body="camera", any_body=True,
+        known_by="`timestamp, frame, x, y, z, qx, qy, qz, qw`", document="its recordings",
+        marks=("timestamp,frame,x,y,z,qx,qy,qz,qw(,.*)?",),
+    ),
+    _ROS,
+    Source(
+        "EuRoC", "enu", ticks=10**9, body="quadcopter", any_body=True,
+        known_by="`q_RS_w`", document="the dataset's own header",
+        marks=(r"q_rs_w.*",), columns={r"([qp])_rs_(?:r_)?([wxyz]).*": r"\1\2"},
+    ),
+    replace(
+        _SENSOR_LOGGER, name="Sensor Logger, iOS", frame="nwu/rfu", signs=(1, 1, 1),
+        known_by="`time`, `seconds_elapsed`, `yaw` in that order, or a watch's `quaternionW`",
+        marks=("time,seconds_elapsed,(yaw,.*|.*quaternionw.*)",),
+    ),
+    _SENSOR_LOGGER,
+    Source(
+        "SensorLog", "zup", angle_unit="rad", euler=_PHONE, body="phone",
+        known_by="`motionQuaternionW` or `motionYaw`",
+        document="Core Motion, CMAttitudeReferenceFrame",
+        marks=(r"motion(quaternionw|yaw).*",),
+        columns={
+            r"motion(quaternion[wxyz]|yaw|pitch|roll).*": r"\1", "motiontimestamp.*": "time (s)",
+            r".*timestamp.*|loggingtime.*|locationheading.*": "",
+        },
+    ),
+    Source(
+        "AndroSensor", "zup", angle_unit="deg", signs=(-1, -1, 1), euler=_PHONE, body="phone",
+        known_by="`ORIENTATION Z (azimuth °)`", document="its own gravity columns",
+        marks=(r"orientationz\(azimuth.*|.*,orientationz,orientationx,orientationy(,.*)?",),
+        columns={
+            "orientationz.*": "yaw (°)", "orientationx.*": "pitch (°)",
+            "orientationy.*": "roll (°)", "timesincestartinms": "time (ms)",
+            "locationaltitude-.*": "",
+        },
+    ),
+    Source(
+        "HyperIMU", "zup", angle_unit="deg", signs=(-1, -1, -1), euler=_PHONE, body="phone",
+        known_by="`HyperIMU` above the header", document="its own gravity columns",
+        marks=(r".*orientation.*\.x",), above="hyperimu",
+        columns={r".*orientation.*\.x": "yaw", r".*orientation.*\.y": "pitch",
+                 r".*orientation.*\.z": "roll"},
+    ),
+    Source(
+        "Core Motion", "zup", angle_unit="rad", euler=_PHONE, body="phone",
+        known_by="`userAcceleration` and a `yaw` or a quaternion",
+        document="Core Motion, CMAttitude",
+        marks=(r"(motion\W?)?user_?acc\w*\W?x.*", r"(attitude\W?_?)?(yaw|quat\w*\W?w).*"),
+    ),
+    Source(
+        "Android", "zup", signs=(-1, -1, 1), euler=_PHONE, body="phone",
+        known_by="`azimuth`, `pitch` and `roll`, with no velocity",
+        document="Android's `SensorManager.getOrientation`",
+        marks=(r"\w*azimuth.*", r"\w*pitch.*", r"\w*roll.*",
+               r"(?!.*(vel|north|ins|yaw|head)).*,.*"),
+        doubt="Android's: pitch counts the top edge down",
+    ),
+    Source(
+        "phyphox", "zup", euler=Convention("zyx", intrinsic=True), body="phone",
+        known_by="`Time (s)`, then `Yaw (°)`, `Pitch (°)`, `Roll (°)`",
+        document="phyphox-ios, SimpleExperimentTemplete.swift",
+        marks=(r"time\(s\),(w,x,y,z,)?(direct\(°\),)?yaw\(°\),pitch\(°\),roll\(°\)",),
+        columns={r"yaw\(°\)": "roll", r"roll\(°\)": "yaw"},
+        doubt="phyphox's: its Yaw is about x, and its Roll about z",
+    ),
+    Source(
+        "x-IMU", "nwu", angle_unit="deg", inverted=("quaternion",),
+        known_by="`Packet number`", document="x-IMU MATLAB Library, example data",
+        marks=("packetnumber", r"element11?|roll\|phi.*|gyroscopex.*"),
+        columns={
+            "element1": "qw", "element2": "qx", "element3": "qy", "element4": "qz",
+            r"(roll|pitch|yaw)\|.*": r"\1", "packetnumber": "",
+        },
+    ),
+    Source(
+        "x-IMU3", "nwu",
+        known_by="`Timestamp (us)`, then `W` or `Roll (deg)`",
+        document="x-IMU3-Software, its data messages",
+        marks=(r"timestamp\(us\),(w(element)?,.*|roll\(deg\),[^,]*,[^,]*|gyroscopex.*)",),
+    ),
+    _XSENS_MT,
+    replace(_XSENS_MT, marks=(r"quat_q0|mat\[1\]\[1\]|sampletimefine,(.*,)?roll,.*",), above=""),
+    Source(
+        "Xsens DOT", "enu", ticks=10**6, angle_unit="deg", fixes_order=True,
+        known_by="`SampleTimeFine`",
+        document="Xsens DOT User Manual, 4.2", marks=("sampletimefine",),
+    ),
+    Source(
+        "WitMotion", "enu", angle_unit="deg", fixes_order=True,
+        known_by="`AngleX`, beside `wx` or `AsX`", document="its own accelerometer and gyro",
+        marks=(r"(ang|angle|角度)x(\(.*)?", r"(w|as|angularvelocity|角速度)x(\(.*)?"),
+        columns={"角度(.).*": r"angle \1", "角速度(.).*": r"gyro \1", "加速度(.).*": r"accel \1",
+                 "时间": "time"},
+    ),
+    Source(
+        "LPMS", "nwu", signed=False, angle_unit="deg", fixes_order=True,
+        known_by="`SensorId`, `FrameNumber` and `LinAccX`", document="its own Euler angles",
+        marks=("sensorid", "framenumber", "linaccx.*"),
+    ),
+    Source(
+        "BNO055 table", "ned", angle_unit="deg",
+        known_by="`euler_h`, `euler_r` and `euler_p`", document="BNO055 data sheet, 3.6.2",
+        marks=("eul(er)?_?h", "eul(er)?_?r", "eul(er)?_?p", r"(?!.*\bq(ua\w*)?_?w\b).*,.*"),
+        columns={"eul(er)?_?h": "yaw", "eul(er)?_?r": "pitch", "eul(er)?_?p": "roll"},
+        doubt="Bosch's Windows format, with roll about y and pitch about x",
+    ),
+    *(
+        replace(
+            _MOTIVE, above=rf"rotation type\W+{x}{y}{z}", euler=Convention(x + y + z, True),
+            columns={f"(.*)rotation{x}": r"\1 yaw", f"(.*)rotation{y}": r"\1 pitch",
+                     f"(.*)rotation{z}": r"\1 roll"},
+            doubt="turns about the body's own axes, in the order that the file states",
+        )
+        for x, y, z in permutations("xyz")
+    ),
+    _MOTIVE,
+    Source(
+        "sensors by their units", any_body=True,
+        known_by="`X (m/s^2)` and `X (rad/s)`", document="the units themselves",
+        marks=(r"x\(m/s\^?2\)", r"x\(rad/s\)"),
+        columns={r"([xyz])\(m/s.*": r"accel \1", r"([xyz])\(rad/s\)": r"gyro \1",
+                 r"([xyz])\(ut\)": r"mag \1"},
+    ),
+    Source(
+        "Qualisys", "enu", length_unit="mm", body="axes",
+        known_by="`Residual` and `Rot[0]`", document="QTM's 6DOF export",
+        marks=("residual", r"rot\[0\]"),
+        columns={
+            **{rf"rot\[{at}\]": f"m{at % 3 + 1}{at // 3 + 1}" for at in range(9)},
+            r"[^[]*([xyz])": r"position \1", "roll|pitch|yaw": "",
+        },
+    ),
+    Source(
+        "Vicon", "enu", euler=HELICAL, body="axes",
+        known_by="`Sub Frame` and `RX`, or `RX` to `TZ` in that order",
+        document="the Vicon_CSV importer for Blender",
+        marks=(r"(?=.*subframe).*rx[,(].*|(.*,)?rx,ry,rz,(rw,)?tx,ty,tz(,.*)?",),
+        angle_unit="rad",
+        columns={
+            r"(?:globalangle)?(?:.*:)?(.*)r([xyzw])(\(.*)?": r"\1 helical \2",
+            r"(?:globalangle)?(?:.*:)?(.*)t([xyz])(\(.*)?": r"\1 position \2",
+            "frame": "frame", "(time|t)(\\(.*)?": "time", ".*": "",
+        },
+        doubt="helical, as Vicon exports unless it is told otherwise",
+    ),
+    # What Trackball exports says its frame, and counts in seconds however slowly it is sampled.
+    replace(TUM, above=r"^\W*frame:", ticks=1),
+    TUM,
+)  # fmt: skip
+
+
+def source_of(table: Table, known: Source | None = None) -> tuple[Table, Source]:
+    """The table in plain names, and its source: the one that is `known`, or else recognised."""
+    if not known and (names := ros_names(table)):
+        return replace(table, meanings=names), _ROS
+    source = known or recognise(table, SOURCES) or TABLE
+    return in_plain_names(table, source), source

@@ -1,0 +1,1 @@
+"""Writers of pictures and videos: PNG, GIF and MP4."""

@@ -1,0 +1,1 @@
+"""Point cloud formats: LAS, PCD and XYZ."""

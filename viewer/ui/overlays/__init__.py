@@ -1,0 +1,1 @@
+"""Text and widgets that are drawn over the 3D view."""
