@@ -25,7 +25,7 @@ from viewer.logs.readers.text.rows import Fetch, Rows, Wanted
 from viewer.logs.readers.text.table import Table
 from viewer.logs.split_by_device import by_identity, identity_column
 from viewer.logs.validate import NotRotations, NoUnit
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.tracks.loaded_track import Fact, Log
 from viewer.tracks.track import Track
 

@@ -11,7 +11,7 @@ from viewer.logs import vendors
 from viewer.logs.columns import column_prefix
 from viewer.logs.columns.names import unit_in
 from viewer.logs.export import saved_interpolation
-from viewer.logs.infer.timing import Clock, Timing, about_time, counted, keep_time
+from viewer.logs.infer.clock import Clock, Timing, about_time, counted, keep_time
 from viewer.logs.options import ANGLE_UNITS, LogOptions
 from viewer.logs.plan import Plan
 from viewer.logs.positions import Path, length_of, make_path, seen_from_the_world

@@ -16,7 +16,7 @@ from viewer.logs.export import stated_frame
 from viewer.logs.options import ANGLE_UNITS, LogOptions
 from viewer.logs.readers.text.table import Table
 from viewer.logs.to_quaternions import to_quaternions
-from viewer.logs.vendor import HELICAL, Source
+from viewer.logs.vendors import HELICAL, Source
 from viewer.rotation import quaternion
 from viewer.rotation.frames import frame_named
 from viewer.tracks.loaded_track import Fact

@@ -10,7 +10,7 @@ from viewer.logs.columns.names import key, unit_in
 from viewer.logs.options import ANGLE_UNITS, LAYOUTS, AmbiguousLog, LogOptions
 from viewer.logs.readers.text.table import Table
 from viewer.logs.to_quaternions import fits_radians
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 
 _MOST_CHOICES = 12
 

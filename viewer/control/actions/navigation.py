@@ -8,8 +8,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.control import motion
 from viewer.control.actions import attitude as attitude_actions
-from viewer.control.path_picking import nearest_on_path
-from viewer.control.picking import nearest_point, point_under
+from viewer.control.picking import nearest_on_path, nearest_point, point_under
 from viewer.rotation.rotation import Rotation
 from viewer.scene.bounds import framing
 from viewer.scene.camera import IN_VIEW, OVERLOOK, VIEWS, ZOOM_LIMITS, Camera

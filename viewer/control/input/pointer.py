@@ -6,7 +6,7 @@ from viewer.control.actions import navigation, nose, playback
 from viewer.control.input.bindings import mouse_verb
 from viewer.control.input.drags import Drag, Orbit, Pan, Turn
 from viewer.control.input.gimbal_drag import ring_under
-from viewer.control.path_picking import nearest_on_path
+from viewer.control.picking import nearest_on_path
 from viewer.scene.screen import Point, Rect
 from viewer.scene.state import State
 

@@ -22,7 +22,7 @@ from viewer.logs.options import LAYOUTS, LogOptions
 from viewer.logs.readers.text.table import Table
 from viewer.logs.report import ambiguous, list_columns, no_attitude
 from viewer.logs.to_quaternions import common_scale, is_rotation
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 
 _HEADERLESS = ((vendors.TUM, "xyzw", (4, 5, 6, 7)), (vendors.KITTI, "pose", tuple(range(12))))
 

@@ -11,7 +11,7 @@ from viewer.logs.columns import column_prefix
 from viewer.logs.columns.layouts import layout_of
 from viewer.logs.columns.names import Group, alike, by_key, key, unit_in, unitless
 from viewer.logs.readers.text.table import Table
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _POSITION = r"p|t|pos|position|tran|trans|translation|loc|location|coords?|coordinates?|origin"

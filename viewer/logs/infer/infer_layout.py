@@ -17,7 +17,7 @@ from viewer.logs.readers.text.firmware import BNO055_ANGLES
 from viewer.logs.readers.text.rows import Fetch, Wanted
 from viewer.logs.readers.text.table import Table
 from viewer.logs.to_quaternions import common_scale, is_rotation, to_quaternions
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES
 from viewer.tracks.imu import Readings, excerpt

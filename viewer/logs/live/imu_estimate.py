@@ -8,13 +8,12 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.logs.columns.imu import Gravity, Sensors
 from viewer.logs.infer import sensor_evidence
-from viewer.logs.infer.clock import choose_clock
+from viewer.logs.infer.clock import choose_clock, keep_time
 from viewer.logs.infer.gyro_units import GyroUnit, gyro_unit
 from viewer.logs.infer.imu_estimate import frame_for, into
-from viewer.logs.infer.timing import keep_time
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.text.table import Table
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.rotation import quaternion
 from viewer.tracks import fusion
 from viewer.tracks.imu import Readings, usual_step

@@ -20,7 +20,7 @@ from viewer.logs.readers.text.labels import RAW, rank_of
 from viewer.logs.readers.text.rows import read_row
 from viewer.logs.readers.text.table import Table, attitude_header, header_names, is_row, make_table
 from viewer.logs.to_quaternions import common_scale, is_rotation
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.tracks.fusion import NoFilter
 
 _PATIENCE = 20

@@ -8,7 +8,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.logs.readers.messages import SENSORS, Message, Role, Series
 from viewer.logs.readers.resampling import interpolated
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.tracks.geodesy import Fix, east_north_up, from_first_fix
 from viewer.tracks.loaded_track import Fact
 

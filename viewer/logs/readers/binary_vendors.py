@@ -1,6 +1,6 @@
 """The makers of binary logs, as rows of data."""
 
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 
 ULOG = Source(
     "PX4 ULog", "ned", fixes_frame=True, angle_unit="rad", fixes_order=True,

@@ -10,7 +10,7 @@ from viewer.logs.build import read_table
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.text.rows import Rows, Wanted
 from viewer.logs.readers.text.table import Table
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.tracks.loaded_track import Log
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.tracks.geodesy import Fix
 from viewer.tracks.loaded_track import Fact
 

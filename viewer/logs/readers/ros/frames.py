@@ -7,7 +7,7 @@ from functools import cache
 from viewer.arrays import Array
 from viewer.logs.infer import frame_inference
 from viewer.logs.to_quaternions import is_rotation
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES, Frame, frame_named
 from viewer.tracks.loaded_track import Fact

@@ -11,7 +11,7 @@ from viewer.logs.readers.ros.frames import by_names, source_in
 from viewer.logs.readers.structured.document import Document
 from viewer.logs.readers.structured.records import Records, has_attitude, read_tables
 from viewer.logs.readers.structured.vendors import ECHO, PX4_ECHO
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.tracks.loaded_track import Log
 
 _ITEM = re.compile(r"(transforms|poses)\.(\d+)\.(.+)")

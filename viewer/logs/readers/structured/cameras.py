@@ -10,7 +10,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.document import Document
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.rotation.frames import frame_named
 from viewer.tracks.loaded_track import Fact, Log
 

@@ -10,7 +10,7 @@ from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.cameras import camera_tracks
 from viewer.logs.readers.structured.document import Document
 from viewer.logs.readers.structured.vendors import NERF, SPLAT
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.tracks.loaded_track import Log
 
 _KEYS = ("transform_matrix", "transform_matrix_start")

@@ -13,7 +13,7 @@ from viewer.errors import FileError, printable
 from viewer.logs.readers.column_arrays import read_sheet
 from viewer.logs.readers.structured.document import Document, quoted
 from viewer.logs.readers.text.cells import Dialect
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.rotation.euler import Convention
 from viewer.tracks.loaded_track import Fact, Log
 

@@ -17,7 +17,7 @@ from viewer.logs.readers.ros.echo_yaml import Message
 from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.document import MOST_TRACKS, Document
 from viewer.logs.readers.text.cells import clock_time
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.tracks.loaded_track import Log
 
 MOST_FIELDS = 1000

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from viewer.errors import FileError
 from viewer.logs.readers.structured.document import quoted
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 from viewer.rotation.euler import ORDERS
 
 

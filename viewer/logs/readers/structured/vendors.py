@@ -1,6 +1,6 @@
 """What is known of each format that has a structure of its own."""
 
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 
 BVH = Source(
     "BVH",

@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 from math import atan2, copysign, cos, degrees, radians, sin
 from operator import xor
 
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 
 LABELLED = Source(
     "labelled lines",

@@ -24,7 +24,7 @@ from viewer.logs.readers.text.labels import (
     sensor_in,
 )
 from viewer.logs.readers.text.table import Table, attitude_header, make_table
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 
 _TERMINAL_STAMP = re.compile(
     r"(?:\[[A-Z ]{4,5}\] |[IWD] (?=\())?"  # The level, in ROS's and ESP-IDF's logs.

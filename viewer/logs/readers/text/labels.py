@@ -7,7 +7,7 @@ from viewer.logs.columns.imu import find_sensors, triples
 from viewer.logs.columns.names import KINDS, attitude_groups
 from viewer.logs.options import LAYOUTS
 from viewer.logs.readers.text import firmware
-from viewer.logs.vendor import Source
+from viewer.logs.vendors import Source
 
 RAW = 9
 """The rank of a gyro and an accelerometer, below any attitude."""
