@@ -24,10 +24,10 @@ from viewer.app.session import Session
 from viewer.app.setup import Setup
 from viewer.control import requests
 from viewer.control.actions import bodies, general, line_up, navigation, selection
-from viewer.control.input.events import Drop
+from viewer.control.input.events import DropEvent
 from viewer.resources import SAMPLE, resource
 from viewer.scene.scene import KINDS
-from viewer.scene.timeline import Film
+from viewer.scene.timeline import VideoRequest
 from viewer.ui.timeline.quantities import QUANTITIES
 
 SENSOR = """
@@ -65,7 +65,7 @@ def models(count: int) -> Iterator[tuple[float, int]]:
             suffix = list(writers)[index % 3]
             path = Path(folder) / f"model.{suffix}"
             writers[suffix](path, *knot((5_000, 40_000, 20_000, 120_000)[index % 4]))
-            session.handle(Drop((path,)))
+            session.handle(DropEvent((path,)))
             run_for(session, 0.1)
             if (index + 1) % (count // 10) == 0:
                 yield footprint()
@@ -77,7 +77,7 @@ def logs(count: int) -> Iterator[tuple[float, int]]:
         state, scene = session.state, session.state.scene
         for index in range(count):
             path = Path(shutil.copy(resource(SAMPLE), Path(folder) / f"flight-{index}.csv"))
-            session.handle(Drop((path,)))
+            session.handle(DropEvent((path,)))
             run_for(session, 0.05)
             for body in scene.bodies[1:]:
                 bodies.show(state, body, True)
@@ -90,7 +90,7 @@ def logs(count: int) -> Iterator[tuple[float, int]]:
                 session.invalidate()
                 run_for(session, 0.05)
             selection.select(state, index % 40, index % 40 + 0.2)
-            scene.timeline.film = Film(film := path.with_suffix(".gif"), with_plots=True)
+            scene.timeline.film = VideoRequest(film := path.with_suffix(".gif"), with_plots=True)
             run_for(session, 0.05, partial(_is_missing, film))
             general.toggle_theme(state)
             state.requests.append(requests.CloseLog(path))

@@ -10,7 +10,7 @@ from imgui_bundle import imgui
 
 from tests.headless_driver import scipy_of, setup_from
 from viewer.app import launch
-from viewer.control.input.events import Button, Drop, Key, Move, Text
+from viewer.control.input.events import ButtonEvent, DropEvent, KeyEvent, MoveEvent, TextEvent
 
 _WIDGETS = (
     "button", "invisible_button", "input_text", "input_text_with_hint", "checkbox", "selectable",
@@ -117,7 +117,7 @@ class Driver:
 
     def clicking(self, label):
         place = self.find(label) if isinstance(label, str) else label
-        return Move(*place), Button("Left", True), Button("Left", False)
+        return MoveEvent(*place), ButtonEvent("Left", True), ButtonEvent("Left", False)
 
     def click(self, *labels):
         for label in labels:
@@ -125,30 +125,34 @@ class Driver:
             self.settle()
 
     def drag(self, *pixels):
-        self.send(Move(*pixels[0]), Button("Left", True))
+        self.send(MoveEvent(*pixels[0]), ButtonEvent("Left", True))
         for place in pixels[1:]:
-            self.send(Move(*place))
+            self.send(MoveEvent(*place))
             self.frame()
         self.frame(0.5)
-        self.send(Button("Left", False))
+        self.send(ButtonEvent("Left", False))
         self.settle()
 
     def drop(self, *paths):
-        self.send(Drop(tuple(map(Path, paths))))
+        self.send(DropEvent(tuple(map(Path, paths))))
         self.settle()
 
     def key(self, *chords):
         for chord in chords:
             held = {"ctrl": "Ctrl+" in chord, "shift": "Shift+" in chord}
             name = chord.removeprefix("Ctrl+").removeprefix("Shift+")
-            self.send(Key(name, True, **held), Key(name, False, **held))
+            self.send(KeyEvent(name, True, **held), KeyEvent(name, False, **held))
         self.settle()
 
     def type(self, text):
         """As a keyboard does: each character is a key too."""
         for character in text:
             name = {"\t": "Tab", "\n": "Enter"}.get(character, character.upper())
-            self.send(Key(name), *[Text(character)] * character.isprintable(), Key(name, False))
+            self.send(
+                KeyEvent(name),
+                *[TextEvent(character)] * character.isprintable(),
+                KeyEvent(name, False),
+            )
         self.settle()
 
     @property

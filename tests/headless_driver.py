@@ -10,17 +10,17 @@ from viewer.control import motion
 from viewer.control.input import bindings
 from viewer.control.input.pointer import Pointer
 from viewer.lessons import course
-from viewer.logs.open_options import Wishes
+from viewer.logs.open_options import OpenOptions
 from viewer.notation.text import parse
 from viewer.rotation.frames import frame_named
-from viewer.tracks.correction import Mending
+from viewer.tracks.correction import Correction
 
 
 def setup_from(orientation=None, frame=None, mounting=(0, 0, 0), **options):
     wished = {
         name: options.pop(name) for name in ("zero_heading", "tracks", "body") if name in options
     }
-    options.setdefault("wishes", (Wishes(mending=Mending(mounting), **wished),))
+    options.setdefault("wishes", (OpenOptions(mending=Correction(mounting), **wished),))
     named = frame and frame_named(frame)
     parsed = orientation and parse(orientation, named or frame_named("opengl"))
     return Setup(orientation=parsed, frame=named, **options)

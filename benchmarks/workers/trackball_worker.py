@@ -73,7 +73,7 @@ def launch() -> None:
 def frames() -> None:
     from viewer.app import launch as launching
     from viewer.app.setup import Setup
-    from viewer.control.input.events import Button, Move
+    from viewer.control.input.events import ButtonEvent, MoveEvent
 
     mode, scene = "quaternion" if FILES else "euler", "follow" if IS_LOG else None
     setup = Setup(files=tuple(map(Path, FILES)), mode=mode, scene=scene)
@@ -91,12 +91,12 @@ def frames() -> None:
 
         def drag(frame: int, final: bool = False) -> None:
             session.advance(1 / 60)
-            session.handle(Move(x + math.radians(sway(frame)) * viewport.ball_radius, y))
+            session.handle(MoveEvent(x + math.radians(sway(frame)) * viewport.ball_radius, y))
             session.draw(target, final)
 
         def grab() -> None:
-            session.handle(Move(x, y))
-            session.handle(Button("Left", True))
+            session.handle(MoveEvent(x, y))
+            session.handle(ButtonEvent("Left", True))
 
         if TASK == "first-drag":  # From the moment that the first picture is there.
             session.advance(0)

@@ -14,7 +14,7 @@ import trimesh
 from tests.real_window import RealWindow, until
 from viewer import Rotation, Window
 from viewer.api import shared_ring_buffer, window_feed
-from viewer.api.shared_ring_buffer import Board
+from viewer.api.shared_ring_buffer import SharedRingBuffer
 from viewer.app.setup import Setup, initial_state
 from viewer.control.actions import bodies
 from viewer.rotation.frames import frame_named
@@ -132,10 +132,10 @@ def fed():
     """A board, and the state that it feeds, with no window."""
     with tempfile.TemporaryFile() as file:
         file.truncate(shared_ring_buffer.SIZE)
-        shared = Board(file.fileno())
+        shared = SharedRingBuffer(file.fileno())
     setup = Setup(frame=frame_named("ned"))
     state = initial_state(setup)
-    window_feed.Feed(shared, hand=False).attach(state, setup)
+    window_feed.WindowFeed(shared, hand=False).attach(state, setup)
     return shared, state, lambda: state.polls[0](state)
 
 

@@ -20,12 +20,12 @@ from viewer.app import file_opener
 from viewer.app.jobs import Jobs
 from viewer.app.setup import initial_state
 from viewer.control.actions import navigation
-from viewer.control.input.events import Button, Drop, Key, Move
+from viewer.control.input.events import ButtonEvent, DropEvent, KeyEvent, MoveEvent
 from viewer.scene.model import Model
 
 
 def drop(driver, *paths):
-    driver.send(Drop(tuple(map(Path, paths))))
+    driver.send(DropEvent(tuple(map(Path, paths))))
     driver.settle()
 
 
@@ -49,7 +49,7 @@ def test_the_model_can_be_dragged_while_a_file_is_read(viewer, monkeypatch):
 
     monkeypatch.setattr(file_opener, "read_any", slowly)
     driver = viewer()
-    driver.send(Drop((samples.write_model("slow.ply"),)))
+    driver.send(DropEvent((samples.write_model("slow.ply"),)))
     until(lambda: driver.frame() is not None and driver.state.loading == ("slow.ply", 0.4))
     driver.send(*driver.clicking("Euler"))
     assert (
@@ -138,16 +138,16 @@ def test_opening_model_after_model_leaves_nothing_behind(viewer):
 
 def test_what_is_done_while_a_log_is_read_is_neither_lost_nor_left_running(viewer):
     driver = viewer()
-    driver.send(Drop((samples.write_flight("a.csv"),)), Key("K"))
+    driver.send(DropEvent((samples.write_flight("a.csv"),)), KeyEvent("K"))
     driver.settle()
     assert driver.state.scene.timeline.keys and "Save" in driver.state.dialog.title
     driver.click("##option 1")
     assert driver.reels
 
     driver = viewer()
-    driver.send(Drop((Path("a.csv"),)), Move(400, 200), Button("Left", True))
+    driver.send(DropEvent((Path("a.csv"),)), MoveEvent(400, 200), ButtonEvent("Left", True))
     driver.session.jobs.opener.finish()
-    driver.send(Move(600, 300))
+    driver.send(MoveEvent(600, 300))
     assert np.degrees(driver.state.scene.attitude.angles) == pytest.approx([10, 5, 0], abs=1e-5)
 
 
@@ -189,5 +189,5 @@ def test_the_systems_own_dialog_is_used_where_there_is_one(viewer, monkeypatch, 
     zenity.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     driver = viewer()
-    driver.send(Key("O", ctrl=True))
+    driver.send(KeyEvent("O", ctrl=True))
     until(lambda: driver.frame() is not None and driver.state.scene.subject.model.name == "box.stl")

@@ -14,7 +14,7 @@ from viewer import Rotation, Track
 from viewer.api import add_bodies
 from viewer.cli import main
 from viewer.control.actions import bodies, navigation, playback
-from viewer.control.input.events import Move, Scroll
+from viewer.control.input.events import MoveEvent, ScrollEvent
 from viewer.scene import palette
 from viewer.staging import compose
 
@@ -150,7 +150,7 @@ def test_a_click_on_the_path_moves_the_cursor_there_at_any_zoom(viewer):
 
     driver.click(on_screen(7.25))
     assert driver.state.scene.timeline.time == pytest.approx(7.25, abs=0.02)
-    driver.send(Move(*on_screen(9)), Scroll(25))
+    driver.send(MoveEvent(*on_screen(9)), ScrollEvent(25))
     driver.drag((300, 300), (330, 310))  # An orbit, about what is in sight.
     assert driver.state.scene.timeline.time == 0
     driver.click(on_screen(9.01))

@@ -29,7 +29,15 @@ from viewer.control.actions import (
     video,
 )
 from viewer.control.input import bindings
-from viewer.control.input.events import Button, Drop, FocusLost, Key, Move, Scroll, Text
+from viewer.control.input.events import (
+    ButtonEvent,
+    DropEvent,
+    FocusLostEvent,
+    KeyEvent,
+    MoveEvent,
+    ScrollEvent,
+    TextEvent,
+)
 from viewer.lessons import LESSONS, course
 from viewer.resources import SAMPLE, resource
 from viewer.rotation.euler import CONVENTIONS
@@ -77,7 +85,7 @@ class Monkey:
         return options[self.random.integers(len(options))]
 
     def anywhere(self):
-        return Move(*self.random.uniform(-0.1, 1.1, 2) * self.state.screen.pixels)
+        return MoveEvent(*self.random.uniform(-0.1, 1.1, 2) * self.state.screen.pixels)
 
     def click_a_widget(self):
         if self.driver.places:
@@ -88,36 +96,38 @@ class Monkey:
             self.driver.send(*self.driver.clicking(place))
 
     def type_a_number(self):
-        self.driver.send(*map(Text, self.pick(["0", "-1", "91", "1e8", "x", "0.5"])))
-        self.driver.send(Key(name := self.pick(["Enter", "Tab"])), Key(name, False))
+        self.driver.send(*map(TextEvent, self.pick(["0", "-1", "91", "1e8", "x", "0.5"])))
+        self.driver.send(KeyEvent(name := self.pick(["Enter", "Tab"])), KeyEvent(name, False))
 
     def drag(self):
         button = self.pick(["Left", "Left", "Middle", "Right"])
-        self.driver.send(self.anywhere(), Button(button, True))
+        self.driver.send(self.anywhere(), ButtonEvent(button, True))
         for _ in range(3):
             self.driver.session.advance(0.02)
             self.driver.send(self.anywhere())
-        self.driver.send(*self.pick([[Button(button, False)]] * 4 + [[FocusLost()], []]))
+        self.driver.send(*self.pick([[ButtonEvent(button, False)]] * 4 + [[FocusLostEvent()], []]))
 
     def scroll(self):
-        self.driver.send(self.anywhere(), Scroll(self.random.normal(0, 8)))
+        self.driver.send(self.anywhere(), ScrollEvent(self.random.normal(0, 8)))
 
     def press_a_key(self):
         chord = self.pick(CHORDS)
         name = chord.removeprefix("Ctrl+").removeprefix("Shift+")
-        self.driver.send(Key(name, True, "Ctrl+" in chord, "Shift+" in chord), Key(name, False))
+        self.driver.send(
+            KeyEvent(name, True, "Ctrl+" in chord, "Shift+" in chord), KeyEvent(name, False)
+        )
 
     def paste(self):
         self.driver.clipboard = self.pick(PASTES)
-        self.driver.send(Key("V", ctrl=True), Key("V", False))
+        self.driver.send(KeyEvent("V", ctrl=True), KeyEvent("V", False))
 
     def escape(self):
-        self.driver.send(Key("Escape"), Key("Escape", False))
+        self.driver.send(KeyEvent("Escape"), KeyEvent("Escape", False))
 
     def rarely(self):
         match self.random.integers(7):
             case 0:
-                self.driver.send(Drop((self.pick(self.files),)))
+                self.driver.send(DropEvent((self.pick(self.files),)))
                 self.driver.session.jobs.opener.finish()
             case 1:
                 name = self.pick(list(LESSONS))
@@ -186,7 +196,7 @@ class Engineer(Monkey):
     """Chance alone seldom gets through a dialog, or has two logs and a selection at once."""
 
     def open_logs(self):
-        self.driver.send(Drop(tuple(self.pick(self.files[1:6]) for _ in range(2))))
+        self.driver.send(DropEvent(tuple(self.pick(self.files[1:6]) for _ in range(2))))
         self.driver.session.jobs.opener.finish()
 
     def close_a_log(self):

@@ -11,7 +11,7 @@ from viewer.geometry.watertight import is_solid
 from viewer.models.built_in import built_in
 from viewer.scene.bounds import measure
 from viewer.scene.model import Material, Mesh, Model, Node
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 BALL = trimesh.creation.icosphere(3)
 
@@ -95,7 +95,7 @@ def test_many_parts_become_one_batch_with_the_same_triangles():
         nodes.append(
             Node(str(index), matrix, [mesh_of(box.vertices, box.faces, material=material)])
         )
-    subject = Subject.of(Model("boxes", Node(children=nodes)))
+    subject = PlacedModel.of(Model("boxes", Node(children=nodes)))
     (group,) = batches.plan(subject)
     batch = batches.build(subject, *group)
     placed = trimesh.transform_points(batch.mesh.positions, batch.matrices[0])

@@ -12,7 +12,7 @@ from tests import samples
 from tests.samples import covered
 from viewer.app import launch
 from viewer.app.setup import Setup
-from viewer.control.input.events import Button, Key, Move
+from viewer.control.input.events import ButtonEvent, KeyEvent, MoveEvent
 from viewer.graphics import canvas
 from viewer.graphics.gpu_mesh import GpuMesh
 from viewer.graphics.gpu_model import GpuModel
@@ -46,7 +46,7 @@ def large():
 
 
 def dragged_to(driver, x, y):
-    driver.send(Move(x, y))
+    driver.send(MoveEvent(x, y))
     driver.frame()
     return driver.shown()
 
@@ -57,9 +57,9 @@ def test_the_stand_ins_outline_overlaps_the_real_one(viewer, large, slow, drawn,
     driver, full = viewer(model=model, ui=False), model.triangles + model.points
 
     def outlines():
-        driver.send(Move(640, 360), Button("Left", True))
+        driver.send(MoveEvent(640, 360), ButtonEvent("Left", True))
         found = [covered(dragged_to(driver, *to)) for to in ((700, 300), (500, 200), (820, 520))]
-        driver.send(Button("Left", False), Key("Z", ctrl=True))
+        driver.send(ButtonEvent("Left", False), KeyEvent("Z", ctrl=True))
         return np.array(found)
 
     drawn.clear()
@@ -86,7 +86,7 @@ def test_the_stand_in_keeps_colours_and_textures(viewer, slow, drawn, painted):
         uv = 0.15 + 0.1 * ball.vertices[:, 1:] + 0.7 * side
         ball.visual = trimesh.visual.TextureVisuals(uv, image=Image.fromarray(pixels))
     driver = viewer(model=model_from_trimesh(ball), ui=False, size=(640, 480), view="back")
-    driver.send(Move(320, 240), Button("Left", True))
+    driver.send(MoveEvent(320, 240), ButtonEvent("Left", True))
     drawn.clear()
     rough = dragged_to(driver, 330, 250).astype(int)
     assert sum(drawn) < len(ball.faces) / 5
@@ -97,7 +97,7 @@ def test_the_stand_in_keeps_colours_and_textures(viewer, slow, drawn, painted):
 
 def test_full_detail_returns_in_slices_that_a_drag_can_interrupt(viewer, large, slow, drawn):
     driver = viewer(model=large, ui=False, size=(400, 300))
-    driver.send(Move(200, 150), Button("Left", True))
+    driver.send(MoveEvent(200, 150), ButtonEvent("Left", True))
     rough = dragged_to(driver, 220, 160)
     drawn.clear()
     while not drawn:
@@ -127,7 +127,7 @@ def test_a_fast_renderer_never_sees_a_stand_in(viewer, large, drawn, monkeypatch
     monkeypatch.setattr(canvas, "QUICK_ENOUGH", 1e3)
     monkeypatch.setattr(canvas, "is_software", lambda ctx: False)
     driver = viewer(model=large, ui=False, size=(200, 150))
-    driver.send(Move(100, 75), Button("Left", True))
+    driver.send(MoveEvent(100, 75), ButtonEvent("Left", True))
     drawn.clear()
     dragged_to(driver, 110, 80)
     assert sum(drawn) == large.triangles and not driver.session.canvas.rough
@@ -151,26 +151,26 @@ def test_culling_and_late_normals_leave_the_picture_as_a_screenshot_has_it(viewe
 def test_nothing_is_drawn_unless_something_changed(viewer, drawn):
     driver = viewer()
     drawn.clear()
-    driver.send(Move(100, 600), Move(200, 500))
+    driver.send(MoveEvent(100, 600), MoveEvent(200, 500))
     assert not any(driver.frame() for _ in range(10))
-    driver.send(Move(*driver.find("Compare")))
+    driver.send(MoveEvent(*driver.find("Compare")))
     driver.frame()
-    driver.send(Move(100, 600))
+    driver.send(MoveEvent(100, 600))
     assert driver.frame() and not drawn  # The button's highlight, over the scene as it was.
 
 
 def test_full_detail_returns_while_the_cursor_only_hovers(viewer):
     driver = viewer(size=(640, 400))
-    driver.send(Key("E"))
+    driver.send(KeyEvent("E"))
     for x in range(30):
-        driver.send(Move(10 + x, 390))
+        driver.send(MoveEvent(10 + x, 390))
         driver.frame()
     assert not driver.session.canvas.rough
 
 
 def test_a_drag_draws_the_panels_digits_again_and_nothing_else_of_it(viewer, monkeypatch):
     driver, names, draw = viewer(mode="euler"), [], Layers.draw
-    driver.send(Move(480, 360), Button("Left", True))
+    driver.send(MoveEvent(480, 360), ButtonEvent("Left", True))
     dragged_to(driver, 560, 300)  # This one lights the Undo button, and loads the digits.
     before = dragged_to(driver, 490, 350)
     monkeypatch.setattr(Layers, "draw", lambda self, name: names.append(name) or draw(self, name))
@@ -199,7 +199,7 @@ def test_a_moving_frame_owes_nothing_to_those_before_it(viewer):
     """Depths are wiped only now and then."""
     driver = viewer(mode="euler", size=(500, 400))
     driver.state.panel = False
-    driver.send(Move(250, 200), Button("Left", True))
+    driver.send(MoveEvent(250, 200), ButtonEvent("Left", True))
     canvas_, differing = driver.session.canvas, []
     places = [(250 + 60 * np.sin(step), 200 + 70 * np.cos(step)) for step in range(11)]
     for place in places:

@@ -16,7 +16,7 @@ from viewer.rotation.rotation import Rotation
 from viewer.scene.bounds import measure
 from viewer.scene.camera import Camera
 from viewer.scene.model import Material, Mesh, Model, Node, Texture
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 UVS = np.array([[0, 1], [1, 1], [1, 0], [0, 0]], np.float32)
 RED_THEN_GREEN = np.array([[[255, 0, 0, 255]] * 4 + [[0, 255, 0, 255]] * 4], np.uint8)
@@ -88,7 +88,7 @@ def test_an_emissive_map_on_the_second_coordinates_glows_there_and_in_miniature(
     material = Material((0, 0, 0, 1), emissive=(1, 1, 1), emissive_texture=texture)
     node = square(uvs=np.tile(np.float32([0, 0, 0.25, 0]), (4, 1)), material=material)
     assert is_green(middle(node))
-    (part,) = miniature(Subject.of(Model("", node))).model.parts
+    (part,) = miniature(PlacedModel.of(Model("", node))).model.parts
     assert max(part.mesh.material.color[:3]) > 0.2
 
 
@@ -110,7 +110,7 @@ def test_single_sided_glass_is_not_seen_from_behind():
 @pytest.mark.parametrize("matrix", [np.eye(4), MIRROR])
 def test_a_click_passes_through_a_face_that_is_not_drawn(matrix):
     nodes = [square(-1, material=GREEN), turned_away(square(-1, material=GREEN))]
-    subject = Subject.of(Model("", Node(matrix=matrix, children=nodes), "+y", "-z"))
+    subject = PlacedModel.of(Model("", Node(matrix=matrix, children=nodes), "+y", "-z"))
     level = Rotation.identity()
     assert point_under(subject, level, Camera(level), np.array([0.1, 0.05]))[2] < 0
 
@@ -126,4 +126,4 @@ def test_the_small_models(public_data):
         if "front_view" in known:
             image = render(folder / name, view="front", size=(201, 151)).astype(int)
             assert is_green(image[75, 100]), name
-    assert Subject.of(read_model(folder / "outlier.ply")).bounds.size.max() == 1
+    assert PlacedModel.of(read_model(folder / "outlier.ply")).bounds.size.max() == 1

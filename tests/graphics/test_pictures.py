@@ -17,7 +17,7 @@ from viewer.app.setup import Setup
 from viewer.models import read_model
 from viewer.scene.bounds import measure
 from viewer.scene.model import Material, Mesh, Model, Node, Texture
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 SIZE = 400, 300
 CENTRE = np.array(SIZE) / 2 - 0.5
@@ -100,7 +100,7 @@ def test_edges_are_anti_aliased():
 )
 def test_up_and_forward_mount_the_model(up, forward, seen_from_above):
     box = trimesh.creation.box(bounds=[[-3, -2, -1], [3, 2, 1]])
-    subject = Subject.of(read_model(samples.write_model("a.ply", box)))
+    subject = PlacedModel.of(read_model(samples.write_model("a.ply", box)))
     placed = subject.aligned(up, forward).placement @ [3, 2, -1, 1] * np.sqrt(14)
     right, _, back = placed[:3]
     assert (right, back) == pytest.approx(seen_from_above)
@@ -203,7 +203,7 @@ def test_every_public_model_matches_and_is_plainly_visible(public_data):
             assert measure(model.parts).size == pytest.approx(facts["size"], rel=1e-4, abs=1e-6), (
                 name
             )
-            session.state.scene.subject = Subject.of(model)
+            session.state.scene.subject = PlacedModel.of(model)
             mask = covered(image := session.pixels())
             assert mask.mean() > 0.004 and not (mask[[0, -1]].any() or mask[:, [0, -1]].any()), name
             sheet.paste(Image.fromarray(image), (160 * (index % 14), 160 * (index // 14)))

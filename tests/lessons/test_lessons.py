@@ -8,7 +8,7 @@ from tests.headless_driver import Hand, rim, scipy_of, stroke
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import keyframes
 from viewer.lessons import LESSONS, course
-from viewer.lessons.step import Row
+from viewer.lessons.step import Readout
 from viewer.rotation import quaternion
 from viewer.rotation.rotation import Rotation
 
@@ -26,7 +26,7 @@ def played(name, index, share=1.0):
 
 def rows(hand):
     formula = course.current(hand.state.lecture).formula(hand.state)
-    return {row.name: row.value for row in formula if isinstance(row, Row)}
+    return {row.name: row.value for row in formula if isinstance(row, Readout)}
 
 
 def dial(*settings):

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation as Reference
 
 from tests.logs.flight import FLIGHT, TIMES, WXYZ, assert_is_flight, lines, read
 from viewer.errors import FileError
-from viewer.logs import AmbiguousLog, read_recording
+from viewer.logs import AmbiguousLog, read_log_file
 
 QUATERNION = "{w},{x},{y},{z}"
 
@@ -18,7 +18,7 @@ def written(header, *columns):
 
 def tracks(folder, text):
     (folder / "log.csv").write_text(text)
-    return {log.track_name: log for log in read_recording(folder / "log.csv").logs}
+    return {log.track_name: log for log in read_log_file(folder / "log.csv").logs}
 
 
 @pytest.mark.parametrize("body", ["Cue Stick", "velodyne", "diff_drive", "ground_truth", "Max"])

@@ -5,7 +5,7 @@ import pytest
 
 from tests.logs.flight import FLIGHT, TIMES, WXYZ, assert_is_flight, fact, lines, read
 from tests.logs.test_layouts import POSE
-from viewer.logs import LogOptions, read_log, read_recording, writer_for
+from viewer.logs import LogOptions, read_log, read_log_file, writer_for
 from viewer.logs.readers.column_arrays import read_sheet
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.track import Track
@@ -16,7 +16,7 @@ DEGREE = 111_319.49  # Metres, along the equator.
 
 def tracks(folder, text, **options):
     (folder / "log.csv").write_text(text, encoding="utf-8")
-    return read_recording(folder / "log.csv", LogOptions(**options)).logs
+    return read_log_file(folder / "log.csv", LogOptions(**options)).logs
 
 
 def table(header, *columns):

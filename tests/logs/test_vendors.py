@@ -163,12 +163,12 @@ def test_radians_are_known_by_their_wrapping(tmp_path):
 
 
 def test_the_manual_lists_every_source():
-    every = (vendors.SAVED, *vendors.SOURCES, vendors.KITTI)
+    every = (vendors.SAVED, *vendors.VENDORS, vendors.KITTI)
     rows = {
         f"| {each.name} | {each.known_by} | "
         f"{f'`{each.frame}`' if each.frame else 'as any other'}"
         f"{', assumed' * bool(each.frame and not each.fixes_frame)} | {each.document} |"
-        for each in (*every, *binary.SOURCES, *structured.SOURCES, *firmware.SOURCES)
+        for each in (*every, *binary.VENDORS, *structured.VENDORS, *firmware.SOURCES)
     }
     page = (Path(__file__).parents[2] / "docs/logs.md").read_text(encoding="utf-8")
     listed = set(re.findall(r"(?m)^\| (?!Source ).*", page.split("\n## ")[1]))

@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from viewer.models.context import BadModel
-from viewer.models.tokenizer import Words
+from viewer.models.tokenizer import Tokens
 
 
 def numbers(text):
-    return Words(text.encode(), 1).numbers(slice(None)).tolist()
+    return Tokens(text.encode(), 1).numbers(slice(None)).tolist()
 
 
 @given(
@@ -22,7 +22,7 @@ def test_numbers_agree_with_python(values, form):
 
 @given(st.lists(st.integers(-(2**53), 2**53)))
 def test_integers_are_exact(values):
-    words = Words(" ".join(map(str, values)).encode(), 1)
+    words = Tokens(" ".join(map(str, values)).encode(), 1)
     assert words.integers(words.starts, words.ends).tolist() == values
 
 

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation as SciPy
 from tests.rotation.compare import from_scipy, radians_apart, random_rotations, scipy_axes
 from viewer.arrays import unit
 from viewer.errors import UsageError
-from viewer.notation.identify import Readings, identify
+from viewer.notation.identify import Interpretations, identify
 from viewer.rotation.euler import CONVENTIONS
 from viewer.rotation.frames import FRAMES, OPENGL, frame_named
 from viewer.rotation.rotation import Rotation
@@ -86,7 +86,7 @@ def test_rare_readings_do_not_crowd_out_yaw_pitch_and_roll_near_level():
 
 
 def test_matches_are_distinct_and_sorted():
-    matches = Readings([0.3, 1.0, 2.0], NED).rank(Rotation.identity(), limit=1000).matches
+    matches = Interpretations([0.3, 1.0, 2.0], NED).rank(Rotation.identity(), limit=1000).matches
     errors = [match.error_degrees for match in matches]
     assert len(matches) > 300 and errors == sorted(errors)
     wxyz = np.array([match.attitude.as_quat("wxyz") for match in matches])
@@ -147,7 +147,7 @@ def test_it_says_when_nothing_is_close():
 )
 def test_refusals(numbers, cause):
     with pytest.raises(UsageError, match=cause):
-        Readings(numbers, NED)
+        Interpretations(numbers, NED)
 
 
 @pytest.mark.parametrize("name", ["unreal", "enu/rdf", "neu/ruf", "ned/flu"])
@@ -155,7 +155,7 @@ def test_refusals(numbers, cause):
 def test_yaw_pitch_and_roll_are_found_and_named_truthfully_in_any_frame(name, listed):
     frame, angles = frame_named(name), {"yaw": 60, "pitch": 25, "roll": 40}
     numbers = [angles[each] for each in listed.split(", ")]
-    matches = Readings(numbers, frame).rank(pose("ypr: 60 25 40", frame), limit=2000).matches
+    matches = Interpretations(numbers, frame).rank(pose("ypr: 60 25 40", frame), limit=2000).matches
     assert matches[0].description == f"{listed} in degrees, {name} frame"
     assert matches[0].error_degrees < 1e-6
     for match in matches:

@@ -4,10 +4,10 @@ from scipy.spatial.transform import Rotation as SciPy
 
 from viewer import Rotation, Track
 from viewer.rotation.frames import FRAMES
-from viewer.tracks.loaded_track import Log
-from viewer.tracks.playback import Reel
-from viewer.tracks.plot_data import Profile, angle_between, height
-from viewer.tracks.plot_series import Series
+from viewer.tracks.loaded_track import LoadedTrack
+from viewer.tracks.playback import PlaybackTrack
+from viewer.tracks.plot_data import PlotData, angle_between, height
+from viewer.tracks.plot_series import PlotSeries
 
 NED = FRAMES["ned"]
 
@@ -15,12 +15,12 @@ NED = FRAMES["ned"]
 def reel_of(times, turns, gaps=(), positions=None):
     rotations = Rotation.from_quat(xyzw=turns.as_quat())
     track = Track(times, rotations, frame="ned", positions=positions)
-    return Reel(Log("log", track, gaps=np.reshape(gaps, (-1, 2))))
+    return PlaybackTrack(LoadedTrack("log", track, gaps=np.reshape(gaps, (-1, 2))))
 
 
 def yawing(times, degrees, gaps=()):
     turns = SciPy.from_euler("Z", np.reshape(degrees, (-1, 1)), degrees=True)
-    return Profile.of(reel_of(times, turns, gaps), NED, NED.ypr)
+    return PlotData.of(reel_of(times, turns, gaps), NED, NED.ypr)
 
 
 @pytest.mark.parametrize("width", [1e6, 3e5, 7e4, 5e3, 900, 12])
@@ -28,20 +28,20 @@ def test_a_spike_up_and_a_spike_down_show_at_any_zoom_even_beside_a_gap(width):
     values = np.zeros(1_000_000)
     values[654_321:654_324] = 7, np.nan, -3
     start = 654_321 * (1 - width / 1e6)
-    times, shown = Series(np.arange(1e6), values).envelope(start, start + width, 400)
+    times, shown = PlotSeries(np.arange(1e6), values).envelope(start, start + width, 400)
     assert len(shown) <= 3 * 402 and (np.nanmin(shown), np.nanmax(shown)) == (-3, 7)
     assert times[np.nanargmax(shown)] == pytest.approx(654_321, abs=1.5 * width / 400)
 
 
 def test_gaps_narrower_than_a_column_take_nothing_from_a_curve():
     times = np.arange(20_000.0)
-    series = Series.broken(times, np.sin(times / 900), np.arange(20, 20_000, 20))
+    series = PlotSeries.broken(times, np.sin(times / 900), np.arange(20, 20_000, 20))
     shown_times, shown = series.envelope(0, 20_000, 400)
     assert shown == pytest.approx(np.sin(shown_times / 900), abs=0.06)
 
 
 def test_a_value_is_read_along_the_line_and_not_in_a_gap_or_across_a_jump():
-    series = Series.broken(np.array([0.0, 1, 5, 6]), np.array([0.0, 2, 3, -3]), np.array([2]))
+    series = PlotSeries.broken(np.array([0.0, 1, 5, 6]), np.array([0.0, 2, 3, -3]), np.array([2]))
     assert [series.at(time) for time in (0, 0.25, 1, 5, 6)] == [0, 0.5, 2, 3, -3]
     assert np.isnan([series.at(time) for time in (-1, 3, 7)]).all()
     assert series.at(5.5, longest_step=np.pi) == 3
@@ -69,7 +69,7 @@ def test_a_second_body_keeps_to_the_first_ones_turn_and_sign():
 def test_body_rates_are_about_the_bodys_own_axes():
     times, rate = np.arange(200) / 100, np.array([0.3, -1.1, 0.7])
     turns = SciPy.random(rng=1) * SciPy.from_rotvec(times[:, None] * rate)
-    profile = Profile.of(reel_of(times, turns), NED, NED.ypr)
+    profile = PlotData.of(reel_of(times, turns), NED, NED.ypr)
     assert [each.at(0.777) for each in profile.rates] == pytest.approx(rate)
     assert profile.speed.values == pytest.approx(np.linalg.norm(rate))
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from viewer import Rotation, Track
-from viewer.tracks.geodesy import Fix, east_north_up, from_first_fix
-from viewer.tracks.trajectory import Way
+from viewer.tracks.geodesy import GeodeticPoint, east_north_up, from_first_fix
+from viewer.tracks.trajectory import Trajectory
 
 
 @pytest.mark.parametrize(
@@ -11,7 +11,9 @@ from viewer.tracks.trajectory import Way
     [(0, 111_320, 110_574), (45, 78_847, 111_132), (-60, 55_800, 111_412)],
 )
 def test_a_degree_has_the_length_in_the_tables(latitude, east, north):
-    there = east_north_up([latitude + 0.001, -179.9995, 130], Fix(latitude, 179.9995, 100))
+    there = east_north_up(
+        [latitude + 0.001, -179.9995, 130], GeodeticPoint(latitude, 179.9995, 100)
+    )
     assert there == pytest.approx([east / 1000, north / 1000, 30], abs=0.005)
 
 
@@ -38,7 +40,7 @@ def test_positions_in_every_tenth_row_are_joined_and_a_dropout_is_not():
     times = np.arange(1000) / 100
     places = np.outer(times, [1, 0, 0])
     places[(np.arange(1000) % 10 > 0) | ((times > 4) & (times < 6))] = np.nan
-    way = Way.of(times, places, np.empty(0))
+    way = Trajectory.of(times, places, np.empty(0))
     assert [way.at(time)[0] for time in (-1, 2.05, 5, 7.77)] == pytest.approx([0, 2.05, 4, 7.77])
     assert way.length == pytest.approx(7.9) and way.pace == pytest.approx(1)
     along = way.lerp(way.places, way.every(1.5))[:, 0]

@@ -16,9 +16,9 @@ from viewer.rotation.rotation import Rotation, as_rotation, is_rotation
 from viewer.scene import palette
 from viewer.scene.body import BUILT_IN, Body, Held
 from viewer.scene.state import State
-from viewer.tracks.correction import Mending
-from viewer.tracks.loaded_track import FROM_PYTHON, Log
-from viewer.tracks.playback import Reel
+from viewer.tracks.correction import Correction
+from viewer.tracks.loaded_track import FROM_PYTHON, LoadedTrack
+from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.track import Track
 
 MOST_BODIES = 64
@@ -102,16 +102,16 @@ def stage(cast: Cast, state: State, setup: Setup) -> None:
     navigation.begin_in(state, setup.scene)
 
 
-def _reels(tracks: dict[str, Track]) -> dict[str, Reel]:
+def _reels(tracks: dict[str, Track]) -> dict[str, PlaybackTrack]:
     """Their `times` are one clock, unless each knows when it began, and those moments differ."""
     starts = [t._log.start if t._log else t._epoch and t._epoch.unix for t in tracks.values()]
     dated = None not in starts and len(set(starts)) > 1
     name, reels = "tracks" if len(tracks) > 1 else next(iter(tracks)) or "track", {}
     for (label, track), start in zip(tracks.items(), starts, strict=True):
-        log = track._log or Log(name, track)
+        log = track._log or LoadedTrack(name, track)
         log = replace(log, name=name, track_name=label or name, source=FROM_PYTHON)
         log = replace(log, start=start if dated and start else 0.0)
-        reels[label or name] = Reel(log, mending=Mending(delay=None if dated else 0.0))
+        reels[label or name] = PlaybackTrack(log, mending=Correction(delay=None if dated else 0.0))
     return reels
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from viewer import models
 from viewer.app.setup import Setup
 from viewer.errors import UsageError
-from viewer.logs.open_options import Wishes
+from viewer.logs.open_options import OpenOptions
 from viewer.rotation import type_checks
 
 
@@ -22,7 +22,7 @@ def setup_for(model: Any, size: Any, body: str | None, **options: Any) -> Setup:
         raise type_checks.wrong_kind("size", "a width and a height, such as (640, 480)", size)
     if body is not None and type_checks.text(body, "body") and model is not None:
         raise UsageError("body is for a built-in model; give that or a model, not both")
-    return Setup(**_model(model), size=size, wishes=(Wishes(body=body),), **options)
+    return Setup(**_model(model), size=size, wishes=(OpenOptions(body=body),), **options)
 
 
 def _model(model: Any) -> dict[str, Any]:

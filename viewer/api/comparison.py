@@ -13,8 +13,8 @@ import numpy as np
 
 from viewer.app.any_file import is_model
 from viewer.errors import FileError, UsageError, printable
-from viewer.logs import LogOptions, read_recording
-from viewer.logs.open_options import Wishes, check_shared_tracks
+from viewer.logs import LogOptions, read_log_file
+from viewer.logs.open_options import OpenOptions, check_shared_tracks
 from viewer.notation.relation import Relation, relate
 from viewer.notation.summary import plain
 from viewer.notation.text import Parsed, parse
@@ -22,7 +22,7 @@ from viewer.rotation import convention_maps
 from viewer.rotation.frames import frame_named
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks.diff import Comparison, compare, on_one_footing, suggested_flags
-from viewer.tracks.loaded_track import Log, Recording
+from viewer.tracks.loaded_track import LoadedTrack, LogFile
 from viewer.tracks.track import Track
 
 
@@ -166,7 +166,7 @@ def names_a_file(text: str) -> bool:
     )
 
 
-def read_both(paths: list[Path], wishes: list[Wishes]) -> tuple[Log, Log]:
+def read_both(paths: list[Path], wishes: list[OpenOptions]) -> tuple[LoadedTrack, LoadedTrack]:
     """From two files, or from one: its two named tracks, or its main one and one more."""
     read = cache(_recording)
     first, second = read(paths[0], wishes[0].options), read(paths[-1], wishes[1].options)
@@ -179,7 +179,9 @@ def read_both(paths: list[Path], wishes: list[Wishes]) -> tuple[Log, Log]:
     return wishes[0].chosen(first)[0], wishes[1].chosen(second)[0]
 
 
-def _two_of(first: Recording, second: Recording, named: tuple[str, ...]) -> tuple[Log, Log]:
+def _two_of(
+    first: LogFile, second: LogFile, named: tuple[str, ...]
+) -> tuple[LoadedTrack, LoadedTrack]:
     others = second.logs[1:]
     best_first = (
         [log for log in others if log.role == "truth"],
@@ -198,20 +200,20 @@ def _two_of(first: Recording, second: Recording, named: tuple[str, ...]) -> tupl
     raise UsageError(f"say which two tracks to compare, with --track twice. Choose from {names}.")
 
 
-def _recording(path: Path, options: LogOptions) -> Recording:
+def _recording(path: Path, options: LogOptions) -> LogFile:
     if is_model(path):
         raise FileError(f"{printable(str(path))}: this is a model, and diff compares logs")
-    return read_recording(path, options)
+    return read_log_file(path, options)
 
 
-def _understood(given: Any, frame: str) -> Parsed | Path | Log:
+def _understood(given: Any, frame: str) -> Parsed | Path | LoadedTrack:
     if isinstance(given, os.PathLike) or (isinstance(given, str) and names_a_file(given)):
         return Path(given)
     if isinstance(given, str):
         return parse(given, frame_named(frame))
     if isinstance(given, Track):
         # Its own times are its clock, but how it was read says what was only assumed.
-        read_as: Log = getattr(given, "_log", None) or Log("", given)
+        read_as: LoadedTrack = getattr(given, "_log", None) or LoadedTrack("", given)
         return replace(read_as, track=given, start=0.0)
     if not isinstance(given, Rotation) and hasattr(given, "as_quat") and hasattr(given, "as_mrp"):
         given = Rotation.from_quat(xyzw=given.as_quat())
@@ -222,4 +224,4 @@ def _understood(given: Any, frame: str) -> Parsed | Path | Log:
         )
     if given.single or len(given) == 1:
         return Parsed(given if given.single else given[0])
-    return Log("", Track(np.arange(len(given)), given, frame=frame), has_clock=False)
+    return LoadedTrack("", Track(np.arange(len(given)), given, frame=frame), has_clock=False)

@@ -21,15 +21,15 @@ from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
 from viewer.staging.attitude_cloud import some_of, summary
 from viewer.staging.picture import circle
-from viewer.tracks.plot_data import Profile
-from viewer.tracks.plot_series import Series
+from viewer.tracks.plot_data import PlotData
+from viewer.tracks.plot_series import PlotSeries
 from viewer.tracks.track import Track
 
 _SIDE, _BALL, _PIXELS, _REACH = 170, 78, 400, 1.1
 _MOST_NOSES, _ROWS_AT_EACH_END = 1000, 3
 _WIDTH, _LEFT, _RIGHT, _LANE, _HEADING = 640, 56, 14, 84, 26
 
-Curves = Sequence[tuple[str, Color, Series]]
+Curves = Sequence[tuple[str, Color, PlotSeries]]
 
 
 def rotation_html(rotation: Rotation) -> str:
@@ -50,7 +50,7 @@ def track_html(track: Track) -> str:
     breaks = np.unique(np.searchsorted(track.times, log.gaps[:, 0] if log else [], "right"))
     dense = track if len(track) > 50 or not track.duration else _filled_in(track)
     breaks = breaks[breaks < len(track)] if dense is track else breaks[:0]
-    profile = Profile(dense.times, dense.rotations, frame.ypr, breaks)
+    profile = PlotData(dense.times, dense.rotations, frame.ypr, breaks)
     yaw, pitch, roll = zip(
         ("yaw", "pitch", "roll"), palette.RINGS, map(_in_degrees, profile.angles(True)), strict=True
     )
@@ -59,7 +59,7 @@ def track_html(track: Track) -> str:
         rates = zip("xyz", palette.AXES, map(_in_degrees, profile.rates), strict=True)
         lanes.append(("Body rates, °/s", list(rates)))
     if dense.positions is not None:
-        places = (Series.broken(dense.times, each, breaks) for each in dense.positions.T)
+        places = (PlotSeries.broken(dense.times, each, breaks) for each in dense.positions.T)
         names = (f"{letter} {word}" for letter, word in zip("xyz", frame.world, strict=True))
         lanes.append(("Position", list(zip(names, palette.AXES, places, strict=True))))
     span, pitch_of_lanes = (track.times[0], track.times[-1]), _LANE + _HEADING
@@ -159,8 +159,8 @@ def _filled_in(track: Track) -> Track:
     )
 
 
-def _in_degrees(series: Series) -> Series:
-    return Series(series.times, np.degrees(series.values))
+def _in_degrees(series: PlotSeries) -> PlotSeries:
+    return PlotSeries(series.times, np.degrees(series.values))
 
 
 def _lane(title: str, curves: Curves, span: tuple[float, float], top: float) -> list[str]:

@@ -30,7 +30,7 @@ _RINGS_AT = _NAMES_AT + MOST_NAMES * _NAME_BYTES
 SIZE = _RINGS_AT + (REPLY + 1) * _RING * _SAMPLE_BYTES
 
 
-class Board:
+class SharedRingBuffer:
     def __init__(self, descriptor: int) -> None:
         self._memory = mmap.mmap(descriptor, SIZE)
         self.counters = memoryview(self._memory)[:_ERROR_AT].cast("q")

@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from viewer.api import add_bodies, shared_ring_buffer
 from viewer.api.arguments import setup_for
-from viewer.api.shared_ring_buffer import Board
+from viewer.api.shared_ring_buffer import SharedRingBuffer
 from viewer.arrays import Array
 from viewer.errors import FileError, GraphicsError, UsageError, printable
 from viewer.rotation import checks, type_checks
@@ -66,7 +66,7 @@ class Window:
             file.seek(shared_ring_buffer.SIZE)
             pickle.dump((replace(setup, files=tuple(map(Path.absolute, setup.files))), hand), file)
             file.flush()
-            self._board = Board(file.fileno())
+            self._board = SharedRingBuffer(file.fileno())
             level = named.from_opengl(Rotation.identity()).as_quat("wxyz")
             self._board.write(shared_ring_buffer.REPLY, 0, level, np.full(3, -1.0 if hand else 0.0))
             self._process = _start(file)

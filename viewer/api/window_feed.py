@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from viewer.api import shared_ring_buffer
-from viewer.api.shared_ring_buffer import Board
+from viewer.api.shared_ring_buffer import SharedRingBuffer
 from viewer.app.setup import Setup
 from viewer.arrays import Array
 from viewer.control.actions import bodies, navigation, playback
@@ -15,11 +15,11 @@ from viewer.rotation.frames import OPENGL
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.scene import palette
 from viewer.scene.body import Body, Held
-from viewer.scene.live_status import HISTORY_SECONDS, Stream
+from viewer.scene.live_status import HISTORY_SECONDS, LiveStatus
 from viewer.scene.state import State
-from viewer.tracks.correction import Mending
-from viewer.tracks.loaded_track import FROM_PYTHON, Log
-from viewer.tracks.playback import Reel
+from viewer.tracks.correction import Correction
+from viewer.tracks.loaded_track import FROM_PYTHON, LoadedTrack
+from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.track import Track
 
 HISTORY_RATE = 200
@@ -27,8 +27,8 @@ _PAUSE = 0.25  # Seconds. Across a longer wait a value is held, and not blended 
 _GLANCE = 1 / 60
 
 
-class Feed:
-    def __init__(self, shared: Board, hand: bool) -> None:
+class WindowFeed:
+    def __init__(self, shared: SharedRingBuffer, hand: bool) -> None:
         self._board, self._hand = shared, hand
         self._frame = OPENGL
         self._kind: str | None = None
@@ -101,15 +101,17 @@ class Feed:
         now = max(float(rows[-1, 0]) for rows in self._histories.values())
         for ring, rows in self._histories.items():
             name = self._board.name(ring)
-            log = Log(
+            log = LoadedTrack(
                 FROM_PYTHON, self._track(until(rows, now)), source=FROM_PYTHON, track_name=name
             )
             if (body := self._body(state, ring)) and body.reel:
                 scene.put(replace(body, mover=replace(body.reel, log=log)))
                 continue
             if not scene.lead.reel:
-                state.page, state.stream = "Track", Stream(ended=True)  # No sensor to match.
-            body = Body(name, scene.lead.model, mover=Reel(log, mending=Mending(delay=0.0)))
+                state.page, state.stream = "Track", LiveStatus(ended=True)  # No sensor to match.
+            body = Body(
+                name, scene.lead.model, mover=PlaybackTrack(log, mending=Correction(delay=0.0))
+            )
             bodies.add(state, [body], [])
             self._keys[ring] = body.key
         scene.timeline.live = f"Python: {sum(self._seen.values()):,} set"

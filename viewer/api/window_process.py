@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 
 from viewer.api import shared_ring_buffer
-from viewer.api.shared_ring_buffer import Board
+from viewer.api.shared_ring_buffer import SharedRingBuffer
 from viewer.app.glfw_library import has_screen, load_glfw
 from viewer.errors import GraphicsError, loading_graphics
 
@@ -23,7 +23,7 @@ def main() -> None:
     # On Windows, loading a library can hang while another thread is reading standard input.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # Whatever a library prints must not land on the board.
-    shared = Board(descriptor)
+    shared = SharedRingBuffer(descriptor)
     for wait in (partial(os.read, lifeline, 1), partial(_until_orphaned, os.getppid())):
         threading.Thread(target=_outlive_nobody, args=(shared, wait), daemon=True).start()
     try:
@@ -31,13 +31,13 @@ def main() -> None:
             _find_screen()
         shared.counters[shared_ring_buffer.STARTED] = 1
         _give_way()
-        from viewer.api.window_feed import Feed
+        from viewer.api.window_feed import WindowFeed
         from viewer.app import launch
 
         with os.fdopen(descriptor, "rb", closefd=False) as file:
             file.seek(shared_ring_buffer.SIZE)
             setup, hand = pickle.load(file)  # Nobody but our parent holds this file.
-        feed = Feed(shared, hand)
+        feed = WindowFeed(shared, hand)
         feed.reply(launch.in_window(replace(setup, then=feed.attach)))
     except Exception as error:
         shared.fail(error)
@@ -65,7 +65,7 @@ def _give_way() -> None:
             os.nice(5)
 
 
-def _outlive_nobody(shared: Board, wait_for_the_end: Callable[[], object]) -> None:
+def _outlive_nobody(shared: SharedRingBuffer, wait_for_the_end: Callable[[], object]) -> None:
     """Ask the window to close; and if it is held up, as by a file dialog, do not wait long."""
     with suppress(OSError):
         wait_for_the_end()

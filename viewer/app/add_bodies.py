@@ -6,32 +6,32 @@ from pathlib import Path
 from viewer.app.setup import Setup
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies, navigation
-from viewer.logs.open_options import Wishes
+from viewer.logs.open_options import OpenOptions
 from viewer.rotation.frames import frame_named
 from viewer.scene.body import BUILT_IN, Body
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
-from viewer.tracks.loaded_track import Log, Recording
-from viewer.tracks.playback import Reel
+from viewer.tracks.loaded_track import LoadedTrack, LogFile
+from viewer.tracks.playback import PlaybackTrack
 
 
-def adopt_frame(state: State, setup: Setup, log: Log) -> None:
+def adopt_frame(state: State, setup: Setup, log: LoadedTrack) -> None:
     """Show the log's own numbers, unless a frame was asked for."""
     if not setup.frame:
         attitude_actions.set_frame(state, frame_named(log.track.frame))
 
 
 def cast(
-    state: State, setup: Setup, recording: Recording, source: Path | None, wishes: Wishes
+    state: State, setup: Setup, recording: LogFile, source: Path | None, wishes: OpenOptions
 ) -> None:
     """The tracks that were wished for go on show, and the rest wait on the Track page."""
     scene, chosen = state.scene, wishes.chosen(recording)
     travelled = bool(scene.travellers)
     first, model = not scene.lead.reel, wishes.body or _users_model(scene)
 
-    def body_for(log: Log) -> Body:
+    def body_for(log: LoadedTrack) -> Body:
         label = log.track_name if len(recording.logs) > 1 else log.name
-        return Body(label, model or log.body, mover=Reel(log, source, wishes.mending))
+        return Body(label, model or log.body, mover=PlaybackTrack(log, source, wishes.mending))
 
     if first:
         adopt_frame(state, setup, chosen[0])
@@ -41,7 +41,7 @@ def cast(
     navigation.begin_in(state, None if travelled else setup.scene)
 
 
-def recast(state: State, setup: Setup, recording: Recording, source: Path | None) -> None:
+def recast(state: State, setup: Setup, recording: LogFile, source: Path | None) -> None:
     """For a file that was read again. Each track keeps what the user has made of its body."""
     scene = state.scene
     own = [(body, body.reel) for body in scene.bodies if body.reel and body.reel.source == source]

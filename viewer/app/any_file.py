@@ -6,7 +6,7 @@ from pathlib import Path
 from viewer import logs, models
 from viewer.errors import FileError, printable
 from viewer.scene.model import Model
-from viewer.tracks.loaded_track import Recording
+from viewer.tracks.loaded_track import LogFile
 
 
 def is_model(path: Path) -> bool:
@@ -15,12 +15,12 @@ def is_model(path: Path) -> bool:
 
 def read_any(
     path: Path, options: logs.LogOptions, progress: Callable[[float], None] | None = None
-) -> Model | Recording:
+) -> Model | LogFile:
     """Models are known by their ending, and logs by their content."""
     if is_model(path):
         return models.read_model(path, progress)
     try:
-        return logs.read_recording(path, options, progress)
+        return logs.read_log_file(path, options, progress)
     except logs.AmbiguousLog:
         raise
     except FileError as error:

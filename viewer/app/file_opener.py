@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from viewer.app.add_bodies import adopt_frame, cast, recast
 from viewer.app.any_file import read_any
-from viewer.app.file_watcher import Watcher
+from viewer.app.file_watcher import FileWatcher
 from viewer.app.setup import Setup
 from viewer.background import in_background
 from viewer.control import requests
@@ -19,23 +19,23 @@ from viewer.control.actions import bodies, keyframes, navigation
 from viewer.control.actions import files as file_actions
 from viewer.errors import FileError, print_notes, printable
 from viewer.logs import AmbiguousLog, LogOptions
-from viewer.logs.open_options import Wishes, check_shared_tracks
+from viewer.logs.open_options import OpenOptions, check_shared_tracks
 from viewer.resources import SAMPLE, resource
 from viewer.scene.camera import Camera
 from viewer.scene.dialogs import Option, Question
 from viewer.scene.model import Model
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 from viewer.scene.state import State
 from viewer.scene.timeline import Keys
-from viewer.tracks.correction import Mending
-from viewer.tracks.loaded_track import Log, Recording
+from viewer.tracks.correction import Correction
+from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
 _MOST_KEYS = 500  # A saved track with more is a recording, and plays as a log.
 
 
 class _Job(NamedTuple):
     path: Path
-    wishes: Wishes = Wishes()
+    wishes: OpenOptions = OpenOptions()
     at_launch: bool = False
     """Named on the command line: its failure ends the program."""
     again: bool = False
@@ -44,16 +44,16 @@ class _Job(NamedTuple):
     """The keyframes that the user has agreed to give up for it."""
 
 
-class Opener:
+class FileOpener:
     def __init__(self, state: State, setup: Setup, wake: Callable[[], None]) -> None:
         self._state, self._setup, self._wake = state, setup, wake
         self._queue: deque[_Job] = deque()
-        self._running: tuple[_Job, Future[Subject | Recording]] | None = None
+        self._running: tuple[_Job, Future[PlacedModel | LogFile]] | None = None
         self._progress = 0.0
-        self._wishes: dict[Path, Wishes] = {}
-        self._watcher = Watcher() if setup.watch else None
+        self._wishes: dict[Path, OpenOptions] = {}
+        self._watcher = FileWatcher() if setup.watch else None
         self._keys_path: Path | None = None
-        self._named: list[Recording] = []
+        self._named: list[LogFile] = []
         self.before_log: Callable[[], None] = lambda: None
         """Called once a log has been read, and is about to take the timeline."""
         self.interactive = False
@@ -61,7 +61,7 @@ class Opener:
         if setup.models:  # No flash of the airplane while the model is read.
             state.scene.put(replace(state.scene.lead, shown=False))
         if setup.track:
-            given = Recording((Log("track", setup.track, source="Python"),))
+            given = LogFile((LoadedTrack("track", setup.track, source="Python"),))
             self._play(_Job(Path(), setup.wishes[0], at_launch=True), given)
         self._then, state.wake = setup.then, wake
         self._queue.extend(_Job(path, at_launch=True) for path in setup.models)
@@ -73,14 +73,16 @@ class Opener:
         self.poll()
 
     def options_for(self, path: Path) -> LogOptions:
-        return self._wishes.get(path, Wishes()).options
+        return self._wishes.get(path, OpenOptions()).options
 
     def open(self, paths: tuple[Path, ...]) -> None:
         keys = self._state.own_scene.timeline.keys
-        self._queue.extend(_Job(path, Wishes(self.options_for(path)), keys=keys) for path in paths)
+        self._queue.extend(
+            _Job(path, OpenOptions(self.options_for(path)), keys=keys) for path in paths
+        )
 
     def reread(self, path: Path, options: LogOptions) -> None:
-        wishes = replace(self._wishes.get(path, Wishes()), options=options)
+        wishes = replace(self._wishes.get(path, OpenOptions()), options=options)
         self._queue.append(_Job(path, wishes, again=True, keys=self._state.scene.timeline.keys))
 
     def finish(self) -> None:
@@ -119,16 +121,16 @@ class Opener:
         as_keys = path == self._keys_path and scene.timeline.keys and not scene.timeline.unsaved
         return bool(as_keys) or str(path) in scene.models or path in scene.sources
 
-    def _read(self, job: _Job) -> Subject | Recording:
+    def _read(self, job: _Job) -> PlacedModel | LogFile:
         read = read_any(job.path, job.wishes.options, partial(setattr, self, "_progress"))
-        return Subject.of(read) if isinstance(read, Model) else read
+        return PlacedModel.of(read) if isinstance(read, Model) else read
 
-    def _take_up(self, job: _Job, read: Subject | Recording) -> None:
+    def _take_up(self, job: _Job, read: PlacedModel | LogFile) -> None:
         self._state.leave_lecture()
         whole_path, preferences = str(job.path.resolve()), self._state.preferences
         if not job.again and job.path != resource(SAMPLE):
             preferences.note_opened(whole_path)
-        if isinstance(read, Subject):
+        if isinstance(read, PlacedModel):
             read = read.aligned(*preferences.alignments.get(whole_path, (None, None)))
             self._mount(job, read)
             told = job.at_launch and (self._setup.up or self._setup.forward)
@@ -138,7 +140,7 @@ class Opener:
         else:
             remarks = [remark for log in job.wishes.chosen(read) for remark in log.remarks]
             self._play(job, read)
-        on_the_page = isinstance(read, Recording) and self._state.layout.panel and not job.again
+        on_the_page = isinstance(read, LogFile) and self._state.layout.panel and not job.again
         for remark in dict.fromkeys(remarks):
             text = f"{printable(job.path.name)}: {remark}"
             if self.interactive and not on_the_page:
@@ -146,7 +148,7 @@ class Opener:
             if job.at_launch:
                 print_notes(text)
 
-    def _mount(self, job: _Job, subject: Subject) -> None:
+    def _mount(self, job: _Job, subject: PlacedModel) -> None:
         state, scene, name = self._state, self._state.scene, str(job.path)
         if self._watcher:
             self._watcher.add_sources(job.path, subject.model.sources)
@@ -164,7 +166,7 @@ class Opener:
             if scene.kind == "attitude":
                 scene.camera = Camera(scene.camera.rotation, perspective=scene.camera.perspective)
 
-    def _play(self, job: _Job, recording: Recording) -> None:
+    def _play(self, job: _Job, recording: LogFile) -> None:
         state, setup, scene = self._state, self._setup, self._state.scene
         timeline, log, wishes = scene.timeline, recording.logs[0], job.wishes
         if timeline.unsaved and timeline.keys != job.keys:  # Made while the file was being read.
@@ -181,7 +183,7 @@ class Opener:
                 self._named.clear()
         self.before_log()
         editable = log.is_keyframes and len(log.track) <= _MOST_KEYS and log.track.positions is None
-        mended = wishes.mending != Mending() or wishes.zero_heading
+        mended = wishes.mending != Correction() or wishes.zero_heading
         one_of_several = job.path in setup.logs and len(setup.logs) > 1
         if editable and not (scene.follows_log or mended or one_of_several):
             adopt_frame(state, setup, log)

@@ -5,7 +5,7 @@ from pathlib import Path
 _Stamp = tuple[int, int] | None
 
 
-class Watcher:
+class FileWatcher:
     def __init__(self) -> None:
         self._read: dict[Path, dict[Path, _Stamp]] = {}
         self._last_seen: dict[Path, dict[Path, _Stamp]] = {}

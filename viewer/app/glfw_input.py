@@ -6,7 +6,16 @@ from typing import Any
 
 import glfw
 
-from viewer.control.input.events import Button, Drop, Event, FocusLost, Key, Move, Scroll, Text
+from viewer.control.input.events import (
+    ButtonEvent,
+    DropEvent,
+    Event,
+    FocusLostEvent,
+    KeyEvent,
+    MoveEvent,
+    ScrollEvent,
+    TextEvent,
+)
 
 _BUTTONS = {
     glfw.MOUSE_BUTTON_LEFT: "Left",
@@ -33,12 +42,12 @@ def listen(window: Any, events: list[Event]) -> None:
     def moved(_: Any, x: float, y: float) -> None:
         # The cursor comes in window units, which differ from pixels on macOS and Wayland.
         pixels, units = glfw.get_framebuffer_size(window), glfw.get_window_size(window)
-        events.append(Move(x * pixels[0] / max(units[0], 1), y * pixels[1] / max(units[1], 1)))
+        events.append(MoveEvent(x * pixels[0] / max(units[0], 1), y * pixels[1] / max(units[1], 1)))
 
     def clicked(_: Any, button: int, action: int, mods: int) -> None:
         if button in _BUTTONS:
             events.append(
-                Button(_BUTTONS[button], action == glfw.PRESS, bool(mods & glfw.MOD_SHIFT))
+                ButtonEvent(_BUTTONS[button], action == glfw.PRESS, bool(mods & glfw.MOD_SHIFT))
             )
 
     def keyed(_: Any, key: int, scancode: int, action: int, mods: int) -> None:
@@ -47,24 +56,26 @@ def listen(window: Any, events: list[Event]) -> None:
         # AltGr arrives as Ctrl+Alt on Windows, and Alt chords belong to the desktop.
         if name and not (mods & glfw.MOD_ALT and action != glfw.RELEASE):
             down, repeat = action != glfw.RELEASE, action == glfw.REPEAT
-            events.append(Key(name, down, bool(mods & _COMMAND), shift, repeat))
+            events.append(KeyEvent(name, down, bool(mods & _COMMAND), shift, repeat))
             pressed.append(events[-1])
 
     def typed(_: Any, code: int) -> None:
         """This follows the key's own callback. A symbol or a digit counts wherever its key is."""
         if name := _BY_CHARACTER.get(chr(code)):
             own = events.pop() if events and pressed and events[-1] is pressed[0] else None
-            events.append(Key(name, repeat=isinstance(own, Key) and own.repeat))
-        events.append(Text(chr(code)))
+            events.append(KeyEvent(name, repeat=isinstance(own, KeyEvent) and own.repeat))
+        events.append(TextEvent(chr(code)))
 
     glfw.set_cursor_pos_callback(window, moved)
     glfw.set_mouse_button_callback(window, clicked)
     glfw.set_key_callback(window, keyed)
-    glfw.set_scroll_callback(window, lambda _, across, up: events.append(Scroll(up)))
+    glfw.set_scroll_callback(window, lambda _, across, up: events.append(ScrollEvent(up)))
     glfw.set_char_callback(window, typed)
-    glfw.set_drop_callback(window, lambda _, paths: events.append(Drop(tuple(map(Path, paths)))))
+    glfw.set_drop_callback(
+        window, lambda _, paths: events.append(DropEvent(tuple(map(Path, paths))))
+    )
     glfw.set_window_focus_callback(
-        window, lambda _, gained: None if gained else events.append(FocusLost())
+        window, lambda _, gained: None if gained else events.append(FocusLostEvent())
     )
     moved(window, *glfw.get_cursor_pos(window))
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from viewer.app.file_opener import Opener
+from viewer.app.file_opener import FileOpener
 from viewer.app.setup import Setup
 from viewer.arrays import Array
 from viewer.control import requests
@@ -16,12 +16,12 @@ from viewer.control.actions import files as file_actions
 from viewer.errors import FileError, UsageError
 from viewer.lessons import course
 from viewer.logs import write_track, writer_for
-from viewer.logs.open_options import Wishes
+from viewer.logs.open_options import OpenOptions
 from viewer.scene.dialogs import LogSettings, Option, Question
 from viewer.scene.state import State
 
 if TYPE_CHECKING:
-    from viewer.app.live_follower import Follower
+    from viewer.app.live_follower import LiveFollower
 
 
 @dataclass
@@ -44,10 +44,10 @@ class Jobs:
         self._state, self._setup = state, setup
         self.host = Host()
         self.quitting = False
-        self._follower: Follower | None = None
+        self._follower: LiveFollower | None = None
         if setup.stdin or setup.serial:
             self._follow(setup)
-        self.opener = Opener(state, setup, self.host.waken)
+        self.opener = FileOpener(state, setup, self.host.waken)
         self.opener.before_log = self._stop_following
 
     def run(self, screenshot: Callable[[], Array]) -> bool:
@@ -135,7 +135,7 @@ class Jobs:
             )
         elif not state.scene.follows_log:
             # Flags that were given for a file are not for a sensor.
-            wishes = (Wishes(),) if setup.logs else setup.wishes
+            wishes = (OpenOptions(),) if setup.logs else setup.wishes
             baud = setup.serial[1] if setup.serial else None
             try:
                 self._follow(replace(setup, serial=(next(iter(ports)), baud), wishes=wishes))
@@ -145,7 +145,7 @@ class Jobs:
     def _follow(self, setup: Setup) -> None:
         from viewer.app import live_follower
 
-        self._follower = live_follower.Follower(self._state, setup, self.host.waken)
+        self._follower = live_follower.LiveFollower(self._state, setup, self.host.waken)
 
     def _stop_following(self) -> None:
         if self._follower:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from viewer.app.add_bodies import adopt_frame, cast
-from viewer.app.sensor_matcher import Matcher
+from viewer.app.sensor_matcher import SensorMatcher
 from viewer.app.setup import Setup
 from viewer.arrays import Array
 from viewer.control import requests
@@ -22,18 +22,18 @@ from viewer.rotation.quaternion import IDENTITY
 from viewer.rotation.rotation import Rotation
 from viewer.scene.body import Body
 from viewer.scene.dialogs import PickFile
-from viewer.scene.live_status import HISTORY_SECONDS, Stream
+from viewer.scene.live_status import HISTORY_SECONDS, LiveStatus
 from viewer.scene.state import State
-from viewer.tracks.correction import Mending
-from viewer.tracks.loaded_track import Log, Recording
-from viewer.tracks.playback import Reel
-from viewer.tracks.sample_buffer import Tape
+from viewer.tracks.correction import Correction
+from viewer.tracks.loaded_track import LoadedTrack, LogFile
+from viewer.tracks.playback import PlaybackTrack
+from viewer.tracks.sample_buffer import SampleBuffer
 from viewer.tracks.track import Track
 
 HISTORY_SAMPLES = 4000
 
 
-class Follower:
+class LiveFollower:
     def __init__(self, state: State, setup: Setup, wake: Callable[[], None]) -> None:
         self._state, self._setup = state, setup
         self.source = (
@@ -44,7 +44,11 @@ class Follower:
         self._advised = ""
         self._began: float | None = None
         self._newest = IDENTITY
-        self._matcher, self._tape, self._recording = Matcher(self.source), Tape(), False
+        self._matcher, self._tape, self._recording = (
+            SensorMatcher(self.source),
+            SampleBuffer(),
+            False,
+        )
         state.scene.timeline.live, state.page = self.source.status, "Track"
 
     def poll(self) -> bool:
@@ -67,7 +71,7 @@ class Follower:
             print_notes(status)
         tape, matcher = self._tape, self._matcher
         unread = () if self._own() else source.last_lines
-        stream = Stream(
+        stream = LiveStatus(
             has_numbers=source.newest is not None,
             unread=tuple(printable(line[:200].expandtabs()) for line in unread),
             is_silent_port=source.port is not None and source.status == WAITING,
@@ -96,19 +100,19 @@ class Follower:
             case requests.SaveRecording(Path() as path):
                 attitude_actions.notify(state, self._save(path))
             case requests.DiscardRecording():
-                self._tape = Tape()
+                self._tape = SampleBuffer()
             case requests.MatchSensor(start):
                 self._matcher.reset(start)
             case requests.TakePose() if self._matcher.take_pose(self._newest):
                 for body, reel in self._own():  # It was matched as it came, with no mending.
-                    bodies.update(state, body.mended(Mending(delay=reel.mending.delay)))
+                    bodies.update(state, body.mended(Correction(delay=reel.mending.delay)))
 
     def close(self) -> None:
         """A recording that was neither saved nor discarded is saved, under a name of its own."""
         self.source.close()
         if fresh := self.source.take():
             self._record(*fresh)
-        self._state.stream = Stream()
+        self._state.stream = LiveStatus()
         if self._tape.count:
             try:
                 outcome = self._save(_free_name())
@@ -122,14 +126,14 @@ class Follower:
 
     def _save(self, path: Path) -> str:
         writer_for(path)(path, self._tape.track(frame_named(self.source.frame)))
-        saved, self._tape = self._tape.count, Tape()
+        saved, self._tape = self._tape.count, SampleBuffer()
         return f"Saved {saved:,} samples as {path.resolve()}"
 
     def _record(self, times: Array, rotations: Rotation) -> None:
         if not self._recording:
             return
         frame, own = frame_named(self.source.frame), self._own()
-        mending = own[0][1].mending if own else Mending()
+        mending = own[0][1].mending if own else Correction()
         self._tape.add(times, frame.to_opengl(mending.rotations(rotations, frame)))
         if self._tape.is_full:
             self._recording = self.source.keeps_all = False
@@ -137,7 +141,7 @@ class Follower:
                 self._state, "The recording is full, and has stopped.", "warning"
             )
 
-    def _own(self) -> list[tuple[Body, Reel]]:
+    def _own(self) -> list[tuple[Body, PlaybackTrack]]:
         return [(body, body.reel) for body in self._state.own_scene.bodies if body.reel]
 
     def _extend(self, times: Array, rotations: Rotation) -> None:
@@ -153,14 +157,14 @@ class Follower:
         if self._matcher.flags:  # The poses have proved what was assumed.
             facts = [replace(fact, assumed=False) for fact in facts]
         logs = [
-            Log(source.name, Track(times, each[rows], frame=source.frame), track_name=name,
+            LoadedTrack(source.name, Track(times, each[rows], frame=source.frame), track_name=name,
                 facts=facts, header=source.header, inverted=source.inverted, body=source.body)
             for name, each in tracks.items()
         ]  # fmt: skip
         if [reel.log.track_name for _, reel in own] != list(tracks):
             if own:
                 bodies.remove(state, lambda reel: True)
-            cast(state, self._setup, Recording(tuple(logs)), None, self._setup.wishes[0])
+            cast(state, self._setup, LogFile(tuple(logs)), None, self._setup.wishes[0])
             return
         if own[0][1].log.track.frame != source.frame:
             adopt_frame(state, self._setup, logs[0])

@@ -4,15 +4,15 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import print_notes
-from viewer.logs.live.line_parser import Line
+from viewer.logs.live.line_parser import ParsedLine
 from viewer.logs.live.source import LiveSource
 from viewer.rotation.frames import frame_named
 
 
-class Matcher:
+class SensorMatcher:
     def __init__(self, source: LiveSource) -> None:
         self._source = source
-        self._poses: list[tuple[Line, Array]] | None = None
+        self._poses: list[tuple[ParsedLine, Array]] | None = None
         self.verdict = self.flags = ""
 
     @property

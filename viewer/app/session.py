@@ -8,12 +8,20 @@ import moderngl
 import numpy as np
 
 from viewer.app.jobs import Jobs
-from viewer.app.video_recorder import Recorder
+from viewer.app.video_recorder import VideoRecorder
 from viewer.arrays import Array
 from viewer.control import motion
 from viewer.control.actions import files as file_actions
 from viewer.control.input import bindings
-from viewer.control.input.events import Button, Drop, Event, FocusLost, Key, Move, Scroll
+from viewer.control.input.events import (
+    ButtonEvent,
+    DropEvent,
+    Event,
+    FocusLostEvent,
+    KeyEvent,
+    MoveEvent,
+    ScrollEvent,
+)
 from viewer.control.input.pointer import Pointer
 from viewer.errors import GraphicsError
 from viewer.graphics.canvas import Canvas
@@ -37,7 +45,7 @@ class Session:
         self._ctx, self.state, self.jobs = ctx, state, jobs
         self.canvas = Canvas(ctx, jobs.host.waken, samples)
         self._compositor = Compositor(self.canvas)
-        self._recorder = Recorder(ctx, self.canvas)
+        self._recorder = VideoRecorder(ctx, self.canvas)
         state.polls.append(self._recorder.poll)
         self.pointer = Pointer(state)
         self.transparent = False
@@ -49,7 +57,7 @@ class Session:
 
     def handle(self, event: Event) -> None:
         state, pointer = self.state, self.pointer
-        clicked = state.ui and isinstance(event, Button)
+        clicked = state.ui and isinstance(event, ButtonEvent)
         ui = self.interface() if clicked else self._interface
         self._unsettled = _SETTLING_FRAMES
         typing = bool(ui and ui.takes_keys)
@@ -57,22 +65,22 @@ class Session:
         if ui:
             ui.feed(event)
         match event:
-            case Move(x, y):
+            case MoveEvent(x, y):
                 pointer.move((x / state.screen.scale, y / state.screen.scale), state.now)
-            case Button(name, True, shift) if not over_ui:
+            case ButtonEvent(name, True, shift) if not over_ui:
                 pointer.press(name, shift, state.now)
-            case Button(name, False):
+            case ButtonEvent(name, False):
                 pointer.release(name, state.now)
-            case Scroll(notches) if not over_ui:
+            case ScrollEvent(notches) if not over_ui:
                 pointer.scroll(notches)
-            case Key(down=True) if not typing and bindings.is_bound(event.chord):
+            case KeyEvent(down=True) if not typing and bindings.is_bound(event.chord):
                 pointer.let_go()
                 bindings.press_key(state, event.chord, event.repeat)
-            case Drop(paths):
+            case DropEvent(paths):
                 pointer.let_go()
                 state.dialog = None
                 file_actions.open_files(state, paths)
-            case FocusLost():
+            case FocusLostEvent():
                 pointer.let_go()
         if state.requests:
             self.jobs.run(self.pixels)
@@ -164,7 +172,7 @@ class Session:
             host = self.jobs.host
             self._interface = Interface(self.state, host.read_clipboard, host.write_clipboard)
             x, y = (part * self.state.screen.scale for part in self.pointer.position)
-            self._interface.feed(Move(x, y))
+            self._interface.feed(MoveEvent(x, y))
         return self._interface
 
     def _compose(self, final: bool) -> bool:

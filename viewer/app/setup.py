@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from viewer.app import settings
 from viewer.app.any_file import is_model
 from viewer.errors import UsageError, unknown_name
-from viewer.logs.open_options import Wishes
+from viewer.logs.open_options import OpenOptions
 from viewer.models.built_in import built_in
 from viewer.rotation.frames import OPENGL, Frame
 from viewer.scene.attitude import MODES, Attitude
@@ -17,8 +17,8 @@ from viewer.scene.body import BUILT_IN, Body
 from viewer.scene.camera import VIEWS, Camera
 from viewer.scene.model import Model
 from viewer.scene.palette import THEMES
-from viewer.scene.placed_model import Subject, checked_axes
-from viewer.scene.preferences import STYLES, Grip, Preferences
+from viewer.scene.placed_model import PlacedModel, checked_axes
+from viewer.scene.preferences import STYLES, DragSettings, Preferences
 from viewer.scene.scene import KINDS, Scene
 from viewer.scene.screen import Screen
 from viewer.scene.state import State
@@ -55,7 +55,7 @@ class Setup:
     edges: bool = False
     orthographic: bool = False
     watch: bool = False
-    wishes: tuple[Wishes, ...] = (Wishes(),)
+    wishes: tuple[OpenOptions, ...] = (OpenOptions(),)
     """For each log among the files, or else one for them all, and for a stream or `track`."""
     scene: str | None = None
     """None follows a log that has positions, in a window."""
@@ -107,7 +107,7 @@ def initial_state(setup: Setup) -> State:
         attitude = attitude_from(setup.orientation, attitude)
     camera = Camera(VIEWS[setup.view], perspective=not setup.orthographic)
     if setup.model:
-        name, subject = IN_MEMORY, Subject.of(setup.model).aligned(setup.up, setup.forward)
+        name, subject = IN_MEMORY, PlacedModel.of(setup.model).aligned(setup.up, setup.forward)
     else:
         name = setup.wishes[0].body or BUILT_IN[0]
         subject = built_in(name)
@@ -122,7 +122,7 @@ def initial_state(setup: Setup) -> State:
     )
     preferences = settings.load() if setup.remembers else Preferences()
     usual = preferences.grip
-    preferences.grip = Grip(setup.trackball or usual.style, setup.gain or usual.gain)
+    preferences.grip = DragSettings(setup.trackball or usual.style, setup.gain or usual.gain)
     preferences.theme = setup.theme or preferences.theme
     preferences.window_size = setup.size or preferences.window_size
     screen = Screen(preferences.window_size, text_size=preferences.text_size)

@@ -17,15 +17,15 @@ from viewer.errors import FileError, UsageError, printable
 from viewer.graphics.canvas import Canvas
 from viewer.scene.dialogs import Notice, Option
 from viewer.scene.state import State
-from viewer.scene.timeline import Film
+from viewer.scene.timeline import VideoRequest
 
 if TYPE_CHECKING:
-    from viewer.app.video_renderer import Studio
+    from viewer.app.video_renderer import VideoRenderer
 
 _AHEAD = 3  # Frames that may wait for the encoder.
 
 
-class Recorder:
+class VideoRecorder:
     def __init__(self, ctx: moderngl.Context, canvas: Canvas) -> None:
         self._ctx, self._canvas = ctx, canvas
         self._take: _Take | None = None
@@ -37,10 +37,12 @@ class Recorder:
         if film and self._take:
             attitude_actions.notify(state, "Another video is still being recorded.", "warning")
         elif film:
-            from viewer.app.video_renderer import Studio
+            from viewer.app.video_renderer import VideoRenderer
 
             self._own_canvas = self._own_canvas or Canvas(self._ctx, state.wake)
-            studio = Studio(self._ctx, self._canvas, self._own_canvas, state, film.with_plots)
+            studio = VideoRenderer(
+                self._ctx, self._canvas, self._own_canvas, state, film.with_plots
+            )
             self._take = _Take(state, film, studio)
         if self._take and self._take.writing.done():
             self._take.report()
@@ -60,7 +62,7 @@ class Recorder:
 class _Take:
     """The studio draws on the window's thread, and another thread encodes."""
 
-    def __init__(self, state: State, film: Film, studio: "Studio") -> None:
+    def __init__(self, state: State, film: VideoRequest, studio: "VideoRenderer") -> None:
         from viewer.media.pictures import write_video
 
         self._state, self._path, self.studio = state, film.path, studio

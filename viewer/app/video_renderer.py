@@ -20,7 +20,7 @@ from viewer.staging.picture import Picture
 from viewer.ui.overlays.video_titles import Titles
 
 
-class Studio:
+class VideoRenderer:
     def __init__(
         self, ctx: moderngl.Context, shown: Canvas, canvas: Canvas, state: State, with_plots: bool
     ) -> None:

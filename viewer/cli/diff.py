@@ -23,13 +23,13 @@ from viewer.cli.log_options import wishes_for
 from viewer.cli.text_input import rotations_in, text_of
 from viewer.errors import FileError, UsageError, print_notes, printable
 from viewer.logs import writer_for
-from viewer.logs.open_options import Wishes
+from viewer.logs.open_options import OpenOptions
 from viewer.notation.relation import relate, turn_in_words
 from viewer.notation.text import Parsed, parse
 from viewer.rotation.frames import Frame, frame_named
 from viewer.tracks.diff import Comparison, compare, on_one_footing, suggested_flags
 from viewer.tracks.diff.report import lags_its_setpoint
-from viewer.tracks.loaded_track import Log
+from viewer.tracks.loaded_track import LoadedTrack
 
 if TYPE_CHECKING:
     from viewer.scene.state import State
@@ -104,13 +104,16 @@ def _logs(paths: list[Path], arguments: Namespace) -> None:
 
 
 def _show_logs(
-    paths: list[Path], logs: tuple[Log, Log], wishes: list[Wishes], frame: Frame
+    paths: list[Path],
+    logs: tuple[LoadedTrack, LoadedTrack],
+    wishes: list[OpenOptions],
+    frame: Frame,
 ) -> None:
     """Read just as they were for the report, so that the window tells the same story."""
     from viewer.control.actions import line_up
 
     shown = [
-        Wishes(replace(wish.options, default_frame=frame.name), (log.track_name,))
+        OpenOptions(replace(wish.options, default_frame=frame.name), (log.track_name,))
         for wish, log in zip(wishes, logs, strict=True)
     ]
     if len(paths) == 1:
@@ -136,7 +139,7 @@ def _as_json(result: LogDiff | RotationDiff) -> dict[str, Any]:
     return {key: getattr(result, key) for key in keys}
 
 
-def _report(found: Comparison, paths: tuple[Path, Path], wishes: list[Wishes]) -> list[str]:
+def _report(found: Comparison, paths: tuple[Path, Path], wishes: list[OpenOptions]) -> list[str]:
     setting, cause = found.setting, found.cause
     logs = (setting.a, setting.b)
     by_track = paths[0] == paths[1] or bool(wishes[0].tracks)
@@ -171,7 +174,9 @@ def _report(found: Comparison, paths: tuple[Path, Path], wishes: list[Wishes]) -
 _COLUMNS = ("median", "tilt", "heading", "rms", "max")
 
 
-def _reading(log: Log, wishes: Wishes, mending: list[str], by_track: bool) -> list[str]:
+def _reading(
+    log: LoadedTrack, wishes: OpenOptions, mending: list[str], by_track: bool
+) -> list[str]:
     """The flags that it was read with, but for any that the mending replaces."""
     options = wishes.options
     given = {

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from viewer.cli.log_options import wishes_for
 from viewer.errors import UsageError, print_notes
-from viewer.logs import read_recording, writer_for
+from viewer.logs import read_log_file, writer_for
 from viewer.rotation.frames import frame_named
 
 
@@ -15,7 +15,7 @@ def run(arguments: Namespace) -> None:
         raise UsageError("export writes one track at a time; give --track once")
     if arguments.output.exists() and arguments.output.resolve() == arguments.file.resolve():
         raise UsageError("the output would replace the log itself; give it another name")
-    (log,) = wishes.chosen(read_recording(arguments.file, wishes.options))
+    (log,) = wishes.chosen(read_log_file(arguments.file, wishes.options))
     print_notes(*(f"{log.name}: {remark}" for remark in log.remarks))
     frame, mending = target or frame_named(log.track.frame), wishes.mending
     if wishes.zero_heading:

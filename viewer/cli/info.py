@@ -12,7 +12,7 @@ from viewer.cli.log_options import wishes_for
 from viewer.notation.summary import plain
 from viewer.scene.bounds import measure
 from viewer.scene.model import Model
-from viewer.tracks.loaded_track import Log, Recording
+from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
 _Report = tuple[dict[str, Any], list[tuple[str, str]]]
 """For JSON, and for the table."""
@@ -48,7 +48,7 @@ def _model(model: Model) -> _Report:
     ]
 
 
-def _log(recording: Recording, log: Log) -> _Report:
+def _log(recording: LogFile, log: LoadedTrack) -> _Report:
     track = log.track
     first, last = track.rotations[[0, -1]].as_quat("wxyz", canonical=True)
     places = track.positions
@@ -80,7 +80,7 @@ def _log(recording: Recording, log: Log) -> _Report:
     ]
 
 
-def _listed(log: Log) -> dict[str, Any]:
+def _listed(log: LoadedTrack) -> dict[str, Any]:
     return {
         "name": log.track_name,
         "samples": len(log.track),
@@ -90,7 +90,7 @@ def _listed(log: Log) -> dict[str, Any]:
     }
 
 
-def _table_of_tracks(recording: Recording, chosen: Log) -> list[tuple[str, str]]:
+def _table_of_tracks(recording: LogFile, chosen: LoadedTrack) -> list[tuple[str, str]]:
     if len(recording.logs) == 1:
         return []
     width = min(max(len(log.track_name) for log in recording.logs), 50)
@@ -105,7 +105,7 @@ def _table_of_tracks(recording: Recording, chosen: Log) -> list[tuple[str, str]]
     return [("" if index else "tracks", line) for index, line in enumerate(lines)]
 
 
-def _pose(wxyz: Array, position: list[float] | None, log: Log) -> str:
+def _pose(wxyz: Array, position: list[float] | None, log: LoadedTrack) -> str:
     text = "wxyz: " + " ".join(f"{part:z.6f}" for part in wxyz)
     if position is None:
         return text

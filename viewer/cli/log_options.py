@@ -5,16 +5,16 @@ from typing import Any
 
 from viewer.errors import UsageError
 from viewer.logs import LogOptions
-from viewer.logs.open_options import Wishes
-from viewer.tracks.correction import ZEROS, Mending
+from viewer.logs.open_options import OpenOptions
+from viewer.tracks.correction import ZEROS, Correction
 
 
-def wishes_for(arguments: Namespace, logs: int) -> list[Wishes]:
+def wishes_for(arguments: Namespace, logs: int) -> list[OpenOptions]:
     """An option given once serves every log, and given once for each serves them in order."""
     return [_wishes(vars(arguments), index, logs) for index in range(logs)]
 
 
-def _wishes(given: dict[str, Any], index: int, logs: int) -> Wishes:
+def _wishes(given: dict[str, Any], index: int, logs: int) -> OpenOptions:
     def own(name: str) -> Any:
         values = given.get(name) or [None]
         if len(values) not in (1, logs) and logs > 1:
@@ -32,10 +32,10 @@ def _wishes(given: dict[str, Any], index: int, logs: int) -> Wishes:
         **{name: own(name) for name in _AS_NAMED},
     )
     tracks = given["track"] or []
-    return Wishes(
+    return OpenOptions(
         options,
         tuple(tracks[index : index + 1] if len(tracks) == logs else tracks),
-        Mending(own("mounting") or ZEROS, own("world") or ZEROS, delay=own("delay")),
+        Correction(own("mounting") or ZEROS, own("world") or ZEROS, delay=own("delay")),
         given.get("zero_heading", False),
         own("body"),
         shared_tracks=logs > 1 and len(tracks) != logs,

@@ -10,7 +10,7 @@ from viewer.scene.bounds import instances_of
 from viewer.scene.camera import Camera
 from viewer.scene.matrices import ray_meets_box
 from viewer.scene.model import Mesh
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 from viewer.scene.scene import Scene
 from viewer.staging import path_scale
 
@@ -21,7 +21,7 @@ _CENTRE = np.zeros(2)
 
 
 def point_under(
-    subject: Subject, orientation: Rotation, camera: Camera, cursor: Array, scale: float = 1.0
+    subject: PlacedModel, orientation: Rotation, camera: Camera, cursor: Array, scale: float = 1.0
 ) -> Array | None:
     ray = camera.unproject(np.array([[*cursor, 3], [*cursor, -3]]))
     near, far = orientation.inv().apply(ray) / scale
@@ -46,7 +46,7 @@ def point_under(
 
 
 def nearest_point(
-    subject: Subject,
+    subject: PlacedModel,
     orientation: Rotation,
     camera: Camera,
     cursor: Array = _CENTRE,

@@ -9,7 +9,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.scene.bounds import blocks_of
 from viewer.scene.model import Material, Mesh, Part
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 FEW_PARTS = 64
 """Up to this many are drawn one by one, as merging would save little."""
@@ -28,7 +28,7 @@ class Batch:
     """(k, 4, 4): each place that the mesh is drawn at, in the file's coordinates."""
 
 
-def plan(subject: Subject) -> list[tuple[bool, tuple[int, ...]]]:
+def plan(subject: PlacedModel) -> list[tuple[bool, tuple[int, ...]]]:
     """The visible parts in groups, each with whether it is to be merged or instanced."""
     parts = subject.model.parts
     by_mesh: dict[Mesh, list[int]] = {}
@@ -68,14 +68,14 @@ def _by_handedness(parts: list[Part], indices: list[int]) -> list[tuple[int, ...
     return [tuple(side) for side in sides if side]
 
 
-def build(subject: Subject, merge: bool, indices: tuple[int, ...]) -> Batch:
+def build(subject: PlacedModel, merge: bool, indices: tuple[int, ...]) -> Batch:
     parts = [subject.model.parts[index] for index in indices]
     if not merge:
         return Batch(parts[0].mesh, np.array([part.matrix for part in parts]))
     return merged(subject, parts)
 
 
-def merged(subject: Subject, parts: list[Part]) -> Batch:
+def merged(subject: PlacedModel, parts: list[Part]) -> Batch:
     """The parts must be alike in all but their colours."""
     meshes, matrices = [part.mesh for part in parts], [part.matrix for part in parts]
     positions = [mesh.positions for mesh in meshes]

@@ -8,7 +8,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.geometry.batches import all_but_color
 from viewer.scene.model import Part, hinge_matrix
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 
 class Joint(NamedTuple):
@@ -21,7 +21,7 @@ class Joint(NamedTuple):
         return self.to_file @ hinge_matrix(radians) @ self.from_file
 
 
-def pieces(subject: Subject) -> list[tuple[bool, tuple[int, ...]]]:
+def pieces(subject: PlacedModel) -> list[tuple[bool, tuple[int, ...]]]:
     """The visible parts in groups, each with whether it is to be merged."""
     groups: dict[Hashable, list[int]] = {}
     for index, part in enumerate(subject.model.parts):
@@ -33,7 +33,7 @@ def pieces(subject: Subject) -> list[tuple[bool, tuple[int, ...]]]:
     return [(len(group) > 1, tuple(group)) for group in groups.values()]
 
 
-def joint_of(subject: Subject, index: int) -> Joint | None:
+def joint_of(subject: PlacedModel, index: int) -> Joint | None:
     """The hinge that a part swings on. None of them is on another."""
     parts = subject.model.parts
     if not (name := _hinge(subject, parts[index])):
@@ -42,5 +42,5 @@ def joint_of(subject: Subject, index: int) -> Joint | None:
     return Joint(name, matrix, np.linalg.inv(matrix))
 
 
-def _hinge(subject: Subject, part: Part) -> str:
+def _hinge(subject: PlacedModel, part: Part) -> str:
     return next((name for name in part.path if name in subject.hinges), "")

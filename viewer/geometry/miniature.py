@@ -10,14 +10,14 @@ from viewer.geometry import batches
 from viewer.geometry.level_of_detail import reduced
 from viewer.geometry.normals import smoothed
 from viewer.scene.model import Material, Mesh, Model, Node, Part, Texture
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 _TRIANGLES = 2500
 _ROUGHLY = 20_000  # No one part brings more to the merging.
 
 
 @lru_cache(maxsize=2)
-def miniature(subject: Subject) -> Subject:
+def miniature(subject: PlacedModel) -> PlacedModel:
     parts = subject.visible_parts or subject.model.parts
     parts = [part for part in parts if not part.mesh.is_points] or parts
     plain = {mesh: _plain(mesh) for mesh in {part.mesh for part in parts}}

@@ -13,10 +13,10 @@ from viewer.graphics.surfaces import Area, Surface
 from viewer.scene import palette
 from viewer.scene.screen import Layout
 from viewer.scene.state import State
-from viewer.staging.picture import Picture, Stage
+from viewer.staging.picture import Picture, Viewport
 
 
-class Layers(Protocol):
+class InterfaceLayers(Protocol):
     """An interface's frame, by dock. All that belongs to no dock is named ""."""
 
     looks: dict[str, int]
@@ -34,7 +34,7 @@ class Compositor:
         self._looks: dict[str, int] = {}
 
     def arrange(
-        self, state: State, stages: list[Stage], layout: Layout, transparent: bool = False
+        self, state: State, stages: list[Viewport], layout: Layout, transparent: bool = False
     ) -> Picture:
         """Lay the window out, and return the scene's part of it for the canvas to show."""
         size, scale, theme = state.screen.pixels, state.screen.scale, state.preferences.theme
@@ -47,7 +47,7 @@ class Compositor:
         themed = [stage.in_theme(theme) for stage in stages]
         return Picture(themed, gl_rect(layout.scene, scale, size[1])[2:], scale, background)
 
-    def copy_to(self, target: moderngl.Framebuffer, layers: Layers | None) -> None:
+    def copy_to(self, target: moderngl.Framebuffer, layers: InterfaceLayers | None) -> None:
         """With no layers, the docks are blank."""
         surfaces = self._canvas.surfaces
         for name, area in self._areas.items():

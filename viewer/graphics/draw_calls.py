@@ -7,9 +7,9 @@ import moderngl
 import numpy as np
 
 from viewer.arrays import Array, cross
-from viewer.graphics.gpu_mesh import GpuMesh, Textures
+from viewer.graphics.gpu_mesh import GpuMesh, GpuTextures
 from viewer.graphics.gpu_model import GpuBatch, Models
-from viewer.graphics.programs import Programs, glsl
+from viewer.graphics.programs import ShaderPrograms, glsl
 from viewer.rotation.rotation import Rotation
 from viewer.scene.matrices import model_matrix, placing_matrix
 from viewer.scene.model import IDENTITY
@@ -31,7 +31,7 @@ class DrawCall(NamedTuple):
     actor: Actor
     batch: GpuBatch
     mesh: GpuMesh
-    textures: Textures
+    textures: GpuTextures
     model: bytes
     part: bytes
     """Both as GLSL stores them."""
@@ -68,7 +68,7 @@ class DrawCall(NamedTuple):
         return {"u_point_size": float(np.clip(spacing, 1.5 * scale, 6 * scale))}
 
     def run(
-        self, ctx: moderngl.Context, programs: Programs, flags: int, uniforms: dict[str, Any]
+        self, ctx: moderngl.Context, programs: ShaderPrograms, flags: int, uniforms: dict[str, Any]
     ) -> Iterator[int]:
         batch, mesh, switches = self.batch, self.mesh.mesh, self.mesh.switches
         if self.actor.tint:

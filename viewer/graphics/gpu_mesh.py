@@ -7,7 +7,7 @@ import moderngl
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.graphics.programs import Program
+from viewer.graphics.programs import ShaderProgram
 from viewer.scene.model import Material, Mesh, Texture
 
 _SRGB8_ALPHA8 = 0x8C43
@@ -52,7 +52,7 @@ class GpuMesh:
             if array is not None
         }
         self._indices = None if mesh.is_points else _buffer(ctx, mesh.faces)
-        self._arrays: dict[tuple[Program, int], moderngl.VertexArray] = {}
+        self._arrays: dict[tuple[ShaderProgram, int], moderngl.VertexArray] = {}
         switches = set(self._streams) - {""}
         switches |= {"POINTS"} if mesh.is_points else set()
         switches |= {"MASKED"} if material.alpha == "mask" else set()
@@ -76,7 +76,11 @@ class GpuMesh:
                 self.looks[f"u_{slot.name}_placing"] = _placing(textures.get(slot.field, _WHITE))
 
     def draw(
-        self, program: Program, first: int, count: int, instances: moderngl.Buffer | None = None
+        self,
+        program: ShaderProgram,
+        first: int,
+        count: int,
+        instances: moderngl.Buffer | None = None,
     ) -> None:
         """`count` triangles or points from `first`, once or for each matrix in `instances`."""
         key = program, 0 if instances is None else instances.glo
@@ -89,7 +93,7 @@ class GpuMesh:
         self._arrays[key].render(mode, count * corners, first * corners, copies)
 
 
-class Textures:
+class GpuTextures:
     """One model's textures, each uploaded once."""
 
     def __init__(self, ctx: moderngl.Context) -> None:

@@ -14,10 +14,10 @@ from viewer.geometry.basics import extent
 from viewer.geometry.level_of_detail import reduced, sketched
 from viewer.geometry.normals import facet_size, smoothed
 from viewer.geometry.watertight import is_solid
-from viewer.graphics.gpu_mesh import GpuMesh, Textures
+from viewer.graphics.gpu_mesh import GpuMesh, GpuTextures
 from viewer.graphics.programs import glsl
 from viewer.scene.model import Mesh, Model
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 _VISIBLE_FACET = 2.0  # Pixels. Smaller facets look smooth with no normals at all.
 _SMOOTH_AT_ONCE = 50_000
@@ -31,13 +31,13 @@ Finish = Callable[[], bool]
 
 class GpuBatch:
     def __init__(
-        self, ctx: moderngl.Context, subject: Subject, merge: bool, parts: tuple[int, ...]
+        self, ctx: moderngl.Context, subject: PlacedModel, merge: bool, parts: tuple[int, ...]
     ) -> None:
         batch = batches.build(subject, merge, parts)
         self._ctx, self.batch, self.mesh = ctx, batch, batch.mesh
         self.joint = joints.joint_of(subject, parts[0])
         self._places: list[bytes] = []
-        self._placed_for: tuple[Subject, float] | None = None
+        self._placed_for: tuple[PlacedModel, float] | None = None
         self.stand_in: GpuMesh | None = None
         # Whether it is closed matters only if its back faces would otherwise be drawn.
         culled = self.mesh.material.single_sided and not subject.watertight
@@ -59,7 +59,7 @@ class GpuBatch:
                 glsl(np.linalg.inv(self.instances_to_file) @ batch.matrices)
             )
 
-    def places(self, subject: Subject, angle: float) -> list[bytes]:
+    def places(self, subject: PlacedModel, angle: float) -> list[bytes]:
         """From the mesh to the body, for each draw, with its joint at this angle."""
         if (subject, angle) != self._placed_for:
             self._placed_for, to_body = (subject, angle), subject.placement
@@ -125,14 +125,14 @@ class GpuBatch:
 class GpuModel:
     def __init__(self, ctx: moderngl.Context, wake: Callable[[], None]) -> None:
         self._ctx, self._wake = ctx, wake
-        self.textures = Textures(ctx)
+        self.textures = GpuTextures(ctx)
         self._batches: dict[tuple[bool, tuple[int, ...]], GpuBatch] = {}
         self.primitives = 0
         self._hidden: frozenset[int] | None = None
         self._steps: list[Callable[[], Finish]] = []
         self._running: Future[Finish] | None = None
 
-    def batches(self, subject: Subject) -> list[GpuBatch]:
+    def batches(self, subject: PlacedModel) -> list[GpuBatch]:
         if subject.hidden != self._hidden:
             self._hidden = subject.hidden
             self._batches = {
@@ -142,7 +142,7 @@ class GpuModel:
             self.primitives = sum(each.primitives for each in self._batches.values())
         return list(self._batches.values())
 
-    def smooth_for(self, subject: Subject, pixels_per_radius: float, wait: bool) -> None:
+    def smooth_for(self, subject: PlacedModel, pixels_per_radius: float, wait: bool) -> None:
         """Give normals to each mesh whose facets would show at this size."""
         faceted = [
             each

@@ -8,13 +8,13 @@ import moderngl
 
 from viewer.graphics.draw_calls import Detail, DrawCall, draw_calls
 from viewer.graphics.gpu_model import Models
-from viewer.graphics.programs import Programs, glsl
+from viewer.graphics.programs import ShaderPrograms, glsl
 from viewer.graphics.strokes import StrokePainter
 from viewer.graphics.surfaces import Area
 from viewer.scene.camera import Camera
 from viewer.scene.matrices import projection_matrix, view_matrix
 from viewer.scene.screen import Rect
-from viewer.staging.picture import Stage
+from viewer.staging.picture import Viewport
 
 _REST = moderngl.ONE_MINUS_SRC_ALPHA
 _OVER: Any = moderngl.SRC_ALPHA, _REST, moderngl.ONE, _REST
@@ -26,11 +26,11 @@ _EDGES = {"u_color": (0.0, 0.0, 0.0, 0.6), "u_surface": (0.0, 1.0, 1.0), "u_emis
 class Painter:
     def __init__(self, ctx: moderngl.Context, models: Models) -> None:
         self._ctx, self._models = ctx, models
-        self._programs = Programs(ctx)
+        self._programs = ShaderPrograms(ctx)
         self._strokes: StrokePainter | None = None
 
     def backdrop(
-        self, stage: Stage, target: moderngl.Framebuffer, scale: float, detail: Detail
+        self, stage: Viewport, target: moderngl.Framebuffer, scale: float, detail: Detail
     ) -> None:
         self._begin(stage, target, scale)
         self._draw_strokes(stage, target, scale, behind=True)
@@ -44,7 +44,7 @@ class Painter:
                     pass
 
     def paint(
-        self, stage: Stage, target: moderngl.Framebuffer, scale: float, detail: Detail
+        self, stage: Viewport, target: moderngl.Framebuffer, scale: float, detail: Detail
     ) -> Iterator[int]:
         """All but the backdrop, pausing after each slice of a mesh to say how large that was."""
         ctx, camera = self._ctx, _camera_uniforms(stage.camera, stage.viewport)
@@ -87,7 +87,7 @@ class Painter:
             for ctx.blend_func in (_DEPTH_ONLY, _OVER):
                 yield from draw(own, moderngl.BLEND, **further)
 
-    def _begin(self, stage: Stage, target: moderngl.Framebuffer, scale: float) -> None:
+    def _begin(self, stage: Viewport, target: moderngl.Framebuffer, scale: float) -> None:
         """Assume nothing: a picture may have been dropped half drawn."""
         ctx = self._ctx
         target.viewport = gl_rect(stage.viewport, scale, target.height)
@@ -96,7 +96,7 @@ class Painter:
         ctx.wireframe, ctx.polygon_offset = False, (0.0, 0.0)
 
     def _draw_strokes(
-        self, stage: Stage, target: moderngl.Framebuffer, scale: float, behind: bool
+        self, stage: Viewport, target: moderngl.Framebuffer, scale: float, behind: bool
     ) -> None:
         if strokes := [stroke for stroke in stage.strokes if stroke.behind == behind]:
             self._strokes = self._strokes or StrokePainter(self._ctx, self._programs)

@@ -20,7 +20,7 @@ def _text(file_name: str) -> str:
     return resource(f"shaders/{file_name}").read_text(encoding="utf-8")
 
 
-class Program:
+class ShaderProgram:
     def __init__(self, ctx: moderngl.Context, name: str, switches: frozenset[str]) -> None:
         self.gl = ctx.program(
             vertex_shader=source(f"{name}.vert", switches),
@@ -43,14 +43,14 @@ class Program:
                     self._uniforms[name].value = value
 
 
-class Programs:
+class ShaderPrograms:
     def __init__(self, ctx: moderngl.Context) -> None:
         self._ctx = ctx
-        self._compiled: dict[tuple[str, frozenset[str]], Program] = {}
+        self._compiled: dict[tuple[str, frozenset[str]], ShaderProgram] = {}
 
-    def get(self, name: str, switches: frozenset[str] = frozenset()) -> Program:
+    def get(self, name: str, switches: frozenset[str] = frozenset()) -> ShaderProgram:
         if (name, switches) not in self._compiled:
-            self._compiled[name, switches] = Program(self._ctx, name, switches)
+            self._compiled[name, switches] = ShaderProgram(self._ctx, name, switches)
         return self._compiled[name, switches]
 
 

@@ -9,7 +9,7 @@ import moderngl
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.graphics.programs import Programs
+from viewer.graphics.programs import ShaderPrograms
 from viewer.staging.picture import Stroke
 
 _HEAD_LENGTH, _HEAD_WIDTH = 0.07, 4.5  # World units, and shaft widths.
@@ -18,7 +18,7 @@ _ENDS, _SIDES = np.array([0, 0, 1, 1, 0, 1]), np.array([-1, 1, -1, -1, 1, 1])
 
 
 class StrokePainter:
-    def __init__(self, ctx: moderngl.Context, programs: Programs) -> None:
+    def __init__(self, ctx: moderngl.Context, programs: ShaderPrograms) -> None:
         self._ctx, self._program = ctx, programs.get("stroke")
         self._buffer = ctx.buffer(reserve=1024, dynamic=True)
         layout = (self._buffer, "3f 3f 2f 4f", "in_point", "in_direction", "in_side", "in_color")

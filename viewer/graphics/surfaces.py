@@ -8,7 +8,7 @@ from typing import NamedTuple
 import moderngl
 
 from viewer.graphics.gpu_mesh import is_software
-from viewer.graphics.programs import Program
+from viewer.graphics.programs import ShaderProgram
 
 Area = tuple[int, int, int, int]
 """Whole pixels: left, bottom, width and height."""
@@ -86,8 +86,8 @@ class Surfaces:
         triangle.render(vertices=3)
 
     @cached_property
-    def _cover(self) -> tuple[Program, moderngl.VertexArray]:
-        program = Program(self._ctx, "copy", frozenset())
+    def _cover(self) -> tuple[ShaderProgram, moderngl.VertexArray]:
+        program = ShaderProgram(self._ctx, "copy", frozenset())
         return program, self._ctx.vertex_array(program.gl, [])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from viewer.arrays import Array, unit
 from viewer.control.motion import eased
 from viewer.lessons.kit import NOSE, ORIGIN, X, Y, Z, apart, pose, side_by_side, staged, turn
-from viewer.lessons.step import WXYZ, Dial, Formula, Row, Step
+from viewer.lessons.step import WXYZ, Formula, Readout, Slider, Step
 from viewer.rotation import quaternion
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
@@ -21,7 +21,7 @@ V = NOSE
 OTHER = turn(Y, -45) * turn(Z, 25)
 _DRAWN = 1.15  # The length at which a unit vector is drawn.
 
-WOUND = Dial("θ", 0, 720, 0, then=lambda state, angle: pose(state, turn(Y, angle)))
+WOUND = Slider("θ", 0, 720, 0, then=lambda state, angle: pose(state, turn(Y, angle)))
 
 
 def _swing(state: State, share: float) -> None:
@@ -85,9 +85,9 @@ def _split_rows(state: State) -> Formula:
     along, across, _ = parts(state)
     return [
         "along = (u·v)u,   across = v − along",
-        Row("u", _axis_angle(state)[0]),
-        Row("along", along, color=palette.RINGS[2]),
-        Row("across", across, color=palette.GOOD),
+        Readout("u", _axis_angle(state)[0]),
+        Readout("along", along, color=palette.RINGS[2]),
+        Readout("across", across, color=palette.GOOD),
     ]
 
 
@@ -138,9 +138,9 @@ STEPS = (
         _swing,
         lambda state: [
             "R(v) = along + cos θ·across + sin θ·(u × v)",
-            Row("θ", _degrees(state), "°", 1),
-            Row("u × v", parts(state)[2], color=palette.DANGER),
-            Row("R(v)", rodrigues(state), color=palette.WARNING),
+            Readout("θ", _degrees(state), "°", 1),
+            Readout("u × v", parts(state)[2], color=palette.DANGER),
+            Readout("R(v)", rodrigues(state), color=palette.WARNING),
         ],
         "Bring θ to 90°, so that R(v) lands on the tip of u\u00a0×\u00a0v.",
         lambda state: abs(_degrees(state) - 90) < 3,
@@ -153,11 +153,11 @@ STEPS = (
         _swing,
         lambda state: [
             "q = (cos(θ/2), sin(θ/2)·u)",
-            Row("θ", _degrees(state), "°", 1),
+            Readout("θ", _degrees(state), "°", 1),
             WXYZ,
-            Row("q", state.scene.attitude.orientation.as_quat("wxyz")),
-            Row("q·v·q*", sandwich(state), color=palette.WARNING),
-            Row("R(v)", rodrigues(state), color=palette.WARNING),
+            Readout("q", state.scene.attitude.orientation.as_quat("wxyz")),
+            Readout("q·v·q*", sandwich(state), color=palette.WARNING),
+            Readout("R(v)", rodrigues(state), color=palette.WARNING),
         ],
         "Bring the first number of q to 0. That takes half a turn.",
         lambda state: _degrees(state) > 174,
@@ -170,9 +170,9 @@ STEPS = (
         lambda state, t: WOUND.set(state, 360 * eased(t)),
         lambda state: [
             "q = (cos(θ/2), 0, sin(θ/2), 0)",
-            Row("θ/2", WOUND.value(state) / 2, "°", 1, palette.WARNING),
+            Readout("θ/2", WOUND.value(state) / 2, "°", 1, palette.WARNING),
             WXYZ,
-            Row("q", wound_quaternion(state)),
+            Readout("q", wound_quaternion(state)),
         ],
         "Keep winding θ until the quaternion is home too.",
         lambda state: WOUND.value(state) > 710,
@@ -187,8 +187,8 @@ STEPS = (
         _swing,
         lambda state: [
             "log R = θu,   exp(θu) = R",
-            Row("θu", state.scene.attitude.orientation.as_rotvec(), color=palette.WARNING),
-            Row("length", _axis_angle(state)[1], " rad"),
+            Readout("θu", state.scene.attitude.orientation.as_rotvec(), color=palette.WARNING),
+            Readout("length", _axis_angle(state)[1], " rad"),
         ],
         "Drag until the vector is shorter than 0.3. The airplane will be nearly home.",
         lambda state: _axis_angle(state)[1] < 0.3,
@@ -201,9 +201,9 @@ STEPS = (
         lambda state, t: pose(state, turn(Y, 85 * eased(t)) * turn(X, -20 * eased(t))),
         lambda state: [
             "mean = a·exp(½ log(a*·b))",
-            Row("a to b", apart(OTHER, state.scene.attitude.orientation), "°", 1),
-            Row("a to mean", apart(OTHER, mean(state)), "°", 1, palette.ACCENT),
-            Row(
+            Readout("a to b", apart(OTHER, state.scene.attitude.orientation), "°", 1),
+            Readout("a to mean", apart(OTHER, mean(state)), "°", 1, palette.ACCENT),
+            Readout(
                 "mean to b",
                 apart(mean(state), state.scene.attitude.orientation),
                 "°",

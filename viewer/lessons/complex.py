@@ -21,20 +21,20 @@ from viewer.lessons.kit import (
     side_by_side,
     turn,
 )
-from viewer.lessons.step import Dial, Formula, Row, Step
+from viewer.lessons.step import Formula, Readout, Slider, Step
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.camera import BALL
 from viewer.scene.state import State
 from viewer.staging import actors
-from viewer.staging.picture import Label, Mark, Stage, Stroke, arc, arrow, circle, line
+from viewer.staging.picture import Label, Mark, Stroke, Viewport, arc, arrow, circle, line
 
 _EAST = turn(Y, -90)  # The nose at 1. Seen from above, i is then north.
 
-A = Dial("α, of a", -180, 180, 0, then=lambda state, _: _turn_both(state))
-B = Dial("β, of b", -180, 180, 0, then=lambda state, _: _turn_both(state))
-PROGRESS = Dial("turns made", 0, 2, 2, "", 2)
-SPREAD = Dial("axes apart", 0, 90, 90)
+A = Slider("α, of a", -180, 180, 0, then=lambda state, _: _turn_both(state))
+B = Slider("β, of b", -180, 180, 0, then=lambda state, _: _turn_both(state))
+PROGRESS = Slider("turns made", 0, 2, 2, "", 2)
+SPREAD = Slider("axes apart", 0, 90, 90)
 
 
 def _turn_both(state: State) -> None:
@@ -75,9 +75,9 @@ def _plane(state: State, orientation: Rotation, turns: tuple[tuple[str, float], 
     return marks
 
 
-def _flat(state: State, *turns: tuple[str, float]) -> list[Stage]:
+def _flat(state: State, *turns: tuple[str, float]) -> list[Viewport]:
     marks = _plane(state, state.scene.attitude.orientation, turns)
-    return [Stage(state.layout.scene, state.scene.camera, marks)]
+    return [Viewport(state.layout.scene, state.scene.camera, marks)]
 
 
 def _add(state: State, share: float) -> None:
@@ -91,23 +91,23 @@ def _race(state: State, share: float) -> None:
     PROGRESS.set(state, phase(share, 0, 2) + phase(share, 1, 2))
 
 
-def _both_orders(state: State) -> list[Stage]:
+def _both_orders(state: State) -> list[Viewport]:
     stages, angles = [], {"a": A.value(state), "b": B.value(state)}
     held = state.scene.attitude.orientation * turn(Y, -sum(angles.values()))
     for viewport, order in zip(state.layout.scene.columns(2), ("ab", "ba"), strict=True):
         shares = np.clip(PROGRESS.value(state) - np.arange(2), 0, 1)
         turns = tuple((name, angles[name] * part) for name, part in zip(order, shares, strict=True))
         marks = _plane(state, held * turn(Y, sum(angle for _, angle in turns)), turns)
-        stages.append(Stage(viewport, state.scene.camera, marks, ", then ".join(order)))
+        stages.append(Viewport(viewport, state.scene.camera, marks, ", then ".join(order)))
     return stages
 
 
 def _product_rows(state: State) -> Formula:
     a, b = factors(state)
     return [
-        Row("a", _pair(a), "i", color=palette.ACCENT),
-        Row("b", _pair(b), "i", color=palette.WARNING),
-        Row("b·a", _pair(b * a), "i"),
+        Readout("a", _pair(a), "i", color=palette.ACCENT),
+        Readout("b", _pair(b), "i", color=palette.WARNING),
+        Readout("b·a", _pair(b * a), "i"),
     ]
 
 
@@ -139,8 +139,8 @@ STEPS = (
         lambda state, t: pose(state, turn(Y, 90 * eased(t)) * _EAST),
         lambda state: [
             "i·(x + yi) = −y + xi",
-            Row("z", _pair(nose(state)), "i"),
-            Row("i·z", _pair(1j * nose(state)), "i"),
+            Readout("z", _pair(nose(state)), "i"),
+            Readout("i·z", _pair(1j * nose(state)), "i"),
         ],
         "Drag round the outside of the circle, to turn the nose on to i·i.",
         lambda state: abs(nose(state) + 1) < 0.1,
@@ -156,7 +156,7 @@ STEPS = (
         lambda state: [
             "a = cos α + i sin α",
             *_product_rows(state),
-            Row("α + β", A.value(state) + B.value(state), "°", 0),
+            Readout("α + β", A.value(state) + B.value(state), "°", 0),
         ],
         "Choose a and b so that their product is −i.",
         lambda state: abs(math.prod(factors(state)) + 1j) < 0.08,
@@ -171,7 +171,10 @@ STEPS = (
         "A sum is the same either way round, so a·b equals b·a. All turns in a plane share one "
         "axis, the one that points at you.",
         _race,
-        lambda state: [*_product_rows(state), Row("a·b", _pair(math.prod(factors(state))), "i")],
+        lambda state: [
+            *_product_rows(state),
+            Readout("a·b", _pair(math.prod(factors(state))), "i"),
+        ],
         "Try to part them: give a and b opposite signs, each beyond 60°.",
         lambda state: (
             A.value(state) * B.value(state) < 0
@@ -192,9 +195,9 @@ STEPS = (
         lambda state: [
             "i² = j² = k² = −1,   ij = k,   ji = −k",
             ("1", "i", "j", "k"),
-            Row("b·a", _space_results(state)[0].as_quat("wxyz")),
-            Row("a·b", _space_results(state)[1].as_quat("wxyz")),
-            Row("apart", apart(*_space_results(state)), "°", 1, palette.ACCENT),
+            Readout("b·a", _space_results(state)[0].as_quat("wxyz")),
+            Readout("a·b", _space_results(state)[1].as_quat("wxyz")),
+            Readout("apart", apart(*_space_results(state)), "°", 1, palette.ACCENT),
         ],
         "Bring the two axes together, and get the plane's rule back.",
         lambda state: PROGRESS.value(state) == 2 and apart(*_space_results(state)) < 3,

@@ -12,12 +12,12 @@ from viewer.models.built_in import built_in
 from viewer.scene.attitude import Attitude
 from viewer.scene.camera import VIEWS, Camera
 from viewer.scene.scene import Scene
-from viewer.scene.state import Lecture, State
+from viewer.scene.state import LessonProgress, State
 from viewer.staging import compose
-from viewer.staging.picture import Stage
+from viewer.staging.picture import Viewport
 
 if TYPE_CHECKING:
-    from viewer.lessons.step import Dial, Step
+    from viewer.lessons.step import Slider, Step
 
 
 def steps_of(name: str) -> tuple[Step, ...]:
@@ -26,7 +26,7 @@ def steps_of(name: str) -> tuple[Step, ...]:
     return import_module(f"viewer.lessons.{name.replace('-', '_')}").STEPS
 
 
-def current(lecture: Lecture) -> Step:
+def current(lecture: LessonProgress) -> Step:
     return steps_of(lecture.name)[lecture.step]
 
 
@@ -35,7 +35,7 @@ def open_lesson(state: State, name: str, index: int = 0) -> None:
     step = steps_of(name)[index]
     state.leave_lecture()
     motion.take_over(state)
-    state.lecture = Lecture(name, state.scene, index, columns=step.columns)
+    state.lecture = LessonProgress(name, state.scene, index, columns=step.columns)
     state.scene = Scene({"airplane": built_in("airplane")}, attitude=Attitude(mode=step.mode))
     state.scene.camera = Camera(VIEWS[step.view], step.zoom)
     step.play(state, 0.0)
@@ -54,7 +54,7 @@ def turn_page(state: State, pages: int) -> None:
         open_lesson(state, names[beyond], 0 if pages > 0 else len(steps_of(names[beyond])) - 1)
 
 
-def set_dial(state: State, dial: Dial, value: float) -> None:
+def set_dial(state: State, dial: Slider, value: float) -> None:
     """The animation jumps to its end first, so that no other dial is left half way."""
     if state.lecture and state.lecture.clock is not None:
         current(state.lecture).play(state, 1.0)
@@ -76,5 +76,5 @@ def advance(state: State, seconds: float) -> None:
         lecture.clock = None
 
 
-def stages(state: State) -> list[Stage]:
+def stages(state: State) -> list[Viewport]:
     return current(state.lecture).scene(state) if state.lecture else compose.stages(state)

@@ -9,21 +9,21 @@ from viewer.arrays import Array
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.motion import eased
 from viewer.lessons.kit import NOSE, X, Y, Z, apart, between, phase, pose, there_and_back, turn
-from viewer.lessons.step import Dial, Formula, Row, Step
+from viewer.lessons.step import Formula, Readout, Slider, Step
 from viewer.rotation.euler import LOCKED, Convention, wrap
 from viewer.rotation.frames import OPENGL
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.state import State
 from viewer.staging import compose
-from viewer.staging.picture import Stage, Stroke, arc
+from viewer.staging.picture import Stroke, Viewport, arc
 
 TURN_RATE = 30.0
 """Degrees a second, in the turn past the pole."""
 
 
-def _angle_dial(name: str, index: int) -> Dial:
-    return Dial(
+def _angle_dial(name: str, index: int) -> Slider:
+    return Slider(
         name,
         -180,
         180,
@@ -45,8 +45,8 @@ def _axes_rows(state: State) -> Formula:
     outer, _, inner = state.scene.attitude.gimbal_axes()
     gap = between(outer, inner)
     return [
-        Row("outer to inner axis", min(gap, 180 - gap), "°", 1),
-        Row("|cos(middle angle)|", state.scene.attitude.freedom),
+        Readout("outer to inner axis", min(gap, 180 - gap), "°", 1),
+        Readout("|cos(middle angle)|", state.scene.attitude.freedom),
     ]
 
 
@@ -58,8 +58,8 @@ def _difference(state: State) -> float:
 def _matrix_rows(state: State) -> Formula:
     return [
         "At θ = 90°, R has only sines and cosines of ψ − φ:",
-        Row("R", state.scene.attitude.gimballed.as_matrix()),
-        Row("ψ − φ", _difference(state), "°", 1, palette.ACCENT),
+        Readout("R", state.scene.attitude.gimballed.as_matrix()),
+        Readout("ψ − φ", _difference(state), "°", 1, palette.ACCENT),
     ]
 
 
@@ -67,8 +67,8 @@ def _fly_past(state: State, _: float) -> None:
     pose(state, turn(Z, MISS.value(state)) * turn(X, CLIMB.value(state)))
 
 
-MISS = Dial("miss", 0.5, 30, 10, decimals=1, then=_fly_past)
-CLIMB = Dial("turned", 0, 180, 0, then=_fly_past, stops=(90,))
+MISS = Slider("miss", 0.5, 30, 10, decimals=1, then=_fly_past)
+CLIMB = Slider("turned", 0, 180, 0, then=_fly_past, stops=(90,))
 
 
 def _turn_axis(state: State) -> Array:
@@ -85,12 +85,12 @@ def _rate_rows(state: State) -> Formula:
     rates = zip(("yaw", "pitch", "roll"), euler_rates(state), palette.RINGS, strict=True)
     return [
         "At the top, yaw rate = turn rate / sin(miss)",
-        Row("turn rate", TURN_RATE, "°/s", 0),
-        *(Row(f"{name} rate", float(rate), "°/s", 0, color) for name, rate, color in rates),
+        Readout("turn rate", TURN_RATE, "°/s", 0),
+        *(Readout(f"{name} rate", float(rate), "°/s", 0, color) for name, rate, color in rates),
     ]
 
 
-def _with_nose_path(state: State) -> list[Stage]:
+def _with_nose_path(state: State) -> list[Viewport]:
     path = Stroke(arc(_turn_axis(state), 0.95 * NOSE, np.pi), palette.TEXT, 1.5, arrow=True)
     return [replace(stage, marks=[*stage.marks, path]) for stage in compose.stages(state)]
 
@@ -121,9 +121,9 @@ def _compare_rows(state: State) -> Formula:
     attitude = state.scene.attitude
     return [
         "Nose away from straight up:",
-        Row("quaternion", _tip(attitude.orientation), "°", 1),
-        Row("Euler angles", _tip(attitude.gimballed), "°", 1),
-        Row("the two, apart", apart(attitude.orientation, attitude.gimballed), "°", 1),
+        Readout("quaternion", _tip(attitude.orientation), "°", 1),
+        Readout("Euler angles", _tip(attitude.gimballed), "°", 1),
+        Readout("the two, apart", apart(attitude.orientation, attitude.gimballed), "°", 1),
     ]
 
 
@@ -144,7 +144,7 @@ STEPS = (
         lambda state, t: _set(state, *(a * phase(t, n, 3) for n, a in enumerate((-35, 25, 30)))),
         lambda state: [
             "R = Ry(ψ)·Rx(θ)·Rz(φ)",
-            Row("R", state.scene.attitude.gimballed.as_matrix()),
+            Readout("R", state.scene.attitude.gimballed.as_matrix()),
         ],
         "Grab the inner ring, or drag round the outside, and roll the airplane past 90°.",
         lambda state: abs(ROLL.value(state)) > 90,

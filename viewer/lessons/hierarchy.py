@@ -7,16 +7,18 @@ import numpy as np
 from viewer.arrays import Array, unit
 from viewer.control.motion import eased
 from viewer.lessons.kit import X, Y, Z, between, phase, pose, staged, turn
-from viewer.lessons.step import Dial, Formula, Row, Step
+from viewer.lessons.step import Formula, Readout, Slider, Step
 from viewer.scene import palette
 from viewer.scene.matrices import model_matrix
 from viewer.scene.palette import Color
 from viewer.scene.state import State
 from viewer.staging.picture import Actor, Label, Mark, arrow
 
-AILERONS, ELEVATOR, RUDDER = (Dial(name, -25, 25, 0) for name in ("ailerons", "elevator", "rudder"))
-PROPELLER = Dial("propeller", 0, 360, 0)
-COUNT = Dial("airplanes", 1, 9, 1, "")
+AILERONS, ELEVATOR, RUDDER = (
+    Slider(name, -25, 25, 0) for name in ("ailerons", "elevator", "rudder")
+)
+PROPELLER = Slider("propeller", 0, 360, 0)
+COUNT = Slider("airplanes", 1, 9, 1, "")
 
 _FROM_BEHIND = turn(Y, -110) * turn(X, 15)
 _NODES = ("aileron_left", "aileron_right", "elevator", "rudder", "propeller")
@@ -82,9 +84,9 @@ def _child_then_parent(state: State, share: float) -> None:
 
 def _product_rows(state: State) -> Formula:
     return [
-        Row("parent", model_matrix(state.scene.attitude.orientation)[:3], decimals=2),
-        Row("child", child(state, "aileron_left")[:3], decimals=2),
-        Row("product", in_world(state, "aileron_left")[:3], decimals=2, color=palette.ACCENT),
+        Readout("parent", model_matrix(state.scene.attitude.orientation)[:3], decimals=2),
+        Readout("child", child(state, "aileron_left")[:3], decimals=2),
+        Readout("product", in_world(state, "aileron_left")[:3], decimals=2, color=palette.ACCENT),
     ]
 
 
@@ -121,7 +123,7 @@ STEPS = (
             "airplane → stabiliser → elevator",
             "airplane → fin → rudder",
             "airplane → propeller → blades",
-            Row("elevator's y", child(state, "elevator")[:3, 1], color=palette.AXES[1]),
+            Readout("elevator's y", child(state, "elevator")[:3, 1], color=palette.AXES[1]),
         ],
         "Raise the elevator fully, as a pilot would to climb.",
         lambda state: ELEVATOR.value(state) <= -24,
@@ -151,11 +153,11 @@ STEPS = (
         _form_up,
         lambda state: [
             "world = formation·place·airplane·part",
-            Row("triangles in one", state.scene.subject.model.triangles, decimals=0),
-            Row(
+            Readout("triangles in one", state.scene.subject.model.triangles, decimals=0),
+            Readout(
                 "drawn", state.scene.subject.model.triangles * round(COUNT.value(state)), decimals=0
             ),
-            Row("tilt", _bank(state), "°", 0),
+            Readout("tilt", _bank(state), "°", 0),
         ],
         "Fill the formation to nine, and tilt it by 45° or more.",
         lambda state: COUNT.value(state) == 9 and _bank(state) >= 45,

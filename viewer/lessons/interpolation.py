@@ -6,12 +6,12 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.lessons.kit import X, Y, Z, apart, pose, side_by_side, staged, turn
-from viewer.lessons.step import Dial, Formula, Plot, Row, Step
+from viewer.lessons.step import Formula, LessonPlot, Readout, Slider, Step
 from viewer.rotation.frames import OPENGL
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.state import State
-from viewer.scene.timeline import Key, KeyedPath, Keys, path_through
+from viewer.scene.timeline import KeyedPath, Keyframe, Keys, path_through
 from viewer.staging import actors, compose
 from viewer.staging.picture import Label, Mark, Stroke
 
@@ -19,8 +19,8 @@ START = Rotation.identity()
 FINISH = turn(Y, 150) * turn(X, 55) * turn(Z, 110)
 TOUR = START, turn(Y, 50) * turn(X, 45), turn(Y, 110) * turn(X, -15), turn(Y, 150) * turn(Z, 40)
 SECONDS = 4.0
-TIME = Dial("time", 0, SECONDS, 0, " s", 2, stops=(SECONDS / 3, SECONDS / 2, 2 * SECONDS / 3))
-POINTS = Dial("points", 1, 20, 1, "")
+TIME = Slider("time", 0, SECONDS, 0, " s", 2, stops=(SECONDS / 3, SECONDS / 2, 2 * SECONDS / 3))
+POINTS = Slider("points", 1, 20, 1, "")
 
 COMPOSE = {"matrix": 27, "quaternion": 16}
 APPLY = {"matrix": 9, "quaternion": 15}
@@ -33,7 +33,7 @@ _RACERS = {"matrix": "matrices", "euler": "Euler angles", "slerp": "slerp"}
 def _keys(state: State, tour: bool) -> Keys:
     """The last pose is the one that the learner can drag."""
     poses = (*(TOUR[:-1] if tour else (START,)), state.scene.attitude.orientation)
-    return tuple(map(Key, np.linspace(0, SECONDS, len(poses)).tolist(), poses))
+    return tuple(map(Keyframe, np.linspace(0, SECONDS, len(poses)).tolist(), poses))
 
 
 def path(state: State, method: str, tour: bool = False) -> KeyedPath:
@@ -88,9 +88,9 @@ def _speed_rows(state: State, names: dict[str, str], tour: bool = False) -> Form
         for method, name in names.items()
     ]
     return [
-        Plot("angular speed", curves, share),
+        LessonPlot("angular speed", curves, share),
         *(
-            Row(name, float(curve[round(share * (len(curve) - 1))]), "°/s", 0, color)
+            Readout(name, float(curve[round(share * (len(curve) - 1))]), "°/s", 0, color)
             for name, curve, color in curves
         ),
     ]
@@ -123,7 +123,7 @@ STEPS = (
         "entry shrinks the airplane, and blending Euler angles takes a detour. Slerp makes the "
         "one shortest turn, at constant speed.",
         partial(_play, FINISH),
-        lambda state: [*_speed_rows(state, _RACERS), Row("matrix's volume", volume(state))],
+        lambda state: [*_speed_rows(state, _RACERS), Readout("matrix's volume", volume(state))],
         "Wind the time to where the blended matrix is at its smallest.",
         lambda state: abs(TIME.value(state) - SECONDS / 2) < 0.15,
         side_by_side(partial(_racers, _RACERS, False)),
@@ -138,9 +138,9 @@ STEPS = (
         partial(_play, FINISH),
         lambda state: [
             "slerp(a, b, t) = a·(a*·b)^t",
-            Row("start to finish", apart(START, state.scene.attitude.orientation), "°", 1),
-            Row("slerp travels", travelled(state, "slerp"), "°", 1, palette.METHODS["slerp"]),
-            Row("Euler travels", travelled(state, "euler"), "°", 1, palette.METHODS["euler"]),
+            Readout("start to finish", apart(START, state.scene.attitude.orientation), "°", 1),
+            Readout("slerp travels", travelled(state, "slerp"), "°", 1, palette.METHODS["slerp"]),
+            Readout("Euler travels", travelled(state, "euler"), "°", 1, palette.METHODS["euler"]),
         ],
         "Drag the finish to a pose, over 45° away, where the detour adds less than 5°.",
         lambda state: 45 < travelled(state, "slerp") > travelled(state, "euler") - 5,
@@ -157,7 +157,10 @@ STEPS = (
         lambda state: [
             *_speed_rows(state, _SMOOTH, tour=True)[:1],
             "Change of angular velocity in 1/25 s:",
-            *(Row(name, swerve(state, name), "°/s", 0, palette.METHODS[name]) for name in _SMOOTH),
+            *(
+                Readout(name, swerve(state, name), "°/s", 0, palette.METHODS[name])
+                for name in _SMOOTH
+            ),
         ],
         "Wind the time onto one of slerp's corners.",
         lambda state: swerve(state, "slerp") > 20,
@@ -174,12 +177,12 @@ STEPS = (
         lambda state, t: pose(state, turn(Y, -50 * t)),
         lambda state: [
             ("quat.", "matrix"),
-            Row("numbers stored", np.array([4, 9]), decimals=0),
+            Readout("numbers stored", np.array([4, 9]), decimals=0),
             "Multiplications:",
-            Row("to compose", np.array([COMPOSE["quaternion"], COMPOSE["matrix"]]), decimals=0),
-            Row("to apply", np.array([APPLY["quaternion"], APPLY["matrix"]]), decimals=0),
-            Row("to convert", np.array([0, TO_MATRIX]), decimals=0),
-            Row("these points", np.array(costs(state)), decimals=0, color=palette.WARNING),
+            Readout("to compose", np.array([COMPOSE["quaternion"], COMPOSE["matrix"]]), decimals=0),
+            Readout("to apply", np.array([APPLY["quaternion"], APPLY["matrix"]]), decimals=0),
+            Readout("to convert", np.array([0, TO_MATRIX]), decimals=0),
+            Readout("these points", np.array(costs(state)), decimals=0, color=palette.WARNING),
         ],
         "Add points until converting to a matrix saves a third of the work.",
         lambda state: 3 * costs(state)[1] <= 2 * costs(state)[0],

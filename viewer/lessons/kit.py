@@ -11,12 +11,12 @@ from viewer.control.motion import eased
 from viewer.rotation.rotation import Rotation
 from viewer.scene.state import State
 from viewer.staging import compose
-from viewer.staging.picture import Mark, Stage
+from viewer.staging.picture import Mark, Viewport
 
 X, Y, Z = np.eye(3)
 NOSE, ORIGIN = -Z, np.zeros(3)
 
-Setting = Callable[[State], list[Stage]]
+Setting = Callable[[State], list[Viewport]]
 
 
 def turn(axis: ArrayLike, degrees: float) -> Rotation:
@@ -57,18 +57,18 @@ def in_turn(turns: list[Rotation], progress: float, about_body: bool = False) ->
 def staged(marks: Callable[[State], list[Mark]]) -> Setting:
     """A scene of the ground, the ball and these marks, which must include the model."""
     return lambda state: [
-        Stage(state.layout.scene, state.scene.camera, compose.surroundings(state) + marks(state))
+        Viewport(state.layout.scene, state.scene.camera, compose.surroundings(state) + marks(state))
     ]
 
 
 def side_by_side(columns: Callable[[State], dict[str, list[Mark]]]) -> Setting:
     """A scene with one viewport for each caption."""
 
-    def scene(state: State) -> list[Stage]:
+    def scene(state: State) -> list[Viewport]:
         shown = columns(state)
         camera = replace(state.scene.camera, zoom=state.scene.camera.zoom * 1.1)
         return [
-            Stage(viewport, camera, [*compose.grid(state), *marks], caption)
+            Viewport(viewport, camera, [*compose.grid(state), *marks], caption)
             for viewport, (caption, marks) in zip(
                 state.layout.scene.columns(len(shown)), shown.items(), strict=True
             )

@@ -4,15 +4,15 @@ import numpy as np
 
 from viewer.control.motion import eased
 from viewer.lessons.kit import ORIGIN, X, Y, Z, apart, in_turn, phase, pose, side_by_side, turn
-from viewer.lessons.step import WXYZ, Dial, Formula, Row, Step
+from viewer.lessons.step import WXYZ, Formula, Readout, Slider, Step
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.state import State
 from viewer.staging import actors
 from viewer.staging.picture import Mark, arrow
 
-ANGLE = Dial("each turn", 0, 90, 90)
-PROGRESS = Dial("turns made", 0, 3, 0, "", 2)
+ANGLE = Slider("each turn", 0, 90, 90)
+PROGRESS = Slider("turns made", 0, 3, 0, "", 2)
 FIRST = turn(Y, 90)
 
 _AXES = {"x": X, "y": Y, "z": Z}
@@ -56,11 +56,11 @@ def _product_rows(state: State) -> Formula:
     left, right = _products(state)
     return [
         WXYZ,
-        Row("q", FIRST.as_quat("wxyz")),
-        Row("q′", state.scene.attitude.orientation.as_quat("wxyz")),
-        Row("q′q", left.as_quat("wxyz"), color=palette.ACCENT),
-        Row("qq′", right.as_quat("wxyz"), color=palette.WARNING),
-        Row("apart", apart(left, right), "°", 1),
+        Readout("q", FIRST.as_quat("wxyz")),
+        Readout("q′", state.scene.attitude.orientation.as_quat("wxyz")),
+        Readout("q′q", left.as_quat("wxyz"), color=palette.ACCENT),
+        Readout("qq′", right.as_quat("wxyz"), color=palette.WARNING),
+        Readout("apart", apart(left, right), "°", 1),
     ]
 
 
@@ -84,9 +84,9 @@ STEPS = (
         lambda state: [
             "Rx·Rz·Ry  against  Rx·Ry·Rz",
             WXYZ,
-            Row("left", _after(state, "yzx").as_quat("wxyz")),
-            Row("right", _after(state, "zyx").as_quat("wxyz")),
-            Row("apart", _gap(state), "°", 1, palette.ACCENT),
+            Readout("left", _after(state, "yzx").as_quat("wxyz")),
+            Readout("right", _after(state, "zyx").as_quat("wxyz")),
+            Readout("apart", _gap(state), "°", 1, palette.ACCENT),
         ],
         "Small turns hardly care about order. Shrink them until the two are within 5°.",
         lambda state: PROGRESS.value(state) == 3 and ANGLE.value(state) > 0 and _gap(state) < 5,
@@ -118,7 +118,7 @@ STEPS = (
         lambda state: [
             "Fixed axes multiply on the left: Rx·(Rz·Ry)",
             "Body axes multiply on the right: (Rx·Rz)·Ry",
-            Row("apart", _body_gap(state), "°", 1, palette.ACCENT),
+            Readout("apart", _body_gap(state), "°", 1, palette.ACCENT),
         ],
         "Wind the turns back, and find a moment when the two are over 100° apart.",
         lambda state: _body_gap(state) > 100,

@@ -7,11 +7,11 @@ from viewer.arrays import Array
 from viewer.scene.palette import Color
 from viewer.scene.state import State
 from viewer.staging import compose
-from viewer.staging.picture import Stage
+from viewer.staging.picture import Viewport
 
 
 @dataclass(frozen=True)
-class Dial:
+class Slider:
     """A slider. Its value is kept in the lecture, unless `read` finds it elsewhere in the state."""
 
     name: str
@@ -42,7 +42,7 @@ class Dial:
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class Readout:
     """A name, and its live numbers in steady columns: one, a vector or a matrix."""
 
     name: str
@@ -53,7 +53,7 @@ class Row:
 
 
 @dataclass(frozen=True, eq=False)
-class Plot:
+class LessonPlot:
     """Curves over the same stretch of time, with a cursor at a share of it."""
 
     title: str
@@ -65,7 +65,7 @@ Heads = tuple[str, ...]
 """The names of the columns below."""
 WXYZ: Heads = ("w", "x", "y", "z")
 
-Line = str | Heads | Row | Plot
+Line = str | Heads | Readout | LessonPlot
 Formula = list[Line]
 
 
@@ -79,8 +79,8 @@ class Step:
     task: str
     done: Callable[[State], object]
     """True once the task is done."""
-    scene: Callable[[State], list[Stage]] = compose.stages
-    dials: tuple[Dial, ...] = ()
+    scene: Callable[[State], list[Viewport]] = compose.stages
+    dials: tuple[Slider, ...] = ()
     seconds: float = 3.0
     mode: str = "quaternion"
     view: str = "iso"

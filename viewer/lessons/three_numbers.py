@@ -7,13 +7,13 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.control.motion import eased
 from viewer.lessons.kit import X, Y, between, phase, pose, staged, there_and_back, turn
-from viewer.lessons.step import Dial, Formula, Row, Step
+from viewer.lessons.step import Formula, Readout, Slider, Step
 from viewer.models import read_model
 from viewer.resources import resource
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.camera import Camera
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 from viewer.scene.state import State
 from viewer.staging import actors
 from viewer.staging.picture import Label, Mark, Stroke, arc, circle, line
@@ -31,8 +31,8 @@ _NEAR = 6
 
 
 @cache
-def _globe() -> Subject:
-    return Subject.of(read_model(resource("assets/globe.glb"))).aligned("+y", "-z")
+def _globe() -> PlacedModel:
+    return PlacedModel.of(read_model(resource("assets/globe.glb"))).aligned("+y", "-z")
 
 
 def _show(state: State, orientation: Rotation) -> None:
@@ -42,7 +42,9 @@ def _show(state: State, orientation: Rotation) -> None:
     pose(state, orientation)
 
 
-SPIN = Dial("spin", 0, 360, 0, then=lambda state, spin: _show(state, turn(SAO_PAULO, spin) * CARRY))
+SPIN = Slider(
+    "spin", 0, 360, 0, then=lambda state, spin: _show(state, turn(SAO_PAULO, spin) * CARRY)
+)
 
 
 def _miss(state: State) -> float:
@@ -76,9 +78,9 @@ def _city_rows(state: State) -> Formula:
     x, y, z = state.scene.attitude.orientation.apply(PITTSBURGH)
     return [
         "Pittsburgh is now at:",
-        Row("1  latitude", float(np.degrees(np.arctan2(y, np.hypot(x, z)))), "°", 1),
-        Row("2  longitude", float(np.degrees(np.arctan2(x, z))), "°", 1),
-        Row("from the mark", _miss(state), "°", 1, palette.WARNING),
+        Readout("1  latitude", float(np.degrees(np.arctan2(y, np.hypot(x, z)))), "°", 1),
+        Readout("2  longitude", float(np.degrees(np.arctan2(x, z))), "°", 1),
+        Readout("from the mark", _miss(state), "°", 1, palette.WARNING),
     ]
 
 
@@ -99,7 +101,10 @@ STEPS = (
         "Pittsburgh has arrived, but the globe is not settled. It can still spin about the line "
         "through São Paulo, and Pittsburgh does not move. That spin is a third number.",
         lambda state, t: SPIN.set(state, 90 * eased(t)),
-        lambda state: [*_city_rows(state), Row("3  spin", SPIN.value(state), "°", 1, palette.GOOD)],
+        lambda state: [
+            *_city_rows(state),
+            Readout("3  spin", SPIN.value(state), "°", 1, palette.GOOD),
+        ],
         "Spin it three quarters of the way round. Pittsburgh stays in its ring.",
         lambda state: SPIN.value(state) >= 270 and _miss(state) < _NEAR,
         staged(partial(_marks, pole=True)),
@@ -115,8 +120,8 @@ STEPS = (
         ),
         lambda state: [
             "2 + 1  =  4 − 1  =  9 − 6  =  3",
-            Row("Pittsburgh, off by", _miss(state), "°", 1, palette.WARNING),
-            Row("the pole, off by", _pole_miss(state), "°", 1, palette.GOOD),
+            Readout("Pittsburgh, off by", _miss(state), "°", 1, palette.WARNING),
+            Readout("the pole, off by", _pole_miss(state), "°", 1, palette.GOOD),
         ],
         "Put Pittsburgh in its ring and the North Pole in the other, both at once.",
         lambda state: max(_miss(state), _pole_miss(state)) < _NEAR,

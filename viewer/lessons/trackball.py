@@ -10,7 +10,7 @@ from viewer.arrays import Array, unit
 from viewer.control.input.trackball import STYLES, Grab, on_sphere, turn_between, turned
 from viewer.control.motion import eased
 from viewer.lessons.kit import ORIGIN, X, Y, apart, pose, staged, turn
-from viewer.lessons.step import WXYZ, Dial, Formula, Row, Step
+from viewer.lessons.step import WXYZ, Formula, Readout, Slider, Step
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.motion import Gesture
@@ -20,7 +20,7 @@ from viewer.staging.picture import Label, Mark, Stroke, arrow, circle, dashed
 
 Cursor = tuple[float, float]
 
-GAIN = Dial("k", 0.2, 3, 1, "", 1, lambda s: s.grip.gain, lambda s, k: setattr(s.grip, "gain", k))
+GAIN = Slider("k", 0.2, 3, 1, "", 1, lambda s: s.grip.gain, lambda s, k: setattr(s.grip, "gain", k))
 _LEVEL = Rotation.identity()
 
 
@@ -116,7 +116,7 @@ def _loop_marks(state: State) -> list[Mark]:
 
 def _point_rows(state: State) -> Formula:
     p0, p1 = _ends(state)
-    return [Row("P0", p0, color=palette.ACCENT), Row("P1", p1, color=palette.WARNING)]
+    return [Readout("P0", p0, color=palette.ACCENT), Readout("P1", p1, color=palette.WARNING)]
 
 
 def _angle_rows(state: State) -> Formula:
@@ -124,9 +124,9 @@ def _angle_rows(state: State) -> Formula:
     angle = turn_between(p0, p1, 1).magnitude() * state.grip.gain
     return [
         "D = P1 − P0,   angle = k·|D|",
-        Row("|D|", float(np.linalg.norm(p1 - p0)), color=palette.GOOD),
-        Row("in one move", float(np.degrees(angle)), "°"),
-        Row("as dragged", _twist(state), "°"),
+        Readout("|D|", float(np.linalg.norm(p1 - p0)), color=palette.GOOD),
+        Readout("in one move", float(np.degrees(angle)), "°"),
+        Readout("as dragged", _twist(state), "°"),
     ]
 
 
@@ -136,9 +136,9 @@ def _product_rows(state: State) -> Formula:
     return [
         "dq = (cos(angle/2), sin(angle/2)·axis)",
         WXYZ,
-        Row("dq", (now * before.inv()).as_quat("wxyz")),
-        Row("q", before.as_quat("wxyz")),
-        Row("dq·q", now.as_quat("wxyz"), color=palette.ACCENT),
+        Readout("dq", (now * before.inv()).as_quat("wxyz")),
+        Readout("q", before.as_quat("wxyz")),
+        Readout("dq·q", now.as_quat("wxyz"), color=palette.ACCENT),
     ]
 
 
@@ -146,8 +146,8 @@ def _loop_rows(state: State) -> Formula:
     p0, p1 = _ends(state)
     return [
         "twist = angle between start and now",
-        Row("cursor from start", float(np.linalg.norm(p1 - p0))),
-        Row("twist", _twist(state), "°", 1, palette.ACCENT),
+        Readout("cursor from start", float(np.linalg.norm(p1 - p0))),
+        Readout("twist", _twist(state), "°", 1, palette.ACCENT),
     ]
 
 
@@ -170,7 +170,7 @@ STEPS = (
         lambda state: [
             "axis = P0 × P1",
             *_point_rows(state),
-            Row("P0 × P1", np.cross(*_ends(state)), color=palette.DANGER),
+            Readout("P0 × P1", np.cross(*_ends(state)), color=palette.DANGER),
         ],
         "Make the axis point straight at you or away: drag round the outside of the ball.",
         lambda state: abs(np.cross(*_ends(state))[2]) > 0.3 and _ends(state)[0][2] < 0.05,

@@ -6,11 +6,11 @@ from pathlib import Path
 from viewer.errors import FileError, printable
 from viewer.logs.export import write_track, writer_for
 from viewer.logs.options import ANGLE_UNITS, LAYOUTS, TIME_UNITS, AmbiguousLog, LogOptions
-from viewer.tracks.loaded_track import Log, Recording
+from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
 __all__ = [
     "ANGLE_UNITS", "LAYOUTS", "SUFFIXES", "TIME_UNITS", "AmbiguousLog", "LogOptions", "read_log",
-    "read_recording", "write_track", "writer_for",
+    "read_log_file", "write_track", "writer_for",
 ]  # fmt: skip
 
 # Spelt out, since importing the readers for theirs would slow the launch.
@@ -29,14 +29,14 @@ def read_log(
     options: LogOptions = _NO_OPTIONS,
     progress: Callable[[float], None] | None = None,
     track: str | None = None,
-) -> Log:
-    """One track of `read_recording`: the one named, or else the main one."""
-    return read_recording(path, options, progress).chosen(track)
+) -> LoadedTrack:
+    """One track of `read_log_file`: the one named, or else the main one."""
+    return read_log_file(path, options, progress).chosen(track)
 
 
-def read_recording(
+def read_log_file(
     path: Path, options: LogOptions = _NO_OPTIONS, progress: Callable[[float], None] | None = None
-) -> Recording:
+) -> LogFile:
     """Read every track of a log of any layout, known by its content. Any failure is a FileError.
 
     `progress` is told the share done, from 0 to 1. An exception that it raises ends the reading.
@@ -57,7 +57,7 @@ def read_recording(
     return recording
 
 
-def _read(path: Path, options: LogOptions, report: Callable[[float], None]) -> Recording:
+def _read(path: Path, options: LogOptions, report: Callable[[float], None]) -> LogFile:
     from viewer.logs.readers import binary, structured
 
     if "\0" in str(path):
@@ -73,4 +73,4 @@ def _read(path: Path, options: LogOptions, report: Callable[[float], None]) -> R
     from viewer.logs.readers.text.reader import read_text
 
     with path.open("rb") as file:
-        return Recording(tuple(read_text(printable(path.name), file, options, report)))
+        return LogFile(tuple(read_text(printable(path.name), file, options, report)))

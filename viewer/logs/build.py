@@ -9,7 +9,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.logs import vendors
-from viewer.logs.build_track import Made, make_log, wanted_by
+from viewer.logs.build_track import BuiltTrack, make_log, wanted_by
 from viewer.logs.columns import column_prefix
 from viewer.logs.columns.headerless_imu import with_sensors_named
 from viewer.logs.columns.imu import Sensors, find_sensors
@@ -18,21 +18,21 @@ from viewer.logs.columns.position import find_places
 from viewer.logs.infer.clock import check_one_clock, choose_clock
 from viewer.logs.infer.imu_estimate import estimated
 from viewer.logs.infer.infer_layout import with_proven_order, with_proven_unit
-from viewer.logs.infer.sensor_check import MOST_ROWS, Doubts, weighed
+from viewer.logs.infer.sensor_check import MOST_ROWS, Unknowns, weighed
 from viewer.logs.options import AmbiguousLog, LogOptions
 from viewer.logs.plan import MOST_TRACKS, Plan, make_plans
-from viewer.logs.readers.text.rows import Fetch, Rows, Wanted
+from viewer.logs.readers.text.rows import ColumnRequest, Fetch, Rows
 from viewer.logs.readers.text.table import Table
 from viewer.logs.split_by_device import by_identity, identity_column
 from viewer.logs.validate import NotRotations, NoUnit
-from viewer.logs.vendors import Source
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.logs.vendors import Vendor
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.tracks.track import Track
 
 
 def read_table(
-    name: str, table: Table, source: Source | None, options: LogOptions, fetch: Fetch
-) -> list[Log]:
+    name: str, table: Table, source: Vendor | None, options: LogOptions, fetch: Fetch
+) -> list[LoadedTrack]:
     """The main track comes first. With no `source`, that is recognised from the names."""
     table, source = vendors.source_of(table, source)
     plans: list[Plan] | None
@@ -67,15 +67,20 @@ def _may_estimate(table: Table, options: LogOptions) -> bool:
     return not (options.columns or options.layout) and find_sensors(table.names).can_estimate
 
 
-def _recorded(name: str, plans: list[Plan], options: LogOptions, fetch: Fetch) -> list[Log]:
+def _recorded(name: str, plans: list[Plan], options: LogOptions, fetch: Fetch) -> list[LoadedTrack]:
     main, table = plans[0], plans[0].table
     sensors = find_sensors(table.names, beside=main.columns)
     used = {i for plan in plans for part in wanted_by(plan) for i in part.columns}
     clock = choose_clock(table, main.source, options, used | {*sensors.columns})
-    felt, whose = Wanted(sensors.columns, MOST_ROWS), identity_column(table)
-    wanted = [Wanted(clock.columns), felt, whose, *(w for plan in plans for w in wanted_by(plan))]
+    felt, whose = ColumnRequest(sensors.columns, MOST_ROWS), identity_column(table)
+    wanted = [
+        ColumnRequest(clock.columns),
+        felt,
+        whose,
+        *(w for plan in plans for w in wanted_by(plan)),
+    ]
     everyone = _fetched(fetch, wanted)
-    logs: list[Log] = []
+    logs: list[LoadedTrack] = []
     failure: FileError | None = None
     for label, rows in islice(by_identity(everyone, whose), MOST_TRACKS // len(plans)):
         for plan in plans:
@@ -103,8 +108,8 @@ def _recorded(name: str, plans: list[Plan], options: LogOptions, fetch: Fetch) -
 
 
 def _estimated(
-    name: str, table: Table, source: Source, options: LogOptions, fetch: Fetch
-) -> list[Log]:
+    name: str, table: Table, source: Vendor, options: LogOptions, fetch: Fetch
+) -> list[LoadedTrack]:
     sensors = find_sensors(table.names)
     check_one_clock(table)
     places = find_places(table, source, [Group("quaternion", sensors.columns)])[0]
@@ -114,9 +119,9 @@ def _estimated(
         options = replace(options, default_frame=options.default_frame or source.frame)
     counts_rows = not table.named and (np.diff(table.sample[:40, 0]) == 1).all()
     clock = choose_clock(table, source, options, {*sensors.columns, *[0] * bool(counts_rows)})
-    felt, whose = Wanted(sensors.columns, single=True), identity_column(table)
-    everyone = _fetched(fetch, [Wanted(clock.columns), felt, whose, *wanted_by(plan)])
-    logs: list[Log] = []
+    felt, whose = ColumnRequest(sensors.columns, single=True), identity_column(table)
+    everyone = _fetched(fetch, [ColumnRequest(clock.columns), felt, whose, *wanted_by(plan)])
+    logs: list[LoadedTrack] = []
     for label, rows in islice(by_identity(everyone, whose), MOST_TRACKS // 2):
         made = make_log(name, plan, clock, options, rows)
         found = estimated(made.log, options, sensors, rows.parts[felt][made.kept])
@@ -128,11 +133,11 @@ def _estimated(
 
 
 def _weighed(
-    made: Made, plan: Plan, options: LogOptions, sensors: Sensors, values: Array | None
-) -> list[Log]:
+    made: BuiltTrack, plan: Plan, options: LogOptions, sensors: Sensors, values: Array | None
+) -> list[LoadedTrack]:
     log, source = made.log, plan.source
     assumed = {fact.label for fact in log.facts if fact.assumed}
-    doubts = Doubts(
+    doubts = Unknowns(
         frame="frame" in assumed,
         body="frame" in assumed and source.any_body,
         inverse=options.invert is None and not (source.fixes_frame or source.inverted),
@@ -153,7 +158,7 @@ def _weighed(
     return weighed(log, doubts, options, sensors, values[during], times)
 
 
-def _on_the_compass(log: Log, before: Log, plan: Plan) -> Log:
+def _on_the_compass(log: LoadedTrack, before: LoadedTrack, plan: Plan) -> LoadedTrack:
     """North stays north, whichever frame the evidence chose."""
     old, new = before.track, log.track
     if not (plan.places and plan.places.axes) or new.frame == old.frame or new.positions is None:
@@ -162,14 +167,14 @@ def _on_the_compass(log: Log, before: Log, plan: Plan) -> Log:
     return replace(log, track=Track(new.times, new.rotations, frame=new.frame, positions=positions))
 
 
-def _fetched(fetch: Fetch, wanted: list[Wanted]) -> Rows:
+def _fetched(fetch: Fetch, wanted: list[ColumnRequest]) -> Rows:
     rows = fetch([each for each in dict.fromkeys(wanted) if each.columns])
     if not rows.count:
         raise FileError("there are no rows under the header")
     return rows
 
 
-def _named(logs: list[Log], owner: str, is_main: bool) -> list[Log]:
+def _named(logs: list[LoadedTrack], owner: str, is_main: bool) -> list[LoadedTrack]:
     """An attitude, and then any estimates that were made beside it."""
     role = "" if is_main else column_prefix.role_of(owner)
     owner = (
@@ -180,7 +185,7 @@ def _named(logs: list[Log], owner: str, is_main: bool) -> list[Log]:
     return [first, *(replace(log, track_name=prefix + log.track_name) for log in logs[1:])]
 
 
-def _told_apart(logs: list[Log]) -> list[Log]:
+def _told_apart(logs: list[LoadedTrack]) -> list[LoadedTrack]:
     seen = Counter[str]()
     for index, log in enumerate(logs):
         name = log.track_name
@@ -192,10 +197,10 @@ def _told_apart(logs: list[Log]) -> list[Log]:
     return logs
 
 
-def _unit_of(log: Log) -> str | None:
+def _unit_of(log: LoadedTrack) -> str | None:
     """A gimbal that hardly moves is still measured as its aircraft is."""
     return next((fact.value[:3] for fact in log.facts if fact.label == "units"), None)
 
 
-def _noting(log: Log, notice: str) -> Log:
+def _noting(log: LoadedTrack, notice: str) -> LoadedTrack:
     return replace(log, notices=[*log.notices, notice])

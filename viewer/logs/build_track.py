@@ -14,11 +14,11 @@ from viewer.logs.export import saved_interpolation
 from viewer.logs.infer.clock import Clock, Timing, about_time, counted, keep_time
 from viewer.logs.options import ANGLE_UNITS, LogOptions
 from viewer.logs.plan import Plan
-from viewer.logs.positions import Path, length_of, make_path, seen_from_the_world
-from viewer.logs.readers.text.rows import Rows, Wanted
+from viewer.logs.positions import Positions, length_of, make_path, seen_from_the_world
+from viewer.logs.readers.text.rows import ColumnRequest, Rows
 from viewer.logs.validate import sifted
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.tracks.track import Track
 
 MOST_KEYS = 500
@@ -27,17 +27,17 @@ _MOST_MODES = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class Made:
-    log: Log
+class BuiltTrack:
+    log: LoadedTrack
     kept: Array | slice
     """Which rows became the track's samples."""
     ticks: Array
     """For every row, some measure of time that never falls. Empty unless it was needed."""
 
 
-def make_log(name: str, plan: Plan, clock: Clock, options: LogOptions, rows: Rows) -> Made:
+def make_log(name: str, plan: Plan, clock: Clock, options: LogOptions, rows: Rows) -> BuiltTrack:
     """A plan with no columns gives times and positions, with the body at rest."""
-    readings = rows.parts[Wanted(clock.columns)] if clock.columns else _row_numbers(rows)
+    readings = rows.parts[ColumnRequest(clock.columns)] if clock.columns else _row_numbers(rows)
     timed = np.asarray(((readings < 1e30) & (readings > -1e30)).all(axis=1))
     plan, wxyz, good, bad = sifted(plan, options, rows, timed)
     kept = slice(None) if good.all() else np.flatnonzero(good)
@@ -67,7 +67,7 @@ def make_log(name: str, plan: Plan, clock: Clock, options: LogOptions, rows: Row
         interpolation=(saved and saved_interpolation(plan.table.preamble)) or "slerp",
         positions=_frozen(path.positions) if path else None,
     )
-    log = Log(
+    log = LoadedTrack(
         name,
         track,
         start=timing.start,
@@ -87,27 +87,37 @@ def make_log(name: str, plan: Plan, clock: Clock, options: LogOptions, rows: Row
         origin=path.origin if path else None,
         modes=_modes(plan, rows, kept, track.times),
     )
-    return Made(log, kept, ticks)
+    return BuiltTrack(log, kept, ticks)
 
 
-def wanted_by(plan: Plan) -> list[Wanted]:
-    parts = [Wanted(plan.columns), Wanted(plan.places.columns if plan.places else ()), _mode(plan)]
+def wanted_by(plan: Plan) -> list[ColumnRequest]:
+    parts = [
+        ColumnRequest(plan.columns),
+        ColumnRequest(plan.places.columns if plan.places else ()),
+        _mode(plan),
+    ]
     return [part for part in parts if part.columns]
 
 
-def _mode(plan: Plan) -> Wanted:
+def _mode(plan: Plan) -> ColumnRequest:
     names = plan.table.names if plan.table.cells else ()
-    return Wanted((names.index("flight mode"),) if "flight mode" in names else (), as_words=True)
+    return ColumnRequest(
+        (names.index("flight mode"),) if "flight mode" in names else (), as_words=True
+    )
 
 
 def _path(
     plan: Plan, rows: Rows, ticks: Array, kept: Array | slice, rotations: Rotation
-) -> tuple[Path | None, list[Fact]]:
+) -> tuple[Positions | None, list[Fact]]:
     if not (places := plan.places):
         return None, []
-    numbers, saved = rows.parts[Wanted(places.columns)], plan.source is vendors.SAVED
+    numbers, saved = rows.parts[ColumnRequest(places.columns)], plan.source is vendors.SAVED
     radians = unit_in(plan.table.names[places.columns[0]], list(ANGLE_UNITS)) == "rad"
-    path = Path(numbers, False) if saved else make_path(places, numbers, ticks, plan.frame, radians)
+    path = (
+        Positions(numbers, False)
+        if saved
+        else make_path(places, numbers, ticks, plan.frame, radians)
+    )
     if path is None:
         return None, []
     positions = path.positions[kept]

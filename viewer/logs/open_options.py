@@ -5,27 +5,27 @@ from dataclasses import dataclass, field
 
 from viewer.errors import FileError, printable
 from viewer.logs.options import LogOptions
-from viewer.tracks.correction import Mending
-from viewer.tracks.loaded_track import Log, Recording
+from viewer.tracks.correction import Correction
+from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
 
 @dataclass(frozen=True)
-class Wishes:
+class OpenOptions:
     options: LogOptions = field(default_factory=LogOptions)
     tracks: tuple[str, ...] = ()
-    mending: Mending = field(default_factory=Mending)
+    mending: Correction = field(default_factory=Correction)
     zero_heading: bool = False
     body: str | None = None
     shared_tracks: bool = False
     """Whether `tracks` were named for several files, so that each need only be in one."""
 
-    def chosen(self, recording: Recording) -> list[Log]:
+    def chosen(self, recording: LogFile) -> list[LoadedTrack]:
         """The tracks that were named, or else the main one."""
         names = [name for name in self.tracks if not self.shared_tracks or recording.matching(name)]
         return list(dict.fromkeys(map(recording.chosen, names))) or [recording.logs[0]]
 
 
-def check_shared_tracks(wishes: Wishes, recordings: Sequence[Recording]) -> None:
+def check_shared_tracks(wishes: OpenOptions, recordings: Sequence[LogFile]) -> None:
     """A name that fits no file's track is a slip, and must not pass for the main one."""
     for name in wishes.tracks:
         if not any(recording.matching(name) for recording in recordings):

@@ -11,12 +11,12 @@ from viewer.logs.columns import column_prefix
 from viewer.logs.columns.attitude import Choice, choose_columns
 from viewer.logs.columns.layouts import layout_of
 from viewer.logs.columns.names import Group, unit_in
-from viewer.logs.columns.position import Places, find_places
+from viewer.logs.columns.position import PositionColumns, find_places
 from viewer.logs.export import stated_frame
 from viewer.logs.options import ANGLE_UNITS, LogOptions
 from viewer.logs.readers.text.table import Table
 from viewer.logs.to_quaternions import to_quaternions
-from viewer.logs.vendors import HELICAL, Source
+from viewer.logs.vendors import HELICAL, Vendor
 from viewer.rotation import quaternion
 from viewer.rotation.frames import frame_named
 from viewer.tracks.loaded_track import Fact
@@ -27,7 +27,7 @@ MOST_TRACKS = 200
 @dataclass(frozen=True, eq=False)
 class Plan:
     table: Table
-    source: Source
+    source: Vendor
     kind: str
     columns: tuple[int, ...]
     """In the order w x y z, yaw pitch roll, or a matrix by rows."""
@@ -37,7 +37,7 @@ class Plan:
     notices: list[str]
     inverted: bool = False
     owner: str = ""
-    places: Places | None = None
+    places: PositionColumns | None = None
 
     @property
     def layout(self) -> str:
@@ -67,12 +67,12 @@ class Plan:
         return self.assuming("deg")
 
 
-def make_plan(table: Table, options: LogOptions, source: Source | None = None) -> Plan:
+def make_plan(table: Table, options: LogOptions, source: Vendor | None = None) -> Plan:
     """For the main attitude."""
     return make_plans(table, options, source)[0]
 
 
-def make_plans(table: Table, options: LogOptions, source: Source | None = None) -> list[Plan]:
+def make_plans(table: Table, options: LogOptions, source: Vendor | None = None) -> list[Plan]:
     """One for each attitude in the table, the main one first."""
     table, source = vendors.source_of(table, source)
     choices = choose_columns(table, source, options)
@@ -91,7 +91,9 @@ def make_plans(table: Table, options: LogOptions, source: Source | None = None) 
     return plans
 
 
-def frame_of(table: Table, choice: Choice, places: Places | None, options: LogOptions) -> Fact:
+def frame_of(
+    table: Table, choice: Choice, places: PositionColumns | None, options: LogOptions
+) -> Fact:
     source = choice.source
     fixed = stated_frame(table.preamble) or (source.frame if source.fixes_frame else None)
     certain = options.frame or fixed or options.default_frame
@@ -100,7 +102,7 @@ def frame_of(table: Table, choice: Choice, places: Places | None, options: LogOp
     return Fact("frame", certain or usual, assumed=not certain)
 
 
-def _usual_frame(table: Table, group: Group, places: Places | None) -> str:
+def _usual_frame(table: Table, group: Group, places: PositionColumns | None) -> str:
     """z is up, but yaw, pitch and roll are a pilot's, unless a robot's place is beside them."""
     said = column_prefix.words(table.names[group.columns[0]])
     if named := {"ned", "enu", "nwu"}.intersection(said):
@@ -115,7 +117,7 @@ def _usual_frame(table: Table, group: Group, places: Places | None) -> str:
     return "ned"
 
 
-def _usual_unit(table: Table, group: Group, source: Source) -> str | None:
+def _usual_unit(table: Table, group: Group, source: Vendor) -> str | None:
     """People convert radians and keep the names. Only a heading runs on past a whole turn."""
     too_large = (np.abs(table.sample[:, group.columns]) > (50, 7, 7)).any(axis=1)
     return (
@@ -126,7 +128,7 @@ def _usual_unit(table: Table, group: Group, source: Source) -> str | None:
 
 
 def _plan(
-    table: Table, choice: Choice, places: Places | None, frame: Fact, options: LogOptions
+    table: Table, choice: Choice, places: PositionColumns | None, frame: Fact, options: LogOptions
 ) -> Plan:
     group, source = choice.group, choice.source
     notices = [choice.notice] if choice.notice else []

@@ -5,22 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.columns.position import METRES, Places
+from viewer.logs.columns.position import METRES, PositionColumns
 from viewer.rotation.frames import FRAMES, frame_named
 from viewer.rotation.rotation import Rotation
-from viewer.tracks.geodesy import Fix, from_first_fix
+from viewer.tracks.geodesy import GeodeticPoint, from_first_fix
 
 _LATE = 2.5  # A reading that comes this many usual intervals after the last is not joined to it.
 
 
 @dataclass(frozen=True, eq=False)
-class Path:
+class Positions:
     positions: Array
     in_metres: bool
-    origin: Fix | None = None
+    origin: GeodeticPoint | None = None
 
 
-def make_path(places: Places, rows: Array, clock: Array, frame: str, radians: bool) -> Path | None:
+def make_path(
+    places: PositionColumns, rows: Array, clock: Array, frame: str, radians: bool
+) -> Positions | None:
     """`clock` is any measure of time that rises from row to row."""
     if (wild := (rows > 1e30) | (rows < -1e30)).any():
         rows = np.where(wild, np.nan, rows)
@@ -40,7 +42,7 @@ def make_path(places: Places, rows: Array, clock: Array, frame: str, radians: bo
     if places.axes:
         given = FRAMES["enu" if places.axes == "fix" else places.axes]
         rows = rows @ (given.world_axes @ frame_named(frame).world_axes.T) + 0.0
-    return Path(rows, bool(places.unit or origin), origin)
+    return Positions(rows, bool(places.unit or origin), origin)
 
 
 def steadied(rows: Array, clock: Array, held: bool) -> Array:

@@ -10,7 +10,7 @@ from viewer.logs.columns.names import key, unit_in
 from viewer.logs.options import ANGLE_UNITS, LAYOUTS, AmbiguousLog, LogOptions
 from viewer.logs.readers.text.table import Table
 from viewer.logs.to_quaternions import fits_radians
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 
 _MOST_CHOICES = 12
 
@@ -44,7 +44,7 @@ def ambiguous(table: Table, options: LogOptions, readings: list[Reading]) -> Amb
     return AmbiguousLog(f"{problem} {' or '.join(flags[:4])}{more}.", choices, table.header)
 
 
-def no_attitude(table: Table, source: Source, options: LogOptions) -> AmbiguousLog:
+def no_attitude(table: Table, source: Vendor, options: LogOptions) -> AmbiguousLog:
     keys = {key(name) for name in table.names}
     if source.lacks:
         reason = source.lacks

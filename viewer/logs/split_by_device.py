@@ -10,7 +10,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import printable
 from viewer.logs.columns.names import key
-from viewer.logs.readers.text.rows import Rows, Wanted
+from viewer.logs.readers.text.rows import ColumnRequest, Rows
 from viewer.logs.readers.text.table import Table
 
 _IDENTITY = re.compile(
@@ -19,18 +19,18 @@ _IDENTITY = re.compile(
 )
 
 
-def identity_column(table: Table) -> Wanted:
+def identity_column(table: Table) -> ColumnRequest:
     """The column that says whose each row is, where several bodies take turns."""
     for column, name in enumerate(table.names):
         if _IDENTITY.fullmatch(key(name)):
             cells = [row[column].strip() for row in table.cells[:60] if column < len(row)]
             changes = sum(one != other for one, other in pairwise(cells))
             if 2 * len(set(cells)) <= len(cells) and changes > max(len(cells) / 4, len(set(cells))):
-                return Wanted((column,), as_words=True)
-    return Wanted(())
+                return ColumnRequest((column,), as_words=True)
+    return ColumnRequest(())
 
 
-def by_identity(rows: Rows, whose: Wanted) -> Iterator[tuple[str, Rows]]:
+def by_identity(rows: Rows, whose: ColumnRequest) -> Iterator[tuple[str, Rows]]:
     if not whose.columns:
         yield "", rows
         return

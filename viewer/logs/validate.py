@@ -7,7 +7,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.logs.options import ANGLE_UNITS, AmbiguousLog, LogOptions
 from viewer.logs.plan import Plan
-from viewer.logs.readers.text.rows import Rows, Wanted
+from viewer.logs.readers.text.rows import ColumnRequest, Rows
 from viewer.logs.to_quaternions import (
     common_scale,
     fits_radians,
@@ -37,7 +37,7 @@ def sifted(
             raise _no_times(plan, "")
         at_rest = np.broadcast_to(quaternion.IDENTITY, (int(timed.sum()), 4))
         return replace(plan, inverted=False), at_rest, timed, ~timed
-    numbers = rows.parts[Wanted(plan.columns)]
+    numbers = rows.parts[ColumnRequest(plan.columns)]
     if plan.kind == "quaternion" and (scale := common_scale(numbers)) != 1:
         with np.errstate(over="ignore"):
             numbers /= scale

@@ -27,7 +27,7 @@ HELICAL = _Helical("zyx", intrinsic=True)
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Vendor:
     name: str
     frame: str | None = None
     """None is z-up for quaternions and matrices, and a pilot's for yaw, pitch and roll."""
@@ -78,7 +78,7 @@ class Source:
     """Whether its users put anything at all in it, so that the motion must show the body's axes."""
 
 
-def recognise(table: Table, among: Iterable[Source]) -> Source | None:
+def recognise(table: Table, among: Iterable[Vendor]) -> Vendor | None:
     """The first source whose every mark the table bears."""
     spelt = [spelling(name) for name in table.header]
     spelt.append(",".join(spelt))
@@ -89,7 +89,7 @@ def recognise(table: Table, among: Iterable[Source]) -> Source | None:
     return None
 
 
-def in_plain_names(table: Table, source: Source) -> Table:
+def in_plain_names(table: Table, source: Vendor) -> Table:
     """The table, with what the source knows of its columns. A unit in a name is kept."""
     if not source.columns or table.meanings:
         return table
@@ -115,42 +115,42 @@ def spelling(name: str) -> str:
 
 _PHONE = Convention("zxy", intrinsic=True)
 
-TABLE = Source("table", any_body=True)
-SAVED = Source(
+TABLE = Vendor("table", any_body=True)
+SAVED = Vendor(
     "Trackball track",
     known_by="`# trackball track version`",
     document="[Saved tracks](export.md#saved-tracks)",
 )
-KITTI = Source(
+KITTI = Vendor(
     "KITTI", "camera", fixes_frame=True, length_unit="m", body="camera",
     known_by="12 numbers a line, a 3×4 pose",
     document="the odometry development kit's readme",
 )  # fmt: skip
-TUM = Source(
+TUM = Vendor(
     "TUM", "enu", length_unit="m", body="camera", any_body=True,
     known_by="`timestamp tx ty tz qx qy qz qw`, with or without the header",
     document="TUM RGB-D dataset, File Formats",
     marks=("tx", "ty", "tz", "qx", "qw"),
 )  # fmt: skip
-_XSENS_MT = Source(
+_XSENS_MT = Vendor(
     "Xsens MT", "enu", ticks=10**4, angle_unit="deg", fixes_order=True,
     known_by="`Quat_q0`, `Mat[1][1]`, or a counter under `//` comments",
     document="MTw User Manual",
     marks=(r"(packet)?counter|sampletimefine",), above=r'^"?//',
 )  # fmt: skip
-_MOTIVE = Source(
+_MOTIVE = Vendor(
     "Motive", "opengl", angle_unit="deg", body="axes",
     known_by="`Format Version` and `Rotation Type` above the header",
     document="OptiTrack Documentation, Data Export: CSV",
     marks=(r".*rotationx",), above=r"format version",
 )  # fmt: skip
-_SENSOR_LOGGER = Source(
+_SENSOR_LOGGER = Vendor(
     "Sensor Logger, Android", "zup", ticks=10**9, angle_unit="rad", signs=(-1, -1, 1), body="phone",
     known_by="`time` and `seconds_elapsed`", euler=_PHONE,
     document="awesome-sensor-logger, COORDINATES.md",
     marks=("time", "seconds_elapsed"),
 )  # fmt: skip
-_ROS = Source(
+_ROS = Vendor(
     "ROS", "enu", fixes_frame=True, ticks=10**9, angle_unit="rad", length_unit="m",
     known_by="`%time`, `field.` names, `stamp.nanosec`, PlotJuggler's `/imu/orientation/w`, "
     "or a row of `ros2 topic echo --csv`",
@@ -159,15 +159,15 @@ _ROS = Source(
            r"|\.(pose\.)*orientation\.w",),
 )  # fmt: skip
 
-SOURCES = (
-    Source(
+VENDORS = (
+    Vendor(
         "PX4 CSV", "ned", fixes_frame=True, ticks=10**6, angle_unit="rad", fixes_order=True,
         known_by="`timestamp` and `q[0]`", document="px4_msgs, VehicleAttitude.msg",
         marks=("timestamp|__time", r"(q|q_d|gyro_rad)\[0\]|.*vehicle_attitude.*/q\W*0+\W*"),
         columns={r"q_d\[(\d)\]": r"setpoint q\1", r"(.*)/q\W*0?(\d)\W*": r"\1/q\2"},
         length_unit="m",
     ),
-    Source(
+    Vendor(
         "PX4 sdlog2 CSV", "ned", fixes_frame=True, ticks=10**6, angle_unit="rad", length_unit="m",
         known_by="`ATT_Roll`", document="PX4's sdlog2_messages.h",
         marks=("att_roll", "att_rollrate"),
@@ -177,18 +177,18 @@ SOURCES = (
             "time_starttime": "time", ".*": "",
         },
     ),
-    Source(
+    Vendor(
         "MAVLink CSV", "ned", fixes_frame=True, angle_unit="rad", fixes_order=True,
         known_by="`time_boot_ms` and `rollspeed`", document="MAVLink's common.xml",
         marks=(".*time_boot_ms", ".*rollspeed"),
     ),
-    Source(
+    Vendor(
         "ArduPilot", "ned", fixes_frame=True, angle_unit="deg", fixes_order=True,
         known_by="`TimeUS` and `DesRoll`, in CSV",
         document="ArduPilot, Onboard Message Log Messages",
         marks=("time[um]s", "desroll|q4"), length_unit="m",
     ),
-    Source(
+    Vendor(
         "DJI AirData", "ned", fixes_frame=True, angle_unit="deg", body="quadcopter",
         known_by="`compass_heading(degrees)`", document="DJI Mobile SDK, class Attitude",
         marks=(r"compass_heading\(degrees\)",),
@@ -197,7 +197,7 @@ SOURCES = (
             r"(max_)?altitude.*": "", "flycstate": "flight mode",
         },
     ),
-    Source(
+    Vendor(
         "DJI flight record", "ned", fixes_frame=True, angle_unit="deg", body="quadcopter",
         known_by="`OSD.pitch`", document="DJI Mobile SDK, class Attitude",
         marks=(r"osd\.pitch.*",),
@@ -206,7 +206,7 @@ SOURCES = (
             r"osd\.altitude.*|.*\[360\]": "", r"osd\.flycstate": "flight mode",
         },
     ),
-    Source(
+    Vendor(
         "DJI DatCon", "ned", fixes_frame=True, angle_unit="deg", body="quadcopter",
         known_by="`IMU_ATTI(0):roll`", document="DJI Mobile SDK, class Attitude",
         marks=(r"imu_atti(\(0\))?:roll(:c|\[.*)?",),
@@ -217,18 +217,18 @@ SOURCES = (
             "(osd_data:)?flycstate": "flight mode", ".*": "",
         },
     ),
-    Source(
+    Vendor(
         "Litchi", "ned", fixes_frame=True, angle_unit="deg", body="quadcopter",
         known_by="`isflying` and `pitch(deg)`", document="DJI Mobile SDK, class Attitude",
         marks=("isflying", r"pitch\(deg\)"), columns={".*raw": "", "flightmode": "flight mode"},
     ),
-    Source(
+    Vendor(
         "EdgeTX", "ned", fixes_frame=True, signs=(1, -1, 1),
         known_by="`Date`, `Time` and `Ptch`", document="INAV and ArduPilot on CRSF telemetry",
         marks=("date", "time", r"ptch\(.*"), columns={r"ptch\(.*": "pitch", "fm": "flight mode"},
         doubt="pitch counts nose down, as INAV and Betaflight send it; ArduPilot's does not",
     ),
-    Source(
+    Vendor(
         "INAV blackbox", "ned", fixes_frame=True, angle_unit="deg", angle_scale=0.1,
         known_by="`loopIteration` and `attitude[0]`", document="INAV, blackbox.c",
         marks=("loopiteration", r"attitude\[0\]"), signs=(1, -1, 1), ticks=10**6,
@@ -238,19 +238,19 @@ SOURCES = (
             r"navtgt.*|roll|pitch|heading": "",
         },
     ),
-    Source(
+    Vendor(
         "Betaflight blackbox", ticks=10**6, angle_unit="deg", signs=(1, -1, 1), body="quadcopter",
         known_by="`loopIteration` and `axisP[0]`", document="blackbox-tools, imu.c",
         marks=("loopiteration", r"axisp\[0\]"),
         lacks="Betaflight logs none. With the gyro and the accelerometer logged, one is estimated.",
     ),
-    Source(
+    Vendor(
         "Garmin", "ned", fixes_frame=True, angle_unit="deg", length_unit="ft",
         known_by="`Lcl Date` and `Lcl Time`", document="the G1000's own row of units",
         marks=("lcldate", "lcltime"), columns={"altmsl": "altitude"},
         doubt="HDG is magnetic, and differs from the path's north by the variation",
     ),
-    Source(
+    Vendor(
         "X-Plane", "ned", fixes_frame=True, angle_unit="deg",
         known_by="`hding,_true`", document="X-Plane's own labels in Data.txt",
         marks=("hding,_true",),
@@ -261,7 +261,7 @@ SOURCES = (
             r"____r,(.*/s)": r"gyro z (\1)", ".*": "",
         },
     ),
-    Source(
+    Vendor(
         "Flight Simulator", "ned", fixes_frame=True, signs=(1, -1, -1), length_unit="ft",
         known_by="`PLANE BANK DEGREES`", document="the SimConnect SDK, Simulation Variables",
         marks=("plane_?bank_?degrees.*",),
@@ -271,7 +271,7 @@ SOURCES = (
             "plane_?(latitude|longitude|altitude)": r"\1", "plane_?(heading|alt).*": "",
         },
     ),
-    Source(
+    Vendor(
         "VectorNav", "ned", fixes_frame=True, angle_unit="deg",
         known_by="`Att::` or `IMU::` names, or `TimeStartup`", document="VN-100 User Manual, 4.7",
         marks=("(att|imu)::.*|timestartup.*",),
@@ -281,19 +281,19 @@ SOURCES = (
             r"imu::angularrate::(.).*": r"gyro \1 (rad/s)",
         },
     ),
-    Source(
+    Vendor(
         "Crazyflie", "enu", fixes_frame=True, ticks=1000, angle_unit="deg", signs=(1, -1, 1),
         known_by="`stabilizer.pitch` or `stateEstimate.pitch`", length_unit="m", body="quadcopter",
         document="the firmware's own notes on its log variables",
         marks=(r"(stabilizer|stateestimate)\.pitch",),
         columns={r"stateestimate\.([xyz])": r"position \1", r"stateestimate\.(.*)": r"\1"},
     ),
-    Source(
+    Vendor(
         "MAVSDK", "ned", fixes_frame=True,
         known_by="`attitude_quaternion.w`", document="MAVSDK, its telemetry's names",
         marks=(r"attitude_quaternion\.w",),
     ),
-    Source(
+    Vendor(
         "RealFlight", "zup", fixes_frame=True,
         known_by="`m-orientationQuaternion-W`", document="its own azimuth, inclination and roll",
         marks=("m-orientationquaternion-w",),
@@ -302,23 +302,23 @@ SOURCES = (
             ".*": "",
         },
     ),
-    Source(
+    Vendor(
         "Yost 3-Space", "unity",
         known_by="`%float(…)` names", document="3-Space Sensor User's Manual",
         marks=(r"%float\(\w+\)",), columns={r'.*%\w+\((\w+)\)"?': r"\1"},
     ),
-    Source(
+    Vendor(
         "AirSim", "ned", fixes_frame=True, ticks=1000, length_unit="m", body="quadcopter",
         known_by="`TimeStamp`, `POS_X`, `Q_W` and `ImageFile`", document="its recordings",
         marks=("timestamp", "pos_x", "q_w", "imagefile"),
     ),
-    Source(
+    Vendor(
         "Stray Scanner", "opengl", length_unit="m", body="camera", any_body=True,
         known_by="`timestamp, frame, x, y, z, qx, qy, qz, qw`", document="its recordings",
         marks=("timestamp,frame,x,y,z,qx,qy,qz,qw(,.*)?",),
     ),
     _ROS,
-    Source(
+    Vendor(
         "EuRoC", "enu", ticks=10**9, body="quadcopter", any_body=True,
         known_by="`q_RS_w`", document="the dataset's own header",
         marks=(r"q_rs_w.*",), columns={r"([qp])_rs_(?:r_)?([wxyz]).*": r"\1\2"},
@@ -329,7 +329,7 @@ SOURCES = (
         marks=("time,seconds_elapsed,(yaw,.*|.*quaternionw.*)",),
     ),
     _SENSOR_LOGGER,
-    Source(
+    Vendor(
         "SensorLog", "zup", angle_unit="rad", euler=_PHONE, body="phone",
         known_by="`motionQuaternionW` or `motionYaw`",
         document="Core Motion, CMAttitudeReferenceFrame",
@@ -339,7 +339,7 @@ SOURCES = (
             r".*timestamp.*|loggingtime.*|locationheading.*": "",
         },
     ),
-    Source(
+    Vendor(
         "AndroSensor", "zup", angle_unit="deg", signs=(-1, -1, 1), euler=_PHONE, body="phone",
         known_by="`ORIENTATION Z (azimuth °)`", document="its own gravity columns",
         marks=(r"orientationz\(azimuth.*|.*,orientationz,orientationx,orientationy(,.*)?",),
@@ -349,20 +349,20 @@ SOURCES = (
             "locationaltitude-.*": "",
         },
     ),
-    Source(
+    Vendor(
         "HyperIMU", "zup", angle_unit="deg", signs=(-1, -1, -1), euler=_PHONE, body="phone",
         known_by="`HyperIMU` above the header", document="its own gravity columns",
         marks=(r".*orientation.*\.x",), above="hyperimu",
         columns={r".*orientation.*\.x": "yaw", r".*orientation.*\.y": "pitch",
                  r".*orientation.*\.z": "roll"},
     ),
-    Source(
+    Vendor(
         "Core Motion", "zup", angle_unit="rad", euler=_PHONE, body="phone",
         known_by="`userAcceleration` and a `yaw` or a quaternion",
         document="Core Motion, CMAttitude",
         marks=(r"(motion\W?)?user_?acc\w*\W?x.*", r"(attitude\W?_?)?(yaw|quat\w*\W?w).*"),
     ),
-    Source(
+    Vendor(
         "Android", "zup", signs=(-1, -1, 1), euler=_PHONE, body="phone",
         known_by="`azimuth`, `pitch` and `roll`, with no velocity",
         document="Android's `SensorManager.getOrientation`",
@@ -370,7 +370,7 @@ SOURCES = (
                r"(?!.*(vel|north|ins|yaw|head)).*,.*"),
         doubt="Android's: pitch counts the top edge down",
     ),
-    Source(
+    Vendor(
         "phyphox", "zup", euler=Convention("zyx", intrinsic=True), body="phone",
         known_by="`Time (s)`, then `Yaw (°)`, `Pitch (°)`, `Roll (°)`",
         document="phyphox-ios, SimpleExperimentTemplete.swift",
@@ -378,7 +378,7 @@ SOURCES = (
         columns={r"yaw\(°\)": "roll", r"roll\(°\)": "yaw"},
         doubt="phyphox's: its Yaw is about x, and its Roll about z",
     ),
-    Source(
+    Vendor(
         "x-IMU", "nwu", angle_unit="deg", inverted=("quaternion",),
         known_by="`Packet number`", document="x-IMU MATLAB Library, example data",
         marks=("packetnumber", r"element11?|roll\|phi.*|gyroscopex.*"),
@@ -387,7 +387,7 @@ SOURCES = (
             r"(roll|pitch|yaw)\|.*": r"\1", "packetnumber": "",
         },
     ),
-    Source(
+    Vendor(
         "x-IMU3", "nwu",
         known_by="`Timestamp (us)`, then `W` or `Roll (deg)`",
         document="x-IMU3-Software, its data messages",
@@ -395,24 +395,24 @@ SOURCES = (
     ),
     _XSENS_MT,
     replace(_XSENS_MT, marks=(r"quat_q0|mat\[1\]\[1\]|sampletimefine,(.*,)?roll,.*",), above=""),
-    Source(
+    Vendor(
         "Xsens DOT", "enu", ticks=10**6, angle_unit="deg", fixes_order=True,
         known_by="`SampleTimeFine`",
         document="Xsens DOT User Manual, 4.2", marks=("sampletimefine",),
     ),
-    Source(
+    Vendor(
         "WitMotion", "enu", angle_unit="deg", fixes_order=True,
         known_by="`AngleX`, beside `wx` or `AsX`", document="its own accelerometer and gyro",
         marks=(r"(ang|angle|角度)x(\(.*)?", r"(w|as|angularvelocity|角速度)x(\(.*)?"),
         columns={"角度(.).*": r"angle \1", "角速度(.).*": r"gyro \1", "加速度(.).*": r"accel \1",
                  "时间": "time"},
     ),
-    Source(
+    Vendor(
         "LPMS", "nwu", signed=False, angle_unit="deg", fixes_order=True,
         known_by="`SensorId`, `FrameNumber` and `LinAccX`", document="its own Euler angles",
         marks=("sensorid", "framenumber", "linaccx.*"),
     ),
-    Source(
+    Vendor(
         "BNO055 table", "ned", angle_unit="deg",
         known_by="`euler_h`, `euler_r` and `euler_p`", document="BNO055 data sheet, 3.6.2",
         marks=("eul(er)?_?h", "eul(er)?_?r", "eul(er)?_?p", r"(?!.*\bq(ua\w*)?_?w\b).*,.*"),
@@ -429,14 +429,14 @@ SOURCES = (
         for x, y, z in permutations("xyz")
     ),
     _MOTIVE,
-    Source(
+    Vendor(
         "sensors by their units", any_body=True,
         known_by="`X (m/s^2)` and `X (rad/s)`", document="the units themselves",
         marks=(r"x\(m/s\^?2\)", r"x\(rad/s\)"),
         columns={r"([xyz])\(m/s.*": r"accel \1", r"([xyz])\(rad/s\)": r"gyro \1",
                  r"([xyz])\(ut\)": r"mag \1"},
     ),
-    Source(
+    Vendor(
         "Qualisys", "enu", length_unit="mm", body="axes",
         known_by="`Residual` and `Rot[0]`", document="QTM's 6DOF export",
         marks=("residual", r"rot\[0\]"),
@@ -445,7 +445,7 @@ SOURCES = (
             r"[^[]*([xyz])": r"position \1", "roll|pitch|yaw": "",
         },
     ),
-    Source(
+    Vendor(
         "Vicon", "enu", euler=HELICAL, body="axes",
         known_by="`Sub Frame` and `RX`, or `RX` to `TZ` in that order",
         document="the Vicon_CSV importer for Blender",
@@ -464,9 +464,9 @@ SOURCES = (
 )  # fmt: skip
 
 
-def source_of(table: Table, known: Source | None = None) -> tuple[Table, Source]:
+def source_of(table: Table, known: Vendor | None = None) -> tuple[Table, Vendor]:
     """The table in plain names, and its source: the one that is `known`, or else recognised."""
     if not known and (names := ros_names(table)):
         return replace(table, meanings=names), _ROS
-    source = known or recognise(table, SOURCES) or TABLE
+    source = known or recognise(table, VENDORS) or TABLE
     return in_plain_names(table, source), source

@@ -13,7 +13,7 @@ import numpy as np
 
 from viewer.errors import FileError, printable
 from viewer.models import unsupported
-from viewer.models.context import BadModel, Reading
+from viewer.models.context import BadModel, ReadContext
 from viewer.models.in_memory import model_from_arrays, model_from_trimesh
 from viewer.models.tree import finish_model
 from viewer.scene.model import Model
@@ -28,7 +28,7 @@ class Format(NamedTuple):
     name: str
     suffixes: tuple[str, ...]
     reader: str
-    """`module:function` in this package. The function takes a `Reading` and returns a `Node`."""
+    """`module:function` in this package. It takes a `ReadContext` and returns a `Node`."""
     up: str
     forward: str
 
@@ -60,7 +60,7 @@ def read_model(path: Path, progress: Callable[[float], None] | None = None) -> M
             np.errstate(all="ignore"),
             _uncollected(),
         ):  # NaN and overflow are found in the results.
-            return _read(Reading(path, progress))
+            return _read(ReadContext(path, progress))
     except Exception as error:
         raise FileError(printable(f"{path}: {_cause(error)}")) from error
 
@@ -77,7 +77,7 @@ def _uncollected() -> Iterator[None]:
             gc.enable()
 
 
-def _read(reading: Reading) -> Model:
+def _read(reading: ReadContext) -> Model:
     name = reading.path.name
     if reading.path.is_file() and (cause := unsupported.refusal(name)):
         raise BadModel(cause)

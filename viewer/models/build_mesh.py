@@ -13,7 +13,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.models import limits
 from viewer.models.colors import WHITE
-from viewer.models.context import BadModel, Reading
+from viewer.models.context import BadModel, ReadContext
 from viewer.scene.model import CLAY, Material, Mesh, Node
 
 CHUNK = 1 << 16
@@ -28,7 +28,7 @@ def chunks(count: int, step: int = CHUNK) -> Iterator[slice]:
 
 
 def add_mesh(
-    reading: Reading,
+    reading: ReadContext,
     node: Node,
     positions: Array,
     faces: Array | None,
@@ -50,7 +50,7 @@ def add_mesh(
     _add_finite(reading, node, arrays, faces, material)
 
 
-def add_facets(reading: Reading, node: Node, corners: Array, colors: Array | None) -> None:
+def add_facets(reading: ReadContext, node: Node, corners: Array, colors: Array | None) -> None:
     """Triangles that each have three vertices of their own, which leaves no index to check."""
     reading.spend(limits.PRIMITIVES, len(corners) // 3)
     arrays = {"positions": corners} | ({} if colors is None else {"colors": colors})
@@ -59,7 +59,7 @@ def add_facets(reading: Reading, node: Node, corners: Array, colors: Array | Non
 
 
 def _add_finite(
-    reading: Reading,
+    reading: ReadContext,
     node: Node,
     arrays: dict[str, Array],
     faces: Array | None,
@@ -81,7 +81,7 @@ def _add_finite(
 
 
 def _add_points(
-    reading: Reading, node: Node, arrays: dict[str, Array], material: Material | None
+    reading: ReadContext, node: Node, arrays: dict[str, Array], material: Material | None
 ) -> None:
     from viewer.geometry.outliers import strays
 
@@ -97,7 +97,7 @@ def _add_points(
 
 
 def _add(
-    reading: Reading,
+    reading: ReadContext,
     node: Node,
     arrays: dict[str, Array],
     faces: Array | None,

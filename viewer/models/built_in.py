@@ -8,14 +8,14 @@ import numpy as np
 from viewer.models import read_model
 from viewer.resources import resource
 from viewer.scene.bounds import Bounds
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 _HINGES = {"airplane": ("elevator", "rudder", "aileron_left", "aileron_right", "propeller")}
 
 
 @cache
-def built_in(name: str) -> Subject:
-    subject = Subject.of(read_model(resource(f"assets/{name}.glb")))
+def built_in(name: str) -> PlacedModel:
+    subject = PlacedModel.of(read_model(resource(f"assets/{name}.glb")))
     subject = replace(subject, watertight=True, hinges=_HINGES.get(name, ()))
     if name != "axes":
         return subject

@@ -37,7 +37,7 @@ def check_limit(limit: limits.Limit, amount: int) -> None:
         raise BadModel(f"too large: {amount:,} {limit.unit}, and the limit is {limit.most:,}")
 
 
-class Reading:
+class ReadContext:
     def __init__(self, path: Path, progress: Callable[[float], None] | None = None) -> None:
         self.path = path
         self.progress = progress or (lambda share: None)

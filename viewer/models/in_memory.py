@@ -15,7 +15,7 @@ from viewer.arrays import Array
 from viewer.errors import UsageError
 from viewer.models.build_mesh import add_mesh
 from viewer.models.colors import classic_material, rgba8
-from viewer.models.context import LINES_LEFT_OUT, BadModel, Reading
+from viewer.models.context import LINES_LEFT_OUT, BadModel, ReadContext
 from viewer.models.polygons import add_polygons, by_value
 from viewer.models.tree import finish_model
 from viewer.scene.model import Material, Model, Node, Texture
@@ -34,10 +34,10 @@ def model_from_trimesh(source: Any) -> Model:
     return _model("trimesh", lambda reading: _trimesh_tree(reading, source))
 
 
-def _model(name: str, build: Callable[[Reading], Node]) -> Model:
+def _model(name: str, build: Callable[[ReadContext], Node]) -> Model:
     from viewer.models.linked_files import Unavailable
 
-    reading = Reading(Path(name))
+    reading = ReadContext(Path(name))
     try:
         with np.errstate(all="ignore"):
             return finish_model(reading, Model(name, build(reading), "+y", "-z", name))
@@ -58,7 +58,7 @@ def _table(values: ArrayLike, name: str) -> Array:
 
 
 def _geometry(
-    reading: Reading,
+    reading: ReadContext,
     vertices: ArrayLike,
     faces: ArrayLike | None,
     material: Material | None = None,
@@ -83,7 +83,7 @@ def _geometry(
     return node
 
 
-def _trimesh_tree(reading: Reading, source: Any) -> Node:
+def _trimesh_tree(reading: ReadContext, source: Any) -> Node:
     textures: dict[int, Texture] = {}
 
     def texture(image: Any) -> Texture | None:
@@ -105,7 +105,7 @@ def _trimesh_tree(reading: Reading, source: Any) -> Node:
 
 
 def _trimesh_geometry(
-    reading: Reading, source: Any, texture: Callable[[Any], Texture | None]
+    reading: ReadContext, source: Any, texture: Callable[[Any], Texture | None]
 ) -> Node:
     if hasattr(source, "entities") or not hasattr(source, "vertices"):
         reading.warn(LINES_LEFT_OUT)

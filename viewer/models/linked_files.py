@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from viewer.models import limits
-from viewer.models.context import Reading, check_limit
+from viewer.models.context import ReadContext, check_limit
 
 # Merely asking whether a share exists makes Windows log in to its host.
 _REMOTE = re.compile(r"(?i)[a-z][a-z0-9+.-]+://|/[/?]")
@@ -21,7 +21,7 @@ class Unavailable(Exception):
 
 
 def read_companion(
-    reading: Reading, name: str, folders: Sequence[Path] = (), otherwise: str = ""
+    reading: ReadContext, name: str, folders: Sequence[Path] = (), otherwise: str = ""
 ) -> tuple[Path, bytes]:
     """Read the file of this name, from `folders` or the model's own, and note it as a source."""
     name = name.strip().strip('"').replace("\\", "/")
@@ -58,7 +58,7 @@ def _folded(name: str) -> set[str]:
     return {unicodedata.normalize("NFC", spelling).casefold() for spelling in spellings}
 
 
-def _read(reading: Reading, path: Path) -> bytes:
+def _read(reading: ReadContext, path: Path) -> bytes:
     if not path.is_file():
         raise Unavailable("is a folder, a device or a pipe, and was not opened")
     try:

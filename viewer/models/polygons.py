@@ -10,7 +10,7 @@ import numpy as np
 from viewer.arrays import Array, perpendicular, unit
 from viewer.models import limits
 from viewer.models.build_mesh import CHUNK, add_mesh, checked_indices, chunks, compacted
-from viewer.models.context import Reading, check_limit
+from viewer.models.context import ReadContext, check_limit
 from viewer.scene.model import Material, Node
 
 Indexed = tuple[Array, Array]
@@ -18,7 +18,7 @@ Indexed = tuple[Array, Array]
 
 
 def add_polygons(
-    reading: Reading,
+    reading: ReadContext,
     node: Node,
     positions: Array,
     sizes: Array,

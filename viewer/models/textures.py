@@ -13,7 +13,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.models import limits
-from viewer.models.context import Reading, check_limit, quoted
+from viewer.models.context import ReadContext, check_limit, quoted
 from viewer.models.linked_files import Unavailable, read_companion
 from viewer.scene.model import Texture
 
@@ -26,10 +26,10 @@ KINDS = ("Png", "Jpeg", "WebP", "Bmp", "Gif", "Tiff", "Dds", "Tga")
 Repeat = tuple[bool, bool]
 
 
-class Textures:
+class TextureLoader:
     """One model's textures, each decoded once."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ReadContext) -> None:
         self.folders: list[Path] = []
         """Where to look before the model's own folder."""
         self._reading = reading
@@ -59,7 +59,7 @@ class Textures:
         return self._textures.setdefault((name, repeat, mirror, smooth), texture)
 
 
-def _decode(reading: Reading, data: bytes) -> Array:
+def _decode(reading: ReadContext, data: bytes) -> Array:
     for kind in KINDS:
         with suppress(Exception):  # Pillow's errors for a wrong or damaged picture are of any type.
             plugin = import_module(f"PIL.{kind}ImagePlugin")
@@ -70,7 +70,7 @@ def _decode(reading: Reading, data: bytes) -> Array:
     return image_pixels(reading, image)
 
 
-def image_pixels(reading: Reading, image: Image) -> Array:
+def image_pixels(reading: ReadContext, image: Image) -> Array:
     check_limit(limits.TEXTURE_SIDE, max(image.size))
     reading.spend(limits.UNPACKED, 4 * image.width * image.height)
     try:
@@ -83,7 +83,7 @@ def image_pixels(reading: Reading, image: Image) -> Array:
         raise Unavailable("is damaged") from error
 
 
-def with_opacity(reading: Reading, texture: Texture, mask: Texture) -> Texture:
+def with_opacity(reading: ReadContext, texture: Texture, mask: Texture) -> Texture:
     """The texture with its alpha taken from another's alpha, or else from its brightness."""
     from PIL.Image import fromarray
 

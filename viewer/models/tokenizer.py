@@ -14,7 +14,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.files.encoding import as_utf8, wide_encoding
-from viewer.models.context import BadModel, Reading, quoted
+from viewer.models.context import BadModel, ReadContext, quoted
 
 BLOCK = 1 << 20
 _EACH_BYTE = 0x0101010101010101
@@ -25,7 +25,7 @@ _POWERS = 10.0 ** np.arange(_MOST_DIGITS + 1)
 _PAD = b" " * _MOST_DIGITS
 
 
-def text_blocks(reading: Reading) -> Iterator[tuple[bytes, int]]:
+def text_blocks(reading: ReadContext) -> Iterator[tuple[bytes, int]]:
     """The file as UTF-8 in blocks of whole lines, each with the number of its first line."""
     # Once glibc has seen a block this large freed, it keeps scratch memory instead of handing it
     # back to the system after every block. That saves a quarter of the time.
@@ -63,13 +63,13 @@ def spans(starts: Array, lengths: Array) -> Array:
     return np.repeat(starts - before, lengths) + np.arange(lengths.sum(dtype=np.intp))
 
 
-def number_lines(reading: Reading, header: re.Pattern[bytes]) -> tuple[Array, Array, Array]:
+def number_lines(reading: ReadContext, header: re.Pattern[bytes]) -> tuple[Array, Array, Array]:
     """Every number after the header, and where among them each line starts and how many it has."""
     numbers, widths = [np.empty(0)], [np.empty(0, np.intp)]
     for text, line in text_blocks(reading):
         if line == 1 and (found := header.search(text)):
             text, line = text[found.end() :], 1 + text.count(b"\n", 0, found.end())
-        words = Words(text, line)
+        words = Tokens(text, line)
         firsts, counts = words.lines()
         numbers.append(words.numbers(spans(firsts, counts)))
         widths.append(counts)
@@ -78,11 +78,11 @@ def number_lines(reading: Reading, header: re.Pattern[bytes]) -> tuple[Array, Ar
 
 
 def keyword(word: str) -> int:
-    """What `Words.keywords` gives for this word."""
+    """What `Tokens.keywords` gives for this word."""
     return int.from_bytes(word.encode()[:8], "little")
 
 
-class Words:
+class Tokens:
     """A word is known by its number, a piece of text by where it starts and ends."""
 
     def __init__(self, text: bytes, first_line: int) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from viewer.errors import printable
 from viewer.models import limits
-from viewer.models.context import BadModel, Reading, check_limit
+from viewer.models.context import BadModel, ReadContext, check_limit
 from viewer.scene.model import IDENTITY, Model, Node
 
 Key = TypeVar("Key", bound=Hashable)
@@ -43,7 +43,7 @@ def emptied_after(builder: Builder) -> Iterator[Builder]:
         vars(builder).clear()
 
 
-def finish_model(reading: Reading, model: Model) -> Model:
+def finish_model(reading: ReadContext, model: Model) -> Model:
     check_limit(limits.INSTANCES, measure(model.root, {})[1])
     if not model.parts:
         detail = f" ({reading.warnings[0]})" if reading.warnings else ""

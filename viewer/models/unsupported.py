@@ -6,48 +6,64 @@ _CAD = "Export it as STEP"
 _SCENE = "Export it as glTF (.glb)"
 
 
-class Unread(NamedTuple):
+class UnsupportedFormat(NamedTuple):
     name: str
     suffixes: str
     advice: str
 
 
 UNREAD = (
-    Unread(
+    UnsupportedFormat(
         "a URDF robot description",
         ".urdf .xacro",
         "Open one of the STL or DAE meshes that it names, or export the whole robot as glTF (.glb)",
     ),
-    Unread("a Gazebo SDF model", ".sdf", "Open one of the STL or DAE meshes that it names"),
-    Unread("a USD scene", ".usd .usda .usdc .usdz", f"{_SCENE}, for example from Blender"),
-    Unread("a Blender file", ".blend .blend1", "In Blender, choose File > Export > glTF 2.0"),
-    Unread("a SolidWorks file", ".sldprt .sldasm", "In SolidWorks, save it as STEP AP214"),
-    Unread("a Fusion file", ".f3d .f3z", _CAD),
-    Unread("an Inventor file", ".ipt .iam", _CAD),
-    Unread("a CATIA file", ".catpart .catproduct .3dxml", _CAD),
-    Unread("a Creo or NX part", ".prt", _CAD),
-    Unread("a FreeCAD file", ".fcstd", _CAD),
-    Unread("a Rhino file", ".3dm", _CAD),
-    Unread("a Parasolid file", ".x_t .x_b", _CAD),
-    Unread("a JT file", ".jt", _CAD),
-    Unread("an IGES file", ".iges .igs", _CAD),
-    Unread("an AutoCAD drawing", ".dwg .dxf", "Export its solids as STEP or STL"),
-    Unread("an OpenSCAD script", ".scad", "In OpenSCAD, export it as STL or 3MF"),
-    Unread("an OpenVSP file", ".vsp3", "In OpenVSP, export it as STL or OBJ"),
-    Unread("a SketchUp file", ".skp", "In SketchUp, export it as glTF (.glb) or DAE"),
-    Unread("a 3ds Max scene", ".max", "Export it as glTF (.glb) or FBX"),
-    Unread("a Maya scene", ".ma .mb", "Export it as FBX"),
-    Unread("a Cinema 4D scene", ".c4d", _SCENE),
-    Unread("an Alembic file", ".abc", _SCENE),
-    Unread("an AC3D model", ".ac", f"{_SCENE}, for example from Blender with its AC3D add-on"),
-    Unread("a VRML or X3D scene", ".wrl .vrml .x3d", "Convert it to OBJ or PLY with MeshLab"),
-    Unread("a VTK file", ".vtk .vtp .vtu", "In ParaView, save its surface as PLY"),
-    Unread("an AMF file", ".amf", "Export it as 3MF or STL"),
-    Unread("an IFC building model", ".ifc", "Convert it to glTF (.glb) with IfcConvert"),
-    Unread("a compressed LAS cloud (LAZ)", ".laz", "Unpack it to LAS with laszip or CloudCompare"),
-    Unread("an E57 scan", ".e57", "Convert it to LAS or PLY with CloudCompare"),
-    Unread("a packed Gaussian splat", ".splat .ksplat .spz .sog", "Export it as plain PLY"),
-    Unread("an OBJ's material library", ".mtl", "Open the .obj file beside it"),
+    UnsupportedFormat(
+        "a Gazebo SDF model", ".sdf", "Open one of the STL or DAE meshes that it names"
+    ),
+    UnsupportedFormat(
+        "a USD scene", ".usd .usda .usdc .usdz", f"{_SCENE}, for example from Blender"
+    ),
+    UnsupportedFormat(
+        "a Blender file", ".blend .blend1", "In Blender, choose File > Export > glTF 2.0"
+    ),
+    UnsupportedFormat(
+        "a SolidWorks file", ".sldprt .sldasm", "In SolidWorks, save it as STEP AP214"
+    ),
+    UnsupportedFormat("a Fusion file", ".f3d .f3z", _CAD),
+    UnsupportedFormat("an Inventor file", ".ipt .iam", _CAD),
+    UnsupportedFormat("a CATIA file", ".catpart .catproduct .3dxml", _CAD),
+    UnsupportedFormat("a Creo or NX part", ".prt", _CAD),
+    UnsupportedFormat("a FreeCAD file", ".fcstd", _CAD),
+    UnsupportedFormat("a Rhino file", ".3dm", _CAD),
+    UnsupportedFormat("a Parasolid file", ".x_t .x_b", _CAD),
+    UnsupportedFormat("a JT file", ".jt", _CAD),
+    UnsupportedFormat("an IGES file", ".iges .igs", _CAD),
+    UnsupportedFormat("an AutoCAD drawing", ".dwg .dxf", "Export its solids as STEP or STL"),
+    UnsupportedFormat("an OpenSCAD script", ".scad", "In OpenSCAD, export it as STL or 3MF"),
+    UnsupportedFormat("an OpenVSP file", ".vsp3", "In OpenVSP, export it as STL or OBJ"),
+    UnsupportedFormat("a SketchUp file", ".skp", "In SketchUp, export it as glTF (.glb) or DAE"),
+    UnsupportedFormat("a 3ds Max scene", ".max", "Export it as glTF (.glb) or FBX"),
+    UnsupportedFormat("a Maya scene", ".ma .mb", "Export it as FBX"),
+    UnsupportedFormat("a Cinema 4D scene", ".c4d", _SCENE),
+    UnsupportedFormat("an Alembic file", ".abc", _SCENE),
+    UnsupportedFormat(
+        "an AC3D model", ".ac", f"{_SCENE}, for example from Blender with its AC3D add-on"
+    ),
+    UnsupportedFormat(
+        "a VRML or X3D scene", ".wrl .vrml .x3d", "Convert it to OBJ or PLY with MeshLab"
+    ),
+    UnsupportedFormat("a VTK file", ".vtk .vtp .vtu", "In ParaView, save its surface as PLY"),
+    UnsupportedFormat("an AMF file", ".amf", "Export it as 3MF or STL"),
+    UnsupportedFormat("an IFC building model", ".ifc", "Convert it to glTF (.glb) with IfcConvert"),
+    UnsupportedFormat(
+        "a compressed LAS cloud (LAZ)", ".laz", "Unpack it to LAS with laszip or CloudCompare"
+    ),
+    UnsupportedFormat("an E57 scan", ".e57", "Convert it to LAS or PLY with CloudCompare"),
+    UnsupportedFormat(
+        "a packed Gaussian splat", ".splat .ksplat .spz .sog", "Export it as plain PLY"
+    ),
+    UnsupportedFormat("an OBJ's material library", ".mtl", "Open the .obj file beside it"),
 )
 SUFFIXES = tuple(suffix for entry in UNREAD for suffix in entry.suffixes.split())
 

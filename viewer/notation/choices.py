@@ -7,7 +7,7 @@ import numpy as np
 from viewer.errors import UsageError
 from viewer.notation.fields import field_groups
 from viewer.notation.interpretations import matrix_layout, skew
-from viewer.notation.labelled import FULL_TURN, Labelled, labelled_text, within_a_turn
+from viewer.notation.labelled import FULL_TURN, LabelledRotation, labelled_text, within_a_turn
 from viewer.notation.numerals import NUMBER, WrongCount, in_degrees, numbers_in, quoted, value
 from viewer.rotation.checks import FAR_OFF
 from viewer.rotation.euler import ORDERS, Convention
@@ -47,7 +47,7 @@ class Ambiguous(UsageError):
         return Ambiguous, (self.numbers, self.used_by)
 
 
-def read_unlabelled(text: str, frame: Frame) -> Labelled:
+def read_unlabelled(text: str, frame: Frame) -> LabelledRotation:
     """Bare numbers, where their layout leaves one meaning. Otherwise raises `Ambiguous`."""
     if re.search(r"<\w+ \w+ ?= ?[\"']", text):
         raise UsageError('the tag holds no rotation that is known, such as rpy="0 0 1.57"')
@@ -61,9 +61,13 @@ def read_unlabelled(text: str, frame: Frame) -> Labelled:
         )
     body = re.sub(rf"\A{_LEAD_IN}", "", part)
     if in_rows(body) and not re.search(r"[a-z]|\A[^']*\]'", re.sub(NUMBER, "", body)):
-        return Labelled("matrix", numbers, notices=("the numbers were read as a matrix, by rows",))
+        return LabelledRotation(
+            "matrix", numbers, notices=("the numbers were read as a matrix, by rows",)
+        )
     if frame.name == "unity" and len(numbers) == 4 and re.fullmatch(r"\([^()]*\)", text):
-        return Labelled("xyzw", numbers, notices=("the numbers were read as Unity's x, y, z, w",))
+        return LabelledRotation(
+            "xyzw", numbers, notices=("the numbers were read as Unity's x, y, z, w",)
+        )
     raise _doubt(numbers, part, frame)
 
 
@@ -183,4 +187,4 @@ def _units(angles: list[float], degrees: bool | None) -> list[bool]:
     """Degrees or not, the likelier first."""
     if degrees is not None or not within_a_turn(angles):
         return [degrees is not False]
-    return [False, True] if Labelled("ypr", angles).may_be_radians else [True, False]
+    return [False, True] if LabelledRotation("ypr", angles).may_be_radians else [True, False]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from viewer.errors import UsageError
-from viewer.notation.labelled import Labelled
+from viewer.notation.labelled import LabelledRotation
 from viewer.notation.numerals import DECIMAL, NUMBER, UNIT, has_pi, in_degrees, value
 from viewer.rotation.checks import FAR_OFF
 
@@ -34,7 +34,7 @@ def field_groups(text: str) -> Iterator[list[re.Match[str]]]:
         yield run
 
 
-def named_rotations(text: str) -> Iterator[tuple[int, int, Labelled]]:
+def named_rotations(text: str) -> Iterator[tuple[int, int, LabelledRotation]]:
     """Each quaternion, and each yaw, pitch and roll, with its start and end in lower-case text."""
     for run in field_groups(text):
         start, end = run[0].start(), run[-1].end()
@@ -49,7 +49,7 @@ def named_rotations(text: str) -> Iterator[tuple[int, int, Labelled]]:
             raise UsageError(f"a quaternion needs w, x, y and z once each; got {', '.join(names)}")
 
 
-def _four_named(run: list[re.Match[str]], wxyz: list[float], text: str) -> Labelled:
+def _four_named(run: list[re.Match[str]], wxyz: list[float], text: str) -> LabelledRotation:
     """A quaternion, unless w is an angle and the rest its axis, as in Blender's panel."""
     angles = {
         field["name"]: unit for field in run if (unit := in_degrees(_spaced(field))) is not None
@@ -60,10 +60,10 @@ def _four_named(run: list[re.Match[str]], wxyz: list[float], text: str) -> Label
     said = re.search(r"axis[\s_-]?angle|angle[\s_-]?axis", text)
     if angles or (said and not surely_unit(wxyz)):
         return turn_of_w(wxyz, angles.get("w"), text)
-    return Labelled("wxyz", wxyz)
+    return LabelledRotation("wxyz", wxyz)
 
 
-def turn_of_w(wxyz: list[float], degrees: bool | None, text: str) -> Labelled:
+def turn_of_w(wxyz: list[float], degrees: bool | None, text: str) -> LabelledRotation:
     written = with_unit("axis-angle", [*wxyz[1:], wxyz[0]], degrees, text)
     notice = "w was read as an angle, and x, y and z as its axis"
     return replace(written, notices=(notice, *written.notices))
@@ -78,7 +78,7 @@ def surely_unit(wxyz: list[float]) -> bool:
     return abs(math.hypot(*wxyz) - 1) < min(abs(math.hypot(*wxyz[1:]) - 1), FAR_OFF)
 
 
-def scattered_angles(text: str) -> Labelled | None:
+def scattered_angles(text: str) -> LabelledRotation | None:
     """One yaw, one pitch and one roll with other fields between, as in an autopilot's log."""
     fields = [each for each in _FIELD.finditer(text) if each["name"][1:] and not each["owner"]]
     if sorted(each["name"] for each in fields) != ["pitch", "roll", "yaw"]:
@@ -88,22 +88,28 @@ def scattered_angles(text: str) -> Labelled | None:
     return replace(written, notices=(notice, *written.notices))
 
 
-def _named_angles(ypr: list[float], fields: str, text: str) -> Labelled:
+def _named_angles(ypr: list[float], fields: str, text: str) -> LabelledRotation:
     """A unit outside the three fields counts only if no other number could own it."""
     degrees = in_degrees(fields.replace("_", " "))
     if degrees is None and len(re.findall(NUMBER, text)) == 3:
         if (degrees := in_degrees(text)) is False and re.match(rf"{UNIT} ?=", text):
-            return Labelled("ypr", ypr, False, notices=("the name was taken to mean radians",))
-    elif degrees is None and "rad" in text and not Labelled("ypr", ypr).may_be_radians:
-        return Labelled("ypr", ypr, notices=("yaw, pitch and roll were read as degrees",))
+            return LabelledRotation(
+                "ypr", ypr, False, notices=("the name was taken to mean radians",)
+            )
+    elif degrees is None and "rad" in text and not LabelledRotation("ypr", ypr).may_be_radians:
+        return LabelledRotation("ypr", ypr, notices=("yaw, pitch and roll were read as degrees",))
     return with_unit("ypr", ypr, degrees, fields)
 
 
-def with_unit(label: str, numbers: list[float], degrees: bool | None, text: str) -> Labelled:
+def with_unit(
+    label: str, numbers: list[float], degrees: bool | None, text: str
+) -> LabelledRotation:
     """Angles that are written with π, and name no unit, are radians."""
     if degrees is None and has_pi(text):
-        return Labelled(label, numbers, False, notices=("angles with π were read as radians",))
-    return Labelled(label, numbers, degrees)
+        return LabelledRotation(
+            label, numbers, False, notices=("angles with π were read as radians",)
+        )
+    return LabelledRotation(label, numbers, degrees)
 
 
 def under_heading(text: str) -> str | None:
@@ -117,7 +123,7 @@ def under_heading(text: str) -> str | None:
     return " ".join([*fields, *sorted(set(units))])
 
 
-def our_json(text: str) -> Labelled | None:
+def our_json(text: str) -> LabelledRotation | None:
     try:
         whole = json.loads(text, parse_int=float)
     except (ValueError, RecursionError):
@@ -126,11 +132,11 @@ def our_json(text: str) -> Labelled | None:
         case {"wxyz": list(numbers)} | {"matches": [{"wxyz": list(numbers)}, *_]}:
             if not all(isinstance(each, float) for each in numbers):
                 raise UsageError("the JSON's wxyz must be a list of 4 numbers")
-            return Labelled("wxyz", numbers, frame=str(whole.get("frame") or "") or None)
+            return LabelledRotation("wxyz", numbers, frame=str(whole.get("frame") or "") or None)
     return None
 
 
-def sum_of_terms(text: str) -> Labelled | None:
+def sum_of_terms(text: str) -> LabelledRotation | None:
     """Eigen's `0i + -0.7j + 0k + 0.7`, and the same terms in any other order."""
     term = rf"([+-]?) ?([+-]?(?:{DECIMAL}|nan|inf)) ?\*?([ijk]?) ?"
     body = re.split("[:=]", text)[-1].strip(" ();")
@@ -140,4 +146,4 @@ def sum_of_terms(text: str) -> Labelled | None:
     parts = {unit: float(sign + "1") * float(number) for sign, number, unit in terms}
     if len(parts) < len(terms):
         return None
-    return Labelled("wxyz", [parts.get(unit, 0.0) for unit in ("", "i", "j", "k")])
+    return LabelledRotation("wxyz", [parts.get(unit, 0.0) for unit in ("", "i", "j", "k")])

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from viewer.errors import UsageError
-from viewer.notation.labelled import Labelled, Program
+from viewer.notation.labelled import LabelledRotation, Program
 from viewer.notation.numerals import NUMBER, UNIT, in_degrees, numbers_in, quoted, value
 
 # Anything that begins like a number. `numbers_in` is the judge of it.
@@ -41,7 +41,7 @@ def attribute(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Form:
+class PasteFormat:
     program: Program
     pattern: str
     label: str
@@ -59,7 +59,7 @@ class Form:
     axes: str = ""
     """What the program calls the unit vectors along x, y and z, and then their opposites."""
     doubt: str | None = None
-    read: Callable[[str, str], Labelled] | None = None
+    read: Callable[[str, str], LabelledRotation] | None = None
     """From the body and the whole text, for a form that the other columns cannot describe."""
 
     @cached_property
@@ -82,12 +82,12 @@ class Form:
             else:
                 yield *found.span(), found["body"]
 
-    def meaning(self, body: str, text: str) -> Labelled:
+    def meaning(self, body: str, text: str) -> LabelledRotation:
         written = self.read(body, text) if self.read else self._plain(body.lower())
         doubts = (self.doubt,) if self.doubt else ()
         return replace(written, program=self.program, notices=(*doubts, *written.notices))
 
-    def _plain(self, body: str) -> Labelled:
+    def _plain(self, body: str) -> LabelledRotation:
         kind, _, order = self.label.rpartition(" ")
         if self.by_axis and (given := re.search(r"""(order ?= ?)?["'] ?([xyz]{3}) ?["']""", body)):
             order, body = given[2], body.replace(given[0], " ")
@@ -104,7 +104,9 @@ class Form:
             numbers = [numbers["xyz".index(axis)] for axis in order]
         elif self.layout:
             numbers = [numbers[self.layout.index(at)] for at in sorted(self.layout) if at != "_"]
-        return Labelled(f"{kind} {order}".strip(), numbers, self.degrees if said is None else said)
+        return LabelledRotation(
+            f"{kind} {order}".strip(), numbers, self.degrees if said is None else said
+        )
 
     def _by_name(self, body: str) -> list[float]:
         """Numbers with no name come first. A name that is left out is 0."""

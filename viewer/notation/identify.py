@@ -50,10 +50,10 @@ class Identification:
 
 def identify(numbers: ArrayLike, pose: Rotation, frame: Frame) -> Identification:
     """Rank the readings of the numbers by their angle from `pose`, an opengl attitude."""
-    return Readings(numbers, frame).rank(pose)
+    return Interpretations(numbers, frame).rank(pose)
 
 
-class Readings:
+class Interpretations:
     """Every attitude that some numbers could mean. Built once, then quick to rank."""
 
     def __init__(self, numbers: ArrayLike, frame: Frame) -> None:

@@ -17,7 +17,7 @@ _MOST_RADIANS = 4 * np.pi
 
 
 @dataclass(frozen=True)
-class Reading:
+class Interpretation:
     words: str
     rarity: float
     """0 for the usual way. It decides between readings that fit about equally well."""
@@ -35,7 +35,7 @@ class Reading:
         return self.words, self.rarity
 
 
-def readings_of(numbers: Array) -> tuple[Array, list[Reading], list[str]]:
+def readings_of(numbers: Array) -> tuple[Array, list[Interpretation], list[str]]:
     """The numbers that carry the rotation, their plausible readings, and any notices."""
     if numbers.shape not in [(3,), (4,), (9,), (12,), (16,)]:
         raise UsageError(f"a rotation has 3, 4, 9, 12 or 16 numbers, not {numbers.size}")
@@ -49,7 +49,7 @@ def readings_of(numbers: Array) -> tuple[Array, list[Reading], list[str]]:
     return _of_matrix(numbers)
 
 
-def own_angles(numbers: Array, frame: Frame) -> Iterator[Reading]:
+def own_angles(numbers: Array, frame: Frame) -> Iterator[Interpretation]:
     """A frame's yaw, pitch and roll, where they are none of the 24 conventions."""
 
     def read(listed: str, scale: float, angles: Array) -> Array:
@@ -59,7 +59,7 @@ def own_angles(numbers: Array, frame: Frame) -> Iterator[Reading]:
     if len(numbers) == 3 and not frame.ypr.is_plain:
         for name, scale in _units(numbers):
             for listed in ("yaw, pitch, roll", "roll, pitch, yaw", "pitch, yaw, roll"):
-                yield Reading(f"{listed} in {name}", 0.12, partial(read, listed, scale))
+                yield Interpretation(f"{listed} in {name}", 0.12, partial(read, listed, scale))
 
 
 def _units(angles: Array) -> list[tuple[str, float]]:
@@ -67,7 +67,7 @@ def _units(angles: Array) -> list[tuple[str, float]]:
     return [each for each in _UNITS.items() if each[1] < 1 or np.abs(angles).max() <= _MOST_RADIANS]
 
 
-def _of_three(numbers: Array) -> Iterator[Reading]:
+def _of_three(numbers: Array) -> Iterator[Interpretation]:
     def euler(convention: Convention, listed: str, scale: float, angles: Array) -> Array:
         if listed != convention.axes:
             angles = angles[[listed.index(axis) for axis in convention.axes]]
@@ -81,20 +81,20 @@ def _of_three(numbers: Array) -> Iterator[Reading]:
             axes = convention.axes
             rarity = 2.0 if convention.proper else 1.2 if axes[1] == "y" else 1.6
             words = f"Euler angles in {name} ({convention})"
-            yield Reading(
+            yield Interpretation(
                 words, rarity, partial(euler, convention, axes, scale), (convention, axes)
             )
             # Unity, three.js and Blender list x, y, z, whatever order they turn in.
             if convention.intrinsic and not convention.proper and axes[1] != "y":
                 words = f"Euler angles in {name} ({convention}, listed x, y, z)"
                 read = partial(euler, convention, "xyz", scale)
-                yield Reading(words, 1.8, read, (convention, "xyz"))
-        yield Reading(
+                yield Interpretation(words, 1.8, read, (convention, "xyz"))
+        yield Interpretation(
             f"rotation vector in {name}", 0.5 if scale == 1 else 1.5, partial(rotvec, scale)
         )
 
 
-def _of_four(numbers: Array) -> Iterator[Reading]:
+def _of_four(numbers: Array) -> Iterator[Interpretation]:
     def reorder(order: str, q: Array) -> Array:
         return checks.unit_quaternion(q[[order.index(part) for part in "wxyz"]])[0]
 
@@ -104,21 +104,23 @@ def _of_four(numbers: Array) -> Iterator[Reading]:
     is_unit = _off_unit(numbers) <= checks.FAR_OFF
     for order in ("wxyz", "xyzw"):
         words = f"{'' if is_unit else 'unnormalised '}quaternion {order}"
-        yield Reading(words, 0 if is_unit else 3, partial(reorder, order))
+        yield Interpretation(words, 0 if is_unit else 3, partial(reorder, order))
     for angle_at, words in ((3, "axis, then angle"), (0, "angle, then axis")):
         axis = np.delete(numbers, angle_at)
         # Four numbers of length 1 are hardly ever that by chance.
         if axis.any() and (not is_unit or _off_unit(axis) < _off_unit(numbers)):
             for name, scale in _units(numbers[angle_at]):
                 rarity = 2.0 if is_unit or _off_unit(axis) > checks.FAR_OFF else 0.5
-                yield Reading(f"{words}, in {name}", rarity, partial(axis_angle, angle_at, scale))
+                yield Interpretation(
+                    f"{words}, in {name}", rarity, partial(axis_angle, angle_at, scale)
+                )
 
 
 def _off_unit(vector: Array) -> float:
     return float(abs(np.linalg.norm(vector) - 1))
 
 
-def _of_matrix(numbers: Array) -> tuple[Array, list[Reading], list[str]]:
+def _of_matrix(numbers: Array) -> tuple[Array, list[Interpretation], list[str]]:
     size = {9: "3×3", 12: "3×4", 16: "4×4"}[len(numbers)]
     grid = matrix_layout(numbers)
     q, notices = checks.quaternion_of_matrix(grid[:3, :3])
@@ -127,10 +129,10 @@ def _of_matrix(numbers: Array) -> tuple[Array, list[Reading], list[str]]:
     by_rows = grid.shape == (3, 4) or bool(grid[:3, 3:].any())
     readings = []
     if by_rows or not by_columns:
-        readings.append(Reading(f"{size} matrix by rows", 0, np.copy))
+        readings.append(Interpretation(f"{size} matrix by rows", 0, np.copy))
     if by_columns or not by_rows:
         readings.append(
-            Reading(f"{size} matrix by columns (transposed)", 0.3, quaternion.conjugate)
+            Interpretation(f"{size} matrix by columns (transposed)", 0.3, quaternion.conjugate)
         )
     return q, readings, notices
 

@@ -26,7 +26,7 @@ class Program:
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledRotation:
     label: str
     """A label of the text forms, or "columns" for a matrix listed by columns."""
     numbers: list[float]
@@ -60,7 +60,7 @@ def labelled_text(label: str, numbers: list[float], degrees: bool, decimals: int
     words = spell(numbers, decimals)
     if label == "matrix":
         return "matrix: " + "  ".join(" ".join(words[row : row + 3]) for row in (0, 3, 6))
-    written = Labelled(label, [float(word) for word in words])
+    written = LabelledRotation(label, [float(word) for word in words])
     # Most people write a rotation vector in radians.
     unit = " rad" if not degrees else " deg" * (written.may_be_radians or label == "rotvec")
     return f"{label}: {' '.join(words)}{unit}"

@@ -8,7 +8,7 @@ from itertools import permutations
 from viewer.errors import UsageError, unknown_name
 from viewer.notation.choices import EXAMPLE, Ambiguous, either_kind, in_rows
 from viewer.notation.fields import surely_unit, turn_of_w, with_unit
-from viewer.notation.labelled import Labelled
+from viewer.notation.labelled import LabelledRotation
 from viewer.notation.numerals import NUMBER, UNIT, in_degrees, numbers_in, quoted
 from viewer.rotation.euler import Convention
 
@@ -32,7 +32,7 @@ _NEGATED = r"[a-z]-[.0-9]|\b(?:inver|conjugate|transpose|not\b|jpl)"
 _INNER_WORDS = {"axis-angle": "angle", "look-at": "up"}
 
 
-def read_label(text: str) -> Labelled | None:
+def read_label(text: str) -> LabelledRotation | None:
     """What tidied, lower-case text means, if it opens with a label."""
     # Names that only repeat the order of a rotation vector or of roll, pitch and yaw.
     if re.match(r"rpy|rot(?:ation)?.?vec", text) and re.findall(_AXIS_NAME, text) == [*"xyz"]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from viewer.errors import UsageError
 from viewer.notation.choices import check_named_quaternion
 from viewer.notation.fields import named_rotations, our_json, scattered_angles, sum_of_terms
-from viewer.notation.labelled import Labelled
+from viewer.notation.labelled import LabelledRotation
 from viewer.notation.numerals import NUMBER, UNIT, in_degrees, quoted, value
 
 # Methods that give the same rotation in another form, and calls that only hold or show one.
@@ -32,11 +32,11 @@ _ANOTHER = re.compile(
 class _Found:
     start: int
     end: int
-    written: Labelled
+    written: LabelledRotation
     is_call: bool = False
 
 
-def recognise(text: str) -> Labelled | None:
+def recognise(text: str) -> LabelledRotation | None:
     """What tidied text means, if it has a known form or names its numbers."""
     if ours := our_json(text):
         return ours

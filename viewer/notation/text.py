@@ -14,7 +14,7 @@ from viewer.arrays import Array
 from viewer.errors import UsageError, unknown_name
 from viewer.notation.choices import EXAMPLE, Ambiguous, read_unlabelled
 from viewer.notation.fields import field_groups, under_heading
-from viewer.notation.labelled import COUNTS, FULL_TURN, Labelled, labelled_text
+from viewer.notation.labelled import COUNTS, FULL_TURN, LabelledRotation, labelled_text
 from viewer.notation.labels import LABELS, read_label
 from viewer.notation.numerals import WrongCount, numbers_in, tidy, value, with_decimal_points
 from viewer.notation.program_output import has_known_form, numbers_of_known_form, recognise
@@ -146,7 +146,7 @@ def _parse(text: str, frame: Frame, radians: bool) -> Parsed:
     return Parsed(rotation, None, (*parsed.notices, notice))
 
 
-def _meaning(text: str, frame: Frame) -> Labelled:
+def _meaning(text: str, frame: Frame) -> LabelledRotation:
     lower = text.lower()
     known = None if re.fullmatch(_PLAINLY_OURS, lower) else recognise(text)
     if written := known or read_label(lower):
@@ -155,7 +155,7 @@ def _meaning(text: str, frame: Frame) -> Labelled:
     return (table and recognise(table)) or read_unlabelled(lower, frame)
 
 
-def _doubts_of_unit(written: Labelled) -> list[str]:
+def _doubts_of_unit(written: LabelledRotation) -> list[str]:
     if written.may_be_radians:
         return [f"{MAY_BE_RADIANS}: add 'rad' if they are"]
     if written.degrees is False and any(abs(angle) > FULL_TURN for angle in written.angles):
@@ -167,7 +167,7 @@ def _with_notices(parsed: Parsed, *notices: str) -> Parsed:
     return replace(parsed, notices=(*notices, *parsed.notices))
 
 
-def _build(written: Labelled, frame: Frame) -> Parsed:
+def _build(written: LabelledRotation, frame: Frame) -> Parsed:
     label, numbers, degrees = written.label, np.array(written.numbers), written.degrees is not False
     counts = COUNTS.get(label, (3,))
     if len(numbers) not in counts:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.palette import Color
-from viewer.tracks.correction import Mending
-from viewer.tracks.playback import Reel
+from viewer.tracks.correction import Correction
+from viewer.tracks.playback import PlaybackTrack
 
 BUILT_IN = ("airplane", "quadcopter", "camera", "phone", "axes")
 
@@ -37,18 +37,18 @@ class Held:
         return self.attitudes.mean() if self.is_cloud else self.attitudes
 
 
-Mover = Keyed | Reel | Held | None
+Mover = Keyed | PlaybackTrack | Held | None
 """None is the hand, which shares its body with the keyframes' own method."""
 
 
-class Trim(NamedTuple):
+class BodySettings(NamedTuple):
     """What a user can change in a body. It holds no model or log, so undo keeps none alive."""
 
     label: str
     model: str
     color: Color
     shown: bool
-    mending: Mending | None
+    mending: Correction | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +64,8 @@ class Body:
     """Stays the same through every change to it."""
 
     @property
-    def reel(self) -> Reel | None:
-        return self.mover if isinstance(self.mover, Reel) else None
+    def reel(self) -> PlaybackTrack | None:
+        return self.mover if isinstance(self.mover, PlaybackTrack) else None
 
     @property
     def stance(self) -> Rotation | None:
@@ -74,15 +74,15 @@ class Body:
         return _NOSE_UP if winged and self.reel and self.reel.log.tailsitter else None
 
     @property
-    def trim(self) -> Trim:
+    def trim(self) -> BodySettings:
         mending = self.reel.mending if self.reel else None
-        return Trim(self.label, self.model, self.color, self.shown, mending)
+        return BodySettings(self.label, self.model, self.color, self.shown, mending)
 
-    def trimmed(self, trim: Trim) -> "Body":
+    def trimmed(self, trim: BodySettings) -> "Body":
         label, model, color, shown, mending = trim
         body = replace(self, label=label, model=model, color=color, shown=shown)
         return body.mended(mending) if mending and mending != self.trim.mending else body
 
-    def mended(self, mending: Mending) -> "Body":
+    def mended(self, mending: Correction) -> "Body":
         assert self.reel
         return replace(self, mover=replace(self.reel, mending=mending))

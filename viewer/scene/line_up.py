@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class LiningUp:
+class LineUpState:
     keys: tuple[int, int]
     """Those of the two bodies, A and B."""
     stretch: tuple[float, float] | None = None

@@ -7,7 +7,7 @@ HISTORY_SECONDS = 20.0
 
 
 @dataclass(frozen=True)
-class Stream:
+class LiveStatus:
     has_numbers: bool = False
     """Whether a line has come that may hold an attitude, read or not."""
     unread: tuple[str, ...] = ()

@@ -14,7 +14,7 @@ AXES = ("+x", "-x", "+y", "-y", "+z", "-z")
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class PlacedModel:
     model: Model
     bounds: Bounds
     up: str
@@ -29,7 +29,7 @@ class Subject:
     """The nodes that can turn about their own x axes."""
 
     @classmethod
-    def of(cls, model: Model) -> "Subject":
+    def of(cls, model: Model) -> "PlacedModel":
         return cls(model, framing(model.parts), model.up, model.forward)
 
     @cached_property
@@ -45,7 +45,7 @@ class Subject:
     def visible_parts(self) -> list[Part]:
         return [part for index, part in enumerate(self.model.parts) if index not in self.hidden]
 
-    def aligned(self, up: str | None, forward: str | None) -> "Subject":
+    def aligned(self, up: str | None, forward: str | None) -> "PlacedModel":
         """Standing and pointing along these axes of the file. One left out makes way if it must."""
         up, forward = checked_axes(up, forward)
         if not forward and up and up[1] == self.forward[1]:

@@ -11,7 +11,7 @@ _RECENT_FILES = 8
 
 
 @dataclass
-class Grip:
+class DragSettings:
     """How a drag turns the model."""
 
     style: str = STYLES[0]
@@ -20,7 +20,7 @@ class Grip:
 
 @dataclass
 class Preferences:
-    grip: Grip = field(default_factory=Grip)
+    grip: DragSettings = field(default_factory=DragSettings)
     degrees: bool = True
     theme: str = THEMES[0]
     text_size: float = 1.0

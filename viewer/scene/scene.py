@@ -9,13 +9,13 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.rotation.rotation import Rotation
 from viewer.scene.attitude import Attitude
-from viewer.scene.body import Body, Keyed, Trim
+from viewer.scene.body import Body, BodySettings, Keyed
 from viewer.scene.camera import Camera
-from viewer.scene.line_up import LiningUp
+from viewer.scene.line_up import LineUpState
 from viewer.scene.motion import Gesture, Motion
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 from viewer.scene.timeline import KeyedPath, Keys, Timeline, path_through
-from viewer.tracks.playback import Reel
+from viewer.tracks.playback import PlaybackTrack
 
 UNDO_STEPS = 1000
 KINDS = ("attitude", "follow", "path")
@@ -28,7 +28,7 @@ class Snapshot:
 
     attitude: Attitude
     keys: Keys
-    trims: dict[int, Trim]
+    trims: dict[int, BodySettings]
     lead: int
     """Bodies go by their keys."""
     of_logs: bool
@@ -36,7 +36,7 @@ class Snapshot:
 
 @dataclass
 class Scene:
-    models: dict[str, Subject]
+    models: dict[str, PlacedModel]
     """The built-in ones by their names, and files by their paths."""
     bodies: tuple[Body, ...] = field(default_factory=lambda: (Body(),))
     """Either the hand's and its keyframes' ghosts, or one for every track of every open log."""
@@ -46,7 +46,7 @@ class Scene:
     home: Attitude = field(default_factory=Attitude)
     """Where reset goes."""
     timeline: Timeline = field(default_factory=Timeline)
-    lining_up: LiningUp | None = None
+    lining_up: LineUpState | None = None
     undo: deque[Snapshot] = field(default_factory=lambda: deque(maxlen=UNDO_STEPS))
     redo: list[Snapshot] = field(default_factory=list)
 
@@ -72,12 +72,12 @@ class Scene:
         return [body for body in self.bodies if body.shown and body is not self.lead]
 
     @property
-    def played(self) -> list[tuple[Body, Reel]]:
+    def played(self) -> list[tuple[Body, PlaybackTrack]]:
         """The logs and streams on show, the lead first."""
         return [(body, body.reel) for body in (self.lead, *self.ghosts) if body.reel]
 
     @property
-    def travellers(self) -> list[tuple[Body, Reel]]:
+    def travellers(self) -> list[tuple[Body, PlaybackTrack]]:
         """Those of them that have positions. The others are drawn where the first of these is."""
         return [(body, reel) for body, reel in self.played if reel.has_positions]
 
@@ -91,12 +91,12 @@ class Scene:
         return self.kind_wanted if self.kind_wanted == KINDS[0] or self.travellers else KINDS[0]
 
     @property
-    def subject(self) -> Subject:
+    def subject(self) -> PlacedModel:
         """The lead's model."""
         return self.models[self.lead.model]
 
     @subject.setter
-    def subject(self, subject: Subject) -> None:
+    def subject(self, subject: PlacedModel) -> None:
         self.models[self.lead.model] = subject
 
     @property

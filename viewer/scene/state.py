@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from viewer.rotation.frames import OPENGL, Frame
 from viewer.rotation.rotation import Rotation
 from viewer.scene.dialogs import Dialog, Notice
-from viewer.scene.live_status import Stream
+from viewer.scene.live_status import LiveStatus
 from viewer.scene.nose import NoseCheck
-from viewer.scene.preferences import Grip, Preferences
+from viewer.scene.preferences import DragSettings, Preferences
 from viewer.scene.scene import Scene
 from viewer.scene.screen import LESSON_WIDTH, PANEL_WIDTH, Layout, Rect, Screen
 
@@ -19,7 +19,7 @@ PAGES = ("Rotation", "Identify", "Model", "Track", "Lessons")
 
 
 @dataclass
-class Lecture:
+class LessonProgress:
     """The place that has been reached in a lesson."""
 
     name: str
@@ -31,7 +31,7 @@ class Lecture:
     dials: dict[str, float] = field(default_factory=dict)
     achieved: bool = False
     columns: int = 1
-    grip: Grip = field(default_factory=Grip)
+    grip: DragSettings = field(default_factory=DragSettings)
 
 
 @dataclass
@@ -56,8 +56,8 @@ class State:
     """An orientation on offer, shown as a ghost."""
     export_frame: Frame = OPENGL
     nose: NoseCheck = field(default_factory=NoseCheck)
-    stream: Stream = field(default_factory=Stream)
-    lecture: Lecture | None = None
+    stream: LiveStatus = field(default_factory=LiveStatus)
+    lecture: LessonProgress | None = None
     dialog: Dialog | None = None
     notices: list[Notice] = field(default_factory=list)
     requests: list[object] = field(default_factory=list)
@@ -85,7 +85,7 @@ class State:
         return self.layout.scene.columns(max(columns, 1 + (self.scene.attitude.mode == "compare")))
 
     @property
-    def grip(self) -> Grip:
+    def grip(self) -> DragSettings:
         """A lesson has its own."""
         return self.lecture.grip if self.lecture else self.preferences.grip
 

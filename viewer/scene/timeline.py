@@ -13,16 +13,16 @@ from viewer.rotation.euler import Convention
 from viewer.rotation.frames import Frame
 from viewer.rotation.interpolation import Curve, fit
 from viewer.rotation.rotation import Rotation
-from viewer.tracks.plot_data import Profile
+from viewer.tracks.plot_data import PlotData
 
 
 @dataclass(frozen=True)
-class Key:
+class Keyframe:
     time: float
     orientation: Rotation
 
 
-Keys = tuple[Key, ...]
+Keys = tuple[Keyframe, ...]
 Stretch = tuple[float, float]
 """A start and an end on the timeline's clock."""
 
@@ -38,8 +38,8 @@ class KeyedPath:
     convention: Convention
 
     @cached_property
-    def profile(self) -> Profile:
-        return Profile(self.times, self.curve.at(self.times), self.convention)
+    def profile(self) -> PlotData:
+        return PlotData(self.times, self.curve.at(self.times), self.convention)
 
     def at(self, time: ArrayLike) -> Rotation:
         return self.frame.to_opengl(self.curve.at(time))
@@ -58,7 +58,7 @@ def path_through(keys: Keys, method: str, frame: Frame, convention: Convention) 
 
 
 @dataclass(frozen=True)
-class Plots:
+class PlotSettings:
     """What the user has asked to see of the motion."""
 
     chosen: tuple[str, ...] | None = None
@@ -71,7 +71,7 @@ class Plots:
     zoomed: Stretch | None = None
 
 
-class Film(NamedTuple):
+class VideoRequest(NamedTuple):
     """A video that has been asked for."""
 
     path: Path
@@ -94,11 +94,11 @@ class Timeline:
     speed: float = 1.0
     loop: bool = False
     trails: bool = True
-    selected: Key | None = None
+    selected: Keyframe | None = None
     selection: Stretch | None = None
     """A stretch to loop, export, record or line up."""
-    plots: Plots = field(default_factory=Plots)
-    film: Film | None = None
+    plots: PlotSettings = field(default_factory=PlotSettings)
+    film: VideoRequest | None = None
     """Until the application has begun to record it."""
 
     @property

@@ -18,13 +18,13 @@ from viewer.scene.timeline import KeyedPath
 from viewer.staging import actors, attitude_cloud, guides
 from viewer.staging.actors import NOSE, WING_TIP
 from viewer.staging.gimbal import gimbal_marks, ring_points
-from viewer.staging.picture import Actor, Label, Mark, Stage, Stroke
+from viewer.staging.picture import Actor, Label, Mark, Stroke, Viewport
 
 _LOG_TRAIL_SECONDS = 2.0
 _CLOSE_UP = 2.5  # Zoomed in further than this, the ground and the body axes are only clutter.
 
 
-def stages(state: State) -> list[Stage]:
+def stages(state: State) -> list[Viewport]:
     mode = state.scene.attitude.mode
     if mode != "compare":
         return [_stage(state, state.layout.scene, mode == "euler")]
@@ -55,7 +55,7 @@ def key_trails(path: KeyedPath, color: Color) -> tuple[Mark, ...]:
     return _trails(path.matrix_at(path.times), color)
 
 
-def _stage(state: State, viewport: Rect, in_gimbal: bool) -> Stage:
+def _stage(state: State, viewport: Rect, in_gimbal: bool) -> Viewport:
     scene, lead = state.scene, _lead_marks(state, in_gimbal)
     if scene.kind != "attitude":
         from viewer.staging import path_scenes
@@ -66,7 +66,7 @@ def _stage(state: State, viewport: Rect, in_gimbal: bool) -> Stage:
         marks += [mark for mark in _companions(state) if state.ui or isinstance(mark, Actor)]
         marks += attitude_cloud.clouds(state)
     rings = ring_points(scene.attitude, 3).reshape(-1, 3) if in_gimbal else None
-    return Stage(viewport, scene.camera, marks, legend=attitude_cloud.legend(state), rings=rings)
+    return Viewport(viewport, scene.camera, marks, legend=attitude_cloud.legend(state), rings=rings)
 
 
 def _lead_marks(state: State, in_gimbal: bool) -> list[Mark]:

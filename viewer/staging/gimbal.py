@@ -18,7 +18,7 @@ from viewer.scene import palette
 from viewer.scene.attitude import Attitude
 from viewer.scene.bounds import Bounds
 from viewer.scene.model import Material, Mesh, Model, Node
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 from viewer.staging.picture import Actor, Label, Mark, Stroke, arc, arrow, dashed
 
 RADII = (1.19, 1.11, 1.03)
@@ -89,7 +89,7 @@ def _outer_axis(direction: tuple[float, ...], width: float) -> Stroke:
 
 
 @cache
-def _ring(ring: int) -> Subject:
+def _ring(ring: int) -> PlacedModel:
     radius, socket = RADII[ring], _SOCKETS[ring]
     around = np.linspace(0, 2 * np.pi, 7)
     hoop = _revolved(radius + _TUBE * np.cos(around), _TUBE * np.sin(around), 56, _Y_TO_Z)
@@ -108,7 +108,7 @@ def _ring(ring: int) -> Subject:
         material=Material(roughness=0.35),
     )
     as_modelled = Bounds(-np.ones(3), np.ones(3), 1.0)
-    return Subject(Model("ring", Node(meshes=[mesh])), as_modelled, "+y", "-z", watertight=True)
+    return PlacedModel(Model("ring", Node(meshes=[mesh])), as_modelled, "+y", "-z", watertight=True)
 
 
 def _revolved(radii: Array, heights: Array, sides: int, turn: Array) -> tuple[Array, Array, Array]:

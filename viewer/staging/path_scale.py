@@ -12,8 +12,8 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.scene.camera import Camera
 from viewer.scene.scene import Scene
-from viewer.tracks.playback import Reel
-from viewer.tracks.trajectory import Way
+from viewer.tracks.playback import PlaybackTrack
+from viewer.tracks.trajectory import Trajectory
 
 PATH_RADIUS = 1.25
 _FOLLOWED_SECONDS = 0.9  # How long the body takes to cross a world unit, at its usual pace.
@@ -23,7 +23,7 @@ _HIGHEST = 1.05  # World units. The scale grows with the height, so that the gro
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class PathScale:
     box: Array
     ground: float
     pace: float
@@ -41,7 +41,7 @@ class Chart:
     centre: tuple[float, ...]
     scale: float
     """The length of a world unit."""
-    survey: Survey
+    survey: PathScale
 
     def __call__(self, places: Array) -> Array:
         return (places - self.centre) / self.scale
@@ -75,13 +75,13 @@ def riding_along(scene: Scene, zoom: float) -> Chart:
     return Chart(tuple(place), float(scale / zoom), survey)
 
 
-def outline(way: Way, camera: Camera) -> Array:
+def outline(way: Trajectory, camera: Camera) -> Array:
     """Fractional indices that draw the whole of it, finer for each doubling of the zoom."""
     return _outline(way, _POINTS_ON_A_PATH << int(np.clip(np.log2(camera.zoom) - 1, 0, 4)))
 
 
 @lru_cache(maxsize=8)
-def _outline(way: Way, points: int) -> Array:
+def _outline(way: Trajectory, points: int) -> Array:
     return way.every((way.length or 1) / points)
 
 
@@ -97,7 +97,7 @@ def extremes(scene: Scene) -> Array:
 
 
 @lru_cache(maxsize=2)
-def _survey(reels: tuple[Reel, ...]) -> Survey:
+def _survey(reels: tuple[PlaybackTrack, ...]) -> PathScale:
     first, way = reels[0], reels[0].way
     # One that lies far from the first has another origin, and would shrink both to dots.
     boxes = [reel.way.box for reel in reels if _near(way.box, reel.way.box)]
@@ -108,7 +108,7 @@ def _survey(reels: tuple[Reel, ...]) -> Survey:
     else:  # A flight dips a little below where it took off, if only by its barometer.
         ground = start if start - low[1] < 0.15 * (high[1] - low[1]) else low[1]
     unit = "m" if first.log.in_metres else "units"
-    return Survey(np.array([low, high]), float(ground), way.pace, unit)
+    return PathScale(np.array([low, high]), float(ground), way.pace, unit)
 
 
 def _near(a: Array, b: Array) -> bool:

@@ -16,15 +16,15 @@ from viewer.scene import palette
 from viewer.scene.body import Body
 from viewer.scene.camera import Camera
 from viewer.scene.palette import Color
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 from viewer.scene.scene import Scene
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
 from viewer.staging import actors, ground, path_scale
 from viewer.staging.path_scale import Chart
-from viewer.staging.picture import Actor, Label, Mark, Stage, Stroke, carried
-from viewer.tracks.playback import Reel
-from viewer.tracks.trajectory import Way
+from viewer.staging.picture import Actor, Label, Mark, Stroke, Viewport, carried
+from viewer.tracks.playback import PlaybackTrack
+from viewer.tracks.trajectory import Trajectory
 
 # In world units, before any zoom.
 _FOLLOWED, _PRESENT, _COPY = 0.52, 0.3, 0.115
@@ -33,7 +33,7 @@ _FOLLOWED_TRAIL, _PRESENT_TRAIL = 40.0, 1.2
 _MOST_COPIES = 60
 
 
-def follow(state: State, viewport: Rect, lead: list[Mark]) -> Stage:
+def follow(state: State, viewport: Rect, lead: list[Mark]) -> Viewport:
     """`lead` is the lead body and its guides, at the origin and of radius 1."""
     scene = state.scene
     # The wheel mostly changes the map's scale, and the body's size only a little.
@@ -44,7 +44,7 @@ def follow(state: State, viewport: Rect, lead: list[Mark]) -> Stage:
         marks += _trail(reel.way, scene.timeline.time, chart, body.color, _FOLLOWED_TRAIL, 0.05)
     camera = replace(scene.camera, zoom=lens)
     if not scene.guides:
-        return Stage(viewport, camera, marks)
+        return Viewport(viewport, camera, marks)
     foot = np.array([0, max(chart.ground, -_IN_SIGHT), 0])
     radius = float(np.sqrt(_IN_SIGHT**2 - min(chart.ground**2, 4)))
     marks += _plumb_line(chart, np.zeros(3), foot, named=True)
@@ -53,10 +53,10 @@ def follow(state: State, viewport: Rect, lead: list[Mark]) -> Stage:
             ground.grid(chart, foot, radius),
             *ground.compass(scene.attitude.frame, foot, 0.9),
         ]
-    return Stage(viewport, camera, marks, legend=ground.legend(chart, radius))
+    return Viewport(viewport, camera, marks, legend=ground.legend(chart, radius))
 
 
-def path(state: State, viewport: Rect, lead: list[Mark]) -> Stage:
+def path(state: State, viewport: Rect, lead: list[Mark]) -> Viewport:
     scene, camera, chart = state.scene, state.scene.camera, path_scale.whole_way(state.scene)
     lead = [mark for mark in lead if not isinstance(mark, Label)]
     marks = _bodies(state, chart, lead, _PRESENT / camera.zoom, np.inf)
@@ -73,13 +73,13 @@ def path(state: State, viewport: Rect, lead: list[Mark]) -> Stage:
             Label(place, f"{state.hovered_time:.2f} s", palette.TEXT, dot=True, small=True)
         )
     if not scene.guides:
-        return Stage(viewport, camera, marks)
+        return Viewport(viewport, camera, marks)
     here = chart(ways[0][0].way.at(scene.timeline.time))
     marks += _plumb_line(chart, here, ground.below(here, chart), named=False)
-    return Stage(viewport, camera, marks, legend=ground.legend(chart, _grid_radius(camera)))
+    return Viewport(viewport, camera, marks, legend=ground.legend(chart, _grid_radius(camera)))
 
 
-STAGES: dict[str, Callable[[State, Rect, list[Mark]], Stage]] = {"follow": follow, "path": path}
+STAGES: dict[str, Callable[[State, Rect, list[Mark]], Viewport]] = {"follow": follow, "path": path}
 
 
 def _bodies(state: State, chart: Chart, lead: list[Mark], size: float, reach: float) -> list[Mark]:
@@ -94,12 +94,12 @@ def _bodies(state: State, chart: Chart, lead: list[Mark], size: float, reach: fl
     return marks
 
 
-def _way_of(scene: Scene, body: Body) -> Way:
+def _way_of(scene: Scene, body: Body) -> Trajectory:
     return body.reel.way if body.reel and body.reel.has_positions else scene.travellers[0][1].way
 
 
 def _trail(
-    way: Way, time: float, chart: Chart, color: Color, length: float, step: float
+    way: Trajectory, time: float, chart: Chart, color: Color, length: float, step: float
 ) -> list[Mark]:
     """The last `length` of the way, fading with age and toward the edge of what is in sight."""
     now = way.index_at(time)
@@ -137,7 +137,11 @@ def _grid_radius(camera: Camera) -> float:
 
 @lru_cache(maxsize=2)
 def _map(
-    ways: tuple[tuple[Reel, Color], ...], chart: Chart, camera: Camera, frame: Frame, guides: bool
+    ways: tuple[tuple[PlaybackTrack, Color], ...],
+    chart: Chart,
+    camera: Camera,
+    frame: Frame,
+    guides: bool,
 ) -> tuple[Mark, ...]:
     """All that holds still as the log plays, and so is drawn only when the camera moves."""
     marks: list[Mark] = []
@@ -167,9 +171,9 @@ def _ground_in_view(chart: Chart, camera: Camera) -> Array:
 @lru_cache(maxsize=2)
 def _copies(
     lead: Body,
-    subject: Subject,
+    subject: PlacedModel,
     frame: Frame,
-    guide: Reel,
+    guide: PlaybackTrack,
     chart: Chart,
     camera: Camera,
     viewport: Rect,
@@ -189,7 +193,7 @@ def _copies(
 
 
 @lru_cache(maxsize=4)
-def _spread(way: Way, room: float) -> Array:
+def _spread(way: Trajectory, room: float) -> Array:
     """Fractional indices, no two of whose places are nearer than `room`, however the way loops."""
     indices = way.every(max(room / 3, way.length / 3000))
     places, free, chosen = way.lerp(way.places, indices), np.ones(len(indices), bool), []

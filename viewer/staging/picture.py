@@ -11,7 +11,7 @@ from viewer.arrays import Array, perpendicular, unit
 from viewer.rotation.rotation import Rotation
 from viewer.scene.camera import Camera
 from viewer.scene.palette import THEMES, Color, mixed, shade
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 from viewer.scene.screen import Rect
 
 
@@ -19,7 +19,7 @@ from viewer.scene.screen import Rect
 class Actor:
     """A model in a pose."""
 
-    subject: Subject
+    subject: PlacedModel
     orientation: Rotation | Array
     """A 3×3 matrix where it may be no true rotation."""
     position: Array = field(default_factory=lambda: np.zeros(3))
@@ -75,7 +75,7 @@ Mark = Actor | Stroke | Label
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class Viewport:
     """One viewport and all that is in it."""
 
     viewport: Rect
@@ -87,7 +87,7 @@ class Stage:
     rings: Array | None = None
     """Points all round the gimbal's rings, which labels keep clear of."""
 
-    def in_theme(self, theme: str) -> "Stage":
+    def in_theme(self, theme: str) -> "Viewport":
         if theme == THEMES[0]:
             return self
         return replace(self, marks=[_in_theme(mark, theme) for mark in self.marks])
@@ -120,7 +120,7 @@ class Stage:
 class Picture:
     """The scene's part of the window, but for its text and widgets, which are drawn on top."""
 
-    stages: list[Stage]
+    stages: list[Viewport]
     size: tuple[int, int]
     scale: float
     """Pixels to a point."""

@@ -9,7 +9,7 @@ from viewer.rotation import convention_maps
 from viewer.rotation.euler import wrap
 from viewer.rotation.frames import Frame, frame_named
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
-from viewer.tracks.loaded_track import Log
+from viewer.tracks.loaded_track import LoadedTrack
 from viewer.tracks.sampling import places_at
 from viewer.tracks.track import Track
 
@@ -24,7 +24,7 @@ def triple(numbers: Array) -> Triple:
 
 
 @dataclass(frozen=True)
-class Mending:
+class Correction:
     """mended = world · sample · mounting⁻¹, with everything in the log's own frame."""
 
     mounting: Triple = ZEROS
@@ -45,7 +45,7 @@ class Mending:
     """Seconds by which the path is held back, where the delay is the attitudes' alone."""
 
     @classmethod
-    def of(cls, change: Array, frame: Frame) -> "Mending":
+    def of(cls, change: Array, frame: Frame) -> "Correction":
         """From a map of the numbers of a log that is in `frame`: see rotation/maps.py."""
         world, mounting, inverted = convention_maps.split(change)
         turned = cls(world=triple(frame.world_ypr(from_unit_wxyz(world))), inverted=inverted)
@@ -55,10 +55,10 @@ class Mending:
         """The inverse of `of`."""
         return self.rotations(from_unit_wxyz(convention_maps.SAME), frame).as_quat("wxyz").T
 
-    def mounted(self, mounting: Rotation, frame: Frame) -> "Mending":
+    def mounted(self, mounting: Rotation, frame: Frame) -> "Correction":
         return replace(self, mounting=triple(frame.body_ypr(mounting)))
 
-    def towards(self, goal: "Mending", share: float, frame: Frame) -> "Mending":
+    def towards(self, goal: "Correction", share: float, frame: Frame) -> "Correction":
         """The goal, but with its world and its path only a share of the way there from this."""
 
         def between(start: Rotation, end: Rotation) -> Rotation:
@@ -77,7 +77,7 @@ class Mending:
     def whole_path_turn(self, frame: Frame) -> Rotation:
         return frame.world_turn(self.world) * frame.world_turn(self.path_turn)
 
-    def path_turned(self, whole: Rotation, frame: Frame) -> "Mending":
+    def path_turned(self, whole: Rotation, frame: Frame) -> "Correction":
         """So that the path turns by `whole` in all, whatever the attitudes' world does."""
         rest = frame.world_turn(self.world).inv() * whole
         return replace(self, path_turn=triple(frame.world_ypr(rest)))
@@ -99,7 +99,7 @@ class Mending:
             places = self.whole_path_turn(frame).apply(places)
         return places * self.scale + np.array(self.shift)
 
-    def heading_zeroed(self, log: Log, time: float, shown_in: Frame) -> "Mending":
+    def heading_zeroed(self, log: LoadedTrack, time: float, shown_in: Frame) -> "Correction":
         """Turned about the vertical so that, at this time of the track, its yaw reads zero."""
         frame = frame_named(log.track.frame)
         now = shown_in.from_opengl(frame.to_opengl(self.rotations(log.track.at(time), frame)))
@@ -107,7 +107,7 @@ class Mending:
         turned = wrap(np.radians(self.world[0]) - yaw * frame.yaw_sense)
         return replace(self, world=(float(np.degrees(turned)), *self.world[1:]))
 
-    def applied(self, log: Log) -> Track:
+    def applied(self, log: LoadedTrack) -> Track:
         """The mended track, on the file's own clock less the delay."""
         track, frame = log.track, frame_named(log.track.frame)
         return Track(

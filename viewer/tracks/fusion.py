@@ -13,7 +13,7 @@ import numpy as np
 from viewer.arrays import Array, unit
 from viewer.errors import FileError
 from viewer.rotation import quaternion
-from viewer.tracks.imu import Readings, resampled, usual_step
+from viewer.tracks.imu import ImuSamples, resampled, usual_step
 
 AT_ONCE = 200_000
 """Up to this many samples the filter looks ahead as well, which is better but thrice the work."""
@@ -24,11 +24,11 @@ _SETTINGS = {"biasClip": 5.0}  # In °/s. The usual 2 is too little for a cheap,
 UP = np.array([0.0, 0.0, 1.0])
 
 
-class NoFilter(FileError):
+class FusionUnavailable(FileError):
     """The library is not installed."""
 
 
-def fuse(readings: Readings) -> Array:
+def fuse(readings: ImuSamples) -> Array:
     """One attitude for each reading. The gyro is in rad/s."""
     result = np.empty((len(readings.times), 4))
     step = usual_step(readings.times)
@@ -47,7 +47,7 @@ def turn_all(turn: Array, wxyz: Array) -> Array:
     return wxyz
 
 
-def gyro_alone(readings: Readings, start: Array) -> Array:
+def gyro_alone(readings: ImuSamples, start: Array) -> Array:
     """Each small turn composed onto the last, as the trackball does with a drag."""
     times, gyro = readings.times, readings.gyro
     assert gyro is not None
@@ -70,7 +70,7 @@ def _vqf() -> Any:
     try:
         import vqf
     except ImportError:
-        raise NoFilter(
+        raise FusionUnavailable(
             "estimating an attitude from raw sensors needs the vqf library, which has no wheel for "
             "this Python. Use Python 3.13, or `pip install vqf` with a C++ compiler."
         ) from None
@@ -99,7 +99,7 @@ def _unbroken(times: Array, step: float) -> list[slice]:
     return [slice(*pair) for pair in pairwise(edges)]
 
 
-def _filter(readings: Readings, step: float, result: Array) -> None:
+def _filter(readings: ImuSamples, step: float, result: Array) -> None:
     """VQF takes even steps, so it runs on a grid, and is read off at the readings' times."""
     times = readings.times
     assert readings.force is not None

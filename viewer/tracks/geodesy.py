@@ -10,14 +10,14 @@ from viewer.arrays import Array
 _RADIUS, _FLATTENING = 6_378_137.0, 1 / 298.257223563
 
 
-class Fix(NamedTuple):
+class GeodeticPoint(NamedTuple):
     latitude: float
     longitude: float
     """Both in degrees."""
     height: float
 
 
-def east_north_up(fixes: ArrayLike, origin: Fix) -> Array:
+def east_north_up(fixes: ArrayLike, origin: GeodeticPoint) -> Array:
     """Rows of latitude, longitude and height, as metres from `origin`.
 
     East and north are measured on the ground, in the plane that touches it at the origin. Up is
@@ -32,7 +32,7 @@ def east_north_up(fixes: ArrayLike, origin: Fix) -> Array:
     return np.stack([outward * np.sin(longitude), north, given[..., 2] - origin.height], axis=-1)
 
 
-def from_first_fix(fixes: Array) -> tuple[Array, Fix] | None:
+def from_first_fix(fixes: Array) -> tuple[Array, GeodeticPoint] | None:
     """`east_north_up` from the first true fix, with NaN in the rows that hold none."""
     latitude, longitude, height = fixes.T
     # A receiver with no fix yet reports 0° and 0°.
@@ -40,7 +40,7 @@ def from_first_fix(fixes: Array) -> tuple[Array, Fix] | None:
     true = somewhere & (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & np.isfinite(height)
     if not true.any():
         return None
-    origin = Fix(*fixes[true.argmax()].tolist())
+    origin = GeodeticPoint(*fixes[true.argmax()].tolist())
     return east_north_up(np.where(true[:, None], fixes, np.nan), origin), origin
 
 

@@ -12,7 +12,7 @@ _SPAN = 0.3  # Seconds over which a turn is compared: long against noise, short 
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class ImuSamples:
     """Each is (n, 3) in the sensor's axes, with no NaN, or None where there is no such sensor."""
 
     times: Array
@@ -23,7 +23,7 @@ class Readings:
     signed: bool = True
     """False where `force` may as well point down, as it does on an iPhone."""
 
-    def rows(self, chosen: Array | slice) -> "Readings":
+    def rows(self, chosen: Array | slice) -> "ImuSamples":
         parts = {name: getattr(self, name) for name in ("times", "gyro", "force", "field")}
         return replace(self, **{k: v[chosen] for k, v in parts.items() if v is not None})
 

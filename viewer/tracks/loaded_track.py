@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
-from viewer.tracks.geodesy import Fix
+from viewer.tracks.geodesy import GeodeticPoint
 from viewer.tracks.track import Track
 
 FROM_PYTHON = "Python"
@@ -24,7 +24,7 @@ class Fact:
 
 
 @dataclass(frozen=True, eq=False)
-class Log:
+class LoadedTrack:
     """One track of a file. Every text here is already safe to print."""
 
     name: str
@@ -62,7 +62,7 @@ class Log:
     """False where the times only count rows at an assumed rate."""
     in_metres: bool = False
     """Whether the positions are known to be metres."""
-    origin: Fix | None = None
+    origin: GeodeticPoint | None = None
     """The place on Earth that the positions are measured from, if that is known."""
     modes: tuple[tuple[float, str], ...] = ()
     """The flight modes: the track's time at which each began, and its name."""
@@ -75,11 +75,11 @@ class Log:
 
 
 @dataclass(frozen=True, eq=False)
-class Recording:
-    logs: tuple[Log, ...]
+class LogFile:
+    logs: tuple[LoadedTrack, ...]
     """At least one. The main one comes first."""
 
-    def matching(self, wanted: str) -> list[Log]:
+    def matching(self, wanted: str) -> list[LoadedTrack]:
         """The track with this name, or else those with it as a part of theirs.
 
         Where that picks no single one, a role does: each autopilot has its own word for them.
@@ -95,7 +95,7 @@ class Recording:
         )
         return list(cast) if text and len(cast) == 1 != len(named) else named
 
-    def chosen(self, wanted: str | None) -> Log:
+    def chosen(self, wanted: str | None) -> LoadedTrack:
         """By its name or a unique part of it; the main one for None."""
         found = [self.logs[0]] if wanted is None else self.matching(wanted)
         if len(found) == 1:

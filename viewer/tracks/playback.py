@@ -10,32 +10,32 @@ from numpy.typing import ArrayLike
 from viewer.arrays import Array
 from viewer.rotation.frames import FRAMES, Frame, frame_named
 from viewer.rotation.rotation import Rotation
-from viewer.tracks.correction import Mending
-from viewer.tracks.geodesy import Fix, east_north_up
-from viewer.tracks.loaded_track import Log
-from viewer.tracks.trajectory import Way
+from viewer.tracks.correction import Correction
+from viewer.tracks.geodesy import GeodeticPoint, east_north_up
+from viewer.tracks.loaded_track import LoadedTrack
+from viewer.tracks.trajectory import Trajectory
 
 _A_DATE = 1e8  # Seconds. Times beyond this are a calendar's, and no use along a timeline.
 
 
 @dataclass(frozen=True)
-class Reel:
-    log: Log
+class PlaybackTrack:
+    log: LoadedTrack
     source: Path | None = None
     """None for a live stream, or a track from Python."""
-    mending: Mending = field(default_factory=Mending)
+    mending: Correction = field(default_factory=Correction)
     epoch: float = 0.0
     """The reading of the shared clock at the timeline's 0."""
-    origin: Fix | None = None
+    origin: GeodeticPoint | None = None
     """The place on Earth that the scene is measured from."""
 
-    def alone(self) -> "Reel":
+    def alone(self) -> "PlaybackTrack":
         """As the first of its scene, whose clock and place the others will share."""
         first = float(self.log.track.times[0])
         epoch = self.log.start - (self.mending.delay or 0.0) + first * (abs(first) > _A_DATE)
         return replace(self, epoch=epoch, origin=self.log.origin)
 
-    def beside(self, first: "Reel") -> "Reel":
+    def beside(self, first: "PlaybackTrack") -> "PlaybackTrack":
         """Where their clocks overlap they are one clock. Otherwise the two start together."""
         reel = replace(self, epoch=first.epoch, origin=first.origin or self.log.origin)
         (start, end), (first_start, first_end) = reel.span, first.span
@@ -44,7 +44,7 @@ class Reel:
             return reel
         return reel.starting_at(first_start)
 
-    def starting_at(self, time: float) -> "Reel":
+    def starting_at(self, time: float) -> "PlaybackTrack":
         delay = (self.log.start - self.epoch) + (float(self.log.track.times[0]) - time)
         return replace(self, mending=replace(self.mending, delay=delay))
 
@@ -74,13 +74,13 @@ class Reel:
         return east_north_up(self.log.origin, self.origin) @ FRAMES["enu"].world_axes
 
     @cached_property
-    def way(self) -> Way:
+    def way(self) -> Trajectory:
         """Only where it has positions."""
         track = self.log.track
         places = self.mending.positions(track, self.frame) @ self.frame.world_axes
         places += self.displacement
         breaks = np.concatenate([self.log.gaps[:, 1], self.log.reversals])
-        return Way.of(track.times + self.offset, places, breaks + self.offset)
+        return Trajectory.of(track.times + self.offset, places, breaks + self.offset)
 
     def at(self, time: ArrayLike) -> Rotation:
         """The attitude. Across a gap it holds still: nothing is known."""

@@ -10,8 +10,8 @@ from viewer.arrays import Array
 from viewer.rotation.euler import NEAR_LOCK, Convention, wrap
 from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation
-from viewer.tracks.playback import Reel
-from viewer.tracks.plot_series import Series
+from viewer.tracks.playback import PlaybackTrack
+from viewer.tracks.plot_series import PlotSeries
 
 _BLOCK = 1 << 15  # Samples at a time, to stay within the processor's cache.
 _FEW = 4000  # So few samples are never thinned.
@@ -22,7 +22,7 @@ _AGREEING = np.radians(30)
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class PlotData:
     times: Array
     written: Rotation
     """In the frame that is on show."""
@@ -31,14 +31,16 @@ class Profile:
     """The index of the first sample after each gap."""
 
     @classmethod
-    def of(cls, reel: Reel, frame: Frame, convention: Convention, stride: int = 1) -> "Profile":
+    def of(
+        cls, reel: PlaybackTrack, frame: Frame, convention: Convention, stride: int = 1
+    ) -> "PlotData":
         times, samples = reel.log.track.times[::stride], reel.log.track.rotations[::stride]
         breaks = np.unique(np.searchsorted(times, reel.log.gaps[:, 0], side="right"))
         blocks = (samples[first : first + _BLOCK] for first in range(0, len(times), _BLOCK))
         written = Rotation.concatenate([frame.from_opengl(reel.mended(block)) for block in blocks])
         return cls(times + reel.offset, written, convention, breaks[breaks < len(times)])
 
-    def angles(self, unwrapped: bool, beside: "Profile | None" = None) -> tuple[Series, ...]:
+    def angles(self, unwrapped: bool, beside: "PlotData | None" = None) -> tuple[PlotSeries, ...]:
         """Unwrapped, they run on past a half turn, and keep to the same turn as those `beside`."""
         angles = self._unwrapped if unwrapped else self._angles
         if unwrapped and beside:
@@ -48,7 +50,9 @@ class Profile:
             ])  # fmt: skip
         return self._series(angles)
 
-    def quaternion(self, unwrapped: bool, beside: "Profile | None" = None) -> tuple[Series, ...]:
+    def quaternion(
+        self, unwrapped: bool, beside: "PlotData | None" = None
+    ) -> tuple[PlotSeries, ...]:
         """w, x, y and z. Unwrapped, they never jump from q to −q, and have the sign of `beside`."""
         q = self._steady if unwrapped else self.written.as_quat("wxyz")
         if unwrapped and beside:
@@ -59,13 +63,13 @@ class Profile:
         return self._series(q.T)
 
     @cached_property
-    def rates(self) -> tuple[Series, ...]:
+    def rates(self) -> tuple[PlotSeries, ...]:
         """About the body's x, y and z, over the step that ends at each sample."""
         turns = self._steps(lambda before, after: (before.inv() * after).as_rotvec())
         return tuple(self._per_second(turned) for turned in turns.T)
 
     @cached_property
-    def speed(self) -> Series:
+    def speed(self) -> PlotSeries:
         return self._per_second(self._steps(Rotation.angle_to))
 
     @cached_property
@@ -92,36 +96,36 @@ class Profile:
         flips = np.cumsum(np.r_[False, np.einsum("ij,ij->i", q[:-1], q[1:]) < 0])
         return np.where(flips[:, None] % 2, -q, q)
 
-    def _series(self, rows: Array) -> tuple[Series, ...]:
+    def _series(self, rows: Array) -> tuple[PlotSeries, ...]:
         return tuple(
-            Series.broken(self.times, np.ascontiguousarray(row), self.breaks) for row in rows
+            PlotSeries.broken(self.times, np.ascontiguousarray(row), self.breaks) for row in rows
         )
 
     def _steps(self, measure: Callable[[Rotation, Rotation], Array]) -> Array:
         blocks = (self.written[at : at + _BLOCK + 1] for at in range(0, len(self.times), _BLOCK))
         return np.concatenate([measure(block[:-1], block[1:]) for block in blocks])
 
-    def _per_second(self, turned: Array) -> Series:
+    def _per_second(self, turned: Array) -> PlotSeries:
         seconds = np.diff(self.times)
         timed = seconds > 1e-12  # A repeated timestamp has no speed, but is no break either.
         rate, times = turned / np.where(timed, seconds, 1), self.times[1:].copy()
         rate[self.breaks - 1], times[self.breaks - 1] = np.nan, self.times[self.breaks - 1]
         times, rate = times[timed], rate[timed]
-        return Series(np.r_[self.times[: min(len(rate), 1)], times], np.r_[rate[:1], rate])
+        return PlotSeries(np.r_[self.times[: min(len(rate), 1)], times], np.r_[rate[:1], rate])
 
 
-def height(reel: Reel) -> Series:
+def height(reel: PlaybackTrack) -> PlotSeries:
     way = reel.way
-    return Series.broken(
+    return PlotSeries.broken(
         way.times, way.places[:, 1].copy(), np.flatnonzero(np.diff(way.pieces)) + 1
     )
 
 
-def angle_between(first: Reel, second: Reel, stride: int = 1) -> Series:
+def angle_between(first: PlaybackTrack, second: PlaybackTrack, stride: int = 1) -> PlotSeries:
     return _between(first, second, stride, lambda times: first.at(times).angle_to(second.at(times)))
 
 
-def distance_between(first: Reel, second: Reel, stride: int = 1) -> Series:
+def distance_between(first: PlaybackTrack, second: PlaybackTrack, stride: int = 1) -> PlotSeries:
     def distances(times: Array) -> Array:
         here, there = first.way.known_at(times), second.way.known_at(times)
         return np.linalg.norm(here - there, axis=1)
@@ -129,7 +133,9 @@ def distance_between(first: Reel, second: Reel, stride: int = 1) -> Series:
     return _between(first, second, stride, distances)
 
 
-def _between(first: Reel, second: Reel, stride: int, measure: Callable[[Array], Array]) -> Series:
+def _between(
+    first: PlaybackTrack, second: PlaybackTrack, stride: int, measure: Callable[[Array], Array]
+) -> PlotSeries:
     """At the sparser log's samples, wherever both logs have something to say."""
     times, others = _within(first, second.span), _within(second, first.span)
     if 1.5 * len(others) < len(times):
@@ -140,10 +146,10 @@ def _between(first: Reel, second: Reel, stride: int, measure: Callable[[Array], 
     for start, end in np.searchsorted(times, second.log.gaps + second.offset + (1e-9, -1e-9)):
         values[start:end] = np.nan
     breaks = np.unique(np.searchsorted(times, first.log.gaps[:, 0] + first.offset, "right"))
-    return Series.broken(times, values, breaks[(breaks > 0) & (breaks < len(times))])
+    return PlotSeries.broken(times, values, breaks[(breaks > 0) & (breaks < len(times))])
 
 
-def _within(reel: Reel, span: tuple[float, float]) -> Array:
+def _within(reel: PlaybackTrack, span: tuple[float, float]) -> Array:
     times, shifted = reel.log.track.times, np.subtract(span, reel.offset)
     return times[slice(*np.searchsorted(times, shifted + np.array([-1e-9, 1e-9])))] + reel.offset
 

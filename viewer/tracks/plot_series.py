@@ -13,14 +13,14 @@ _RARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class PlotSeries:
     """Angles are in radians. NaN breaks the line."""
 
     times: Array
     values: Array
 
     @classmethod
-    def broken(cls, times: Array, values: Array, breaks: Array) -> "Series":
+    def broken(cls, times: Array, values: Array, breaks: Array) -> "PlotSeries":
         """With no line to the samples that have these indices."""
         if not len(breaks):
             return cls(times, values)
@@ -57,8 +57,8 @@ class Series:
         return (float(values[rare]), float(values[-1 - rare])) if len(values) else None
 
     @cached_property
-    def _coarse(self) -> "Series":
-        return Series(*self._reduced(self.times[0], self.times[-1], _COARSE))
+    def _coarse(self) -> "PlotSeries":
+        return PlotSeries(*self._reduced(self.times[0], self.times[-1], _COARSE))
 
     def _window(self, start: float, end: float) -> slice:
         """With one more sample on each side, for the line to run to."""
@@ -79,5 +79,5 @@ class Series:
         # A break is kept only where it is wide enough to see: one within a column would hide data.
         breaks = np.isnan(values[last[:-1]]) & (np.diff(filled) > 1)
         pairs = np.stack([times[first], times[last]], axis=-1)
-        kept = Series.broken(pairs.ravel(), extremes.ravel(), 2 * np.flatnonzero(breaks) + 2)
+        kept = PlotSeries.broken(pairs.ravel(), extremes.ravel(), 2 * np.flatnonzero(breaks) + 2)
         return kept.times, kept.values

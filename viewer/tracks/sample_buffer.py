@@ -11,7 +11,7 @@ MOST_SAMPLES = 5_000_000
 """Fourteen hours at 100 Hz, in 200 MB."""
 
 
-class Tape:
+class SampleBuffer:
     def __init__(self) -> None:
         self._rows, self.count = np.empty((1024, 5)), 0
 

@@ -22,7 +22,7 @@ from viewer.tracks.checks import checked_positions, checked_rotations, checked_t
 from viewer.tracks.times import Epoch, counted, on_clock
 
 if TYPE_CHECKING:
-    from viewer.tracks.loaded_track import Log
+    from viewer.tracks.loaded_track import LoadedTrack
 
 
 class Track:
@@ -53,7 +53,9 @@ class Track:
         elapsed, self._epoch = counted(times, "times")
         self._times = checked_times(elapsed, len(self._rotations))
         self._positions = checked_positions(positions, len(self._rotations))
-        self._log: Log | None = None  # What `load` assumed, which `diff` must not take as known.
+        self._log: LoadedTrack | None = (
+            None  # What `load` assumed, which `diff` must not take as known.
+        )
         self._frame = frame_named(frame).name
         self._interpolation = method_named(type_checks.text(interpolation, "interpolation"))
         self._curve = fit(interpolation, self._times, self._rotations, frame_named(frame).ypr)

@@ -17,7 +17,7 @@ _SURVEYED = 2000  # Points that stand for the whole way, where its size and pace
 
 
 @dataclass(frozen=True, eq=False)
-class Way:
+class Trajectory:
     times: Array
     places: Array
     """(n, 3), with y up."""
@@ -27,7 +27,7 @@ class Way:
     """Travelled by each place. A break adds nothing."""
 
     @classmethod
-    def of(cls, times: Array, places: Array, breaks: Array) -> "Way":
+    def of(cls, times: Array, places: Array, breaks: Array) -> "Trajectory":
         """Places of NaN are not known. `breaks` are times at which a new stretch begins."""
         known = ~np.isnan(places[:, 0])
         times, places = times[known], places[known]

@@ -4,15 +4,23 @@ from collections.abc import Callable
 
 from imgui_bundle import imgui, implot
 
-from viewer.control.input.events import Button, Event, FocusLost, Key, Move, Scroll, Text
+from viewer.control.input.events import (
+    ButtonEvent,
+    Event,
+    FocusLostEvent,
+    KeyEvent,
+    MoveEvent,
+    ScrollEvent,
+    TextEvent,
+)
 from viewer.scene.screen import Point, Rect
 from viewer.scene.state import State
-from viewer.staging.picture import Stage
+from viewer.staging.picture import Viewport
 from viewer.ui import imgui_compat, theme
 from viewer.ui.dialogs.host import Dialogs
 from viewer.ui.layers import Layers
 from viewer.ui.overlays.captions import draw_overlay
-from viewer.ui.overlays.labels import Labels
+from viewer.ui.overlays.labels import LabelPlacer
 from viewer.ui.overlays.messages import draw_messages
 from viewer.ui.panel import Panel
 from viewer.ui.timeline import TimelineDock
@@ -51,7 +59,7 @@ class Interface:
             TimelineDock(state),
             Dialogs(state),
         )
-        self._labels, self._theme = Labels(), ""
+        self._labels, self._theme = LabelPlacer(), ""
         self._controls: list[Rect] = []
         self._built_at = state.now
         self._popup_open = False
@@ -76,7 +84,9 @@ class Interface:
 
     def feed(self, event: Event) -> None:
         """A click or a key gets frames of its own, so that the next event sees what it did."""
-        at_once = isinstance(event, Button) or (self.takes_keys and not isinstance(event, Move))
+        at_once = isinstance(event, ButtonEvent) or (
+            self.takes_keys and not isinstance(event, MoveEvent)
+        )
         if at_once:
             self.build([])
         self._queue(event)
@@ -87,27 +97,27 @@ class Interface:
     def _queue(self, event: Event) -> None:
         io, scale = self._io, self._state.screen.scale
         match event:
-            case Move(x, y):
+            case MoveEvent(x, y):
                 io.add_mouse_pos_event(x / scale, y / scale)
-            case Button(name, down, shift):
+            case ButtonEvent(name, down, shift):
                 io.add_key_event(imgui.Key.mod_shift, shift and down)
                 io.add_mouse_button_event(_BUTTONS[name], down)
-            case Scroll(notches):
+            case ScrollEvent(notches):
                 io.add_mouse_wheel_event(0, notches)
-            case Text(character):
+            case TextEvent(character):
                 io.add_input_characters_utf8(character)
-            case Key(name, down, ctrl, shift):
+            case KeyEvent(name, down, ctrl, shift):
                 # A modifier's own release is no event, so it ends with the key that it modified.
                 io.add_key_event(imgui.Key.mod_ctrl, ctrl and down)
                 io.add_key_event(imgui.Key.mod_shift, shift and down)
                 if name in _EDITING_KEYS:
                     io.add_key_event(getattr(imgui.Key, _EDITING_KEYS[name]), down)
-            case FocusLost():
+            case FocusLostEvent():
                 io.clear_input_keys()
                 for index in _BUTTONS.values():
                     io.add_mouse_button_event(index, False)
 
-    def build(self, stages: list[Stage]) -> None:
+    def build(self, stages: list[Viewport]) -> None:
         """Lay out a frame, running any action that was clicked."""
         state, io = self._state, self._io
         io.display_size = imgui.ImVec2(*state.screen.size)

@@ -14,7 +14,7 @@ from viewer.logs import AmbiguousLog, LogOptions, read_log
 from viewer.logs.columns.imu import find_sensors
 from viewer.logs.infer.imu_estimate import estimated
 from viewer.tracks import fusion
-from viewer.tracks.loaded_track import Log
+from viewer.tracks.loaded_track import LoadedTrack
 
 BARE = ["g{}", "a{}", "m{}"]
 
@@ -25,7 +25,7 @@ def named(*patterns, axes="xyz"):
 
 def estimate(motion, *columns, names=BARE, has_clock=True, **options):
     level = Rotation.from_rotvec(np.zeros((len(motion.times), 3)))
-    shell = Log("raw.csv", Track(motion.times, level, frame="enu"), has_clock=has_clock)
+    shell = LoadedTrack("raw.csv", Track(motion.times, level, frame="enu"), has_clock=has_clock)
     sensors = find_sensors(named(*names[: len(columns)]))
     return estimated(shell, LogOptions(**options), sensors, np.hstack(columns))
 

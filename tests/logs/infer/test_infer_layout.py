@@ -8,7 +8,7 @@ from tests.imu import G, as_text, degrees_apart, driven, waved
 from tests.logs.flight import assumed, read
 from tests.logs.infer.test_sensor_check import evidence, winding, written_in
 from viewer.errors import FileError
-from viewer.logs import AmbiguousLog, read_recording
+from viewer.logs import AmbiguousLog, read_log_file
 
 ORDERS = {"wxyz": [3, 0, 1, 2], "xyzw": [0, 1, 2, 3]}
 
@@ -47,7 +47,7 @@ def test_what_one_quaternion_shows_holds_for_the_next(tmp_path):
     level, tumbling = waved(sizes=(90, 9, 9)).attitude, waved(sizes=(90, 70, 120)).attitude
     header = ",".join(f"{body}_quat{part}" for body in ("arm", "hand") for part in "1234")
     (tmp_path / "log.csv").write_text(as_text(header, level.as_quat(), tumbling.as_quat()))
-    _, hand = read_recording(tmp_path / "log.csv").logs
+    _, hand = read_log_file(tmp_path / "log.csv").logs
     assert hand.track_name == "hand" and apart(hand, tumbling) < 0.01
 
 

@@ -8,15 +8,15 @@ from tests.imu import as_text, degrees_apart, driven, waved
 from tests.logs.flight import read
 from tests.logs.infer.test_imu_estimate import account, named
 from viewer import Rotation, Track
-from viewer.logs import LogOptions, read_recording
+from viewer.logs import LogOptions, read_log_file
 from viewer.logs.columns.imu import find_sensors
 from viewer.logs.infer import sensor_check
-from viewer.logs.infer.sensor_check import Doubts, weighed
+from viewer.logs.infer.sensor_check import Unknowns, weighed
 from viewer.rotation.frames import FRAMES, frame_named
-from viewer.tracks.loaded_track import Log
+from viewer.tracks.loaded_track import LoadedTrack
 
-OPEN = Doubts(frame=True, body=True, inverse=True, order=True, layout="wxyz")
-STATED = Doubts(layout="wxyz")
+OPEN = Unknowns(frame=True, body=True, inverse=True, order=True, layout="wxyz")
+STATED = Unknowns(layout="wxyz")
 
 
 def weigh(wxyz, doubts=OPEN, frame="enu", times=None, places=None, body="airplane", **sensors):
@@ -24,7 +24,7 @@ def weigh(wxyz, doubts=OPEN, frame="enu", times=None, places=None, body="airplan
     track = Track(times, Rotation.from_quat(wxyz=wxyz), frame=frame, positions=places)
     found = find_sensors(named(*(name + " {}" for name in sensors)))
     values = np.hstack(list(sensors.values()))[:, found.columns] if sensors else None
-    return weighed(Log("log.csv", track, body=body), doubts, LogOptions(), found, values)
+    return weighed(LoadedTrack("log.csv", track, body=body), doubts, LogOptions(), found, values)
 
 
 def written_in(frame, attitude):
@@ -63,7 +63,7 @@ def test_frame_inverse_and_order_in_any_mixture(seed, frame, sensors):
 def test_the_evidence_is_put_in_words():
     motion = waved(shaking=0.2)
     wxyz, _, body = written_in("ned", motion.attitude)
-    assert evidence(weigh(wxyz, Doubts(frame=True), accel=motion.force @ body)[0]) == [
+    assert evidence(weigh(wxyz, Unknowns(frame=True), accel=motion.force @ body)[0]) == [
         "z is down: the accelerometer agrees within 2°"
     ]
 
@@ -91,7 +91,7 @@ def test_sensors_that_cannot_tell_change_nothing(seed):
 
 
 def test_a_pilots_angles_beside_a_z_up_chip_are_not_mirrored():
-    angles = Doubts(frame=True, inverse=True, layout="ypr")
+    angles = Unknowns(frame=True, inverse=True, layout="ypr")
     for sizes in (90, 1, 1), (90, 25, 25):
         motion = waved(sizes=sizes)
         pilots = written_in("ned", motion.attitude)[0]
@@ -189,10 +189,10 @@ def test_a_table_is_read_by_its_evidence(tmp_path):
 
 
 def test_public_estimates_agree_with_the_sensors_own(public_data):
-    own, estimate, _ = read_recording(public_data / "recordings/xsens_mt.txt").logs
+    own, estimate, _ = read_log_file(public_data / "recordings/xsens_mt.txt").logs
     assert np.median(estimate.track.rotations.angle_to(own.track.rotations, degrees=True)) < 3.5
     for name in "raw_fusion.csv", "xsens_raw.txt":
-        estimate, _ = read_recording(public_data / "recordings" / name).logs
+        estimate, _ = read_log_file(public_data / "recordings" / name).logs
         assert "the accelerometer and the magnetometer" in account(estimate)
 
 

@@ -14,7 +14,7 @@ from tests.logs.flight import FLIGHT, TIMES, WXYZ, assert_is_flight
 from tests.logs.readers import writers
 from tests.logs.readers.writers import NED, TF, bag, images, odometry, posed, read
 from viewer.errors import FileError
-from viewer.logs import read_recording
+from viewer.logs import read_log_file
 from viewer.logs.readers.ros import truncated_lz4
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -158,10 +158,10 @@ def test_fuzz(kind, capfd):
 @pytest.mark.parametrize("kind", ["bag", "mcap", "mcap storage", "db3"])
 def test_images_are_not_held_and_progress_can_stop_the_reading(kind):
     path = bag(odometry() + images(6_000_000, 4), kind)
-    read_recording(path)
+    read_log_file(path)
     tracemalloc.start()
     try:
-        assert len(read_recording(path).logs[0].track) == 30
+        assert len(read_log_file(path).logs[0].track) == 30
         assert tracemalloc.get_traced_memory()[1] < 4_000_000
     finally:
         tracemalloc.stop()
@@ -171,7 +171,7 @@ def test_images_are_not_held_and_progress_can_stop_the_reading(kind):
         raise InterruptedError("stopped")
 
     with pytest.raises(OSError, match="stopped"):
-        read_recording(path, progress=stop)
+        read_log_file(path, progress=stop)
 
 
 @pytest.mark.parametrize("linked", [True, False])

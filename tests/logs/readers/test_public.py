@@ -9,7 +9,7 @@ from rosbags.highlevel import AnyReader
 from scipy.spatial.transform import Rotation as Reference
 
 from tests.logs.readers.writers import read
-from viewer.logs import read_recording
+from viewer.logs import read_log_file
 
 FILES = (
     "logs/px4.ulg", "recordings/ardu_pilot_0004.BIN", "recordings/ardu_test.BIN",
@@ -22,7 +22,7 @@ FILES = (
 def test_expected_values(public_data, name):
     path = public_data / name
     expected = json.loads(path.with_name("expected.json").read_text())[path.name]
-    log = read_recording(path).logs[0]
+    log = read_log_file(path).logs[0]
     assert len(log.track) == expected["samples"]
     assert log.track.duration == pytest.approx(
         expected.get("duration", log.track.duration), abs=1e-4
@@ -40,7 +40,7 @@ def test_dataflash_agrees_with_pymavlink(public_data):
         rows = [
             (m.Yaw, m.Pitch, m.Roll) for m in iter(lambda: theirs.recv_match(type="AHR2"), None)
         ]
-    ours = read_recording(path).chosen("AHR2").track.rotations.as_matrix()
+    ours = read_log_file(path).chosen("AHR2").track.rotations.as_matrix()
     np.testing.assert_allclose(
         ours, Reference.from_euler("ZYX", rows, degrees=True).as_matrix(), atol=1e-9
     )
@@ -53,14 +53,14 @@ def test_tf_agrees_with_rosbags(public_data):
     links = [
         t.transform for m in messages for t in m.transforms if t.child_frame_id == "base_footprint"
     ]
-    track = read_recording(path).chosen("base_footprint").track
+    track = read_log_file(path).chosen("base_footprint").track
     turns = Reference.from_quat([[getattr(t.rotation, k) for k in "xyzw"] for t in links])
     np.testing.assert_allclose(track.rotations.as_matrix(), turns.as_matrix(), atol=1e-9)
     assert track.positions.tolist() == [[getattr(t.translation, k) for k in "xyz"] for t in links]
 
 
 def test_the_tf_tree_leads_to_where_the_robot_found_itself(public_data):
-    found = read_recording(public_data / "recordings/ros2_nav2.mcap")
+    found = read_log_file(public_data / "recordings/ros2_nav2.mcap")
     tree, pose = found.chosen("base_link in map"), found.chosen("/amcl_pose")
     nearest = np.searchsorted(tree.start + tree.track.times, pose.start + pose.track.times[1:-1])
     apart = np.linalg.norm(tree.track.positions[nearest] - pose.track.positions[1:-1], axis=1)

@@ -10,7 +10,7 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from tests.logs.flight import TIMES, WXYZ, YPR
-from viewer.logs import LogOptions, read_recording
+from viewer.logs import LogOptions, read_log_file
 
 MICROS = 5_000_000 + np.round(TIMES * 1e6).astype(int)
 NED = np.column_stack([20 * TIMES, 10 * TIMES, -5 * TIMES])
@@ -22,7 +22,7 @@ EPOCH = 1_700_000_000
 def read(data, name="log", **options):
     """Tests run in a scratch folder."""
     Path(name).write_bytes(data)
-    return read_recording(Path(name), LogOptions(**options))
+    return read_log_file(Path(name), LogOptions(**options))
 
 
 def names(recording):

@@ -6,7 +6,7 @@ from tests.models.checks import only_mesh, placed
 from tests.models.samples import CLOUDS, COLORS, POINTS, lines
 from tests.models.test_every_format import FORMS
 from viewer.models import limits, tokenizer
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 NORMALS = [[1, 0, 0], [0, 0.6, -0.8], [0, 1, 0], [0, 0, 1]]
 XYZ = CLOUDS["a.xyz"].decode()
@@ -145,7 +145,7 @@ def test_faults(refusal, name, data, cause):
 def test_a_stray_point_costs_a_survey_neither_its_size_nor_its_digits(load):
     survey = np.random.default_rng(1).uniform(0, 10, (300, 3)).round(3) + np.array([5e5, 5e6, 9])
     model = load("a.xyz", lines([[0, 0, 0], *survey]))
-    assert np.allclose(Subject.of(model).bounds.size, np.ptp(survey, axis=0), atol=1e-4)
+    assert np.allclose(PlacedModel.of(model).bounds.size, np.ptp(survey, axis=0), atol=1e-4)
     assert np.allclose(placed(model), [*survey, [0, 0, 0]], atol=1e-4, rtol=0)
     assert [part.path for part in model.parts] == [(), ("stray points",)]
     assert model.warnings[0].endswith(": 1")

@@ -8,7 +8,7 @@ from tests.models.checks import corners
 from tests.models.samples import FACES, UVS, VERTICES, Gltf
 from viewer.geometry import batches
 from viewer.models.gltf import meshes, small_primitives
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 
 COUNT = 6
 SHAPES = [VERTICES * (1 + number) + [number, 0, 0] for number in range(COUNT)]
@@ -130,7 +130,7 @@ def test_a_batch_stands_and_faces_as_its_parts_do(load, moves):
             node |= {"rotation": turn.as_quat().tolist(), "translation": shift.tolist()}
     top = {"children": list(range(1, count + 1))}
     gltf.json["nodes"] = [top | ({} if moves == "not" else {"scale": stretch.tolist()}), *nodes]
-    subject = Subject.of(load("a.glb", gltf.glb()))
+    subject = PlacedModel.of(load("a.glb", gltf.glb()))
     (group,) = batches.plan(subject)
     batch, order = batches.build(subject, *group), group[1]
     linear, shift = batch.matrices[0, :3, :3], batch.matrices[0, :3, 3]

@@ -13,11 +13,11 @@ from tests.tracks.diff.test_causes import OPTICAL, reordered
 from viewer.app import launch
 from viewer.cli import main
 from viewer.control.actions import line_up, selection
-from viewer.logs import LogOptions, read_log, read_recording
+from viewer.logs import LogOptions, read_log, read_log_file
 from viewer.resources import SAMPLE, resource
-from viewer.tracks.correction import Mending
+from viewer.tracks.correction import Correction
 from viewer.tracks.diff.line_up import line_up as lined_up
-from viewer.tracks.playback import Reel
+from viewer.tracks.playback import PlaybackTrack
 
 MOMENTS = np.arange(2, 18, 0.5)
 HEADING = turn("z", 70)
@@ -87,13 +87,13 @@ def test_closing_a_log_meanwhile_changes_nothing(viewer):
     line_up.start(shown.state)
     scene.bodies = scene.bodies[:1]
     wait_for_the_search(shown.state, shown.frame)
-    assert scene.lining_up is None and shown.reels[0].mending == Mending()
+    assert scene.lining_up is None and shown.reels[0].mending == Correction()
     assert "changed meanwhile" in shown.notices
 
 
 def reels(*names, mending=None):
-    a, b = (Reel(read_log(Path(name)), Path(name)) for name in names)
-    a = (Reel(a.log, a.source, mending) if mending else a).alone()
+    a, b = (PlaybackTrack(read_log(Path(name)), Path(name)) for name in names)
+    a = (PlaybackTrack(a.log, a.source, mending) if mending else a).alone()
     return a, b.beside(a)
 
 
@@ -101,7 +101,7 @@ def all_on(a, b, stretch=None):
     found = lined_up(a, b, stretch)
     mendings = found.mendings[frozenset(part.key for part in found.parts)]
     pairs = zip((a, b), found.logs, mendings, strict=True)
-    return [Reel(log, reel.source, mending, reel.epoch) for reel, log, mending in pairs]
+    return [PlaybackTrack(log, reel.source, mending, reel.epoch) for reel, log, mending in pairs]
 
 
 def world_to_body(rotations):
@@ -129,7 +129,7 @@ def test_attitudes_and_paths_come_together(b, frame, swapped):
 
 def test_it_follows_a_lead_that_is_mended():
     write_pair()
-    mending = Mending((10, 20, 30), (50, 0, 0), delay=3.0)
+    mending = Correction((10, 20, 30), (50, 0, 0), delay=3.0)
     a, b = all_on(*reels("a.txt", "b.txt", mending=mending), (0, 10))
     assert a.mending == mending and distance(a, b) < 1e-3
     assert a.at(5).angle_to(b.at(5), degrees=True) < 0.05
@@ -186,12 +186,14 @@ def test_a_second_rotation_is_a_ghost_with_its_relation(viewer, monkeypatch):
 
 
 def test_a_ghost_that_shares_the_leads_path_stays_on_it_whatever_is_switched_off():
-    recording = read_recording(resource(SAMPLE), LogOptions())
-    a = Reel(recording.chosen("attitude"), mending=Mending(world=(40, 0, 0), delay=1.0)).alone()
-    found = lined_up(a, Reel(recording.chosen("askew")))
+    recording = read_log_file(resource(SAMPLE), LogOptions())
+    a = PlaybackTrack(
+        recording.chosen("attitude"), mending=Correction(world=(40, 0, 0), delay=1.0)
+    ).alone()
+    found = lined_up(a, PlaybackTrack(recording.chosen("askew")))
     assert [part.key for part in found.parts] == ["axes", "mounting", "world", "delay"]
     for _, mending in found.mendings.values():
-        b = Reel(found.logs[1], mending=mending, epoch=a.epoch)
+        b = PlaybackTrack(found.logs[1], mending=mending, epoch=a.epoch)
         assert distance(a, b) < 0.02
 
 

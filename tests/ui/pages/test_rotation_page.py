@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation as SciPy
 from tests.headless_driver import apart
 from viewer import Rotation
 from viewer.control.input.bindings import BINDINGS
-from viewer.control.input.events import Move, Scroll
+from viewer.control.input.events import MoveEvent, ScrollEvent
 from viewer.scene.dialogs import Help, Question
 from viewer.ui.theme import Icon
 
@@ -100,7 +100,7 @@ def test_unlabelled_numbers_open_a_choice_with_a_preview(viewer):
     paste(driver, "[0, 0.6, 0, 0.8]")
     assert isinstance(driver.state.dialog, Question) and apart(driver.orientation, LEVEL) == 0
     index = next(n for n, o in enumerate(driver.state.dialog.options) if o.label.startswith("xyzw"))
-    driver.send(Move(*driver.find(f"##option {index}")))
+    driver.send(MoveEvent(*driver.find(f"##option {index}")))
     driver.settle()
     assert driver.state.preview.as_quat("xyzw") == pytest.approx([0, 0.6, 0, 0.8])
     driver.click(f"##option {index}")
@@ -132,7 +132,7 @@ def test_identify_ranks_by_the_dragged_pose_and_shows_a_ghost(viewer):
     driver.click("Identify tab")
     paste(driver, str(truth.as_quat()))
     plain = driver.shown()
-    driver.send(Move(*driver.find("##match 0")))
+    driver.send(MoveEvent(*driver.find("##match 0")))
     driver.settle()
     assert np.any(driver.shown()[:, :900] != plain[:, :900])
     driver.click("##match 0")
@@ -197,7 +197,7 @@ def test_the_wheel_still_scrolls_the_panel_after_a_ctrl_chord(viewer):
     driver = viewer(size=(800, 500))
     driver.key("Ctrl+Z")
     before = driver.find("##yaw")
-    driver.send(Move(600, 300), Scroll(-2))
+    driver.send(MoveEvent(600, 300), ScrollEvent(-2))
     driver.settle()
     assert driver.find("##yaw")[1] < before[1] - 20
 

@@ -14,8 +14,8 @@ from viewer.control.actions import bodies, playback
 from viewer.rotation.euler import Convention
 from viewer.scene import palette
 from viewer.scene.screen import TRANSPORT_HEIGHT, Rect
-from viewer.tracks.plot_data import Profile
-from viewer.tracks.plot_series import Series
+from viewer.tracks.plot_data import PlotData
+from viewer.tracks.plot_series import PlotSeries
 from viewer.ui.overlays.messages import is_roomy
 from viewer.ui.timeline import plotted_bodies, scales
 
@@ -191,8 +191,8 @@ def test_a_long_log_is_reduced_once_and_worked_out_again_in_the_background(viewe
 
     assert plotted() == 201
     with monkeypatch.context() as patch:
-        patch.setattr(Series, "envelope", None)
-        patch.setattr(Profile, "angles", None)
+        patch.setattr(PlotSeries, "envelope", None)
+        patch.setattr(PlotData, "angles", None)
         playback.play_or_pause(driver.state)
         assert driver.frame(0.5) and driver.frame(0.5)
     seek(driver, 1)

@@ -13,8 +13,8 @@ from tests.real_window import until
 from tests.ui.timeline.locate import at
 from viewer import Track
 from viewer.control.actions import playback, selection, video
-from viewer.control.input.events import Button, Move, Scroll
-from viewer.scene.timeline import Film
+from viewer.control.input.events import ButtonEvent, MoveEvent, ScrollEvent
+from viewer.scene.timeline import VideoRequest
 from viewer.ui.dialogs import host
 
 
@@ -44,7 +44,12 @@ def test_a_stretch_is_selected_by_the_ruler_the_button_shift_or_keys(driver):
     driver.click("###Select")
     assert timeline.selection == pytest.approx((2, 3), abs=0.02)
     start, end = at(driver, 0.5), at(driver, 1.5)
-    driver.send(Move(*start), Button("Left", True, shift=True), Move(*end), Button("Left", False))
+    driver.send(
+        MoveEvent(*start),
+        ButtonEvent("Left", True, shift=True),
+        MoveEvent(*end),
+        ButtonEvent("Left", False),
+    )
     assert timeline.selection == pytest.approx((0.5, 1.5), abs=0.02)
     playback.seek(driver.state, 3.25)
     driver.key("I")
@@ -60,9 +65,11 @@ def test_a_selection_loops_and_is_zoomed_to(driver):
     driver.click("###play", "###Zoom")
     assert selection.view(driver.state.scene) == (1, 2)
     start, end = at(driver, 1.75), at(driver, 1.25)
-    driver.send(Move(*start), Button("Right", True), Move(*end), Button("Right", False))
+    driver.send(
+        MoveEvent(*start), ButtonEvent("Right", True), MoveEvent(*end), ButtonEvent("Right", False)
+    )
     assert selection.view(driver.state.scene) == pytest.approx((1.5, 2.5), abs=0.01)
-    driver.send(Scroll(3))
+    driver.send(ScrollEvent(3))
     driver.click("Show the whole")
     assert selection.view(driver.state.scene) == (0, 4)
 
@@ -117,7 +124,7 @@ def test_a_selection_is_recorded_as_the_window_shows_it_and_nothing_changes(driv
     errors = [np.abs(each.astype(int) - at_the_start)[middle].mean() for each in frames]
     assert errors[0] < 1 and errors[-1] > 2 * errors[0]
     state.notices = []
-    driver.send(Move(280, 190))
+    driver.send(MoveEvent(280, 190))
     driver.settle()
     assert np.array_equal(driver.session.pixels(), before)
 
@@ -188,7 +195,7 @@ def test_videos_leave_nothing_on_the_graphics_card(driver):
     selection.select(driver.state, 0, 0.1)
     kinds, held = (moderngl.Program, moderngl.VertexArray, moderngl.Framebuffer), []
     for name in ("a.gif", "b.gif", "c.gif"):
-        driver.state.scene.timeline.film = Film(Path(name), with_plots=True)
+        driver.state.scene.timeline.film = VideoRequest(Path(name), with_plots=True)
         driver.frame()
         finish(driver)
         gc.collect()

@@ -10,11 +10,11 @@ from tests.headless_driver import apart
 from tests.ui.timeline.locate import at
 from viewer import Rotation, Track
 from viewer.control.actions import playback
-from viewer.control.input.events import Drop, Move, Scroll
+from viewer.control.input.events import DropEvent, MoveEvent, ScrollEvent
 from viewer.scene.dialogs import LogSettings, PickFile, Question
 from viewer.staging import compose
-from viewer.tracks.plot_data import Profile, angle_between
-from viewer.tracks.plot_series import Series
+from viewer.tracks.plot_data import PlotData, angle_between
+from viewer.tracks.plot_series import PlotSeries
 from viewer.ui.dialogs import host
 from viewer.ui.theme import Icon
 
@@ -115,7 +115,7 @@ def test_quitting_with_unsaved_keys_asks_and_a_failed_save_loses_nothing(viewer)
 
 def test_opening_a_file_with_unsaved_keys_asks_first(viewer):
     driver = with_keys(viewer)
-    driver.send(Drop((samples.write_flight("a.csv"),)))
+    driver.send(DropEvent((samples.write_flight("a.csv"),)))
     driver.settle()
     assert isinstance(driver.state.dialog, Question) and times(driver) == [0, 1, 2]
     driver.click("##option 1")
@@ -134,7 +134,7 @@ def test_a_log_opens_in_its_own_frame_and_scrubs_steps_and_zooms(viewer):
     assert angles(driver) == pytest.approx([10 + 20 * middle, 5, 0], abs=1e-3)
     driver.key(".", ".", ",")
     assert driver.state.scene.timeline.time == pytest.approx(np.ceil(middle * 50) / 50)
-    driver.send(Move(*at(driver, 2)), Scroll(10))
+    driver.send(MoveEvent(*at(driver, 2)), ScrollEvent(10))
     driver.settle()
     driver.click(driver.find("plots") + np.array([350, 0]))
     assert 2.1 < driver.state.scene.timeline.time < 2.35
@@ -161,7 +161,7 @@ def test_the_heading_is_zeroed_in_any_frame(viewer, frame):
 
 def test_nothing_but_the_log_sets_the_attitude_while_it_is_open(viewer):
     driver = with_keys(viewer)
-    driver.send(Drop((samples.write_flight("a.csv"),)))
+    driver.send(DropEvent((samples.write_flight("a.csv"),)))
     driver.settle()
     driver.click("##option 1", "Rotation tab")
     playback.seek(driver.state, 1)
@@ -186,7 +186,7 @@ def test_a_gap_is_held_and_breaks_the_plot_and_the_lock_is_marked(viewer):
     playback.seek(driver.state, 2.5)
     assert angles(driver)[1] == pytest.approx(22 * 0.99)
     attitude = driver.state.scene.attitude
-    profile = Profile.of(driver.reels[0], attitude.frame, attitude.convention)
+    profile = PlotData.of(driver.reels[0], attitude.frame, attitude.convention)
     assert profile.near_lock == pytest.approx(np.array([[3.41, 3.99]]))
     for columns in (10, 1000):
         assert np.isnan(profile.angles(unwrapped=True)[1].envelope(0, 4, columns)[1]).any()
@@ -196,7 +196,7 @@ def test_a_gap_is_held_and_breaks_the_plot_and_the_lock_is_marked(viewer):
 def test_the_plot_of_a_million_samples_keeps_a_one_sample_spike():
     values = np.zeros(1_000_000)
     values[654_321] = 7
-    shown_times, shown = Series(np.arange(1e6), values).envelope(0, 1e6, 400)
+    shown_times, shown = PlotSeries(np.arange(1e6), values).envelope(0, 1e6, 400)
     assert len(shown) <= 800 and shown.max() == 7
     assert shown_times[shown.argmax()] == pytest.approx(654_321, abs=2500)
 
@@ -204,7 +204,7 @@ def test_the_plot_of_a_million_samples_keeps_a_one_sample_spike():
 def test_an_ambiguous_log_is_asked_about_and_can_be_read_again(viewer):
     Path("bare.csv").write_text("0,0.6,0,0.8\n" * 5)
     driver = viewer()
-    driver.send(Drop((Path("bare.csv"),)))
+    driver.send(DropEvent((Path("bare.csv"),)))
     driver.settle()
     labels = [option.label for option in driver.state.dialog.options]
     assert not driver.reels

@@ -13,12 +13,12 @@ from viewer.rotation.frames import Frame
 from viewer.scene import palette
 from viewer.scene.body import BUILT_IN, Body
 from viewer.scene.dialogs import PickFile
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
 from viewer.scene.timeline import Timeline
-from viewer.tracks.correction import Mending
-from viewer.tracks.playback import Reel
+from viewer.tracks.correction import Correction
+from viewer.tracks.playback import PlaybackTrack
 
 
 def change(state: State, body: Body, **changes: Any) -> None:
@@ -27,7 +27,7 @@ def change(state: State, body: Body, **changes: Any) -> None:
     update(state, replace(body, **changes))
 
 
-def mend(state: State, body: Body, mending: Mending) -> None:
+def mend(state: State, body: Body, mending: Correction) -> None:
     _remember(state)
     update(state, body.mended(mending))
 
@@ -75,7 +75,7 @@ def set_model(state: State, name: str) -> None:
     wear(state.scene, name)
 
 
-def mount(scene: Scene, name: str, subject: Subject) -> None:
+def mount(scene: Scene, name: str, subject: PlacedModel) -> None:
     """Let the lead, and all that share its model, have a file's. Unworn files are let go."""
     scene.models[name] = subject
     wear(scene, name)
@@ -113,7 +113,7 @@ def add(state: State, shown: list[Body], hidden: list[Body], zeroed: bool = Fals
     playback.show_time(state, scene.span[0])
 
 
-def remove(state: State, doomed: Callable[[Reel], bool]) -> None:
+def remove(state: State, doomed: Callable[[PlaybackTrack], bool]) -> None:
     """With the last log gone, the hand has the model back, and its own undo."""
     scene, lead = state.scene, state.scene.lead
     rest = [body for body in scene.bodies if body.reel and not doomed(body.reel)]
@@ -130,7 +130,7 @@ def remove(state: State, doomed: Callable[[Reel], bool]) -> None:
         scene.undo.pop()
 
 
-def ask_to_export(state: State, reel: Reel, frame: Frame, ending: str) -> None:
+def ask_to_export(state: State, reel: PlaybackTrack, frame: Frame, ending: str) -> None:
     """As it is mended, and on the clock that it shares with the others."""
 
     def export(path: Path) -> None:
@@ -163,7 +163,7 @@ def _as_shown(scene: Scene, body: Body) -> Body:
     return replace(body, shown=True, color=min((body.color, *palette.BODIES), key=taken.count))
 
 
-def _heading_zeroed(state: State, reel: Reel, time: float | None = None) -> Reel:
+def _heading_zeroed(state: State, reel: PlaybackTrack, time: float | None = None) -> PlaybackTrack:
     when = (state.scene.timeline.time if time is None else time) - reel.offset
     zeroed = reel.mending.heading_zeroed(reel.log, when, state.scene.attitude.frame)
     return replace(reel, mending=zeroed)

@@ -19,7 +19,7 @@ from viewer.scene.dialogs import Option, Question
 from viewer.scene.state import State
 
 if TYPE_CHECKING:
-    from viewer.notation.identify import Readings
+    from viewer.notation.identify import Interpretations
 
 _LONGEST_PASTE = 20_000
 
@@ -93,10 +93,10 @@ def _sentences(clauses: list[str]) -> str:
 
 
 @lru_cache(maxsize=1)
-def readings_for(numbers: tuple[float, ...], frame: Frame) -> "Readings":
-    from viewer.notation.identify import Readings
+def readings_for(numbers: tuple[float, ...], frame: Frame) -> "Interpretations":
+    from viewer.notation.identify import Interpretations
 
-    return Readings(numbers, frame)
+    return Interpretations(numbers, frame)
 
 
 def identify(state: State, text: str) -> None:

@@ -9,7 +9,7 @@ from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.body import Body, Held, Keyed
 from viewer.scene.state import State
-from viewer.scene.timeline import Key, Timeline
+from viewer.scene.timeline import Keyframe, Timeline
 from viewer.tracks.track import Track
 
 NEXT_KEY_SECONDS = 1.0
@@ -28,31 +28,31 @@ def add_key(state: State) -> None:
         later = (key.time for key in timeline.keys if key.time >= time + _SAME_TIME)
         time = (time + next(later, time + 2 * NEXT_KEY_SECONDS)) / 2
     timeline.time, state.page = time, "Track"
-    _put(timeline, None, Key(time, state.scene.attitude.orientation))
+    _put(timeline, None, Keyframe(time, state.scene.attitude.orientation))
 
 
-def select_key(state: State, key: Key) -> None:
+def select_key(state: State, key: Keyframe) -> None:
     playback.seek(state, key.time)
     state.scene.timeline.selected = key
 
 
-def repose_key(state: State, key: Key) -> None:
+def repose_key(state: State, key: Keyframe) -> None:
     """Give a key the model's present pose."""
     attitude_actions.remember(state)
     state.scene.timeline.time = key.time
-    _put(state.scene.timeline, key, Key(key.time, state.scene.attitude.orientation))
+    _put(state.scene.timeline, key, Keyframe(key.time, state.scene.attitude.orientation))
 
 
-def retime_key(state: State, key: Key, time: float) -> None:
+def retime_key(state: State, key: Keyframe, time: float) -> None:
     """One step of a continuous change, for which `remember` has been called."""
     timeline = state.scene.timeline
     time = min(max(time, 0.0), 1e6)
     if all(abs(other.time - time) >= _SAME_TIME for other in timeline.keys if other is not key):
-        _put(timeline, key, Key(time, key.orientation))
+        _put(timeline, key, Keyframe(time, key.orientation))
         playback.show_time(state, time)
 
 
-def delete_key(state: State, key: Key | None = None) -> None:
+def delete_key(state: State, key: Keyframe | None = None) -> None:
     """The given key, or else the selected one."""
     timeline = state.scene.timeline
     key = key or timeline.selected
@@ -89,14 +89,14 @@ def open_track(state: State, track: Track) -> None:
     """Take a saved track up as keys."""
     attitude_actions.remember(state)
     poses = frame_named(track.frame).to_opengl(track.rotations)
-    keys = tuple(Key(float(time), pose) for time, pose in zip(track.times, poses, strict=True))
+    keys = tuple(Keyframe(float(time), pose) for time, pose in zip(track.times, poses, strict=True))
     state.scene.timeline = Timeline(
         keys, saved=(keys, track.interpolation), method=track.interpolation
     )
     playback.show_time(state, keys[0].time)
 
 
-def _put(timeline: Timeline, old: Key | None, new: Key) -> None:
+def _put(timeline: Timeline, old: Keyframe | None, new: Keyframe) -> None:
     others = (key for key in timeline.keys if key is not old)
     timeline.keys = tuple(sorted((*others, new), key=lambda key: key.time))
     timeline.selected = new

@@ -9,12 +9,12 @@ from viewer.control import motion
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies
 from viewer.scene.body import Body
-from viewer.scene.line_up import LiningUp
+from viewer.scene.line_up import LineUpState
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
-from viewer.tracks.correction import Mending
-from viewer.tracks.loaded_track import Log
-from viewer.tracks.playback import Reel
+from viewer.tracks.correction import Correction
+from viewer.tracks.loaded_track import LoadedTrack
+from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.track import Track
 
 GLIDE_SECONDS = 0.8
@@ -33,7 +33,7 @@ def start(state: State, ghost: Body | None = None) -> None:
         return
     a, b, stretch = lead.reel, ghost.reel, scene.timeline.selection
     state.page, state.panel = "Track", True
-    lining = scene.lining_up = LiningUp((lead.key, ghost.key), stretch)
+    lining = scene.lining_up = LineUpState((lead.key, ghost.key), stretch)
     work = in_background(lambda: line_up(a, b, stretch), state.wake)
 
     def poll(state: State) -> bool:
@@ -65,13 +65,13 @@ def dismiss(state: State) -> None:
     state.scene.lining_up = None
 
 
-def pair_of(scene: Scene, lining: LiningUp) -> tuple[Body, Body] | None:
+def pair_of(scene: Scene, lining: LineUpState) -> tuple[Body, Body] | None:
     """None if either has since been closed."""
     found = [body for key in lining.keys for body in scene.bodies if body.key == key and body.reel]
     return (found[0], found[1]) if len(found) == 2 else None
 
 
-def current(scene: Scene) -> tuple[LiningUp, Body, Body] | None:
+def current(scene: Scene) -> tuple[LineUpState, Body, Body] | None:
     """Unless a log has been closed, hidden or read again, which outdates what was found."""
     lining = scene.lining_up
     if not lining or not (pair := pair_of(scene, lining)) or not all(each.shown for each in pair):
@@ -121,18 +121,18 @@ def switch(state: State, on: frozenset[str]) -> None:
     motion.glide(state, "bodies", show, GLIDE_SECONDS)
 
 
-def _part_way(old: Reel, goal: Reel, share: float, time: float) -> Reel:
+def _part_way(old: PlaybackTrack, goal: PlaybackTrack, share: float, time: float) -> PlaybackTrack:
     """An inverse has no halfway, so the mounting is whatever makes the present pose move evenly."""
     frame, first, last = goal.frame, old.mending, goal.mending
     late = (goal.offset - old.offset) * (1 - share) if old.log.start == goal.log.start else 0.0
     mending = replace(first.towards(last, share, frame), delay=(last.delay or 0.0) + late)
-    unmounted = replace(goal, mending=replace(mending, mounting=Mending().mounting))
+    unmounted = replace(goal, mending=replace(mending, mounting=Correction().mounting))
     start, end, bare = (frame.from_opengl(reel.at(time)) for reel in (old, goal, unmounted))
     pose = start * (start.inv() * end) ** share
     return replace(goal, mending=mending.mounted(pose.inv() * bare, frame))
 
 
-def _sketch(log: Log) -> Log:
+def _sketch(log: LoadedTrack) -> LoadedTrack:
     track = log.track
     if len(track) <= _SKETCHED:
         return log

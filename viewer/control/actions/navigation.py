@@ -12,7 +12,7 @@ from viewer.control.picking import nearest_on_path, nearest_point, point_under
 from viewer.rotation.rotation import Rotation
 from viewer.scene.bounds import framing
 from viewer.scene.camera import IN_VIEW, OVERLOOK, VIEWS, ZOOM_LIMITS, Camera
-from viewer.scene.placed_model import Subject
+from viewer.scene.placed_model import PlacedModel
 from viewer.scene.preferences import TEXT_SIZES
 from viewer.scene.scene import KINDS, Scene
 from viewer.scene.state import State
@@ -145,7 +145,7 @@ def align_model(state: State, up: str | None, forward: str | None) -> None:
     fit(state)
 
 
-def swap_model(state: State, new: Subject) -> None:
+def swap_model(state: State, new: PlacedModel) -> None:
     """For a newer copy of the same file: whatever is unchanged stays where it is on the screen."""
     motion.finish_glides(state)
     old = state.scene.subject

@@ -13,7 +13,7 @@ from viewer.scene.placed_model import axis_along, axis_vector
 from viewer.scene.screen import Point
 from viewer.scene.state import State
 from viewer.staging.compose import stages
-from viewer.staging.picture import Actor, Stage
+from viewer.staging.picture import Actor, Viewport
 
 QUARTER_TURNS = ("yaw", "pitch", "roll")
 _REACH = 24.0  # Points by which a click may miss: a nose is thin, and it is moving.
@@ -70,7 +70,7 @@ def click(state: State, place: Point) -> bool:
     return True
 
 
-def lead_in(state: State, stage: Stage) -> Actor | None:
+def lead_in(state: State, stage: Viewport) -> Actor | None:
     own = (actor for actor in stage.actors if actor.subject is state.scene.subject)
     return next((actor for actor in own if not actor.is_ghost), None)
 

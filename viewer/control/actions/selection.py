@@ -11,8 +11,8 @@ from viewer.errors import UsageError
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
 from viewer.scene.timeline import Stretch
-from viewer.tracks.loaded_track import Log
-from viewer.tracks.playback import Reel
+from viewer.tracks.loaded_track import LoadedTrack
+from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.track import Track
 
 _SHORTEST_VIEW = 1e-3
@@ -99,7 +99,7 @@ def ask_to_export(state: State, ending: str) -> None:
         )
 
 
-def _cut(reel: Reel, start: float, end: float) -> Reel | None:
+def _cut(reel: PlaybackTrack, start: float, end: float) -> PlaybackTrack | None:
     try:
         cut = reel.log.track.cut(start - reel.offset, end - reel.offset)
     except UsageError:
@@ -107,7 +107,9 @@ def _cut(reel: Reel, start: float, end: float) -> Reel | None:
     return replace(reel, log=replace(reel.log, track=cut))
 
 
-def _sampled(scene: Scene, start: float, end: float) -> Reel:
+def _sampled(scene: Scene, start: float, end: float) -> PlaybackTrack:
     """Keys alone would not do: a smooth curve is shaped by those outside the stretch too."""
     times = np.linspace(start, end, min(ceil((end - start) * _KEY_SAMPLES), _MOST_SAMPLES) + 1)
-    return Reel(Log("keyframes", Track(times, scene.keyed_path(scene.timeline.method).at(times))))
+    return PlaybackTrack(
+        LoadedTrack("keyframes", Track(times, scene.keyed_path(scene.timeline.method).at(times)))
+    )

@@ -8,7 +8,7 @@ from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import playback
 from viewer.scene.dialogs import Option, PickFile, Question
 from viewer.scene.state import State
-from viewer.scene.timeline import Film
+from viewer.scene.timeline import VideoRequest
 
 TURNTABLE_SECONDS = 6.0
 FRAME_RATES = {".mp4": 30.0, ".gif": 20.0}
@@ -54,7 +54,7 @@ def _what(state: State) -> str:
 
 def _ask(state: State, ending: str, with_plots: bool) -> None:
     def record(path: Path) -> None:
-        state.scene.timeline.film = Film(path, with_plots)
+        state.scene.timeline.film = VideoRequest(path, with_plots)
 
     source = next(iter(state.scene.sources), None)
     state.dialog = PickFile("Save the video", record, (source.stem if source else "video") + ending)

@@ -32,12 +32,12 @@ class Drag:
         pass
 
 
-class Pan(Drag):
+class PanDrag(Drag):
     def move(self, before: Array, after: Array, time: float) -> None:
         navigation.pan(self.state, after - before)
 
 
-class Orbit(Drag):
+class OrbitDrag(Drag):
     def __init__(self, state: State, press: Array) -> None:
         super().__init__(state, press)
         navigation.keep_pivot_in_view(state)
@@ -47,7 +47,7 @@ class Orbit(Drag):
         self.state.scene.camera = navigation.orbited(self.state.scene.camera, -across, -up)
 
 
-class Turn(Drag):
+class RotateDrag(Drag):
     """Drives the quaternion by the trackball, the angles by the gimbal, or in compare mode both."""
 
     def __init__(self, state: State, press: Array, over_gimbal: bool) -> None:

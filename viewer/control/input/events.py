@@ -4,24 +4,24 @@ from pathlib import Path
 from typing import NamedTuple
 
 
-class Move(NamedTuple):
+class MoveEvent(NamedTuple):
     x: float
     y: float
 
 
-class Button(NamedTuple):
+class ButtonEvent(NamedTuple):
     name: str
     """ "Left", "Right" or "Middle"."""
     down: bool
     shift: bool = False
 
 
-class Scroll(NamedTuple):
+class ScrollEvent(NamedTuple):
     notches: float
     """Positive away from the user; a touchpad sends fractions."""
 
 
-class Key(NamedTuple):
+class KeyEvent(NamedTuple):
     name: str
     """As the bindings table writes it: "M", "Left", "F12"."""
     down: bool = True
@@ -35,16 +35,16 @@ class Key(NamedTuple):
         return "Ctrl+" * self.ctrl + "Shift+" * self.shift + self.name
 
 
-class Text(NamedTuple):
+class TextEvent(NamedTuple):
     character: str
 
 
-class Drop(NamedTuple):
+class DropEvent(NamedTuple):
     paths: tuple[Path, ...]
 
 
-class FocusLost:
+class FocusLostEvent:
     """No release will come for whatever is held."""
 
 
-Event = Move | Button | Scroll | Key | Text | Drop | FocusLost
+Event = MoveEvent | ButtonEvent | ScrollEvent | KeyEvent | TextEvent | DropEvent | FocusLostEvent

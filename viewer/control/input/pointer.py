@@ -4,7 +4,7 @@ import numpy as np
 
 from viewer.control.actions import navigation, nose, playback
 from viewer.control.input.bindings import mouse_verb
-from viewer.control.input.drags import Drag, Orbit, Pan, Turn
+from viewer.control.input.drags import Drag, OrbitDrag, PanDrag, RotateDrag
 from viewer.control.input.gimbal_drag import ring_under
 from viewer.control.picking import nearest_on_path
 from viewer.scene.screen import Point, Rect
@@ -40,11 +40,11 @@ class Pointer:
         self._second = bool(self._click and time - self._click[0] < _DOUBLE_CLICK_SECONDS)
         self._click = (time, self.position) if verb == "turn" else None
         if verb == "pan":
-            self._drag = Pan(state, cursor)
+            self._drag = PanDrag(state, cursor)
         elif verb == "orbit" or state.scene.follows_log:
-            self._drag = Orbit(state, cursor)
+            self._drag = OrbitDrag(state, cursor)
         else:
-            self._drag = Turn(state, cursor, self._shows_gimbal(viewport))
+            self._drag = RotateDrag(state, cursor, self._shows_gimbal(viewport))
 
     def move(self, position: Point, time: float) -> None:
         before, self.position = self.position, position

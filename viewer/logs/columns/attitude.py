@@ -22,7 +22,7 @@ from viewer.logs.options import LAYOUTS, LogOptions
 from viewer.logs.readers.text.table import Table
 from viewer.logs.report import ambiguous, list_columns, no_attitude
 from viewer.logs.to_quaternions import common_scale, is_rotation
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 
 _HEADERLESS = ((vendors.TUM, "xyzw", (4, 5, 6, 7)), (vendors.KITTI, "pose", tuple(range(12))))
 
@@ -30,7 +30,7 @@ _HEADERLESS = ((vendors.TUM, "xyzw", (4, 5, 6, 7)), (vendors.KITTI, "pose", tupl
 @dataclass(frozen=True)
 class Choice:
     group: Group
-    source: Source
+    source: Vendor
     notice: str | None = None
 
     @property
@@ -39,7 +39,7 @@ class Choice:
         return LAYOUTS[layout] if layout else f"{self.group.kind}, part by part as listed"
 
 
-def choose_columns(table: Table, source: Source, options: LogOptions) -> list[Choice]:
+def choose_columns(table: Table, source: Vendor, options: LogOptions) -> list[Choice]:
     """Each attitude once, in its most trusted form, and the main one first."""
     if options.columns:
         group = _listed(table, options)
@@ -89,7 +89,7 @@ def _listed(table: Table, options: LogOptions) -> Group:
 
 
 def _by_name(
-    table: Table, groups: list[Group], source: Source, options: LogOptions
+    table: Table, groups: list[Group], source: Vendor, options: LogOptions
 ) -> list[Choice]:
     def doubt(group: Group) -> tuple[int, ...]:
         empty, unknown = not _share_of_rotations(table, group) > 0.6, group.order == "unknown"
@@ -112,7 +112,7 @@ def _by_name(
     return [_in_layout(group, source, options.layout) for group in groups]
 
 
-def _in_layout(group: Group, source: Source, layout: str) -> Choice:
+def _in_layout(group: Group, source: Vendor, layout: str) -> Choice:
     # Names in no layout's order cannot be what the flag is about: it only picks the kind.
     if layout_of(group) is None or layout == "pose":
         return Choice(group, source)
@@ -122,7 +122,7 @@ def _in_layout(group: Group, source: Source, layout: str) -> Choice:
     return Choice(told, source, notice if contradicts else None)
 
 
-def _by_shape(table: Table, source: Source, options: LogOptions) -> Choice:
+def _by_shape(table: Table, source: Vendor, options: LogOptions) -> Choice:
     if turns := turn_columns(table.names):
         if options.layout in ("rotvec", "rpy"):
             return Choice(group_of(options.layout, turns), source)

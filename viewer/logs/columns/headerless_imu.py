@@ -7,9 +7,9 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.infer import sensor_evidence
-from viewer.logs.readers.text.rows import Fetch, Wanted
+from viewer.logs.readers.text.rows import ColumnRequest, Fetch
 from viewer.logs.readers.text.table import Table
-from viewer.tracks.imu import GRAVITY, Readings
+from viewer.tracks.imu import GRAVITY, ImuSamples
 
 _ONE_G = np.array([1, GRAVITY, 256, 1000, 2048, 4096, 8192, 16384])
 _WIDEST, _ENOUGH_ROWS = 40, 20_000
@@ -25,7 +25,7 @@ def with_sensors_named(table: Table, taken: Collection[int], fetch: Fetch) -> Ta
     free, likely = _free(table, taken), accelerometers(table, taken)[:3]
     if not likely:
         return table
-    wanted = Wanted(tuple(range(table.width)), _ENOUGH_ROWS)
+    wanted = ColumnRequest(tuple(range(table.width)), _ENOUGH_ROWS)
     rows = fetch([wanted]).parts[wanted]
     pairs = [(first, first + step) for first in likely for step in _BESIDE if first + step in free]
     left = {pair: _wander_left(rows, *pair) for pair in pairs}
@@ -71,7 +71,7 @@ def _wander_left(rows: Array, force: int, gyro: int) -> float:
     if not len(both) or np.abs(np.median(both[:, 3:], axis=0)).max() > np.quantile(turns, 0.99) / 4:
         return 1.0
     return min(
-        sensor_evidence.wander_left(Readings(np.arange(len(some)) / 50, some[:, 3:], some[:, :3]))
+        sensor_evidence.wander_left(ImuSamples(np.arange(len(some)) / 50, some[:, 3:], some[:, :3]))
         for some in (both[:5000], both[::4])  # As if read at 50 Hz, and at 200.
     )
 

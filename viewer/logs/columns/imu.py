@@ -10,7 +10,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.columns.names import plain
-from viewer.tracks.imu import GRAVITY, Readings, excerpt, one_g, usual_step
+from viewer.tracks.imu import GRAVITY, ImuSamples, excerpt, one_g, usual_step
 
 # A kind, and what is left of a name without its axis, unit and punctuation. The first to fit holds.
 _KINDS = (
@@ -60,7 +60,7 @@ class Sensor:
 
 
 class Gravity(NamedTuple):
-    """The kind of sensor that shows it, and the factor that gives `Readings.force`."""
+    """The kind of sensor that shows it, and the factor that gives `ImuSamples.force`."""
 
     kind: str
     scale: float
@@ -94,10 +94,10 @@ class Sensors:
 
     def read(
         self, times: Array, values: Array, gravity: Gravity | None = None, use_up: bool = False
-    ) -> Readings:
+    ) -> ImuSamples:
         """`values` are the `columns`, which `use_up` may write over. The gyro keeps its unit."""
         parts = self._parts(times, values)
-        readings = Readings(times, parts.get("gyro", parts.get("turn")), field=parts.get("field"))
+        readings = ImuSamples(times, parts.get("gyro", parts.get("turn")), field=parts.get("field"))
         gravity = gravity or self.gravity(times, values)
         if gravity is None or gravity.kind not in parts:
             return readings

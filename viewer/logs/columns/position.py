@@ -11,7 +11,7 @@ from viewer.logs.columns import column_prefix
 from viewer.logs.columns.layouts import layout_of
 from viewer.logs.columns.names import Group, alike, by_key, key, unit_in, unitless
 from viewer.logs.readers.text.table import Table
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _POSITION = r"p|t|pos|position|tran|trans|translation|loc|location|coords?|coordinates?|origin"
@@ -46,7 +46,7 @@ _LATITUDE_AND_LONGITUDE = re.compile(r"\s*[-+]?\d+\.\d+[ ,;]+[-+]?\d+\.\d+\s*")
 
 
 @dataclass(frozen=True)
-class Places:
+class PositionColumns:
     columns: tuple[int, ...]
     """Three; or two, with no height. One cell may hold both, and is then listed twice."""
     axes: str = ""
@@ -63,7 +63,9 @@ class Places:
         return len(self.columns) == 2 and not self.axes
 
 
-def find_places(table: Table, source: Source, groups: Sequence[Group]) -> list[Places | None]:
+def find_places(
+    table: Table, source: Vendor, groups: Sequence[Group]
+) -> list[PositionColumns | None]:
     """Each attitude's own position; or else the one that is nobody's, if there is one."""
     taken = {column for group in groups for column in group.columns}
     named = {key(group.owner) for group in groups if group.owner}
@@ -94,7 +96,7 @@ def find_places(table: Table, source: Source, groups: Sequence[Group]) -> list[P
     return result
 
 
-def _triples(table: Table, taken: set[int]) -> Iterator[Places]:
+def _triples(table: Table, taken: set[int]) -> Iterator[PositionColumns]:
     places, whole = by_key(table.names), set[tuple[int, ...]]()
     for parts, axes in _TRIPLES:
         for columns, shared in alike(table.names, places, parts):
@@ -112,12 +114,12 @@ def _triples(table: Table, taken: set[int]) -> Iterator[Places]:
             if len(parts) == 2 and (columns in whole or owner or not (said or unit)):
                 continue
             whole.add(columns[:2])
-            yield Places(
+            yield PositionColumns(
                 columns, axes, unit, owner, assumed=not (said or unit or (axes and not owner))
             )
 
 
-def _pairs(table: Table) -> Iterator[Places]:
+def _pairs(table: Table) -> Iterator[PositionColumns]:
     places = by_key(table.names)
     pairs = [(*each, axes) for parts, axes in _PAIRS for each in alike(table.names, places, parts)]
     for column in places.get("gps", ()):
@@ -130,7 +132,9 @@ def _pairs(table: Table) -> Iterator[Places]:
         height = _height(table, owner, columns[0])
         unit = unit_in(table.names[height[0]], list(METRES)) if height else None
         if axes == "fix" or height:
-            yield Places(columns + height, axes, unit, owner, assumed=axes != "fix" and bool(owner))
+            yield PositionColumns(
+                columns + height, axes, unit, owner, assumed=axes != "fix" and bool(owner)
+            )
 
 
 def _height(table: Table, owner: str, beside: int) -> tuple[int, ...]:
@@ -149,12 +153,12 @@ def _height(table: Table, owner: str, beside: int) -> tuple[int, ...]:
     return (min(ranked)[2],) if ranked else ()
 
 
-def _by_custom(table: Table, source: Source, group: Group) -> Places | None:
+def _by_custom(table: Table, source: Vendor, group: Group) -> PositionColumns | None:
     """A 3×4 matrix's last column; or, with no names, the three before a quaternion, as in TUM."""
     first = min(group.columns)
     if layout_of(group) == "pose" and first + 11 < table.width:
-        return Places((first + 3, first + 7, first + 11))
-    before = Places((first - 3, first - 2, first - 1), assumed=not source.marks)
+        return PositionColumns((first + 3, first + 7, first + 11))
+    before = PositionColumns((first - 3, first - 2, first - 1), assumed=not source.marks)
     fits = group.kind == "quaternion" and not table.named and first in (3, 4)
     fits = fits and all(table.names[column].isdigit() for column in before.columns)
     if first == 3 and (np.diff(table.sample[:, 0]) > 0).all():
@@ -168,12 +172,12 @@ def _is_place(owner: str) -> bool:
     )
 
 
-def _is_empty(table: Table, places: Places) -> bool:
+def _is_empty(table: Table, places: PositionColumns) -> bool:
     first, second = places.columns[:2]
     return first != second and not (np.abs(table.sample[:, places.columns]) > 0).any()
 
 
-def _is_gravity(table: Table, places: Places) -> bool:
+def _is_gravity(table: Table, places: PositionColumns) -> bool:
     """A bare x, y and z that always come to 1 g are an accelerometer's."""
     rows: Array = table.sample[:, places.columns]
     sizes = np.linalg.norm(rows[(np.abs(rows) < 1e9).all(axis=1)], axis=1)

@@ -12,7 +12,7 @@ from viewer.logs.columns import names
 from viewer.logs.columns.attitude import column_index
 from viewer.logs.options import TIME_UNITS, LogOptions
 from viewer.logs.readers.text.table import Table
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 from viewer.tracks.gaps import usual_steps
 from viewer.tracks.loaded_track import Fact
 
@@ -176,7 +176,7 @@ _RATE = re.compile(
 )
 
 
-def choose_clock(table: Table, source: Source, options: LogOptions, used: set[int]) -> Clock:
+def choose_clock(table: Table, source: Vendor, options: LogOptions, used: set[int]) -> Clock:
     """`used` are the columns that are known to hold something else."""
     wanted = options.time_column
     by_rows = wanted is not None and wanted.strip().lower() == "none"
@@ -228,7 +228,7 @@ def _stamp_first(table: Table, named: list[int]) -> list[int]:
 
 
 def _from_column(
-    table: Table, column: int, source: Source, options: LogOptions, assumed: bool
+    table: Table, column: int, source: Vendor, options: LogOptions, assumed: bool
 ) -> Clock:
     name = f"column {table.header[column]}"
     if style := table.clocks.get(column):

@@ -10,7 +10,7 @@ from viewer.logs.infer import motion_priors, sensor_evidence, travel_direction
 from viewer.logs.infer.axes import AXES
 from viewer.rotation.frames import BODY_LETTERS, FRAMES, Frame, frame_named, halves
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.imu import GRAVITY, Readings, spans
+from viewer.tracks.imu import GRAVITY, ImuSamples, spans
 
 # The usual frame for each axis that may be up. Its body is the usual one with that axis on top.
 _USUAL = {
@@ -39,7 +39,9 @@ class Verdict:
         return f"{self.claim}: {self.reason}{within}"
 
 
-def by_gravity(frame: Frame, wxyz: Array, readings: Readings, from_angles: bool) -> Verdict | None:
+def by_gravity(
+    frame: Frame, wxyz: Array, readings: ImuSamples, from_angles: bool
+) -> Verdict | None:
     """`frame` itself if the accelerometer bears it out, or else the usual one that it does."""
     assert readings.force is not None
     if not (up := sensor_evidence.world_up(wxyz, readings.force)):
@@ -94,7 +96,7 @@ def by_motion(
     return None
 
 
-def unmirrored(frame: Frame, angles: Array, readings: Readings) -> str | None:
+def unmirrored(frame: Frame, angles: Array, readings: ImuSamples) -> str | None:
     """The frame in which the angles turn as the gyro does, if in `frame` no mounting makes them.
 
     Of those that do, it is the one in which the sensor lies most nearly as the body does.
@@ -164,7 +166,7 @@ def by_lying_down(wxyz: Array, places: Array) -> Verdict | None:
     return Verdict(FRAMES["opengl"], "y is up", reason, top.degrees)
 
 
-def by_launch(frame: Frame, wxyz: Array, readings: Readings) -> Verdict | None:
+def by_launch(frame: Frame, wxyz: Array, readings: ImuSamples) -> Verdict | None:
     """A rocket stands on its tail, and then is pushed at several g for a good while."""
     if readings.force is None or frame.handedness < 0:
         return None
@@ -201,7 +203,7 @@ def _y_vertical(wxyz: Array, places: Array) -> Verdict | None:
     return Verdict(frame_named(_USUAL[axis]), claim, reason, ahead.degrees)
 
 
-def _same_axes(wxyz: Array, readings: Readings) -> bool:
+def _same_axes(wxyz: Array, readings: ImuSamples) -> bool:
     """Whether the angles are about the sensor's own axes. A pilot's are often logged beside a
     z-up chip, which on the level looks just the same and has the opposite heading."""
     assert readings.force is not None

@@ -9,7 +9,7 @@ import numpy as np
 from viewer.logs.columns.imu import Sensor
 from viewer.logs.infer import sensor_evidence
 from viewer.logs.options import ANGLE_UNITS
-from viewer.tracks.imu import Readings, excerpt
+from viewer.tracks.imu import ImuSamples, excerpt
 from viewer.tracks.loaded_track import Fact
 
 RATES = {"rad": 1.0, "deg": pi / 180}
@@ -27,7 +27,7 @@ class GyroUnit(NamedTuple):
 
 
 def gyro_unit(
-    gyro: Sensor, readings: Readings, told: str | None, measured: float | None = None
+    gyro: Sensor, readings: ImuSamples, told: str | None, measured: float | None = None
 ) -> GyroUnit | None:
     """`measured` is its scale as a logged attitude shows it."""
     some = readings.rows(excerpt(len(readings.times)))
@@ -55,7 +55,7 @@ def gyro_unit(
 
 
 def fitting_rate(
-    gyro: Sensor, readings: Readings, told: str | None
+    gyro: Sensor, readings: ImuSamples, told: str | None
 ) -> tuple[int, str | None] | None:
     """The usual rate at which the gyro holds gravity steady, and its unit if none was stated.
 
@@ -82,7 +82,7 @@ def _stated(gyro: Sensor, told: str | None) -> tuple[str, float] | None:
     return (per_second(told), RATES[told]) if told else gyro.stated_unit
 
 
-def _too_fast_for_radians(some: Readings) -> bool:
+def _too_fast_for_radians(some: ImuSamples) -> bool:
     assert some.gyro is not None
     if np.quantile(np.abs(some.gyro), 0.999) > _FASTEST:
         return True

@@ -15,8 +15,8 @@ from viewer.logs.options import AmbiguousLog, LogOptions
 from viewer.rotation.frames import FRAMES, Frame, frame_named
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks import fusion
-from viewer.tracks.imu import GRAVITY, Readings, excerpt, usual_step
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.imu import GRAVITY, ImuSamples, excerpt, usual_step
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.tracks.track import Track
 
 MOST_FOR_BOTH = 4_000_000
@@ -31,10 +31,12 @@ _FACE_DOWN = (
 )
 
 
-def estimated(shell: Log, options: LogOptions, sensors: Sensors, values: Array) -> list[Log]:
+def estimated(
+    shell: LoadedTrack, options: LogOptions, sensors: Sensors, values: Array
+) -> list[LoadedTrack]:
     """For a log with no attitude. `shell` has its times and all else, and `values` its sensors,
     which are used up."""
-    logs: list[Log] = []
+    logs: list[LoadedTrack] = []
     first, left_out = 0, []
     for device in (replace(sensors, others=()), *sensors.others):
         own, first = values[:, first : first + len(device.columns)], first + len(device.columns)
@@ -52,7 +54,9 @@ def estimated(shell: Log, options: LogOptions, sensors: Sensors, values: Array) 
     return [replace(logs[0], notices=logs[0].notices + notices), *logs[1:]]
 
 
-def _estimated(shell: Log, options: LogOptions, sensors: Sensors, values: Array) -> list[Log]:
+def _estimated(
+    shell: LoadedTrack, options: LogOptions, sensors: Sensors, values: Array
+) -> list[LoadedTrack]:
     damaged = _count_damaged(values)
     readings, told = sensors.read(shell.track.times, values, use_up=True), options.angle_unit
     assert sensors.gyro
@@ -96,7 +100,9 @@ def _estimated(shell: Log, options: LogOptions, sensors: Sensors, values: Array)
     return [replace(main, role=""), *drifting]
 
 
-def estimates_beside(log: Log, sensors: Sensors, readings: Readings, told: str | None) -> list[Log]:
+def estimates_beside(
+    log: LoadedTrack, sensors: Sensors, readings: ImuSamples, told: str | None
+) -> list[LoadedTrack]:
     """In the log's own frame, and with its heading. None if the sensors are in other axes than
     its attitude, or the gyro's unit is in doubt: the two could not be compared."""
     if _hindrance(readings):
@@ -119,7 +125,7 @@ def estimates_beside(log: Log, sensors: Sensors, readings: Readings, told: str |
     readings = _usable(replace(readings, gyro=readings.gyro * scale, force=readings.force * sign))
     try:
         wxyz = fusion.turn_all(into(frame), fusion.fuse(readings))
-    except fusion.NoFilter:
+    except fusion.FusionUnavailable:
         return []
     rows = excerpt(len(wxyz))
     turn = fusion.heading_between(logged, wxyz[rows], frame.world_vector("up"))
@@ -131,8 +137,8 @@ def estimates_beside(log: Log, sensors: Sensors, readings: Readings, told: str |
 
 
 def _at_fitting_rate(
-    shell: Log, sensors: Sensors, readings: Readings, told: str | None
-) -> tuple[Log, str | None]:
+    shell: LoadedTrack, sensors: Sensors, readings: ImuSamples, told: str | None
+) -> tuple[LoadedTrack, str | None]:
     """A log whose rows were only counted, with its times; and the gyro's unit."""
     assert sensors.gyro
     if not (fit := fitting_rate(sensors.gyro, readings, told)):
@@ -167,7 +173,7 @@ def into(frame: Frame) -> Array:
     return Rotation.from_matrix(axes * (frame.handedness, 1, 1)).as_quat("wxyz")
 
 
-def _hindrance(readings: Readings) -> str | None:
+def _hindrance(readings: ImuSamples) -> str | None:
     step = usual_step(readings.times)
     if readings.gyro is None:
         return "the gyro's columns are empty or all zeros"
@@ -186,7 +192,7 @@ def _count_damaged(values: Array) -> int:
     return int((unread % 3).any(axis=1).sum())
 
 
-def _are_at_odds(readings: Readings) -> bool:
+def _are_at_odds(readings: ImuSamples) -> bool:
     """Whether gravity wanders more when the gyro holds it still than when nothing does."""
     some = replace(readings, field=None).rows(excerpt(len(readings.times)))
     assert some.force is not None
@@ -197,18 +203,18 @@ def _are_at_odds(readings: Readings) -> bool:
     )
 
 
-def _usable(readings: Readings) -> Readings:
+def _usable(readings: ImuSamples) -> ImuSamples:
     return readings if sensor_evidence.is_compass(readings) else replace(readings, field=None)
 
 
 def _tracks(
-    shell: Log,
+    shell: LoadedTrack,
     sensors: Sensors,
-    readings: Readings,
+    readings: ImuSamples,
     wxyz: Array,
     frame: Frame,
     places: Array | None,
-) -> list[Log]:
+) -> list[LoadedTrack]:
     how = "the gyro and the accelerometer; the heading is not a compass's, and drifts"
     if readings.field is not None:
         how = "the gyro, the accelerometer and the magnetometer"

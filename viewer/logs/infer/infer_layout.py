@@ -14,13 +14,13 @@ from viewer.logs.infer.sensor_check import MOST_ROWS
 from viewer.logs.options import LAYOUTS, AmbiguousLog, LogOptions
 from viewer.logs.plan import Plan, make_plan
 from viewer.logs.readers.text.firmware import BNO055_ANGLES
-from viewer.logs.readers.text.rows import Fetch, Wanted
+from viewer.logs.readers.text.rows import ColumnRequest, Fetch
 from viewer.logs.readers.text.table import Table
 from viewer.logs.to_quaternions import common_scale, is_rotation, to_quaternions
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES
-from viewer.tracks.imu import Readings, excerpt
+from viewer.tracks.imu import ImuSamples, excerpt
 from viewer.tracks.loaded_track import Fact
 
 _RIVALS = (("wxyz", "xyzw"), ("ypr", "rpy"), ("matrix", "matrix-columns"))
@@ -31,12 +31,12 @@ _YPR = FRAMES["enu"].ypr
 class Sample(NamedTuple):
     numbers: Array
     """The attitude's columns, from left to right."""
-    readings: Readings
+    readings: ImuSamples
     places: Array | None = None
 
 
 def with_proven_order(
-    table: Table, source: Source, options: LogOptions, question: AmbiguousLog, fetch: Fetch
+    table: Table, source: Vendor, options: LogOptions, question: AmbiguousLog, fetch: Fetch
 ) -> list[Plan] | None:
     """Plans, if all that is in question is the order, and the numbers show it.
 
@@ -112,8 +112,11 @@ def proven_layout(sample: Sample, is_named: bool = True) -> tuple[str, str] | No
 
 def _sample(plan: Plan, fetch: Fetch) -> Sample:
     sensors = find_sensors(plan.table.names, beside=plan.columns)
-    own, felt = Wanted(tuple(sorted(plan.columns)), MOST_ROWS), Wanted(sensors.columns, MOST_ROWS)
-    placed = Wanted(plan.places.columns if plan.places else (), MOST_ROWS)
+    own, felt = (
+        ColumnRequest(tuple(sorted(plan.columns)), MOST_ROWS),
+        ColumnRequest(sensors.columns, MOST_ROWS),
+    )
+    placed = ColumnRequest(plan.places.columns if plan.places else (), MOST_ROWS)
     parts = fetch([each for each in (own, felt, placed) if each.columns]).parts
     rows = excerpt(len(parts[own]))
     if plan.kind == "quaternion":
@@ -125,7 +128,7 @@ def _sample(plan: Plan, fetch: Fetch) -> Sample:
     places = parts[placed][rows] if placed in parts else None
     if places is not None:
         places = np.where(np.abs(places) < 1e30, places, np.nan)
-    return Sample(parts[own][rows], readings or Readings(times), places)
+    return Sample(parts[own][rows], readings or ImuSamples(times), places)
 
 
 def _kind_of(numbers: Array) -> str:

@@ -12,8 +12,8 @@ from viewer.logs.options import LAYOUTS, LogOptions
 from viewer.rotation import quaternion
 from viewer.rotation.frames import frame_named
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.imu import Readings, excerpt
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.imu import ImuSamples, excerpt
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.tracks.track import Track
 
 MOST_ROWS = 500_000
@@ -23,7 +23,7 @@ _NO_SENSORS = Sensors()
 
 
 @dataclass(frozen=True)
-class Doubts:
+class Unknowns:
     """What neither the format nor the user has said, so that the numbers may."""
 
     frame: bool = False
@@ -45,13 +45,13 @@ class Doubts:
 
 
 def weighed(
-    log: Log,
-    doubts: Doubts,
+    log: LoadedTrack,
+    doubts: Unknowns,
     options: LogOptions,
     sensors: Sensors = _NO_SENSORS,
     values: Array | None = None,
     times: Array | None = None,
-) -> list[Log]:
+) -> list[LoadedTrack]:
     """The log as the evidence leaves it, and then any estimates from its raw sensors.
 
     `values` are the sensors' columns, at `times` or else at the track's own.
@@ -78,7 +78,7 @@ def weighed(
     return [log, *estimates_beside(log, sensors, readings, told)]
 
 
-def _unmirrored(log: Log, doubts: Doubts, some: Readings) -> Log | None:
+def _unmirrored(log: LoadedTrack, doubts: Unknowns, some: ImuSamples) -> LoadedTrack | None:
     """None unless the gyro shows that the angles are counted in another way than the frame's."""
     old = frame_named(log.track.frame)
     if log.inverted or not doubts.plain_angles:
@@ -104,7 +104,7 @@ def _candidates(wxyz: Array, layout: str) -> dict[str, Array]:
     return orders | {f"{name} inverse": quaternion.conjugate(q) for name, q in orders.items()}
 
 
-def _reread(log: Log, doubts: Doubts, some: Readings) -> tuple[Log, bool]:
+def _reread(log: LoadedTrack, doubts: Unknowns, some: ImuSamples) -> tuple[LoadedTrack, bool]:
     """With its order and sense settled; and False if the sensors show that they are wrong."""
     # What was undone before is done again, since the order is the stored numbers'.
     stored = log.track.rotations.as_quat("wxyz")
@@ -137,7 +137,7 @@ def _reread(log: Log, doubts: Doubts, some: Readings) -> tuple[Log, bool]:
     return log, True
 
 
-def _upright(log: Log, doubts: Doubts, some: Readings | None) -> Log:
+def _upright(log: LoadedTrack, doubts: Unknowns, some: ImuSamples | None) -> LoadedTrack:
     """In the frame that the evidence shows, or with a warning if another was stated."""
     track, frame = log.track, frame_named(log.track.frame)
     felt = None
@@ -175,7 +175,7 @@ def _upright(log: Log, doubts: Doubts, some: Readings | None) -> Log:
     return _warned(log, seen) if seen and seen.frame != frame and seen.sure else log
 
 
-def _warned(log: Log, verdict: frame_inference.Verdict) -> Log:
+def _warned(log: LoadedTrack, verdict: frame_inference.Verdict) -> LoadedTrack:
     notice = (
         f"the frame is {log.track.frame}, yet it seems that {verdict}. "
         f"If it looks wrong, try --log-frame {verdict.frame.name}"
@@ -183,7 +183,7 @@ def _warned(log: Log, verdict: frame_inference.Verdict) -> Log:
     return replace(log, notices=[*log.notices, notice])
 
 
-def _framed(log: Log, frame: str, assumed: bool) -> Log:
+def _framed(log: LoadedTrack, frame: str, assumed: bool) -> LoadedTrack:
     """The same numbers under another name, but latitudes and longitudes stay where they are."""
     if frame == log.track.frame:
         return log
@@ -197,11 +197,11 @@ def _remade(track: Track, wxyz: Array) -> Track:
     return Track(track.times, from_unit_wxyz(wxyz), frame=track.frame, positions=track.positions)
 
 
-def _stating(log: Log, fact: Fact) -> Log:
+def _stating(log: LoadedTrack, fact: Fact) -> LoadedTrack:
     """In place of what was said of the same thing. Evidence only adds up."""
     facts = [fact if each.label == fact.label != "evidence" else each for each in log.facts]
     return replace(log, facts=facts if fact in facts else [*facts, fact])
 
 
-def _at(log: Log, times: Array) -> Array:
+def _at(log: LoadedTrack, times: Array) -> Array:
     return log.track.at(times).as_quat("wxyz")

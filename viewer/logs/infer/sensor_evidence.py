@@ -12,7 +12,7 @@ from viewer.arrays import Array, unit
 from viewer.logs.infer.axes import AXES, Finding, degrees_from, nearest, turned
 from viewer.rotation import quaternion
 from viewer.tracks.fusion import gyro_alone
-from viewer.tracks.imu import GRAVITY, Readings, excerpt, likeness, spans, summed
+from viewer.tracks.imu import GRAVITY, ImuSamples, excerpt, likeness, spans, summed
 
 
 def world_up(wxyz: Array, force: Array) -> Finding | None:
@@ -45,7 +45,7 @@ def best_tilt(candidates: Mapping[str, Array], force: Array) -> str | None:
     return _clear_winner(gaps, at_most=8, margin=6)
 
 
-def disagreement(wxyz: Array, readings: Readings) -> float | None:
+def disagreement(wxyz: Array, readings: ImuSamples) -> float | None:
     """The degrees between an attitude and an accelerometer that feels little but gravity."""
     if readings.force is None:
         return None
@@ -57,7 +57,7 @@ def disagreement(wxyz: Array, readings: Readings) -> float | None:
     return gap if gap > 30 and not world_up(wxyz, force) else None
 
 
-def gyro_fit(wxyz: Array, readings: Readings) -> tuple[float, float]:
+def gyro_fit(wxyz: Array, readings: ImuSamples) -> tuple[float, float]:
     """The rad/s in one of the gyro's units, and how like the attitude's own turning it is."""
     assert readings.gyro is not None
     first, last = spans(readings.times, 0.15)
@@ -67,7 +67,7 @@ def gyro_fit(wxyz: Array, readings: Readings) -> tuple[float, float]:
     return likeness(summed(readings.times, readings.gyro, first, last), turns)
 
 
-def gyro_mounting(wxyz: Array, readings: Readings) -> tuple[Array, float]:
+def gyro_mounting(wxyz: Array, readings: ImuSamples) -> tuple[Array, float]:
     """The matrix that best takes the gyro's axes to the body's, and the likeness that it leaves."""
     assert readings.gyro is not None
     first, last = spans(readings.times, 0.15)
@@ -78,7 +78,7 @@ def gyro_mounting(wxyz: Array, readings: Readings) -> tuple[Array, float]:
     return matrix, likeness(felt @ matrix.T, turns)[1]
 
 
-def unsteadiness(readings: Readings, scales: Sequence[float]) -> list[Array]:
+def unsteadiness(readings: ImuSamples, scales: Sequence[float]) -> list[Array]:
     """How far gravity, and then the field, wander when a gyro of each scale holds them still.
 
     Each is a mean over a while, which for gravity must outlast a shake or a step.
@@ -102,7 +102,7 @@ def unsteadiness(readings: Readings, scales: Sequence[float]) -> list[Array]:
     return found
 
 
-def gyro_scale(readings: Readings, scales: Mapping[str, float]) -> str | None:
+def gyro_scale(readings: ImuSamples, scales: Mapping[str, float]) -> str | None:
     """The one scale, in rad/s a unit, that does clearly better than the rest and than no gyro."""
     names = [*scales, ""]
     for wander in unsteadiness(readings, [*scales.values(), 0.0]):
@@ -112,7 +112,7 @@ def gyro_scale(readings: Readings, scales: Mapping[str, float]) -> str | None:
     return None
 
 
-def wander_left(readings: Readings) -> float:
+def wander_left(readings: ImuSamples) -> float:
     """The share of gravity's wandering that is left at the gyro's best scale, whatever that is."""
     assert readings.gyro is not None
     if len(readings.times) < 150 or not (peak := np.quantile(np.abs(readings.gyro), 0.99)):
@@ -122,7 +122,7 @@ def wander_left(readings: Readings) -> float:
     return 1.0
 
 
-def is_compass(readings: Readings, scale: float = 1.0) -> bool:
+def is_compass(readings: ImuSamples, scale: float = 1.0) -> bool:
     """Whether the field keeps its strength and turns as the gyro says, as the Earth's does.
 
     One that is uncalibrated, near iron, or in other axes than the gyro's does not.
@@ -137,7 +137,7 @@ def is_compass(readings: Readings, scale: float = 1.0) -> bool:
     )
 
 
-def best_reading(candidates: Mapping[str, Array], readings: Readings) -> tuple[str, str] | None:
+def best_reading(candidates: Mapping[str, Array], readings: ImuSamples) -> tuple[str, str] | None:
     """The one candidate that the sensors bear out, and which sensor it was that told."""
     moves = _spread(next(iter(candidates.values()))) > 15
     if readings.gyro is not None:
@@ -158,7 +158,7 @@ def _clear_winner(misfits: Mapping[str, float], at_most: float, margin: float) -
     return best if clear and misfits[best] < at_most else None
 
 
-def _turns_about_two_axes(readings: Readings) -> bool:
+def _turns_about_two_axes(readings: ImuSamples) -> bool:
     """About one alone, an inverse cannot be told from a gyro that is mounted upside down."""
     assert readings.gyro is not None
     turns = summed(readings.times, readings.gyro, *spans(readings.times))

@@ -13,10 +13,10 @@ from viewer.logs.infer.gyro_units import GyroUnit, gyro_unit
 from viewer.logs.infer.imu_estimate import frame_for, into
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.text.table import Table
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 from viewer.rotation import quaternion
 from viewer.tracks import fusion
-from viewer.tracks.imu import Readings, usual_step
+from viewer.tracks.imu import ImuSamples, usual_step
 from viewer.tracks.loaded_track import Fact
 
 _KEPT = 1500
@@ -31,7 +31,7 @@ class RunningEstimate:
 
     inverted = False
 
-    def __init__(self, table: Table, source: Source, sensors: Sensors, options: LogOptions) -> None:
+    def __init__(self, table: Table, source: Vendor, sensors: Sensors, options: LogOptions) -> None:
         self.table, self.source, self._sensors, self._options = table, source, sensors, options
         clock = choose_clock(table, source, options, set(sensors.columns))
         # A terminal's stamps, and a count of rows, say less than the arrival itself.
@@ -78,7 +78,7 @@ class RunningEstimate:
         self.gyro_alone = self.gyro_alone[-len(rows) :]
         return found[-len(rows) :]
 
-    def _filtered(self, new: Readings, scales: Array) -> tuple[Array, Array]:
+    def _filtered(self, new: ImuSamples, scales: Array) -> tuple[Array, Array]:
         assert new.gyro is not None
         if starting := self._filter is None:
             self._filter, self._filters_step = fusion.running_filter(self._step), self._step
@@ -92,7 +92,7 @@ class RunningEstimate:
         start = found[0] if starting else self.gyro_alone[-1]
         return found, fusion.composed(np.vstack([start, quaternion.exp(turns)]))[1:]
 
-    def _readings(self, past: Array) -> Readings:
+    def _readings(self, past: Array) -> ImuSamples:
         width = len(self._sensors.columns)
         times = np.arange(len(past)) * self._step
         if self._clock:

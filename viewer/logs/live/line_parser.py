@@ -15,24 +15,24 @@ from viewer.logs.live.ros_echo import LABEL, Echo
 from viewer.logs.options import LogOptions
 from viewer.logs.plan import Plan, make_plan
 from viewer.logs.readers.text.cells import SEPARATORS, Dialect, dialect_of, is_blank, is_comment
-from viewer.logs.readers.text.labelled_lines import Labelled, Labels, is_like
+from viewer.logs.readers.text.labelled_lines import LabelledLine, LabelledLineReader, is_like
 from viewer.logs.readers.text.labels import RAW, rank_of
 from viewer.logs.readers.text.rows import read_row
 from viewer.logs.readers.text.table import Table, attitude_header, header_names, is_row, make_table
 from viewer.logs.to_quaternions import common_scale, is_rotation
-from viewer.logs.vendors import Source
-from viewer.tracks.fusion import NoFilter
+from viewer.logs.vendors import Vendor
+from viewer.tracks.fusion import FusionUnavailable
 
 _PATIENCE = 20
 """After this many lines in a row of another shape, the stream is taken to have changed."""
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class ParsedLine:
     """A line's numbers as they came, so that they can be read in other ways."""
 
     table: Table
-    source: Source | None
+    source: Vendor | None
     cells: Sequence[str]
 
 
@@ -44,12 +44,12 @@ class LineParser:
         self.problem: str | None = None
         """Why numbers are arriving that cannot be shown, or not in full."""
         self.skipped = 0
-        self.newest: Line | None = None
+        self.newest: ParsedLine | None = None
         """The last line of the sort that is followed, or that would be but for a flag."""
         self._options = options
-        self._labels, self._echo = Labels(), Echo()
+        self._labels, self._echo = LabelledLineReader(), Echo()
         self._names: list[str] = []
-        self._source: Source | None = None
+        self._source: Vendor | None = None
         self._rank = 0
         self._preamble: deque[str] = deque(maxlen=30)
         self._widths: deque[int] = deque(maxlen=_PATIENCE)
@@ -67,7 +67,7 @@ class LineParser:
         if isinstance(self.plan, RunningEstimate):
             try:
                 found = self.plan.quaternions(rows, now)
-            except NoFilter as error:
+            except FusionUnavailable as error:
                 self.problem = str(error)
                 return np.empty((0, 4))
             self.problem = self.plan.problem
@@ -116,10 +116,10 @@ class LineParser:
             return False  # With no header to go by, "Accel: 1 2 3" is not a row.
         self._rows.append(row)
         self._widths.append(self.plan.table.width)
-        self.newest = Line(self.plan.table, None, cells)
+        self.newest = ParsedLine(self.plan.table, None, cells)
         return True
 
-    def _read_labelled(self, line: Labelled) -> None:
+    def _read_labelled(self, line: LabelledLine) -> None:
         table = self.plan.table if self.plan else None
         if table is None or table.header != line.header or line.source is not self._source:
             self._misses += 1
@@ -133,7 +133,7 @@ class LineParser:
         assert self.plan
         self._misses = 0
         self._rows.append(read_row(line.cells, self.plan.table, self.plan.columns))
-        self.newest = Line(self.plan.table, line.source, line.cells)
+        self.newest = ParsedLine(self.plan.table, line.source, line.cells)
 
     def _read_unexpected_row(self, line: str, dialect: Dialect) -> None:
         """Half a line has a shape of its own, so only the commonest recent shape is believed."""
@@ -169,7 +169,7 @@ class LineParser:
     ) -> Table:
         return make_table(names, [cells], dialect, "\n".join(self._preamble), label)
 
-    def _adopt(self, table: Table, cells: Sequence[str], source: Source | None = None) -> bool:
+    def _adopt(self, table: Table, cells: Sequence[str], source: Vendor | None = None) -> bool:
         options = self._options
         try:
             plain, known = vendors.source_of(table, source)
@@ -180,7 +180,7 @@ class LineParser:
                 self.plan = make_plan(table, options, source).assuming_degrees()
         except FileError as error:
             self.problem = " ".join(str(error).split())
-            self.newest = self.newest if self.plan else Line(table, source, cells)
+            self.newest = self.newest if self.plan else ParsedLine(table, source, cells)
             return False
         self.problem, self._rows = None, []
         return True

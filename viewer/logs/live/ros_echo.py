@@ -2,10 +2,10 @@
 
 import re
 
-from viewer.logs.readers.ros.echo_yaml import Message, Messages
+from viewer.logs.readers.ros.echo_yaml import EchoYamlParser, Message
 from viewer.logs.readers.ros.frames import by_names, source_in
 from viewer.logs.readers.structured.vendors import ECHO, PX4_ECHO
-from viewer.logs.readers.text.labelled_lines import Labelled
+from viewer.logs.readers.text.labelled_lines import LabelledLine
 from viewer.logs.readers.text.labels import RAW
 
 LABEL = "ros"
@@ -18,11 +18,11 @@ _RAW |= {f"linear_acceleration.{axis}": f"accel {axis}" for axis in "xyz"}
 
 class Echo:
     def __init__(self) -> None:
-        self._messages = Messages()
+        self._messages = EchoYamlParser()
         self._child: str | float | None = None
         """Of the many frames in /tf, the one that is followed: the first that was seen."""
 
-    def read(self, line: str) -> Labelled | None:
+    def read(self, line: str) -> LabelledLine | None:
         """Something at the `---` that ends a message with an attitude or raw sensors."""
         if not (message := self._messages.feed(line)):
             return None
@@ -37,11 +37,11 @@ class Echo:
         if sum("stamp" not in name for name in names) < 6:
             return None
         header = tuple(_RAW[name] for name in names)
-        return Labelled(LABEL, header, [str(message[name]) for name in names], RAW, ECHO)
+        return LabelledLine(LABEL, header, [str(message[name]) for name in names], RAW, ECHO)
 
-    def _attitude(self, message: Message) -> Labelled | None:
+    def _attitude(self, message: Message) -> LabelledLine | None:
         if "timestamp" in message and "q.3" in message:  # PX4's own messages keep its own frame.
-            return Labelled(
+            return LabelledLine(
                 LABEL, _WXYZ, [str(message.get(f"q.{i}")) for i in range(4)], 0, PX4_ECHO
             )
         for name in message:
@@ -55,5 +55,5 @@ class Echo:
             self._child, parent = child, message.get(f"{item}header.frame_id")
             frame = by_names(str(parent), str(child or ""), "angular_velocity.x" in message)
             header = tuple(f"{child} {part}" for part in _WXYZ) if item else _WXYZ
-            return Labelled(LABEL, header, list(map(str, parts)), 0, source_in(ECHO, frame))
+            return LabelledLine(LABEL, header, list(map(str, parts)), 0, source_in(ECHO, frame))
         return None

@@ -14,7 +14,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.logs.infer.frame_inference import EVERY_SENSE
-from viewer.logs.live.line_parser import Line
+from viewer.logs.live.line_parser import ParsedLine
 from viewer.logs.options import AmbiguousLog, LogOptions
 from viewer.logs.plan import Plan, make_plan
 from viewer.logs.to_quaternions import common_scale, is_rotation
@@ -41,7 +41,7 @@ _PROBES = {
 
 
 @dataclass(frozen=True)
-class Match:
+class SensorMatch:
     options: LogOptions
     degrees: float
     """The furthest that a pose was from what was asked."""
@@ -71,7 +71,7 @@ class _Trial:
     """As opengl matrices: one for each pose, and then one for made-up numbers."""
 
 
-def match_lines(lines: Sequence[Line], options: LogOptions) -> Match | None:
+def match_lines(lines: Sequence[ParsedLine], options: LogOptions) -> SensorMatch | None:
     """One line for each pose so far. None if it takes the next pose to tell."""
     line = lines[-1]
     if any(each.table.header != line.table.header for each in lines):
@@ -97,7 +97,7 @@ def match_lines(lines: Sequence[Line], options: LogOptions) -> Match | None:
     return _chosen(trials)
 
 
-def match_estimates(wxyz: Array, frame: Frame, options: LogOptions) -> Match | None:
+def match_estimates(wxyz: Array, frame: Frame, options: LogOptions) -> SensorMatch | None:
     """For raw sensors, whose world is known: only the board's nose and top are in question."""
     wxyz = np.vstack([wxyz, _ANY])
     frames = (each for each in _frames("quaternion", frame.name) if each[0].world == frame.world)
@@ -106,7 +106,7 @@ def match_estimates(wxyz: Array, frame: Frame, options: LogOptions) -> Match | N
     )
 
 
-def _chosen(trials: Sequence[_Trial]) -> Match | None:
+def _chosen(trials: Sequence[_Trial]) -> SensorMatch | None:
     if not trials:
         raise NoMatch("The numbers are not a rotation in any order.")
     poses = np.array([trial.attitudes[:-1] for trial in trials])
@@ -123,7 +123,7 @@ def _chosen(trials: Sequence[_Trial]) -> Match | None:
     # Readings that differ only in where north is are one reading.
     moves = np.array([trials[i].attitudes[0].T @ trials[i].attitudes[-1] for i in (best, *near)])
     if np.abs(moves - moves[0]).max() < 0.01:
-        return Match(trials[best].options, float(misfits[best]))
+        return SensorMatch(trials[best].options, float(misfits[best]))
     if poses.shape[1] == len(POSES):
         raise NoMatch("The poses fit more than one way. Make each of them larger.")
     return None
@@ -150,7 +150,7 @@ def _misfits(poses: Array) -> Array:
     return np.max(errors, axis=0)
 
 
-def _readings(line: Line, options: LogOptions) -> Iterator[tuple[LogOptions, float]]:
+def _readings(line: ParsedLine, options: LogOptions) -> Iterator[tuple[LogOptions, float]]:
     """Every order and sense of the attitude's columns, and how unlikely each is."""
     options = replace(options, frame=None, invert=None)
     try:
@@ -178,7 +178,7 @@ def _readings(line: Line, options: LogOptions) -> Iterator[tuple[LogOptions, flo
             yield replace(reading, angle_unit=unit, invert=not plan.inverted), oddness + 1
 
 
-def _plan(line: Line, options: LogOptions) -> Plan | None:
+def _plan(line: ParsedLine, options: LogOptions) -> Plan | None:
     try:
         return make_plan(line.table, options, line.source)
     except FileError:

@@ -14,7 +14,7 @@ from viewer.arrays import Array
 from viewer.errors import FileError, printable
 from viewer.files.encoding import as_utf8
 from viewer.logs.live.imu_estimate import RunningEstimate
-from viewer.logs.live.line_parser import Line, LineParser
+from viewer.logs.live.line_parser import LineParser, ParsedLine
 from viewer.logs.live.serial_ports import POLL_SECONDS, Port, only_port
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.text.firmware import PROMPT
@@ -101,7 +101,7 @@ class LiveSource:
         return source
 
     @property
-    def newest(self) -> Line | None:
+    def newest(self) -> ParsedLine | None:
         """The last line's own numbers, even if it is not known how to read them."""
         return self._parser.newest
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.readers.messages import SENSORS, Message, Role, Series
+from viewer.logs.readers.messages import SENSORS, AttitudeSeries, MessageColumns, Role
 from viewer.logs.readers.resampling import interpolated
-from viewer.logs.vendors import Source
-from viewer.tracks.geodesy import Fix, east_north_up, from_first_fix
+from viewer.logs.vendors import Vendor
+from viewer.tracks.geodesy import GeodeticPoint, east_north_up, from_first_fix
 from viewer.tracks.loaded_track import Fact
 
-Messages = Mapping[tuple[str, int], Message]
+Messages = Mapping[tuple[str, int], MessageColumns]
 """By name and instance."""
 
 REFERENCE = ("ref_lat", "ref_lon", "ref_alt")
@@ -26,7 +26,7 @@ ROTORCRAFT, TAILSITTERS = (2, 3, 4, 13, 14, 15, 29, 35, 43), (19, 20, 23)
 
 
 @dataclass(frozen=True)
-class Place:
+class PositionFields:
     message: str
     fields: str
     """North, east and down in metres; or with `scales`, latitude, longitude and height."""
@@ -37,11 +37,11 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Row:
+class AttitudeFields:
     message: str
     fields: str
     """w x y z, or yaw pitch roll. Of rows with one name, the first that the log has is used."""
-    places: Sequence[Place] = ()
+    places: Sequence[PositionFields] = ()
     """The best first."""
     role: Role = ""
     name: str = ""
@@ -51,24 +51,27 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Raw:
+class ImuFields:
     """A gyro in rad/s and an accelerometer in m/s², from which an attitude can be estimated."""
 
     message: str
     fields: str
-    places: Sequence[Place]
+    places: Sequence[PositionFields]
 
 
-def named_in(*rows: Row) -> set[str]:
+def named_in(*rows: AttitudeFields) -> set[str]:
     """The messages that must be read for these rows."""
     return {row.message for row in rows} | {place.message for row in rows for place in row.places}
 
 
 def find(
-    rows: Sequence[Row], messages: Messages, source: Source, origin: Fix | None = None
-) -> list[Series]:
+    rows: Sequence[AttitudeFields],
+    messages: Messages,
+    source: Vendor,
+    origin: GeodeticPoint | None = None,
+) -> list[AttitudeSeries]:
     """Every attitude, with positions from one origin: the first one's, unless it is given."""
-    found: dict[str, Series] = {}
+    found: dict[str, AttitudeSeries] = {}
     for row in rows:
         instances = sorted(number for name, number in messages if name == row.message)
         for number in instances:
@@ -77,7 +80,7 @@ def find(
             if name in found or not message.has(row.fields.split()):
                 continue
             kind = replace(source, body=row.body or source.body)
-            found[name] = series = Series(name, message, row.fields.split(), kind, row.role)
+            found[name] = series = AttitudeSeries(name, message, row.fields.split(), kind, row.role)
             series.facts.append(Fact("topic", row.message))
             _place(series, [(p, messages.get((p.message, number))) for p in row.places], origin)
             origin = origin or series.origin
@@ -86,14 +89,16 @@ def find(
     return every[:1] + sorted(every[1:], key=lambda each: (not each.role, each.role))
 
 
-def estimate(raw: Raw, messages: Messages, source: Source, found: list[Series]) -> list[Series]:
+def estimate(
+    raw: ImuFields, messages: Messages, source: Vendor, found: list[AttitudeSeries]
+) -> list[AttitudeSeries]:
     """The raw sensors as a series, unless they are too sparse to be worth it beside an attitude."""
     message = messages.get((raw.message, 0))
     if not message or not message.clock or not message.has(raw.fields.split()):
         return []
     if found and not (len(message) > 1 and 0 < np.median(np.diff(message.seconds)) < _SPARSE):
         return []
-    series = Series(raw.message, message, (), source, "estimate")
+    series = AttitudeSeries(raw.message, message, (), source, "estimate")
     series.sensors = dict(zip(SENSORS, message.stacked(raw.fields.split()).T, strict=True))
     series.facts.append(Fact("topic", raw.message))
     places = [(place, messages.get((place.message, 0))) for place in raw.places]
@@ -101,7 +106,11 @@ def estimate(raw: Raw, messages: Messages, source: Source, found: list[Series]) 
     return [series]
 
 
-def _place(series: Series, places: list[tuple[Place, Message | None]], origin: Fix | None) -> None:
+def _place(
+    series: AttitudeSeries,
+    places: list[tuple[PositionFields, MessageColumns | None]],
+    origin: GeodeticPoint | None,
+) -> None:
     """The first of the places that is known for at least half as long as any other."""
     ways = []
     for place, message in places:
@@ -116,7 +125,9 @@ def _place(series: Series, places: list[tuple[Place, Message | None]], origin: F
             return
 
 
-def _way(place: Place, message: Message, origin: Fix | None) -> tuple[Array, Fix | None] | None:
+def _way(
+    place: PositionFields, message: MessageColumns, origin: GeodeticPoint | None
+) -> tuple[Array, GeodeticPoint | None] | None:
     """North, east and down, with NaN where they are not valid, and the origin they are from."""
     if not message.has(place.fields.split()):
         return None
@@ -142,5 +153,5 @@ def _way(place: Place, message: Message, origin: Fix | None) -> tuple[Array, Fix
     return rows + _north_east_down(np.array(own), origin), origin
 
 
-def _north_east_down(fixes: Array, origin: Fix) -> Array:
+def _north_east_down(fixes: Array, origin: GeodeticPoint) -> Array:
     return east_north_up(fixes, origin)[..., [1, 0, 2]] * (1, 1, -1)

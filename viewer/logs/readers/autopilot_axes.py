@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.readers.messages import Series
+from viewer.logs.readers.messages import AttitudeSeries
 from viewer.logs.readers.resampling import held
 from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES
@@ -16,7 +16,7 @@ YPR = FRAMES["ned"].ypr
 _NOSE_UP = YPR.to_quaternion(np.radians([0, 90, 0]))
 
 
-def add_heading(series: Series, vehicle: Series, rows: Array) -> None:
+def add_heading(series: AttitudeSeries, vehicle: AttitudeSeries, rows: Array) -> None:
     """Turn these rows by the vehicle's heading, which they were logged without."""
     if rows.any():
         heading = YPR.from_quaternion(_beside(series, vehicle)) * (1, 0, 0)
@@ -24,13 +24,15 @@ def add_heading(series: Series, vehicle: Series, rows: Array) -> None:
         series.facts.append(Fact("heading", f"that of {vehicle.name}, where none is logged"))
 
 
-def gimbal_to_world(series: Series, vehicle: Series, flags: Array) -> None:
+def gimbal_to_world(series: AttitudeSeries, vehicle: AttitudeSeries, flags: Array) -> None:
     """By MAVLink's GIMBAL_DEVICE_FLAGS: yaw locked (16), on the vehicle (32) or on Earth (64)."""
     flags = flags.astype(int)
     add_heading(series, vehicle, (flags & 32 > 0) | (flags & (16 | 64) == 0))
 
 
-def setpoint_to_hovering(setpoint: Series, vehicle: Series, phases: Sequence[int]) -> None:
+def setpoint_to_hovering(
+    setpoint: AttitudeSeries, vehicle: AttitudeSeries, phases: Sequence[int]
+) -> None:
     """A PX4 tailsitter's attitude is always a multicopter's, but on the wing its setpoint is not.
 
     `phases` are the rows at which it is said to change over. That is said a little early or late,
@@ -48,7 +50,7 @@ def setpoint_to_hovering(setpoint: Series, vehicle: Series, phases: Sequence[int
         setpoint.facts.append(Fact("axes", "turned 90° in forward flight, to match the attitude's"))
 
 
-def hovering_to_airframe(found: Sequence[Series], estimator: Series) -> None:
+def hovering_to_airframe(found: Sequence[AttitudeSeries], estimator: AttitudeSeries) -> None:
     """An ArduPilot tailsitter's attitude and setpoint are a multicopter's while it hovers.
 
     Its estimators keep to the airframe's axes, and so show when that is.
@@ -69,23 +71,23 @@ def hovering_to_airframe(found: Sequence[Series], estimator: Series) -> None:
         )
 
 
-def _wxyz(series: Series) -> Array:
+def _wxyz(series: AttitudeSeries) -> Array:
     stored = series.message.stacked(series.attitude)
     return stored if len(series.attitude) == 4 else YPR.to_quaternion(stored / _per_radian(series))
 
 
-def _rewrite(series: Series, rows: Array, wxyz: Array) -> None:
+def _rewrite(series: AttitudeSeries, rows: Array, wxyz: Array) -> None:
     values = wxyz if len(series.attitude) == 4 else YPR.from_quaternion(wxyz) * _per_radian(series)
     values = np.where(rows[:, None], values, series.message.stacked(series.attitude))
     new = dict(zip(series.attitude, values.T, strict=True))
     series.message = replace(series.message, fields=series.message.fields | new)
 
 
-def _per_radian(series: Series) -> float:
+def _per_radian(series: AttitudeSeries) -> float:
     return 180 / np.pi if series.source.angle_unit == "deg" else 1.0
 
 
-def _beside(series: Series, other: Series) -> Array:
+def _beside(series: AttitudeSeries, other: AttitudeSeries) -> Array:
     return held(series.message, other.message, _wxyz(other))
 
 

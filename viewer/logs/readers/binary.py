@@ -11,12 +11,12 @@ from viewer.errors import printable
 from viewer.files.encoding import wide_encoding
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.binary_tracks import as_recording
-from viewer.logs.readers.binary_vendors import SOURCES
+from viewer.logs.readers.binary_vendors import VENDORS
 from viewer.logs.readers.mavlink.packets import first_run
-from viewer.logs.readers.progress import Reading
-from viewer.tracks.loaded_track import Recording
+from viewer.logs.readers.progress import ReadProgress
+from viewer.tracks.loaded_track import LogFile
 
-__all__ = ["SOURCES", "SUFFIXES", "read"]
+__all__ = ["SUFFIXES", "VENDORS", "read"]
 
 _HEAD = 1 << 16
 _TEXT_FORMAT = re.compile(rb'(?:^|[\r\n])\W{0,3}FMT"? *[,;\t][ "]*\d+"? *[,;\t][ "]*\d+"? *[,;\t]')
@@ -44,11 +44,11 @@ _READERS: tuple[tuple[str, Callable[[bytes], object], tuple[str, ...]], ...] = (
 SUFFIXES = (".bin", ".zstd", ".active", *(each for row in _READERS for each in row[2]))
 
 
-def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> Recording | None:
+def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> LogFile | None:
     """None if it is none of these formats."""
     if not (reader := "ros.bag" if path.is_dir() else _reader(path)):
         return None
-    reading = Reading(report)
+    reading = ReadProgress(report)
     with np.errstate(all="ignore"):  # Damage makes numbers of every kind.
         if not (found := import_module(f"{__package__}.{reader}").read(path, reading)):
             return None

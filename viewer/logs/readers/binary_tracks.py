@@ -8,25 +8,25 @@ from viewer.arrays import Array
 from viewer.errors import FileError, printable
 from viewer.logs.options import WIDTHS, AmbiguousLog, LogOptions
 from viewer.logs.readers.column_arrays import read_sheet
-from viewer.logs.readers.messages import MOST_TRACKS, Message, Series, nothing
+from viewer.logs.readers.messages import MOST_TRACKS, AttitudeSeries, MessageColumns, nothing
 from viewer.logs.to_quaternions import is_rotation
 from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES, frame_named
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.fusion import heading_between
-from viewer.tracks.loaded_track import Fact, Log, Recording
+from viewer.tracks.loaded_track import Fact, LoadedTrack, LogFile
 from viewer.tracks.track import Track
 
 _PLAIN = {4: ("qw", "qx", "qy", "qz"), 3: ("yaw", "pitch", "roll"), 0: ()}
 
 
 def as_recording(
-    name: str, found: list[Series], options: LogOptions, notices: list[str]
-) -> Recording:
+    name: str, found: list[AttitudeSeries], options: LogOptions, notices: list[str]
+) -> LogFile:
     """`found` has the main one first. `notices` are about the whole file."""
     if len(found) > MOST_TRACKS:
         notices = [*notices, f"only the first {MOST_TRACKS} of {len(found):,} tracks were read"]
-    logs: dict[str, Log] = {}
+    logs: dict[str, LoadedTrack] = {}
     refusal: FileError | None = None
     for series in found[:MOST_TRACKS]:
         wishes = options if _suits(options, series, found) else _unnamed(options)
@@ -47,20 +47,20 @@ def as_recording(
         raise FileError(f"{printable(found[0].name)}: {str(refusal).splitlines()[0]}")
     if not logs:
         raise refusal or nothing("no attitude is in it", notices)
-    return Recording(tuple(replace(log, notices=notices + log.notices) for log in logs.values()))
+    return LogFile(tuple(replace(log, notices=notices + log.notices) for log in logs.values()))
 
 
 def _unnamed(options: LogOptions) -> LogOptions:
     return replace(options, columns=None, layout=None, time_column=None, angle_unit=None)
 
 
-def _suits(options: LogOptions, series: Series, found: list[Series]) -> bool:
+def _suits(options: LogOptions, series: AttitudeSeries, found: list[AttitudeSeries]) -> bool:
     """Columns are named for the tracks that have them, and numbered for those like the main one."""
     named = {
         name.strip().casefold() for name in (*(options.columns or ()), options.time_column or "")
     }
 
-    def has_them(other: Series) -> bool:
+    def has_them(other: AttitudeSeries) -> bool:
         return named - {"", "none"} <= {name.casefold() for name in other.message.fields}
 
     if options.layout and not options.columns and len(series.attitude) != WIDTHS[options.layout]:
@@ -70,7 +70,7 @@ def _suits(options: LogOptions, series: Series, found: list[Series]) -> bool:
     return series.message.fields.keys() == found[0].message.fields.keys()
 
 
-def _read(name: str, series: Series, options: LogOptions) -> list[Log]:
+def _read(name: str, series: AttitudeSeries, options: LogOptions) -> list[LoadedTrack]:
     message, source = series.message, replace(series.source, ticks=series.message.ticks)
     own_names = bool(options.columns or options.layout or options.time_column)
     if own_names:
@@ -85,7 +85,7 @@ def _read(name: str, series: Series, options: LogOptions) -> list[Log]:
     if message.clock and not (options.rate or options.time_column):
         options = replace(options, time_column=message.clock)
 
-    logs: list[Log] = []
+    logs: list[LoadedTrack] = []
     lines = message.order if series.by_lines else None
     for log in read_sheet(name, columns | series.sensors, source, options, lines):
         recorded = not logs and log.track_name != "estimate"
@@ -96,7 +96,7 @@ def _read(name: str, series: Series, options: LogOptions) -> list[Log]:
     return logs
 
 
-def _beside(estimates: list[Log], main: Log) -> list[Log]:
+def _beside(estimates: list[LoadedTrack], main: LoadedTrack) -> list[LoadedTrack]:
     """With no compass an estimate's heading means nothing, so it starts with the vehicle's."""
     first, up = estimates[0], frame_named(main.track.frame).world_vector("up")
     times = first.track.times[: len(first.track) // 20 + 1]
@@ -118,7 +118,7 @@ def _beside(estimates: list[Log], main: Log) -> list[Log]:
     return turned
 
 
-def _naming_columns(options: LogOptions, series: Series) -> LogOptions:
+def _naming_columns(options: LogOptions, series: AttitudeSeries) -> LogOptions:
     if not options.layout:
         layout = "wxyz" if len(series.attitude) == 4 else "ypr"
         return replace(options, columns=tuple(series.attitude), layout=layout)
@@ -128,7 +128,7 @@ def _naming_columns(options: LogOptions, series: Series) -> LogOptions:
     return replace(options, columns=as_stored)
 
 
-def _dressed(log: Log, series: Series, recorded: bool) -> Log:
+def _dressed(log: LoadedTrack, series: AttitudeSeries, recorded: bool) -> LoadedTrack:
     """`recorded` is False for a track that was worked out from the sensors."""
     track, message, kept = log.track, series.message, _kept(log, series)
     places = None if series.positions is None else series.positions[kept]
@@ -158,7 +158,7 @@ def _dressed(log: Log, series: Series, recorded: bool) -> Log:
     )
 
 
-def _kept(log: Log, series: Series) -> Array:
+def _kept(log: LoadedTrack, series: AttitudeSeries) -> Array:
     """Which of the message's samples became the track's."""
     message = series.message
     good = np.abs(message.seconds) < 1e30 if message.clock else np.ones(len(message), dtype=bool)
@@ -175,7 +175,7 @@ def _kept(log: Log, series: Series) -> Array:
     return np.minimum(rows, len(message) - 1)
 
 
-def _as_sorted(rows: Array, log: Log, message: Message) -> Array:
+def _as_sorted(rows: Array, log: LoadedTrack, message: MessageColumns) -> Array:
     """Samples that came a little out of order were sorted, and their positions must follow."""
     if not message.clock or np.all(np.diff(seconds := message.seconds[rows]) >= 0):
         return rows

@@ -8,19 +8,19 @@ from viewer.arrays import Array
 from viewer.errors import printable
 from viewer.logs.build import read_table
 from viewer.logs.options import LogOptions
-from viewer.logs.readers.text.rows import Rows, Wanted
+from viewer.logs.readers.text.rows import ColumnRequest, Rows
 from viewer.logs.readers.text.table import Table
-from viewer.logs.vendors import Source
-from viewer.tracks.loaded_track import Log
+from viewer.logs.vendors import Vendor
+from viewer.tracks.loaded_track import LoadedTrack
 
 
 def read_sheet(
     name: str,
     columns: Mapping[str, Array],
-    source: Source | None,
+    source: Vendor | None,
     options: LogOptions,
     lines: Array | None = None,
-) -> list[Log]:
+) -> list[LoadedTrack]:
     """The tracks in equally long columns of numbers, the main one first.
 
     `name` is the file's. With no `source`, that is recognised from the columns' names. `lines`
@@ -33,7 +33,7 @@ def read_sheet(
         with np.errstate(invalid="ignore"):
             return np.column_stack([values[column][rows].astype(float) for column in which])
 
-    def fetch(wanted: Sequence[Wanted]) -> Rows:
+    def fetch(wanted: Sequence[ColumnRequest]) -> Rows:
         parts = {each: numbers(each.columns, slice(each.most)) for each in wanted}
         return Rows(count, parts, lambda row: None if lines is None else int(lines[row]))
 

@@ -11,23 +11,23 @@ from viewer.errors import FileError, UsageError, printable
 from viewer.logs.build import read_table
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.text.cells import Dialect, clock_time, dialect_of
-from viewer.logs.readers.text.rows import Rows, Wanted
+from viewer.logs.readers.text.rows import ColumnRequest, Rows
 from viewer.logs.readers.text.table import Table
 from viewer.tracks import times
-from viewer.tracks.loaded_track import Log, Recording
+from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
 NAME = "DataFrame"
 
 
-def read_data_frame(data: Any, options: LogOptions, track: str | None) -> Log:
+def read_data_frame(data: Any, options: LogOptions, track: str | None) -> LoadedTrack:
     """There is no file to blame, so any failure is a UsageError."""
     try:
-        return Recording(tuple(_tracks(data, options))).chosen(track)
+        return LogFile(tuple(_tracks(data, options))).chosen(track)
     except FileError as error:
         raise UsageError(f"{NAME}: {str(error).removeprefix(f'{NAME}: ')}") from None
 
 
-def _tracks(data: Any, options: LogOptions) -> list[Log]:
+def _tracks(data: Any, options: LogOptions) -> list[LoadedTrack]:
     """Its index counts as one more column, after the last, unless it only numbers the rows."""
     named = [(_name(label, at), data.iloc[:, at]) for at, label in enumerate(data.columns)]
     index = data.index
@@ -43,7 +43,7 @@ def _tracks(data: Any, options: LogOptions) -> list[Log]:
     # Text may have decimal commas. The zeros make each line one that counts as a row of numbers.
     dialect = dialect_of(["\t".join(["0"] * 3 + [*row]) for row in zip(*texts, strict=True)])
 
-    def read(wanted: Wanted) -> Array:
+    def read(wanted: ColumnRequest) -> Array:
         parts = [named[at][1].take(np.arange(count)[: wanted.most]) for at in wanted.columns]
         if wanted.as_words:
             return np.column_stack([_codes(part, words) for part in parts])
@@ -53,7 +53,7 @@ def _tracks(data: Any, options: LogOptions) -> list[Log]:
             numbers[:2] = np.array([[*map(dialect.number, pair)] for pair in pairs]).T
         return np.column_stack(numbers)
 
-    def fetch(wanted: Sequence[Wanted]) -> Rows:
+    def fetch(wanted: Sequence[ColumnRequest]) -> Rows:
         return Rows(count, {each: read(each) for each in wanted}, lambda row: None, list(words))
 
     table = Table(

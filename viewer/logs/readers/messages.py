@@ -8,8 +8,8 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
-from viewer.logs.vendors import Source
-from viewer.tracks.geodesy import Fix
+from viewer.logs.vendors import Vendor
+from viewer.tracks.geodesy import GeodeticPoint
 from viewer.tracks.loaded_track import Fact
 
 MOST_TRACKS = 500
@@ -22,7 +22,7 @@ Role = Literal["", "setpoint", "truth", "estimate"]
 
 
 @dataclass(eq=False)
-class Message:
+class MessageColumns:
     """Every sample of one kind of message."""
 
     fields: dict[str, Array]
@@ -42,7 +42,7 @@ class Message:
     def stacked(self, names: Iterable[str]) -> Array:
         return np.column_stack([self.fields[name] for name in names]).astype(float)
 
-    def only(self, rows: Array) -> "Message":
+    def only(self, rows: Array) -> "MessageColumns":
         fields = {name: values[rows] for name, values in self.fields.items()}
         return replace(self, fields=fields, order=None if self.order is None else self.order[rows])
 
@@ -51,19 +51,19 @@ class Message:
 
 
 @dataclass(eq=False)
-class Series:
+class AttitudeSeries:
     """One attitude, before the rules for every table have been applied to it."""
 
     name: str
-    message: Message
+    message: MessageColumns
     attitude: Sequence[str]
     """The fields w x y z, or yaw pitch roll; none if there are only `sensors`."""
-    source: Source
+    source: Vendor
     role: Role = ""
     tailsitter: bool = False
     positions: Array | None = None
     """Metres, a row for each sample."""
-    origin: Fix | None = None
+    origin: GeodeticPoint | None = None
     on_earth: bool = False
     """Whether the positions are east, north and up, whatever the frame turns out to be."""
     sensors: dict[str, Array] = field(default_factory=dict)

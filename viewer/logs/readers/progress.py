@@ -7,7 +7,7 @@ BLOCK = 1 << 20
 
 
 @dataclass
-class Reading:
+class ReadProgress:
     report: Callable[[float], None]
     span: tuple[float, float] = (0.0, 0.9)
     """The part of the whole that the present file makes up."""

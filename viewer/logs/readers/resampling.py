@@ -3,13 +3,13 @@
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.readers.messages import Message
+from viewer.logs.readers.messages import MessageColumns
 
 BORROWED = "time (s)"
 _SHORTEST_GAP = 0.5  # Seconds. A logger drops a few samples all the time.
 
 
-def common_clock(one: Message, other: Message) -> tuple[Array, Array]:
+def common_clock(one: MessageColumns, other: MessageColumns) -> tuple[Array, Array]:
     """Their times; or their places in the file, where a clock is missing or starts again."""
     both = (one, other)
     if all(each.clock and not restarts(each) for each in both) or any(
@@ -24,11 +24,11 @@ def _filled(seconds: Array) -> Array:
     return seconds[np.maximum.accumulate(np.arange(len(seconds)) * np.isfinite(seconds))]
 
 
-def restarts(message: Message) -> bool:
+def restarts(message: MessageColumns) -> bool:
     return bool((np.diff(message.seconds) < -1).any())
 
 
-def neighbours(onto: Message, source: Message) -> tuple[Array, Array, Array]:
+def neighbours(onto: MessageColumns, source: MessageColumns) -> tuple[Array, Array, Array]:
     """For each sample, the source's samples around it and the share of the way between them.
 
     The share is NaN before the source begins, after it ends and across its gaps.
@@ -49,7 +49,7 @@ def neighbours(onto: Message, source: Message) -> tuple[Array, Array, Array]:
     return ranks[before], ranks[after], np.where(joined & (share >= 0), share, np.nan)
 
 
-def interpolated(onto: Message, source: Message, rows: Array) -> Array:
+def interpolated(onto: MessageColumns, source: MessageColumns, rows: Array) -> Array:
     """`rows`, one for each of the source's samples. A row of NaN is never bridged."""
     if onto is source:
         return rows
@@ -57,21 +57,21 @@ def interpolated(onto: Message, source: Message, rows: Array) -> Array:
     return rows[before] + (rows[after] - rows[before]) * share[:, None]
 
 
-def held(onto: Message, source: Message, values: Array) -> Array:
+def held(onto: MessageColumns, source: MessageColumns, values: Array) -> Array:
     """The value last logged at each sample, or the first if none was yet."""
     wanted, known = common_clock(onto, source)
     ranks = np.argsort(known, kind="stable")
     return values[ranks][np.maximum(np.searchsorted(known[ranks], wanted, side="right") - 1, 0)]
 
 
-def changes(onto: Message, source: Message, values: Array) -> list[tuple[int, int]]:
+def changes(onto: MessageColumns, source: MessageColumns, values: Array) -> list[tuple[int, int]]:
     """The first sample and each at which the held value is new, with that value."""
     now = held(onto, source, values)
     new = np.isfinite(now) & (np.diff(now, prepend=np.nan) != 0)
     return [(int(i), int(now[i])) for i in np.flatnonzero(new)]
 
 
-def borrow_clock(message: Message, timed: Message) -> None:
+def borrow_clock(message: MessageColumns, timed: MessageColumns) -> None:
     """Give a message that has no time the time of those that stand around it in the file."""
     wanted, known = (np.asarray(each.order, dtype=float) for each in (message, timed))
     seconds, rows = _filled(timed.seconds), np.interp(wanted, known, np.arange(len(known)))

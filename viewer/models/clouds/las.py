@@ -10,7 +10,7 @@ import numpy as np
 from viewer.models import limits, unsupported
 from viewer.models.build_mesh import add_mesh
 from viewer.models.clouds.points import painted
-from viewer.models.context import BadModel, Reading, check_limit, cut_short
+from viewer.models.context import BadModel, ReadContext, check_limit, cut_short
 from viewer.scene.model import Node
 
 LAYOUT = struct.Struct("<96xIIB")
@@ -19,7 +19,7 @@ _RECORD_HEADER, _COMPRESSED, _SHORTEST_HEADER = 54, 0x80, 227
 _AT_A_TIME = 1_000_000
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     _check_header(reading)
     try:
         with reading.path.open("rb") as file, laspy.open(file, read_evlrs=False) as cloud:
@@ -28,7 +28,7 @@ def read(reading: Reading) -> Node:
         raise BadModel(f"damaged or not supported: {type(error).__name__} {error!s:.100}") from None
 
 
-def _check_header(reading: Reading) -> None:
+def _check_header(reading: ReadContext) -> None:
     if not reading.head.startswith(b"LASF"):
         if reading.head.lstrip().startswith((b"~", b"#")):
             raise BadModel("it is a well log (Log ASCII Standard), not a point cloud")
@@ -42,7 +42,7 @@ def _check_header(reading: Reading) -> None:
         raise cut_short(f"its header claims {records:,} records and {start:,} bytes before a point")
 
 
-def _points(reading: Reading, cloud: laspy.LasReader) -> Node:
+def _points(reading: ReadContext, cloud: laspy.LasReader) -> Node:
     header, count = cloud.header, cloud.header.point_count
     held = (reading.size - header.offset_to_point_data) // header.point_format.size
     if count > held:

@@ -13,7 +13,7 @@ from viewer.files.encoding import as_utf8
 from viewer.models import limits
 from viewer.models.build_mesh import add_mesh
 from viewer.models.clouds.points import painted
-from viewer.models.context import BadModel, Reading, check_limit, cut_short, quoted
+from viewer.models.context import BadModel, ReadContext, check_limit, cut_short, quoted
 from viewer.models.tokenizer import number_lines
 from viewer.scene.model import Node
 
@@ -32,7 +32,7 @@ class Field(NamedTuple):
         return self.dtype.itemsize * self.numbers
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     head = as_utf8(reading.head)[0]
     if not (data := DATA.search(head)):
         raise BadModel("not a PCD file, or cut short: its header has no DATA line")
@@ -85,7 +85,7 @@ def _header(text: str) -> tuple[list[Field], int]:
     return fields, count
 
 
-def _text(reading: Reading, fields: list[Field], count: int) -> list[Array]:
+def _text(reading: ReadContext, fields: list[Field], count: int) -> list[Array]:
     numbers, _, widths = number_lines(reading, DATA)
     *starts, width = np.cumsum([0, *(field.numbers for field in fields)])
     if len(widths) < count:
@@ -97,7 +97,7 @@ def _text(reading: Reading, fields: list[Field], count: int) -> list[Array]:
     return [numbers[start::width] for start in starts]
 
 
-def _binary(reading: Reading, fields: list[Field], count: int) -> list[Array]:
+def _binary(reading: ReadContext, fields: list[Field], count: int) -> list[Array]:
     whole = reading.path.read_bytes()
     if not (found := DATA.search(whole, 0, len(reading.head))):
         raise BadModel("damaged: it holds binary data, and was saved as text")
@@ -132,7 +132,7 @@ def _unpacked(colors: Array) -> Array:
     return np.stack([(bits >> shift).astype(np.uint8) for shift in (16, 8, 0)], axis=1)
 
 
-def _lzf(reading: Reading, data: bytes, size: int) -> bytearray:
+def _lzf(reading: ReadContext, data: bytes, size: int) -> bytearray:
     """A byte under 32 starts a run of literals. Any other starts a copy of earlier output."""
     out, place = bytearray(), 0
     try:

@@ -11,8 +11,8 @@ from viewer.arrays import Array
 from viewer.models import limits
 from viewer.models.build_mesh import add_mesh
 from viewer.models.clouds.points import painted
-from viewer.models.context import BadModel, Reading, check_limit, cut_short
-from viewer.models.tokenizer import Words, text_blocks
+from viewer.models.context import BadModel, ReadContext, check_limit, cut_short
+from viewer.models.tokenizer import Tokens, text_blocks
 from viewer.scene.model import Node
 
 NUMBER = re.compile(rb"(?i)[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)")
@@ -27,7 +27,7 @@ NAMES = {
 }  # fmt: skip
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     above, table = _table(reading)
     names, width = _names(above), table.shape[1]
     last = CELL.findall(above.strip().rpartition(b"\n")[2].partition(b"#")[0])
@@ -51,7 +51,7 @@ def read(reading: Reading) -> Node:
     return root
 
 
-def _table(reading: Reading) -> tuple[bytes, Array]:
+def _table(reading: ReadContext) -> tuple[bytes, Array]:
     """The text above the points, and a row for each point."""
     above = b""
     blocks: list[Array] = []
@@ -70,7 +70,7 @@ def _table(reading: Reading) -> tuple[bytes, Array]:
             line = 1 + above.count(b"\n")
             claimed = sum(map(int, COUNT.findall(above)[-1:]))
             separators = b";|\"'" + (b"" if _has_decimal_commas(first[0]) else b",")
-        words = Words(text.translate(bytes.maketrans(separators, b" " * len(separators))), line)
+        words = Tokens(text.translate(bytes.maketrans(separators, b" " * len(separators))), line)
         firsts, counts = words.lines()
         if claimed:  # The next scan's count.
             claimed += int(np.nan_to_num(words.numbers(firsts[counts == 1])).clip(0, 1e15).sum())
@@ -111,7 +111,7 @@ def _names(above: bytes) -> list[str]:
     return [NAMES.get(name, name) for name in re.findall(r"\w+", header)]
 
 
-def _likely_names(reading: Reading, table: Array) -> list[str]:
+def _likely_names(reading: ReadContext, table: Array) -> list[str]:
     """x, y and z come first. Normals have length 1, and colours are bytes or fractions."""
     names = ["x", "y", "z"] + [""] * (table.shape[1] - 3)
     table = table[np.isfinite(table).all(axis=1)]

@@ -7,7 +7,7 @@ from itertools import repeat
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.models.gltf.document import COMPONENTS, WIDTHS, Document, Json, as_floats
+from viewer.models.gltf.document import COMPONENTS, WIDTHS, GltfDocument, Json, as_floats
 
 _KINDS = [(code, shape) for code in COMPONENTS for shape in WIDTHS]
 _NUMBERS: dict[object, int] = {kind: number for number, kind in enumerate(_KINDS)}
@@ -19,7 +19,7 @@ _LAST = 2**40  # Beyond any file, and far from overflow.
 class Accessors:
     """Those with the same number in `forms` can be read together; -1 is to be read by itself."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: GltfDocument) -> None:
         self._document = document
         # A last row stands for every index that is out of range.
         accessors: list[Json] = [*document.json["accessors"], {}]

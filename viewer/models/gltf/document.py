@@ -14,7 +14,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.files.encoding import as_utf8
 from viewer.models import limits
-from viewer.models.context import BadModel, Reading, cut_short, quoted
+from viewer.models.context import BadModel, ReadContext, cut_short, quoted
 from viewer.models.linked_files import Unavailable, read_companion
 
 Json = dict[str, Any]
@@ -34,8 +34,8 @@ def as_floats(values: Array, normalized: bool) -> Array:
     return np.maximum(floats / np.iinfo(values.dtype).max, -1) if normalized else floats
 
 
-class Document:
-    def __init__(self, reading: Reading, data: memoryview) -> None:
+class GltfDocument:
+    def __init__(self, reading: ReadContext, data: memoryview) -> None:
         self.reading = reading
         binary = bytes(data[:4]) == b"glTF"
         text, self._own_buffer = _split_glb(data) if binary else (bytes(data), None)

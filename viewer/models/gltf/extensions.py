@@ -1,6 +1,6 @@
 """What a glTF file holds that is not drawn: a warning, unless the shape itself depends on it."""
 
-from viewer.models.context import ANIMATION_LEFT_OUT, BadModel, Reading, quoted
+from viewer.models.context import ANIMATION_LEFT_OUT, BadModel, ReadContext, quoted
 from viewer.models.gltf.document import Json
 
 DRACO, INSTANCING = "KHR_draco_mesh_compression", "EXT_mesh_gpu_instancing"
@@ -20,7 +20,7 @@ ONLY_LOOKS = {
 """An extension with one of these words in its name leaves the shape as it is."""
 
 
-def check_left_out(reading: Reading, json: Json) -> None:
+def check_left_out(reading: ReadContext, json: Json) -> None:
     required = json.get("extensionsRequired", [])
     for name in required:
         if name not in FOLLOWED and not ONLY_LOOKS.intersection(name.split("_")):

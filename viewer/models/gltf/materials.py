@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.models.gltf.document import Document, Json, count_in, extension
-from viewer.models.textures import Textures
+from viewer.models.gltf.document import GltfDocument, Json, count_in, extension
+from viewer.models.textures import TextureLoader
 from viewer.scene.model import Material, Texture
 
 CLAMP_TO_EDGE, MIRRORED_REPEAT, NEAREST = 33071, 33648, 9728
@@ -18,7 +18,7 @@ ALPHA_MODES: dict[str, Literal["mask", "blend"]] = {"MASK": "mask", "BLEND": "bl
 PICTURE_EXTENSIONS = ("EXT_texture_webp", "MSFT_texture_dds")
 
 
-class Layout(NamedTuple):
+class UvLayout(NamedTuple):
     """What a material wants as a mesh's `uvs`."""
 
     sets: tuple[int, ...] = ()
@@ -38,7 +38,9 @@ class Layout(NamedTuple):
         return found[0] @ matrix[:, :2].T + matrix[:, 2]
 
 
-def read_material(document: Document, textures: Textures, index: int) -> tuple[Material, Layout]:
+def read_material(
+    document: GltfDocument, textures: TextureLoader, index: int
+) -> tuple[Material, UvLayout]:
     source = document.item("materials", index)
     pbr = source.get("pbrMetallicRoughness", {})
     if glossy := extension(source, "KHR_materials_pbrSpecularGlossiness"):
@@ -57,7 +59,7 @@ def read_material(document: Document, textures: Textures, index: int) -> tuple[M
         slots["emissive_texture"] = source.get("emissiveTexture")
         slots["normal_texture"] = source.get("normalTexture")
         slots["occlusion_texture"] = source.get("occlusionTexture")
-    maps, layout = _laid_out(document, textures, slots) if any(slots.values()) else ({}, Layout())
+    maps, layout = _laid_out(document, textures, slots) if any(slots.values()) else ({}, UvLayout())
 
     red, green, blue, opacity = map(_fraction, [*pbr.get("baseColorFactor", [1] * 4), 1][:4])
     strength = extension(source, "KHR_materials_emissive_strength").get("emissiveStrength", 1)
@@ -90,8 +92,8 @@ def read_material(document: Document, textures: Textures, index: int) -> tuple[M
 
 
 def _laid_out(
-    document: Document, textures: Textures, slots: dict[str, Json | None]
-) -> tuple[dict[str, Texture], Layout]:
+    document: GltfDocument, textures: TextureLoader, slots: dict[str, Json | None]
+) -> tuple[dict[str, Texture], UvLayout]:
     """The textures that can be had, each told where it lies if they do not all lie alike."""
     found = {
         name: (texture, *_mapping(slot))
@@ -99,10 +101,10 @@ def _laid_out(
         if slot and (texture := _texture(document, textures, slot))
     }
     if not found:
-        return {}, Layout()
+        return {}, UvLayout()
     _, first_set, first = next(iter(found.values()))
     if all(number == first_set and (each == first).all() for _, number, each in found.values()):
-        layout = Layout((first_set,), () if (first == np.eye(2, 3)).all() else tuple(first.flat))
+        layout = UvLayout((first_set,), () if (first == np.eye(2, 3)).all() else tuple(first.flat))
         return {name: texture for name, (texture, _, _) in found.items()}, layout
     sets = list(dict.fromkeys(number for _, number, _ in found.values()))[:2]
     maps = {}
@@ -113,7 +115,7 @@ def _laid_out(
         placing = np.zeros((2, 5))
         placing[:, [2 * sets.index(number), 2 * sets.index(number) + 1, 4]] = transform
         maps[name] = replace(texture, placing=placing)
-    return maps, Layout(tuple(sets))
+    return maps, UvLayout(tuple(sets))
 
 
 def _mapping(slot: Json) -> tuple[int, Array]:
@@ -135,7 +137,7 @@ def _finite(values: Array | float) -> Array:
     return np.nan_to_num(np.asarray(values, float)).clip(-1e9, 1e9)
 
 
-def _texture(document: Document, textures: Textures, slot: Json) -> Texture | None:
+def _texture(document: GltfDocument, textures: TextureLoader, slot: Json) -> Texture | None:
     texture = document.item("textures", slot["index"])
     holders = texture, *(extension(texture, name) for name in PICTURE_EXTENSIONS)
     index = next((holder["source"] for holder in holders if "source" in holder), None)

@@ -11,12 +11,12 @@ from viewer.arrays import Array
 from viewer.models import limits
 from viewer.models.build_mesh import add_mesh, checked_indices, put
 from viewer.models.context import LINES_LEFT_OUT, BadModel, check_limit
-from viewer.models.gltf.document import Document, Json, extension
+from viewer.models.gltf.document import GltfDocument, Json, extension
 from viewer.models.gltf.extensions import DRACO
-from viewer.models.gltf.materials import Layout, read_material
+from viewer.models.gltf.materials import UvLayout, read_material
 from viewer.models.gltf.rest_pose import Skins, morphed, skinned
 from viewer.models.gltf.small_primitives import read_pooled, vertex_arrays
-from viewer.models.textures import Textures
+from viewer.models.textures import TextureLoader
 from viewer.models.tree import emptied_after
 from viewer.scene.model import IDENTITY, Node
 
@@ -28,20 +28,20 @@ Decoded = tuple[Array | None, dict[int, Array]]
 """A Draco primitive's faces, and its attributes by their ids."""
 
 
-def read_meshes(document: Document, uses: Iterable[Use]) -> dict[Use, Node]:
+def read_meshes(document: GltfDocument, uses: Iterable[Use]) -> dict[Use, Node]:
     with emptied_after(_Meshes(document)) as meshes:
         return meshes.read(uses)
 
 
 class _Meshes:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: GltfDocument) -> None:
         self.document, self.reading = document, document.reading
-        textures = Textures(self.reading)
+        textures = TextureLoader(self.reading)
         # Primitives share accessors, materials and skins.
         self.floats = cache(document.floats)
         self.looks = cache(
             lambda index: (
-                (None, Layout()) if index is None else read_material(document, textures, index)
+                (None, UvLayout()) if index is None else read_material(document, textures, index)
             )
         )
         self.joints = cache(Skins(document).joints)

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from viewer.models import limits
-from viewer.models.context import BadModel, Reading, check_limit, quoted
-from viewer.models.gltf.document import Document, Json, count_in, extension
+from viewer.models.context import BadModel, ReadContext, check_limit, quoted
+from viewer.models.gltf.document import GltfDocument, Json, count_in, extension
 from viewer.models.gltf.extensions import INSTANCING, VISIBILITY, check_left_out
 from viewer.models.gltf.meshes import Use, read_meshes
 from viewer.models.gltf.rest_pose import matrices, node_matrices
@@ -17,13 +17,13 @@ from viewer.models.tree import emptied_after, linked
 from viewer.scene.model import IDENTITY, Node
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     with _checked():
-        document = Document(reading, np.fromfile(reading.path, np.uint8).data)
+        document = GltfDocument(reading, np.fromfile(reading.path, np.uint8).data)
     return scene_of(document)
 
 
-def scene_of(document: Document) -> Node:
+def scene_of(document: GltfDocument) -> Node:
     with _checked(), emptied_after(_Scene(document)) as scene:
         return scene.root()
 
@@ -41,7 +41,7 @@ def _checked() -> Iterator[None]:
 class _Scene:
     """The tree is built first, so that the meshes that it shows can be read all together."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: GltfDocument) -> None:
         self.document, self.reading = document, document.reading
         check_left_out(self.reading, document.json)
         self.node = linked(self._node)

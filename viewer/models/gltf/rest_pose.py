@@ -11,7 +11,7 @@ from viewer.arrays import Array, unit
 from viewer.models import limits
 from viewer.models.build_mesh import chunks
 from viewer.models.context import BadModel, check_limit
-from viewer.models.gltf.document import Document, Json
+from viewer.models.gltf.document import GltfDocument, Json
 from viewer.rotation.quaternion import to_matrix
 from viewer.scene.model import IDENTITY
 
@@ -55,7 +55,7 @@ def matrices(count: int, parts: Json) -> Array:
 
 
 def morphed(
-    document: Document, values: Array, name: str, targets: list[Json], weights: Sequence[float]
+    document: GltfDocument, values: Array, name: str, targets: list[Json], weights: Sequence[float]
 ) -> Array:
     for target, weight in zip(targets, weights, strict=False):
         if weight and name in target:
@@ -68,7 +68,7 @@ def morphed(
 
 
 class Skins:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: GltfDocument) -> None:
         self._document = document
         self._worlds: dict[int, Array] = {}
 

@@ -20,19 +20,21 @@ from viewer.models.build_mesh import (
     vertex_colored,
 )
 from viewer.models.colors import linear_rgba8
-from viewer.models.context import BadModel, Reading
+from viewer.models.context import BadModel, ReadContext
 from viewer.models.gltf.accessors import Accessors, rows_of, whole_numbers
-from viewer.models.gltf.document import Document, Json
-from viewer.models.gltf.materials import Layout
+from viewer.models.gltf.document import GltfDocument, Json
+from viewer.models.gltf.materials import UvLayout
 from viewer.scene.model import CLAY, Material, Mesh
 
 FEWEST = 4
 _LARGEST = 30_000  # Indices. A larger primitive is quicker by itself, which copies nothing.
 _SCATTERED = 16  # A primitive that uses under one in so many of the vertices that it spans.
-Looks = Callable[[int | None], tuple[Material | None, Layout]]
+Looks = Callable[[int | None], tuple[Material | None, UvLayout]]
 
 
-def read_pooled(document: Document, primitives: dict[int, Json], looks: Looks) -> dict[int, Placed]:
+def read_pooled(
+    document: GltfDocument, primitives: dict[int, Json], looks: Looks
+) -> dict[int, Placed]:
     """As many of these lists of triangles as can be read together, by the same keys."""
     found: dict[int, Placed] = {}
     if len(primitives) < FEWEST:
@@ -41,7 +43,7 @@ def read_pooled(document: Document, primitives: dict[int, Json], looks: Looks) -
         accessors = Accessors(document)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         return found  # The fault may be in an accessor that nothing uses.
-    alike: dict[tuple[Layout, bool, tuple[str, ...]], list[int]] = {}
+    alike: dict[tuple[UvLayout, bool, tuple[str, ...]], list[int]] = {}
     materials = {}
     for key, primitive in primitives.items():
         materials[key], layout = looks(primitive.get("material"))
@@ -86,10 +88,10 @@ def _of_one_form(accessors: Accessors, columns: dict[str, Array]) -> Iterator[Ar
 
 
 def _read(
-    document: Document,
+    document: GltfDocument,
     accessors: Accessors,
     rows: dict[str, Array],
-    layout: Layout,
+    layout: UvLayout,
     materials: list[Material | None],
 ) -> list[Placed | None]:
     vertices = accessors.counts[rows["POSITION"]]
@@ -126,7 +128,7 @@ def _read(
 
 
 def vertex_arrays(
-    attribute: Callable[..., Array | None], layout: Layout
+    attribute: Callable[..., Array | None], layout: UvLayout
 ) -> dict[str, Array | None]:
     colors = attribute("COLOR_0", 3, 4)
     return {
@@ -145,7 +147,7 @@ def starts_of(sizes: Array) -> Array:
 
 
 def cut_pool(
-    reading: Reading,
+    reading: ReadContext,
     arrays: dict[str, Array],
     counts: Array,
     faces: Array,

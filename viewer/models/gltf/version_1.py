@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from viewer.models.colors import classic_material
-from viewer.models.context import SKINS_LEFT_OUT, BadModel, Reading, quoted
+from viewer.models.context import SKINS_LEFT_OUT, BadModel, ReadContext, quoted
 
 Json = dict[str, Any]
 KINDS = (
@@ -23,7 +23,7 @@ COMPRESSIONS = ("WEB3D_quantized_attributes", "Open3DGC-compression")
 BLEND, CULL_FACE = 3042, 2884
 
 
-def upgraded(reading: Reading, old: Json) -> Json:
+def upgraded(reading: ReadContext, old: Json) -> Json:
     numbers = {kind: {name: n for n, name in enumerate(old.get(kind) or {})} for kind in KINDS}
     new: Json = {kind: list((old.get(kind) or {}).values()) for kind in KINDS}
 

@@ -10,10 +10,10 @@ import numpy as np
 from viewer.files.encoding import as_utf8
 from viewer.models.build_mesh import compacted
 from viewer.models.colors import classic_material, fractions
-from viewer.models.context import MAPS_LEFT_OUT, Reading, quoted
+from viewer.models.context import MAPS_LEFT_OUT, ReadContext, quoted
 from viewer.models.linked_files import Unavailable, read_companion
 from viewer.models.polygons import Indexed
-from viewer.models.textures import Textures, with_opacity
+from viewer.models.textures import TextureLoader, with_opacity
 from viewer.scene.model import Material, Texture
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
@@ -28,9 +28,9 @@ _OPTION = re.compile(
 class Materials:
     """Materials by name. A texture is read only when a face uses it."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ReadContext) -> None:
         self._reading = reading
-        self._textures = Textures(reading)
+        self._textures = TextureLoader(reading)
         self._libraries: set[str] = set()
         self._complete = True
         self._entries: dict[str, dict[str, str]] = {}

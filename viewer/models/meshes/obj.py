@@ -9,10 +9,10 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.models.build_mesh import add_mesh, checked_indices
 from viewer.models.colors import rgba8
-from viewer.models.context import LINES_LEFT_OUT, BadModel, Reading, cut_short
+from viewer.models.context import LINES_LEFT_OUT, BadModel, ReadContext, cut_short
 from viewer.models.meshes.mtl import Materials
 from viewer.models.polygons import Indexed, add_polygons
-from viewer.models.tokenizer import Words, keyword, spans, text_blocks
+from viewer.models.tokenizer import Tokens, keyword, spans, text_blocks
 from viewer.scene.model import Node
 
 TABLES = ("v", "vt", "vn")
@@ -23,17 +23,17 @@ Group = tuple[str, str, str]
 """The names of an object, a group and a material."""
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     contents = _Contents(reading)
     for text, line in text_blocks(reading):
         if b"\\" in text:
             text = re.sub(rb"(?m)^([^#\n]*)\\[ \t]*\n", rb"\1 ", text)
-        contents.add(Words(text, line))
+        contents.add(Tokens(text, line))
     return contents.tree()
 
 
 class _Contents:
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ReadContext) -> None:
         self.reading = reading
         self.materials = Materials(reading)
         self.tables: dict[str, list[Array]] = {name: [] for name in TABLES}
@@ -45,7 +45,7 @@ class _Contents:
         self.names = {"o": "", "g": "", "usemtl": ""}
         self.runs: list[tuple[int, Group]] = [(0, ("", "", ""))]
 
-    def add(self, words: Words) -> None:
+    def add(self, words: Tokens) -> None:
         firsts, counts = words.lines()
         keys = words.keywords(firsts)
         faces = np.flatnonzero(keys == keyword("f"))
@@ -78,7 +78,7 @@ class _Contents:
         self.sizes.append(sizes.astype(np.int32))
         self.face_count += len(faces)
 
-    def _add_rows(self, words: Words, name: str, firsts: Array, counts: Array) -> None:
+    def _add_rows(self, words: Tokens, name: str, firsts: Array, counts: Array) -> None:
         if not len(firsts):
             return
         needed = 1 if name == "vt" else 3

@@ -8,7 +8,7 @@ from viewer.arrays import Array
 from viewer.files.encoding import as_utf8
 from viewer.models.build_mesh import add_mesh
 from viewer.models.colors import rgba8
-from viewer.models.context import BadModel, Reading, cut_short, quoted
+from viewer.models.context import BadModel, ReadContext, cut_short, quoted
 from viewer.models.polygons import add_polygons, by_value
 from viewer.models.tokenizer import number_lines, spans
 from viewer.scene.model import Node
@@ -17,7 +17,7 @@ from viewer.scene.model import Node
 HEADER = re.compile(rb"(?im)^[ \t]*((?:ST)?C?N?4?n?OFF(?:[ \t]+BINARY)?)(?![a-z])")
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     header = HEADER.search(as_utf8(reading.head)[0])
     flags = header[1].decode() if header else ""
     if re.search("4|nOFF|(?i:binary)", flags):

@@ -8,10 +8,10 @@ from viewer.arrays import Array
 from viewer.models import unsupported
 from viewer.models.build_mesh import add_mesh
 from viewer.models.colors import classic_material, rgba8
-from viewer.models.context import LINES_LEFT_OUT, BadModel, Reading
+from viewer.models.context import LINES_LEFT_OUT, BadModel, ReadContext
 from viewer.models.meshes.ply_elements import Element, read_elements
 from viewer.models.polygons import Indexed, add_polygons, by_value, strip_triangles
-from viewer.models.textures import Textures
+from viewer.models.textures import TextureLoader
 from viewer.scene.model import Material, Node
 
 COLOR_NAMES = (
@@ -22,7 +22,7 @@ FIRST_HARMONIC = 0.5 / np.pi**0.5
 """The spherical harmonic that is the same in all directions."""
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     elements, comments = read_elements(reading)
     vertex, face, strips, edge = (
         elements.get(name, Element(name, 0)) for name in ("vertex", "face", "tristrips", "edge")
@@ -110,6 +110,6 @@ def _uvs(vertex: Element, face: Element, sizes: Array) -> Array | Indexed | None
     return by_value(uvs) if on_corners else uvs
 
 
-def _materials(reading: Reading, pictures: list[str]) -> list[Material | None]:
-    textures = map(Textures(reading).from_file, pictures)
+def _materials(reading: ReadContext, pictures: list[str]) -> list[Material | None]:
+    textures = map(TextureLoader(reading).from_file, pictures)
     return [classic_material(texture=texture) if texture else None for texture in textures]

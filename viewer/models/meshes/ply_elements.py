@@ -13,7 +13,7 @@ from viewer.arrays import Array
 from viewer.files.encoding import as_utf8, wide_encoding
 from viewer.models import limits
 from viewer.models.build_mesh import CHUNK, chunks
-from viewer.models.context import BadModel, Reading, check_limit, cut_short, quoted
+from viewer.models.context import BadModel, ReadContext, check_limit, cut_short, quoted
 from viewer.models.tokenizer import number_lines, spans
 
 TYPES = {
@@ -44,7 +44,7 @@ class Element:
     """For each list property, the length of the list in each row."""
 
 
-def read_elements(reading: Reading) -> tuple[dict[str, Element], list[str]]:
+def read_elements(reading: ReadContext) -> tuple[dict[str, Element], list[str]]:
     """The elements by name, and the header's comments."""
     with reading.path.open("rb") as file:
         head = file.read(LONGEST_HEADER)
@@ -86,7 +86,7 @@ def _parse_header(text: str) -> tuple[str, list[Element], list[str]]:
     return order, elements, comments
 
 
-def _read_text(reading: Reading, elements: list[Element]) -> None:
+def _read_text(reading: ReadContext, elements: list[Element]) -> None:
     """One row a line. Numbers stay in double precision, whatever the header calls them."""
     numbers, starts, widths = number_lines(reading, END)
     for element in elements:
@@ -109,7 +109,7 @@ def _read_text(reading: Reading, elements: list[Element]) -> None:
 
 
 class _Binary:
-    def __init__(self, reading: Reading, file: BinaryIO, order: str) -> None:
+    def __init__(self, reading: ReadContext, file: BinaryIO, order: str) -> None:
         self.reading, self.file, self.order, self.end = reading, file, order, reading.size
 
     def stored(self, kind: str) -> np.dtype[np.generic]:

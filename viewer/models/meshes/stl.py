@@ -8,9 +8,9 @@ from viewer.arrays import Array
 from viewer.files.encoding import as_utf8
 from viewer.models import limits
 from viewer.models.build_mesh import CHUNK, add_facets, chunks
-from viewer.models.context import BadModel, Reading, check_limit, cut_short
+from viewer.models.context import BadModel, ReadContext, check_limit, cut_short
 from viewer.models.polygons import add_polygons
-from viewer.models.tokenizer import Words, keyword, text_blocks
+from viewer.models.tokenizer import Tokens, keyword, text_blocks
 from viewer.scene.model import Node
 
 HEADER = 84
@@ -18,7 +18,7 @@ HEADER = 84
 FACET = np.dtype([("normal", "V12"), ("corners", "V36"), ("color", "<u2")])
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     count = int.from_bytes(reading.head[80:HEADER], "little")
     text = as_utf8(reading.head)[0]
     # Binary files may begin with "solid" too, but their count and numbers hold control bytes.
@@ -29,7 +29,7 @@ def read(reading: Reading) -> Node:
     return _read_text(reading)
 
 
-def _read_binary(reading: Reading, count: int) -> Node:
+def _read_binary(reading: ReadContext, count: int) -> Node:
     held, spare = divmod(reading.size - HEADER, FACET.itemsize)
     if held < 0:
         raise cut_short("it ends inside its header")
@@ -65,12 +65,12 @@ def _facet_colors(header: bytes, packed: Array) -> Array | None:
     return np.repeat(colors, 3, axis=0)
 
 
-def _read_text(reading: Reading) -> Node:
+def _read_text(reading: ReadContext) -> Node:
     blocks, loop_ends, seen = [], [], 0
     solids = [("", 0)]  # Each one's name, and how many vertices come before it.
     closed = False
     for text, line in text_blocks(reading):
-        words = Words(text, line)
+        words = Tokens(text, line)
         keys = words.keywords(slice(None))
         firsts, counts = words.lines()
         titles = np.isin(keys[firsts], [keyword("solid"), keyword("endsolid")])

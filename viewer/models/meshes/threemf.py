@@ -13,15 +13,15 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.models.build_mesh import add_mesh
 from viewer.models.colors import classic_material
-from viewer.models.context import BadModel, Reading, quoted
+from viewer.models.context import BadModel, ReadContext, quoted
 from viewer.models.meshes.threemf_package import NO_PROPERTY, Attributes, Package, Resource
 from viewer.models.polygons import add_polygons
-from viewer.models.textures import Textures
+from viewer.models.textures import TextureLoader
 from viewer.models.tree import emptied_after, linked
 from viewer.scene.model import Node
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     if not reading.head.startswith(b"PK"):
         raise BadModel("not a 3MF file: it is not a zip archive")
     try:
@@ -43,7 +43,7 @@ def read(reading: Reading) -> Node:
 class _Build:
     def __init__(self, package: Package) -> None:
         self.package, self.reading = package, package.reading
-        self.textures = Textures(self.reading)
+        self.textures = TextureLoader(self.reading)
         self.object = linked(self._object)
         self.table = cache(self._table)
 

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 from xml.parsers import expat
 
 from viewer.models import limits
-from viewer.models.context import LINES_LEFT_OUT, BadModel, Reading, quoted
+from viewer.models.context import LINES_LEFT_OUT, BadModel, ReadContext, quoted
 from viewer.models.linked_files import Unavailable
 
 Attributes = dict[str, str]
@@ -33,7 +33,7 @@ class Resource:
 
 
 class Package:
-    def __init__(self, reading: Reading, archive: zipfile.ZipFile) -> None:
+    def __init__(self, reading: ReadContext, archive: zipfile.ZipFile) -> None:
         self.reading, self.archive = reading, archive
         self._members = {_key(member.filename): member for member in archive.infolist()}
         self._parts: dict[str, dict[str, Resource]] = {}
@@ -78,7 +78,7 @@ def _key(name: str) -> str:
 
 
 class _Part:
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ReadContext) -> None:
         self.reading = reading
         self.resources: dict[str, Resource] = {}
         self.current = Resource("", {})

@@ -12,9 +12,9 @@ from viewer.arrays import Array
 from viewer.models import limits
 from viewer.models.build_mesh import add_mesh
 from viewer.models.colors import classic_material, rgba8
-from viewer.models.context import MAPS_LEFT_OUT, Reading, check_limit
+from viewer.models.context import MAPS_LEFT_OUT, ReadContext, check_limit
 from viewer.models.native.process import import_with_assimp
-from viewer.models.textures import Repeat, Textures
+from viewer.models.textures import Repeat, TextureLoader
 from viewer.scene.model import Material, Node, Texture
 from viewer.scene.placed_model import axis_along
 
@@ -23,7 +23,7 @@ FindTexture = Callable[[str, Repeat], Texture | None]
 
 
 def read_with_assimp(
-    reading: Reading,
+    reading: ReadContext,
     data: bytes,
     suffix: str,
     find_texture: FindTexture | None = None,
@@ -33,7 +33,7 @@ def read_with_assimp(
     scene = import_with_assimp(data, suffix)
     reading.progress(0.8)
     check_limit(limits.INSTANCES, len(scene["nodes"]))
-    textures = find_texture or Textures(reading).from_file
+    textures = find_texture or TextureLoader(reading).from_file
     material = cache(lambda index: _material(scene["materials"][index], textures))
 
     @cache
@@ -65,7 +65,7 @@ def read_with_assimp(
 
 
 def _mesh(
-    reading: Reading, source: dict[str, Any], material: Material | None, channel: object
+    reading: ReadContext, source: dict[str, Any], material: Material | None, channel: object
 ) -> Node:
     positions = np.frombuffer(source["positions"], np.float32).reshape(-1, 3)
 

@@ -12,7 +12,7 @@ from viewer.models.context import (
     LINES_LEFT_OUT,
     SKINS_LEFT_OUT,
     BadModel,
-    Reading,
+    ReadContext,
 )
 from viewer.models.native.assimp import read_with_assimp
 from viewer.models.tree import linked, measure
@@ -21,7 +21,7 @@ from viewer.scene.model import Node
 DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?(?:encoding=["']([\w-]+)[^>]*)?\?>""")
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     # Some exporters leave the ampersands in names unescaped.
     text = re.sub(r"&(?!#?\w+;)", "&amp;", _as_text(reading.path.read_bytes()))
     try:

@@ -18,11 +18,11 @@ from viewer.models.context import (
     LINES_LEFT_OUT,
     SKINS_LEFT_OUT,
     BadModel,
-    Reading,
+    ReadContext,
 )
 from viewer.models.native.assimp import read_with_assimp
-from viewer.models.textures import Repeat, Textures
-from viewer.models.tokenizer import Words
+from viewer.models.textures import Repeat, TextureLoader
+from viewer.models.tokenizer import Tokens
 from viewer.scene.model import Node, Texture
 
 # The class of a geometry that is a polyline, in a binary and in a text file.
@@ -33,7 +33,7 @@ BINARY_FIELD = re.compile(rb"(?s)(\x10RelativeFilenameS|\x07ContentR)(....)")
 TEXT_FIELD = re.compile(rb'\b(RelativeFilename|Content):((?:[\s,]*"[^"]*")+)')
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     data = reading.path.read_bytes()
     binary = data.startswith(b"Kaydara FBX Binary")
     if not binary:
@@ -49,7 +49,7 @@ def read(reading: Reading) -> Node:
         reading.warn(ANIMATION_LEFT_OUT)
     if b"SubDeformer" in data:
         reading.warn(SKINS_LEFT_OUT)
-    textures, pictures = Textures(reading), _embedded_pictures(data, binary)
+    textures, pictures = TextureLoader(reading), _embedded_pictures(data, binary)
 
     def find_texture(name: str, repeat: Repeat) -> Texture | None:
         if picture := pictures.get(_base_name(name)):
@@ -64,7 +64,7 @@ def _own_name(name: str) -> str:
     return "" if "_$AssimpFbx$_" in name else name
 
 
-def _check_indices(reading: Reading, data: bytes, binary: bool) -> None:
+def _check_indices(reading: ReadContext, data: bytes, binary: bool) -> None:
     """assimp would leave out a mesh with a bad index, and say nothing."""
     vertex_count, line, counted = None, 1, 0
     for array in (BINARY_ARRAY if binary else TEXT_ARRAY).finditer(data):
@@ -82,7 +82,7 @@ def _check_indices(reading: Reading, data: bytes, binary: bool) -> None:
                 indices = np.frombuffer(raw, "<i4", len(raw) // 4)
             else:
                 line, counted = line + data.count(b"\n", counted, array.start(3)), array.start(3)
-                words = Words(array[3].replace(b",", b" "), line)
+                words = Tokens(array[3].replace(b",", b" "), line)
                 indices = words.integers(words.starts, words.ends)
             # A polygon's last corner is stored as -1 - index.
             checked_indices(np.maximum(indices, -1 - indices), vertex_count)

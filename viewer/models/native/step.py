@@ -4,9 +4,9 @@ import re
 from importlib.util import find_spec
 
 from viewer.files.encoding import as_utf8
-from viewer.models.context import BadModel, Reading, cut_short
+from viewer.models.context import BadModel, ReadContext, cut_short
 from viewer.models.gltf import reader
-from viewer.models.gltf.document import Document
+from viewer.models.gltf.document import GltfDocument
 from viewer.models.native.process import mesh_step
 from viewer.scene.model import CLAY, Node
 
@@ -15,7 +15,7 @@ UNNAMED = re.compile(r"NAUO\d+|=>\[[\d:]+\]|\d*")
 OTHER_FILES = re.compile(rb"(?i)=\s*DOCUMENT_FILE\s*\(")
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     data = as_utf8(reading.path.read_bytes())[0].strip()
     if b"ISO-10303-21" not in data[:4096]:
         raise BadModel("not a STEP file: it does not begin with ISO-10303-21")
@@ -32,7 +32,7 @@ def read(reading: Reading) -> Node:
     if not (glb := mesh_step(data)):
         detail = reading.warnings[0] if reading.warnings else "it may be damaged"
         raise BadModel(f"no surface could be made from it ({detail})")
-    document = Document(reading, memoryview(glb))
+    document = GltfDocument(reading, memoryview(glb))
     for node in document.json.get("nodes", []):
         if "mesh" in node and UNNAMED.fullmatch(node.get("name", "")):
             node["name"] = ""

@@ -7,7 +7,7 @@ import numpy as np
 from viewer.files.encoding import as_utf8
 from viewer.models import limits
 from viewer.models.build_mesh import checked_indices
-from viewer.models.context import BadModel, Reading, check_limit, cut_short
+from viewer.models.context import BadModel, ReadContext, check_limit, cut_short
 from viewer.models.native.assimp import read_with_assimp
 from viewer.scene.model import Node
 
@@ -22,7 +22,7 @@ NAMED = {0x4000, 0x4130, 0xA000, 0xA300, 0xB010, 0xB011}
 FACES, VERTICES = 0x4120, 0x4110
 
 
-def read(reading: Reading) -> Node:
+def read(reading: ReadContext) -> Node:
     data = reading.path.read_bytes()
     if not data.startswith(b"MM") or len(data) < HEADER.size:
         raise BadModel("not a 3DS file: it does not begin with the main chunk")

@@ -1,6 +1,6 @@
 """Game engines and 3D editors."""
 
-from viewer.notation.forms import Form, N, listed, named
+from viewer.notation.forms import N, PasteFormat, listed, named
 from viewer.notation.labelled import Program
 
 GODOT = Program("Godot", "opengl", "class reference, Basis and Transform3D; core/math/basis.cpp")
@@ -25,69 +25,129 @@ _MODE = "the object's rotation mode was taken to be XYZ, the default"
 
 FORMS = (
     # Godot prints and constructs by columns, but saves scenes by rows.
-    Form(GODOT, rf"\b(?P<body>x : {_THREE} ,? y : {_THREE} ,? z : {_THREE})", "columns",
-         words="[xyz] :"),
-    Form(GODOT, rf"\b(?:basis|transform(?:3d)?) \( quat(?:ernion)?(?= \( {N})", "xyzw"),
-    Form(GODOT, rf"\bbasis{_VECTORS}", "columns", layout="123456789"),
-    Form(GODOT, rf"\btransform(?:3d)?{_VECTORS}", "columns", layout="123456789___"),
-    Form(GODOT, rf"\bbasis(?= \( {_VECTOR3} \([^()]*+\) ,)", "axis-angle", False),
-    Form(GODOT, rf"\bbasis(?= \( {listed(9)})", "matrix"),
-    Form(GODOT, rf"\btransform(?:3d)?(?= \( {listed(12)})", "matrix", layout="123456789___"),
-    Form(GODOT, rf"(?P<body>{N}(?: , {N}){{8}})\s-\s{listed(3)}", "matrix"),
-    Form(GODOT, r"\b(?:basis|quaternion) \. from_?euler(?= \( (?:new\s)?vector3)", "intrinsic yxz",
-         False, by_axis=True),
-    Form(GODOT, rf"\brotation_?degrees = {_VECTOR3}", "intrinsic yxz", True, by_axis=True),
-    Form(GODOT, r"\brotation = (?-i:Vector3)", "intrinsic yxz", False, by_axis=True),
-
-    Form(BLENDER, r"< euler (?P<body>\([^<>]*+)>?", "extrinsic xyz", False, names="x y z",
-         by_axis=True),
-    Form(BLENDER, r"< quaternion(?= \( w =)", "wxyz", names="w x y z"),
-    Form(BLENDER, r"< matrix (?:3x3|4x4) (?P<body>\([^<>]*+)>?", "matrix"),
-    Form(BLENDER, r"(?<!three\.)(?<!quaternion\.)\b(?-i:Euler)(?= \( [(\[])", "extrinsic xyz",
-         False, by_axis=True),
-    Form(BLENDER, rf"\b(?-i:Quaternion)(?= \( \( {listed(4)} ,? \) \))", "wxyz"),
-    Form(BLENDER, rf"\b(?-i:Quaternion)(?= \( \( {listed(3)} \) , [^\s(])", "axis-angle", False),
-    Form(BLENDER, r"\b(?-i:Matrix)(?= \( \( \()", "matrix"),
-    Form(BLENDER, r"\. rotation_euler =", "extrinsic xyz", False, by_axis=True, doubt=_MODE),
-    Form(BLENDER, rf"\. rotation_quaternion{_ASSIGNED}", "wxyz"),
-    Form(BLENDER, rf"\. rotation_axis_angle{_ASSIGNED}", "axis-angle", False, layout="4123"),
-
-    Form(SIMD, rf"{_SIMD_MATRIX}(?= \( rows :)", "matrix", words="rows :"),
-    Form(SIMD, _SIMD_MATRIX, "columns", words="columns :"),
-    Form(SIMD, r"\bsimd_quat[fd](?= \( real :)", "wxyz", words="(?:real|imag) :"),
-    Form(SIMD, r"\bsimd_quat[fd](?= \( angle :)", "axis-angle", False, layout="4123",
-         words="(?:angle|axis) :"),
-    Form(SIMD, r"\bsimd_quat[fd](?= \( vector :)", "xyzw", words="vector :"),
-    Form(SIMD, r"\bsimd_quat[fd](?= \( ix :)", "xyzw", names="ix iy iz r"),
-
+    PasteFormat(
+        GODOT,
+        rf"\b(?P<body>x : {_THREE} ,? y : {_THREE} ,? z : {_THREE})",
+        "columns",
+        words="[xyz] :",
+    ),
+    PasteFormat(GODOT, rf"\b(?:basis|transform(?:3d)?) \( quat(?:ernion)?(?= \( {N})", "xyzw"),
+    PasteFormat(GODOT, rf"\bbasis{_VECTORS}", "columns", layout="123456789"),
+    PasteFormat(GODOT, rf"\btransform(?:3d)?{_VECTORS}", "columns", layout="123456789___"),
+    PasteFormat(GODOT, rf"\bbasis(?= \( {_VECTOR3} \([^()]*+\) ,)", "axis-angle", False),
+    PasteFormat(GODOT, rf"\bbasis(?= \( {listed(9)})", "matrix"),
+    PasteFormat(GODOT, rf"\btransform(?:3d)?(?= \( {listed(12)})", "matrix", layout="123456789___"),
+    PasteFormat(GODOT, rf"(?P<body>{N}(?: , {N}){{8}})\s-\s{listed(3)}", "matrix"),
+    PasteFormat(
+        GODOT,
+        r"\b(?:basis|quaternion) \. from_?euler(?= \( (?:new\s)?vector3)",
+        "intrinsic yxz",
+        False,
+        by_axis=True,
+    ),
+    PasteFormat(GODOT, rf"\brotation_?degrees = {_VECTOR3}", "intrinsic yxz", True, by_axis=True),
+    PasteFormat(GODOT, r"\brotation = (?-i:Vector3)", "intrinsic yxz", False, by_axis=True),
+    PasteFormat(
+        BLENDER,
+        r"< euler (?P<body>\([^<>]*+)>?",
+        "extrinsic xyz",
+        False,
+        names="x y z",
+        by_axis=True,
+    ),
+    PasteFormat(BLENDER, r"< quaternion(?= \( w =)", "wxyz", names="w x y z"),
+    PasteFormat(BLENDER, r"< matrix (?:3x3|4x4) (?P<body>\([^<>]*+)>?", "matrix"),
+    PasteFormat(
+        BLENDER,
+        r"(?<!three\.)(?<!quaternion\.)\b(?-i:Euler)(?= \( [(\[])",
+        "extrinsic xyz",
+        False,
+        by_axis=True,
+    ),
+    PasteFormat(BLENDER, rf"\b(?-i:Quaternion)(?= \( \( {listed(4)} ,? \) \))", "wxyz"),
+    PasteFormat(
+        BLENDER, rf"\b(?-i:Quaternion)(?= \( \( {listed(3)} \) , [^\s(])", "axis-angle", False
+    ),
+    PasteFormat(BLENDER, r"\b(?-i:Matrix)(?= \( \( \()", "matrix"),
+    PasteFormat(BLENDER, r"\. rotation_euler =", "extrinsic xyz", False, by_axis=True, doubt=_MODE),
+    PasteFormat(BLENDER, rf"\. rotation_quaternion{_ASSIGNED}", "wxyz"),
+    PasteFormat(BLENDER, rf"\. rotation_axis_angle{_ASSIGNED}", "axis-angle", False, layout="4123"),
+    PasteFormat(SIMD, rf"{_SIMD_MATRIX}(?= \( rows :)", "matrix", words="rows :"),
+    PasteFormat(SIMD, _SIMD_MATRIX, "columns", words="columns :"),
+    PasteFormat(SIMD, r"\bsimd_quat[fd](?= \( real :)", "wxyz", words="(?:real|imag) :"),
+    PasteFormat(
+        SIMD,
+        r"\bsimd_quat[fd](?= \( angle :)",
+        "axis-angle",
+        False,
+        layout="4123",
+        words="(?:angle|axis) :",
+    ),
+    PasteFormat(SIMD, r"\bsimd_quat[fd](?= \( vector :)", "xyzw", words="vector :"),
+    PasteFormat(SIMD, r"\bsimd_quat[fd](?= \( ix :)", "xyzw", names="ix iy iz r"),
     # Unreal's C++ takes pitch, yaw, roll, and its Python takes roll, pitch, yaw.
-    Form(UNREAL, r"(?=p [=:][^=:]*+[=:][^=:r]*+r [=:])" + named("p", "y", "r"), "ypr", True,
-         names="y p r", cue="(?-i:P) = "),
-    Form(UNREAL, _ROTATOR, "ypr", True,
-         names="yaw pitch roll"),
-    Form(UNREAL, r"\b(?-i:R(?=\([PYR]=))", "ypr", True, names="y p r"),
-    Form(UNREAL, rf"\bfrotator{_VARIABLE}", "ypr", True, names="pitch yaw roll", layout="213"),
-    Form(UNREAL, r"\bunreal \. rotator", "ypr", True, names="roll pitch yaw", layout="321"),
-    Form(UNREAL, named("pitch", "yaw", "roll"), "ypr", True, names="yaw pitch roll",
-         cue=r"struct\s'rotator'"),
-    Form(UNREAL, rf"\bfquat{_VARIABLE}", "xyzw"),
-    Form(CARLA, r"\bcarla \. rotation|\b(?-i:Rotation)(?= \( pitch =[^=()]*yaw =)", "ypr", True,
-         names="pitch yaw roll", layout="213"),
-
+    PasteFormat(
+        UNREAL,
+        r"(?=p [=:][^=:]*+[=:][^=:r]*+r [=:])" + named("p", "y", "r"),
+        "ypr",
+        True,
+        names="y p r",
+        cue="(?-i:P) = ",
+    ),
+    PasteFormat(UNREAL, _ROTATOR, "ypr", True, names="yaw pitch roll"),
+    PasteFormat(UNREAL, r"\b(?-i:R(?=\([PYR]=))", "ypr", True, names="y p r"),
+    PasteFormat(
+        UNREAL, rf"\bfrotator{_VARIABLE}", "ypr", True, names="pitch yaw roll", layout="213"
+    ),
+    PasteFormat(UNREAL, r"\bunreal \. rotator", "ypr", True, names="roll pitch yaw", layout="321"),
+    PasteFormat(
+        UNREAL,
+        named("pitch", "yaw", "roll"),
+        "ypr",
+        True,
+        names="yaw pitch roll",
+        cue=r"struct\s'rotator'",
+    ),
+    PasteFormat(UNREAL, rf"\bfquat{_VARIABLE}", "xyzw"),
+    PasteFormat(
+        CARLA,
+        r"\bcarla \. rotation|\b(?-i:Rotation)(?= \( pitch =[^=()]*yaw =)",
+        "ypr",
+        True,
+        names="pitch yaw roll",
+        layout="213",
+    ),
     # With a small q it is Unity.Mathematics, which takes radians.
-    Form(UNITY, r"\b(?-i:quaternion \. Euler(?:ZXY)?)", "intrinsic yxz", False, by_axis=True),
-    Form(UNITY, r"\b(?-i:quaternion \. AxisAngle)", "axis-angle", False),
-    Form(UNITY, r"\bquaternion \. euler", "intrinsic yxz", True, names="x y z", by_axis=True),
-    Form(UNITY, r"\bquaternion \. angleaxis", "axis-angle", True, layout="4123",
-         axes="right up forward left down back"),
-    Form(UNITY, r"eulerangles = new\svector3", "intrinsic yxz", True, by_axis=True),
-    Form(UNITY, r"\bm_localrotation :", "xyzw", names="x y z w"),
-    Form(UNITY, r"\bnew\s(?:unityengine\.)?quaternion(?= \([^():]*[0-9]f\b)", "xyzw"),
-
-    Form(THREE, r"\bthree \. quaternion(?= \( [^\s_)])", "xyzw"),
-    Form(THREE, r"(?:\bthree \. quaternion \( \) )?\. (?-i:setFromAxisAngle)", "axis-angle", False),
-    Form(THREE, r"\bthree \. euler", "intrinsic xyz", False, by_axis=True),
-    Form(THREE, r"""(?P<body>\b_x"? :[^{}]{0,200}?_order"? : ["']\w+["'])""", "intrinsic xyz",
-         False, by_axis=True, words=r'_(?:[xyz]|order)"? :'),
-    Form(THREE, r"""\belements"? :""", "columns"),
-)  # fmt: skip
+    PasteFormat(
+        UNITY, r"\b(?-i:quaternion \. Euler(?:ZXY)?)", "intrinsic yxz", False, by_axis=True
+    ),
+    PasteFormat(UNITY, r"\b(?-i:quaternion \. AxisAngle)", "axis-angle", False),
+    PasteFormat(
+        UNITY, r"\bquaternion \. euler", "intrinsic yxz", True, names="x y z", by_axis=True
+    ),
+    PasteFormat(
+        UNITY,
+        r"\bquaternion \. angleaxis",
+        "axis-angle",
+        True,
+        layout="4123",
+        axes="right up forward left down back",
+    ),
+    PasteFormat(UNITY, r"eulerangles = new\svector3", "intrinsic yxz", True, by_axis=True),
+    PasteFormat(UNITY, r"\bm_localrotation :", "xyzw", names="x y z w"),
+    PasteFormat(UNITY, r"\bnew\s(?:unityengine\.)?quaternion(?= \([^():]*[0-9]f\b)", "xyzw"),
+    PasteFormat(THREE, r"\bthree \. quaternion(?= \( [^\s_)])", "xyzw"),
+    PasteFormat(
+        THREE, r"(?:\bthree \. quaternion \( \) )?\. (?-i:setFromAxisAngle)", "axis-angle", False
+    ),
+    PasteFormat(THREE, r"\bthree \. euler", "intrinsic xyz", False, by_axis=True),
+    PasteFormat(
+        THREE,
+        r"""(?P<body>\b_x"? :[^{}]{0,200}?_order"? : ["']\w+["'])""",
+        "intrinsic xyz",
+        False,
+        by_axis=True,
+        words=r'_(?:[xyz]|order)"? :',
+    ),
+    PasteFormat(THREE, r"""\belements"? :""", "columns"),
+)

@@ -5,8 +5,8 @@ import re
 from functools import partial
 
 from viewer.errors import UsageError
-from viewer.notation.forms import Form, code_numbers
-from viewer.notation.labelled import Labelled, Program
+from viewer.notation.forms import PasteFormat, code_numbers
+from viewer.notation.labelled import LabelledRotation, Program
 from viewer.notation.numerals import quoted
 
 SCIPY = Program("SciPy", None, "scipy.spatial.transform.Rotation")
@@ -52,7 +52,7 @@ def _numbers(text: str) -> list[float]:
     return code_numbers(text.lower())
 
 
-def _call(label: str, parameters: str, body: str, _: str) -> Labelled:
+def _call(label: str, parameters: str, body: str, _: str) -> LabelledRotation:
     try:
         bound = _bind(body, parameters)
     except UsageError:
@@ -62,10 +62,10 @@ def _call(label: str, parameters: str, body: str, _: str) -> Labelled:
     label = next((order for order in ("wxyz", "xyzw") if order in bound), label)
     numbers = _numbers(bound.get(label) or bound.get(parameters.split()[0], ""))
     label = "wxyz" if _flag(bound, "scalar_first") else label
-    return Labelled(label, numbers, _flag(bound, "degrees"))
+    return LabelledRotation(label, numbers, _flag(bound, "degrees"))
 
 
-def _euler(body: str, _: str) -> Labelled:
+def _euler(body: str, _: str) -> LabelledRotation:
     bound = _bind(body, "seq angles degrees * intrinsic axes")
     given = bound.get("seq") or bound.get("axes", "")
     if not (axes := re.fullmatch(r"""["'] ?([xyz]{1,3}|[XYZ]{1,3}) ?["']""", given)):
@@ -80,25 +80,26 @@ def _euler(body: str, _: str) -> Labelled:
         angles = dict(zip(order, numbers, strict=True))
         order = "xyz" if order[0] <= order[-1] else "zyx"
         numbers = [angles.get(axis, 0.0) for axis in order]
-    return Labelled(f"{kind} {order}", numbers, _flag(bound, "degrees"))
+    return LabelledRotation(f"{kind} {order}", numbers, _flag(bound, "degrees"))
 
 
-def _mrp(body: str, text: str) -> Labelled:
+def _mrp(body: str, text: str) -> LabelledRotation:
     """Modified Rodrigues parameters: the axis, times the tangent of a quarter of the angle."""
     axis = _call("mrp", "mrp", body, text).numbers
     angle = 4 * math.atan(math.hypot(*axis))
-    return Labelled("axis-angle", [*(axis if any(axis) else [1, 0, 0]), angle], False)
+    return LabelledRotation("axis-angle", [*(axis if any(axis) else [1, 0, 0]), angle], False)
 
 
 _QUAT = partial(_call, "xyzw", "quat * scalar_first wxyz xyzw")
 
 FORMS = (
-    Form(OURS, r"\bfrom_quat(?= \( (?:wxyz|xyzw) =)", "", read=_QUAT),
-    Form(OURS, r"\bfrom_euler", "", read=_euler, cue=r"\bintrinsic ="),
-    Form(SCIPY, r"\bfrom_quat", "", read=_QUAT),
-    Form(SCIPY, r"\bfrom_euler", "", read=_euler),
-    Form(SCIPY, r"\bfrom_mrp", "", read=_mrp),
-    Form(SCIPY, r"\bfrom_rotvec", "", read=partial(_call, "rotvec", "rotvec degrees")),
-    Form(SCIPY, r"\bfrom_(?:matrix|dcm)", "", read=partial(_call, "matrix",
-         "matrix * assume_valid")),
-)  # fmt: skip
+    PasteFormat(OURS, r"\bfrom_quat(?= \( (?:wxyz|xyzw) =)", "", read=_QUAT),
+    PasteFormat(OURS, r"\bfrom_euler", "", read=_euler, cue=r"\bintrinsic ="),
+    PasteFormat(SCIPY, r"\bfrom_quat", "", read=_QUAT),
+    PasteFormat(SCIPY, r"\bfrom_euler", "", read=_euler),
+    PasteFormat(SCIPY, r"\bfrom_mrp", "", read=_mrp),
+    PasteFormat(SCIPY, r"\bfrom_rotvec", "", read=partial(_call, "rotvec", "rotvec degrees")),
+    PasteFormat(
+        SCIPY, r"\bfrom_(?:matrix|dcm)", "", read=partial(_call, "matrix", "matrix * assume_valid")
+    ),
+)

@@ -1,6 +1,6 @@
 """Computer vision and photogrammetry."""
 
-from viewer.notation.forms import Form, N, listed, named
+from viewer.notation.forms import N, PasteFormat, listed, named
 from viewer.notation.labelled import Program
 
 OPENCV = Program("OpenCV", "camera", "calib3d, Rodrigues and solvePnP")
@@ -17,15 +17,35 @@ _OF_OPENCV = _TO_CAMERA.format("an rvec", "the object's or the world's axes")
 _OF_COLMAP = _TO_CAMERA.format("COLMAP's quaternion", "the world's axes")
 
 FORMS = (
-    Form(OPENCV, rf"{_RVEC}[\s:=(\[]*+{_STORED}\[? (?P<body>{_THREE}(?:[\s)\]]*+(?:deg|rad)\w*)?)",
-         "rotvec", False, doubt=_OF_OPENCV),
-    Form(OPENCV, rf"\brotation[\s_]vector[\s:=(]*+(?P<body>{_COLUMN})(?! deg)", "rotvec", False,
-         doubt=_OF_OPENCV),
-    Form(OPENCV, rf"\brodrigues(?= \([\s(\[]*+(?:{listed(3)} \]* \)|{N} \]))", "rotvec", False),
-    Form(COLMAP, rf"(?<![\w.+-])[0-9]++\s(?P<body>(?:{N}\s){{7}})[0-9]++\s\S*\.[a-z]{{3,4}}\b",
-         "wxyz", layout="1234___", doubt=_OF_COLMAP),
-    Form(COLMAP, r"\b(?:rigid|rotation)3d \( (?:(?:rotation|quat)_)?xyzw =", "xyzw"),
-    Form(OPK, named("omega", "phi", "kappa"), "intrinsic xyz", names="omega phi kappa"),
-    Form(OPK, rf"\bopk\b[\s:=(\[]*+(?P<body>{listed(3)}(?:[\s)\]]*+(?:deg|rad)\w*)?)",
-         "intrinsic xyz"),
-)  # fmt: skip
+    PasteFormat(
+        OPENCV,
+        rf"{_RVEC}[\s:=(\[]*+{_STORED}\[? (?P<body>{_THREE}(?:[\s)\]]*+(?:deg|rad)\w*)?)",
+        "rotvec",
+        False,
+        doubt=_OF_OPENCV,
+    ),
+    PasteFormat(
+        OPENCV,
+        rf"\brotation[\s_]vector[\s:=(]*+(?P<body>{_COLUMN})(?! deg)",
+        "rotvec",
+        False,
+        doubt=_OF_OPENCV,
+    ),
+    PasteFormat(
+        OPENCV, rf"\brodrigues(?= \([\s(\[]*+(?:{listed(3)} \]* \)|{N} \]))", "rotvec", False
+    ),
+    PasteFormat(
+        COLMAP,
+        rf"(?<![\w.+-])[0-9]++\s(?P<body>(?:{N}\s){{7}})[0-9]++\s\S*\.[a-z]{{3,4}}\b",
+        "wxyz",
+        layout="1234___",
+        doubt=_OF_COLMAP,
+    ),
+    PasteFormat(COLMAP, r"\b(?:rigid|rotation)3d \( (?:(?:rotation|quat)_)?xyzw =", "xyzw"),
+    PasteFormat(OPK, named("omega", "phi", "kappa"), "intrinsic xyz", names="omega phi kappa"),
+    PasteFormat(
+        OPK,
+        rf"\bopk\b[\s:=(\[]*+(?P<body>{listed(3)}(?:[\s)\]]*+(?:deg|rad)\w*)?)",
+        "intrinsic xyz",
+    ),
+)

@@ -5,6 +5,6 @@ and `causes` the simplest story that fits as well. `words` tells it, and `remedy
 """
 
 from viewer.tracks.diff.compare import Comparison, compare
-from viewer.tracks.diff.inputs import Setting, on_one_footing
+from viewer.tracks.diff.inputs import DiffInputs, on_one_footing
 
-__all__ = ["Comparison", "Setting", "compare", "on_one_footing"]
+__all__ = ["Comparison", "DiffInputs", "compare", "on_one_footing"]

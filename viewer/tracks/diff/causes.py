@@ -15,13 +15,13 @@ from viewer.rotation import convention_maps, quaternion
 from viewer.rotation.frames import BY_USE, FRAMES, Frame, frame_named
 from viewer.rotation.quaternion import IDENTITY, conjugate, multiply
 from viewer.tracks.diff.fit import Fit
-from viewer.tracks.diff.inputs import Misreading, Setting
-from viewer.tracks.diff.trajectories import Routes
+from viewer.tracks.diff.inputs import DiffInputs, Misreading
+from viewer.tracks.diff.trajectories import TrajectoryVariants
 
 # Within these of a swap of axes, a turn is that swap and a little more. Few are so by chance.
 NEAR_WORLD, NEAR_BODY = np.radians(5), np.radians(10)
 _NOTHING = 1e-6
-_NO_ROUTES = Routes()
+_NO_ROUTES = TrajectoryVariants()
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Cause:
         """Who is world-to-body, if either is."""
         return self.misreading.who if self.misreading.kind == "inverse" else ""
 
-    def suits(self, routes: Routes) -> bool:
+    def suits(self, routes: TrajectoryVariants) -> bool:
         return routes.suiting(self.world, self.mirrored, self.inverse) is not None
 
     @cached_property
@@ -73,7 +73,7 @@ class Cause:
         return float(self.misreading.rarity + (1.15 if self.frame else swaps) + world + body + tie)
 
 
-def causes(setting: Setting, fit: Fit, routes: Routes = _NO_ROUTES) -> list[Cause]:
+def causes(setting: DiffInputs, fit: Fit, routes: TrajectoryVariants = _NO_ROUTES) -> list[Cause]:
     """Every cause that fits, simplest first. One that the paths contradict comes later."""
     found, tables = [], []
     for misreading in setting.misreadings:
@@ -118,7 +118,9 @@ def axis_of(q: Array) -> str:
     return "xyz"[moving[0]] if len(moving) == 1 and quaternion.angle(q) > NEAR_WORLD else ""
 
 
-def _fitting(table: Array, least: float, routes: Routes) -> Iterator[tuple[Array, Array]]:
+def _fitting(
+    table: Array, least: float, routes: TrajectoryVariants
+) -> Iterator[tuple[Array, Array]]:
     lefts, values, rights = np.linalg.svd(table)
     if values[0] < least:
         return
@@ -159,7 +161,7 @@ def _kinds() -> tuple[list[Array], list[Array]]:
 
 
 def _described(
-    setting: Setting, misreading: Misreading, world: Array, mounting: Array, slack: float
+    setting: DiffInputs, misreading: Misreading, world: Array, mounting: Array, slack: float
 ) -> Cause:
     swaps, up = convention_maps.axis_swaps(), setting.frame.world_vector("up")
     body_axes = swaps[np.argmax(np.abs(swaps @ mounting))]

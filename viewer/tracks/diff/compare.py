@@ -10,12 +10,17 @@ from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.diff import report
 from viewer.tracks.diff.causes import Cause, causes
 from viewer.tracks.diff.fit import FEWEST_PAIRS
-from viewer.tracks.diff.inputs import Setting
-from viewer.tracks.diff.metrics import Errors, errors_of, is_still
-from viewer.tracks.diff.pairing import Both
-from viewer.tracks.diff.report import Part
-from viewer.tracks.diff.search import Found, search
-from viewer.tracks.diff.trajectories import Overlay, Routes, as_seen_from_the_world, routes_of
+from viewer.tracks.diff.inputs import DiffInputs
+from viewer.tracks.diff.metrics import AttitudeErrors, errors_of, is_still
+from viewer.tracks.diff.pairing import TrackPair
+from viewer.tracks.diff.report import CauseText
+from viewer.tracks.diff.search import SearchResult, search
+from viewer.tracks.diff.trajectories import (
+    SimilarityTransform,
+    TrajectoryVariants,
+    as_seen_from_the_world,
+    routes_of,
+)
 from viewer.tracks.sampling import places_at
 from viewer.tracks.track import Track
 
@@ -24,20 +29,20 @@ _NEAR_DEGREES = 3.0
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    setting: Setting
-    before: Errors
-    after: Errors
+    setting: DiffInputs
+    before: AttitudeErrors
+    after: AttitudeErrors
     """The same as `before` where there is no cause."""
     findings: tuple[str, ...]
     """What the parts do not mend, such as drift; or else why there are no parts."""
     notes: tuple[str, ...]
     cause: Cause | None = None
     """None unless the two are shown to be one motion."""
-    parts: tuple[Part, ...] = ()
+    parts: tuple[CauseText, ...] = ()
     delay: float = 0.0
     drift: float = 0.0
     """Degrees a minute."""
-    overlay: Overlay | None = None
+    overlay: SimilarityTransform | None = None
 
     @property
     def sentences(self) -> list[str]:
@@ -61,7 +66,7 @@ class Comparison:
             places = places_at(track.times, places, track.times - self.delay)
         elif places is not None:
             sign = -1.0 if self.cause.mirrored else 1.0
-            overlay = self.overlay or Overlay(self.cause.world, sign, np.zeros(3), 0.0)
+            overlay = self.overlay or SimilarityTransform(self.cause.world, sign, np.zeros(3), 0.0)
             places = as_seen_from_the_world(places, wxyz) if overlay.undone == "B" else places
             places = overlay.scale * from_unit_wxyz(overlay.turn).apply(places) + overlay.shift
             places = -from_unit_wxyz(mended).apply(places) if overlay.undone == "A" else places
@@ -69,7 +74,7 @@ class Comparison:
         return Track(times, from_unit_wxyz(mended), frame=track.frame, positions=places)
 
 
-def compare(setting: Setting) -> Comparison:
+def compare(setting: DiffInputs) -> Comparison:
     both, up, notes = setting.both, setting.frame.world_vector("up"), list(setting.notes)
     as_read = both.paired(setting.expected, 100_000)
     if len(as_read) < min(FEWEST_PAIRS, len(both.a.times), len(both.b.times)):
@@ -78,14 +83,16 @@ def compare(setting: Setting) -> Comparison:
             "The clocks do not overlap, so the error before is with their starts together."
         )
     before = errors_of(as_read, up)
-    clean = Both(both.a.without_spikes(), both.b.without_spikes())
+    clean = TrackPair(both.a.without_spikes(), both.b.without_spikes())
     found = search(clean, setting.expected, lambda fit: causes(setting, fit)[0].rarity)
     if not found or not found.related:
         finding, advice = _why_not(clean, found, before)
         return Comparison(setting, before, before, (finding,), (advice, *notes))
 
     fit, (a, b) = found.fit, setting.tracks
-    routes = Routes() if setting.one_path else routes_of((a, clean.a), (b, clean.b), fit)
+    routes = (
+        TrajectoryVariants() if setting.one_path else routes_of((a, clean.a), (b, clean.b), fit)
+    )
     ranked = causes(setting, fit, routes)
     cause, delay = ranked[0], float(fit.lag - setting.expected)
     after = errors_of(both.paired(fit.lag), up, cause.map)
@@ -122,7 +129,7 @@ def compare(setting: Setting) -> Comparison:
     )
 
 
-def _laid_over(cause: Cause, routes: Routes) -> tuple[Overlay, str]:
+def _laid_over(cause: Cause, routes: TrajectoryVariants) -> tuple[SimilarityTransform, str]:
     """By the attitudes' own turn of the world if that suits, as it should."""
     for turn, mirrored, remark in (
         (cause.world, cause.mirrored, ""),
@@ -143,7 +150,9 @@ def _laid_over(cause: Cause, routes: Routes) -> tuple[Overlay, str]:
     return rough, f"The paths differ in shape: laid together, they stay {rough.error:.2g} apart."
 
 
-def _why_not(both: Both, found: Found | None, before: Errors) -> tuple[str, str]:
+def _why_not(
+    both: TrackPair, found: SearchResult | None, before: AttitudeErrors
+) -> tuple[str, str]:
     still = [who for who, log in (("A", both.a), ("B", both.b)) if is_still(log)]
     move = "Record both while turning the body well about two axes."
     if not found:

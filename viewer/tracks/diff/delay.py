@@ -6,14 +6,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from viewer.arrays import Array
-from viewer.tracks.diff.pairing import Both, Samples, angles
+from viewer.tracks.diff.pairing import TrackPair, TrackSamples, angles
 
 _MOST_POINTS, _FEWEST_POINTS = 2**16, 40
 _LEAST_OVERLAP = 0.08  # Of the shorter log.
 _PEAKS = 4
 
 
-def likely_lags(both: Both, expected: float) -> list[float]:
+def likely_lags(both: TrackPair, expected: float) -> list[float]:
     """The best peaks of the speeds' correlation, and the strong ones nearest to `expected`.
 
     Noise hides slow motion over short steps, and long steps blur quick motion, so try several.
@@ -29,7 +29,7 @@ def likely_lags(both: Both, expected: float) -> list[float]:
     return lags
 
 
-def _speeds(log: Samples, step: float) -> tuple[Array, Array]:
+def _speeds(log: TrackSamples, step: float) -> tuple[Array, Array]:
     """The angle turned in every two steps, less its mean; and 1 where it is known, else 0."""
     wxyz, covered = log.at(np.arange(0, log.duration, step))
     known = covered[2:] & covered[:-2]
@@ -42,7 +42,7 @@ def _speeds(log: Samples, step: float) -> tuple[Array, Array]:
     return (turned - turned[known].mean()) * known, known.astype(float)
 
 
-def _correlation(both: Both, step: float) -> tuple[Array, Array, Array]:
+def _correlation(both: TrackPair, step: float) -> tuple[Array, Array, Array]:
     """Every lag in steps, Pearson's r over what overlaps there, and how many points do.
 
     This is Padfield's masked correlation (2012), by six Fourier transforms each way.

@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.rotation import convention_maps, quaternion
-from viewer.tracks.diff.pairing import Both, Pairs, angles, dots
+from viewer.tracks.diff.pairing import PairedSamples, TrackPair, angles, dots
 
 FEWEST_PAIRS = 8
 EXACT = np.radians(0.01)  # Nobody minds an error below this.
@@ -18,7 +18,7 @@ _ROUNDING = 1e-5
 class Fit:
     """a(t) ≈ exp(drift · (t − middle)) · map(b(t + lag + skew · (t − middle)))."""
 
-    pairs: Pairs
+    pairs: PairedSamples
     lag: float
     map: Array
     drift: Array | None = None
@@ -124,7 +124,7 @@ class Fit:
         return np.array([angles(q[early], q[late]) for q in (self.steadied, self.pairs.b)])
 
 
-def rough_fit(pairs: Pairs, lag: float) -> Fit:
+def rough_fit(pairs: PairedSamples, lag: float) -> Fit:
     """In closed form, on matrices, which have no sign to get wrong (Shah, 2013)."""
     a, b = quaternion.to_matrix(pairs.a), quaternion.to_matrix(pairs.b)
     fits = []
@@ -140,7 +140,9 @@ def rough_fit(pairs: Pairs, lag: float) -> Fit:
     return min(fits, key=lambda each: each.misfit)
 
 
-def refined(both: Both, fit: Fit, most: int, *, lag: bool = True, drifting: bool = False) -> Fit:
+def refined(
+    both: TrackPair, fit: Fit, most: int, *, lag: bool = True, drifting: bool = False
+) -> Fit:
     """By Gauss and Newton, on `most` pairs. `drifting` lets the world and the lag creep."""
     if not drifting:
         fit = replace(fit, drift=None, skew=0.0)
@@ -174,7 +176,7 @@ def refined(both: Both, fit: Fit, most: int, *, lag: bool = True, drifting: bool
     return fit
 
 
-def _paired_again(both: Both, fit: Fit, most: int) -> Fit:
+def _paired_again(both: TrackPair, fit: Fit, most: int) -> Fit:
     pairs = both.paired(fit.lag - fit.skew * fit.middle, most, fit.skew)
     return replace(fit, pairs=pairs) if len(pairs) >= FEWEST_PAIRS else fit
 
@@ -195,7 +197,7 @@ def nearest_rotations(matrices: Array) -> Array:
     return left @ right
 
 
-def _rates(both: Both, fit: Fit) -> Array:
+def _rates(both: TrackPair, fit: Fit) -> Array:
     """Angular velocity at each pair, over a span that is long enough to rise above the noise.
 
     Minimising the error outright would favour lags that fall between samples, where blending

@@ -9,8 +9,8 @@ from viewer.arrays import Array
 from viewer.rotation import convention_maps
 from viewer.rotation.frames import OPENGL, Frame, frame_named
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.diff.pairing import Both, Samples
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.diff.pairing import TrackPair, TrackSamples
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.tracks.sampling import places_at
 from viewer.tracks.track import Track
 
@@ -27,9 +27,9 @@ class Misreading:
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
-    a: Log
-    b: Log
+class DiffInputs:
+    a: LoadedTrack
+    b: LoadedTrack
     notes: tuple[str, ...] = ()
     one_path: bool = False
     """Whether both have the same positions, which then prove nothing and need no mending."""
@@ -52,8 +52,10 @@ class Setting:
         return self.a.track, self.b.track.in_frame(self.frame.name)
 
     @cached_property
-    def both(self) -> Both:
-        return Both(*(Samples.of(t.times, t.rotations.as_quat("wxyz")) for t in self.tracks))
+    def both(self) -> TrackPair:
+        return TrackPair(
+            *(TrackSamples.of(t.times, t.rotations.as_quat("wxyz")) for t in self.tracks)
+        )
 
     @cached_property
     def expected(self) -> float:
@@ -83,7 +85,7 @@ class Setting:
         return found
 
 
-def on_one_footing(a: Log, b: Log) -> Setting:
+def on_one_footing(a: LoadedTrack, b: LoadedTrack) -> DiffInputs:
     """A guess about one file must not pass for a difference, so it gives way to the other's."""
     notes = []
     if a.track.frame != b.track.frame and (is_assumed(a) or is_assumed(b)):
@@ -95,10 +97,10 @@ def on_one_footing(a: Log, b: Log) -> Setting:
             b = _reframed(b, a.track.frame)
             notes.append(f"B does not state its frame, so it was read in A's, {a.track.frame}.")
     logs, more = on_one_clock(a, b)
-    return Setting(*logs, (*notes, *more), share_a_path(*logs))
+    return DiffInputs(*logs, (*notes, *more), share_a_path(*logs))
 
 
-def share_a_path(a: Log, b: Log) -> bool:
+def share_a_path(a: LoadedTrack, b: LoadedTrack) -> bool:
     """As two sensors do in a table with one set of positions, or two estimates in a flight log."""
     ours, theirs = a.track.positions, b.track.positions
     if ours is None or theirs is None or not a.name or _source_of_path(a) != _source_of_path(b):
@@ -113,7 +115,9 @@ def share_a_path(a: Log, b: Log) -> bool:
     )
 
 
-def on_one_clock(a: Log, b: Log) -> tuple[tuple[Log, Log], tuple[str, ...]]:
+def on_one_clock(
+    a: LoadedTrack, b: LoadedTrack
+) -> tuple[tuple[LoadedTrack, LoadedTrack], tuple[str, ...]]:
     """A log with no clock is lent the other's. Returns the two, and a note if one was."""
     if a.has_clock and b.has_clock:
         return (a, b), ()
@@ -124,27 +128,27 @@ def on_one_clock(a: Log, b: Log) -> tuple[tuple[Log, Log], tuple[str, ...]]:
     return logs, (f"{who} clock, so their rates were taken to be equal; --rate says otherwise.",)
 
 
-def fact(log: Log, label: str) -> Fact | None:
+def fact(log: LoadedTrack, label: str) -> Fact | None:
     return next((each for each in log.facts if each.label == label), None)
 
 
-def is_assumed(log: Log) -> bool:
+def is_assumed(log: LoadedTrack) -> bool:
     return bool((frame := fact(log, "frame")) and frame.assumed)
 
 
-def _source_of_path(log: Log) -> tuple[str, ...]:
+def _source_of_path(log: LoadedTrack) -> tuple[str, ...]:
     told = (each.value for each in log.facts if each.label.startswith("position"))
     return log.name, log.track.frame, *told
 
 
-def _other_orders(log: Log) -> list[str]:
+def _other_orders(log: LoadedTrack) -> list[str]:
     if not log.facts:  # A track from Python may have been made either way.
         return list(convention_maps.REORDERED)
     order = stated.value if (stated := fact(log, "order")) else ""
     return ["xyzw"] * ("w first" in order) + ["wxyz"] * ("w last" in order)
 
 
-def _reframed(log: Log, name: str) -> Log:
+def _reframed(log: LoadedTrack, name: str) -> LoadedTrack:
     """As if it had been read in that frame, which also says what yaw, pitch and roll are."""
     track, rotations = log.track, log.track.rotations
     old, new = frame_named(track.frame).ypr, frame_named(name).ypr
@@ -157,7 +161,7 @@ def _reframed(log: Log, name: str) -> Log:
     return replace(log, track=track, facts=facts)
 
 
-def _on_the_clock_of(other: Log, log: Log) -> Log:
+def _on_the_clock_of(other: LoadedTrack, log: LoadedTrack) -> LoadedTrack:
     track, times = log.track, other.track.times
     if len(track) != len(times):
         times = times[0] + track.times * (_usual_step(times) / _usual_step(track.times))

@@ -9,38 +9,40 @@ from viewer.arrays import Array
 from viewer.rotation import convention_maps
 from viewer.rotation.quaternion import IDENTITY, conjugate, multiply
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.correction import Mending, triple
+from viewer.tracks.correction import Correction, triple
 from viewer.tracks.diff.compare import Comparison, compare
-from viewer.tracks.diff.inputs import Setting, on_one_clock, share_a_path
-from viewer.tracks.diff.report import Part
-from viewer.tracks.loaded_track import Log
-from viewer.tracks.playback import Reel
+from viewer.tracks.diff.inputs import DiffInputs, on_one_clock, share_a_path
+from viewer.tracks.diff.report import CauseText
+from viewer.tracks.loaded_track import LoadedTrack
+from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.track import Track
 
 
 @dataclass(frozen=True, eq=False)
 class LineUp:
     comparison: Comparison
-    logs: tuple[Log, Log]
+    logs: tuple[LoadedTrack, LoadedTrack]
     """Those of the reels, but that one with no clock has been lent the other's."""
-    parts: tuple[Part, ...]
-    mendings: dict[frozenset[str], tuple[Mending, Mending]]
+    parts: tuple[CauseText, ...]
+    mendings: dict[frozenset[str], tuple[Correction, Correction]]
     """For A and for B, by the keys of the parts that are on."""
     worst: tuple[tuple[float, float], ...]
     """With all of them on: times on the timeline, and errors in degrees."""
 
 
-def line_up(a: Reel, b: Reel, stretch: tuple[float, float] | None = None) -> LineUp:
+def line_up(
+    a: PlaybackTrack, b: PlaybackTrack, stretch: tuple[float, float] | None = None
+) -> LineUp:
     """B is taken as it was read, and A as it is mended: within `stretch` of the timeline."""
     logs, notes = on_one_clock(a.log, b.log)
     if logs[0] is not a.log:  # It stays where it is on the timeline.
         delay = (a.mending.delay or 0.0) + logs[0].start - a.log.start
         a = replace(a, log=logs[0], mending=replace(a.mending, delay=delay))
-    b = replace(b, log=logs[1], mending=Mending()).beside(a)
-    found = compare(Setting(_as_shown(a, stretch), b.log, notes, share_a_path(*logs)))
+    b = replace(b, log=logs[1], mending=Correction()).beside(a)
+    found = compare(DiffInputs(_as_shown(a, stretch), b.log, notes, share_a_path(*logs)))
     if not found.cause:
         return LineUp(found, (a.log, b.log), (), {}, ())
-    parts = found.parts + (Part("path", found.laid_over),) * bool(found.overlay)
+    parts = found.parts + (CauseText("path", found.laid_over),) * bool(found.overlay)
     keys = [part.key for part in parts]
     choices = (frozenset(on) for size in range(len(keys) + 1) for on in combinations(keys, size))
     mendings = {on: _mendings(found, a, b, on) for on in choices}
@@ -49,7 +51,7 @@ def line_up(a: Reel, b: Reel, stretch: tuple[float, float] | None = None) -> Lin
     return LineUp(found, logs, parts, mendings, worst)
 
 
-def _as_shown(reel: Reel, stretch: tuple[float, float] | None) -> Log:
+def _as_shown(reel: PlaybackTrack, stretch: tuple[float, float] | None) -> LoadedTrack:
     track, mending = reel.log.track, reel.mending
     rows = slice(None)
     if stretch:
@@ -65,7 +67,9 @@ def _as_shown(reel: Reel, stretch: tuple[float, float] | None) -> Log:
     return replace(reel.log, track=shown, facts=facts, inverted=inverted)
 
 
-def _mendings(found: Comparison, a: Reel, b: Reel, on: frozenset[str]) -> tuple[Mending, Mending]:
+def _mendings(
+    found: Comparison, a: PlaybackTrack, b: PlaybackTrack, on: frozenset[str]
+) -> tuple[Correction, Correction]:
     cause, into_a = found.cause, found.setting.into_a
     assert cause
 
@@ -78,14 +82,14 @@ def _mendings(found: Comparison, a: Reel, b: Reel, on: frozenset[str]) -> tuple[
     if "misreading" in on and cause.misreading.who == "B":
         change = change @ cause.misreading.map
     elif "misreading" in on:
-        mended = Mending.of(cause.misreading.map @ of_a.map(a.frame), a.frame)
+        mended = Correction.of(cause.misreading.map @ of_a.map(a.frame), a.frame)
         turns = {name: getattr(mended, name) for name in ("mounting", "world", "inverted")}
         of_a = replace(of_a, **turns).path_turned(of_a.whole_path_turn(a.frame), a.frame)
 
     delay = b.mending.delay
     if "delay" in on or not found.delay:
         delay = found.delay + (a.mending.delay or 0.0)
-    of_b = replace(Mending.of(into_a.T @ change @ into_a, b.frame), delay=delay)
+    of_b = replace(Correction.of(into_a.T @ change @ into_a, b.frame), delay=delay)
     if not b.has_positions:
         return of_a, of_b
     if found.setting.one_path:  # B rides on A's, however that has been mended.

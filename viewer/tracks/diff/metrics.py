@@ -7,13 +7,13 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.rotation import convention_maps, quaternion
 from viewer.tracks.diff.causes import heading_and_tilt
-from viewer.tracks.diff.pairing import Pairs, Samples, angles, thinned
+from viewer.tracks.diff.pairing import PairedSamples, TrackSamples, angles, thinned
 
 _MOMENTS = 3
 
 
 @dataclass(frozen=True)
-class Errors:
+class AttitudeErrors:
     """In degrees. Tilt and heading are medians."""
 
     samples: int
@@ -28,7 +28,9 @@ class Errors:
     """The highest peaks that stand apart: the time since A's first sample, and the error."""
 
 
-def errors_of(pairs: Pairs, up: Array, change: Array = convention_maps.SAME) -> Errors:
+def errors_of(
+    pairs: PairedSamples, up: Array, change: Array = convention_maps.SAME
+) -> AttitudeErrors:
     """`change` is applied to B."""
     b = pairs.b @ change.T
     apart = np.degrees(angles(pairs.a, b))
@@ -38,7 +40,7 @@ def errors_of(pairs: Pairs, up: Array, change: Array = convention_maps.SAME) -> 
     median, rms = float(np.median(apart)), float(np.sqrt(np.mean(apart**2)))
     wild = int(np.count_nonzero(apart > max(10 * median, 5.0)))
     worst = worst_moments(pairs.times, apart)
-    return Errors(len(pairs), median, rms, worst[0][1], tilt, heading, wild, worst)
+    return AttitudeErrors(len(pairs), median, rms, worst[0][1], tilt, heading, wild, worst)
 
 
 def worst_moments(times: Array, errors: Array) -> tuple[tuple[float, float], ...]:
@@ -52,7 +54,7 @@ def worst_moments(times: Array, errors: Array) -> tuple[tuple[float, float], ...
     return tuple(found)
 
 
-def is_still(log: Samples) -> bool:
+def is_still(log: TrackSamples) -> bool:
     """Whether it hardly turns further than its own noise does."""
     some = thinned(np.arange(len(log.wxyz) - 1), 2000)
     if len(some) < 20:

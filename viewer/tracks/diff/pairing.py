@@ -17,7 +17,7 @@ _STRAY = 20  # A pause this many times as long as all the rest of the log.
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
+class TrackSamples:
     times: Array
     """Strictly rising, from 0."""
     wxyz: Array
@@ -30,7 +30,7 @@ class Samples:
     """Nothing is interpolated across a longer one."""
 
     @classmethod
-    def of(cls, times: Array, wxyz: Array) -> "Samples":
+    def of(cls, times: Array, wxyz: Array) -> "TrackSamples":
         rows = np.arange(len(times))
         if len(repeats := np.flatnonzero(times[1:] == times[:-1])):
             rows = np.delete(rows, repeats[(wxyz[repeats] == wxyz[repeats + 1]).all(axis=1)])
@@ -50,7 +50,7 @@ class Samples:
     def duration(self) -> float:
         return float(self.times[-1])
 
-    def without_spikes(self) -> "Samples":
+    def without_spikes(self) -> "TrackSamples":
         """Less each sample that is far from both its neighbours, where others nearby are not."""
         steps = angles(self.wxyz[1:], self.wxyz[:-1])
         alone = np.minimum(steps[1:], steps[:-1])
@@ -62,7 +62,7 @@ class Samples:
         times, wxyz, rows = (np.delete(x, spikes, 0) for x in (self.times, self.wxyz, self.rows))
         return replace(self, times=times, wxyz=wxyz, rows=rows)
 
-    def averaged(self) -> "Samples":
+    def averaged(self) -> "TrackSamples":
         """In the longest blocks in which it moves no more than its noise, if there are any."""
         some = thinned(np.arange(len(self.times) * 29 // 30), 2000)
         sizes = [2**power for power in range(12) if 30 * 2**power <= len(self.times)]
@@ -80,7 +80,9 @@ class Samples:
             return self
         means, middles = quaternion.normalise(means[whole]), rows[whole, size // 2, 0]
         step, longest = self.step * size, self.longest_step + 2 * self.step * size
-        return Samples(times[whole].mean(axis=(1, 2)), means, middles, self.start, step, longest)
+        return TrackSamples(
+            times[whole].mean(axis=(1, 2)), means, middles, self.start, step, longest
+        )
 
     def at(self, when: Array) -> tuple[Array, Array]:
         """The quaternions at these times, and whether the log covers each."""
@@ -104,7 +106,7 @@ class Samples:
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
+class PairedSamples:
     times: Array
     """A's."""
     a: Array
@@ -115,15 +117,15 @@ class Pairs:
 
 
 @dataclass(frozen=True, eq=False)
-class Both:
-    a: Samples
-    b: Samples
+class TrackPair:
+    a: TrackSamples
+    b: TrackSamples
 
     @property
     def b_is_denser(self) -> bool:
         return self.b.step < 1.01 * self.a.step
 
-    def paired(self, lag: float, most: int | None = None, skew: float = 0.0) -> Pairs:
+    def paired(self, lag: float, most: int | None = None, skew: float = 0.0) -> PairedSamples:
         """Each sample of the sparser log, or `most` of them, with the denser one at that moment.
 
         `skew` is the seconds that the lag gains in each of A's.
@@ -138,8 +140,8 @@ class Both:
         found, covered = other.at(when)
         picked, found = picked[covered], found[covered]
         if self.b_is_denser:
-            return Pairs(a.times[picked], a.wxyz[picked], found)
-        return Pairs(when[covered], found, b.wxyz[picked])
+            return PairedSamples(a.times[picked], a.wxyz[picked], found)
+        return PairedSamples(when[covered], found, b.wxyz[picked])
 
 
 def thinned(values: Array, most: int = 20_000) -> Array:

@@ -13,21 +13,21 @@ from viewer.rotation.frames import FRAMES, Frame, frame_named, in_words
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.diff import causes
 from viewer.tracks.diff.causes import Cause, axis_of, heading_and_tilt, turns
-from viewer.tracks.diff.inputs import Setting, is_assumed
-from viewer.tracks.diff.search import Found
-from viewer.tracks.diff.trajectories import Routes
+from viewer.tracks.diff.inputs import DiffInputs, is_assumed
+from viewer.tracks.diff.search import SearchResult
+from viewer.tracks.diff.trajectories import TrajectoryVariants
 
 _FREE, _LOOSE = np.radians(10), np.radians(2)
 
 
 @dataclass(frozen=True)
-class Part:
+class CauseText:
     key: str
     """misreading, axes, mounting, world, delay or path."""
     sentence: str
 
 
-def parts_of(setting: Setting, cause: Cause, delay: float) -> list[Part]:
+def parts_of(setting: DiffInputs, cause: Cause, delay: float) -> list[CauseText]:
     sentences = {
         "misreading": _misreading(setting, cause),
         "axes": _axes(setting, cause),
@@ -41,10 +41,10 @@ def parts_of(setting: Setting, cause: Cause, delay: float) -> list[Part]:
             sentences.pop("mounting"),
             sentences.pop("delay"),
         )
-    return [Part(key, sentence) for key, sentence in sentences.items() if sentence]
+    return [CauseText(key, sentence) for key, sentence in sentences.items() if sentence]
 
 
-def drifts(setting: Setting, found: Found) -> Iterator[str]:
+def drifts(setting: DiffInputs, found: SearchResult) -> Iterator[str]:
     fit, frame = found.fit, setting.frame
     if fit.drift is not None and (size := float(np.linalg.norm(fit.drift))):
         upright = abs(fit.drift @ frame.world_vector("up")) > 0.95 * size
@@ -58,7 +58,9 @@ def drifts(setting: Setting, found: Found) -> Iterator[str]:
         yield f"B's clock runs {pace} by {seconds(60 * abs(fit.skew))} a minute, {whole} in all."
 
 
-def doubts(setting: Setting, found: Found, ranked: list[Cause], routes: Routes) -> Iterator[str]:
+def doubts(
+    setting: DiffInputs, found: SearchResult, ranked: list[Cause], routes: TrajectoryVariants
+) -> Iterator[str]:
     cause, fit = ranked[0], found.fit
     if not found.proven and not found.steady:
         yield "There is too little motion to rule out a match by chance."
@@ -97,7 +99,7 @@ def doubts(setting: Setting, found: Found, ranked: list[Cause], routes: Routes) 
         yield f"Up, heading and the names of the axes take A to be in {setting.frame.name}."
 
 
-def true_frame(setting: Setting, cause: Cause) -> Frame:
+def true_frame(setting: DiffInputs, cause: Cause) -> Frame:
     """The frame that the doubted log's numbers are in, by the swaps of axes."""
     if cause.frame:
         return cause.frame
@@ -118,7 +120,7 @@ def true_frame(setting: Setting, cause: Cause) -> Frame:
     return frame_named("/".join(halves))
 
 
-def _misreading(setting: Setting, cause: Cause) -> str:
+def _misreading(setting: DiffInputs, cause: Cause) -> str:
     who, kind = cause.misreading.who, cause.misreading.kind
     if not who:
         return ""
@@ -134,7 +136,7 @@ def _misreading(setting: Setting, cause: Cause) -> str:
     )
 
 
-def _axes(setting: Setting, cause: Cause) -> str:
+def _axes(setting: DiffInputs, cause: Cause) -> str:
     if not turns(cause.world_axes) and not turns(cause.body_axes):
         return ""
     who, other = ("A", "B") if setting.doubted == "A" else ("B", "A")
@@ -168,7 +170,7 @@ def _mounting(frame: Frame, cause: Cause) -> str:
     return f"B is mounted {size} from A: {ypr_in_words(ypr)}."
 
 
-def _world(setting: Setting, cause: Cause) -> str:
+def _world(setting: DiffInputs, cause: Cause) -> str:
     if not turns(cause.turn):
         return ""
     heading, tilt = np.abs(heading_and_tilt(cause.turn, cause.up))
@@ -190,7 +192,7 @@ def _world(setting: Setting, cause: Cause) -> str:
     return f"{headings}, and their verticals by {degrees(tilt)}."
 
 
-def _as_if(setting: Setting, cause: Cause) -> str:
+def _as_if(setting: DiffInputs, cause: Cause) -> str:
     """A quarter turn of heading is often no more than east against north."""
     whole = convention_maps.joined(cause.turn, quaternion.IDENTITY) @ setting.into_a
     for name, frame in FRAMES.items():
@@ -203,14 +205,14 @@ def _is_identity(q: Array) -> bool:
     return bool(quaternion.angle(q) < np.radians(0.5))
 
 
-def lags_its_setpoint(setting: Setting, delay: float) -> str:
+def lags_its_setpoint(setting: DiffInputs, delay: float) -> str:
     """Who does, if either. Within one file that is the vehicle's own lag, and no clock's fault."""
     wanted, actual, who = (setting.b, setting.a, "A") if delay < 0 else (setting.a, setting.b, "B")
     lags = delay and wanted.name == actual.name and wanted.role == "setpoint" != actual.role
     return who if lags else ""
 
 
-def _delay(setting: Setting, delay: float) -> str:
+def _delay(setting: DiffInputs, delay: float) -> str:
     if not delay:
         return ""
     if follower := lags_its_setpoint(setting, delay):

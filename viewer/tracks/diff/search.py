@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.tracks.diff.delay import likely_lags
 from viewer.tracks.diff.fit import EXACT, FEWEST_PAIRS, Fit, refined, rough_fit
-from viewer.tracks.diff.pairing import Both
+from viewer.tracks.diff.pairing import TrackPair
 
 _ROUGH, _FINE, _FINAL = 400, 800, 4000  # How many pairs each stage fits.
 _WORST_MISFIT = 0.5
@@ -18,7 +18,7 @@ _CLOSE = 0.03  # A misfit this small, all through, is worth reporting anyway, wi
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SearchResult:
     fit: Fit
     """The best there is, even where that is mere chance."""
     related: bool
@@ -30,19 +30,21 @@ class Found:
     """Whether every lag does."""
 
 
-def search(both: Both, expected: float, rarity: Callable[[Fit], float]) -> Found | None:
+def search(both: TrackPair, expected: float, rarity: Callable[[Fit], float]) -> SearchResult | None:
     """`expected` is the lag at which the clocks agree. None if there are too few samples."""
     found = _search(both, expected, rarity)
     if found and (found.steady or not found.proven):
         # Slow motion may be lost in the noise of single samples, and still show in their means.
-        calm = Both(both.a.averaged(), both.b.averaged())
+        calm = TrackPair(both.a.averaged(), both.b.averaged())
         again = (calm.a, calm.b) != (both.a, both.b) and _search(calm, expected, rarity)
         if again and again.related:
             return again
     return found
 
 
-def _search(both: Both, expected: float, rarity: Callable[[Fit], float]) -> Found | None:
+def _search(
+    both: TrackPair, expected: float, rarity: Callable[[Fit], float]
+) -> SearchResult | None:
     home = expected if len(both.paired(expected, _ROUGH)) >= FEWEST_PAIRS else 0.0
     rough = _rough_fits(both, [home, *likely_lags(both, home)])
     if not rough:
@@ -77,10 +79,10 @@ def _search(both: Both, expected: float, rarity: Callable[[Fit], float]) -> Foun
     whole = np.ptp(fit.pairs.times) > 0.8 * min(both.a.duration, both.b.duration)
     close = whole and fit.drift is None and fit.misfit < _CLOSE * (1 + 2 * one_clock)
     related = bool(proven or close)
-    return Found(fit, related, proven, tuple(rival.lag for rival in rivals), steady)
+    return SearchResult(fit, related, proven, tuple(rival.lag for rival in rivals), steady)
 
 
-def _rough_fits(both: Both, lags: list[float]) -> list[Fit]:
+def _rough_fits(both: TrackPair, lags: list[float]) -> list[Fit]:
     paired = ((both.paired(lag, _ROUGH), lag) for lag in lags)
     return [rough_fit(pairs, lag) for pairs, lag in paired if len(pairs) >= FEWEST_PAIRS]
 
@@ -91,7 +93,7 @@ def _as_good(fit: Fit, best: Fit, grace: float = 0.0) -> bool:
     return bool(overlaps and close and fit.misfit < 1.5 * best.misfit + 0.002 + 2 * grace)
 
 
-def _apart(both: Both, fit: Fit, other: Fit) -> bool:
+def _apart(both: TrackPair, fit: Fit, other: Fit) -> bool:
     doubt = max(np.sqrt(each.variance / each.lag_stiffness) for each in (fit, other))
     return bool(abs(fit.lag - other.lag) > 2 * max(doubt, both.a.step, both.b.step))
 
@@ -101,7 +103,7 @@ def _is_late(fit: Fit, expected: float) -> bool:
     return (fit.lag - expected) ** 2 * fit.lag_stiffness > fit.allowance / 3
 
 
-def _with_any_drift(both: Both, fit: Fit, steady: bool) -> Fit:
+def _with_any_drift(both: TrackPair, fit: Fit, steady: bool) -> Fit:
     """Only a creep of the world or of the lag that outweighs all the other error is kept."""
     creeping = refined(both, fit, _FINAL, lag=not steady, drifting=True)
     assert creeping.drift is not None

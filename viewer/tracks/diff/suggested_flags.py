@@ -4,15 +4,15 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.rotation import convention_maps, quaternion
-from viewer.tracks.correction import Mending
+from viewer.tracks.correction import Correction
 from viewer.tracks.diff.causes import Cause, turns
-from viewer.tracks.diff.inputs import Setting, fact, is_assumed
+from viewer.tracks.diff.inputs import DiffInputs, fact, is_assumed
 from viewer.tracks.diff.report import true_frame
-from viewer.tracks.loaded_track import Log
+from viewer.tracks.loaded_track import LoadedTrack
 
 
 def flags_of(
-    setting: Setting, cause: Cause, delay: float, b_alone: bool = False
+    setting: DiffInputs, cause: Cause, delay: float, b_alone: bool = False
 ) -> tuple[list[str], list[str]]:
     """For A, which needs some only if it is the one that was misread, and for B.
 
@@ -41,7 +41,7 @@ def flags_of(
         frame = true_frame(setting, cause)
     if frame != setting.frame_of_b or is_assumed(setting.b):
         of_b += ["--log-frame", frame.name]
-    mending = Mending.of(
+    mending = Correction.of(
         convention_maps.between(setting.frame, frame) @ rest @ setting.into_a, frame
     )
     for flag, angles in (("--mounting", mending.mounting), ("--world", mending.world)):
@@ -51,7 +51,7 @@ def flags_of(
     return of_a, of_b + ["--to-frame", setting.frame.name] * (frame != setting.frame)
 
 
-def scipy_of(setting: Setting, cause: Cause, delay: float) -> str:
+def scipy_of(setting: DiffInputs, cause: Cause, delay: float) -> str:
     """`b` holds B's rotations as they were read, in its own frame, and `t` its times."""
     world, mounting, inverted = convention_maps.split(cause.map @ setting.into_a)
 
@@ -64,7 +64,7 @@ def scipy_of(setting: Setting, cause: Cause, delay: float) -> str:
     return "; ".join([f"b = {product}"] * (product != "b" or not delay) + [shift] * bool(delay))
 
 
-def _inverting(log: Log) -> str:
+def _inverting(log: LoadedTrack) -> str:
     return "--invert=no" if log.inverted else "--invert"
 
 

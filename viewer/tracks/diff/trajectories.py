@@ -9,14 +9,14 @@ from viewer.arrays import Array
 from viewer.rotation import quaternion
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.diff.fit import FEWEST_PAIRS, Fit, nearest_rotations
-from viewer.tracks.diff.pairing import Samples, thinned
+from viewer.tracks.diff.pairing import TrackSamples, thinned
 from viewer.tracks.track import Track
 
 _WORST = 0.35  # Of the path's size. Two sensors on one rig do not follow quite the same one.
 
 
 @dataclass(frozen=True, eq=False)
-class Overlay:
+class SimilarityTransform:
     """A's position ≈ scale · turn · B's + shift. A negative scale is a mirror."""
 
     turn: Array
@@ -28,7 +28,7 @@ class Overlay:
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class TrajectoryPair:
     a: Array
     b: Array
     """At the same moments, in A's frame."""
@@ -50,7 +50,7 @@ class Paths:
         match = np.sum(a.T @ b * quaternion.to_matrix(turn)) / np.sqrt(np.sum(a**2) * np.sum(b**2))
         return float(np.sqrt(1 - np.clip(-match if mirrored else match, 0, 1) ** 2))
 
-    def trimmed(self) -> "Paths":
+    def trimmed(self) -> "TrajectoryPair":
         """Without the moments that are far off the rest, as before a tracker has settled."""
         kept = self
         for _ in range(3):
@@ -59,7 +59,7 @@ class Paths:
             apart = self.a - self.b @ turn.T
             errors = np.linalg.norm(apart - np.median(apart, axis=0), axis=1)
             near = errors <= max(3 * np.median(errors), np.quantile(errors, 0.8))
-            fewer = Paths(self.a[near], self.b[near], self.undone)
+            fewer = TrajectoryPair(self.a[near], self.b[near], self.undone)
             kept = fewer if fewer.move else kept
         return kept
 
@@ -67,7 +67,7 @@ class Paths:
     def move(self) -> bool:
         return bool(np.ptp(self.a, axis=0).any() and np.ptp(self.b, axis=0).any())
 
-    def overlay(self, turn: Array, mirrored: bool) -> Overlay:
+    def overlay(self, turn: Array, mirrored: bool) -> SimilarityTransform:
         """A scale is used only where it halves the error, as it does for a single camera."""
         sign, overlays = -1.0 if mirrored else 1.0, []
         size = float(np.linalg.norm(self._centred[0]) / np.linalg.norm(self._centred[1]))
@@ -75,7 +75,7 @@ class Paths:
             apart = self.a - scale * self.b @ quaternion.to_matrix(turn).T
             shift = np.median(apart, axis=0)
             error = float(np.median(np.linalg.norm(apart - shift, axis=1)))
-            overlays.append(Overlay(turn, scale, shift, error, self.undone))
+            overlays.append(SimilarityTransform(turn, scale, shift, error, self.undone))
         plain, scaled = overlays
         alike = self.misfit_of(turn, mirrored) < _WORST
         worth_it = alike and abs(size - 1) > 0.03 and scaled.error < plain.error / 2
@@ -87,15 +87,15 @@ class Paths:
 
 
 @dataclass(frozen=True)
-class Routes:
+class TrajectoryVariants:
     """The paths as written, and with either taken out of a world-to-body pose."""
 
-    each: tuple[Paths, ...] = ()
+    each: tuple[TrajectoryPair, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.each)
 
-    def suiting(self, turn: Array | None, mirrored: bool, inverse: str) -> Paths | None:
+    def suiting(self, turn: Array | None, mirrored: bool, inverse: str) -> TrajectoryPair | None:
         """Those that this turn, or else their own best, lays together about as well as any can.
 
         `inverse` says whose attitudes are world-to-body, if either's.
@@ -108,7 +108,9 @@ class Routes:
         return None
 
 
-def routes_of(a: tuple[Track, Samples], b: tuple[Track, Samples], fit: Fit) -> Routes:
+def routes_of(
+    a: tuple[Track, TrackSamples], b: tuple[Track, TrackSamples], fit: Fit
+) -> TrajectoryVariants:
     """The tracks are in A's frame. There are none unless both have positions that move."""
     times = thinned(fit.pairs.times[fit.weights > 0.1 * np.median(fit.weights)], 2000)
     later = times + fit.lag + fit.skew * (times - fit.middle)
@@ -116,9 +118,15 @@ def routes_of(a: tuple[Track, Samples], b: tuple[Track, Samples], fit: Fit) -> R
     known = np.isfinite(of_a + of_b).all(axis=(0, 2))
     of_a, of_b = of_a[:, known], of_b[:, known]
     if known.sum() < FEWEST_PAIRS:
-        return Routes()
-    each = (Paths(of_a[0], of_b[0]), Paths(of_a[1], of_b[0], "A"), Paths(of_a[0], of_b[1], "B"))
-    return Routes(tuple(paths.trimmed() for paths in each if paths.move and each[0].move))
+        return TrajectoryVariants()
+    each = (
+        TrajectoryPair(of_a[0], of_b[0]),
+        TrajectoryPair(of_a[1], of_b[0], "A"),
+        TrajectoryPair(of_a[0], of_b[1], "B"),
+    )
+    return TrajectoryVariants(
+        tuple(paths.trimmed() for paths in each if paths.move and each[0].move)
+    )
 
 
 def as_seen_from_the_world(places: Array, wxyz: Array) -> Array:
@@ -126,7 +134,7 @@ def as_seen_from_the_world(places: Array, wxyz: Array) -> Array:
     return -from_unit_wxyz(wxyz).inv().apply(places)
 
 
-def _places(track: Track, log: Samples, when: Array) -> Array:
+def _places(track: Track, log: TrackSamples, when: Array) -> Array:
     """As written, and as if they were part of a world-to-body pose."""
     if track.positions is None:
         return np.full((2, len(when), 3), np.nan)

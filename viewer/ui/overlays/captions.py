@@ -8,7 +8,7 @@ from viewer.scene import palette
 from viewer.scene.attitude import Attitude
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
-from viewer.staging.picture import Stage
+from viewer.staging.picture import Viewport
 from viewer.ui import theme, widgets
 from viewer.ui.overlays.gizmo import draw_gizmo
 from viewer.ui.overlays.messages import is_roomy
@@ -16,7 +16,7 @@ from viewer.ui.overlays.nose_card import draw_nose_card
 from viewer.ui.theme import Icon
 
 
-def draw_overlay(state: State, stages: list[Stage]) -> list[Rect]:
+def draw_overlay(state: State, stages: list[Viewport]) -> list[Rect]:
     """Returns the places that take clicks."""
     scene, controls = state.layout.scene, []
     draw = imgui.get_background_draw_list()

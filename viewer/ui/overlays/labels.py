@@ -9,7 +9,7 @@ from imgui_bundle import imgui
 
 from viewer.scene import palette
 from viewer.scene.screen import Point, Rect
-from viewer.staging.picture import Stage
+from viewer.staging.picture import Viewport
 from viewer.ui import theme, widgets
 
 # The places to try, best first: so far round from straight outward, and so much further out.
@@ -22,17 +22,17 @@ _NEARLY_BEST = 6  # A label in one of so many places stays there, rather than ho
 _CLEAR, _CLEAR_OF_THE_HINT = 5, 26
 
 
-class Labels:
+class LabelPlacer:
     def __init__(self) -> None:
         self._places: dict[tuple[Rect, str], int] = {}
 
-    def draw(self, stages: list[Stage]) -> None:
+    def draw(self, stages: list[Viewport]) -> None:
         earlier, self._places = self._places, {} if stages else self._places
         for stage in stages:
             if stage.labels:
                 self._stage(stage, earlier)
 
-    def _stage(self, stage: Stage, earlier: dict[tuple[Rect, str], int]) -> None:
+    def _stage(self, stage: Viewport, earlier: dict[tuple[Rect, str], int]) -> None:
         viewport, labels, draw = stage.viewport, stage.labels, imgui.get_background_draw_list()
         points = np.array([(0, 0, 0), *(label.point for label in labels)])
         points = points if stage.rings is None else np.concatenate([points, stage.rings])

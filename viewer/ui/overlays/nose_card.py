@@ -12,7 +12,7 @@ from viewer.scene.palette import Color
 from viewer.scene.placed_model import axis_vector
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
-from viewer.staging.picture import Stage
+from viewer.staging.picture import Viewport
 from viewer.ui import theme, widgets
 
 _WIDTH, _CORNER = 244, (12, 100)  # Under the gizmo.
@@ -25,7 +25,7 @@ _FLAGS = (
 _TURNS = "Nose right by a quarter turn", "Nose up by a quarter turn", "Right by a quarter roll"
 
 
-def draw_nose_card(state: State, stages: list[Stage]) -> list[Rect]:
+def draw_nose_card(state: State, stages: list[Viewport]) -> list[Rect]:
     """Returns the places that take clicks."""
     if not nose.is_asking(state):
         return []
@@ -82,7 +82,7 @@ def _verdict(state: State, suggested: tuple[str, str] | None) -> str:
     return f"Its shape suggests up {suggested[0]}, forward {suggested[1]}.{doubt}"
 
 
-def _arrows(state: State, stage: Stage, suggested: tuple[str, str] | None) -> None:
+def _arrows(state: State, stage: Viewport, suggested: tuple[str, str] | None) -> None:
     """Flat over the model, so that it never hides them, and out from the sides of its box."""
     subject = state.scene.subject
     if not (actor := nose.lead_in(state, stage)):

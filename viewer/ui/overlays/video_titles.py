@@ -9,10 +9,10 @@ from viewer.scene import palette
 from viewer.scene.preferences import Preferences
 from viewer.scene.screen import Layout
 from viewer.scene.state import State
-from viewer.staging.picture import Stage
+from viewer.staging.picture import Viewport
 from viewer.ui import theme, widgets
 from viewer.ui.layers import Layers
-from viewer.ui.overlays.labels import Labels
+from viewer.ui.overlays.labels import LabelPlacer
 from viewer.ui.timeline import TimelineDock
 
 
@@ -21,7 +21,7 @@ class Titles:
 
     def __init__(self, state: State, shown: Preferences) -> None:
         self._shown = shown  # The window's, whose theme may change meanwhile.
-        self._state, self._labels, self._timeline = state, Labels(), TimelineDock(state)
+        self._state, self._labels, self._timeline = state, LabelPlacer(), TimelineDock(state)
         self._context, self._plot_context = imgui.create_context(), implot.create_context()
         with self._in_use():
             io, screen = imgui.get_io(), state.screen
@@ -32,7 +32,7 @@ class Titles:
             imgui.backends.opengl3_init("#version 330 core")
 
     @contextmanager
-    def laid_out(self, stages: list[Stage], layout: Layout) -> Iterator[Layers]:
+    def laid_out(self, stages: list[Viewport], layout: Layout) -> Iterator[Layers]:
         with self._in_use():
             imgui.backends.opengl3_new_frame()
             imgui.new_frame()

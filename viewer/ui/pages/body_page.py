@@ -11,9 +11,9 @@ from viewer.rotation.frames import frame_named
 from viewer.scene import palette
 from viewer.scene.body import Body
 from viewer.scene.state import State
-from viewer.tracks.correction import Mending
+from viewer.tracks.correction import Correction
 from viewer.tracks.loaded_track import FROM_PYTHON, Fact
-from viewer.tracks.playback import Reel
+from viewer.tracks.playback import PlaybackTrack
 from viewer.ui import theme, widgets
 from viewer.ui.pages.model_page import model_choice
 from viewer.ui.widgets.frame_picker import frame_choice, frame_halves
@@ -21,7 +21,7 @@ from viewer.ui.widgets.frame_picker import frame_choice, frame_halves
 _LEADING = ("frame", "evidence", "attitude")  # Facts that say what is being shown.
 
 
-def draw_body(state: State, body: Body, reel: Reel) -> None:
+def draw_body(state: State, body: Body, reel: PlaybackTrack) -> None:
     log = reel.log
     imgui.dummy((0, 1))
     if reel.source:
@@ -50,7 +50,7 @@ def _facts(facts: list[Fact]) -> None:
         widgets.note(fact.value + " (assumed)" * fact.assumed, color)
 
 
-def _export(state: State, reel: Reel) -> None:
+def _export(state: State, reel: PlaybackTrack) -> None:
     if widgets.button("Export…", 89, "This track as it is mended, in any frame"):
         imgui.open_popup("export")
         state.export_frame = state.scene.attitude.frame
@@ -92,7 +92,7 @@ def _looks(state: State, body: Body) -> None:
     timeline.trails = imgui.checkbox("Trails", timeline.trails)[1]
 
 
-def _mending(state: State, body: Body, reel: Reel) -> None:
+def _mending(state: State, body: Body, reel: PlaybackTrack) -> None:
     mending = reel.mending
     widgets.heading("Sensor's mounting", "on the body")
     width, mounting = widgets.share(3), list(mending.mounting)
@@ -111,7 +111,10 @@ def _mending(state: State, body: Body, reel: Reel) -> None:
         widgets.tip("When its first sample falls on the timeline")
         if start is not None:
             bodies.mend(state, body, reel.starting_at(start).mending)
-    width, as_logged = widgets.share(2), Mending(delay=mending.delay, path_delay=mending.path_delay)
+    width, as_logged = (
+        widgets.share(2),
+        Correction(delay=mending.delay, path_delay=mending.path_delay),
+    )
     if widgets.button("Zero the heading", width, "Make the yaw 0 at this moment"):
         bodies.zero_heading(state, body)
     imgui.same_line()

@@ -8,7 +8,7 @@ from viewer.control.actions import keyframes
 from viewer.rotation.interpolation import METHODS
 from viewer.scene import palette
 from viewer.scene.state import State
-from viewer.scene.timeline import Key
+from viewer.scene.timeline import Keyframe
 from viewer.ui import widgets
 from viewer.ui.theme import Icon
 
@@ -35,7 +35,7 @@ def draw_keyframes(state: State) -> None:
         _interpolation(state)
 
 
-def _key(state: State, index: int, key: Key) -> None:
+def _key(state: State, index: int, key: Keyframe) -> None:
     if widgets.button(f"Key {index + 1}", 118, "Go to it", on=key is state.scene.timeline.selected):
         keyframes.select_key(state, key)
     imgui.same_line()

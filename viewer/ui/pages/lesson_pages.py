@@ -8,10 +8,10 @@ from imgui_bundle import imgui
 
 from viewer.control.actions import general, navigation
 from viewer.lessons import LESSONS, course
-from viewer.lessons.step import Dial, Formula, Line, Plot, Row
+from viewer.lessons.step import Formula, LessonPlot, Line, Readout, Slider
 from viewer.scene import palette
 from viewer.scene.palette import Color
-from viewer.scene.state import Lecture, State
+from viewer.scene.state import LessonProgress, State
 from viewer.ui import theme, widgets
 from viewer.ui.theme import Icon
 
@@ -26,7 +26,7 @@ def draw_lesson_list(state: State) -> None:
             course.open_lesson(state, name)
 
 
-def draw_lesson(state: State, lecture: Lecture) -> None:
+def draw_lesson(state: State, lecture: LessonProgress) -> None:
     steps = course.steps_of(lecture.name)
     step = steps[lecture.step]
     imgui.align_text_to_frame_padding()
@@ -74,7 +74,7 @@ def _title(name: str) -> str:
     return name.replace("-", " ").capitalize()
 
 
-def _dial(state: State, dial: Dial) -> None:
+def _dial(state: State, dial: Slider) -> None:
     widgets.caption(dial.name, 84)
     imgui.set_next_item_width(widgets.share() - 64)
     value = dial.value(state)
@@ -103,7 +103,7 @@ def _formula(formula: Formula) -> None:
             draw.add_text((left, y), theme.packed(palette.TEXT), line)
         elif isinstance(line, tuple):
             _cells(draw, line, right, y, palette.MUTED)
-        elif isinstance(line, Row):
+        elif isinstance(line, Readout):
             _row(draw, line, left, right, y)
         else:
             _plot(draw, line, left, right, y)
@@ -111,12 +111,12 @@ def _formula(formula: Formula) -> None:
 
 
 def _height(line: Line) -> float:
-    if isinstance(line, Row):
+    if isinstance(line, Readout):
         return _LINE * len(np.atleast_2d(line.value)) + 3
-    return _PLOT + 6 if isinstance(line, Plot) else _LINE + 3 * isinstance(line, str)
+    return _PLOT + 6 if isinstance(line, LessonPlot) else _LINE + 3 * isinstance(line, str)
 
 
-def _row(draw: imgui.ImDrawList, row: Row, left: float, right: float, y: float) -> None:
+def _row(draw: imgui.ImDrawList, row: Readout, left: float, right: float, y: float) -> None:
     draw.add_text((left, y), theme.packed(row.color or palette.MUTED), row.name)
     for line, values in enumerate(np.atleast_2d(row.value)):
         texts = [widgets.figure(value, row.decimals) for value in values]
@@ -132,7 +132,7 @@ def _cells(
         draw.add_text((x, y), theme.packed(color), text)
 
 
-def _plot(draw: imgui.ImDrawList, plot: Plot, left: float, right: float, y: float) -> None:
+def _plot(draw: imgui.ImDrawList, plot: LessonPlot, left: float, right: float, y: float) -> None:
     top = max(float(curve.max()) for _, curve, _ in plot.curves) or 1.0
     bottom, muted, named = y + _PLOT, theme.packed(palette.MUTED), []
     for index, (name, curve, color) in enumerate(plot.curves):

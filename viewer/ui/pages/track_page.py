@@ -13,7 +13,7 @@ from viewer.scene import palette
 from viewer.scene.body import Body
 from viewer.scene.scene import KINDS
 from viewer.scene.state import State
-from viewer.tracks.playback import Reel
+from viewer.tracks.playback import PlaybackTrack
 from viewer.ui import theme, widgets
 from viewer.ui.pages.body_page import draw_body
 from viewer.ui.pages.keyframes_page import draw_keyframes
@@ -68,7 +68,7 @@ def _recent(state: State) -> None:
         widgets.tip(printable(str(path)))
 
 
-def _file(state: State, rows: list[tuple[Body, Reel]]) -> None:
+def _file(state: State, rows: list[tuple[Body, PlaybackTrack]]) -> None:
     reel = rows[0][1]
     imgui.dummy((0, 1))
     if len(rows) == 1 < len(state.scene.bodies):  # The track bears the file's name.
@@ -95,7 +95,7 @@ def _file(state: State, rows: list[tuple[Body, Reel]]) -> None:
                 _track(state, *row)
 
 
-def _track(state: State, body: Body, reel: Reel, spare: float = 0) -> None:
+def _track(state: State, body: Body, reel: PlaybackTrack, spare: float = 0) -> None:
     imgui.push_id(body.key)
     widgets.push_color(imgui.Col_.check_mark, body.color)
     if imgui.checkbox(f"##show {widgets.literal(reel.log.track_name)}", body.shown)[0]:

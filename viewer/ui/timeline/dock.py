@@ -10,13 +10,13 @@ from viewer.scene.state import State
 from viewer.ui import theme, widgets
 from viewer.ui.layers import live_layer
 from viewer.ui.timeline import lanes, quantities
-from viewer.ui.timeline.frame_cache import Memo
+from viewer.ui.timeline.frame_cache import FrameCache
 from viewer.ui.timeline.legend import ROW, draw_legend
 from viewer.ui.timeline.mouse import Mouse, divider
 from viewer.ui.timeline.plot import draw_plot, pointed_at
-from viewer.ui.timeline.plotted_bodies import Player, finest, players
+from viewer.ui.timeline.plotted_bodies import PlottedBody, finest, players
 from viewer.ui.timeline.quantities import Plot
-from viewer.ui.timeline.scales import Clock
+from viewer.ui.timeline.scales import TimeAxis
 from viewer.ui.timeline.transport import draw_transport
 
 _TICKS = 44  # The width for the values' ticks.
@@ -25,7 +25,7 @@ _MODES, _MARKS, _KEYS, _RULER, _FOOT, _GAP = 15, 12, 19, 18, 7, 4
 
 class TimelineDock:
     def __init__(self, state: State) -> None:
-        self._state, self._memo, self._mouse = state, Memo(state), Mouse(state)
+        self._state, self._memo, self._mouse = state, FrameCache(state), Mouse(state)
         self._room = 0.0
         self._time = 0.0
         self.plots: list[tuple[Plot, Rect]] = []
@@ -54,10 +54,12 @@ class TimelineDock:
                 divider(state, rect)
         imgui.pop_style_var()
 
-    def _rows(self, cast: list[Player], rect: Rect, buttons: bool) -> None:
+    def _rows(self, cast: list[PlottedBody], rect: Rect, buttons: bool) -> None:
         scene, memo, timeline = self._state.scene, self._memo, self._state.scene.timeline
         named = 158 if rect.width > 700 else 118
-        clock = Clock(rect.x + _TICKS, rect.width - _TICKS - named - theme.MARGIN - 9, self._view())
+        clock = TimeAxis(
+            rect.x + _TICKS, rect.width - _TICKS - named - theme.MARGIN - 9, self._view()
+        )
 
         def row(y: float, height: float) -> tuple[Rect, Rect]:
             """Its part under the clock, and its part for names."""
@@ -110,7 +112,7 @@ class TimelineDock:
             selection.zoom(state, (timeline.time, timeline.time + end - start))
         return selection.view(state.scene)
 
-    def _backdrop(self, rect: Rect, clock: Clock, color: Color, grid: bool) -> None:
+    def _backdrop(self, rect: Rect, clock: TimeAxis, color: Color, grid: bool) -> None:
         _fill(rect, rect.x, clock.right, color)
         for time in self._memo(lanes.time_ticks, clock) if grid else ():
             x = round(clock.x(time))
@@ -119,7 +121,7 @@ class TimelineDock:
             left, right = map(clock.x, ends)
             _fill(rect, left, right, palette.faded(palette.ACCENT, 0.13 if grid else 0.25))
 
-    def _cursors(self, clock: Clock, rect: Rect) -> None:
+    def _cursors(self, clock: TimeAxis, rect: Rect) -> None:
         timeline, draw = self._state.scene.timeline, imgui.get_window_draw_list()
         for end in timeline.selection or ():
             x, lit, bottom = round(clock.x(end)), end == self._mouse.edge, rect.y + rect.height
@@ -135,7 +137,7 @@ class TimelineDock:
                 (x - 4, rect.y - 3), (x + 5, rect.y - 3), (x + 0.5, rect.y + 3), color
             )
 
-    def _beside_the_ruler(self, clock: Clock, ruler: Rect, cell: Rect) -> None:
+    def _beside_the_ruler(self, clock: TimeAxis, ruler: Rect, cell: Rect) -> None:
         state, timeline = self._state, self._state.scene.timeline
         start, end = selection.whole_view(state.scene)
         if pointed_at(ruler) and timeline.live is None and not timeline.selection:

@@ -10,7 +10,7 @@ from viewer.scene.state import State
 T = TypeVar("T")
 
 
-class Memo:
+class FrameCache:
     def __init__(self, state: State) -> None:
         self._state = state
         self._earlier: dict[Hashable, Any] = {}

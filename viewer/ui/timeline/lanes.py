@@ -11,13 +11,13 @@ from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.scene import Scene
 from viewer.scene.screen import Rect
-from viewer.scene.timeline import Key, Timeline
-from viewer.tracks.playback import Reel
+from viewer.scene.timeline import Keyframe, Timeline
+from viewer.tracks.playback import PlaybackTrack
 from viewer.ui import theme, widgets
 from viewer.ui.timeline import scales
 from viewer.ui.timeline.plot import pointed_at
 from viewer.ui.timeline.plotted_bodies import Course
-from viewer.ui.timeline.scales import Clock
+from viewer.ui.timeline.scales import TimeAxis
 
 _KEY_REACH = 8
 _MOST_KEYS = 200
@@ -29,7 +29,7 @@ class Modes(NamedTuple):
     names: list[str]
 
     @classmethod
-    def of(cls, reel: Reel) -> "Modes":
+    def of(cls, reel: PlaybackTrack) -> "Modes":
         starts = [max(start + reel.offset, reel.span[0]) for start, _ in reel.log.modes]
         return cls([*starts, reel.span[1]], [name for _, name in reel.log.modes])
 
@@ -44,11 +44,11 @@ class Marks:
     def __init__(self, name: str, telling: str, color: Color, spans: Array) -> None:
         self.name, self.telling, self.color, self.spans = name, telling, color, spans
 
-    def runs(self, clock: Clock) -> list[list[int]]:
+    def runs(self, clock: TimeAxis) -> list[list[int]]:
         return clock.runs(self.spans)
 
 
-def logged_modes(scene: Scene) -> Reel | None:
+def logged_modes(scene: Scene) -> PlaybackTrack | None:
     """A file's modes serve all of its tracks, whichever of them is on show."""
     reels = [reel for _, reel in scene.played]
     sources = {reel.source for reel in reels}
@@ -71,7 +71,7 @@ def marks_of(*cast: Course) -> list[Marks]:
     return [marks for marks in kinds if len(marks.spans)]
 
 
-def draw_modes(modes: Modes, time: float, clock: Clock, rect: Rect, legend: Rect) -> None:
+def draw_modes(modes: Modes, time: float, clock: TimeAxis, rect: Rect, legend: Rect) -> None:
     draw, kinds = imgui.get_window_draw_list(), list(dict.fromkeys(modes.names))
     reached = -np.inf
     for start, end, name in zip(modes.starts, modes.starts[1:], modes.names, strict=False):
@@ -93,7 +93,9 @@ def draw_modes(modes: Modes, time: float, clock: Clock, rect: Rect, legend: Rect
         imgui.set_tooltip(f"Flight mode: {modes.names[at]}, {start:.2f} to {end:.2f} s")
 
 
-def draw_marks(marks: Marks, runs: list[list[int]], clock: Clock, rect: Rect, legend: Rect) -> None:
+def draw_marks(
+    marks: Marks, runs: list[list[int]], clock: TimeAxis, rect: Rect, legend: Rect
+) -> None:
     draw, color = imgui.get_window_draw_list(), theme.packed(marks.color)
     for left, right in runs:
         corners = (rect.x + left, rect.y + 2), (rect.x + right, rect.y + rect.height - 2)
@@ -109,7 +111,7 @@ def draw_marks(marks: Marks, runs: list[list[int]], clock: Clock, rect: Rect, le
             imgui.set_tooltip(f"{marks.telling}{lasting}, at {start:.3f} s")
 
 
-def draw_keys(timeline: Timeline, clock: Clock, rect: Rect, legend: Rect) -> Key | None:
+def draw_keys(timeline: Timeline, clock: TimeAxis, rect: Rect, legend: Rect) -> Keyframe | None:
     """Returns the one under the mouse."""
     keys = [key for key in timeline.keys if clock.view[0] <= key.time <= clock.view[1]]
     keys, x = keys[:: 1 + len(keys) // _MOST_KEYS], imgui.get_io().mouse_pos.x
@@ -126,13 +128,13 @@ def draw_keys(timeline: Timeline, clock: Clock, rect: Rect, legend: Rect) -> Key
     return under
 
 
-def time_ticks(clock: Clock) -> dict[float, str]:
+def time_ticks(clock: TimeAxis) -> dict[float, str]:
     (start, end), digits = clock.view, len(f"{clock.view[1]:.0f}")
     spacing = 50 + 7 * digits + 20 * (end - start < 0.5)
     return scales.ticks(start, end, scales.round_step((end - start) * spacing / clock.width))
 
 
-def draw_ruler(clock: Clock, rect: Rect) -> None:
+def draw_ruler(clock: TimeAxis, rect: Rect) -> None:
     draw = imgui.get_window_draw_list()
     for time, text in time_ticks(clock).items():
         width = imgui.calc_text_size(f"{text} s").x

@@ -10,7 +10,7 @@ from viewer.scene.state import State
 from viewer.ui import theme, widgets
 from viewer.ui.layers import live_layer
 from viewer.ui.timeline.plot import unit_of
-from viewer.ui.timeline.quantities import Curve, Plot
+from viewer.ui.timeline.quantities import Plot, PlotCurve
 
 ROW = 15
 _VALUE = 48  # The least width kept for a value, so that a name holds still beside it.
@@ -24,7 +24,7 @@ def draw_legend(state: State, plot: Plot, rect: Rect) -> None:
         listed = [each for each in listed if each.leads]
     listed = listed[:rows]
 
-    def value(curve: Curve) -> str:
+    def value(curve: PlotCurve) -> str:
         return unit.text(curve.series.at(timeline.time, plot.quantity.jump) * unit.factor)
 
     for index, curve in enumerate(listed):
@@ -46,7 +46,7 @@ def draw_legend(state: State, plot: Plot, rect: Rect) -> None:
         _row(curve, "hidden" if curve.hidden else value(curve), row)
 
 
-def _row(curve: Curve, value: str, rect: Rect) -> None:
+def _row(curve: PlotCurve, value: str, rect: Rect) -> None:
     draw, x, y = imgui.get_window_draw_list(), rect.x, rect.y
     muted, width = theme.packed(palette.MUTED), imgui.calc_text_size(value).x
     if not curve.hidden:

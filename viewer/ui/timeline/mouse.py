@@ -10,9 +10,9 @@ from viewer.control.actions import keyframes, playback, selection
 from viewer.scene import palette
 from viewer.scene.screen import TRANSPORT_HEIGHT, Rect
 from viewer.scene.state import State
-from viewer.scene.timeline import Key
+from viewer.scene.timeline import Keyframe
 from viewer.ui import theme, widgets
-from viewer.ui.timeline.scales import Clock
+from viewer.ui.timeline.scales import TimeAxis
 
 _EDGE_REACH = 5
 _SLIP = 3  # Points that a hand may move during a click.
@@ -32,7 +32,7 @@ class Mouse:
         self._drag: Drag | None = None
         self._pressed_at = 0.0
         self._moved = False
-        self.held: Clock | None = None
+        self.held: TimeAxis | None = None
         """The view at the press. It holds still under the mouse, unless that is panning it."""
         self.panning = False
         self.edge: float | None = None
@@ -49,7 +49,7 @@ class Mouse:
                 self._drag(self.held.time(io.mouse_pos.x))
         self.edge = None
 
-    def area(self, name: str, rect: Rect, clock: Clock, key: Key | None = None) -> None:
+    def area(self, name: str, rect: Rect, clock: TimeAxis, key: Keyframe | None = None) -> None:
         """ "plots", "keys" or "ruler"."""
         state, io = self._state, imgui.get_io()
         imgui.set_cursor_screen_pos((rect.x - _EDGE_REACH, rect.y))
@@ -65,7 +65,7 @@ class Mouse:
             self._pressed_at, self._moved, self.held = x, False, clock
             self._drag = self._pressed(name, clock, clock.time(x), key)
 
-    def _pressed(self, name: str, clock: Clock, time: float, key: Key | None) -> Drag:
+    def _pressed(self, name: str, clock: TimeAxis, time: float, key: Keyframe | None) -> Drag:
         state, (start, end) = self._state, clock.view
 
         def seek(now: float) -> None:
@@ -87,7 +87,7 @@ class Mouse:
         self._moved = True
         return seek
 
-    def _retiming(self, key: Key) -> Drag:
+    def _retiming(self, key: Keyframe) -> Drag:
         state, timeline, remembered = self._state, self._state.scene.timeline, False
         keyframes.select_key(state, key)
 

@@ -11,12 +11,12 @@ from viewer.scene import palette
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
 from viewer.scene.timeline import Stretch
-from viewer.tracks.plot_series import Series
+from viewer.tracks.plot_series import PlotSeries
 from viewer.ui import imgui_compat, theme, widgets
 from viewer.ui.timeline import scales
-from viewer.ui.timeline.frame_cache import Memo
-from viewer.ui.timeline.quantities import Curve, Plot
-from viewer.ui.timeline.scales import Clock
+from viewer.ui.timeline.frame_cache import FrameCache
+from viewer.ui.timeline.quantities import Plot, PlotCurve
+from viewer.ui.timeline.scales import TimeAxis
 
 _TICK_SPACING = 15
 _EDGE = 4  # Points kept clear above and below the curves.
@@ -35,7 +35,7 @@ class Unit(NamedTuple):
         return "no data" if math.isnan(value) else widgets.figure(value, decimals) + self.suffix
 
 
-class Line(NamedTuple):
+class PlotLine(NamedTuple):
     times: Array
     values: Array
     alone: Array
@@ -47,7 +47,7 @@ class Line(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    lines: list[Line]
+    lines: list[PlotLine]
     low: float
     high: float
     ticks: dict[float, str]
@@ -64,11 +64,11 @@ def unit_of(state: State, plot: Plot) -> Unit:
 
 
 def drawing(
-    series: tuple[Series, ...],
+    series: tuple[PlotSeries, ...],
     unit: Unit,
     from_zero: bool,
     outliers: bool,
-    clock: Clock,
+    clock: TimeAxis,
     tall: float,
 ) -> Drawing:
     reduced = [each.envelope(*clock.view, int(clock.width)) for each in series]
@@ -90,7 +90,7 @@ def drawing(
     return Drawing([_line(*each, clock, shown) for each in reduced], *shown, ticks)
 
 
-def draw_plot(state: State, plot: Plot, clock: Clock, rect: Rect, memo: Memo) -> None:
+def draw_plot(state: State, plot: Plot, clock: TimeAxis, rect: Rect, memo: FrameCache) -> None:
     """`rect` is the curves' own part."""
     curves, unit = [each for each in plot.curves if not each.hidden], unit_of(state, plot)
     if not curves:
@@ -134,7 +134,7 @@ def pointed_at(rect: Rect) -> bool:
     return idle and rect.contains((mouse.x, mouse.y))
 
 
-def _line(times: Array, values: Array, clock: Clock, shown: Stretch) -> Line:
+def _line(times: Array, values: Array, clock: TimeAxis, shown: Stretch) -> PlotLine:
     (start, end), (low, high) = clock.view, shown
     columns = (times - start) / (end - start) * clock.width
     known = np.r_[False, ~np.isnan(values), False]
@@ -148,10 +148,10 @@ def _line(times: Array, values: Array, clock: Clock, shown: Stretch) -> Line:
     peaks = out[np.unique(places, return_index=True)[1]]
     beyond = list(zip(times[peaks].tolist(), values[peaks].tolist(), strict=True))
     far = 100 * (high - low)
-    return Line(times, values.clip(low - far, high + far), alone, bridges, beyond)
+    return PlotLine(times, values.clip(low - far, high + far), alone, bridges, beyond)
 
 
-def _draw_line(curve: Curve, line: Line, crowded: bool) -> None:
+def _draw_line(curve: PlotCurve, line: PlotLine, crowded: bool) -> None:
     color = imgui.ImVec4(*theme.shade(curve.color))
     weight = 1.0 if not curve.leads else 1.6 if crowded else 1.3
     name = f"##{curve.key}"

@@ -8,10 +8,10 @@ from viewer.scene import palette
 from viewer.scene.body import Body, Keyed
 from viewer.scene.palette import Color
 from viewer.scene.scene import Scene
-from viewer.tracks.loaded_track import Log
-from viewer.tracks.playback import Reel
-from viewer.tracks.plot_data import Profile
-from viewer.ui.timeline.frame_cache import Memo
+from viewer.tracks.loaded_track import LoadedTrack
+from viewer.tracks.playback import PlaybackTrack
+from viewer.tracks.plot_data import PlotData
+from viewer.ui.timeline.frame_cache import FrameCache
 
 T = TypeVar("T")
 
@@ -20,13 +20,13 @@ _BRIEF = 12  # Characters that a legend has room for.
 
 
 class Course(NamedTuple):
-    profile: Profile
-    reel: Reel | None = None
+    profile: PlotData
+    reel: PlaybackTrack | None = None
     """None for keyframes."""
     stride: int = 1
 
 
-class Player(NamedTuple):
+class PlottedBody(NamedTuple):
     key: int
     label: str
     color: Color
@@ -35,7 +35,7 @@ class Player(NamedTuple):
     """Once it is ready. A short log's sketch is the whole."""
 
 
-def players(scene: Scene, memo: Memo) -> list[Player]:
+def players(scene: Scene, memo: FrameCache) -> list[PlottedBody]:
     """The lead first."""
     cast = [
         _of_log(scene, body, body.reel, memo) if body.reel else _of_keys(scene, body)
@@ -47,7 +47,9 @@ def players(scene: Scene, memo: Memo) -> list[Player]:
     return [player._replace(label=label) for player, label in zip(cast, labels, strict=True)]
 
 
-def finest(memo: Memo, function: Callable[..., T], cast: Sequence[Player], *more: Hashable) -> T:
+def finest(
+    memo: FrameCache, function: Callable[..., T], cast: Sequence[PlottedBody], *more: Hashable
+) -> T:
     """A function of these players' courses: the whole of them, or for now their sketches."""
     wholes, sketches = [each.whole for each in cast], [each.sketch for each in cast]
     slow = None not in wholes and wholes != sketches
@@ -55,24 +57,24 @@ def finest(memo: Memo, function: Callable[..., T], cast: Sequence[Player], *more
     return memo(function, *sketches, *more) if result is None else result
 
 
-def _of_log(scene: Scene, body: Body, reel: Reel, memo: Memo) -> Player:
+def _of_log(scene: Scene, body: Body, reel: PlaybackTrack, memo: FrameCache) -> PlottedBody:
     written_in, samples = (scene.attitude.frame, scene.attitude.convention), len(reel.log.track)
     gliding = "bodies" in scene.motion.glides  # It is mended anew in every frame.
     stride = 1 + samples // _SKETCH * (gliding or samples > _LONG)
-    sketch = Course(memo(Profile.of, reel, *written_in, stride), reel, stride)
+    sketch = Course(memo(PlotData.of, reel, *written_in, stride), reel, stride)
     whole = sketch if stride == 1 else None
-    if not (whole or gliding) and (profile := memo.soon(Profile.of, reel, *written_in)):
+    if not (whole or gliding) and (profile := memo.soon(PlotData.of, reel, *written_in)):
         whole = Course(profile, reel)
-    return Player(body.key, _brief(body.label, reel.log), body.color, sketch, whole)
+    return PlottedBody(body.key, _brief(body.label, reel.log), body.color, sketch, whole)
 
 
-def _of_keys(scene: Scene, body: Body) -> Player:
+def _of_keys(scene: Scene, body: Body) -> PlottedBody:
     method = body.mover.method if isinstance(body.mover, Keyed) else scene.timeline.method
     course = Course(scene.keyed_path(method).profile)
-    return Player(body.key, method, palette.METHODS[method], course, course)
+    return PlottedBody(body.key, method, palette.METHODS[method], course, course)
 
 
-def _brief(label: str, log: Log) -> str:
+def _brief(label: str, log: LoadedTrack) -> str:
     """Unless the user has chosen it."""
     if label == log.track_name and log.role in ("setpoint", "truth"):
         return log.role

@@ -12,10 +12,10 @@ from viewer.scene.attitude import Attitude
 from viewer.scene.palette import Color
 from viewer.scene.scene import Scene
 from viewer.tracks import plot_data
-from viewer.tracks.plot_data import Profile
-from viewer.tracks.plot_series import Series
-from viewer.ui.timeline.frame_cache import Memo
-from viewer.ui.timeline.plotted_bodies import Course, Player, finest
+from viewer.tracks.plot_data import PlotData
+from viewer.tracks.plot_series import PlotSeries
+from viewer.ui.timeline.frame_cache import FrameCache
+from viewer.ui.timeline.plotted_bodies import Course, PlottedBody, finest
 
 # A quantity is spread over several plots only while each is this high.
 _FOR_BODIES, _FOR_HEADING, _FOR_RULING_HEADING = 52, 62, 36
@@ -30,7 +30,7 @@ class Quantity(NamedTuple):
     unit: str
     """ "angle", "rate", "length", or none."""
     parts: Callable[[Attitude], Parts]
-    series: Callable[[Course, Course, bool], tuple[Series, ...]]
+    series: Callable[[Course, Course, bool], tuple[PlotSeries, ...]]
     """Of a body, given the lead and whether to unwrap."""
     has: Callable[[Course, Course], bool] = lambda own, lead: True
     from_zero: bool = False
@@ -47,22 +47,22 @@ def _lettered(name: str) -> Parts:
     return [(name.format(axis), color) for axis, color in zip("xyz", _XYZ, strict=True)]
 
 
-def _beside(own: Course, lead: Course) -> Profile | None:
+def _beside(own: Course, lead: Course) -> PlotData | None:
     return None if own == lead else lead.profile
 
 
-def _height(own: Course, lead: Course, unwrapped: bool) -> tuple[Series, ...]:
+def _height(own: Course, lead: Course, unwrapped: bool) -> tuple[PlotSeries, ...]:
     assert own.reel
     return (plot_data.height(own.reel),)
 
 
-def _apart(own: Course, lead: Course, unwrapped: bool) -> tuple[Series, ...]:
+def _apart(own: Course, lead: Course, unwrapped: bool) -> tuple[PlotSeries, ...]:
     if lead.reel and own.reel:
         return (plot_data.angle_between(lead.reel, own.reel, max(lead.stride, own.stride)),)
-    return (Series(lead.profile.times, lead.profile.written.angle_to(own.profile.written)),)
+    return (PlotSeries(lead.profile.times, lead.profile.written.angle_to(own.profile.written)),)
 
 
-def _distance(own: Course, lead: Course, unwrapped: bool) -> tuple[Series, ...]:
+def _distance(own: Course, lead: Course, unwrapped: bool) -> tuple[PlotSeries, ...]:
     assert own.reel and lead.reel
     return (plot_data.distance_between(lead.reel, own.reel, max(lead.stride, own.stride)),)
 
@@ -107,12 +107,12 @@ QUANTITIES = {
 
 
 @dataclass(frozen=True)
-class Curve:
+class PlotCurve:
     key: tuple[str, int]
     """Its part's name and its body's key."""
     label: str
     """Its body's, where there are several."""
-    series: Series
+    series: PlotSeries
     color: Color
     leads: bool
     """Whether it is the first of its part. The other bodies' curves lie over it."""
@@ -130,16 +130,16 @@ class Curve:
 @dataclass(frozen=True)
 class Plot:
     quantity: Quantity
-    curves: tuple[Curve, ...]
+    curves: tuple[PlotCurve, ...]
     weight: float
     """Its share of the height: none if every curve is hidden."""
 
 
-def offered(cast: list[Player]) -> list[str]:
+def offered(cast: list[PlottedBody]) -> list[str]:
     return [name for name, quantity in QUANTITIES.items() if _having(quantity, cast)]
 
 
-def chosen(scene: Scene, cast: list[Player], room: float) -> list[str]:
+def chosen(scene: Scene, cast: list[PlottedBody], room: float) -> list[str]:
     possible, wanted = offered(cast), scene.timeline.plots.chosen
     if wanted is None:
         usual = ["angles", *["apart"] * (len(scene.played) > 1), "speed", "height"]
@@ -147,7 +147,7 @@ def chosen(scene: Scene, cast: list[Player], room: float) -> list[str]:
     return [name for name in possible if name in wanted]
 
 
-def plots(scene: Scene, cast: list[Player], room: float, memo: Memo) -> list[Plot]:
+def plots(scene: Scene, cast: list[PlottedBody], room: float, memo: FrameCache) -> list[Plot]:
     """Several bodies get a plot for each part, and a log's heading one of its own, if they fit."""
     groups = {
         name: [list(range(len(QUANTITIES[name].parts(scene.attitude))))]
@@ -172,11 +172,11 @@ def plots(scene: Scene, cast: list[Player], room: float, memo: Memo) -> list[Plo
     ]
 
 
-def _having(quantity: Quantity, cast: list[Player]) -> list[Player]:
+def _having(quantity: Quantity, cast: list[PlottedBody]) -> list[PlottedBody]:
     return [player for player in cast if quantity.has(player.sketch, cast[0].sketch)]
 
 
-def _rules(motion: Profile, part: int, unwrapped: bool) -> bool:
+def _rules(motion: PlotData, part: int, unwrapped: bool) -> bool:
     """Whether this angle would flatten the other two in one plot with them."""
     ranges = np.array([each.usual(-inf, inf) for each in motion.angles(unwrapped)])
     return bool(np.ptp(ranges) > 4 * np.ptp(np.delete(ranges, part, axis=0)))
@@ -187,7 +187,7 @@ def _weight(parts: list[int]) -> float:
 
 
 def _plot(
-    scene: Scene, quantity: Quantity, parts: list[int], cast: list[Player], memo: Memo
+    scene: Scene, quantity: Quantity, parts: list[int], cast: list[PlottedBody], memo: FrameCache
 ) -> Plot:
     choices, lead, curves = scene.timeline.plots, cast[0], []
     present = _having(quantity, cast)
@@ -203,10 +203,10 @@ def _plot(
             elif not leads:
                 color = palette.faded(own_color, 0.6) if len(present) == 2 else player.color
             key, label = (name, player.key), player.label * (len(cast) > 1)
-            curves.append(Curve(key, label, series, color, leads, key in choices.hidden))
+            curves.append(PlotCurve(key, label, series, color, leads, key in choices.hidden))
     return Plot(quantity, tuple(curves), _weight(parts) * any(not each.hidden for each in curves))
 
 
-def _ending_in_range(angles: Series) -> Series:
+def _ending_in_range(angles: PlotSeries) -> PlotSeries:
     """A stream's newest value is the one that the panel shows."""
-    return Series(angles.times, angles.values - 2 * pi * round(angles.values[-1] / (2 * pi)))
+    return PlotSeries(angles.times, angles.values - 2 * pi * round(angles.values[-1] / (2 * pi)))

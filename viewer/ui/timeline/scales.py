@@ -12,7 +12,7 @@ _DEGREES = (10, 15, 20, 30, 45, 60, 90, 180, 360, 720, 1080)
 _REACH = 0.75  # Of the usual range: a value further out than this is an outlier.
 
 
-class Clock(NamedTuple):
+class TimeAxis(NamedTuple):
     """From time to a place across the window, and back."""
 
     left: float

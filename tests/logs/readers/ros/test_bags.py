@@ -22,14 +22,14 @@ from tests.logs.readers.writers import (
     read,  # fmt: skip
 )
 from viewer.errors import FileError
-from viewer.logs import read_recording
+from viewer.logs import read_log_file
 
 IMU, LINK = "sensor_msgs/msg/Imu", ("transform.rotation", "transform.translation")
 STILL = np.tile([1.0, 0, 0, 0], (30, 1))
 
 
 def opened(rows, container="mcap"):
-    return read_recording(bag(rows, container))
+    return read_log_file(bag(rows, container))
 
 
 def imu(topic="/imu", **others):
@@ -45,7 +45,7 @@ def test_every_container_as_a_folder_or_a_file_of_any_name(container):
     path = bag(odometry() + images(40_000), container)
     path = path.parent.rename("a #1 100%") / path.name
     before, shares = everything_in(path.parent), []
-    found = [read_recording(path.parent, progress=shares.append), read_recording(path)]
+    found = [read_log_file(path.parent, progress=shares.append), read_log_file(path)]
     assert everything_in(path.parent) == before
     assert shares == sorted(shares) and shares[-1] == 1
     for (log,) in (each.logs for each in [*found, read(path.read_bytes(), "unnamed")]):
@@ -188,12 +188,12 @@ def test_a_split_bag_is_joined_in_the_order_of_its_numbers(container):
             odometry()[3 * number : 3 * number + 3] or images(9, 1), container, f"part{number}"
         )
         part.rename(f"split/drive_{number}{''.join(part.suffixes)}")
-    log = read_recording(Path("split")).logs[0]
+    log = read_log_file(Path("split")).logs[0]
     assert_is_flight(log)
     assert not log.notices
     next(Path("split").glob("drive_3.*")).unlink()
     next(Path("split").glob("drive_9.*")).write_bytes(b"")
-    log = read_recording(Path("split")).logs[0]
+    log = read_log_file(Path("split")).logs[0]
     assert len(log.track) == 24
     assert "1 of the bag's 11 parts" in log.notices[0] and "drive_9" in log.notices[1]
 
@@ -227,7 +227,7 @@ def test_a_drive_that_turns_about_y_is_not_taken_for_z_up(name, frame):
 
 
 def test_the_metadata_stands_for_its_folder():
-    assert_is_flight(read_recording(bag(odometry()).with_name("metadata.yaml")).logs[0])
+    assert_is_flight(read_log_file(bag(odometry()).with_name("metadata.yaml")).logs[0])
 
 
 def test_what_a_dead_recorder_left_in_the_write_ahead_log_is_read():
@@ -241,7 +241,7 @@ def test_what_a_dead_recorder_left_in_the_write_ahead_log_is_read():
         database.commit()
         shutil.copytree("made", "crashed", ignore=shutil.ignore_patterns("*-shm"))
     before = everything_in("crashed")
-    log = read_recording(Path("crashed")).logs[0]
+    log = read_log_file(Path("crashed")).logs[0]
     assert_is_flight(log)
     assert "not closed" in log.notices[0]
     assert everything_in("crashed") == before
@@ -250,14 +250,14 @@ def test_what_a_dead_recorder_left_in_the_write_ahead_log_is_read():
 def test_refusals_say_what_is_there():
     path = bag(images(10), "bag")
     with pytest.raises(FileError, match=r"no Imu, .* its topics are /image \(Image\)$"):
-        read_recording(path)
+        read_log_file(path)
     shutil.copy(path, "made/other.bag")
     with pytest.raises(FileError, match=r"several bags\. Name one of made\.bag, other\.bag"):
-        read_recording(Path("made"))
+        read_log_file(Path("made"))
     with closing(sqlite3.connect("other.db")) as database:
         database.execute("CREATE TABLE accounts (name)")
     with pytest.raises(FileError, match="SQLite database, but no ROS 2 bag"):
-        read_recording(Path("other.db"))
+        read_log_file(Path("other.db"))
     with pytest.raises(FileError, match=r"not of version 2\.0"):
         read(b"#ROSRECORD V1.2\n" + bytes(99))
 

@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation as Reference
 from tests.logs.flight import FLIGHT, TIMES, assert_is_flight
 from tests.logs.readers.structured.writers import PLACES, bvh, names, opened, opensim, rows
 from viewer.errors import FileError
-from viewer.logs import read_recording
+from viewer.logs import read_log_file
 
 
 @pytest.mark.parametrize("order", ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"])
@@ -94,7 +94,7 @@ def test_every_free_body_of_a_model(tmp_path, endings, axes):
 def test_the_speeds_of_coordinates_are_no_angles(tmp_path, title, name):
     (tmp_path / name).write_text(f"{title}\nendheader\ntime pelvis_tilt\n0 1\n1 2\n")
     with pytest.raises(FileError, match="rates, forces or errors"):
-        read_recording(tmp_path / name)
+        read_log_file(tmp_path / name)
 
 
 def test_a_dead_sensor_is_left_out_by_name(tmp_path):

@@ -19,7 +19,7 @@ from tests.logs.readers.structured.writers import (
 )
 from viewer.errors import FileError
 from viewer.logs import AmbiguousLog
-from viewer.logs.readers.ros.echo_yaml import Messages
+from viewer.logs.readers.ros.echo_yaml import EchoYamlParser
 
 LINES = "".join(json.dumps(record) + "\n" for record in RECORDS)
 FLAT = [{"time": each["time"]} | each["pose"]["orientation"] for each in RECORDS]
@@ -155,7 +155,7 @@ def test_stamps_left_at_zero_are_no_clock(tmp_path):
 
 def test_messages_come_out_at_each_rule():
     text = "a:\n  - \n    b: 1\n  - \n    b: {c: [2,\n      3], d: 'x'}\ne:\n- -4\n- 5\n---\nf: 6"
-    messages = Messages()
+    messages = EchoYamlParser()
     *before, whole, after = map(messages.feed, text.split("\n"))
     assert whole == {
         "a.0.b": 1,

@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from tests.logs.flight import FLIGHT, TIMES, WXYZ
-from viewer.logs import LogOptions, read_recording
+from viewer.logs import LogOptions, read_log_file
 
 PLACES = np.column_stack([3 * TIMES, 1 - TIMES, 2 + TIMES**2])
 XYZW = np.roll(WXYZ, -1, axis=1)
@@ -19,7 +19,7 @@ def opened(folder, content, **options):
     """Every track. The file's ending never helps."""
     path = folder / "log.txt"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_recording(path, LogOptions(**options)).logs
+    return read_log_file(path, LogOptions(**options)).logs
 
 
 def names(logs):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.logs.flight import CLEAN, FLIGHT, assert_is_flight, lines, read
-from viewer.logs import read_recording
+from viewer.logs import read_log_file
 
 OTHER = "mode,speed,turn,wait,flag\n" + lines("1,{i},0,2,0")
 
@@ -43,7 +43,7 @@ def test_vicon(tmp_path, bodies, unit):
     for index, row in enumerate(turns):
         text += f"{index + 1},0" + f",{','.join(map(str, row))},{index},20,300" * len(bodies) + "\n"
     (tmp_path / "log.csv").write_text(text)
-    logs = read_recording(tmp_path / "log.csv").logs
+    logs = read_log_file(tmp_path / "log.csv").logs
     assert [log.track_name for log in logs] == (bodies if bodies[1:] else ["attitude"])
     for log in logs:
         assert_is_flight(log)

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from pymavlink.DFReader import FORMAT_TO_STRUCT
 
-from viewer.logs.readers.ardupilot.messages import Contents, attitudes
-from viewer.logs.readers.messages import Message, Series
-from viewer.logs.readers.progress import BLOCK, Reading
+from viewer.logs.readers.ardupilot.messages import DataflashContents, attitudes
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns
+from viewer.logs.readers.progress import BLOCK, ReadProgress
 
 _MARK, _FMT, _FMT_LENGTH, _LONGEST = b"\xa3\x95", 128, 89, 260
 _WORDS = ("MSG", "VER", "PARM")
@@ -28,10 +28,10 @@ class _Kind:
     rows: bytearray = field(default_factory=bytearray)
     order: "array[int]" = field(default_factory=lambda: array("q"))
 
-    def message(self) -> Message:
+    def message(self) -> MessageColumns:
         table = np.frombuffer(self.rows, self.layout)
         fields = {name: table[name] * by if by else table[name] for name, by in self.scales.items()}
-        return Message(fields, order=np.array(self.order))
+        return MessageColumns(fields, order=np.array(self.order))
 
     def is_blanked(self, row: bytes) -> bool:
         """Whether filler begins before its angles end, so that it was only half written."""
@@ -40,9 +40,9 @@ class _Kind:
         return set(row[end - 1 :]) in ({0}, {255})
 
 
-def read(path: Path, reading: Reading) -> list[Series]:
+def read(path: Path, reading: ReadProgress) -> list[AttitudeSeries]:
     size = path.stat().st_size
-    scan = _Scan(Contents(size), reading)
+    scan = _Scan(DataflashContents(size), reading)
     with path.open("rb") as file:
         data = b""
         while more := file.read(BLOCK):
@@ -56,7 +56,7 @@ def read(path: Path, reading: Reading) -> list[Series]:
 
 
 class _Scan:
-    def __init__(self, contents: Contents, reading: Reading) -> None:
+    def __init__(self, contents: DataflashContents, reading: ReadProgress) -> None:
         self.contents, self.kinds = contents, dict[bytes, _Kind]()
         self.whole, self.interrupted = 0, False
         self._reading, self._passed = reading, 0

@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from viewer.files.encoding import wide_encoding
-from viewer.logs.readers.ardupilot.messages import Contents, attitudes
-from viewer.logs.readers.messages import Message, Series
-from viewer.logs.readers.progress import Reading
+from viewer.logs.readers.ardupilot.messages import DataflashContents, attitudes
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns
+from viewer.logs.readers.progress import ReadProgress
 
 _LONGEST_LINE, _MOST_FIELDS, _MOST_MODES = 4096, 64, 256
 _NAME = re.compile(r'[\s"]*(\w{1,4})"? *([,;\t])')
 
 
-def read(path: Path, reading: Reading) -> list[Series]:
-    contents = Contents(path.stat().st_size)
+def read(path: Path, reading: ReadProgress) -> list[AttitudeSeries]:
+    contents = DataflashContents(path.stat().st_size)
     labels: dict[str, list[str]] = {}
     kept: dict[str, tuple[array[float], array[int]]] = {}
     with (
@@ -57,7 +57,7 @@ def read(path: Path, reading: Reading) -> list[Series]:
     for name, (values, lines) in kept.items():
         columns = np.reshape(values, (-1, len(labels[name]))).T
         fields = dict(zip(labels[name], columns, strict=True))
-        contents.tables[name] = Message(fields, order=np.array(lines))
+        contents.tables[name] = MessageColumns(fields, order=np.array(lines))
     found = attitudes(contents, reading)
     for series in found:
         series.by_lines = True

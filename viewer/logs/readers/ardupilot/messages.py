@@ -8,10 +8,10 @@ from pymavlink import mavutil
 
 from viewer.arrays import Array
 from viewer.logs.readers import autopilot, autopilot_axes
-from viewer.logs.readers.autopilot import REFERENCE, Place, Raw, Row
+from viewer.logs.readers.autopilot import REFERENCE, AttitudeFields, ImuFields, PositionFields
 from viewer.logs.readers.binary_vendors import DATAFLASH, SDLOG2
-from viewer.logs.readers.messages import Message, Series, nothing
-from viewer.logs.readers.progress import Reading
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, nothing
+from viewer.logs.readers.progress import ReadProgress
 from viewer.logs.readers.resampling import BORROWED, borrow_clock, changes, held
 from viewer.tracks.loaded_track import Fact
 
@@ -19,30 +19,32 @@ _ANGLES, _DEGREES = "Yaw Pitch Roll", (1, 1, 1)
 _FILTERS = ("XKF1", "XKF6", "NKF1", "NKF6", "EKF1")
 
 
-def _fix(message: str) -> Place:
-    return Place(message, "Lat Lng Alt", _DEGREES, {"Status": 3, "placed": 1})
+def _fix(message: str) -> PositionFields:
+    return PositionFields(message, "Lat Lng Alt", _DEGREES, {"Status": 3, "placed": 1})
 
 
-def _filtered(message: str) -> Place:
-    return Place(message, "PN PE PD", least={"placed": 1})
+def _filtered(message: str) -> PositionFields:
+    return PositionFields(message, "PN PE PD", least={"placed": 1})
 
 
 _VEHICLE = (_fix("POS"), _fix("GPS"), *map(_filtered, _FILTERS))
 _ROWS = (
-    Row("ATT", _ANGLES, _VEHICLE),
-    Row("ANG", _ANGLES, _VEHICLE),
-    *(Row(name, _ANGLES, (_filtered(name), *_VEHICLE[:2])) for name in _FILTERS),
-    Row("AHR2", _ANGLES, [_fix("AHR2")]),
-    Row("VISP", _ANGLES, [Place("VISP", "PX PY PZ")]),
-    Row("SIM", _ANGLES, [_fix("SIM")], "truth"),
+    AttitudeFields("ATT", _ANGLES, _VEHICLE),
+    AttitudeFields("ANG", _ANGLES, _VEHICLE),
+    *(AttitudeFields(name, _ANGLES, (_filtered(name), *_VEHICLE[:2])) for name in _FILTERS),
+    AttitudeFields("AHR2", _ANGLES, [_fix("AHR2")]),
+    AttitudeFields("VISP", _ANGLES, [PositionFields("VISP", "PX PY PZ")]),
+    AttitudeFields("SIM", _ANGLES, [_fix("SIM")], "truth"),
     # The RollIn, PitchIn and YawIn of the oldest logs are the pilot's sticks, and no setpoint.
-    Row("ATT", "DesYaw DesPitch DesRoll", role="setpoint", name="desired"),
+    AttitudeFields("ATT", "DesYaw DesPitch DesRoll", role="setpoint", name="desired"),
 )
 _SDLOG2_ROWS = (
-    Row("ATT", _ANGLES, [Place(name, "Lat Lon Alt", _DEGREES) for name in ("GPOS", "GPS")]),
-    Row("ATSP", "YawSP PitchSP RollSP", role="setpoint"),
+    AttitudeFields(
+        "ATT", _ANGLES, [PositionFields(name, "Lat Lon Alt", _DEGREES) for name in ("GPOS", "GPS")]
+    ),
+    AttitudeFields("ATSP", "YawSP PitchSP RollSP", role="setpoint"),
 )
-_RAW = Raw("IMU", "GyrX GyrY GyrZ AccX AccY AccZ", _VEHICLE)
+_RAW = ImuFields("IMU", "GyrX GyrY GyrZ AccX AccY AccZ", _VEHICLE)
 _MESSAGES = {"MODE", "ORGN", "TIME", *autopilot.named_in(*_ROWS, *_SDLOG2_ROWS)}
 
 _VEHICLES = {"Copter": 2, "Plane": 1, "Rover": 10, "Sub": 12, "Tracker": 5, "Blimp": 7}  # MAV_TYPE
@@ -52,11 +54,11 @@ _PARAMETERS = {"RTL_LOIT_TIME": "Copter", "MPC_XY_P": "Copter", "KFF_RDDRMIX": "
 
 
 @dataclass
-class Contents:
+class DataflashContents:
     """What either reader finds."""
 
     size: int
-    tables: dict[str, Message] = field(default_factory=dict)
+    tables: dict[str, MessageColumns] = field(default_factory=dict)
     defined: set[str] = field(default_factory=set)
     mode_names: list[str] = field(default_factory=list)
     """Text may name the modes. Mode −1 is then the first of these, −2 the second, and so on."""
@@ -73,7 +75,7 @@ class Contents:
         self.hinted = self.hinted or next((v for k, v in _PARAMETERS.items() if k in text), "")
 
 
-def attitudes(contents: Contents, reading: Reading) -> list[Series]:
+def attitudes(contents: DataflashContents, reading: ReadProgress) -> list[AttitudeSeries]:
     tables = {name: table for name, table in contents.tables.items() if len(table)}
     clock = _set_clocks(tables)
     _place_filters(tables)
@@ -107,7 +109,7 @@ def attitudes(contents: Contents, reading: Reading) -> list[Series]:
     return found
 
 
-def _instances(table: Message) -> list[tuple[int, Message]]:
+def _instances(table: MessageColumns) -> list[tuple[int, MessageColumns]]:
     """Newer logs hold every filter's core, or every receiver, in one message."""
     numbers = table.fields.get("C", table.fields.get("I"))
     if numbers is None:
@@ -115,7 +117,7 @@ def _instances(table: Message) -> list[tuple[int, Message]]:
     return [(i, table.only(numbers == i)) for i in range(8) if (numbers == i).any()]
 
 
-def _place_filters(tables: dict[str, Message]) -> None:
+def _place_filters(tables: dict[str, MessageColumns]) -> None:
     """A filter's position is from its origin, and is of use beside GPS only if that is logged."""
     origin = tables.get("ORGN")
     if origin and origin.has(("Type", "Lat", "Lng", "Alt")):
@@ -134,14 +136,14 @@ def _place_filters(tables: dict[str, Message]) -> None:
             table.fields |= dict(zip(REFERENCE, fix.T, strict=True))
 
 
-def _place_backup(table: Message | None) -> None:
+def _place_backup(table: MessageColumns | None) -> None:
     """Until home is set, its height is above the ground, and not the sea."""
     if table and "Alt" in table.fields:
         leaps = np.flatnonzero(np.abs(np.diff(table.fields["Alt"])) > 50)
         table.fields["placed"] = np.arange(len(table)) > (leaps[0] if len(leaps) else -1)
 
 
-def _set_clocks(tables: dict[str, Message]) -> Fact | None:
+def _set_clocks(tables: dict[str, MessageColumns]) -> Fact | None:
     """Returns how the times were found, if the attitude has none of its own."""
     for name, table in tables.items():
         # In an old GPS message, TimeMS is the time of the week, and T the autopilot's.
@@ -168,7 +170,7 @@ def _set_clocks(tables: dict[str, Message]) -> Fact | None:
     return fact
 
 
-def _paced(main: Message, gps: Message) -> Array | None:
+def _paced(main: MessageColumns, gps: MessageColumns) -> Array | None:
     """Times for rows logged at a steady rate, with a pause wherever GPS shows one."""
     clock = next((name for name in ("T", "TimeMS", "Time") if name in gps.fields), None)
     if not clock or main.order is None or gps.order is None:

@@ -9,9 +9,9 @@ from pymavlink import mavutil
 from viewer.arrays import Array
 from viewer.logs.readers import autopilot as autopilot_reader
 from viewer.logs.readers import autopilot_axes
-from viewer.logs.readers.autopilot import Messages, Place, Row
+from viewer.logs.readers.autopilot import AttitudeFields, Messages, PositionFields
 from viewer.logs.readers.binary_vendors import MAVLINK
-from viewer.logs.readers.messages import Message, Series
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns
 from viewer.logs.readers.resampling import BORROWED, borrow_clock, changes
 from viewer.tracks.loaded_track import Fact
 
@@ -19,37 +19,43 @@ RECEIVED, _BOOT = "received (us)", "time_boot_ms"
 _ANGLES, _Q, _GIMBAL = "yaw pitch roll", "q[0] q[1] q[2] q[3]", "GIMBAL_DEVICE_ATTITUDE_STATUS"
 _WHOLE_NUMBERS = (1e-7, 1e-7, 1e-3)
 _VEHICLE = (
-    Place("GLOBAL_POSITION_INT", "lat lon alt", _WHOLE_NUMBERS),
-    Place("LOCAL_POSITION_NED", "x y z"),
-    Place("GPS_RAW_INT", "lat lon alt", _WHOLE_NUMBERS, {"fix_type": 3}),
+    PositionFields("GLOBAL_POSITION_INT", "lat lon alt", _WHOLE_NUMBERS),
+    PositionFields("LOCAL_POSITION_NED", "x y z"),
+    PositionFields("GPS_RAW_INT", "lat lon alt", _WHOLE_NUMBERS, {"fix_type": 3}),
 )
 ROWS = (
-    Row("ATTITUDE", _ANGLES, _VEHICLE),
-    Row("ATTITUDE_QUATERNION", "q1 q2 q3 q4", _VEHICLE),
-    Row("AHRS2", _ANGLES, [Place("AHRS2", "lat lng altitude", (1e-7, 1e-7, 1))]),
-    Row("AHRS3", _ANGLES, [Place("AHRS3", "lat lng altitude", (1e-7, 1e-7, 1))]),
-    Row("VISION_POSITION_ESTIMATE", _ANGLES, [Place("VISION_POSITION_ESTIMATE", "x y z")]),
-    Row("ATT_POS_MOCAP", _Q, [Place("ATT_POS_MOCAP", "x y z")]),
-    Row("SIMSTATE", _ANGLES, role="truth"),
-    Row(
+    AttitudeFields("ATTITUDE", _ANGLES, _VEHICLE),
+    AttitudeFields("ATTITUDE_QUATERNION", "q1 q2 q3 q4", _VEHICLE),
+    AttitudeFields(
+        "AHRS2", _ANGLES, [PositionFields("AHRS2", "lat lng altitude", (1e-7, 1e-7, 1))]
+    ),
+    AttitudeFields(
+        "AHRS3", _ANGLES, [PositionFields("AHRS3", "lat lng altitude", (1e-7, 1e-7, 1))]
+    ),
+    AttitudeFields(
+        "VISION_POSITION_ESTIMATE", _ANGLES, [PositionFields("VISION_POSITION_ESTIMATE", "x y z")]
+    ),
+    AttitudeFields("ATT_POS_MOCAP", _Q, [PositionFields("ATT_POS_MOCAP", "x y z")]),
+    AttitudeFields("SIMSTATE", _ANGLES, role="truth"),
+    AttitudeFields(
         "HIL_STATE_QUATERNION",
         _Q.replace("q", "attitude_quaternion"),
-        [Place("HIL_STATE_QUATERNION", "lat lon alt", _WHOLE_NUMBERS)],
+        [PositionFields("HIL_STATE_QUATERNION", "lat lon alt", _WHOLE_NUMBERS)],
         "truth",
     ),
-    Row("ATTITUDE_TARGET", _Q, role="setpoint"),
-    Row(_GIMBAL, _Q, body="camera"),
+    AttitudeFields("ATTITUDE_TARGET", _Q, role="setpoint"),
+    AttitudeFields(_GIMBAL, _Q, body="camera"),
 )
 MESSAGES = {"HEARTBEAT", *autopilot_reader.named_in(*ROWS)}
 _ARDUPILOT, _NO_AUTOPILOT, _PX4 = 3, 8, 12
 _SPAN = 5.0  # Seconds: longer than a link stalls, and shorter than a restart takes.
 
 
-def attitudes(senders: Mapping[tuple[int, int], Messages]) -> list[Series]:
+def attitudes(senders: Mapping[tuple[int, int], Messages]) -> list[AttitudeSeries]:
     """`senders` are by system and component. The autopilot that says most is the main one."""
     ranked = sorted(senders, key=lambda key: _rank(senders[key]), reverse=True)
-    found: list[Series] = []
-    vehicles: dict[int, Series] = {}
+    found: list[AttitudeSeries] = []
+    vehicles: dict[int, AttitudeSeries] = {}
     for system, component in ranked:
         messages = senders[system, component]
         if not any((row.message, 0) in messages for row in ROWS):
@@ -92,7 +98,7 @@ def _timed(messages: Messages) -> Messages:
     return {key: _sorted(message) for key, message in messages.items()}
 
 
-def _sorted(message: Message) -> Message:
+def _sorted(message: MessageColumns) -> MessageColumns:
     """Packets overtake each other on the way."""
     return message.only(np.argsort(message.seconds, kind="stable"))
 
@@ -109,7 +115,7 @@ def _paced(received: Array, sent: Array) -> Array:
     return paced
 
 
-def _of_one_sender(messages: Messages, main: Series | None) -> list[Series]:
+def _of_one_sender(messages: Messages, main: AttitudeSeries | None) -> list[AttitudeSeries]:
     beat = messages.get(("HEARTBEAT", 0))
     kind, autopilot = (beat.fields[name][-1] if beat else 0 for name in ("type", "autopilot"))
     source = replace(
@@ -136,7 +142,7 @@ def _of_one_sender(messages: Messages, main: Series | None) -> list[Series]:
     return found
 
 
-def _about_pace(message: Message) -> list[str]:
+def _about_pace(message: MessageColumns) -> list[str]:
     own = np.diff(np.asarray(message.fields.get(_BOOT, [0]), dtype=float)) / 1e3
     pace = own[np.abs(own) < _SPAN].sum() / max(np.ptp(message.seconds), _SPAN)
     notice = f"the sender's clock ran {pace:.3g} times as fast; --time-column {_BOOT} gives that"

@@ -16,14 +16,14 @@ from pymavlink.dialects.v20 import ardupilotmega as dialect
 from viewer.errors import FileError
 from viewer.logs.readers.mavlink import messages
 from viewer.logs.readers.mavlink.packets import LONGEST, MARKER, first_run, packet
-from viewer.logs.readers.messages import Message, Series, nothing
-from viewer.logs.readers.progress import BLOCK, Reading
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, nothing
+from viewer.logs.readers.progress import BLOCK, ReadProgress
 
 _KINDS = dialect.mavlink_map
 _WANTED = {number: kind for number, kind in _KINDS.items() if kind.msgname in messages.MESSAGES}
 
 
-def read(path: Path, reading: Reading) -> list[Series]:
+def read(path: Path, reading: ReadProgress) -> list[AttitudeSeries]:
     kept: dict[tuple[int, int, int], tuple[bytearray, array[int]]]
     kept = defaultdict(lambda: (bytearray(), array("q")))
     for key, place, stamp, payload in _packets(path, reading):
@@ -32,11 +32,11 @@ def read(path: Path, reading: Reading) -> list[Series]:
         # MAVLink 2 leaves out the zeros at the end.
         rows += stamp + payload[:size].ljust(size, b"\0")
         order.append(place)
-    senders: dict[tuple[int, int], dict[tuple[str, int], Message]] = defaultdict(dict)
+    senders: dict[tuple[int, int], dict[tuple[str, int], MessageColumns]] = defaultdict(dict)
     for (system, component, number), (rows, order) in kept.items():
         table = np.frombuffer(rows, _layout(_WANTED[number]))
         fields = {name: table[name] for name in table.dtype.names or ()}
-        senders[system, component][_WANTED[number].msgname, 0] = Message(
+        senders[system, component][_WANTED[number].msgname, 0] = MessageColumns(
             fields, order=np.array(order)
         )
     if not (found := messages.attitudes(senders)):
@@ -54,7 +54,7 @@ def _layout(kind: Any) -> np.dtype[np.void]:
 
 
 def _packets(
-    path: Path, reading: Reading
+    path: Path, reading: ReadProgress
 ) -> Iterator[tuple[tuple[int, int, int], int, bytes, bytes]]:
     """The system, component and number of each wanted one, its place, its time and its payload."""
     size = path.stat().st_size

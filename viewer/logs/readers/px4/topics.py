@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from viewer.logs.readers import autopilot, autopilot_axes
-from viewer.logs.readers.autopilot import Messages, Place, Raw, Row
+from viewer.logs.readers.autopilot import AttitudeFields, ImuFields, Messages, PositionFields
 from viewer.logs.readers.binary_vendors import ULOG
-from viewer.logs.readers.messages import Message, Series
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns
 from viewer.logs.readers.resampling import changes
 from viewer.logs.to_quaternions import is_rotation
 
@@ -20,42 +20,46 @@ _DEGREES = (1, 1, 1)
 _STATE = {1: "is_rotary_wing", 2: "vehicle_type", 8: "in_transition_mode"}
 
 
-def _local(topic: str) -> tuple[Place, ...]:
+def _local(topic: str) -> tuple[PositionFields, ...]:
     valid = {"xy_valid": 1, "z_valid": 1}
-    return Place(topic, "x y z", least=valid), Place(topic, "position[0] position[1] position[2]")
+    return PositionFields(topic, "x y z", least=valid), PositionFields(
+        topic, "position[0] position[1] position[2]"
+    )
 
 
-def _gps(topic: str) -> tuple[Place, ...]:
+def _gps(topic: str) -> tuple[PositionFields, ...]:
     return (
-        Place(topic, "latitude_deg longitude_deg altitude_msl_m", _DEGREES, {"fix_type": 3}),
-        Place(topic, "lat lon alt", (1e-7, 1e-7, 1e-3), {"fix_type": 3}),
+        PositionFields(
+            topic, "latitude_deg longitude_deg altitude_msl_m", _DEGREES, {"fix_type": 3}
+        ),
+        PositionFields(topic, "lat lon alt", (1e-7, 1e-7, 1e-3), {"fix_type": 3}),
     )
 
 
 _VEHICLE = (
     *_local("vehicle_local_position"),
-    Place("vehicle_global_position", "lat lon alt", _DEGREES, {"lat_lon_valid": 1}),
+    PositionFields("vehicle_global_position", "lat lon alt", _DEGREES, {"lat_lon_valid": 1}),
     *_gps("vehicle_gps_position"),
     *_gps("sensor_gps"),
 )
 _TRUTH = (
     *_local("vehicle_local_position_groundtruth"),
-    Place("vehicle_global_position_groundtruth", "lat lon alt", _DEGREES),
+    PositionFields("vehicle_global_position_groundtruth", "lat lon alt", _DEGREES),
 )
 ROWS = (
-    Row("vehicle_attitude", _Q, _VEHICLE),
-    Row("vehicle_attitude", "yaw pitch roll", _VEHICLE),
-    Row("estimator_attitude", _Q, _local("estimator_local_position")),
-    Row("external_ins_attitude", _Q, _local("external_ins_local_position")),
-    Row("vehicle_vision_attitude", _Q, _local("vehicle_vision_position")),
-    Row("vehicle_visual_odometry", _Q, _local("vehicle_visual_odometry")),
-    Row("vehicle_mocap_odometry", _Q, _local("vehicle_mocap_odometry")),
-    Row("att_pos_mocap", _Q, _local("att_pos_mocap")),
-    Row("vehicle_attitude_groundtruth", _Q, _TRUTH, "truth"),
-    Row(_SETPOINT, _DESIRED, role="setpoint"),
-    Row(_GIMBAL, _Q, body="camera"),
+    AttitudeFields("vehicle_attitude", _Q, _VEHICLE),
+    AttitudeFields("vehicle_attitude", "yaw pitch roll", _VEHICLE),
+    AttitudeFields("estimator_attitude", _Q, _local("estimator_local_position")),
+    AttitudeFields("external_ins_attitude", _Q, _local("external_ins_local_position")),
+    AttitudeFields("vehicle_vision_attitude", _Q, _local("vehicle_vision_position")),
+    AttitudeFields("vehicle_visual_odometry", _Q, _local("vehicle_visual_odometry")),
+    AttitudeFields("vehicle_mocap_odometry", _Q, _local("vehicle_mocap_odometry")),
+    AttitudeFields("att_pos_mocap", _Q, _local("att_pos_mocap")),
+    AttitudeFields("vehicle_attitude_groundtruth", _Q, _TRUTH, "truth"),
+    AttitudeFields(_SETPOINT, _DESIRED, role="setpoint"),
+    AttitudeFields(_GIMBAL, _Q, body="camera"),
 )
-RAW = Raw(
+RAW = ImuFields(
     "sensor_combined",
     " ".join(f"{name}[{i}]" for name in ("gyro_rad", "accelerometer_m_s2") for i in range(3)),
     _VEHICLE,
@@ -73,8 +77,8 @@ _MODES = {
 _EARLIER_MODES = {6: "RC Recovery", 7: "Link Loss Return", 8: "Engine Failure", 9: "GPS Failure"}
 
 
-def attitudes(messages: Messages, parameters: dict[str, Any]) -> list[Series]:
-    status = messages.get(("vehicle_status", 0)) or Message({})
+def attitudes(messages: Messages, parameters: dict[str, Any]) -> list[AttitudeSeries]:
+    status = messages.get(("vehicle_status", 0)) or MessageColumns({})
     said = {name: values[-1] for name, values in status.fields.items()}
     kind = parameters.get("MAV_TYPE") or said.get("system_type")
     body, tailsitter = _airframe(kind, said, parameters)
@@ -114,7 +118,7 @@ def _airframe(kind: Any, said: dict[str, Any], parameters: dict[str, Any]) -> tu
     return "quadcopter" if (kind in autopilot.ROTORCRAFT if kind else hovers) else "airplane", False
 
 
-def _fill_from_angles(setpoint: Message) -> None:
+def _fill_from_angles(setpoint: MessageColumns) -> None:
     """Older controllers set the angles alone."""
     if not setpoint.has(_DESIRED_ANGLES):
         return

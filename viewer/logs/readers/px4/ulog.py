@@ -8,8 +8,8 @@ import pyulog.core
 
 from viewer.errors import FileError, printable
 from viewer.logs.readers.autopilot import WITH_SENSORS
-from viewer.logs.readers.messages import Message, Series, nothing
-from viewer.logs.readers.progress import Reading
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, nothing
+from viewer.logs.readers.progress import ReadProgress
 from viewer.logs.readers.px4 import topics as topics_px4
 
 # pyulog prints its warnings, which would land in the middle of --json. Redirecting stdout
@@ -17,7 +17,7 @@ from viewer.logs.readers.px4 import topics as topics_px4
 pyulog.core.print = lambda *args, **keywords: None
 
 
-def read(path: Path, reading: Reading) -> list[Series]:
+def read(path: Path, reading: ReadProgress) -> list[AttitudeSeries]:
     with path.open("rb") as file:
         if file.read(7) != pyulog.ULog.HEADER_BYTES:
             raise FileError("this is not a PX4 ULog: it does not begin like one")
@@ -36,7 +36,7 @@ def read(path: Path, reading: Reading) -> list[Series]:
         reading.cut = watched.ran_out
 
     messages = {
-        (data.name, data.multi_id): Message(data.data, "timestamp", 10**6)
+        (data.name, data.multi_id): MessageColumns(data.data, "timestamp", 10**6)
         for data in parsed.data_list
         if "timestamp" in data.data
     }
@@ -52,7 +52,7 @@ def read(path: Path, reading: Reading) -> list[Series]:
 class _Watched:
     """Reports progress, and stops a search for sound data that goes round in circles."""
 
-    def __init__(self, file: BinaryIO, reading: Reading) -> None:
+    def __init__(self, file: BinaryIO, reading: ReadProgress) -> None:
         self._file, self._reading, self._reads = file, reading, 0
         self._size = file.seek(0, 2)
         self.seek, self.tell, self.ran_out = file.seek, file.tell, False

@@ -7,11 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from viewer.errors import FileError
-from viewer.logs.readers.messages import Series, listed, nothing
-from viewer.logs.readers.progress import BLOCK, Reading
+from viewer.logs.readers.messages import AttitudeSeries, listed, nothing
+from viewer.logs.readers.progress import BLOCK, ReadProgress
 from viewer.logs.readers.ros import db3, mcap, ros1
-from viewer.logs.readers.ros.byte_stream import ZSTD, Damage, File, Unpacked
-from viewer.logs.readers.ros.messages import Collector
+from viewer.logs.readers.ros.byte_stream import ZSTD, CorruptData, DecompressedStream, FileStream
+from viewer.logs.readers.ros.messages import MessageCollector
 from viewer.logs.readers.ros.topics import attitudes
 
 _WALKS = {b"#ROS": ros1.walk, mcap.MAGIC[:5]: mcap.walk, db3.MAGIC: db3.walk}
@@ -20,7 +20,7 @@ _PART = re.compile(r"(?i)(.*?)(?:_(\d{1,6}))?(\.(?:bag|db3|mcap))?(?:\.zstd|\.ac
 _SPARE_DISK = 1 << 30
 
 
-def read(path: Path, reading: Reading) -> list[Series]:
+def read(path: Path, reading: ReadProgress) -> list[AttitudeSeries]:
     """Nothing, for a folder that holds no bag."""
     is_whole_bag = path.is_dir() or _head(path).startswith(_METADATA)
     parts = _parts(path if path.is_dir() else path.parent, reading) if is_whole_bag else [path]
@@ -28,7 +28,7 @@ def read(path: Path, reading: Reading) -> list[Series]:
         return []
     if not parts:
         raise FileError("this describes a bag, but the bag's own files are not beside it")
-    collector, sizes = Collector(), [part.stat().st_size for part in parts]
+    collector, sizes = MessageCollector(), [part.stat().st_size for part in parts]
     for index, part in enumerate(parts):
         before, total = sum(sizes[:index]), sum(sizes) or 1
         reading.span = (0.9 * before / total, 0.9 * (before + sizes[index]) / total)
@@ -47,12 +47,14 @@ def read(path: Path, reading: Reading) -> list[Series]:
     return found
 
 
-def _walk(path: Path, collector: Collector, reading: Reading, packed: bool = True) -> None:
+def _walk(
+    path: Path, collector: MessageCollector, reading: ReadProgress, packed: bool = True
+) -> None:
     head = _head(path)
     walk = next((walk for magic, walk in _WALKS.items() if head.startswith(magic)), None)
     with path.open("rb") as opened:
         if walk:
-            file = File(opened, reading)
+            file = FileStream(opened, reading)
             if walk is not db3.walk:  # A database's pages may well end in zeros.
                 file.drop_filler()
             walk(file, collector)
@@ -60,7 +62,7 @@ def _walk(path: Path, collector: Collector, reading: Reading, packed: bool = Tru
             with tempfile.TemporaryDirectory(prefix="trackball-") as folder:
                 start, end = reading.span
                 reading.span = (start, (start + end) / 2)
-                _unpack(File(opened, reading), Path(folder, "bag"))
+                _unpack(FileStream(opened, reading), Path(folder, "bag"))
                 reading.span = ((start + end) / 2, end)
                 _walk(Path(folder, "bag"), collector, reading, packed=False)
         elif packed:
@@ -69,9 +71,12 @@ def _walk(path: Path, collector: Collector, reading: Reading, packed: bool = Tru
             raise FileError("this is a zstd archive, but not of a ROS bag. Unpack it first.")
 
 
-def _unpack(file: File, target: Path) -> None:
-    unpacked, room = Unpacked(file, "zstd", file.tick), shutil.disk_usage(target.parent).free
-    with target.open("wb") as out, suppress(Damage, EOFError):
+def _unpack(file: FileStream, target: Path) -> None:
+    unpacked, room = (
+        DecompressedStream(file, "zstd", file.tick),
+        shutil.disk_usage(target.parent).free,
+    )
+    with target.open("wb") as out, suppress(CorruptData, EOFError):
         while block := unpacked.read(BLOCK // 128):
             if not out.tell() and not block.startswith(tuple(_WALKS)):
                 return
@@ -82,7 +87,7 @@ def _unpack(file: File, target: Path) -> None:
                 file.tick()
 
 
-def _parts(folder: Path, reading: Reading) -> list[Path]:
+def _parts(folder: Path, reading: ReadProgress) -> list[Path]:
     """In the order of their numbers. The files say all that metadata.yaml does."""
     parts: dict[tuple[str, int], Path] = {}
     for path in sorted(folder.iterdir(), key=lambda path: path.name):

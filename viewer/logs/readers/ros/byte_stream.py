@@ -15,7 +15,7 @@ from typing import IO, Any, Protocol
 
 import lz4.frame  # type: ignore[import-untyped]
 
-from viewer.logs.readers.progress import BLOCK, Reading
+from viewer.logs.readers.progress import BLOCK, ReadProgress
 from viewer.logs.readers.ros import truncated_lz4
 
 if sys.version_info >= (3, 14):
@@ -33,7 +33,7 @@ _OPENERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-class Damage(Exception):
+class CorruptData(Exception):
     """The bytes make no sense here."""
 
 
@@ -50,7 +50,7 @@ class Sink(Protocol):
     def add(self, topic: Topic, nanoseconds: int, data: bytes) -> None: ...
 
 
-class Stream:
+class ByteStream:
     """So many bytes of a file, from where it stands. Going beyond them raises EOFError."""
 
     def __init__(self, file: IO[bytes], length: int) -> None:
@@ -63,7 +63,7 @@ class Stream:
 
     def take(self, size: int) -> bytes:
         if not 0 <= size <= LARGEST:
-            raise Damage
+            raise CorruptData
         if len(data := self.read(size)) < size:
             raise EOFError
         return data
@@ -76,7 +76,7 @@ class Stream:
 
     def skip(self, size: int) -> None:
         if size < 0:
-            raise Damage
+            raise CorruptData
         if size > self.left:
             raise EOFError
         self.file.seek(size, 1)
@@ -86,12 +86,12 @@ class Stream:
         return self.left <= 0
 
 
-class Unpacked(Stream):
+class DecompressedStream(ByteStream):
     """What a compressed stream holds."""
 
-    def __init__(self, packed: Stream, compression: str, tick: Callable[[], None]) -> None:
+    def __init__(self, packed: ByteStream, compression: str, tick: Callable[[], None]) -> None:
         if compression not in _OPENERS:
-            raise Damage
+            raise CorruptData
         super().__init__(_OPENERS[compression](packed), sys.maxsize)
         self._tick = tick
 
@@ -99,7 +99,7 @@ class Unpacked(Stream):
         try:
             return super().read(size)
         except (OSError, RuntimeError, zstd.ZstdError) as error:
-            raise Damage from error
+            raise CorruptData from error
 
     def skip(self, size: int) -> None:
         while size > BLOCK:
@@ -111,13 +111,13 @@ class Unpacked(Stream):
         try:
             return not self.file.peek(1)  # type: ignore[attr-defined]
         except (OSError, RuntimeError, zstd.ZstdError) as error:
-            raise Damage from error
+            raise CorruptData from error
 
 
-class File(Stream):
+class FileStream(ByteStream):
     """A whole file, which reports how far it has been read."""
 
-    def __init__(self, file: IO[bytes], reading: Reading) -> None:
+    def __init__(self, file: IO[bytes], reading: ReadProgress) -> None:
         self.size, self.reading, self._told = file.seek(0, 2), reading, 0
         super().__init__(file, self.size)
         file.seek(0)
@@ -148,20 +148,20 @@ class File(Stream):
             self.tick()
 
     @contextmanager
-    def chunk(self, start: int, length: int, compression: str) -> Iterator[Stream]:
+    def chunk(self, start: int, length: int, compression: str) -> Iterator[ByteStream]:
         """Harm inside it costs only the rest of it. Afterwards the file stands where it stood."""
         back = self.place
         self.go(start)
-        inside = Stream(self.file, min(length, self.left))
+        inside = ByteStream(self.file, min(length, self.left))
         try:
             if compression == "lz4" and start + length >= self.size and self.left <= LARGEST:
                 data = truncated_lz4.unpacked(inside.read(LARGEST), 4 * LARGEST)
-                yield Stream(io.BytesIO(data), len(data))
+                yield ByteStream(io.BytesIO(data), len(data))
             elif compression in ("", "none"):
                 yield inside
             else:
-                yield Unpacked(inside, compression, self.tick)
-        except (Damage, EOFError):
+                yield DecompressedStream(inside, compression, self.tick)
+        except (CorruptData, EOFError):
             self.reading.cut |= start + length >= self.size
             self.reading.damaged |= start + length < self.size
         self.go(back)

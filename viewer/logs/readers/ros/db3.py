@@ -6,13 +6,13 @@ from contextlib import closing
 from pathlib import Path
 
 from viewer.errors import FileError
-from viewer.logs.readers.ros.byte_stream import LARGEST, File, Sink, Topic
+from viewer.logs.readers.ros.byte_stream import LARGEST, FileStream, Sink, Topic
 from viewer.logs.readers.ros.sqlite_pages import Pages
 
 MAGIC = b"SQLite format 3\0"
 
 
-def walk(file: File, sink: Sink) -> None:
+def walk(file: FileStream, sink: Sink) -> None:
     path = Path(file.file.name)
     # A recorder that dies leaves its last messages here. SQLite would write in order to read them.
     journal = path.with_name(path.name + "-wal")
@@ -29,7 +29,7 @@ def walk(file: File, sink: Sink) -> None:
         _salvage(pages, done, sink)
 
 
-def _query(path: Path, file: File, sink: Sink) -> tuple[int, bool]:
+def _query(path: Path, file: FileStream, sink: Sink) -> tuple[int, bool]:
     """The last row that was read, and whether that was all."""
     done = -1
     try:

@@ -13,7 +13,7 @@ _FLOW = re.compile(r"""[\[\]{},]|[A-Za-z_]\w*: |'[^']*'|"[^"]*"|[^\[\]{},\s][^\[
 _LONGEST_LINE, _DEEPEST, _MOST_VALUES = 1 << 16, 32, 1 << 16
 
 
-class Messages:
+class EchoYamlParser:
     """Feed it every line. It returns a message at each `---`, and ignores what is not YAML."""
 
     def __init__(self) -> None:

@@ -7,7 +7,7 @@ from functools import cache
 from viewer.arrays import Array
 from viewer.logs.infer import frame_inference
 from viewer.logs.to_quaternions import is_rotation
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES, Frame, frame_named
 from viewer.tracks.loaded_track import Fact
@@ -29,7 +29,7 @@ def by_names(parent: str, child: str, is_imu: bool) -> Frame:
 
 
 @cache
-def source_in(source: Source, frame: Frame) -> Source:
+def source_in(source: Vendor, frame: Frame) -> Vendor:
     body = "camera" if frame.letters.endswith("rdf") else source.body
     return replace(source, frame=frame.name, body=body)
 

@@ -5,14 +5,14 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from viewer.errors import printable
-from viewer.logs.readers.messages import SENSORS, Series
+from viewer.logs.readers.messages import SENSORS, AttitudeSeries
 from viewer.logs.readers.resampling import interpolated
-from viewer.logs.readers.ros.messages import ACCEL, FIX, GYRO, IMU, MAGNETOMETER, Samples
+from viewer.logs.readers.ros.messages import ACCEL, FIX, GYRO, IMU, MAGNETOMETER, TopicSamples
 from viewer.tracks.geodesy import from_first_fix
 from viewer.tracks.loaded_track import Fact
 
 
-def add_sensors(series: Series, imu: Samples, every: list[Samples]) -> None:
+def add_sensors(series: AttitudeSeries, imu: TopicSamples, every: list[TopicSamples]) -> None:
     message = series.message
     gyro, accel = message.stacked(GYRO), message.stacked(ACCEL)
     if gyro.any() and not accel.any() and (other := _accelerometer_beside(imu, every)):
@@ -31,7 +31,7 @@ def add_sensors(series: Series, imu: Samples, every: list[Samples]) -> None:
     _add_positions(series, [each for each in every if each.kind is FIX])
 
 
-def _accelerometer_beside(imu: Samples, every: list[Samples]) -> Samples | None:
+def _accelerometer_beside(imu: TopicSamples, every: list[TopicSamples]) -> TopicSamples | None:
     """A depth camera gives each of the two sensors an Imu topic of its own."""
     others = [
         each
@@ -47,7 +47,7 @@ def _accelerometer_beside(imu: Samples, every: list[Samples]) -> Samples | None:
     )
 
 
-def _add_positions(series: Series, receivers: list[Samples]) -> None:
+def _add_positions(series: AttitudeSeries, receivers: list[TopicSamples]) -> None:
     if not (gps := max(receivers, key=lambda each: len(each.message), default=None)):
         return
     rows = gps.message.stacked(FIX.fields)

@@ -5,7 +5,7 @@ import re
 import struct
 from contextlib import suppress
 
-from viewer.logs.readers.ros.byte_stream import Damage, File, Sink, Stream, Topic
+from viewer.logs.readers.ros.byte_stream import ByteStream, CorruptData, FileStream, Sink, Topic
 
 MAGIC = b"\x89MCAP0\r\n"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _INDEX, _DATA_END = 2, 3, 4, 5, 6, 7, 15
@@ -16,12 +16,12 @@ _CHUNK_START = re.compile(
 )
 
 
-def walk(file: File, sink: Sink) -> None:
-    _Walk(file, sink).run()
+def walk(file: FileStream, sink: Sink) -> None:
+    _McapReader(file, sink).run()
 
 
-class _Walk:
-    def __init__(self, file: File, sink: Sink) -> None:
+class _McapReader:
+    def __init__(self, file: FileStream, sink: Sink) -> None:
         self._file, self._sink = file, sink
         self._types: dict[int, str] = {}
         self._topics: dict[int, Topic | None] = {}
@@ -37,7 +37,7 @@ class _Walk:
             try:
                 if self._record(file) in (_DATA_END, _FOOTER) and file.place > start + 9:
                     break
-            except (Damage, EOFError):
+            except (CorruptData, EOFError):
                 found = file.find(_CHUNK_START, start + 1)
                 file.reading.damaged |= found or closed
                 if not found:
@@ -56,16 +56,16 @@ class _Walk:
             return False
         if start := int.from_bytes(footer[9:17], "little"):
             file.go(start)
-            with suppress(Damage, EOFError):
+            with suppress(CorruptData, EOFError):
                 while self._record(file, summary=True) != _FOOTER:
                     pass
                 self._summarised = bool(self._topics)
         return True
 
-    def _record(self, stream: Stream, summary: bool = False) -> int:
+    def _record(self, stream: ByteStream, summary: bool = False) -> int:
         op, length = _RECORD.unpack(stream.take(_RECORD.size))
         if not op or _DATA_END < op < 0x80 or (summary and op in (_MESSAGE, _CHUNK)):
-            raise Damage
+            raise CorruptData
         if op == _MESSAGE:
             channel, _, logged, _ = _MESSAGE_HEAD.unpack(stream.take(_MESSAGE_HEAD.size))
             if topic := self._topics.get(channel):
@@ -73,14 +73,14 @@ class _Walk:
             else:
                 stream.skip(length - _MESSAGE_HEAD.size)
         elif op in (_SCHEMA, _CHANNEL):
-            self._define(op, Stream(io.BytesIO(stream.take(length)), length))
+            self._define(op, ByteStream(io.BytesIO(stream.take(length)), length))
         elif op == _CHUNK and stream is self._file:
             self._chunk(length)
         else:
             stream.skip(length)
         return op
 
-    def _define(self, op: int, record: Stream) -> None:
+    def _define(self, op: int, record: ByteStream) -> None:
         number = record.number(2)
         if op == _SCHEMA:
             self._types[number] = re.sub(r"^(\w+)/(\w+)$", r"\1/msg/\2", record.text())
@@ -96,7 +96,7 @@ class _Walk:
         if length == 2**64 - 1:  # A writer may fill the lengths in when the chunk is finished.
             packed, end = file.left, file.size
         if start + packed != end:
-            raise Damage
+            raise CorruptData
         file.go(end)
         if self._may_hold_ours():
             with file.chunk(start, packed, compression) as inside:
@@ -107,7 +107,7 @@ class _Walk:
         """By the records after a chunk, which list the channels in it."""
         file, listed = self._file, list[int]()
         back = file.place
-        with suppress(Damage, EOFError):
+        with suppress(CorruptData, EOFError):
             while self._summarised:
                 op, length = _RECORD.unpack(file.take(_RECORD.size))
                 if op != _INDEX:

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from viewer.logs.readers.messages import Message
-from viewer.logs.readers.ros.byte_stream import LARGEST, ZSTD, Stream, Topic, Unpacked
+from viewer.logs.readers.messages import MessageColumns
+from viewer.logs.readers.ros.byte_stream import LARGEST, ZSTD, ByteStream, DecompressedStream, Topic
 
 STAMP, RECEIVED = "header.stamp", "received"
 _MOST_KEYS = 5000
 
 
 @dataclass(frozen=True)
-class Kind:
+class MessageType:
     """Where in a message each thing is."""
 
     rotation: str | None = None
@@ -50,22 +50,24 @@ def _parts(path: str | None, letters: str) -> tuple[str, ...]:
 
 
 GYRO, ACCEL = _parts("angular_velocity", "xyz"), _parts("linear_acceleration", "xyz")
-IMU = Kind("orientation", rank=2, others=GYRO + ACCEL)
-MAGNETOMETER = Kind(others=_parts("magnetic_field", "xyz"))
-FIX = Kind(others=("latitude", "longitude", "altitude", "status.status"))
-TF = Kind("transform.rotation", "transform.translation", 4)
+IMU = MessageType("orientation", rank=2, others=GYRO + ACCEL)
+MAGNETOMETER = MessageType(others=_parts("magnetic_field", "xyz"))
+FIX = MessageType(others=("latitude", "longitude", "altitude", "status.status"))
+TF = MessageType("transform.rotation", "transform.translation", 4)
 _KINDS = {
-    "nav_msgs/msg/Odometry": Kind("pose.pose.orientation", "pose.pose.position", 0),
-    "geometry_msgs/msg/PoseStamped": Kind("pose.orientation", "pose.position", 1),
-    "geometry_msgs/msg/PoseWithCovarianceStamped": Kind(
+    "nav_msgs/msg/Odometry": MessageType("pose.pose.orientation", "pose.pose.position", 0),
+    "geometry_msgs/msg/PoseStamped": MessageType("pose.orientation", "pose.position", 1),
+    "geometry_msgs/msg/PoseWithCovarianceStamped": MessageType(
         "pose.pose.orientation", "pose.pose.position", 1
     ),
-    "geometry_msgs/msg/PoseWithCovariance": Kind("pose.orientation", "pose.position", 1),
-    "geometry_msgs/msg/Pose": Kind("orientation", "position", 1),
-    "geometry_msgs/msg/TransformStamped": Kind("transform.rotation", "transform.translation", 1),
-    "geometry_msgs/msg/Transform": Kind("rotation", "translation", 1),
-    "geometry_msgs/msg/QuaternionStamped": Kind("quaternion", rank=3),
-    "geometry_msgs/msg/Quaternion": Kind("", rank=3),
+    "geometry_msgs/msg/PoseWithCovariance": MessageType("pose.orientation", "pose.position", 1),
+    "geometry_msgs/msg/Pose": MessageType("orientation", "position", 1),
+    "geometry_msgs/msg/TransformStamped": MessageType(
+        "transform.rotation", "transform.translation", 1
+    ),
+    "geometry_msgs/msg/Transform": MessageType("rotation", "translation", 1),
+    "geometry_msgs/msg/QuaternionStamped": MessageType("quaternion", rank=3),
+    "geometry_msgs/msg/Quaternion": MessageType("", rank=3),
     "sensor_msgs/msg/Imu": IMU,
     "sensor_msgs/msg/MagneticField": MAGNETOMETER,
     "sensor_msgs/msg/NavSatFix": FIX,
@@ -75,20 +77,22 @@ _KINDS = {
 
 
 @dataclass(eq=False)
-class Samples:
+class TopicSamples:
     """Those of one topic, or of one tf frame in one parent."""
 
     topic: str
-    kind: Kind
+    kind: MessageType
     parent: str
     child: str
     values: "array[float]" = field(default_factory=lambda: array("d"))
 
     @cached_property
-    def message(self) -> Message:
+    def message(self) -> MessageColumns:
         """Timed by the headers' stamps, unless those stand still."""
         rows = np.frombuffer(self.values).reshape(-1, 2 + len(self.kind.fields))
-        message = Message(dict(zip((RECEIVED, STAMP, *self.kind.fields), rows.T, strict=True)))
+        message = MessageColumns(
+            dict(zip((RECEIVED, STAMP, *self.kind.fields), rows.T, strict=True))
+        )
         if (np.diff(rows[:, 0]) < 0).any():
             message = message.only(np.argsort(rows[:, 0], kind="stable"))
         stamps = message.fields[STAMP]
@@ -103,9 +107,9 @@ class Samples:
         return message
 
 
-class Collector:
+class MessageCollector:
     def __init__(self) -> None:
-        self.samples: dict[tuple[str, str, str], Samples] = {}
+        self.samples: dict[tuple[str, str, str], TopicSamples] = {}
         self.others: set[str] = set()
         """Every topic, with its type."""
         self.unreadable = 0
@@ -121,8 +125,8 @@ class Collector:
         kind = _KINDS[topic.type]
         try:
             if topic.encoding == "cdr" and data.startswith(ZSTD):
-                packed = Stream(io.BytesIO(data), len(data))
-                data = Unpacked(packed, "zstd", lambda: None).read(LARGEST)
+                packed = ByteStream(io.BytesIO(data), len(data))
+                data = DecompressedStream(packed, "zstd", lambda: None).read(LARGEST)
             whole = _decoder(topic.encoding)(data, topic.type)
         except Exception:  # The decoders meet damage with errors of every type.
             self.unreadable += 1
@@ -135,7 +139,7 @@ class Collector:
             if not (samples := self.samples.get(key)):
                 if len(self.samples) == _MOST_KEYS:
                     continue
-                samples = self.samples[key] = Samples(topic.name, kind, parent, child)
+                samples = self.samples[key] = TopicSamples(topic.name, kind, parent, child)
             numbers = kind.numbers(each)
             if kind is IMU and each.orientation_covariance[0] == -1:  # It says that it has none.
                 numbers = (0, 0, 0, 0, *numbers[4:])

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 
 from viewer.errors import FileError
-from viewer.logs.readers.ros.byte_stream import Damage, File, Sink, Stream, Topic
+from viewer.logs.readers.ros.byte_stream import ByteStream, CorruptData, FileStream, Sink, Topic
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG, _INDEX, _CHUNK, _CONNECTION = (bytes([op]) for op in (2, 3, 4, 5, 7))
@@ -12,14 +12,14 @@ _CHUNK_START = re.compile(rb"[\x28\x29]\0\0\0(?:\x04\0\0\0op=\x05)?[\x0f\x10]\0\
 _PADDING = 100  # Bytes: too few for a chunk with a message in it.
 
 
-def walk(file: File, sink: Sink) -> None:
+def walk(file: FileStream, sink: Sink) -> None:
     if file.read(len(MAGIC)) != MAGIC:
         raise FileError("this bag is not of version 2.0. Convert it with `rosbag fix`.")
-    _Walk(file, sink).run()
+    _Ros1Reader(file, sink).run()
 
 
-class _Walk:
-    def __init__(self, file: File, sink: Sink) -> None:
+class _Ros1Reader:
+    def __init__(self, file: FileStream, sink: Sink) -> None:
         self._file, self._sink = file, sink
         self._topics: dict[bytes, Topic | None] = {}
         """None for those that are not wanted."""
@@ -34,15 +34,15 @@ class _Walk:
                 break  # Some writers leave a few bytes before the index, which is read already.
             try:
                 self._record(file)
-            except (Damage, EOFError) as harm:
+            except (CorruptData, EOFError) as harm:
                 if not file.find(_CHUNK_START, start + 1):
-                    file.reading.damaged |= self._indexed and isinstance(harm, Damage)
+                    file.reading.damaged |= self._indexed and isinstance(harm, CorruptData)
                     file.reading.cut |= not file.reading.damaged
                     break
                 file.reading.damaged = True
         file.reading.cut |= not self._indexed
 
-    def _record(self, stream: Stream) -> None:
+    def _record(self, stream: ByteStream) -> None:
         header, length = _head(stream)
         op, connection = header[b"op"], header.get(b"conn", b"")
         if op == _MESSAGE and (topic := self._topics.get(connection)):
@@ -68,7 +68,7 @@ class _Walk:
             raise FileError("the bag is encrypted. Decrypt it with `rosbag decrypt`.")
         file, back, place = self._file, self._file.place, _number(header.get(b"index_pos", b""))
         count = _number(header.get(b"conn_count", b""))
-        with suppress(Damage, EOFError):
+        with suppress(CorruptData, EOFError):
             for _ in range(count if place >= back else 0):
                 file.go(place)
                 if _head(file)[0][b"op"] != _CONNECTION:
@@ -96,7 +96,7 @@ class _Walk:
         """By the records after a chunk, which list the connections in it."""
         file, listed = self._file, list[bytes]()
         back = file.place
-        with suppress(Damage, EOFError):
+        with suppress(CorruptData, EOFError):
             while self._indexed:
                 header, length = _head(file)
                 if header[b"op"] != _INDEX:
@@ -108,11 +108,11 @@ class _Walk:
         return True
 
 
-def _head(stream: Stream) -> tuple[dict[bytes, bytes], int]:
+def _head(stream: ByteStream) -> tuple[dict[bytes, bytes], int]:
     """A record's fields, and the length of the data that follows them."""
     header = _fields(stream.take(stream.number(4)))
     if b"op" not in header:
-        raise Damage
+        raise CorruptData
     return header, stream.number(4)
 
 
@@ -122,7 +122,7 @@ def _fields(data: bytes) -> dict[bytes, bytes]:
         end = at + 4 + _number(data[at : at + 4])
         name, equals, value = data[at + 4 : end].partition(b"=")
         if not equals or end > len(data):
-            raise Damage
+            raise CorruptData
         fields[name], at = value, end
     return fields
 

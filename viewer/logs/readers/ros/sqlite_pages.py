@@ -9,14 +9,14 @@ from functools import partial
 from pathlib import Path
 
 from viewer.errors import FileError
-from viewer.logs.readers.ros.byte_stream import LARGEST, File
+from viewer.logs.readers.ros.byte_stream import LARGEST, FileStream
 
 _LEAF = b"\x0d"
 _NUMBER_SIZES = (0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0)
 
 
 class Pages:
-    def __init__(self, file: File, journal: Path | None) -> None:
+    def __init__(self, file: FileStream, journal: Path | None) -> None:
         header = file.read(100).ljust(100, b"\0")
         self._file, self._size = file, 65536 if header[17] == 1 else header[16] << 8
         if self._size < 512:

@@ -4,16 +4,16 @@ import re
 
 from viewer.errors import FileError
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import Document
+from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.vendors import TF_ECHO
-from viewer.tracks.loaded_track import Log
+from viewer.tracks.loaded_track import LoadedTrack
 
 _LINE = re.compile(r"At time (\S+)|- Translation: \[(.*)\]|- Rotation: in Quaternion.{0,9}\[(.*)\]")
 _COLUMNS = (poses.TIME, *poses.POSITION, *poses.XYZW)
 
 
-def read(document: Document) -> list[Log]:
-    rows, cells = poses.Rows(len(_COLUMNS)), list[str | float]()
+def read(document: StructuredFile) -> list[LoadedTrack]:
+    rows, cells = poses.RowBuffer(len(_COLUMNS)), list[str | float]()
     is_ros_2 = any(len(part) != 3 for part in re.findall(r"At time \d+\.(\d+)\n", document.head))
     for number, line in document.lines():
         if not (match := _LINE.match(line.strip())):

@@ -6,19 +6,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.readers.ros.echo_yaml import Message, Messages
+from viewer.logs.readers.ros.echo_yaml import EchoYamlParser, Message
 from viewer.logs.readers.ros.frames import by_names, source_in
-from viewer.logs.readers.structured.document import Document
+from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.records import Records, has_attitude, read_tables
 from viewer.logs.readers.structured.vendors import ECHO, PX4_ECHO
-from viewer.logs.vendors import Source
-from viewer.tracks.loaded_track import Log
+from viewer.logs.vendors import Vendor
+from viewer.tracks.loaded_track import LoadedTrack
 
 _ITEM = re.compile(r"(transforms|poses)\.(\d+)\.(.+)")
 
 
-def read(document: Document) -> list[Log] | None:
-    top = Messages()
+def read(document: StructuredFile) -> list[LoadedTrack] | None:
+    top = EchoYamlParser()
     names = {name for line in document.head.split("\n") for name in top.feed(line) or ()}
     names |= set(top.finish() or ())
     # Labelled lines look like YAML too, but have nothing nested.
@@ -37,7 +37,7 @@ def read(document: Document) -> list[Log] | None:
                 records.add(each)
     tables = (Records(path) if path else records).tables()
 
-    def source(child: str, columns: dict[str, Array]) -> Source | None:
+    def source(child: str, columns: dict[str, Array]) -> Vendor | None:
         if not is_ros:
             return None
         if "timestamp" in columns and columns.keys() & {"q.0", "gyro_rad.0"}:
@@ -47,8 +47,8 @@ def read(document: Document) -> list[Log] | None:
     return read_tables(document, ((name, _filled(each)) for name, each in tables), source)
 
 
-def _messages(document: Document) -> Iterator[Message]:
-    messages, whole, last_key, last_line = Messages(), 0, "", ""
+def _messages(document: StructuredFile) -> Iterator[Message]:
+    messages, whole, last_key, last_line = EchoYamlParser(), 0, "", ""
     for _, line in document.lines():
         # Most of an Odometry's lines are its covariances, of which only the first means anything.
         if ":" in line or line.startswith("---"):
@@ -64,7 +64,7 @@ def _messages(document: Document) -> Iterator[Message]:
         yield message
 
 
-def _ends_cleanly(document: Document) -> bool:
+def _ends_cleanly(document: StructuredFile) -> bool:
     with document.path.open("rb") as file:
         file.seek(-4, 2)
         return file.read().rstrip(b"\0").endswith((b"\n", b"\r"))

@@ -7,11 +7,11 @@ import numpy as np
 
 from viewer.errors import printable
 from viewer.logs.readers.binary_vendors import BAG
-from viewer.logs.readers.messages import MOST_TRACKS, Message, Role, Series
-from viewer.logs.readers.progress import Reading
+from viewer.logs.readers.messages import MOST_TRACKS, AttitudeSeries, MessageColumns, Role
+from viewer.logs.readers.progress import ReadProgress
 from viewer.logs.readers.ros import frames, tf
 from viewer.logs.readers.ros.imu import add_sensors
-from viewer.logs.readers.ros.messages import IMU, TF, Collector, Samples
+from viewer.logs.readers.ros.messages import IMU, TF, MessageCollector, TopicSamples
 from viewer.tracks.loaded_track import Fact
 
 MOST_COMPOSED = 1_000_000
@@ -27,7 +27,7 @@ _ASIDE = re.compile(
 _BASE = re.compile(r"(?i)base_?(link|footprint)|(^|/)(base|body)$")
 
 
-def attitudes(collector: Collector, reading: Reading) -> list[Series]:
+def attitudes(collector: MessageCollector, reading: ReadProgress) -> list[AttitudeSeries]:
     every = list(collector.samples.values())
     posed = [each for each in every if each.kind.attitude]
     ranked = [(each, _series(each, each.message, each.parent)) for each in posed]
@@ -45,7 +45,7 @@ def attitudes(collector: Collector, reading: Reading) -> list[Series]:
     return [series for series in found if series not in static] + composed + static
 
 
-def _series(samples: Samples, message: Message, parent: str) -> Series:
+def _series(samples: TopicSamples, message: MessageColumns, parent: str) -> AttitudeSeries:
     kind = samples.kind
     positions = message.stacked(kind.place) if kind.place else None
     frame, facts = frames.by_names(parent, samples.child, kind is IMU), list[Fact]()
@@ -53,7 +53,9 @@ def _series(samples: Samples, message: Message, parent: str) -> Series:
         frame, facts = frames.by_motion(parent, message.stacked(kind.attitude), positions)
     words = f"{samples.topic} {samples.child}"
     role: Role = next((role for role, pattern in _ROLES.items() if pattern.search(words)), "")
-    series = Series(samples.topic, message, kind.attitude, frames.source_in(BAG, frame), role)
+    series = AttitudeSeries(
+        samples.topic, message, kind.attitude, frames.source_in(BAG, frame), role
+    )
     between = " in ".join(filter(None, (samples.child[:200], parent[:200])))
     series.facts.append(
         Fact("topic", printable(samples.topic[:200] + f", {between}" * bool(between)))
@@ -66,7 +68,7 @@ def _series(samples: Samples, message: Message, parent: str) -> Series:
     return series
 
 
-def _name(found: list[tuple[Samples, Series]]) -> None:
+def _name(found: list[tuple[TopicSamples, AttitudeSeries]]) -> None:
     """A topic goes by its name, and a tf frame by its own, each with more only where it must."""
     topics = Counter(each.topic for each, _ in found if each.kind is not TF)
     children = Counter(each.child for each, _ in found if each.kind is TF)
@@ -80,7 +82,7 @@ def _name(found: list[tuple[Samples, Series]]) -> None:
             series.name = f"{each.topic}:" * (each.child in plain or not each.child) + each.child
 
 
-def _rank(samples: Samples, series: Series) -> tuple[object, ...]:
+def _rank(samples: TopicSamples, series: AttitudeSeries) -> tuple[object, ...]:
     """The main track is a recorded attitude that moves, of the robot itself."""
     numbers = series.message.stacked(samples.kind.attitude + samples.kind.place)
     still = bool(series.attitude) and not np.nan_to_num(np.diff(numbers, axis=0)).any()
@@ -93,8 +95,8 @@ def _rank(samples: Samples, series: Series) -> tuple[object, ...]:
     return *unfit, samples.kind.rank, not base, -len(numbers)
 
 
-def _composed(links: list[Samples], reading: Reading) -> list[Series]:
-    found, room = list[Series](), MOST_COMPOSED
+def _composed(links: list[TopicSamples], reading: ReadProgress) -> list[AttitudeSeries]:
+    found, room = list[AttitudeSeries](), MOST_COMPOSED
     chains = sorted(
         tf.chains(links), key=lambda each: (not _BASE.search(each[0][0].child), len(each[0]))
     )

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from viewer.errors import FileError
 from viewer.logs.options import LogOptions
-from viewer.logs.readers.structured.document import Document
-from viewer.logs.readers.structured.vendors import SOURCES
-from viewer.tracks.loaded_track import Recording
+from viewer.logs.readers.structured.document import StructuredFile
+from viewer.logs.readers.structured.vendors import VENDORS
+from viewer.tracks.loaded_track import LogFile
 
-__all__ = ["SOURCES", "SUFFIXES", "read"]
+__all__ = ["SUFFIXES", "VENDORS", "read"]
 
 SUFFIXES = (
     ".json", ".jsonl", ".ndjson", ".bvh", ".a", ".aem", ".sto", ".mot", ".xml", ".yaml",
@@ -60,13 +60,13 @@ _REFUSED = (
 )
 
 
-def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> Recording | None:
+def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> LogFile | None:
     """None if it is none of these formats."""
-    document = Document(path, options, report)
+    document = StructuredFile(path, options, report)
     for module, sign in _READERS:
         found = re.search(sign, document.head, re.IGNORECASE | re.MULTILINE)
         if found and (logs := import_module(f"viewer.logs.readers.{module}").read(document)):
-            return Recording(tuple(logs))
+            return LogFile(tuple(logs))
     for sign, reason in _REFUSED:
         if re.search(sign, document.head, re.MULTILINE):
             raise FileError(reason)

@@ -13,12 +13,12 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import Document, check_tracks, quoted
+from viewer.logs.readers.structured.document import StructuredFile, check_tracks, quoted
 from viewer.logs.readers.structured.spacecraft import referred_to, sequence_axes
 from viewer.logs.readers.structured.vendors import AEM
 from viewer.rotation import quaternion
 from viewer.rotation.euler import Convention
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 # Each ATTITUDE_TYPE, and the numbers in its rows.
 _WIDTHS = {
@@ -58,7 +58,7 @@ class Segment:
         return (self["ATTITUDE_DIR"] == "B2A") != self.is_swapped
 
 
-def read(document: Document) -> list[Log]:
+def read(document: StructuredFile) -> list[LoadedTrack]:
     is_xml = document.head.lstrip().startswith("<")
     tracks: dict[tuple[str, str, str], list[Segment]] = {}
     for segment in _from_xml(document) if is_xml else _from_text(document):
@@ -69,7 +69,7 @@ def read(document: Document) -> list[Log]:
     if not tracks:
         raise FileError("this AEM has no attitude data")
 
-    def track(name: str, world: str, segments: list[Segment]) -> Log:
+    def track(name: str, world: str, segments: list[Segment]) -> LoadedTrack:
         days, seconds, turns = map(
             np.concatenate, zip(*(_unpack(document, s) for s in segments), strict=True)
         )
@@ -100,11 +100,11 @@ def read(document: Document) -> list[Log]:
     )
 
 
-def _unpack(document: Document, segment: Segment) -> tuple[Array, Array, Array]:
+def _unpack(document: StructuredFile, segment: Segment) -> tuple[Array, Array, Array]:
     """The day, the second and the quaternion of each row."""
     if (kind := segment["ATTITUDE_TYPE"]) not in _WIDTHS:
         raise FileError(f"ATTITUDE_TYPE must be a quaternion, angles or a spin, not {quoted(kind)}")
-    rows = poses.Rows(2 + _WIDTHS[kind])
+    rows = poses.RowBuffer(2 + _WIDTHS[kind])
     for number, line in segment.rows:
         epoch, *cells = line.split()
         rows.add(number, [*_day_and_second(epoch), *cells])
@@ -141,7 +141,7 @@ def _day_and_second(epoch: str) -> tuple[float, float]:
     return found - _1970, second
 
 
-def _from_text(document: Document) -> list[Segment]:
+def _from_text(document: StructuredFile) -> list[Segment]:
     segments = [Segment()]
     implied: dict[str, str] = {}
     for number, line in document.lines():
@@ -165,7 +165,7 @@ def _from_text(document: Document) -> list[Segment]:
     return segments[1:]
 
 
-def _from_xml(document: Document) -> Iterator[Segment]:
+def _from_xml(document: StructuredFile) -> Iterator[Segment]:
     text = document.text().lstrip()
     if "<!DOCTYPE" in text:
         raise FileError("this XML declares a DOCTYPE, which an AEM has no use for")

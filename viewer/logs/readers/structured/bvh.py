@@ -10,10 +10,10 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import Document, check_tracks, quoted
+from viewer.logs.readers.structured.document import StructuredFile, check_tracks, quoted
 from viewer.logs.readers.structured.vendors import BVH
 from viewer.rotation import quaternion
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 _WORD = re.compile(
     r"(?i)(?:ROOT|JOINT)\s[^{}]*?(?=\s*(?:[{}]|OFFSET\b|$))|End\s+Site|[{}]|[^\s{}]+"
@@ -25,7 +25,7 @@ _LEFT, _RIGHT = (re.compile(_SIDE.format(word=word, letter=word[0])) for word in
 
 
 @dataclass
-class Joint:
+class BvhJoint:
     name: str
     parent: int | None
     offset: list[float] = field(default_factory=lambda: [0.0] * 3)
@@ -33,7 +33,7 @@ class Joint:
     """The column of each, in the file's order."""
 
 
-def read(document: Document) -> list[Log]:
+def read(document: StructuredFile) -> list[LoadedTrack]:
     lines = document.lines()
     joints = _hierarchy(lines)
     rows, stated, step = _motion(lines, sum(len(joint.channels) for joint in joints))
@@ -45,7 +45,7 @@ def read(document: Document) -> list[Log]:
         source = replace(BVH, frame=frame)
         facts.append(Fact("skeleton", f"its head and left side lie as in {frame}"))
 
-    def track(joint: Joint, turn: Array, place: Array) -> Log:
+    def track(joint: BvhJoint, turn: Array, place: Array) -> LoadedTrack:
         columns = clock | poses.named(poses.WXYZ, turn) | poses.named(poses.POSITION, place)
         return poses.make_track(
             document, source, columns, joint.name, lines=rows.lines, facts=facts, notices=notices
@@ -63,8 +63,8 @@ def read(document: Document) -> list[Log]:
     return logs
 
 
-def _hierarchy(lines: Iterator[tuple[int, str]]) -> list[Joint]:
-    joints: list[Joint] = []
+def _hierarchy(lines: Iterator[tuple[int, str]]) -> list[BvhJoint]:
+    joints: list[BvhJoint] = []
     inside: list[int | None] = []  # None stands for an End Site.
     opening, width = None, 0
     words = (
@@ -75,7 +75,7 @@ def _hierarchy(lines: Iterator[tuple[int, str]]) -> list[Joint]:
     for number, word in words:
         keyword, parent = word.split()[0].upper(), inside[-1] if inside else None
         if keyword in ("ROOT", "JOINT"):
-            joints.append(Joint(word[len(keyword) :].strip() or "joint", parent))
+            joints.append(BvhJoint(word[len(keyword) :].strip() or "joint", parent))
             check_tracks(opening := len(joints) - 1, "joints")
         elif keyword == "{":
             inside.append(opening)
@@ -100,9 +100,9 @@ def _hierarchy(lines: Iterator[tuple[int, str]]) -> list[Joint]:
     raise FileError("this BVH has no whole skeleton with MOTION after it")
 
 
-def _motion(lines: Iterator[tuple[int, str]], width: int) -> tuple[poses.Rows, float, float]:
+def _motion(lines: Iterator[tuple[int, str]], width: int) -> tuple[poses.RowBuffer, float, float]:
     """The frames, how many were promised, and the seconds between them."""
-    rows, stated = poses.Rows(width), {}
+    rows, stated = poses.RowBuffer(width), {}
     for number, line in lines:
         key, colon, value = line.partition(":")
         if colon and not rows:
@@ -117,7 +117,7 @@ def _motion(lines: Iterator[tuple[int, str]], width: int) -> tuple[poses.Rows, f
 
 
 def _in_the_world(
-    document: Document, joints: list[Joint], values: Array
+    document: StructuredFile, joints: list[BvhJoint], values: Array
 ) -> tuple[list[Array], list[Array]]:
     turns: list[Array] = []
     places: list[Array] = []
@@ -141,7 +141,7 @@ def _in_the_world(
     return turns, places
 
 
-def _frame(joints: list[Joint], root: Array, places: list[Array]) -> str | None:
+def _frame(joints: list[BvhJoint], root: Array, places: list[Array]) -> str | None:
     """The format fixes no axes, but a head is up and a left hip is to the left."""
     top, left, right = (
         [i for i, joint in enumerate(joints) if i and pattern.search(joint.name)]

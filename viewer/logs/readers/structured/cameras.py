@@ -9,10 +9,10 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import Document
-from viewer.logs.vendors import Source
+from viewer.logs.readers.structured.document import StructuredFile
+from viewer.logs.vendors import Vendor
 from viewer.rotation.frames import frame_named
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 _STAMP = re.compile(r"(?:^|/)(1\d{9})\.?(\d{3,9})(?:\.[A-Za-z]+)?$")
 _WORLDS = ("edn", "enu", "eus", "ned", "dwn", "uen")  # One for each axis that could be up.
@@ -20,8 +20,8 @@ _MOST_CAMERAS, _ENOUGH = 64, 10
 
 
 def camera_tracks(
-    document: Document, source: Source, images: Sequence[str], columns: dict[str, Array]
-) -> list[Log]:
+    document: StructuredFile, source: Vendor, images: Sequence[str], columns: dict[str, Array]
+) -> list[LoadedTrack]:
     """A track for each folder of images, as a rig has one for each camera, in order of name."""
     paths = [image.replace("\\", "/") for image in images]
     stamps = [_STAMP.search(path) for path in paths]
@@ -38,8 +38,8 @@ def camera_tracks(
         folders = {"": order}
     ordered = Fact("images", f"in order of {'time' if poses.TIME in columns else 'name'}")
 
-    def tracks(source: Source, *facts: Fact) -> list[Log]:
-        def track(name: str, rows: list[int]) -> Log:
+    def tracks(source: Vendor, *facts: Fact) -> list[LoadedTrack]:
+        def track(name: str, rows: list[int]) -> LoadedTrack:
             some = {key: column[rows] for key, column in columns.items()}
             return poses.make_track(document, source, some, name, facts=[ordered, *facts])
 
@@ -59,7 +59,7 @@ def _naturally(path: str) -> list[str]:
     return [part.zfill(24) if part.isdecimal() else part for part in re.split(r"(\d+)", path)]
 
 
-def _upright(log: Log) -> str | None:
+def _upright(log: LoadedTrack) -> str | None:
     """A better frame, if any: a reconstruction's world is arbitrary, but cameras are held level."""
     frame = frame_named(log.track.frame)
     right, top = (log.track.rotations.apply(frame.body_vector(way)) for way in ("right", "up"))

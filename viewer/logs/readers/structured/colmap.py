@@ -5,15 +5,15 @@ import re
 from viewer.errors import FileError
 from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.cameras import camera_tracks
-from viewer.logs.readers.structured.document import Document
+from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.vendors import COLMAP
-from viewer.tracks.loaded_track import Log
+from viewer.tracks.loaded_track import LoadedTrack
 
 COLUMNS = (*poses.WXYZ, *poses.POSITION)
 
 
-def read(document: Document) -> list[Log]:
-    rows, images = poses.Rows(len(COLUMNS)), []
+def read(document: StructuredFile) -> list[LoadedTrack]:
+    rows, images = poses.RowBuffer(len(COLUMNS)), []
     points_follow = False
     for number, line in document.lines():
         cells = line[:4096].split(maxsplit=9)

@@ -6,16 +6,16 @@ from math import hypot
 from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.cameras import camera_tracks
 from viewer.logs.readers.structured.colmap import COLUMNS
-from viewer.logs.readers.structured.document import Document
+from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.vendors import COLMAP
-from viewer.tracks.loaded_track import Log
+from viewer.tracks.loaded_track import LoadedTrack
 
 _COUNT, _POSE = struct.Struct("<Q"), struct.Struct("<4x7d4x")
 _POINT_BYTES, _LONGEST_NAME = 24, 1024
 
 
-def read(document: Document) -> list[Log] | None:
-    rows, images, size = poses.Rows(len(COLUMNS)), [], document.path.stat().st_size
+def read(document: StructuredFile) -> list[LoadedTrack] | None:
+    rows, images, size = poses.RowBuffer(len(COLUMNS)), [], document.path.stat().st_size
     with document.path.open("rb") as file:
         promised, at = int.from_bytes(file.read(_COUNT.size), "little"), _COUNT.size
         while len(rows) < promised and at < size:

@@ -20,7 +20,7 @@ _COLOURS = re.compile(r"\x1b\[[\d;]{0,20}[A-Za-z]")
 
 
 @dataclass(frozen=True)
-class Document:
+class StructuredFile:
     path: Path
     options: LogOptions
     report: Callable[[float], None]

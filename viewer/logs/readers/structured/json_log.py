@@ -13,9 +13,9 @@ from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.logs.readers.ros.echo_yaml import Message
 from viewer.logs.readers.structured import nerf, poses
-from viewer.logs.readers.structured.document import MOST_TRACKS, Document
+from viewer.logs.readers.structured.document import MOST_TRACKS, StructuredFile
 from viewer.logs.readers.structured.records import MOST_FIELDS, Records, has_attitude, read_tables
-from viewer.tracks.loaded_track import Log
+from viewer.tracks.loaded_track import LoadedTrack
 
 _DECODER = json.JSONDecoder(parse_int=float, strict=False)
 _BETWEEN = re.compile(r"(?:[\s,\0\x1a]+|(?:#|//|```).*)*+")
@@ -23,7 +23,7 @@ _DEEPEST, _LONGEST_LIST = 12, 64
 _Table = tuple[str, dict[str, Array]]
 
 
-def read(document: Document) -> list[Log] | None:
+def read(document: StructuredFile) -> list[LoadedTrack] | None:
     top = document.head[_skip(document.head, 0) :]
     first, _, rest = top.partition("\n")
     faults: list[str] = []
@@ -70,7 +70,7 @@ def _whole(line: str) -> Any:
         return None
 
 
-def _lines(document: Document, faults: list[str]) -> Iterator[Any]:
+def _lines(document: StructuredFile, faults: list[str]) -> Iterator[Any]:
     bad = []
     for number, line in document.lines():
         if isinstance(value := _whole(line), dict):
@@ -81,7 +81,7 @@ def _lines(document: Document, faults: list[str]) -> Iterator[Any]:
         faults.append(f"lines that are not JSON were skipped: {len(bad):,}, from line {bad[0]}")
 
 
-def _values(document: Document, faults: list[str]) -> Iterator[Any]:
+def _values(document: StructuredFile, faults: list[str]) -> Iterator[Any]:
     """An array's items, or values one after another, as far as the text is sound."""
     text = document.text()
     at = _skip(text, 0)

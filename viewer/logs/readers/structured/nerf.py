@@ -8,22 +8,22 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.cameras import camera_tracks
-from viewer.logs.readers.structured.document import Document
+from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.vendors import NERF, SPLAT
-from viewer.logs.vendors import Source
-from viewer.tracks.loaded_track import Log
+from viewer.logs.vendors import Vendor
+from viewer.tracks.loaded_track import LoadedTrack
 
 _KEYS = ("transform_matrix", "transform_matrix_start")
 
 
-def source_of(frames: list[Any]) -> Source | None:
+def source_of(frames: list[Any]) -> Vendor | None:
     keys = {key for frame in frames[:100] if isinstance(frame, dict) for key in frame}
     if "file_path" in keys and not keys.isdisjoint(_KEYS):
         return NERF
     return SPLAT if keys >= {"img_name", "rotation", "position"} else None
 
 
-def read(document: Document, source: Source, frames: list[Any]) -> list[Log]:
+def read(document: StructuredFile, source: Vendor, frames: list[Any]) -> list[LoadedTrack]:
     frames = [frame for frame in frames if isinstance(frame, dict)]
     columns = poses.pose_columns(np.array([_matrix(frame) for frame in frames]))
     times = np.array([poses.number(str(frame.get("time"))) for frame in frames])

@@ -9,10 +9,10 @@ import numpy as np
 from viewer.errors import FileError, printable
 from viewer.logs.options import ANGLE_UNITS
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import Document, check_tracks, quoted
+from viewer.logs.readers.structured.document import StructuredFile, check_tracks, quoted
 from viewer.logs.readers.structured.vendors import OPENSIM, OPENSIM_MODEL
 from viewer.rotation.euler import Convention
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 _CELL = re.compile(r'[^\s,;"~\[\]]+')
 # The endings of a free body's three angles and three shifts, and the axes of those angles.
@@ -28,7 +28,7 @@ _TITLE = re.compile(r"(speeds|velocities|accelerations|positionerrors|inverse dy
 _NAME = re.compile(r"(?i)(?:^|_)(u|dudt|qd+ot|tau|perr)(?:_filtered)?\.sto$")
 
 
-def read(document: Document) -> list[Log] | None:
+def read(document: StructuredFile) -> list[LoadedTrack] | None:
     """None for a table of plain numbers that has no free body."""
     lines = (
         (number, line)
@@ -61,16 +61,18 @@ def read(document: Document) -> list[Log] | None:
     return _bodies(document, names, bodies, lines, stated)
 
 
-def _sensors(document: Document, names: list[str], lines: Iterator[tuple[int, str]]) -> list[Log]:
+def _sensors(
+    document: StructuredFile, names: list[str], lines: Iterator[tuple[int, str]]
+) -> list[LoadedTrack]:
     check_tracks(len(names), "columns")
-    rows = poses.Rows(1 + 4 * len(names))
+    rows = poses.RowBuffer(1 + 4 * len(names))
     for number, line in lines:
         rows.add(number, _CELL.findall(line))
     if not names or not rows:
         raise FileError("this OpenSim table has no rows of quaternions")
     values = rows.values
 
-    def track(index: int, name: str) -> Log:
+    def track(index: int, name: str) -> LoadedTrack:
         columns = {poses.TIME: values[:, 0]} | poses.named(poses.WXYZ, values[:, 1 + 4 * index :])
         return poses.make_track(document, OPENSIM, columns, name, lines=rows.lines)
 
@@ -98,14 +100,14 @@ def _free_bodies(names: list[str]) -> dict[str, tuple[list[int | None], str]]:
 
 
 def _bodies(
-    document: Document,
+    document: StructuredFile,
     names: list[str],
     bodies: dict[str, tuple[list[int | None], str]],
     lines: Iterator[tuple[int, str]],
     stated: dict[str, str],
-) -> list[Log]:
+) -> list[LoadedTrack]:
     wanted = [0, *(i for columns, _ in bodies.values() for i in columns)]
-    rows = poses.Rows(len(wanted))
+    rows = poses.RowBuffer(len(wanted))
     for number, line in lines:
         cells = line.split()
         if len(cells) == 1:  # A spreadsheet has saved it.
@@ -120,7 +122,7 @@ def _bodies(
     told = document.options.angle_unit or {"yes": "deg", "no": "rad"}.get(said)
     unit = told or ("deg" if (np.abs(values[..., :3]) > np.pi).any() else "rad")
 
-    def track(index: int, body: str) -> Log:
+    def track(index: int, body: str) -> LoadedTrack:
         (used, axes), angles = bodies[body], values[:, index, :3]
         convention = Convention(axes, intrinsic=True)
         turns = convention.to_quaternion(np.radians(angles) if unit == "deg" else angles)

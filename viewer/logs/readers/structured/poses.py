@@ -11,11 +11,11 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
 from viewer.logs.readers.column_arrays import read_sheet
-from viewer.logs.readers.structured.document import Document, quoted
+from viewer.logs.readers.structured.document import StructuredFile, quoted
 from viewer.logs.readers.text.cells import Dialect
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 from viewer.rotation.euler import Convention
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 TIME = "time (s)"
 WXYZ, XYZW = ("qw", "qx", "qy", "qz"), ("qx", "qy", "qz", "qw")
@@ -25,7 +25,7 @@ POSITION = ("position x", "position y", "position z")
 number = Dialect().number
 
 
-class Rows:
+class RowBuffer:
     """Rows of equal width, gathered compactly. One of another width is kept as NaN."""
 
     def __init__(self, width: int) -> None:
@@ -63,8 +63,8 @@ def pose_columns(matrices: Array) -> dict[str, Array]:
 
 
 def make_track(
-    document: Document,
-    source: Source,
+    document: StructuredFile,
+    source: Vendor,
     columns: Mapping[str, Array],
     name: str = "attitude",
     *,
@@ -72,7 +72,7 @@ def make_track(
     facts: Sequence[Fact] = (),
     notices: Sequence[str] = (),
     epoch: float = 0.0,
-) -> Log:
+) -> LoadedTrack:
     """`facts` replace those of the same label. `epoch` is the file's clock at time 0."""
     numbered = None if lines is None else np.asarray(lines)
     log = read_sheet(document.name, columns, source, document.options, numbered)[0]
@@ -86,15 +86,17 @@ def make_track(
     )
 
 
-def from_angles(document: Document, convention: Convention, degrees: Array) -> Array:
+def from_angles(document: StructuredFile, convention: Convention, degrees: Array) -> Array:
     """Quaternions. These formats all fix degrees, but the user may know better."""
     radians = degrees if document.options.angle_unit == "rad" else np.radians(degrees)
     return convention.to_quaternion(radians)
 
 
-def each_of(parts: Iterable[tuple[str, Callable[[], Log | list[Log]]]]) -> list[Log]:
+def each_of(
+    parts: Iterable[tuple[str, Callable[[], LoadedTrack | list[LoadedTrack]]]],
+) -> list[LoadedTrack]:
     """The tracks of the parts that can be read, under names that differ; or the first's fault."""
-    logs: dict[str, Log] = {}
+    logs: dict[str, LoadedTrack] = {}
     faults: list[tuple[str, FileError]] = []
     for part, read in parts:
         try:

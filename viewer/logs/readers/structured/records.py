@@ -15,10 +15,10 @@ from viewer.logs.columns.names import attitude_groups
 from viewer.logs.readers.column_arrays import read_sheet
 from viewer.logs.readers.ros.echo_yaml import Message
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import MOST_TRACKS, Document
+from viewer.logs.readers.structured.document import MOST_TRACKS, StructuredFile
 from viewer.logs.readers.text.cells import clock_time
-from viewer.logs.vendors import Source
-from viewer.tracks.loaded_track import Log
+from viewer.logs.vendors import Vendor
+from viewer.tracks.loaded_track import LoadedTrack
 
 MOST_FIELDS = 1000
 _UNWANTED = re.compile(r"covariance\.(?!0$)")
@@ -85,11 +85,11 @@ def has_attitude(names: Iterable[str]) -> bool:
 
 
 def read_tables(
-    document: Document,
+    document: StructuredFile,
     tables: Iterable[tuple[str, dict[str, Array]]],
-    source_of: Callable[[str, dict[str, Array]], Source | None],
-) -> list[Log]:
-    def tracks(name: str, columns: dict[str, Array]) -> list[Log]:
+    source_of: Callable[[str, dict[str, Array]], Vendor | None],
+) -> list[LoadedTrack]:
+    def tracks(name: str, columns: dict[str, Array]) -> list[LoadedTrack]:
         if not columns:
             raise FileError("its records hold no numbers")
         logs = read_sheet(document.name, columns, source_of(name, columns), document.options)

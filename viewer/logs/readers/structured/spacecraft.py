@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from viewer.errors import FileError
 from viewer.logs.readers.structured.document import quoted
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 from viewer.rotation.euler import ORDERS
 
 
-def referred_to(source: Source, axes: str, z_down: str) -> Source:
+def referred_to(source: Vendor, axes: str, z_down: str) -> Vendor:
     """Space has no up, so z is drawn up unless the axes' name says that it points to the ground."""
     return replace(source, frame="ned") if re.search(z_down, axes, re.IGNORECASE) else source
 

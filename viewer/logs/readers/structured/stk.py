@@ -9,12 +9,12 @@ import numpy as np
 
 from viewer.errors import FileError, printable
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import Document, quoted
+from viewer.logs.readers.structured.document import StructuredFile, quoted
 from viewer.logs.readers.structured.spacecraft import referred_to, sequence_axes
 from viewer.logs.readers.structured.vendors import STK
 from viewer.logs.readers.text.cells import clock_time
 from viewer.rotation.euler import Convention
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 _EULER, _YPR = ("first", "second", "third"), ("yaw", "pitch", "roll")
 # What follows "AttitudeTime": the columns after the time, and how many rates follow those.
@@ -62,7 +62,7 @@ _TIMES: dict[str, tuple[int, Callable[[str], float]]] = {
 }
 
 
-def read(document: Document) -> list[Log]:
+def read(document: StructuredFile) -> list[LoadedTrack]:
     lines = (
         (n, words) for n, line in document.lines() if (words := line.partition("#")[0].split())
     )
@@ -76,7 +76,7 @@ def read(document: Document) -> list[Log]:
     if (clock := stated.get("timeformat", "EpSec")).lower() not in _TIMES:
         raise FileError(f"TimeFormat {quoted(clock)} is not read. Export it with EpSec.")
     (names, rates), (length, seconds) = _LAYOUTS[kind], _TIMES[clock.lower()]
-    rows = poses.Rows(1 + len(names) + rates)
+    rows = poses.RowBuffer(1 + len(names) + rates)
     for number, words in lines:
         if words[0].lower() == "end":
             break

@@ -1,15 +1,15 @@
 """What is known of each format that has a structure of its own."""
 
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 
-BVH = Source(
+BVH = Vendor(
     "BVH",
     frame="eus/luf",
     known_by="`HIERARCHY` and `ROOT`",
     document="Biovision's BVH specification",
     body="axes",
 )
-COLMAP = Source(
+COLMAP = Vendor(
     "COLMAP",
     frame="camera",
     inverted=("quaternion",),
@@ -18,21 +18,21 @@ COLMAP = Source(
     document="COLMAP documentation, Output Format",
     body="camera",
 )
-NERF = Source(
+NERF = Vendor(
     "NeRF transforms",
     frame="enu/rub",
     known_by="JSON `frames` with a `transform_matrix`",
     document="nerfstudio documentation, Data conventions",
     body="camera",
 )
-SPLAT = Source(
+SPLAT = Vendor(
     "Gaussian splatting cameras",
     frame="camera",
     known_by="JSON with `img_name`, `position` and `rotation`",
     document="Inria's gaussian-splatting, `camera_to_JSON`",
     body="camera",
 )
-STK = Source(
+STK = Vendor(
     "STK attitude",
     frame="enu",
     inverted=("matrix",),
@@ -40,21 +40,21 @@ STK = Source(
     document="STK Help, Attitude File Format (*.a)",
     body="axes",
 )
-AEM = Source(
+AEM = Vendor(
     "CCSDS AEM",
     frame="enu",
     known_by="`CCSDS_AEM_VERS`, as text or XML",
     document="CCSDS 504.0-B, Attitude Data Messages",
     body="axes",
 )
-OPENSIM = Source(
+OPENSIM = Vendor(
     "OpenSim",
     frame="enu",
     known_by="`DataType=Quaternion` above `endheader`",
     document="OpenSim's `STOFileAdapter.h`",
     body="axes",
 )
-OPENSIM_MODEL = Source(
+OPENSIM_MODEL = Vendor(
     "OpenSim model",
     frame="nue/fur",
     length_unit="m",
@@ -62,7 +62,7 @@ OPENSIM_MODEL = Source(
     document="the `ground_pelvis` joint of OpenSim's gait models",
     body="axes",
 )
-ECHO = Source(
+ECHO = Vendor(
     "ROS topic echo",
     frame="enu",
     fixes_frame=True,
@@ -75,7 +75,7 @@ ECHO = Source(
     known_by="messages in YAML, parted by `---`",
     document="ROS REP 103",
 )
-PX4_ECHO = Source(
+PX4_ECHO = Vendor(
     "PX4 topic echo",
     frame="ned",
     fixes_frame=True,
@@ -91,7 +91,7 @@ PX4_ECHO = Source(
     known_by="the same, with `timestamp` and `q`",
     document="PX4's `VehicleAttitude.msg`",
 )
-TF_ECHO = Source(
+TF_ECHO = Vendor(
     "ROS tf_echo",
     frame="enu",
     fixes_frame=True,
@@ -100,4 +100,4 @@ TF_ECHO = Source(
     document="ROS REP 103",
 )
 
-SOURCES = (BVH, COLMAP, NERF, SPLAT, STK, AEM, OPENSIM, OPENSIM_MODEL, ECHO, PX4_ECHO, TF_ECHO)
+VENDORS = (BVH, COLMAP, NERF, SPLAT, STK, AEM, OPENSIM, OPENSIM_MODEL, ECHO, PX4_ECHO, TF_ECHO)

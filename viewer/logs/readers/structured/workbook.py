@@ -13,16 +13,16 @@ from tempfile import TemporaryDirectory
 from viewer.errors import FileError, printable
 from viewer.logs.options import AmbiguousLog
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import Document, quoted
+from viewer.logs.readers.structured.document import StructuredFile, quoted
 from viewer.logs.readers.text.reader import read_text
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 MOST_UNPACKED = 2 * 10**9
 _CHILD = Path(__file__).with_name("workbook_child.py")
 _KINDS = {"xl/workbook.xml": ".xlsx", "xl/workbook.bin": ".xlsb", "content.xml": ".ods"}
 
 
-def read(document: Document) -> list[Log]:
+def read(document: StructuredFile) -> list[LoadedTrack]:
     with TemporaryDirectory(prefix="trackball-", ignore_cleanup_errors=True) as folder:
         sheets = _unpack(document, Path(folder))
         if not sheets:
@@ -50,7 +50,9 @@ def _needs_a_flag(fault: FileError) -> bool:
     return bool(isinstance(fault, AmbiguousLog) and fault.choices) or "--rate" in str(fault)
 
 
-def _tracks(document: Document, sheet: str, text: Path, is_one_of_many: bool) -> list[Log]:
+def _tracks(
+    document: StructuredFile, sheet: str, text: Path, is_one_of_many: bool
+) -> list[LoadedTrack]:
     with text.open("rb") as file:
         logs = read_text(document.name, file, document.options, document.report)
     sheet = printable(sheet[:100])
@@ -63,7 +65,7 @@ def _tracks(document: Document, sheet: str, text: Path, is_one_of_many: bool) ->
     return logs
 
 
-def _unpack(document: Document, folder: Path) -> list[str]:
+def _unpack(document: StructuredFile, folder: Path) -> list[str]:
     """Has each sheet that is not empty written as text, under its number. Returns their names."""
     suffix, size = _kind(document.path)
     if size > MOST_UNPACKED:

@@ -7,53 +7,53 @@ from functools import cached_property, reduce
 from math import atan2, copysign, cos, degrees, radians, sin
 from operator import xor
 
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 
-LABELLED = Source(
+LABELLED = Vendor(
     "labelled lines",
     known_by="`qW: … qX: …`, `Yaw: … Pitch: …`, `Gyro X: …` or a JSON object on each line",
     document="the labels themselves",
 )
-BNO055 = Source(
+BNO055 = Vendor(
     "BNO055",
     "enu",
     known_by="`Quaternion: w, x, y, z` among other lines",
     document="Adafruit_BNO055, the webserial_3d example",
 )
-BNO055_ANGLES = Source(
+BNO055_ANGLES = Vendor(
     "BNO055 angles",
     "ned",
     signs=(1, 1, -1),
     known_by="the `X: Y: Z:`, `Orient:` or `Orientation:` lines of Adafruit's sketches",
     document="Bosch's BNO055 data sheet, on its Android format; Adafruit_BNO055's examples",
 )
-BNO08X = Source(
+BNO08X = Vendor(
     "BNO08x",
     "enu",
     known_by="`Rotation Vector - r: i: j: k:`, or the five columns of the yaw, pitch, roll sketch",
     document="Adafruit_BNO08x's examples",
 )
-MPU6050 = Source(
+MPU6050 = Vendor(
     "MPU6050",
     "enu",
     inverted=("angles",),
     known_by="`quat`, `euler` or `a/g:`, and tabs",
     document="i2cdevlib's MPU6050_DMP6 and MPU6050_raw examples, and `dmpGetEuler`",
 )
-MPU6050_ANGLES = Source(
+MPU6050_ANGLES = Vendor(
     "MPU6050 angles",
     "ned",
     known_by="`ypr` and tabs, after the stock sketch's greeting",
     document="i2cdevlib's `dmpGetYawPitchRoll`",
 )
-VECTORNAV = Source(
+VECTORNAV = Vendor(
     "VectorNav sentences",
     "ned",
     fixes_frame=True,
     known_by="`$VNYMR`, `$VNYPR`, `$VNQTN`, `$VNQMR`, `$VNYBA`, `$VNYIA` or `$VNINS`",
     document="VectorNav's VN-100 and VN-200 user manuals",
 )
-RAZOR = Source("Razor AHRS", "ned", known_by="`#YPR=`", document="the sketch's notes on its axes")
+RAZOR = Vendor("Razor AHRS", "ned", known_by="`#YPR=`", document="the sketch's notes on its axes")
 SOURCES = (LABELLED, RAZOR, BNO055, BNO055_ANGLES, BNO08X, MPU6050, MPU6050_ANGLES, VECTORNAV)
 
 _SIXTEENTHS = r"-?\d{1,3}\.(?:" + "|".join(f"{625 * count:04}" for count in range(16)) + ")"
@@ -72,11 +72,11 @@ INTERVAL = re.compile(r"(\d+)\t[0-3](?:\t-?\d+\.\d\d){3}")
 
 
 @dataclass(frozen=True)
-class Form:
+class FirmwareFormat:
     shape: str
     """A pattern in which # is a number to keep. A line's tabs have become single spaces."""
     names: Sequence[str]
-    source: Source
+    source: Vendor
     sign: str = ""
     """The key of `SIGNS` that must have been seen."""
     convert: Callable[[Sequence[float]], Sequence[float]] | None = None
@@ -86,9 +86,9 @@ class Form:
         return re.compile(self.shape.replace("#", r"([-+]?\d{1,9}(?:\.\d+)?(?:[eE][-+]?\d\d?)?)"))
 
 
-def _sentence(name: str, names: Sequence[str], before: int = 0) -> Form:
+def _sentence(name: str, names: Sequence[str], before: int = 0) -> FirmwareFormat:
     fields = ",[^,]*" * before + ",#" * len(names)
-    return Form(rf"\$VN{name}{fields}(?:,[^*]*)?\*\w+(?:,.*)?", names, VECTORNAV)
+    return FirmwareFormat(rf"\$VN{name}{fields}(?:,[^*]*)?\*\w+(?:,.*)?", names, VECTORNAV)
 
 
 def _triple(name: str, unit: str = "") -> list[str]:
@@ -121,21 +121,21 @@ _YPR = ["yaw (deg)", "pitch (deg)", "roll (deg)"]
 _XYZW = ["qx", "qy", "qz", "qw"]
 _ACCEL, _GYRO = _triple("accel", "m/s^2"), _triple("gyro", "rad/s")
 FORMS = (
-    Form(r"X: # Y: # Z: # (?:! )?(?:CALIBRATION: )?Sys[:=]\d.*", _YPR, BNO055_ANGLES),
-    Form(r"X: # Y: # Z: #", _YPR, BNO055_ANGLES, "bno055"),
-    Form(r"Orient: x= # \| y= # \| z= #", _YPR, BNO055_ANGLES),
-    Form(r"Orientation: # # #", _YPR, BNO055_ANGLES, "bno055"),
-    Form(r"\d+ [0-3] # # #", _YPR, BNO08X, "bno08x"),
-    Form(r"ypr # # #", _YPR, MPU6050_ANGLES, "mpu6050", _true_angles),
-    Form(r"euler # # #", _YPR, MPU6050, "mpu6050"),
-    Form(r"quat # # # #", ["qw", "qx", "qy", "qz"], MPU6050, "mpu6050"),
-    Form(
+    FirmwareFormat(r"X: # Y: # Z: # (?:! )?(?:CALIBRATION: )?Sys[:=]\d.*", _YPR, BNO055_ANGLES),
+    FirmwareFormat(r"X: # Y: # Z: #", _YPR, BNO055_ANGLES, "bno055"),
+    FirmwareFormat(r"Orient: x= # \| y= # \| z= #", _YPR, BNO055_ANGLES),
+    FirmwareFormat(r"Orientation: # # #", _YPR, BNO055_ANGLES, "bno055"),
+    FirmwareFormat(r"\d+ [0-3] # # #", _YPR, BNO08X, "bno08x"),
+    FirmwareFormat(r"ypr # # #", _YPR, MPU6050_ANGLES, "mpu6050", _true_angles),
+    FirmwareFormat(r"euler # # #", _YPR, MPU6050, "mpu6050"),
+    FirmwareFormat(r"quat # # # #", ["qw", "qx", "qy", "qz"], MPU6050, "mpu6050"),
+    FirmwareFormat(
         r"a/g: # # # # # #",
         _triple("accel", "g") + _triple("gyro", "deg/s"),
         MPU6050,
         convert=_from_counts,
     ),
-    Form(r"\x23YPR=#,#,#", _YPR, RAZOR),
+    FirmwareFormat(r"\x23YPR=#,#,#", _YPR, RAZOR),
     _sentence("YMR", _YPR + _triple("mag") + _ACCEL + _GYRO),
     _sentence("QMR", _XYZW + _triple("mag") + _ACCEL + _GYRO),
     _sentence("(?:YPR|YBA|YIA)", _YPR),

@@ -24,7 +24,7 @@ from viewer.logs.readers.text.labels import (
     sensor_in,
 )
 from viewer.logs.readers.text.table import Table, attitude_header, make_table
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 
 _TERMINAL_STAMP = re.compile(
     r"(?:\[[A-Z ]{4,5}\] |[IWD] (?=\())?"  # The level, in ROS's and ESP-IDF's logs.
@@ -38,17 +38,17 @@ _SCATTERED = (("yaw", "pitch", "roll"), ("heading", "pitch", "roll"), ("qw", "qx
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledLine:
     label: str
     """The line's first word, by which a damaged line of the same sort is known."""
     header: tuple[str, ...]
     cells: list[str]
     rank: int
     """Where a device prints its attitude in several forms, the lowest rank is followed."""
-    source: Source
+    source: Vendor
 
 
-class Labels:
+class LabelledLineReader:
     """Reads lines in order, since one may say what the next one means."""
 
     def __init__(self) -> None:
@@ -73,7 +73,7 @@ class Labels:
         self._sensors.clear()
         self._parts.clear()
 
-    def read(self, line: str) -> Labelled | None:
+    def read(self, line: str) -> LabelledLine | None:
         """The names and numbers in a line, if they hold an attitude or complete raw readings."""
         if len(line) > 1000:
             return None
@@ -93,7 +93,7 @@ class Labels:
             names, cells = ["time", *names], [stamp[1], *cells]
         if rank is None:
             return None
-        return Labelled(first_word(line) or "0", tuple(names), cells, rank, source)
+        return LabelledLine(first_word(line) or "0", tuple(names), cells, rank, source)
 
     def _as_form(self, text: str) -> Found | None:
         if text[:3].upper() == "$VN":  # A spreadsheet may have changed its commas.
@@ -135,9 +135,9 @@ class Labels:
 
 def as_table(
     data: bytes, head: list[str], probe: list[str], report: Callable[[float], None]
-) -> tuple[bytes, Table, Source] | None:
+) -> tuple[bytes, Table, Vendor] | None:
     """The best sort of labelled line, rewritten as a table with every row on its own line still."""
-    labels, top = Labels(), [line for line in head[:400] if not is_comment(line)]
+    labels, top = LabelledLineReader(), [line for line in head[:400] if not is_comment(line)]
     for line in top:
         labels.notice(line[:200])
     read = {line: each for line in top if (each := labels.read(line))}

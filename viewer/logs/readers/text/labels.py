@@ -7,7 +7,7 @@ from viewer.logs.columns.imu import find_sensors, triples
 from viewer.logs.columns.names import KINDS, attitude_groups
 from viewer.logs.options import LAYOUTS
 from viewer.logs.readers.text import firmware
-from viewer.logs.vendors import Source
+from viewer.logs.vendors import Vendor
 
 RAW = 9
 """The rank of a gyro and an accelerometer, below any attitude."""
@@ -42,7 +42,7 @@ _NAMES = {
 }
 
 
-Found = tuple[list[str], list[str], Source]
+Found = tuple[list[str], list[str], Vendor]
 
 
 @lru_cache(maxsize=64)

@@ -18,11 +18,11 @@ from viewer.logs.readers.text.cells import LONGEST_LINE, dialect_of, is_blank, i
 from viewer.logs.readers.text.headers import find_header
 from viewer.logs.readers.text.labelled_lines import as_table
 from viewer.logs.readers.text.old_motive import as_new_motive
-from viewer.logs.readers.text.rows import Rows, Wanted, read_rows
+from viewer.logs.readers.text.rows import ColumnRequest, Rows, read_rows
 from viewer.logs.readers.text.stacked_tables import one_table
 from viewer.logs.readers.text.table import Table, attitude_header, is_row, make_table
 from viewer.logs.readers.text.tuple_cells import unpacked
-from viewer.tracks.loaded_track import Fact, Log
+from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 LARGEST_FILE, LARGEST_IN_MEMORY = 8 << 30, 1 << 30
 """In bytes. UTF-16, old Mac line ends and labelled lines are converted whole, in memory."""
@@ -34,7 +34,7 @@ _HEAD_BYTES, _HEAD_LINES = 1 << 18, 2000
 
 def read_text(
     name: str, file: BinaryIO, options: LogOptions, report: Callable[[float], None]
-) -> list[Log]:
+) -> list[LoadedTrack]:
     """Every track, the main one first."""
     file, encoding = _in_bytes_and_lines(file)
     above, notices = 0, list[str]()
@@ -54,7 +54,7 @@ def read_text(
         table, first_line = _find_table(head, probe)
         notices += _about_widths(table, head[:first_line])
 
-    def fetch(wanted: Sequence[Wanted]) -> Rows:
+    def fetch(wanted: Sequence[ColumnRequest]) -> Rows:
         rows = read_rows(file, first_line, table, wanted, report)
         return replace(rows, line_of=lambda row: above + (rows.line_of(row) or 0))
 

@@ -27,7 +27,7 @@ _Cell = tuple[int, Callable[[str], float] | None]
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ColumnRequest:
     columns: tuple[int, ...]
     """One that comes twice at the start holds two numbers in each cell."""
     most: int | None = None
@@ -40,21 +40,21 @@ class Wanted:
 @dataclass(frozen=True, eq=False)
 class Rows:
     count: int
-    parts: dict[Wanted, Array]
+    parts: dict[ColumnRequest, Array]
     """With NaN for whatever was unreadable. Each is an array of its own, to be used up."""
     line_of: Callable[[int], int | None]
     words: list[str] = field(default_factory=list)
     """What the numbers stand for in a part that was wanted as words."""
 
 
-Fetch = Callable[[Sequence[Wanted]], Rows]
+Fetch = Callable[[Sequence[ColumnRequest]], Rows]
 
 
 def read_rows(
     file: BinaryIO,
     first_line: int,
     table: Table,
-    wanted: Sequence[Wanted],
+    wanted: Sequence[ColumnRequest],
     report: Callable[[float], None],
 ) -> Rows:
     """From line index `first_line` on. Only one block of the text is in memory at a time."""
@@ -97,7 +97,7 @@ def read_row(cells: Sequence[str], table: Table, columns: Sequence[int]) -> list
     return _read_row(cells, table, [(i, _seconds if i in table.clocks else None) for i in columns])
 
 
-def _cells(wanted: Wanted, table: Table, codes: dict[str, int]) -> list[_Cell]:
+def _cells(wanted: ColumnRequest, table: Table, codes: dict[str, int]) -> list[_Cell]:
     def code(cell: str) -> float:
         word = cell.strip(' "')[:80]
         if not word or (word not in codes and len(codes) >= _MOST_WORDS):
