@@ -1,4 +1,4 @@
-"""What moves with time: glides, the spin after a flick, playback, and the airplane's surfaces."""
+"""Advances whatever moves with time: transitions, spin, playback and the airplane's surfaces."""
 
 from collections.abc import Callable
 
@@ -6,96 +6,133 @@ import numpy as np
 
 from viewer.control.actions import playback
 from viewer.rotation.rotation import Rotation
-from viewer.scene.motion import Glide, Gliding
+from viewer.scene.motion import Transition, TransitionTarget
 from viewer.scene.state import State
 
-SPIN_DECAY = 0.35
-"""Seconds in which a spin slows to 1/e of its speed."""
-_SPIN_STOP = 0.05
-_SURFACE_LAG = 0.08
+_SPIN_DECAY_SECONDS = 0.35  # A spin slows to 1/e of its rate in this time.
+_SPIN_STOP_RATE = 0.05  # Radians a second, at which a spin ends.
+
+_SURFACE_LAG_SECONDS = 0.08  # The time constant that smooths the control surfaces' motion.
+_MAX_MEASURED_RATE = 4  # Radians a second. Limits the effect of a sudden jump in attitude.
+_RESTING_RATE = 0.02  # Radians a second, below which the surfaces come to rest.
 _FULL_DEFLECTION = np.radians(25)
-_PROPELLER_SPEED = 23.0
+_PROPELLER_RATE = 23.0  # Radians a second.
 
 
 def advance(state: State, seconds: float) -> None:
-    """Let time pass. The outcome does not depend on how it is cut into frames."""
+    """Let time pass: expire notices, and step every animation and the timeline.
+
+    The outcome does not depend on how the time is divided into frames.
+    """
     state.now += seconds
     state.notices = [notice for notice in state.notices if notice.until > state.now]
-    for name, each in list(state.scene.motion.glides.items()):
-        each.elapsed += seconds
-        each.show(eased(each.elapsed / each.seconds))
-        if each.elapsed >= each.seconds:
-            del state.scene.motion.glides[name]
-    _spin(state, seconds)
+    _advance_transitions(state, seconds)
+    _advance_spin(state, seconds)
     playback.advance(state, seconds)
     if state.scene.lead.model == "airplane":
-        _work_surfaces(state, seconds)
+        _advance_control_surfaces(state, seconds)
 
 
 def is_moving(state: State) -> bool:
-    """Whether time alone will change the picture."""
-    motion = state.scene.motion
+    """Return whether time alone will change the picture."""
+    moving = state.scene.motion
     return bool(
-        motion.glides
-        or motion.spin is not None
-        or motion.rate.any()
+        moving.glides
+        or moving.spin is not None
+        or moving.rate.any()
         or state.scene.timeline.playing
     )
 
 
-def eased(share: float) -> float:
-    share = min(max(share, 0.0), 1.0)
-    return share * share * (3 - 2 * share)
+def eased(fraction: float) -> float:
+    """Return the fraction, clamped to 0 to 1 and eased so that it starts and ends at rest."""
+    fraction = min(max(fraction, 0.0), 1.0)
+    return fraction * fraction * (3 - 2 * fraction)
 
 
-def glide(state: State, what: Gliding, show: Callable[[float], None], seconds: float) -> None:
-    state.scene.motion.glides[what] = Glide(show, seconds)
+def start_transition(
+    state: State, target: TransitionTarget, apply: Callable[[float], None], seconds: float
+) -> None:
+    """Have `apply` called in each frame with a fraction that rises from 0 to 1 over `seconds`.
+
+    It replaces any transition that is running for the same target.
+    """
+    state.scene.motion.glides[target] = Transition(apply, seconds)
 
 
 def finish_glides(state: State) -> None:
-    """Arrive at once, so that a quick next action starts from where the last one was going."""
+    """Jump every transition to its end, so that the next action starts from where it was going."""
     while state.scene.motion.glides:
-        state.scene.motion.glides.popitem()[1].show(1.0)
+        _, transition = state.scene.motion.glides.popitem()
+        transition.apply(1.0)
 
 
-def take_over(state: State) -> None:
-    """Stop whatever is turning the model, as the user is about to."""
+def stop_animations(state: State) -> None:
+    """Finish the transitions, and stop any spin and any lesson's animation. Playback goes on."""
     finish_glides(state)
     state.scene.motion.spin = None
-    state.scene.timeline.playing = False
     if state.lecture:
         state.lecture.clock = None
 
 
-def _spin(state: State, seconds: float) -> None:
-    spin = state.scene.motion.spin
+def take_over(state: State) -> None:
+    """Stop everything that rotates the model, playback too, because the user is about to."""
+    stop_animations(state)
+    state.scene.timeline.playing = False
+
+
+def _advance_transitions(state: State, seconds: float) -> None:
+    """Step each transition, and remove those that have ended."""
+    for target, transition in list(state.scene.motion.glides.items()):
+        transition.elapsed += seconds
+        transition.apply(eased(transition.elapsed / transition.seconds))
+        if transition.elapsed >= transition.seconds:
+            del state.scene.motion.glides[target]
+
+
+def _advance_spin(state: State, seconds: float) -> None:
+    """Rotate the model by the spin that a flick left, and slow that spin exponentially.
+
+    The decay is integrated exactly, up to the stopping rate, so the frame rate has no effect.
+    """
+    scene = state.scene
+    spin = scene.motion.spin
     if spin is None:
         return
-    # The exact integral of the decay, which ends at the same speed whatever the frame rate.
-    last = min(1.0, _SPIN_STOP / max(float(np.linalg.norm(spin)), _SPIN_STOP))
-    kept = max(float(np.exp(-seconds / SPIN_DECAY)), last)
-    turn = Rotation.from_rotvec(spin * SPIN_DECAY * (1 - kept))
-    state.scene.attitude = state.scene.attitude.with_orientation(
-        turn * state.scene.attitude.orientation
-    )
-    state.scene.motion.spin = spin * kept if kept > last else None
+    rate = max(float(np.linalg.norm(spin)), _SPIN_STOP_RATE)
+    decay_at_stop = min(1.0, _SPIN_STOP_RATE / rate)
+    decay = max(float(np.exp(-seconds / _SPIN_DECAY_SECONDS)), decay_at_stop)
+    rotation = Rotation.from_rotvec(spin * _SPIN_DECAY_SECONDS * (1 - decay))
+    scene.attitude = scene.attitude.with_orientation(rotation * scene.attitude.orientation)
+    scene.motion.spin = spin * decay if decay > decay_at_stop else None
 
 
-def _work_surfaces(state: State, seconds: float) -> None:
-    """Deflect the control surfaces as a pilot would to make this turn."""
-    motion, orientation = state.scene.motion, state.scene.pose
-    last, motion.last = motion.last or orientation, orientation
-    if seconds <= 0 or (
-        not motion.rate.any() and (last is orientation or last.angle_to(orientation) == 0)
-    ):
+def _advance_control_surfaces(state: State, seconds: float) -> None:
+    """Deflect the airplane's control surfaces as a pilot would to make its present rotation.
+
+    The propeller spins for as long as the airplane is rotating.
+    """
+    moving = state.scene.motion
+    orientation = state.scene.pose
+    previous = moving.last or orientation
+    moving.last = orientation
+    if seconds <= 0:
         return
-    measured = np.clip((last.inv() * orientation).as_rotvec() / seconds, -4, 4)
-    motion.rate = measured + (motion.rate - measured) * np.exp(-seconds / _SURFACE_LAG)
-    if np.abs(motion.rate).max() < 0.02:
-        motion.rate = np.zeros(3)
-    nose_up, nose_left, roll_left = _FULL_DEFLECTION * np.tanh(motion.rate)
-    propeller = motion.hinges.get("propeller", 0.0) + _PROPELLER_SPEED * seconds * motion.rate.any()
-    motion.hinges = {
+    at_rest = not moving.rate.any()
+    if at_rest and (previous is orientation or previous.angle_to(orientation) == 0):
+        return
+
+    measured = (previous.inv() * orientation).as_rotvec() / seconds
+    measured = np.clip(measured, -_MAX_MEASURED_RATE, _MAX_MEASURED_RATE)
+    moving.rate = measured + (moving.rate - measured) * np.exp(-seconds / _SURFACE_LAG_SECONDS)
+    if np.abs(moving.rate).max() < _RESTING_RATE:
+        moving.rate = np.zeros(3)
+
+    nose_up, nose_left, roll_left = _FULL_DEFLECTION * np.tanh(moving.rate)
+    propeller = moving.hinges.get("propeller", 0.0)
+    if moving.rate.any():
+        propeller += _PROPELLER_RATE * seconds
+    moving.hinges = {
         "elevator": -nose_up,
         "rudder": -nose_left,
         "aileron_left": -roll_left,

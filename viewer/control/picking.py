@@ -1,4 +1,7 @@
-"""Finds the point of the model that lies under the cursor. Results are in body coordinates."""
+"""Picking: finds the point of the model, or of the path, that lies under the cursor.
+
+A cursor is (u, v) in ball radii. Points of the model are returned in body coordinates.
+"""
 
 from collections.abc import Iterator
 
@@ -8,107 +11,158 @@ from viewer.arrays import Array, perpendicular, unit
 from viewer.rotation.rotation import Rotation
 from viewer.scene.bounds import instances_of
 from viewer.scene.camera import Camera
-from viewer.scene.matrices import ray_meets_box
+from viewer.scene.matrices import ray_intersects_box
 from viewer.scene.model import Mesh
 from viewer.scene.placed_model import PlacedModel
 from viewer.scene.scene import Scene
 from viewer.staging import path_scale
 
-_CHUNK = 1 << 18
-_POINT_REACH = 0.02  # Ball radii by which a click may miss a point of a cloud.
-_SAMPLES = 50_000
-_CENTRE = np.zeros(2)
+_FACES_PER_CHUNK = 1 << 18  # Limits the size of the temporary arrays.
+_RAY_HALF_LENGTH = 3  # World units either side of the pivot; the model reaches 2 at most.
+_POINT_TOLERANCE = 0.02  # Ball radii by which a click may miss a point of a cloud.
+# The search for the nearest vertex looks at about this many vertices and parts, to stay quick.
+_MAX_SAMPLED_VERTICES = 50_000
+_MAX_SAMPLED_PARTS = 2000
+_VIEWPORT_CENTRE = np.zeros(2)
 
 
 def point_under(
-    subject: PlacedModel, orientation: Rotation, camera: Camera, cursor: Array, scale: float = 1.0
+    placed_model: PlacedModel,
+    orientation: Rotation,
+    camera: Camera,
+    cursor: Array,
+    scale: float = 1.0,
 ) -> Array | None:
-    ray = camera.unproject(np.array([[*cursor, 3], [*cursor, -3]]))
-    near, far = orientation.inv().apply(ray) / scale
-    direction, reach = unit(far - near), _POINT_REACH / camera.magnification
-    low, high = -subject.pivot - 1 - reach, -subject.pivot + 1 + reach
-    if not ray_meets_box(near, direction, low, high):
+    """Return the first visible point of the model that the cursor's ray hits, or None.
+
+    `orientation` and `scale` are those that the model is drawn with.
+    """
+    ray_ends = np.array([[*cursor, _RAY_HALF_LENGTH], [*cursor, -_RAY_HALF_LENGTH]])
+    near, far = orientation.inv().apply(camera.unproject(ray_ends)) / scale
+    direction = unit(far - near)
+    tolerance = _POINT_TOLERANCE / camera.magnification
+    centre = -placed_model.pivot
+    if not ray_intersects_box(near, direction, centre - 1 - tolerance, centre + 1 + tolerance):
         return None
-    # In these axes the ray runs from the origin along z.
-    side = perpendicular(direction)
-    to_ray = np.array([side, np.cross(direction, side), direction])
-    to_ray = np.column_stack([to_ray, -to_ray @ near]) @ subject.placement
-    depth = min(
-        (
-            depth
-            for mesh, matrices in instances_of(subject.visible_parts).items()
-            for matrix in matrices
-            for depth in _depths(mesh, to_ray @ matrix, reach)
-        ),
-        default=None,
-    )
-    return None if depth is None else near + depth * direction
+
+    file_to_ray = _body_to_ray(near, direction) @ placed_model.placement
+    depths: list[float] = []
+    for mesh, matrices in instances_of(placed_model.visible_parts).items():
+        for matrix in matrices:
+            depths.extend(_hit_depths(mesh, file_to_ray @ matrix, tolerance))
+    return near + min(depths) * direction if depths else None
 
 
 def nearest_point(
-    subject: PlacedModel,
+    placed_model: PlacedModel,
     orientation: Rotation,
     camera: Camera,
-    cursor: Array = _CENTRE,
+    cursor: Array = _VIEWPORT_CENTRE,
     scale: float = 1.0,
-    within: float = np.inf,
+    max_distance: float = np.inf,
 ) -> Array | None:
-    """The point under the cursor, or else about the nearest to it, `within` so many ball radii."""
-    if (hit := point_under(subject, orientation, camera, cursor, scale)) is not None:
+    """Return the model's point under the cursor, or else roughly the nearest vertex on screen.
+
+    Returns None if no vertex is within `max_distance` ball radii of the cursor.
+    """
+    hit = point_under(placed_model, orientation, camera, cursor, scale)
+    if hit is not None:
         return hit
-    parts = subject.visible_parts
-    if not parts:
+    points = _sample_vertices(placed_model)
+    if points is None:
         return None
-    samples = []
-    for part in parts[:: 1 + len(parts) // 2000]:
-        stride = 1 + len(part.mesh.positions) * min(len(parts), 2000) // _SAMPLES
-        matrix = subject.placement @ part.matrix
-        samples.append(part.mesh.positions[::stride] @ matrix[:3, :3].T + matrix[:3, 3])
-    points = np.concatenate(samples)
-    seen = camera.project(scale * orientation.apply(points))
-    misses = np.linalg.norm(seen[:, :2] - cursor, axis=1)
-    return points[misses.argmin()] if misses.min() <= within else None
-
-
-def _depths(mesh: Mesh, to_ray: Array, reach: float) -> Iterator[float]:
-    """For each block of the mesh that the ray meets, how far along it the first meeting is."""
-    to_ray = to_ray.astype(np.float32)
-    x, y = (mesh.positions @ to_ray[axis, :3] + to_ray[axis, 3] for axis in (0, 1))
-    if mesh.is_points:
-        if len(close := mesh.positions[x * x + y * y < reach * reach]):
-            yield float((close @ to_ray[2, :3]).min() + to_ray[2, 3])
-        return
-    # One bit for each side of the ray: a triangle with all corners to one side cannot meet it.
-    sides = np.packbits([x < 0, x > 0, y < 0, y > 0], axis=0)[0]
-    handedness = np.sign(np.linalg.det(to_ray[:3, :3].astype(float)))
-    for start in range(0, len(mesh.faces), _CHUNK):
-        faces = mesh.faces[start : start + _CHUNK]
-        faces = faces[(sides[faces[:, 0]] & sides[faces[:, 1]] & sides[faces[:, 2]]) == 0]
-        if not len(faces):
-            continue
-        xs, ys = x[faces].astype(float), y[faces].astype(float)
-        weights = np.cross(xs, ys)
-        total = weights.sum(axis=1, keepdims=True)
-        inside = np.all(weights * total >= 0, axis=1) & (total[:, 0] != 0)
-        if mesh.material.single_sided:  # The ray passes through a back face, which is not drawn.
-            inside &= total[:, 0] * handedness < 0
-        if inside.any():
-            z = mesh.positions[faces[inside]] @ to_ray[2, :3] + to_ray[2, 3]
-            yield float((z * weights[inside] / total[inside]).sum(axis=1).min())
+    projected = camera.project(scale * orientation.apply(points))
+    distances = np.linalg.norm(projected[:, :2] - cursor, axis=1)
+    return points[distances.argmin()] if distances.min() <= max_distance else None
 
 
 def nearest_on_path(scene: Scene, cursor: Array) -> tuple[float, float]:
-    """The time at which the path passes nearest, and how near that is, in ball radii."""
-    way = scene.travellers[0][1].way
-    indices = path_scale.outline(way, scene.camera)
+    """Return the time at which the path passes nearest to the cursor, and how near, in ball radii.
+
+    The path is that of the first visible body that has positions.
+    """
+    _, playback = scene.travellers[0]
+    trajectory = playback.way
+    indices = path_scale.outline(trajectory, scene.camera)
     indices = np.append(indices, indices[-1])  # So that one point alone is a segment too.
-    seen = scene.camera.project(path_scale.whole_way(scene)(way.lerp(way.places, indices)))[:, :2]
-    starts, steps = seen[:-1] - cursor, np.diff(seen, axis=0)
-    shares = -np.sum(starts * steps, axis=1) / np.maximum(np.sum(steps**2, axis=1), 1e-30)
-    shares = shares.clip(0, 1) * (np.diff(way.piece_at(indices)) == 0)
-    misses = np.linalg.norm(starts + shares[:, None] * steps, axis=1)
-    best = misses.argmin()
-    # By distance, not by time: the body may have stood still for most of a segment's samples.
-    start, end = way.lerp(way.distances, indices[best : best + 2])
-    index = way.index_after(start + shares[best] * (end - start)).clip(*indices[best : best + 2])
-    return float(way.lerp(way.times, index)), float(misses[best])
+    to_world = path_scale.whole_way(scene)
+    projected = scene.camera.project(to_world(trajectory.lerp(trajectory.places, indices)))[:, :2]
+
+    # Find the point of each drawn segment that is nearest to the cursor.
+    starts = projected[:-1] - cursor
+    steps = np.diff(projected, axis=0)
+    lengths_squared = np.maximum(np.sum(steps**2, axis=1), 1e-30)
+    fractions = (-np.sum(starts * steps, axis=1) / lengths_squared).clip(0, 1)
+    crosses_gap = np.diff(trajectory.piece_at(indices)) != 0
+    fractions[crosses_gap] = 0
+    distances = np.linalg.norm(starts + fractions[:, None] * steps, axis=1)
+    best = distances.argmin()
+
+    # Interpolate by distance, not by time: the body may have stood still for most of a segment.
+    segment = indices[best : best + 2]
+    start, end = trajectory.lerp(trajectory.distances, segment)
+    index = trajectory.index_after(start + fractions[best] * (end - start)).clip(*segment)
+    return float(trajectory.lerp(trajectory.times, index)), float(distances[best])
+
+
+def _body_to_ray(origin: Array, direction: Array) -> Array:
+    """Return the 3×4 matrix into ray coordinates, where the ray runs from the origin along +z."""
+    side = perpendicular(direction)
+    axes = np.array([side, np.cross(direction, side), direction])
+    return np.column_stack([axes, -axes @ origin])
+
+
+def _sample_vertices(placed_model: PlacedModel) -> Array | None:
+    """Return an (n, 3) sample of the visible vertices in body coordinates, or None if none is."""
+    parts = placed_model.visible_parts
+    if not parts:
+        return None
+    part_stride = 1 + len(parts) // _MAX_SAMPLED_PARTS
+    part_count = min(len(parts), _MAX_SAMPLED_PARTS)
+    samples = []
+    for part in parts[::part_stride]:
+        vertex_stride = 1 + len(part.mesh.positions) * part_count // _MAX_SAMPLED_VERTICES
+        matrix = placed_model.placement @ part.matrix
+        samples.append(part.mesh.positions[::vertex_stride] @ matrix[:3, :3].T + matrix[:3, 3])
+    return np.concatenate(samples)
+
+
+def _hit_depths(mesh: Mesh, to_ray: Array, tolerance: float) -> Iterator[float]:
+    """Yield distances along the ray at which it hits the mesh. The nearest hit is among them.
+
+    `to_ray` is the 3×4 matrix from the mesh's coordinates to ray coordinates. A point of a cloud
+    is hit if it lies within `tolerance` of the ray.
+    """
+    to_ray = to_ray.astype(np.float32)
+    x = mesh.positions @ to_ray[0, :3] + to_ray[0, 3]
+    y = mesh.positions @ to_ray[1, :3] + to_ray[1, 3]
+    if not mesh.is_points:
+        yield from _triangle_hit_depths(mesh, to_ray, x, y)
+        return
+    hits = mesh.positions[x * x + y * y < tolerance * tolerance]
+    if len(hits):
+        yield float((hits @ to_ray[2, :3]).min() + to_ray[2, 3])
+
+
+def _triangle_hit_depths(mesh: Mesh, to_ray: Array, x: Array, y: Array) -> Iterator[float]:
+    """Yield the distance to the nearest hit in each chunk of triangles that the ray hits.
+
+    `x` and `y` are every vertex's ray coordinates, so the ray passes through (0, 0).
+    """
+    # One bit for each side of the ray: a triangle with all corners to one side cannot be hit.
+    sides = np.packbits([x < 0, x > 0, y < 0, y > 0], axis=0)[0]
+    handedness = np.sign(np.linalg.det(to_ray[:3, :3].astype(float)))
+    for start in range(0, len(mesh.faces), _FACES_PER_CHUNK):
+        faces = mesh.faces[start : start + _FACES_PER_CHUNK]
+        faces = faces[(sides[faces[:, 0]] & sides[faces[:, 1]] & sides[faces[:, 2]]) == 0]
+        if not len(faces):
+            continue
+        # The barycentric weights of (0, 0), before division by their total.
+        weights = np.cross(x[faces].astype(float), y[faces].astype(float))
+        total = weights.sum(axis=1, keepdims=True)
+        is_hit = np.all(weights * total >= 0, axis=1) & (total[:, 0] != 0)
+        if mesh.material.single_sided:  # The ray passes through a back face, which is not drawn.
+            is_hit &= total[:, 0] * handedness < 0
+        if is_hit.any():
+            z = mesh.positions[faces[is_hit]] @ to_ray[2, :3] + to_ray[2, 3]
+            yield float((z * weights[is_hit] / total[is_hit]).sum(axis=1).min())

@@ -1,4 +1,4 @@
-"""Which way the model points, held both as a quaternion and as three angles."""
+"""The primary body's attitude, held both as a quaternion and as three Euler angles."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -18,61 +18,70 @@ MODES = ("quaternion", "euler", "compare")
 
 @dataclass(frozen=True, eq=False)
 class Attitude:
-    """In quaternion mode the angles follow `orientation`, and in Euler mode it follows them.
+    """An orientation and its Euler angles, with the frame and convention that they are shown in.
 
-    In compare mode each goes its own way, and the window shows both.
+    In quaternion mode the angles are computed from `orientation`, and in Euler mode it is computed
+    from them. In compare mode the two are independent, and the window shows both.
     """
 
     orientation: Rotation = field(default_factory=Rotation.identity)
     """Body to world, in the opengl frame."""
     angles: Array = field(default_factory=lambda: np.zeros(3))
-    """Radians, in `frame` and `convention`; as typed or dragged, so not always in range."""
+    """Radians, in `frame` and `convention`. They stay as typed or dragged, even out of range."""
     mode: str = "quaternion"
+    """One of `MODES`."""
     frame: Frame = OPENGL
     convention: Convention = OPENGL.ypr
 
     @cached_property
     def gimballed(self) -> Rotation:
-        """The orientation that the angles make."""
+        """The orientation computed from the Euler angles, in the opengl frame."""
         return self.frame.to_opengl(from_unit_wxyz(self.convention.to_quaternion(self.angles)))
 
     @cached_property
     def numbers(self) -> Rotation:
-        """The orientation as it is written in the frame."""
+        """The orientation expressed in `frame`, as the panel shows it."""
         return self.frame.from_opengl(self.orientation)
 
     @cached_property
     def carried_axes(self) -> Array:
-        """Rows: where the angles have carried the world's x, y and z, in opengl coordinates."""
-        plain = replace(self.convention, rest=None) if self.convention.rest else self.convention
-        turn = plain.to_quaternion(self.angles)
-        return quaternion.to_matrix(turn).T @ self.frame.world_axes
+        """The frame's world x, y and z after the Euler rotations, as rows in opengl coordinates."""
+        convention = self.convention
+        if convention.rest:
+            convention = replace(convention, rest=None)
+        wxyz = convention.to_quaternion(self.angles)
+        return quaternion.to_matrix(wxyz).T @ self.frame.world_axes
 
     @cached_property
     def freedom(self) -> float:
+        """The sine of the angle between the first and last axes: 1 at best, 0 in gimbal lock."""
         return float(self.convention.freedom(self.angles))
 
     @property
     def angle_names(self) -> tuple[str, ...]:
+        """The labels of the three angles, such as "yaw" or "1st z"."""
         if self.convention == self.frame.ypr:
             return "yaw", "pitch", "roll"
         return tuple(
-            f"{place} {axis}"
-            for place, axis in zip(("1st", "2nd", "3rd"), self.convention.axes, strict=True)
+            f"{ordinal} {axis}"
+            for ordinal, axis in zip(("1st", "2nd", "3rd"), self.convention.axes, strict=True)
         )
 
     def with_orientation(self, orientation: Rotation) -> "Attitude":
-        angles = self.convention.from_quaternion(
-            self.frame.from_opengl(orientation).as_quat("wxyz")
-        )
-        return replace(self, orientation=orientation, angles=angles)
+        """Return a copy with this orientation (in the opengl frame), and angles to match."""
+        wxyz = self.frame.from_opengl(orientation).as_quat("wxyz")
+        return replace(self, orientation=orientation, angles=self.convention.from_quaternion(wxyz))
 
     def with_angles(self, angles: ArrayLike) -> "Attitude":
-        turned = replace(self, angles=np.array(angles, dtype=float))
-        return replace(turned, orientation=turned.gimballed)
+        """Return a copy with these Euler angles (in radians), and an orientation to match."""
+        updated = replace(self, angles=np.array(angles, dtype=float))
+        return replace(updated, orientation=updated.gimballed)
 
     def in_mode(self, mode: str) -> "Attitude":
-        """Leaving compare mode keeps the side that was asked for."""
+        """Return a copy in another mode.
+
+        Leaving compare mode keeps the side that the new mode names, and makes the other match it.
+        """
         if self.mode != "compare" or mode == "compare":
             return replace(self, mode=mode)
         if mode == "euler":
@@ -80,27 +89,36 @@ class Attitude:
         return replace(self.with_orientation(self.orientation), mode=mode)
 
     def written_in(self, frame: Frame, convention: Convention) -> "Attitude":
-        """The same attitude, in other numbers."""
+        """Return the same physical attitude, with its angles in another frame and convention."""
         if (frame, convention) == (self.frame, self.convention):
             return self
         angles = convention.from_quaternion(frame.from_opengl(self.gimballed).as_quat("wxyz"))
         return replace(self, frame=frame, convention=convention, angles=angles)
 
     def gimbal_axes(self) -> Array:
-        """Rows: the world axis that each ring turns about as its angle grows, outermost first."""
+        """Return the gimbal rings' axes as (3, 3) rows in opengl coordinates, outermost first.
+
+        Each points so that its ring rotates right-handedly about it as the ring's angle grows.
+        """
         order = self.convention.outer_to_inner
         outer, middle, inner = ("xyz".index(self.convention.axes[index]) for index in order)
-        # The outer ring carries the middle axis, and all of them carry the inner one.
         signs = [self.convention.signs[index] for index in order]
-        across, angle = 3 - outer - middle, signs[0] * self.angles[order[0]]
         axes = np.zeros((3, 3))
-        axes[0, outer], axes[1, middle] = 1, math.cos(angle)
-        axes[1, across] = math.sin(angle) * (1 if (middle - outer) % 3 == 1 else -1)
+        axes[0, outer] = 1
+
+        # The outer ring swings the middle axis toward the remaining coordinate axis.
+        outer_angle = signs[0] * self.angles[order[0]]
+        remaining = 3 - outer - middle
+        parity = 1 if (middle - outer) % 3 == 1 else -1
+        axes[1, middle] = math.cos(outer_angle)
+        axes[1, remaining] = math.sin(outer_angle) * parity
         axes = axes @ self.frame.world_axes
+
+        # The inner axis is fixed in the body, so it has been through all the rotations.
         axes[2] = self.carried_axes[inner]
         return axes * [[self.frame.handedness * sign] for sign in signs]
 
     def nearest_lock(self, middle: float) -> float:
-        """The value of the middle angle, closest to this one, at which the gimbal locks."""
-        first = 0.0 if self.convention.proper else np.pi / 2
-        return float(first + np.pi * np.round((middle - first) / np.pi))
+        """Return the middle angle nearest to `middle` at which the gimbal locks, in radians."""
+        first_lock = 0.0 if self.convention.proper else np.pi / 2
+        return float(first_lock + np.pi * np.round((middle - first_lock) / np.pi))

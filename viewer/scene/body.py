@@ -1,4 +1,4 @@
-"""A body: a name, a model, a colour, and the one thing that moves it."""
+"""A body in the scene: a label, a model, a colour, and the source of its motion."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,78 +11,103 @@ from viewer.scene.palette import Color
 from viewer.tracks.correction import Correction
 from viewer.tracks.playback import PlaybackTrack
 
-BUILT_IN = ("airplane", "quadcopter", "camera", "phone", "axes")
+DEFAULT_MODEL = "airplane"
+BUILT_IN = (DEFAULT_MODEL, "quadcopter", "camera", "phone", "axes")
+"""The names of the models that come with the viewer."""
 
 _NOSE_UP = Rotation.from_axis_angle([1, 0, 0], 90, degrees=True)
 
 
 class Keyed(NamedTuple):
-    """The keyframes, by one of the methods of interpolation."""
+    """A motion source that plays the timeline's keyframes with one interpolation method."""
 
     method: str
 
 
 @dataclass(frozen=True, eq=False)
 class Held:
-    """One attitude or a cloud of them, in the opengl frame. A lead starts there, and is free."""
+    """A motion source that stays still: one attitude or a cloud of them, in the opengl frame.
+
+    For the primary body this is only the starting attitude, and the user can rotate it freely.
+    """
 
     attitudes: Rotation
 
     @property
     def is_cloud(self) -> bool:
+        """Whether it holds an array of attitudes rather than a single one."""
         return not self.attitudes.single
 
     @cached_property
     def pose(self) -> Rotation:
+        """The single attitude, or the mean of the cloud."""
         return self.attitudes.mean() if self.is_cloud else self.attitudes
 
 
 Mover = Keyed | PlaybackTrack | Held | None
-"""None is the hand, which shares its body with the keyframes' own method."""
+"""What moves a body. None means the user, and the keyframes with the timeline's own method."""
 
 
 class BodySettings(NamedTuple):
-    """What a user can change in a body. It holds no model or log, so undo keeps none alive."""
+    """The fields of a body that the user can change, as an undo step stores them.
+
+    It refers to no model or log data, so the undo history keeps none of that in memory.
+    """
 
     label: str
     model: str
     color: Color
     shown: bool
     mending: Correction | None
+    """None for a body that plays no log."""
 
 
 @dataclass(frozen=True, eq=False)
 class Body:
+    """One object in the scene, drawn solid if it is the primary body and otherwise as a ghost."""
+
     label: str = ""
-    model: str = BUILT_IN[0]
+    model: str = DEFAULT_MODEL
     """A key of `Scene.models`."""
     color: Color = palette.BODIES[0]
-    """Of its trail and its curves, and of the whole of it while it is a ghost."""
+    """The colour of its trail and its plot curves, and of the whole model while it is a ghost."""
     mover: Mover = None
     shown: bool = True
     key: int = field(default_factory=count().__next__)
-    """Stays the same through every change to it."""
+    """A unique number that changed copies keep, so that it identifies the body over time."""
 
     @property
     def reel(self) -> PlaybackTrack | None:
+        """The log or live stream that moves this body, or None if something else does."""
         return self.mover if isinstance(self.mover, PlaybackTrack) else None
 
     @property
     def stance(self) -> Rotation | None:
-        """From the model to the logged body: a tailsitter that is level stands on its tail."""
-        winged = self.model == BUILT_IN[0] or self.model not in BUILT_IN
-        return _NOSE_UP if winged and self.reel and self.reel.log.tailsitter else None
+        """The rotation from the model's axes to the logged body's, or None if they are the same.
+
+        A tailsitter that logs itself as level is standing on its tail, so a model that may have
+        wings (the airplane, or the user's own) is drawn nose up.
+        """
+        may_have_wings = self.model == DEFAULT_MODEL or self.model not in BUILT_IN
+        if may_have_wings and self.reel and self.reel.log.tailsitter:
+            return _NOSE_UP
+        return None
 
     @property
     def trim(self) -> BodySettings:
-        mending = self.reel.mending if self.reel else None
-        return BodySettings(self.label, self.model, self.color, self.shown, mending)
+        """The current values of the fields that the user can change."""
+        correction = self.reel.mending if self.reel else None
+        return BodySettings(self.label, self.model, self.color, self.shown, correction)
 
-    def trimmed(self, trim: BodySettings) -> "Body":
-        label, model, color, shown, mending = trim
-        body = replace(self, label=label, model=model, color=color, shown=shown)
-        return body.mended(mending) if mending and mending != self.trim.mending else body
+    def trimmed(self, settings: BodySettings) -> "Body":
+        """Return a copy with these settings. An unchanged correction keeps its cached results."""
+        label, model, color, visible, correction = settings
+        body = replace(self, label=label, model=model, color=color, shown=visible)
+        if correction and correction != self.trim.mending:
+            return body.mended(correction)
+        return body
 
-    def mended(self, mending: Correction) -> "Body":
+    def mended(self, correction: Correction) -> "Body":
+        """Return a copy whose log is played with this correction. The body must have a log."""
         assert self.reel
-        return replace(self, mover=replace(self.reel, mending=mending))
+        return replace(self, mover=replace(self.reel, mending=correction))

@@ -9,16 +9,18 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.scene.model import IDENTITY, Mesh, Part
 
-_CHUNK = 32_768  # Points at a time: few enough to stay in the processor's cache.
-_FEW_PRODUCTS = 64  # With more arrays in a block, a matrix for each point is quicker.
+_BLOCK_POINTS = 32_768  # Few enough to stay in the processor's cache.
+_MAX_SEPARATE_PRODUCTS = 64  # With more arrays in a block, a matrix for each point is quicker.
 
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
+    """An axis-aligned bounding box, and the bounding sphere about its centre."""
+
     low: Array
     high: Array
     radius: float
-    """Of the sphere about the box's centre that holds everything; 1 for a single point."""
+    """The distance from the box's centre to the farthest point; 1 if there is only one point."""
 
     @property
     def centre(self) -> Array:
@@ -26,80 +28,114 @@ class Bounds:
 
     @property
     def size(self) -> Array:
+        """The box's lengths along x, y and z."""
         return self.high - self.low
 
 
-class Block(NamedTuple):
-    """Some (n, 3) arrays, each with the 4×4 matrix that places it."""
+class PointBlock(NamedTuple):
+    """Several (n, 3) arrays, each with its 4×4 matrix, that are transformed in one batch."""
 
     vectors: list[Array]
     matrices: list[Array]
 
     def placed(self) -> Array:
-        """All of them end to end, as (3, n) in double precision."""
+        """Return all the arrays, transformed and joined, as a new float64 array of shape (3, n)."""
         joined = np.concatenate(self.vectors) if len(self.vectors) > 1 else self.vectors[0]
         columns = joined.T.astype(float, order="C")
         if all(matrix is IDENTITY for matrix in self.matrices):
             return columns
-        matrices, counts = np.array(self.matrices), np.array([len(each) for each in self.vectors])
-        linear, shifts = matrices[:, :3, :3], matrices[:, :3, 3].T
-        if (linear == linear[0]).all():
-            columns = linear[0] @ columns
-        elif len(counts) <= _FEW_PRODUCTS:
-            for matrix, count, end in zip(linear, counts, np.cumsum(counts), strict=True):
-                columns[:, end - count : end] = matrix @ columns[:, end - count : end]
-        else:
-            given, columns = columns, np.empty_like(columns)
-            for axis, row in enumerate(columns):
-                np.einsum("jn,jn->n", linear[:, axis].T.repeat(counts, axis=1), given, out=row)
-        columns += shifts if len(counts) == 1 else np.repeat(shifts, counts, axis=1)
+        matrices = np.array(self.matrices)
+        counts = np.array([len(array) for array in self.vectors])
+        columns = _multiply_runs(matrices[:, :3, :3], columns, counts)
+        translations = matrices[:, :3, 3].T
+        if len(counts) > 1:
+            translations = np.repeat(translations, counts, axis=1)
+        columns += translations
         return columns
 
 
+def _multiply_runs(matrices: Array, columns: Array, counts: Array) -> Array:
+    """Return the (3, n) columns, with each run of `counts[i]` multiplied by the 3×3 `matrices[i]`.
+
+    `columns` may be overwritten.
+    """
+    if (matrices == matrices[0]).all():
+        return matrices[0] @ columns
+    if len(counts) <= _MAX_SEPARATE_PRODUCTS:
+        for matrix, count, end in zip(matrices, counts, np.cumsum(counts), strict=True):
+            columns[:, end - count : end] = matrix @ columns[:, end - count : end]
+        return columns
+    result = np.empty_like(columns)
+    for axis, row in enumerate(result):
+        np.einsum("jn,jn->n", matrices[:, axis].T.repeat(counts, axis=1), columns, out=row)
+    return result
+
+
 def measure(parts: Sequence[Part]) -> Bounds:
+    """Return the bounds of every vertex of these parts."""
     positions = [part.mesh.positions for part in parts]
     blocks = list(blocks_of(positions, [part.matrix for part in parts]))
-    boxes = np.array([(each.min(axis=1), each.max(axis=1)) for each in map(Block.placed, blocks)])
-    low, high = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
-    centre = (low + high) / 2
-    # No point of a block is further than its box's corner, so most need no second look.
-    corners = np.square(np.abs(boxes - centre).max(axis=1)).sum(axis=1)
-    reach = 0.0
-    for index in np.argsort(-corners):
-        if corners[index] <= reach:
+    boxes = np.array([_bounding_box(block) for block in blocks])
+    low = boxes[:, 0].min(axis=0)
+    high = boxes[:, 1].max(axis=0)
+    radius = _farthest_distance(blocks, boxes, centre=(low + high) / 2)
+    return Bounds(low, high, radius or 1.0)
+
+
+def _bounding_box(block: PointBlock) -> tuple[Array, Array]:
+    """Return the lowest and the highest corner of the block's transformed points."""
+    points = block.placed()
+    return points.min(axis=1), points.max(axis=1)
+
+
+def _farthest_distance(blocks: list[PointBlock], boxes: Array, centre: Array) -> float:
+    """Return the greatest distance of any point from `centre`, given each block's (2, 3) box.
+
+    No point is farther away than its box's farthest corner, so most blocks can be skipped.
+    """
+    corners_squared = np.square(np.abs(boxes - centre).max(axis=1)).sum(axis=1)
+    farthest_squared = 0.0
+    for index in np.argsort(-corners_squared):
+        if corners_squared[index] <= farthest_squared:
             break
         points = blocks[index].placed()
         points -= centre[:, None]
-        reach = max(reach, np.einsum("in,in->n", points, points).max())
-    return Bounds(low, high, float(np.sqrt(reach)) or 1.0)
+        farthest_squared = max(farthest_squared, np.einsum("in,in->n", points, points).max())
+    return float(np.sqrt(farthest_squared))
 
 
 def framing(parts: Sequence[Part]) -> Bounds:
-    """What a view should hold, which is all but a cloud's stray points."""
-    return measure([part for part in parts if not part.mesh.stray] or parts)
+    """Return the bounds that the view is fitted to, which ignore a point cloud's outliers."""
+    main_parts = [part for part in parts if not part.mesh.stray]
+    return measure(main_parts or parts)
 
 
 def instances_of(parts: Iterable[Part]) -> dict[Mesh, Array]:
-    """Each mesh once, with the (k, 4, 4) matrices that place it."""
-    matrices: dict[Mesh, list[Array]] = {}
+    """Return each distinct mesh of these parts, with the (k, 4, 4) matrices of its instances."""
+    matrices_by_mesh: dict[Mesh, list[Array]] = {}
     for part in parts:
-        matrices.setdefault(part.mesh, []).append(part.matrix)
-    return {mesh: np.array(each) for mesh, each in matrices.items()}
+        matrices_by_mesh.setdefault(part.mesh, []).append(part.matrix)
+    return {mesh: np.array(matrices) for mesh, matrices in matrices_by_mesh.items()}
 
 
-def blocks_of(vectors: Iterable[Array], matrices: Iterable[Array]) -> Iterator[Block]:
-    """The arrays in their order, with long ones cut up and short ones gathered."""
-    block, room = Block([], []), _CHUNK
-    for some, matrix in zip(vectors, matrices, strict=True):
-        if len(some) > room and block.vectors:
+def blocks_of(vectors: Iterable[Array], matrices: Iterable[Array]) -> Iterator[PointBlock]:
+    """Yield the (n, 3) arrays and their 4×4 matrices, in order, as blocks that fit the cache.
+
+    Long arrays are split over several blocks, and short ones share a block.
+    """
+    block = PointBlock([], [])
+    free_points = _BLOCK_POINTS
+    for array, matrix in zip(vectors, matrices, strict=True):
+        if len(array) > free_points and block.vectors:
             yield block
-            block, room = Block([], []), _CHUNK
-        if len(some) > _CHUNK:
-            for start in range(0, len(some), _CHUNK):
-                yield Block([some[start : start + _CHUNK]], [matrix])
+            block = PointBlock([], [])
+            free_points = _BLOCK_POINTS
+        if len(array) > _BLOCK_POINTS:
+            for start in range(0, len(array), _BLOCK_POINTS):
+                yield PointBlock([array[start : start + _BLOCK_POINTS]], [matrix])
         else:
-            block.vectors.append(some)
+            block.vectors.append(array)
             block.matrices.append(matrix)
-            room -= len(some)
+            free_points -= len(array)
     if block.vectors:
         yield block

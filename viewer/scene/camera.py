@@ -1,7 +1,9 @@
-"""The camera. The model is scaled to radius 1, and turns about the world's origin.
+"""The camera. The model is scaled to radius 1, and rotates about the world's origin, the pivot.
 
 Zoom and pan act on the picture, like a lens, and never carry the eye into the model. So the
 near plane cannot cut it, and the point under the cursor stays put at every depth.
+
+Screen positions are (u, v): from the viewport's centre, in trackball radii, with v up.
 """
 
 from dataclasses import dataclass, replace
@@ -14,89 +16,104 @@ from viewer.scene.screen import Rect
 
 BALL = 1.27
 """The trackball's radius in world units before any zoom: room for the model and its gimbal."""
-DISTANCE = 6.5
-IN_VIEW = 0.9
-"""The share of the viewport within which the pivot counts as in sight."""
+EYE_DISTANCE = 6.5
+"""The default distance from the pivot to the eye, in world units."""
+VISIBLE_FRACTION = 0.9
+"""The central fraction of the viewport within which the pivot counts as visible."""
 ZOOM_LIMITS = (0.1, 5000.0)
 
+# Limits on `Camera.eye`. Without them, choosing one pivot after another on the near side would
+# walk the eye into the model.
+_EYE_MIN = (-1.5, -1.5, EYE_DISTANCE - 2)
+_EYE_MAX = (1.5, 1.5, EYE_DISTANCE + 2)
 
-def _standing(azimuth: float, elevation: float) -> Rotation:
-    """For a camera so many degrees from the south toward the east, and above the horizon."""
+
+def _view_rotation(azimuth: float, elevation: float) -> Rotation:
+    """Return the rotation of a camera that looks at the origin from this direction.
+
+    In degrees, the azimuth is from the south toward the east, and the elevation from the horizon.
+    """
     return Rotation.from_euler("yxz", [azimuth, -elevation, 0], intrinsic=True, degrees=True)
 
 
 VIEWS = {
-    "iso": _standing(-140, 22),
-    "front": _standing(180, 0),
-    "back": _standing(0, 0),
-    "left": _standing(-90, 0),
-    "right": _standing(90, 0),
-    "top": _standing(0, 90),
-    "bottom": _standing(0, -90),
+    "iso": _view_rotation(-140, 22),
+    "front": _view_rotation(180, 0),
+    "back": _view_rotation(0, 0),
+    "left": _view_rotation(-90, 0),
+    "right": _view_rotation(90, 0),
+    "top": _view_rotation(0, 90),
+    "bottom": _view_rotation(0, -90),
 }
-OVERLOOK = _standing(-20, 36)
-"""For a whole path: higher than the three-quarter view, and with north away, as on a map."""
+PATH_VIEW = _view_rotation(-20, 36)
+"""The default view of a whole path: higher than "iso", and with north away, as on a map."""
 
 
 @dataclass(frozen=True)
 class Camera:
+    """A viewpoint, with its zoom, pan and kind of projection."""
+
     rotation: Rotation = VIEWS["iso"]
     """From view axes (right, up, toward the viewer) to the world."""
     zoom: float = 1.0
     shift: tuple[float, float] = (0.0, 0.0)
-    """Where the origin appears, in ball radii from the centre of the viewport."""
-    eye: tuple[float, float, float] = (0.0, 0.0, DISTANCE)
-    """From the origin, in view axes. Off the z axis only once the pivot has been moved."""
+    """The pan: the (u, v) at which the world's origin appears."""
+    eye: tuple[float, float, float] = (0.0, 0.0, EYE_DISTANCE)
+    """The eye's position in view axes. It leaves the z axis only when the pivot is moved."""
     perspective: bool = True
+    """False gives an orthographic projection."""
 
     @property
     def magnification(self) -> float:
-        """Ball radii to a world unit, at the origin's depth."""
+        """The size on screen of one world unit at the origin's depth, in ball radii."""
         return self.zoom / BALL
 
     def shows_origin(self, viewport: Rect) -> bool:
-        return bool(np.all(np.abs(self.shift) <= IN_VIEW * viewport.half_extent))
+        """Return whether the pivot appears inside the viewport, clear of its edges."""
+        return bool(np.all(np.abs(self.shift) <= VISIBLE_FRACTION * viewport.half_extent))
 
     def project(self, world: Array) -> Array:
-        """Points as (u, v) in ball radii, and their height toward the viewer in world units."""
+        """Return (..., 3) world points as (u, v, z), with z toward the viewer in world units."""
         view = world @ self.rotation.as_matrix()
-        eye, z = np.array(self.eye[:2]), view[..., 2:]
-        flat = eye + (view[..., :2] - eye) * self._nearness(z)
-        return np.concatenate([flat * self.magnification + self.shift, z], axis=-1)
+        eye = np.array(self.eye[:2])
+        z = view[..., 2:]
+        at_origin_depth = eye + (view[..., :2] - eye) * self._perspective_scale(z)
+        return np.concatenate([at_origin_depth * self.magnification + self.shift, z], axis=-1)
 
     def unproject(self, projected: Array) -> Array:
-        """The inverse of `project`."""
-        eye, z = np.array(self.eye[:2]), projected[..., 2:]
-        flat = (projected[..., :2] - self.shift) / self.magnification
-        view = np.concatenate([eye + (flat - eye) / self._nearness(z), z], axis=-1)
-        return self.rotation.apply(view)
+        """Return the world points for (..., 3) rows of (u, v, z): the inverse of `project`."""
+        eye = np.array(self.eye[:2])
+        z = projected[..., 2:]
+        at_origin_depth = (projected[..., :2] - self.shift) / self.magnification
+        xy = eye + (at_origin_depth - eye) / self._perspective_scale(z)
+        return self.rotation.apply(np.concatenate([xy, z], axis=-1))
 
-    def zoomed(self, factor: float, toward: Array) -> "Camera":
-        """Magnified about the point (u, v), which stays where it is."""
+    def zoomed(self, factor: float, fixed_point: Array) -> "Camera":
+        """Return a copy zoomed by `factor` about the (u, v) of `fixed_point`, which stays put."""
         zoom = float(np.clip(self.zoom * factor, *ZOOM_LIMITS))
-        u, v = toward + (self.shift - toward) * (zoom / self.zoom)
+        u, v = fixed_point + (self.shift - fixed_point) * (zoom / self.zoom)
         return replace(self, zoom=zoom, shift=(u, v))
 
     def with_origin_at(self, world: Array) -> "Camera":
-        """The same picture, for a world whose origin has been moved to this point."""
-        u, v, height = self.project(world)
-        zoom = float(np.clip(self.zoom * self._nearness(height), *ZOOM_LIMITS))
-        # Pivot after pivot on the near side would walk the eye into the model: hold it off.
+        """Return the camera that shows the same picture once the origin is moved to this point."""
+        u, v, depth = self.project(world)
+        zoom = float(np.clip(self.zoom * self._perspective_scale(depth), *ZOOM_LIMITS))
         eye = self.eye - self.rotation.inv().apply(world)
-        x, y, z = np.clip(eye, (-1.5, -1.5, DISTANCE - 2), (1.5, 1.5, DISTANCE + 2))
+        x, y, z = np.clip(eye, _EYE_MIN, _EYE_MAX)
         return replace(self, zoom=zoom, shift=(u, v), eye=(x, y, z))
 
-    def toward(self, other: "Camera", share: float) -> "Camera":
-        """Part of the way to another camera."""
-        u, v = np.add(self.shift, share * np.subtract(other.shift, self.shift))
-        x, y, z = np.add(self.eye, share * np.subtract(other.eye, self.eye))
+    def interpolate(self, target: "Camera", fraction: float) -> "Camera":
+        """Return the camera that lies a fraction (0 to 1) of the way from this one to `target`."""
+        u, v = np.add(self.shift, fraction * np.subtract(target.shift, self.shift))
+        x, y, z = np.add(self.eye, fraction * np.subtract(target.eye, self.eye))
         return Camera(
-            self.rotation * (self.rotation.inv() * other.rotation) ** share,
-            self.zoom * (other.zoom / self.zoom) ** share,
-            (u, v),
-            (x, y, z),
-            other.perspective,
+            rotation=self.rotation * (self.rotation.inv() * target.rotation) ** fraction,
+            zoom=self.zoom * (target.zoom / self.zoom) ** fraction,
+            shift=(u, v),
+            eye=(x, y, z),
+            perspective=target.perspective,
         )
 
-    def _nearness(self, height: Array) -> Array | float:
-        return self.eye[2] / (self.eye[2] - height) if self.perspective else 1.0
+    def _perspective_scale(self, z: Array) -> Array | float:
+        """Return how much larger things look at `z` toward the viewer than at the origin."""
+        return self.eye[2] / (self.eye[2] - z) if self.perspective else 1.0

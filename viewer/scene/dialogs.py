@@ -1,4 +1,4 @@
-"""Questions put to the user, and notices."""
+"""Descriptions of the dialogs and notices that the window can show. `viewer.ui` draws them."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,20 +6,25 @@ from typing import Any, Literal, NamedTuple
 
 from viewer.rotation.rotation import Rotation
 
+NoticeKind = Literal["info", "warning", "error"]
+
 
 class Help:
-    """The list of bindings."""
+    """The dialog that lists the key and mouse bindings."""
 
 
 class Option(NamedTuple):
+    """A button in a question or beside a notice."""
+
     label: str
     choose: Callable[[], None]
+    """Called when the button is pressed."""
     preview: Rotation | None = None
-    """The attitude that choosing it would give."""
+    """The attitude that choosing it would give, shown as a ghost while it is pointed at."""
 
 
 class Question(NamedTuple):
-    """A choice between options. Cancelling is always possible, and changes nothing."""
+    """A dialog that offers a choice. Cancelling is always possible, and changes nothing."""
 
     title: str
     text: str
@@ -27,34 +32,43 @@ class Question(NamedTuple):
 
 
 class PickFile(NamedTuple):
+    """A dialog that asks for a file to open, or for a name to save under."""
+
     title: str
     then: Callable[[Path], None]
+    """Called with the chosen path."""
     new_name: str = ""
-    """To save under, with the ending that a bare name gets. Empty to open a file."""
+    """The suggested name to save under, or "" to open a file.
+
+    Its extension is added to a name that the user types without one.
+    """
 
     @property
     def saving(self) -> bool:
+        """Whether it asks where to save, rather than what to open."""
         return bool(self.new_name)
 
 
 class LogSettings(NamedTuple):
-    """Overrides for the way a log is read."""
+    """The dialog in which the user overrides how a log is read."""
 
     source: Path | None
-    """None for the live stream."""
+    """The log's file, or None for the live stream."""
     header: tuple[str, ...]
+    """The names of the log's columns."""
     options: Any
-    """The `LogOptions` in force."""
+    """The `LogOptions` in force. This package may not import that type."""
 
 
 Dialog = Help | Question | PickFile | LogSettings
 
 
 class Notice(NamedTuple):
-    """A line shown over the scene for a while."""
+    """A line of text shown over the scene for a while."""
 
     text: str
-    kind: Literal["info", "warning", "error"]
+    kind: NoticeKind
     until: float
+    """The value of `State.now` at which it disappears."""
     offer: Option | None = None
     """A button beside the text."""

@@ -1,4 +1,4 @@
-"""What lining two tracks up has found, and the mendings that its parts switch between."""
+"""The state of lining two tracks up: which bodies, and what was found about them."""
 
 from __future__ import annotations
 
@@ -11,11 +11,16 @@ if TYPE_CHECKING:
 
 @dataclass
 class LineUpState:
+    """A running or finished search for the reasons why two bodies' tracks disagree.
+
+    The result has parts, such as a delay or a mounting, that the user can switch on and off.
+    """
+
     keys: tuple[int, int]
-    """Those of the two bodies, A and B."""
+    """The ids of the two bodies, A and B."""
     stretch: tuple[float, float] | None = None
-    """The selection that it was held to."""
+    """The selected time range that the search was limited to, if any."""
     found: LineUp | None = None
-    """None while the search goes on."""
+    """None while the search is running."""
     wanted: frozenset[str] = frozenset()
-    """The parts that were last asked for. Undo may have left others in force."""
+    """The parts that were last switched on. After an undo, other parts may be in force."""

@@ -1,4 +1,4 @@
-"""What the panel shows of a live stream, beside its body."""
+"""The status of a live stream, as the panel shows it."""
 
 from dataclasses import dataclass
 
@@ -8,18 +8,21 @@ HISTORY_SECONDS = 20.0
 
 @dataclass(frozen=True)
 class LiveStatus:
+    """The state of a live stream's input, its recording and its sensor matching."""
+
     has_numbers: bool = False
-    """Whether a line has come that may hold an attitude, read or not."""
+    """Whether a line has arrived that may hold an attitude, even if it could not be read as one."""
     unread: tuple[str, ...] = ()
-    """The last lines, for as long as none has given an attitude. Safe to print."""
+    """The latest lines, made safe to print. Empty once a line has given an attitude."""
     is_silent_port: bool = False
+    """Whether the stream is a serial port that is still waiting for data."""
     ended: bool = False
     recording: bool = False
     recorded: tuple[int, float] | None = None
-    """The samples and the seconds that have been recorded and not yet saved."""
+    """The number of samples and of seconds that have been recorded and not yet saved."""
     pose: tuple[int, str] | None = None
-    """While the sensor is being matched: the step, from 1, and what to do with the board."""
+    """While the sensor is being matched: the step's number, from 1, and how to hold the board."""
     verdict: str = ""
-    """How the last matching came out."""
+    """A sentence about how the last sensor matching came out."""
     flags: str = ""
-    """Those that it found. Empty if it failed."""
+    """The command-line flags that the last sensor matching found. Empty if it failed."""

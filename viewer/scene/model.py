@@ -13,33 +13,41 @@ import numpy as np
 from viewer.arrays import Array
 
 IDENTITY = np.eye(4)
-"""Shared by every node that does not move, so that nothing need be multiplied by it."""
+"""The matrix shared by all nodes with no transform, so `is IDENTITY` can skip a multiplication."""
 IDENTITY.flags.writeable = False
 
 
 @dataclass(frozen=True, eq=False)
 class Texture:
+    """An image, and how it is sampled."""
+
     pixels: Array
     """uint8 (height, width, 4). Row 0 is the top, where v = 0, as in glTF."""
     repeat: tuple[bool, bool] = (True, True)
-    """Along u and v: tile, or else clamp to the edge."""
+    """For u and for v: whether it is tiled, rather than clamped to its edge."""
     mirror: tuple[bool, bool] = (False, False)
-    """Along u and v: every other tile is reversed."""
+    """For u and for v: whether every other tile is reversed."""
     smooth: bool = True
-    """Blend its pixels when they are magnified."""
+    """Whether it is magnified with linear filtering, rather than by the nearest pixel."""
     placing: Array | None = None
-    """2×5, from a mesh's two sets of coordinates and 1 to its own. None takes the first set."""
+    """The 2×5 matrix from a vertex's two UV sets, as (u0, v0, u1, v1, 1), to this image's (u, v).
+
+    None uses the first set as it is.
+    """
 
 
-TEXTURES = (
-    "color_texture", "metallic_roughness_texture", "emissive_texture", "normal_texture",
+_TEXTURE_FIELDS = (
+    "color_texture",
+    "metallic_roughness_texture",
+    "emissive_texture",
+    "normal_texture",
     "occlusion_texture",
-)  # fmt: skip
+)
 
 
 @dataclass(frozen=True)
 class Material:
-    """glTF's metallic-roughness model. Factors are linear; colour textures are sRGB."""
+    """A glTF metallic-roughness material. Factors are linear, and colour textures are sRGB."""
 
     color: tuple[float, float, float, float] = (1.0, 1.0, 1.0, 1.0)
     metallic: float = 0.0
@@ -49,34 +57,36 @@ class Material:
     metallic_roughness_texture: Texture | None = None
     """Roughness in green, metallic in blue."""
     alpha: Literal["opaque", "mask", "blend"] = "opaque"
+    """glTF's alpha mode."""
     alpha_cutoff: float = 0.5
+    """In "mask" mode, the alpha below which nothing is drawn."""
     emissive_texture: Texture | None = None
     normal_texture: Texture | None = None
     """Red is along u, green is against v, and blue is out of the surface."""
     normal_scale: float = 1.0
     occlusion_texture: Texture | None = None
-    """In red, how much of the surrounding light reaches each place."""
+    """In red, how much of the ambient light reaches each point."""
     occlusion: float = 1.0
-    """How far that texture counts."""
+    """The strength of the occlusion texture, from 0 to 1."""
     single_sided: bool = False
-    """Its faces cannot be seen from behind."""
+    """Whether its faces are invisible from behind."""
     unlit: bool = False
 
     @property
     def textures(self) -> dict[str, Texture]:
-        """Those that it has, by their fields' names."""
-        return {name: texture for name in TEXTURES if (texture := getattr(self, name))}
+        """The textures that are set, by field name."""
+        return {name: texture for name in _TEXTURE_FIELDS if (texture := getattr(self, name))}
 
     def with_textures(self, textures: Mapping[str, Texture]) -> Material:
-        """With these and no others."""
-        fields: dict[str, Any] = {name: textures.get(name) for name in TEXTURES}
+        """Return a copy that has these textures, given by field name, and no others."""
+        fields: dict[str, Any] = {name: textures.get(name) for name in _TEXTURE_FIELDS}
         if self.emissive_texture and not fields["emissive_texture"]:
-            fields["emissive"] = (0.0, 0.0, 0.0)  # The factor alone would light all of it.
+            fields["emissive"] = (0.0, 0.0, 0.0)  # The factor alone would light the whole mesh.
         return replace(self, **fields)
 
 
 CLAY = Material(color=(0.55, 0.57, 0.6, 1.0), roughness=0.45)
-"""For a mesh whose file gives it no colour at all."""
+"""The plain grey material of a mesh whose file gives it no colour at all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,20 +105,23 @@ class Mesh:
     """float32 (n, 2), or (n, 4) if the material's textures use two sets."""
     material: Material = CLAY
     stray: bool = False
-    """A few points far from the rest of their cloud, which the view is not fitted to."""
+    """Whether it holds the few outliers of a point cloud, which the view is not fitted to."""
 
     @property
     def is_points(self) -> bool:
+        """Whether it is a point cloud, with no faces."""
         return len(self.faces) == 0
 
     @property
     def primitives(self) -> int:
-        """How many triangles or points drawing it takes."""
+        """The number of triangles, or of points for a point cloud."""
         return len(self.faces) or len(self.positions)
 
 
 @dataclass(eq=False)
 class Node:
+    """A node of the model's tree, whose transform applies to its meshes and its children."""
+
     name: str = ""
     matrix: Array = field(default_factory=lambda: IDENTITY)
     """float64 4×4 for column vectors, from this node's coordinates to its parent's."""
@@ -118,42 +131,48 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One mesh at one place. Instances are parts that share a mesh."""
+    """One instance of a mesh, with its combined transform. Several parts may share a mesh."""
 
     path: tuple[str, ...]
     """The names of the nodes above it, outermost first; unnamed ones are left out."""
     mesh: Mesh
     matrix: Array
-    """From the mesh's coordinates to the file's."""
+    """4×4, from the mesh's coordinates to the file's."""
 
 
 @dataclass(eq=False)
 class Model:
+    """A 3D model in its file's own coordinates."""
+
     name: str
     root: Node
     up: str = "+y"
+    """The file's axis that points up."""
     forward: str = "+z"
-    """The file's axes along which the model stands and points."""
+    """The file's axis along which the nose points."""
     format: str = ""
+    """The name of the file format that it was read from."""
     warnings: list[str] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)
     """The other files it was read from: material libraries, textures and buffers."""
 
     @cached_property
     def parts(self) -> list[Part]:
+        """The tree flattened into parts, depth first, with every hinge at rest."""
         return self.posed({})
 
-    def posed(self, hinges: Mapping[str, float]) -> list[Part]:
-        """The parts, with each named node turned about its own x axis by so many radians."""
+    def posed(self, hinge_angles: Mapping[str, float]) -> list[Part]:
+        """Return the parts, with each named node rotated about its own x axis, in radians."""
         parts: list[Part] = []
         pending: list[tuple[Node, tuple[str, ...], Array]] = [(self.root, (), IDENTITY)]
         while pending:
             node, path, matrix = pending.pop()
             if node.matrix is not IDENTITY:
                 matrix = node.matrix if matrix is IDENTITY else matrix.dot(node.matrix)
-            if node.name in hinges:
-                matrix = matrix @ hinge_matrix(hinges[node.name])
-            path = (*path, node.name) if node.name else path
+            if node.name in hinge_angles:
+                matrix = matrix @ hinge_matrix(hinge_angles[node.name])
+            if node.name:
+                path = (*path, node.name)
             for mesh in node.meshes:
                 parts.append(Part(path, mesh, matrix))
             for child in reversed(node.children):
@@ -162,13 +181,16 @@ class Model:
 
     @cached_property
     def triangles(self) -> int:
+        """The number of triangles, counting every instance."""
         return sum(len(part.mesh.faces) for part in self.parts)
 
     @cached_property
     def points(self) -> int:
+        """The number of points in its point clouds, counting every instance."""
         return sum(len(part.mesh.positions) for part in self.parts if part.mesh.is_points)
 
 
 def hinge_matrix(radians: float) -> Array:
+    """Return the 4×4 matrix of a rotation about the x axis."""
     cos, sin = np.cos(radians), np.sin(radians)
     return np.array([[1, 0, 0, 0], [0, cos, -sin, 0], [0, sin, cos, 0], [0, 0, 0, 1]])

@@ -1,4 +1,4 @@
-"""What is moving in a scene: a drag, a glide, a spin."""
+"""The state of whatever is moving in a scene: a drag, a transition or a spin."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -9,46 +9,51 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.rotation.rotation import Rotation
 
-Gliding = Literal["attitude", "camera", "bodies"]
+TransitionTarget = Literal["attitude", "camera", "bodies"]
+"""What a transition changes. Each target has at most one transition at a time."""
 
 
 @dataclass
 class Gesture:
-    """A drag that turns the model, as far as it has come."""
+    """The record of a drag that rotates the model, from which its trace and axis are drawn."""
 
     start: Array
-    """The point of the unit ball that was pressed, in view axes."""
+    """The point of the unit sphere that was pressed, in view axes."""
     path: list[Array]
-    """The cursor's latest points on it."""
+    """The cursor's latest points on that sphere."""
     before: Rotation
     """The orientation at the press."""
     axis: Array | None = None
-    """Of the latest turning, in the world."""
+    """The unit axis of the latest rotation, in world coordinates."""
     ring: int | None = None
-    """The gimbal ring that is being turned, if only one is."""
+    """The gimbal ring that is being rotated, if only one is. The outermost is 0."""
     held: bool = True
+    """Whether the mouse button is still down."""
     by_hand: bool = True
-    """False where a lesson is showing how."""
+    """False for a drag that a lesson plays as a demonstration."""
 
 
 @dataclass
-class Glide:
-    """A short animation. `show` puts the state at a share of the way, from 0 to 1."""
+class Transition:
+    """A short animation from one state to another."""
 
-    show: Callable[[float], None]
+    apply: Callable[[float], None]
+    """Sets the state for a fraction of the way, from 0 to 1."""
     seconds: float
+    """How long it lasts."""
     elapsed: float = 0.0
 
 
 @dataclass
 class Motion:
-    """What goes on moving with no input."""
+    """Everything that goes on moving with no input, apart from the timeline."""
 
     spin: Array | None = None
-    """After a flick: radians a second, about a world axis."""
-    glides: dict[Gliding, Glide] = field(default_factory=dict)
+    """The angular velocity left by a flick, in radians a second about world axes."""
+    glides: dict[TransitionTarget, Transition] = field(default_factory=dict)
     hinges: dict[str, float] = field(default_factory=dict)
-    """The airplane's control surfaces and propeller, in radians."""
+    """The angles of the airplane's control surfaces and propeller in radians, by node name."""
     rate: Array = field(default_factory=lambda: np.zeros(3))
     """The smoothed angular velocity in body axes, which the control surfaces follow."""
     last: Rotation | None = None
+    """The model's orientation in the previous frame, from which that velocity is measured."""

@@ -1,4 +1,4 @@
-"""Which end of a user's model is its nose: files follow no one convention, so the window asks."""
+"""The nose check: model files follow no one convention, so the window asks which end is forward."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from viewer.scene.scene import Scene
 
 
 class Guess(NamedTuple):
-    """Axes of the file, as in `subject.AXES`."""
+    """The up and forward axes that a model's shape suggests, as names such as "+y"."""
 
     up: str
     forward: str | None
@@ -20,14 +20,20 @@ class Guess(NamedTuple):
 
 @dataclass
 class NoseCheck:
+    """Which models the user should be asked about, and what has been guessed about them."""
+
     unsure: set[str] = field(default_factory=set)
-    """Keys of the models that have only their format's usual axes to go by."""
+    """The keys of the models whose axes are only their file format's defaults."""
     asked: str | None = None
-    """The key of a model whose check the user has opened."""
+    """The key of the model for which the user has opened the check."""
     guesses: WeakKeyDictionary[Model, list[Guess | None]] = field(default_factory=WeakKeyDictionary)
-    """For each model, an empty list until its shape has been studied."""
+    """For each model: an empty list while its shape is analysed, and then a list of one result."""
 
     def is_open(self, scene: Scene) -> bool:
-        """Unbidden only once a log or a stream moves the model, when a wrong nose would mislead."""
-        key = scene.lead.model
-        return key == self.asked or (key in self.unsure and scene.follows_log)
+        """Return whether the check applies to the primary body's model.
+
+        It opens by itself only once a log or a stream moves the model, because that is when a wrong
+        nose would mislead.
+        """
+        model_key = scene.lead.model
+        return model_key == self.asked or (model_key in self.unsure and scene.follows_log)

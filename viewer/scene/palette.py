@@ -1,7 +1,7 @@
 """Every colour in the window, as sRGB with alpha, for each theme.
 
-Scenes, lessons and panels name a colour and never ask which theme is on. `shade` settles that,
-where the colour is drawn.
+Scenes, lessons and panels name a colour and never ask which theme is on. Each colour carries its
+value for both themes, and `shade` picks one where the colour is drawn.
 """
 
 from collections.abc import Iterable
@@ -11,8 +11,8 @@ Color = tuple[float, float, float, float]
 THEMES = ("dark", "light")
 
 
-class _Themed(Color):
-    """The dark theme's colour, which carries the light theme's along."""
+class _ThemedColor(Color):
+    """A tuple that holds the dark theme's colour, with the light theme's as an attribute."""
 
     light: Color
 
@@ -23,28 +23,42 @@ class _Themed(Color):
 
 
 def shade(color: Color, theme: str) -> Color:
-    return color.light if theme == "light" and isinstance(color, _Themed) else color
+    """Return the colour's value in this theme. A plain tuple is the same in every theme."""
+    if theme == "light" and isinstance(color, _ThemedColor):
+        return color.light
+    return color
 
 
-def faded(color: Color, alpha: float) -> Color:
-    red, green, blue, opacity = shade(color, "light")
-    return _Themed((*color[:3], color[3] * alpha), (red, green, blue, opacity * alpha))
+def faded(color: Color, opacity: float) -> Color:
+    """Return the colour with its alpha multiplied by `opacity`, in both themes."""
+
+    def fade_in_theme(theme: str) -> Color:
+        red, green, blue, alpha = shade(color, theme)
+        return red, green, blue, alpha * opacity
+
+    return _ThemedColor(fade_in_theme("dark"), fade_in_theme("light"))
 
 
-def mixed(a: Color, b: Color, share: float) -> Color:
-    def mix(theme: str) -> Color:
-        pairs = zip(shade(a, theme), shade(b, theme), strict=True)
-        red, green, blue, alpha = (x + share * (y - x) for x, y in pairs)
+def mixed(start: Color, end: Color, fraction: float) -> Color:
+    """Return the colour a fraction (0 to 1) of the way from `start` to `end`, in both themes."""
+
+    def mix_in_theme(theme: str) -> Color:
+        channels = zip(shade(start, theme), shade(end, theme), strict=True)
+        red, green, blue, alpha = (a + fraction * (b - a) for a, b in channels)
         return red, green, blue, alpha
 
-    return _Themed(mix("dark"), mix("light"))
+    return _ThemedColor(mix_in_theme("dark"), mix_in_theme("light"))
+
+
+def _from_hex(rgb: int) -> Color:
+    """Return the opaque colour written as 0xRRGGBB."""
+    red, green, blue = rgb.to_bytes(3, "big")
+    return red / 255, green / 255, blue / 255, 1.0
 
 
 def _rgb(dark: int, light: int) -> Color:
-    first, second = (
-        ((c >> 16) / 255, (c >> 8 & 255) / 255, (c & 255) / 255, 1.0) for c in (dark, light)
-    )
-    return _Themed(first, second)
+    """Return an opaque colour with these 0xRRGGBB values in the dark and the light theme."""
+    return _ThemedColor(_from_hex(dark), _from_hex(light))
 
 
 BACKGROUND = _rgb(0x1B2230, 0xFFFFFF)
@@ -60,14 +74,21 @@ WARNING = _rgb(0xFFC857, 0x8F5A00)
 DANGER = _rgb(0xFF7A70, 0xC22F1A)
 
 AXES = (DANGER, _rgb(0x7FDB7A, 0x007A55), _rgb(0x6CA8FF, 0x2153D4))
-"""x, y and z. Each is always lettered too."""
+"""The x, y and z axes. They are always labelled too, so colour is never the only cue."""
 RINGS = (_rgb(0x3ED3C6, 0x007A80), _rgb(0xFFB347, 0xAD5700), _rgb(0xC58CFF, 0x7B3FD1))
 """The gimbal's rings from the outside in, and their angles: yaw, pitch and roll."""
 _PINK = _rgb(0xFF85B8, 0xBD2270)
 BODIES = (
-    ACCENT, WARNING, _PINK, RINGS[0], RINGS[2], _rgb(0xFF9A5C, 0xB8430E), _rgb(0xB5E06A, 0x4F7500),
+    ACCENT,
+    WARNING,
+    _PINK,
+    RINGS[0],
+    RINGS[2],
+    _rgb(0xFF9A5C, 0xB8430E),
+    _rgb(0xB5E06A, 0x4F7500),
     _rgb(0xD5DBE6, 0x3A4250),
-)  # fmt: skip
+)
+"""The colours that bodies are given, in order of preference."""
 METHODS = {
     "slerp": GOOD,
     "nlerp": _rgb(0xE6E27A, 0x6E6A00),
@@ -76,3 +97,4 @@ METHODS = {
     "squad": _rgb(0xB79BFF, 0x6A45D6),
     "spline": _rgb(0x62C8FF, 0x006BA8),
 }
+"""The colour of each method of interpolating keyframes."""

@@ -11,31 +11,38 @@ from viewer.scene.bounds import Bounds, framing
 from viewer.scene.model import Model, Part
 
 AXES = ("+x", "-x", "+y", "-y", "+z", "-z")
+"""The names of the six signed axes."""
 
 
 @dataclass(frozen=True, eq=False)
 class PlacedModel:
+    """A model, with its up and forward axes, its pivot and its hidden parts."""
+
     model: Model
     bounds: Bounds
     up: str
+    """The name of the file's axis that points up, such as "+y"."""
     forward: str
+    """The name of the file's axis along which the nose points."""
     hidden: frozenset[int] = frozenset()
     """Indices into the model's parts."""
     pivot: Array = field(default_factory=lambda: np.zeros(3))
-    """The point that it turns about, from its centre, in body axes and radii."""
+    """The point that it rotates about, measured from its centre, in body axes and model radii."""
     watertight: bool = False
-    """Known to show no back face while it is whole, as our own models are."""
+    """Whether it is known to show no back face while no part is hidden, like a built-in model."""
     hinges: tuple[str, ...] = ()
-    """The nodes that can turn about their own x axes."""
+    """The names of the nodes that can rotate about their own x axes."""
 
     @classmethod
     def of(cls, model: Model) -> "PlacedModel":
+        """Measure a model, and place it with its own default up and forward axes."""
         return cls(model, framing(model.parts), model.up, model.forward)
 
     @cached_property
     def placement(self) -> Array:
-        """4×4, from the file's coordinates to the body's, with the pivot at the origin."""
-        up, forward = axis_vector(self.up), axis_vector(self.forward)
+        """The 4×4 matrix from file coordinates to body coordinates, whose origin is the pivot."""
+        up = axis_vector(self.up)
+        forward = axis_vector(self.forward)
         matrix = np.eye(4)
         matrix[:3, :3] = np.array([np.cross(forward, up), up, -forward]) / self.bounds.radius
         matrix[:3, 3] = -matrix[:3, :3] @ self.bounds.centre - self.pivot
@@ -46,37 +53,55 @@ class PlacedModel:
         return [part for index, part in enumerate(self.model.parts) if index not in self.hidden]
 
     def aligned(self, up: str | None, forward: str | None) -> "PlacedModel":
-        """Standing and pointing along these axes of the file. One left out makes way if it must."""
+        """Return a copy with these up and forward axes, and with the pivot back at the centre.
+
+        An axis given as None is kept, unless it would be parallel to the other one.
+        """
         up, forward = checked_axes(up, forward)
-        if not forward and up and up[1] == self.forward[1]:
-            forward = "-y" if up[1] == "z" else "+z"
-        if not up and forward and forward[1] == self.up[1]:
-            up = "+y" if forward[1] == "z" else "+z"
+        if not forward and up and are_parallel(up, self.forward):
+            forward = "-y" if are_parallel(up, "+z") else "+z"
+        if not up and forward and are_parallel(forward, self.up):
+            up = "+y" if are_parallel(forward, "+z") else "+z"
         return replace(self, up=up or self.up, forward=forward or self.forward, pivot=np.zeros(3))
 
 
 def checked_axes(up: str | None, forward: str | None) -> tuple[str | None, str | None]:
-    """Each as one of `AXES`, where it is given."""
-    up, forward = up and _axis_named(up), forward and _axis_named(forward)
-    if up and forward and up[1] == forward[1]:
+    """Return the user's up and forward axes as names such as "+z". One not given stays so.
+
+    Raises UsageError if either is not an axis, or if the two are parallel.
+    """
+    if up:
+        up = _parse_axis(up)
+    if forward:
+        forward = _parse_axis(forward)
+    if up and forward and are_parallel(up, forward):
         raise UsageError(f"up ({up}) and forward ({forward}) must be different axes")
     return up, forward
 
 
-def _axis_named(text: str) -> str:
-    """One of `AXES`, from "z", "+Z" or "−z"."""
+def _parse_axis(text: str) -> str:
+    """Return the standard name of an axis written like "z", "+Z" or "−z", or raise UsageError."""
     name = text.strip().lower().replace("−", "-")
-    name = name if name.startswith(("+", "-")) else f"+{name}"
+    if not name.startswith(("+", "-")):
+        name = f"+{name}"
     if name not in AXES:
         raise UsageError(f"'{text}' is not an axis. Choose from {', '.join(AXES)}.")
     return name
 
 
+def are_parallel(first: str, second: str) -> bool:
+    """Return whether two axis names, such as "+z" and "-z", have the same letter."""
+    return first[1] == second[1]
+
+
 def axis_vector(axis: str) -> Array:
-    return np.eye(3)["xyz".index(axis[1])] * (1 if axis[0] == "+" else -1)
+    """Return the unit vector for an axis name such as "-y"."""
+    sign = 1 if axis[0] == "+" else -1
+    return np.eye(3)["xyz".index(axis[1])] * sign
 
 
 def axis_along(vector: Array) -> str:
-    """The one of `AXES` that is nearest to a direction."""
+    """Return the name of the signed axis that is nearest to a direction, such as "-y"."""
     index = int(np.abs(vector).argmax())
-    return ("-" if vector[index] < 0 else "+") + "xyz"[index]
+    sign = "-" if vector[index] < 0 else "+"
+    return sign + "xyz"[index]

@@ -1,35 +1,44 @@
-"""How the user likes things, whatever is being looked at. app/settings.py keeps them."""
+"""The user's preferences, which apply to every scene. app/settings.py saves them between runs."""
 
 from dataclasses import dataclass, field
 
 from viewer.scene.palette import THEMES
 
 STYLES = ("sphere", "bell", "arcball", "turntable")
+"""The names of the trackball styles, which control/input/trackball.py implements."""
 TEXT_SIZES = (0.85, 1.0, 1.15, 1.3, 1.5, 1.75, 2.0)
+"""The factors by which the user can scale the interface."""
 USUAL_SIZE = (1280, 720)
-_RECENT_FILES = 8
+_MAX_RECENT_FILES = 8
 
 
 @dataclass
 class DragSettings:
-    """How a drag turns the model."""
+    """How a drag rotates the model."""
 
     style: str = STYLES[0]
     gain: float = 1.0
+    """The factor by which the angle of every drag is multiplied."""
 
 
 @dataclass
 class Preferences:
+    """The choices that outlast a scene."""
+
     grip: DragSettings = field(default_factory=DragSettings)
     degrees: bool = True
+    """Whether angles are shown in degrees rather than radians."""
     theme: str = THEMES[0]
     text_size: float = 1.0
+    """One of `TEXT_SIZES`."""
     window_size: tuple[int, int] = USUAL_SIZE
-    """In points, before the monitor's scale."""
+    """In points, before the monitor's scale is applied."""
     recent: list[str] = field(default_factory=list)
-    """Whole paths, the latest first."""
+    """The absolute paths of recently opened files, the latest first."""
     alignments: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """For a model's whole path, the axes of the file that are up and forward."""
+    """The up and forward axes chosen for model files, by absolute path."""
 
     def note_opened(self, path: str) -> None:
-        self.recent = [path, *(each for each in self.recent if each != path)][:_RECENT_FILES]
+        """Put a path at the top of the recent files, and drop the oldest if there are too many."""
+        others = [other for other in self.recent if other != path]
+        self.recent = [path, *others][:_MAX_RECENT_FILES]

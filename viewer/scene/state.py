@@ -1,7 +1,4 @@
-"""The one viewer state. Actions change it; the picture and the panels only read it.
-
-It is split by lifetime: the scene, the user's preferences, and what passes with the window.
-"""
+"""The viewer's whole state. Actions change it; the picture and the panels only read it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,45 +13,65 @@ from viewer.scene.scene import Scene
 from viewer.scene.screen import LESSON_WIDTH, PANEL_WIDTH, Layout, Rect, Screen
 
 PAGES = ("Rotation", "Identify", "Model", "Track", "Lessons")
+"""The tabs of the panel."""
+
+# The timeline's default fraction of the window's height, for what it has to plot.
+_TIMELINE_FOR_KEYFRAMES = 0.38
+_TIMELINE_FOR_ONE_LOG = 0.44
+_TIMELINE_FOR_GHOSTS = 0.48
 
 
 @dataclass
 class LessonProgress:
-    """The place that has been reached in a lesson."""
+    """The open lesson, and the state of its current step."""
 
     name: str
     earlier: Scene
-    """What leaving the lesson puts back."""
+    """The user's scene, which leaving the lesson puts back."""
     step: int = 0
     clock: float | None = 0.0
     """Seconds into the step's animation; None once it has ended or the user has taken over."""
     dials: dict[str, float] = field(default_factory=dict)
+    """The values of the step's sliders, by name."""
     achieved: bool = False
+    """Whether the user has done what the step asks."""
     columns: int = 1
+    """The number of viewports that the step shows side by side."""
     grip: DragSettings = field(default_factory=DragSettings)
+    """Used in place of the user's own drag settings during the lesson."""
 
 
 @dataclass
 class State:
+    """Everything that the window shows, split by lifetime.
+
+    A lesson replaces `scene`, `preferences` are saved between runs, and the other fields last as
+    long as the window.
+    """
+
     scene: Scene
     preferences: Preferences = field(default_factory=Preferences)
 
     now: float = 0.0
+    """The seconds for which the viewer has run. The timeline has a separate clock."""
     screen: Screen = field(default_factory=Screen)
     ui: bool = True
-    """False leaves the model alone on a plain background."""
+    """False draws only the model, on a plain background."""
     panel: bool = True
     page: str = PAGES[0]
+    """The panel's open tab."""
     hovered_ring: int | None = None
+    """The gimbal ring under the cursor. The outermost is 0."""
     hovered_time: float | None = None
-    """The moment on the path that a click would go to."""
+    """The time of the point of the path under the cursor, which a click would seek to."""
     unknown: tuple[float, ...] = ()
-    """The numbers being identified."""
+    """The numbers that the Identify page lists interpretations of."""
     second: str = ""
-    """A rotation, as text, that the Identify page compares the model's with."""
+    """A rotation, as text, that the Identify page compares the model's attitude with."""
     preview: Rotation | None = None
-    """An orientation on offer, shown as a ghost."""
+    """The orientation of a choice that the user is pointing at, shown as a ghost."""
     export_frame: Frame = OPENGL
+    """The frame that is selected for exporting a track."""
     nose: NoseCheck = field(default_factory=NoseCheck)
     stream: LiveStatus = field(default_factory=LiveStatus)
     lecture: LessonProgress | None = None
@@ -63,36 +80,55 @@ class State:
     requests: list[object] = field(default_factory=list)
     """Jobs for the application, which has the window and the disk: see control/requests.py."""
     loading: tuple[str, float] | None = None
-    """The file being read, and the share of it that is done."""
+    """The name of the file being read, and the fraction of it that is done."""
     polls: list[Callable[["State"], bool]] = field(default_factory=list)
-    """Each takes up what has been done in the background, and says if anything changed."""
+    """Called by the main loop to collect background results. Each returns True after a change."""
     wake: Callable[[], None] = lambda: None
-    """Has them called soon. Any thread may call it."""
+    """Wakes the main loop, so that it calls `polls` soon. Any thread may call it."""
 
     @property
     def layout(self) -> Layout:
-        panel = LESSON_WIDTH if self.lecture else PANEL_WIDTH * self.panel
-        share = 0.48 if self.scene.ghosts else 0.44 if self.scene.follows_log else 0.38
-        if self.scene.ghosts and self.scene.follows_log:
-            share = max(share, self.screen.share_for_four_plots)
-        timeline = share * self.scene.has_timeline
-        return self.screen.divide(panel * self.ui, timeline * self.ui)
+        """The areas of the scene, the panel and the timeline in the window."""
+        if not self.ui:
+            return self.screen.compute_layout(0, 0.0)
+        return self.screen.compute_layout(self._panel_width(), self._default_timeline_fraction())
 
     @property
     def viewports(self) -> list[Rect]:
-        """In compare mode, the quaternion's and then the gimbal's."""
+        """The scene's columns from left to right. Compare mode has the quaternion's first."""
         columns = self.lecture.columns if self.lecture else 1
-        return self.layout.scene.columns(max(columns, 1 + (self.scene.attitude.mode == "compare")))
+        if self.scene.attitude.mode == "compare":
+            columns = max(columns, 2)
+        return self.layout.scene.columns(columns)
 
     @property
     def grip(self) -> DragSettings:
-        """A lesson has its own."""
+        """The drag settings in effect: the lesson's during a lesson, and otherwise the user's."""
         return self.lecture.grip if self.lecture else self.preferences.grip
 
     @property
     def own_scene(self) -> Scene:
-        """The user's, even while a lesson has set it aside."""
+        """The user's scene, even while a lesson has set it aside."""
         return self.lecture.earlier if self.lecture else self.scene
 
     def leave_lecture(self) -> None:
-        self.scene, self.lecture = self.own_scene, None
+        """Close the lesson, if one is open, and put the user's scene back."""
+        self.scene = self.own_scene
+        self.lecture = None
+
+    def _panel_width(self) -> float:
+        """Return the panel's width in points, or 0 if it is hidden. A lesson always shows it."""
+        if self.lecture:
+            return LESSON_WIDTH
+        return PANEL_WIDTH if self.panel else 0
+
+    def _default_timeline_fraction(self) -> float:
+        """Return the timeline's default fraction of the height, or 0 if nothing can be played."""
+        scene = self.scene
+        if not scene.has_timeline:
+            return 0.0
+        if not scene.ghosts:
+            return _TIMELINE_FOR_ONE_LOG if scene.follows_log else _TIMELINE_FOR_KEYFRAMES
+        if scene.follows_log:
+            return max(_TIMELINE_FOR_GHOSTS, self.screen.four_plots_fraction)
+        return _TIMELINE_FOR_GHOSTS

@@ -1,4 +1,4 @@
-"""The timeline's clock, its keyframes, and what it plots."""
+"""The timeline: its clock, its keyframes, and the settings of its plots. Times are in seconds."""
 
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -15,9 +15,15 @@ from viewer.rotation.interpolation import Curve, fit
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.plot_data import PlotData
 
+# An interpolated path is drawn with about this many steps, shared equally among its segments.
+_DRAWING_STEPS = 480
+_MIN_STEPS_PER_SEGMENT = 4
+
 
 @dataclass(frozen=True)
 class Keyframe:
+    """An orientation, in the opengl frame, at a time on the timeline."""
+
     time: float
     orientation: Rotation
 
@@ -29,50 +35,64 @@ Stretch = tuple[float, float]
 
 @dataclass(frozen=True, eq=False)
 class KeyedPath:
-    """One way of passing through the keys. It takes and gives opengl attitudes."""
+    """The keyframes, interpolated by one method."""
 
     curve: Curve
+    """The interpolant, whose rotations are expressed in `frame`."""
     frame: Frame
     times: Array
-    """Enough moments to draw it by, the keys' own among them."""
+    """Enough sample times to draw it smoothly, including those of the keyframes."""
     convention: Convention
 
     @cached_property
     def profile(self) -> PlotData:
+        """The curve sampled at `times`, for the timeline's plots."""
         return PlotData(self.times, self.curve.at(self.times), self.convention)
 
     def at(self, time: ArrayLike) -> Rotation:
+        """Return the orientation at one time or many, in the opengl frame."""
         return self.frame.to_opengl(self.curve.at(time))
 
     def matrix_at(self, time: ArrayLike) -> Array:
+        """Return the (..., 3, 3) matrices at these times, in the opengl frame.
+
+        Unlike `at`, this keeps the distortion of a method that blends matrices.
+        """
         return self.frame.world_axes.T @ self.curve.matrix_at(time) @ self.frame.body_axes
 
 
 @lru_cache(maxsize=16)
-def path_through(keys: Keys, method: str, frame: Frame, convention: Convention) -> KeyedPath:
-    written = frame.from_opengl(Rotation.concatenate([key.orientation for key in keys]))
-    times, pieces = [key.time for key in keys], max(len(keys) - 1, 1)
-    steps = np.linspace(0, pieces, pieces * max(480 // pieces, 4) + 1)
-    moments = np.interp(steps, np.arange(len(keys)), times)
-    return KeyedPath(fit(method, times, written, convention), frame, moments, convention)
+def path_through(keyframes: Keys, method: str, frame: Frame, convention: Convention) -> KeyedPath:
+    """Return the path through the keyframes, interpolated by `method` in `frame`."""
+    orientations = Rotation.concatenate([keyframe.orientation for keyframe in keyframes])
+    key_times = [keyframe.time for keyframe in keyframes]
+    curve = fit(method, key_times, frame.from_opengl(orientations), convention)
+
+    segments = max(len(keyframes) - 1, 1)
+    steps_per_segment = max(_DRAWING_STEPS // segments, _MIN_STEPS_PER_SEGMENT)
+    fractional_indices = np.linspace(0, segments, segments * steps_per_segment + 1)
+    sample_times = np.interp(fractional_indices, np.arange(len(keyframes)), key_times)
+    return KeyedPath(curve, frame, sample_times, convention)
 
 
 @dataclass(frozen=True)
 class PlotSettings:
-    """What the user has asked to see of the motion."""
+    """The user's choices for the timeline's plots."""
 
     chosen: tuple[str, ...] | None = None
-    """Quantities by name. None leaves them to suit the scene."""
+    """The names of the quantities to plot. None picks those that suit the scene."""
     hidden: frozenset[tuple[str, int]] = frozenset()
-    """Curves, each by its name and its body's key."""
+    """The curves that are switched off, each as its name and its body's id."""
     unwrapped: bool = True
+    """Whether angles run on past ±180° instead of jumping."""
     outliers: bool = False
-    """Whether the range takes in every value."""
+    """Whether the vertical range takes in every value, outliers too."""
     zoomed: Stretch | None = None
+    """The time range that the user has zoomed in on. None shows the whole timeline."""
 
 
 class VideoRequest(NamedTuple):
-    """A video that has been asked for."""
+    """A video that the user has asked for."""
 
     path: Path
     with_plots: bool
@@ -80,27 +100,32 @@ class VideoRequest(NamedTuple):
 
 @dataclass
 class Timeline:
-    """Logs, where there are any, take the place of the keys."""
+    """The playback state and the keyframes. Open logs, if there are any, play instead of those."""
 
     keys: Keys = ()
     """In order of time."""
     saved: tuple[Keys, str] = (), ""
-    """The keys and the method, as they were last saved or opened."""
+    """The keyframes and the method, as they were last saved or opened."""
     method: str = "slerp"
+    """The name of the method that interpolates the keyframes."""
     live: str | None = None
-    """While a live stream is followed, how that is doing."""
+    """The status line of the live stream that is being followed, or None if there is none."""
     time: float = 0.0
+    """The position of the playhead."""
     playing: bool = False
     speed: float = 1.0
+    """The playback rate, where 1 is real time."""
     loop: bool = False
     trails: bool = True
+    """Whether moving bodies leave trails."""
     selected: Keyframe | None = None
     selection: Stretch | None = None
-    """A stretch to loop, export, record or line up."""
+    """The time range that is selected to loop, export, record or line up."""
     plots: PlotSettings = field(default_factory=PlotSettings)
     film: VideoRequest | None = None
-    """Until the application has begun to record it."""
+    """A video that the application has yet to start recording."""
 
     @property
     def unsaved(self) -> bool:
+        """Whether there are keyframes, and they or their method have changed since being saved."""
         return bool(self.keys) and (self.keys, self.method) != self.saved

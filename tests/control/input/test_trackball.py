@@ -1,3 +1,5 @@
+"""The trackball styles, the spin after a flick, and the airplane's control surfaces."""
+
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +16,7 @@ from viewer.staging import compose
 LOOP = [(0, 0), (0.5, 0), (0.5, 0.5), (-0.2, 1.05), (0, 0)]
 
 
-def test_one_move_turns_by_the_chord_and_many_by_the_arc():
+def test_one_move_rotates_by_the_chord_and_many_by_the_arc():
     one, many = Hand(view="back"), Hand(view="back")
     one.drag((0, 0), (0.5, 0))
     many.drag(*stroke((0, 0), (0.5, 0), 200))
@@ -25,36 +27,38 @@ def test_one_move_turns_by_the_chord_and_many_by_the_arc():
 @pytest.mark.parametrize("view", VIEWS)
 @pytest.mark.parametrize("gain", [1, 2.5])
 def test_a_drag_matches_the_formula_from_every_camera(view, gain):
-    hand = Hand(view=view, gain=gain, orientation="ypr: 20 -30 40", size=(900, 500))
-    start, camera = hand.orientation, scipy_of(hand.state.scene.camera.rotation)
+    driver = Hand(view=view, gain=gain, orientation="ypr: 20 -30 40", size=(900, 500))
+    start, camera = driver.orientation, scipy_of(driver.state.scene.camera.rotation)
     points = np.random.default_rng(1).uniform(-1.05, 1.05, (30, 2))
-    hand.drag(*points)
+    driver.drag(*points)
     expected = camera * by_the_formula(points, gain) * camera.inv() * start
-    assert apart(hand.orientation, expected) < 1e-8
+    assert apart(driver.orientation, expected) < 1e-8
 
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_the_grabbed_point_stays_under_the_cursor(view):
-    hand = Hand(view=view)
-    camera = scipy_of(hand.state.scene.camera.rotation)
-    hand.drag(*stroke((-0.3, 0.2), (0.5, -0.4), 300))
-    carried = (camera.inv() * hand.orientation * camera).apply(on_sphere(np.array([-0.3, 0.2])))
+    driver = Hand(view=view)
+    camera = scipy_of(driver.state.scene.camera.rotation)
+    driver.drag(*stroke((-0.3, 0.2), (0.5, -0.4), 300))
+    carried = (camera.inv() * driver.orientation * camera).apply(on_sphere(np.array([-0.3, 0.2])))
     assert carried[:2] == pytest.approx([0.5, -0.4], abs=1e-4)
 
 
 def test_outside_the_ball_a_drag_is_a_pure_roll():
-    hand = Hand(view="back")
-    hand.drag(*rim(0, 90, moves=200))
-    assert hand.orientation.as_rotvec(degrees=True) == pytest.approx([0, 0, 90], abs=1e-3)
+    driver = Hand(view="back")
+    driver.drag(*rim(0, 90, moves=200))
+    assert driver.orientation.as_rotvec(degrees=True) == pytest.approx([0, 0, 90], abs=1e-3)
 
 
 @pytest.mark.parametrize("style", STYLES)
 def test_a_move_with_no_axis_does_no_harm(style):
-    hand = Hand(trackball=style)
-    hand.drag((1.05, 0), (1.1, 0), (-1.05, 0), (-1.05, 0))
-    assert np.linalg.norm(hand.state.scene.attitude.orientation.as_quat("wxyz")) == pytest.approx(1)
+    driver = Hand(trackball=style)
+    driver.drag((1.05, 0), (1.1, 0), (-1.05, 0), (-1.05, 0))
+    assert np.linalg.norm(driver.state.scene.attitude.orientation.as_quat("wxyz")) == pytest.approx(
+        1
+    )
     if style in ("sphere", "arcball"):
-        assert hand.orientation.magnitude() < 1e-12
+        assert driver.orientation.magnitude() < 1e-12
 
 
 def test_a_loop_twists_the_sphere_but_not_the_arcball():
@@ -65,18 +69,18 @@ def test_a_loop_twists_the_sphere_but_not_the_arcball():
     assert arcball.orientation.magnitude() < 1e-12
 
 
-def test_the_arcball_turns_by_twice_the_arc():
-    hand = Hand(trackball="arcball", view="back")
-    hand.drag((0, 0), (0.2, 0.4), (0.5, 0))
-    assert hand.orientation.as_rotvec(degrees=True) == pytest.approx([0, 60, 0])
+def test_the_arcball_rotates_by_twice_the_arc():
+    driver = Hand(trackball="arcball", view="back")
+    driver.drag((0, 0), (0.2, 0.4), (0.5, 0))
+    assert driver.orientation.as_rotvec(degrees=True) == pytest.approx([0, 60, 0])
 
 
 def test_the_bell_has_no_jerk_at_the_rim():
     def jerk(style):
-        hand, angles = Hand(trackball=style, view="back"), []
+        driver, angles = Hand(trackball=style, view="back"), []
         for u in np.linspace(0.5, 1.2, 71):
-            hand.drag((u, 0), (u + 0.01, 0))
-            angles.append(hand.orientation.magnitude())
+            driver.drag((u, 0), (u + 0.01, 0))
+            angles.append(driver.orientation.magnitude())
         return np.abs(np.diff(angles, 2)).max()
 
     assert jerk("bell") < 0.001 < 0.05 < jerk("sphere")
@@ -84,13 +88,15 @@ def test_the_bell_has_no_jerk_at_the_rim():
 
 @pytest.mark.parametrize("view", ["iso", "back", "left"])
 def test_the_turntable_never_tips_the_horizon(view):
-    hand = Hand(trackball="turntable", view=view)
-    hand.drag((0, 0), (0.5, 0))
-    assert hand.orientation.as_rotvec() == pytest.approx([0, 0.5, 0])
+    driver = Hand(trackball="turntable", view=view)
+    driver.drag((0, 0), (0.5, 0))
+    assert driver.orientation.as_rotvec() == pytest.approx([0, 0.5, 0])
     for points in np.random.default_rng(2).uniform(-1, 1, (5, 6, 2)):
-        hand.drag(*points, pace=0.02, pause=0)
-        hand.wait(3, frames=10)
-        up = (scipy_of(hand.state.scene.camera.rotation).inv() * hand.orientation).apply([0, 1, 0])
+        driver.drag(*points, pace=0.02, pause=0)
+        driver.wait(3, frames=10)
+        up = (scipy_of(driver.state.scene.camera.rotation).inv() * driver.orientation).apply(
+            [0, 1, 0]
+        )
         assert up[0] == pytest.approx(0, abs=1e-9)
 
 
@@ -106,44 +112,45 @@ def test_many_drags_leave_the_quaternion_unit():
     assert abs(np.linalg.norm(orientation.as_quat("wxyz")) - 1) < 1e-15
 
 
-def flicked(pause=0.0):
-    hand = Hand(view="back")
-    hand.drag(*stroke((-0.3, 0), (0.3, 0), 12), pace=0.01, pause=pause)
-    return hand
+def driver_after_flick(pause=0.0):
+    """Return a driver that has just made a fast sideways drag, with a pause before its release."""
+    driver = Hand(view="back")
+    driver.drag(*stroke((-0.3, 0), (0.3, 0), 12), pace=0.01, pause=pause)
+    return driver
 
 
 def test_a_flick_spins_on_briefly_and_alike_at_any_frame_rate():
-    released, ends = flicked().orientation, []
+    released, ends = driver_after_flick().orientation, []
     for frames in (7, 90, 720):
-        hand = flicked()
-        hand.wait(3, frames)
-        hand.wait(1, 20)
-        assert not motion.is_moving(hand.state)
-        ends.append(hand.orientation)
+        driver = driver_after_flick()
+        driver.wait(3, frames)
+        driver.wait(1, 20)
+        assert not motion.is_moving(driver.state)
+        ends.append(driver.orientation)
     further = (ends[0] * released.inv()).as_rotvec(degrees=True)
     assert further[1] > 60 and further[[0, 2]] == pytest.approx([0, 0], abs=1e-9)
     assert max(apart(ends[0], end) for end in ends) < 1e-9
 
 
 def test_a_release_after_a_pause_stops_dead():
-    hand = flicked(pause=0.1)
-    released = hand.orientation
-    hand.wait(1, 10)
-    assert apart(hand.orientation, released) == 0
+    driver = driver_after_flick(pause=0.1)
+    released = driver.orientation
+    driver.wait(1, 10)
+    assert apart(driver.orientation, released) == 0
 
 
 def test_moves_that_queued_behind_one_slow_frame_are_no_flick():
-    hand = Hand()
-    hand.drag(*stroke((-0.3, 0), (0.3, 0)), pace=0, pause=0)
-    assert hand.state.scene.motion.spin is None
+    driver = Hand()
+    driver.drag(*stroke((-0.3, 0), (0.3, 0)), pace=0, pause=0)
+    assert driver.state.scene.motion.spin is None
 
 
 def test_a_press_catches_a_spinning_model():
-    hand = flicked()
-    hand.wait(0.1)
-    caught = hand.orientation
-    hand.drag((0, 0))
-    assert apart(hand.orientation, caught) == 0
+    driver = driver_after_flick()
+    driver.wait(0.1)
+    caught = driver.orientation
+    driver.drag((0, 0))
+    assert apart(driver.orientation, caught) == 0
 
 
 @pytest.mark.parametrize(
@@ -154,28 +161,28 @@ def test_a_press_catches_a_spinning_model():
         ([0, 0, -1], {"aileron_left": 1, "aileron_right": -1}),
     ],
 )
-def test_the_control_surfaces_fly_the_turn_and_rest_with_it(axis, deflections):
-    hand = Hand(orientation="ypr: 70 20 -50")
-    start, state = hand.orientation, hand.state
+def test_the_control_surfaces_follow_the_rotation_and_rest_when_it_stops(axis, deflections):
+    driver = Hand(orientation="ypr: 70 20 -50")
+    start, state = driver.orientation, driver.state
     for step in range(20):
-        turned_to = start * SciPy.from_rotvec(0.02 * step * np.array(axis))
+        orientation = start * SciPy.from_rotvec(0.02 * step * np.array(axis))
         state.scene.attitude = state.scene.attitude.with_orientation(
-            Rotation.from_quat(xyzw=turned_to.as_quat())
+            Rotation.from_quat(xyzw=orientation.as_quat())
         )
-        hand.wait(0.02)
+        driver.wait(0.02)
     hinges = dict(state.scene.motion.hinges)
     assert hinges.pop("propeller") > 0
     assert {
         name: np.sign(angle) for name, angle in hinges.items() if abs(angle) > 0.1
     } == deflections
-    hand.wait(1, 50)
+    driver.wait(1, 50)
     resting = dict(state.scene.motion.hinges)
-    hand.wait(1, 50)
+    driver.wait(1, 50)
     assert state.scene.motion.hinges == resting and resting["elevator"] == resting["rudder"] == 0
 
 
 @pytest.mark.parametrize("mode", ["quaternion", "euler"])
-def test_after_a_pan_the_ball_is_round_the_model(mode):
+def test_after_a_pan_the_ball_is_centred_on_the_model(mode):
     centred, panned, shift = Hand(mode=mode), Hand(mode=mode), np.array([0.9, -0.3])
     panned.drag((0, 0), shift, button="Middle")
     for points in (stroke((-0.2, 0.1), (0.3, 0)), rim(100, 160)):

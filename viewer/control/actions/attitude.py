@@ -1,9 +1,9 @@
-"""Actions on the attitude and on how it is written. Each takes the state and changes it."""
+"""Actions on the attitude and on how it is expressed, and the helpers that other actions share."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
-from typing import Concatenate, Literal, ParamSpec
+from typing import Concatenate, ParamSpec
 
 import numpy as np
 
@@ -13,31 +13,38 @@ from viewer.rotation.euler import Convention, wrap
 from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation
 from viewer.scene.attitude import Attitude
-from viewer.scene.dialogs import Notice, Option
+from viewer.scene.dialogs import Notice, NoticeKind, Option
 from viewer.scene.state import State
 
 P = ParamSpec("P")
 
 _NOTICE_SECONDS = {"info": 3.0, "warning": 8.0, "error": 12.0}
-_OFFER_SECONDS = 20.0
-_NOTICES_SHOWN = 4
+_BUTTON_NOTICE_SECONDS = 20.0  # Long enough to read it and reach the button.
+_MAX_NOTICES = 4
+_MAX_NOTICE_CHARACTERS = 400
+
+_MIN_GAIN = 0.01
+_MAX_GAIN = 100.0
+
+_TRANSITION_SECONDS = 0.3
+_LOCK_SECONDS_PER_RADIAN = 0.4  # Added to the move to gimbal lock, so that the eye can follow it.
 
 
 def notify(
-    state: State,
-    text: str,
-    kind: Literal["info", "warning", "error"] = "info",
-    offer: Option | None = None,
+    state: State, text: str, kind: NoticeKind = "info", button: Option | None = None
 ) -> None:
-    text = printable(text)[:400]
+    """Show a notice over the scene for a while. It replaces any that has the same text."""
+    text = printable(text)[:_MAX_NOTICE_CHARACTERS]
     others = [notice for notice in state.notices if notice.text != text]
-    seconds = _OFFER_SECONDS if offer else _NOTICE_SECONDS[kind]
-    state.notices = [*others, Notice(text, kind, state.now + seconds, offer)]
-    del state.notices[:-_NOTICES_SHOWN]
+    seconds = _BUTTON_NOTICE_SECONDS if button else _NOTICE_SECONDS[kind]
+    state.notices = [*others, Notice(text, kind, state.now + seconds, button)]
+    del state.notices[:-_MAX_NOTICES]
 
 
-def by_hand(action: Callable[Concatenate[State, P], None]) -> Callable[Concatenate[State, P], None]:
-    """For an action that sets the attitude, which an open log or sensor alone may do."""
+def requires_manual_attitude(
+    action: Callable[Concatenate[State, P], None],
+) -> Callable[Concatenate[State, P], None]:
+    """Decorate an action so that it only warns while a log or a live stream sets the attitude."""
 
     @wraps(action)
     def guarded(state: State, /, *args: P.args, **kwargs: P.kwargs) -> None:
@@ -52,111 +59,128 @@ def by_hand(action: Callable[Concatenate[State, P], None]) -> Callable[Concatena
 
 
 def remember(state: State) -> None:
-    """Begin an undoable change."""
+    """Begin a change that can be undone: stop the model's motion, and record an undo step."""
     motion.take_over(state)
     state.scene.push_undo()
 
 
-def as_now(state: State, earlier: Attitude) -> Attitude:
-    """An earlier attitude, in the mode and the numbers that are in use now."""
-    now = state.scene.attitude
-    return earlier.in_mode(now.mode).written_in(now.frame, now.convention)
+def in_current_representation(state: State, attitude: Attitude) -> Attitude:
+    """Return a stored attitude in the mode, frame and convention that are in use now."""
+    current = state.scene.attitude
+    return attitude.in_mode(current.mode).written_in(current.frame, current.convention)
 
 
-@by_hand
+@requires_manual_attitude
 def set_orientation(state: State, orientation: Rotation) -> None:
-    """`orientation` is in the opengl frame."""
+    """Set the model's orientation, given in the opengl frame, as one undo step."""
     remember(state)
     state.scene.attitude = state.scene.attitude.with_orientation(orientation)
 
 
 def slide_angle(state: State, index: int, radians: float) -> None:
-    """One step of a continuous change, for which `remember` has been called."""
-    before, angles = state.scene.attitude, state.scene.attitude.angles.copy()
+    """Set one of the three Euler angles.
+
+    It records no undo step, so that a slider can record one for its whole drag.
+    """
+    before = state.scene.attitude
+    angles = before.angles.copy()
     angles[index] = radians
-    state.scene.attitude = after = before.with_angles(angles)
-    if before.mode == "compare":  # The quaternion makes the same turn, from wherever it is.
-        turn = after.gimballed * before.gimballed.inv()
-        state.scene.attitude = replace(after, orientation=turn * before.orientation)
+    after = before.with_angles(angles)
+    if before.mode == "compare":  # The quaternion makes the same rotation, from wherever it is.
+        rotation = after.gimballed * before.gimballed.inv()
+        after = replace(after, orientation=rotation * before.orientation)
+    state.scene.attitude = after
 
 
-@by_hand
+@requires_manual_attitude
 def nudge(state: State, ring: int, degrees: float) -> None:
-    """Turn one of the gimbal's rings a little: the outermost is 0."""
+    """Rotate one of the gimbal's rings by some degrees, as one undo step. The outermost is 0."""
     remember(state)
-    index = state.scene.attitude.convention.outer_to_inner[ring]
-    slide_angle(state, index, float(wrap(state.scene.attitude.angles[index] + np.radians(degrees))))
+    attitude = state.scene.attitude
+    index = attitude.convention.outer_to_inner[ring]
+    slide_angle(state, index, float(wrap(attitude.angles[index] + np.radians(degrees))))
 
 
 def set_mode(state: State, mode: str) -> None:
-    motion.finish_glides(state)
-    state.scene.motion.spin = None
-    if state.lecture:
-        state.lecture.clock = None
+    """Switch to "quaternion", "euler" or "compare" mode."""
+    motion.stop_animations(state)
     state.scene.attitude = state.scene.attitude.in_mode(mode)
 
 
 def toggle_mode(state: State, mode: str) -> None:
+    """Switch to this mode, or back to quaternion mode if it is already on."""
     set_mode(state, "quaternion" if state.scene.attitude.mode == mode else mode)
 
 
 def set_frame(state: State, frame: Frame) -> None:
-    """Yaw, pitch and roll stay yaw, pitch and roll; any other Euler order keeps its letters."""
+    """Express the attitude in another frame, without moving the model.
+
+    Yaw, pitch and roll become the new frame's own. Any other Euler order keeps its letters.
+    """
     motion.finish_glides(state)
-    now = state.scene.attitude
-    state.scene.attitude = now.written_in(
-        frame, frame.ypr if now.convention == now.frame.ypr else now.convention
-    )
+    attitude = state.scene.attitude
+    convention = frame.ypr if attitude.convention == attitude.frame.ypr else attitude.convention
+    state.scene.attitude = attitude.written_in(frame, convention)
 
 
 def set_convention(state: State, convention: Convention) -> None:
+    """Express the angles in another Euler convention, without moving the model."""
     motion.finish_glides(state)
-    state.scene.attitude = state.scene.attitude.written_in(state.scene.attitude.frame, convention)
+    attitude = state.scene.attitude
+    state.scene.attitude = attitude.written_in(attitude.frame, convention)
 
 
 def set_trackball(state: State, style: str, gain: float) -> None:
-    state.grip.style, state.grip.gain = style, min(max(gain, 0.01), 100.0)
+    """Set the trackball's style and its gain, which is clamped to a usable range."""
+    state.grip.style = style
+    state.grip.gain = min(max(gain, _MIN_GAIN), _MAX_GAIN)
 
 
-def turn_page(state: State, pages: int) -> None:
+def turn_page(state: State, steps: int) -> None:
+    """Ask to move the open lesson, if any, forward by some steps. A negative number goes back."""
     if state.lecture:
-        state.requests.append(requests.TurnPage(pages))
+        state.requests.append(requests.TurnPage(steps))
 
 
-@by_hand
+@requires_manual_attitude
 def reset_attitude(state: State) -> None:
+    """Animate the model back to the scene's starting attitude."""
     remember(state)
-    _fly(state, as_now(state, state.scene.home), 0.3)
+    _animate_to(state, in_current_representation(state, state.scene.home), _TRANSITION_SECONDS)
 
 
-@by_hand
+@requires_manual_attitude
 def level(state: State) -> None:
-    """To the rotation whose numbers are all zero in this frame."""
+    """Animate the model to the attitude whose Euler angles are all zero."""
     remember(state)
-    _fly(state, state.scene.attitude.with_angles([0, 0, 0]), 0.3)
+    _animate_to(state, state.scene.attitude.with_angles([0, 0, 0]), _TRANSITION_SECONDS)
 
 
-@by_hand
+@requires_manual_attitude
 def fly_to_lock(state: State) -> None:
-    """Nose up, unless it is well on its way down."""
+    """Animate the middle angle to gimbal lock: nose up, unless it is well on its way down."""
     remember(state)
     attitude = state.scene.attitude
     first, middle, last = attitude.angles
     nose = attitude.gimballed.apply([0, 0, -1])
-    climbing = 1 if np.cross(attitude.gimbal_axes()[1], nose)[1] >= 0 else -1
-    lock = attitude.nearest_lock(middle + climbing * np.pi / 4)
-    _fly(state, attitude.with_angles([first, lock, last]), 0.3 + 0.4 * abs(lock - middle))
+    nose_velocity = np.cross(attitude.gimbal_axes()[1], nose)  # As the middle angle grows.
+    nose_up_sign = 1 if nose_velocity[1] >= 0 else -1
+    # A bias of 45° picks the nose-up lock, unless the other is within 45°.
+    lock = attitude.nearest_lock(middle + nose_up_sign * np.pi / 4)
+    seconds = _TRANSITION_SECONDS + _LOCK_SECONDS_PER_RADIAN * abs(lock - middle)
+    _animate_to(state, attitude.with_angles([first, lock, last]), seconds)
 
 
-def _fly(state: State, target: Attitude, seconds: float) -> None:
-    """Glide there: the quaternion by slerp, and the gimbal ring by ring."""
+def _animate_to(state: State, target: Attitude, seconds: float) -> None:
+    """Start a transition to an attitude: the quaternion by slerp, and each angle linearly."""
     start = state.scene.attitude
-    turn = target.orientation * start.orientation.inv()
-    change = wrap(target.angles - start.angles)
+    rotation = target.orientation * start.orientation.inv()
+    angle_changes = wrap(target.angles - start.angles)
 
-    def show(share: float) -> None:
-        orientation, angles = turn**share * start.orientation, start.angles + share * change
-        if share >= 1:
+    def apply(fraction: float) -> None:
+        orientation = rotation**fraction * start.orientation
+        angles = start.angles + fraction * angle_changes
+        if fraction >= 1:
             state.scene.attitude = target
         elif start.mode == "quaternion":
             state.scene.attitude = start.with_orientation(orientation)
@@ -165,4 +189,4 @@ def _fly(state: State, target: Attitude, seconds: float) -> None:
         else:
             state.scene.attitude = replace(start, orientation=orientation, angles=angles)
 
-    motion.glide(state, "attitude", show, seconds)
+    motion.start_transition(state, "attitude", apply, seconds)

@@ -1,4 +1,4 @@
-"""Actions on the scene's bodies. A change to one of them can be undone."""
+"""Actions on the scene's bodies: adding and removing them, and changing their settings."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -11,7 +11,7 @@ from viewer.control.actions import navigation, playback
 from viewer.models.built_in import built_in
 from viewer.rotation.frames import Frame
 from viewer.scene import palette
-from viewer.scene.body import BUILT_IN, Body
+from viewer.scene.body import BUILT_IN, DEFAULT_MODEL, Body
 from viewer.scene.dialogs import PickFile
 from viewer.scene.placed_model import PlacedModel
 from viewer.scene.scene import Scene
@@ -22,153 +22,209 @@ from viewer.tracks.playback import PlaybackTrack
 
 
 def change(state: State, body: Body, **changes: Any) -> None:
-    """Its label, colour or model."""
-    _remember(state)
+    """Change a body's `label`, `color` or `model`, as one undo step."""
+    _push_undo(state)
     update(state, replace(body, **changes))
 
 
-def mend(state: State, body: Body, mending: Correction) -> None:
-    _remember(state)
-    update(state, body.mended(mending))
+def mend(state: State, body: Body, correction: Correction) -> None:
+    """Set the correction that a body's log is played with, as one undo step."""
+    _push_undo(state)
+    update(state, body.mended(correction))
 
 
 def update(state: State, body: Body) -> None:
-    """With no step for undo: for one step of a continuous change, or for newer data."""
-    _load_models(state.scene, [body])
-    state.scene.put(body)
+    """Replace the scene's body that has the same id, and refresh the attitude if it plays a log.
+
+    It records no undo step, so it suits one step of a continuous change, or newer data.
+    """
+    scene = state.scene
+    _load_built_in_models(scene, [body])
+    scene.put(body)
     if body.reel:
-        if state.scene.kind != state.scene.kind_wanted:  # The last one with positions has gone.
+        if scene.kind != scene.kind_wanted:  # The last visible track with positions has gone.
             navigation.set_kind(state, "attitude")
-        playback.show_time(state, state.scene.timeline.time)
+        playback.show_time(state, scene.timeline.time)
 
 
 def zero_heading(state: State, body: Body) -> None:
-    """Turn a whole log about the vertical so that, at this moment, its yaw is zero."""
+    """Rotate a body's whole log about the vertical, so that its yaw is zero at the playhead."""
     assert body.reel
-    mend(state, body, _heading_zeroed(state, body.reel).mending)
+    mend(state, body, _zero_heading_correction(state, body.reel, state.scene.timeline.time))
 
 
-def show(state: State, body: Body, shown: bool) -> None:
-    """If the lead is hidden, a ghost takes over. The last one on show stays."""
+def show(state: State, body: Body, visible: bool) -> None:
+    """Show or hide a body, as one undo step.
+
+    Hiding the primary body makes a ghost primary. The last visible body cannot be hidden.
+    """
     scene = state.scene
     if body is scene.lead and not scene.ghosts:
         return
-    _remember(state)
+    _push_undo(state)
     if body is scene.lead:
-        _lead_with(state, scene.ghosts[0])
-    update(state, _as_shown(scene, body) if shown else replace(body, shown=False))
+        _switch_primary(state, scene.ghosts[0])
+    update(state, _visible_copy(scene, body) if visible else replace(body, shown=False))
 
 
 def pick(state: State, body: Body) -> None:
-    """Make it the lead. One that was hidden takes the old lead's place on show, too."""
+    """Make a body the primary one, as one undo step.
+
+    If it was hidden, it is shown and the old primary body is hidden instead.
+    """
     scene = state.scene
     if body is not scene.lead:
-        _remember(state)
+        _push_undo(state)
         scene.put(replace(scene.lead, shown=body.shown))
-        _lead_with(state, body)
-        update(state, _as_shown(scene, body))
+        _switch_primary(state, body)
+        update(state, _visible_copy(scene, body))
 
 
-def set_model(state: State, name: str) -> None:
-    """For the lead, and for every body that shares its model."""
-    _remember(state)
-    wear(state.scene, name)
+def set_model(state: State, model_key: str) -> None:
+    """Give the primary body, and all that share its model, another model, as one undo step."""
+    _push_undo(state)
+    _replace_primary_model(state.scene, model_key)
 
 
-def mount(scene: Scene, name: str, subject: PlacedModel) -> None:
-    """Let the lead, and all that share its model, have a file's. Unworn files are let go."""
-    scene.models[name] = subject
-    wear(scene, name)
+def mount(scene: Scene, model_key: str, placed_model: PlacedModel) -> None:
+    """Give the primary body, and all that share its model, a model that was read from a file.
+
+    Models from other files that no body uses any longer are released.
+    """
+    scene.models[model_key] = placed_model
+    _replace_primary_model(scene, model_key)
     scene.put(replace(scene.lead, shown=True))
-    # Opening a file is no step to undo, so undoing an earlier one must not close it.
-    wearers = {body.key for body in scene.bodies if body.model == name}
-    for trims in (snapshot.trims for snapshot in (*scene.undo, *scene.redo)):
-        trims.update({key: trims[key]._replace(model=name) for key in wearers & trims.keys()})
-    worn = {*BUILT_IN, *(body.model for body in scene.bodies)}
-    scene.models = {name: each for name, each in scene.models.items() if name in worn}
+
+    # Opening a file is not an undo step, so undoing an earlier step must not close the file.
+    body_ids = {body.key for body in scene.bodies if body.model == model_key}
+    for snapshot in (*scene.undo, *scene.redo):
+        for body_id in body_ids & snapshot.trims.keys():
+            snapshot.trims[body_id] = snapshot.trims[body_id]._replace(model=model_key)
+
+    in_use = {*BUILT_IN, *(body.model for body in scene.bodies)}
+    scene.models = {key: model for key, model in scene.models.items() if key in in_use}
 
 
-def wear(scene: Scene, name: str) -> None:
-    old = scene.lead.model
-    scene.bodies = tuple(replace(b, model=name) if b.model == old else b for b in scene.bodies)
-    _load_models(scene, scene.bodies)
+def add(state: State, visible: list[Body], hidden: list[Body], zero_headings: bool = False) -> None:
+    """Add the bodies that play one log's tracks, and move the playhead to the start.
 
-
-def add(state: State, shown: list[Body], hidden: list[Body], zeroed: bool = False) -> None:
-    """The tracks of one file, beside any that are open. The first log takes the hand's place."""
+    The first log replaces the body that the user rotates, and its keyframes. Later logs join it, on
+    the same clock. `zero_headings` rotates each track so that it starts with a yaw of zero.
+    """
     scene = state.scene
     if not scene.lead.reel:
         if not scene.follows_log:
             attitude_actions.remember(state)
-        scene.bodies, scene.lead_index = (), 0
+        scene.bodies = ()
+        scene.lead_index = 0
         scene.timeline = Timeline(live=scene.timeline.live)
-    for body in (*shown, *hidden):
+    for body in (*visible, *hidden):
         assert body.reel
-        first = scene.bodies[0].reel if scene.bodies else None
-        reel = body.reel.beside(first) if first else body.reel.alone()
-        reel = _heading_zeroed(state, reel, reel.span[0]) if zeroed else reel
-        placed = replace(body, mover=reel, shown=False)
-        scene.bodies += (_as_shown(scene, placed) if body in shown else placed,)
-    _load_models(scene, scene.bodies)
+        first_track = scene.bodies[0].reel if scene.bodies else None
+        playback_track = body.reel.beside(first_track) if first_track else body.reel.alone()
+        if zero_headings:
+            correction = _zero_heading_correction(state, playback_track, playback_track.span[0])
+            playback_track = replace(playback_track, mending=correction)
+        new_body = replace(body, mover=playback_track, shown=False)
+        if body in visible:
+            new_body = _visible_copy(scene, new_body)
+        scene.bodies += (new_body,)
+    _load_built_in_models(scene, scene.bodies)
     playback.show_time(state, scene.span[0])
 
 
-def remove(state: State, doomed: Callable[[PlaybackTrack], bool]) -> None:
-    """With the last log gone, the hand has the model back, and its own undo."""
-    scene, lead = state.scene, state.scene.lead
-    rest = [body for body in scene.bodies if body.reel and not doomed(body.reel)]
-    if rest:
-        heir = lead if lead in rest else max(rest, key=lambda body: body.shown)
-        scene.bodies, scene.lead_index = tuple(rest), rest.index(heir)
-        update(state, _as_shown(scene, heir))
+def remove(state: State, should_remove: Callable[[PlaybackTrack], bool]) -> None:
+    """Remove the bodies whose tracks match. With the last one gone, the user has control again."""
+    scene = state.scene
+    remaining = [body for body in scene.bodies if body.reel and not should_remove(body.reel)]
+    if not remaining:
+        _return_to_manual_control(state)
         return
-    navigation.set_kind(state, "attitude")
-    own = lead.model if lead.model not in BUILT_IN else BUILT_IN[0]
-    scene.bodies, scene.lead_index, scene.timeline = (Body(model=own),), 0, Timeline()
-    scene.redo.clear()
-    while scene.undo and scene.undo[-1].of_logs:
-        scene.undo.pop()
+    primary = scene.lead
+    if primary not in remaining:
+        primary = next((body for body in remaining if body.shown), remaining[0])
+    scene.bodies = tuple(remaining)
+    scene.lead_index = remaining.index(primary)
+    update(state, _visible_copy(scene, primary))
 
 
-def ask_to_export(state: State, reel: PlaybackTrack, frame: Frame, ending: str) -> None:
-    """As it is mended, and on the clock that it shares with the others."""
+def ask_to_export(
+    state: State, playback_track: PlaybackTrack, frame: Frame, extension: str
+) -> None:
+    """Ask for a file name, and then export the track in `frame`.
+
+    The track is written with its correction applied, and so on the clock that the tracks share.
+    """
 
     def export(path: Path) -> None:
-        track = reel.mending.applied(reel.log).in_frame(frame.name)
+        track = playback_track.mending.applied(playback_track.log).in_frame(frame.name)
         state.requests.append(requests.Export(path, track))
 
-    stem = reel.source.stem if reel.source else "track"
-    state.dialog = PickFile(
-        "Export the track", export, f"{stem}-{frame.name.replace('/', '-')}{ending}"
-    )
+    stem = playback_track.source.stem if playback_track.source else "track"
+    default_name = f"{stem}-{frame.name.replace('/', '-')}{extension}"
+    state.dialog = PickFile("Export the track", export, default_name)
 
 
-def _remember(state: State) -> None:
-    """Unlike a change of attitude, this need not stop a log from playing."""
+def _push_undo(state: State) -> None:
+    """Record an undo step. Unlike a change of attitude, this lets a log go on playing."""
     motion.finish_glides(state)
     state.scene.push_undo()
 
 
-def _lead_with(state: State, body: Body) -> None:
-    """The panel goes on showing a log's own numbers, if that is what it was doing."""
-    scene, old = state.scene, state.scene.lead.reel
-    scene.lead_index = [each.key for each in scene.bodies].index(body.key)
-    if old and body.reel and scene.attitude.frame == old.frame:
+def _return_to_manual_control(state: State) -> None:
+    """Replace all bodies by one that the user rotates, and drop the logs' undo steps.
+
+    A model from the user's own file stays. Any built-in one gives way to the default.
+    """
+    scene = state.scene
+    model_key = DEFAULT_MODEL if scene.lead.model in BUILT_IN else scene.lead.model
+    navigation.set_kind(state, "attitude")
+    scene.bodies = (Body(model=model_key),)
+    scene.lead_index = 0
+    scene.timeline = Timeline()
+    scene.redo.clear()
+    while scene.undo and scene.undo[-1].follows_log:
+        scene.undo.pop()
+
+
+def _replace_primary_model(scene: Scene, model_key: str) -> None:
+    """Give this model to every body that has the primary body's model."""
+    old_key = scene.lead.model
+    scene.bodies = tuple(
+        replace(body, model=model_key) if body.model == old_key else body for body in scene.bodies
+    )
+    _load_built_in_models(scene, scene.bodies)
+
+
+def _switch_primary(state: State, body: Body) -> None:
+    """Make a body primary. If the panel was in the old log's frame, it moves to the new log's."""
+    scene = state.scene
+    old_track = scene.lead.reel
+    scene.lead_index = [other.key for other in scene.bodies].index(body.key)
+    if old_track and body.reel and scene.attitude.frame == old_track.frame:
         attitude_actions.set_frame(state, body.reel.frame)
 
 
-def _as_shown(scene: Scene, body: Body) -> Body:
-    """In a colour that no other on show has, while there are any left."""
-    taken = [each.color for each in scene.bodies if each.shown and each.key != body.key]
-    return replace(body, shown=True, color=min((body.color, *palette.BODIES), key=taken.count))
+def _visible_copy(scene: Scene, body: Body) -> Body:
+    """Return the body made visible, in the colour that the other visible bodies use least.
+
+    It keeps its own colour if that is as good as any.
+    """
+    used_colors = [other.color for other in scene.bodies if other.shown and other.key != body.key]
+    color = min((body.color, *palette.BODIES), key=used_colors.count)
+    return replace(body, shown=True, color=color)
 
 
-def _heading_zeroed(state: State, reel: PlaybackTrack, time: float | None = None) -> PlaybackTrack:
-    when = (state.scene.timeline.time if time is None else time) - reel.offset
-    zeroed = reel.mending.heading_zeroed(reel.log, when, state.scene.attitude.frame)
-    return replace(reel, mending=zeroed)
+def _zero_heading_correction(
+    state: State, playback_track: PlaybackTrack, time: float
+) -> Correction:
+    """Return the track's correction, changed so that its yaw is zero at this timeline time."""
+    track_time = time - playback_track.offset
+    frame = state.scene.attitude.frame
+    return playback_track.mending.heading_zeroed(playback_track.log, track_time, frame)
 
 
-def _load_models(scene: Scene, bodies: Iterable[Body]) -> None:
+def _load_built_in_models(scene: Scene, bodies: Iterable[Body]) -> None:
+    """Load the models of these bodies that the scene does not have yet."""
     for name in {body.model for body in bodies} - scene.models.keys():
         scene.models[name] = built_in(name)

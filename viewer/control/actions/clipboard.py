@@ -1,6 +1,7 @@
-"""Actions that take rotations in as text, and give them out. Imported when first needed."""
+"""Actions that paste and copy rotations as text. This module is imported when first needed."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from functools import lru_cache, partial
 from math import pi
@@ -15,26 +16,30 @@ from viewer.notation.snippets import snippet
 from viewer.notation.text import MAY_BE_RADIANS, Ambiguous, Parsed, as_text, bare_numbers, parse
 from viewer.rotation.frames import Frame
 from viewer.scene.attitude import Attitude
-from viewer.scene.dialogs import Option, Question
+from viewer.scene.dialogs import Notice, Option, Question
 from viewer.scene.state import State
 
 if TYPE_CHECKING:
     from viewer.notation.identify import Interpretations
 
-_LONGEST_PASTE = 20_000
+_MAX_PASTE_CHARACTERS = 20_000
+_SPELLED_OUT_FORMS = {"ypr": "yaw pitch roll", "rpy": "roll pitch yaw"}
 
 
-def attitude_from(parsed: Parsed, now: Attitude) -> Attitude:
-    """Euler angles bring their convention with them, so that they can stay as they were typed."""
+def attitude_from(parsed: Parsed, current: Attitude) -> Attitude:
+    """Return the attitude for a parsed rotation, in the current attitude's mode and frame.
+
+    Euler angles bring their convention with them, so that they can stay as they were typed.
+    """
     if parsed.euler is None:
-        return now.with_orientation(now.frame.to_opengl(parsed.rotation))
+        return current.with_orientation(current.frame.to_opengl(parsed.rotation))
     convention, angles = parsed.euler
-    return replace(now, convention=convention).with_angles(angles)
+    return replace(current, convention=convention).with_angles(angles)
 
 
 def paste(state: State, text: str) -> None:
-    """Take a rotation in any written form. On the Identify page, take its bare numbers."""
-    if not text.strip() or len(text) > _LONGEST_PASTE:
+    """Set the attitude from pasted text. On the Identify page, identify its numbers instead."""
+    if not text.strip() or len(text) > _MAX_PASTE_CHARACTERS:
         attitude_actions.notify(state, "The clipboard does not hold a rotation.", "warning")
     elif state.page == "Identify" and not state.lecture:
         identify(state, text)
@@ -42,128 +47,155 @@ def paste(state: State, text: str) -> None:
         enter_rotation(state, text)
 
 
-@attitude_actions.by_hand
+@attitude_actions.requires_manual_attitude
 def enter_rotation(state: State, text: str, radians: bool = False) -> None:
+    """Set the attitude from a rotation in any written form, as one undo step.
+
+    Ambiguous text opens a question, and text that cannot be read shows an error. `radians` is the
+    unit of angles that state none.
+    """
     # An earlier paste's buttons would bring that paste back.
-    state.notices = [
-        notice
-        for notice in state.notices
-        if not (notice.offer and getattr(notice.offer.choose, "func", None) is _read_again)
-    ]
+    state.notices = [notice for notice in state.notices if not _offers_to_paste_again(notice)]
     try:
         parsed = parse(text, state.scene.attitude.frame, radians=radians)
-    except Ambiguous as doubt:
-        state.dialog = _choice(state, doubt)
+    except Ambiguous as ambiguity:
+        state.dialog = _ambiguity_question(state, ambiguity)
         return
     except UsageError as error:
         attitude_actions.notify(state, f"Not pasted: {error}", "error")
         return
     attitude_actions.remember(state)
     state.scene.attitude = attitude_from(parsed, state.scene.attitude)
-    _report(state, parsed, text, radians)
-
-
-def _report(state: State, parsed: Parsed, text: str, radians: bool) -> None:
-    """Says how the text was read, with a button for each other way to read it."""
-    if parsed.read_as:
-        attitude_actions.notify(state, _sentences([parsed.read_as]))
-    if doubts := [each for each in parsed.notices if not each.startswith(MAY_BE_RADIANS)]:
-        attitude_actions.notify(state, _sentences(doubts), "warning")
-    if len(doubts) < len(parsed.notices):
-        offer = Option("Read as radians", partial(_read_again, state, text, True))
-        attitude_actions.notify(state, _sentences([MAY_BE_RADIANS]), "warning", offer)
-    if parsed.own_frame:
-        frame, said = parsed.own_frame
-        offer = Option(f"Use {frame.name}", partial(_read_again, state, text, radians, frame))
-        attitude_actions.notify(state, _sentences([said]), "warning", offer)
-
-
-@attitude_actions.by_hand
-def _read_again(state: State, text: str, radians: bool, frame: Frame | None = None) -> None:
-    if frame:
-        attitude_actions.set_frame(state, frame)
-    enter_rotation(state, text, radians)
-
-
-def _sentences(clauses: list[str]) -> str:
-    # A name such as three.js keeps its small letter.
-    return " ".join(
-        re.sub(r"^[a-z](?=\w* )", lambda c: c[0].upper(), each) + "." for each in clauses
-    )
+    _report_how_parsed(state, parsed, text, radians)
 
 
 @lru_cache(maxsize=1)
 def readings_for(numbers: tuple[float, ...], frame: Frame) -> "Interpretations":
+    """Return the ways to read some numbers as a rotation. The last result is cached."""
     from viewer.notation.identify import Interpretations
 
     return Interpretations(numbers, frame)
 
 
 def identify(state: State, text: str) -> None:
+    """Open the Identify page on the numbers in this text. Empty text clears the page."""
     try:
         numbers = tuple(bare_numbers(text)) if text.strip() else ()
         if numbers:
-            readings_for(numbers, state.scene.attitude.frame)
+            readings_for(numbers, state.scene.attitude.frame)  # Raises now, not while drawing.
     except UsageError as error:
         attitude_actions.notify(state, f"Cannot identify these: {error}", "error")
         return
-    state.unknown, state.page, state.panel = numbers, "Identify", True
+    state.unknown = numbers
+    state.page = "Identify"
+    state.panel = True
 
 
 def copy_text(state: State, form: str) -> None:
+    """Copy the attitude in a written form such as "wxyz" or "euler", in the current frame."""
     attitude = state.scene.attitude
-    text = as_text(
-        attitude.numbers, form, attitude.frame, attitude.convention, state.preferences.degrees
-    )
-    if form == "euler":  # As the panel shows them, even out of their usual range.
-        angles = attitude.angles * (180 / pi if state.preferences.degrees else 1)
-        text = labelled_text(
-            text.partition(":")[0], angles.tolist(), state.preferences.degrees, decimals=9
-        )
+    degrees = state.preferences.degrees
+    text = as_text(attitude.numbers, form, attitude.frame, attitude.convention, degrees)
+    if form == "euler":  # Copy the angles as the panel shows them, even out of their usual range.
+        label = text.partition(":")[0]
+        angles = attitude.angles * (180 / pi) if degrees else attitude.angles
+        text = labelled_text(label, angles.tolist(), degrees, decimals=9)
     _copy(state, text)
 
 
 def copy_code(state: State, library: str) -> None:
+    """Copy the attitude as a line of code for a library.
+
+    If that library uses another frame than the current one, warn and offer to convert.
+    """
     attitude = state.scene.attitude
-    _copy(state, code := snippet(library, attitude.numbers))
-    if own_frame := parse(code, attitude.frame).own_frame:
-        usual = own_frame[0]
-        converted = snippet(library, usual.from_opengl(attitude.orientation))
+    code = snippet(library, attitude.numbers)
+    _copy(state, code)
+    if frame_mismatch := parse(code, attitude.frame).own_frame:
+        library_frame, _ = frame_mismatch
+        converted = snippet(library, library_frame.from_opengl(attitude.orientation))
         attitude_actions.notify(
             state,
-            f"These numbers are in {attitude.frame.name}, but {library} uses {usual.name}.",
+            f"These numbers are in {attitude.frame.name}, but {library} uses {library_frame.name}.",
             "warning",
-            Option(f"Copy in {usual.name}", partial(_copy, state, converted)),
+            Option(f"Copy in {library_frame.name}", partial(_copy, state, converted)),
         )
 
 
 def _copy(state: State, text: str) -> None:
+    """Put text on the clipboard, and show a notice of it."""
     state.requests.append(requests.Copy(text))
     attitude_actions.notify(state, f"Copied  {text}")
 
 
-def _without_numbers(choice: str) -> str:
-    label, *_, last = re.split(": | (?=[a-z]+$)", choice)
-    label = {"ypr": "yaw pitch roll", "rpy": "roll pitch yaw"}.get(label, label)
-    return f"{label}, {last}" if last.isalpha() else label
+def _report_how_parsed(state: State, parsed: Parsed, text: str, radians: bool) -> None:
+    """Show notices of how the text was read, with a button for each other way to read it."""
+    if parsed.read_as:
+        attitude_actions.notify(state, _as_sentence(parsed.read_as))
+    warnings = [notice for notice in parsed.notices if not notice.startswith(MAY_BE_RADIANS)]
+    if warnings:
+        attitude_actions.notify(state, " ".join(map(_as_sentence, warnings)), "warning")
+    may_be_radians = len(warnings) < len(parsed.notices)
+    if may_be_radians:
+        button = Option("Read as radians", partial(_paste_again, state, text, radians=True))
+        attitude_actions.notify(state, _as_sentence(MAY_BE_RADIANS), "warning", button)
+    if parsed.own_frame:
+        frame, explanation = parsed.own_frame
+        button = Option(f"Use {frame.name}", partial(_paste_again, state, text, radians, frame))
+        attitude_actions.notify(state, _as_sentence(explanation), "warning", button)
 
 
-def _choice(state: State, doubt: Ambiguous) -> Question:
+@attitude_actions.requires_manual_attitude
+def _paste_again(state: State, text: str, radians: bool, frame: Frame | None = None) -> None:
+    """Enter the same text again, in another unit or after switching to another frame."""
+    if frame:
+        attitude_actions.set_frame(state, frame)
+    enter_rotation(state, text, radians)
+
+
+def _offers_to_paste_again(notice: Notice) -> bool:
+    """Return whether the notice has a button that enters an earlier paste in another way."""
+    if notice.offer is None:
+        return False
+    callback = notice.offer.choose
+    return isinstance(callback, partial) and callback.func is _paste_again
+
+
+def _as_sentence(clause: str) -> str:
+    """Return a clause with a capital and a full stop. A name such as three.js keeps its case."""
+    return re.sub(r"^[a-z](?=\w* )", lambda match: match[0].upper(), clause) + "."
+
+
+def _ambiguity_question(state: State, ambiguity: Ambiguous) -> Question:
+    """Return the dialog that asks which of several rotations some pasted numbers mean."""
     attitude = state.scene.attitude
-    # The numbers are shown once, above, unless only they tell two choices apart.
-    short = {
-        choice: _without_numbers(choice) + f"  ·  {by}" * bool(by)
-        for choice, by in doubt.used_by.items()
+    labels = {
+        choice: _short_label(choice, used_by) for choice, used_by in ambiguity.used_by.items()
     }
-    options = [
-        Option(
-            label if [*short.values()].count(label) == 1 else choice,
-            partial(enter_rotation, state, choice),
-            attitude_from(parse(choice, attitude.frame), attitude).orientation,
-        )
-        for choice, label in short.items()
-    ]
-    numbers = "  ".join(spell(doubt.numbers))  # Without a position or a time.
-    options.append(Option("I don't know: identify them", partial(identify, state, numbers)))
-    shown = "  ".join(spell(doubt.numbers, 5))
-    return Question("What do these numbers mean?", f"{shown}\nPoint at one to see it.", (*options,))
+    label_counts = Counter(labels.values())
+    options = []
+    for choice, label in labels.items():
+        # The numbers are shown once, above, unless only they tell two choices apart.
+        unique_label = label if label_counts[label] == 1 else choice
+        preview = attitude_from(parse(choice, attitude.frame), attitude).orientation
+        options.append(Option(unique_label, partial(enter_rotation, state, choice), preview))
+
+    exact_numbers = "  ".join(spell(ambiguity.numbers))  # Without a position or a time.
+    options.append(Option("I don't know: identify them", partial(identify, state, exact_numbers)))
+    rounded_numbers = "  ".join(spell(ambiguity.numbers, 5))
+    text = f"{rounded_numbers}\nPoint at one to see it."
+    return Question("What do these numbers mean?", text, tuple(options))
+
+
+def _short_label(choice: str, used_by: str) -> str:
+    """Return a button's label for a labelled rotation: its form and unit, without its numbers.
+
+    "ypr: 1 2 3 rad" gives "yaw pitch roll, rad". `used_by` names programs that write that form.
+    """
+    form, *_, last_field = re.split(": | (?=[a-z]+$)", choice)
+    label = _SPELLED_OUT_FORMS.get(form, form)
+    if last_field.isalpha():
+        label += f", {last_field}"
+    if used_by:
+        label += f"  ·  {used_by}"
+    return label

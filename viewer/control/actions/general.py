@@ -3,30 +3,48 @@
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import navigation
 from viewer.scene.dialogs import Help
-from viewer.scene.palette import THEMES
 from viewer.scene.state import State
 
 
 def toggle_help(state: State) -> None:
+    """Open the help, or close the dialog that is open. With no interface, do nothing."""
     if state.ui:
         state.dialog = None if state.dialog else Help()
 
 
 def toggle_theme(state: State) -> None:
-    state.preferences.theme = THEMES[state.preferences.theme == THEMES[0]]
+    """Switch between the dark and the light theme."""
+    state.preferences.theme = "light" if state.preferences.theme == "dark" else "dark"
+
+
+def toggle_panel(state: State) -> None:
+    """Show or hide the side panel."""
+    state.panel = not state.panel
+
+
+def toggle_edges(state: State) -> None:
+    """Show or hide the model's edges."""
+    state.scene.edges = not state.scene.edges
+
+
+def toggle_guides(state: State) -> None:
+    """Show or hide the grid, the axes and the ball."""
+    state.scene.guides = not state.scene.guides
 
 
 def reset(state: State) -> None:
+    """Animate the camera back to its start, and the attitude too unless a log sets that."""
     navigation.reset_view(state)
     if state.scene.follows_log:
         return
-    camera_glide = state.scene.motion.glides.pop("camera")  # Both glide at once.
+    # Resetting the attitude finishes all transitions. Set the camera's aside, so both run together.
+    camera_transition = state.scene.motion.glides.pop("camera")
     attitude_actions.reset_attitude(state)
-    state.scene.motion.glides["camera"] = camera_glide
+    state.scene.motion.glides["camera"] = camera_transition
 
 
 def dismiss(state: State) -> None:
-    """Close whatever is on top."""
+    """Close the first of these that there is: a dialog, the notices, the selection, the lesson."""
     if state.dialog:
         state.dialog = None
     elif state.notices:

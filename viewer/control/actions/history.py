@@ -1,43 +1,47 @@
-"""Undo and redo, over the attitude, the keyframes and the bodies."""
+"""Undo and redo, over the attitude, the keyframes and the bodies' settings."""
 
-from collections import deque
 from dataclasses import replace
 
 from viewer.control import motion
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies
-from viewer.scene.scene import Snapshot
+from viewer.scene.scene import Snapshot, SnapshotStack
 from viewer.scene.state import State
 
 
 def undo(state: State) -> None:
-    _travel(state, state.scene.undo, state.scene.redo)
+    """Take back the last change, if there is one that can be."""
+    _restore_latest(state, source=state.scene.undo, destination=state.scene.redo)
 
 
 def redo(state: State) -> None:
-    _travel(state, state.scene.redo, state.scene.undo)
+    """Make the last undone change again, if there is one that can be."""
+    _restore_latest(state, source=state.scene.redo, destination=state.scene.undo)
 
 
-def _travel(
-    state: State, source: deque[Snapshot] | list[Snapshot], sink: deque[Snapshot] | list[Snapshot]
-) -> None:
+def _restore_latest(state: State, source: SnapshotStack, destination: SnapshotStack) -> None:
+    """Pop a snapshot from `source` and restore it. The present state goes onto `destination`."""
     scene = state.scene
     motion.finish_glides(state)
     if not scene.can_restore(source):
         return
-    sink.append(scene.snapshot())
+    destination.append(scene.snapshot())
     snapshot = source.pop()
-    for index, body in enumerate(scene.bodies):
-        trim = snapshot.trims.get(body.key, body.trim)
-        scene.put(
-            body.trimmed(trim if trim.model in scene.models else trim._replace(model=body.model))
-        )
-        if body.key == snapshot.lead:
-            scene.lead_index = index
-    bodies.update(state, replace(scene.lead, shown=True))
+    _restore_bodies(state, snapshot)
     if not scene.follows_log:
         motion.take_over(state)
-        scene.attitude, scene.timeline.keys = (
-            attitude_actions.as_now(state, snapshot.attitude),
-            snapshot.keys,
-        )
+        scene.attitude = attitude_actions.in_current_representation(state, snapshot.attitude)
+        scene.timeline.keys = snapshot.keys
+
+
+def _restore_bodies(state: State, snapshot: Snapshot) -> None:
+    """Restore the settings of the bodies that still exist, and which of them is primary."""
+    scene = state.scene
+    for index, body in enumerate(scene.bodies):
+        settings = snapshot.trims.get(body.key, body.trim)
+        if settings.model not in scene.models:  # That model's file has been released since.
+            settings = settings._replace(model=body.model)
+        scene.put(body.trimmed(settings))
+        if body.key == snapshot.primary_id:
+            scene.lead_index = index
+    bodies.update(state, replace(scene.lead, shown=True))

@@ -1,4 +1,4 @@
-"""Actions on keyframes. Each can be undone."""
+"""Actions on the keyframes and on how they are interpolated."""
 
 from collections.abc import Iterable
 
@@ -12,91 +12,124 @@ from viewer.scene.state import State
 from viewer.scene.timeline import Keyframe, Timeline
 from viewer.tracks.track import Track
 
-NEXT_KEY_SECONDS = 1.0
-_SAME_TIME = 0.005
+KEYFRAME_SPACING_SECONDS = 1.0
+"""How long after the last keyframe a new one is added."""
+_SAME_TIME_SECONDS = 0.005  # Times closer than this count as the same keyframe's.
+_MAX_KEYFRAME_SECONDS = 1e6
 
 
-@attitude_actions.by_hand
+@attitude_actions.requires_manual_attitude
 def add_key(state: State) -> None:
-    """At the cursor; if a key is there already, after it. So pose, K, pose, K makes a sequence."""
-    timeline = state.scene.timeline
+    """Add a keyframe with the model's orientation, as one undo step. Lessons take none.
+
+    It goes at the playhead, or after it if a keyframe is there already. So rotating the model and
+    pressing K, again and again, makes a sequence.
+    """
     if state.lecture:
         return
     attitude_actions.remember(state)
-    time = timeline.time if timeline.keys else 0.0
-    if any(abs(key.time - time) < _SAME_TIME for key in timeline.keys):
-        later = (key.time for key in timeline.keys if key.time >= time + _SAME_TIME)
-        time = (time + next(later, time + 2 * NEXT_KEY_SECONDS)) / 2
-    timeline.time, state.page = time, "Track"
-    _put(timeline, None, Keyframe(time, state.scene.attitude.orientation))
-
-
-def select_key(state: State, key: Keyframe) -> None:
-    playback.seek(state, key.time)
-    state.scene.timeline.selected = key
-
-
-def repose_key(state: State, key: Keyframe) -> None:
-    """Give a key the model's present pose."""
-    attitude_actions.remember(state)
-    state.scene.timeline.time = key.time
-    _put(state.scene.timeline, key, Keyframe(key.time, state.scene.attitude.orientation))
-
-
-def retime_key(state: State, key: Keyframe, time: float) -> None:
-    """One step of a continuous change, for which `remember` has been called."""
     timeline = state.scene.timeline
-    time = min(max(time, 0.0), 1e6)
-    if all(abs(other.time - time) >= _SAME_TIME for other in timeline.keys if other is not key):
-        _put(timeline, key, Keyframe(time, key.orientation))
+    timeline.time = _time_for_new_keyframe(timeline)
+    state.page = "Track"
+    _insert(timeline, Keyframe(timeline.time, state.scene.attitude.orientation))
+
+
+def select_key(state: State, keyframe: Keyframe) -> None:
+    """Select a keyframe, and move the playhead to it."""
+    playback.seek(state, keyframe.time)
+    state.scene.timeline.selected = keyframe
+
+
+def repose_key(state: State, keyframe: Keyframe) -> None:
+    """Give a keyframe the model's present orientation, as one undo step."""
+    attitude_actions.remember(state)
+    scene = state.scene
+    scene.timeline.time = keyframe.time
+    _insert(scene.timeline, Keyframe(keyframe.time, scene.attitude.orientation), replacing=keyframe)
+
+
+def retime_key(state: State, keyframe: Keyframe, time: float) -> None:
+    """Move a keyframe and the playhead to a time, unless another keyframe is there.
+
+    It records no undo step, so that a drag can record one for its whole length.
+    """
+    timeline = state.scene.timeline
+    time = min(max(time, 0.0), _MAX_KEYFRAME_SECONDS)
+    others = (other for other in timeline.keys if other is not keyframe)
+    if all(abs(other.time - time) >= _SAME_TIME_SECONDS for other in others):
+        _insert(timeline, Keyframe(time, keyframe.orientation), replacing=keyframe)
         playback.show_time(state, time)
 
 
-def delete_key(state: State, key: Keyframe | None = None) -> None:
-    """The given key, or else the selected one."""
+def delete_key(state: State, keyframe: Keyframe | None = None) -> None:
+    """Delete the given keyframe, or else the selected one, as one undo step."""
     timeline = state.scene.timeline
-    key = key or timeline.selected
-    if key in timeline.keys:
+    keyframe = keyframe or timeline.selected
+    if keyframe in timeline.keys:
         attitude_actions.remember(state)
-        timeline.keys = tuple(other for other in timeline.keys if other is not key)
+        timeline.keys = tuple(other for other in timeline.keys if other is not keyframe)
         timeline.selected = None
 
 
 def set_method(state: State, method: str) -> None:
-    playback.keep_pose(state)
+    """Interpolate the keyframes by this method, and remove any ghost that was playing it."""
+    playback.push_undo_if_posed(state)
     state.scene.timeline.method = method
     compare_methods(state, [name for name in state.scene.compared if name != method])
     playback.show_time(state, state.scene.timeline.time)
 
 
 def compare_methods(state: State, methods: Iterable[str]) -> None:
-    """Play these beside the keyframes' own method, as ghosts."""
-    hand = state.scene.lead
-    ghosts = (Body(name, hand.model, palette.METHODS[name], Keyed(name)) for name in methods)
-    held = (body for body in state.scene.bodies[1:] if isinstance(body.mover, Held))
-    state.scene.bodies = (hand, *held, *ghosts)
+    """Set the interpolation methods that play as ghosts beside the timeline's own."""
+    scene = state.scene
+    primary = scene.lead
+    fixed_bodies = [body for body in scene.bodies[1:] if isinstance(body.mover, Held)]
+    ghosts = [Body(name, primary.model, palette.METHODS[name], Keyed(name)) for name in methods]
+    scene.bodies = (primary, *fixed_bodies, *ghosts)
 
 
 def as_track(state: State) -> Track:
-    """The keys, in the frame that is in use."""
-    timeline, frame = state.scene.timeline, state.scene.attitude.frame
-    poses = frame.from_opengl(Rotation.concatenate([key.orientation for key in timeline.keys]))
-    times = [key.time for key in timeline.keys]
-    return Track(times, poses, frame=frame.name, interpolation=timeline.method)
+    """Return the keyframes as a track in the current frame, with their interpolation method."""
+    timeline = state.scene.timeline
+    frame = state.scene.attitude.frame
+    orientations = Rotation.concatenate([keyframe.orientation for keyframe in timeline.keys])
+    times = [keyframe.time for keyframe in timeline.keys]
+    return Track(
+        times, frame.from_opengl(orientations), frame=frame.name, interpolation=timeline.method
+    )
 
 
 def open_track(state: State, track: Track) -> None:
-    """Take a saved track up as keys."""
+    """Replace the keyframes by the samples of a saved track, as one undo step."""
     attitude_actions.remember(state)
-    poses = frame_named(track.frame).to_opengl(track.rotations)
-    keys = tuple(Keyframe(float(time), pose) for time, pose in zip(track.times, poses, strict=True))
-    state.scene.timeline = Timeline(
-        keys, saved=(keys, track.interpolation), method=track.interpolation
+    orientations = frame_named(track.frame).to_opengl(track.rotations)
+    keyframes = tuple(
+        Keyframe(float(time), orientation)
+        for time, orientation in zip(track.times, orientations, strict=True)
     )
-    playback.show_time(state, keys[0].time)
+    method = track.interpolation
+    state.scene.timeline = Timeline(keyframes, saved=(keyframes, method), method=method)
+    playback.show_time(state, keyframes[0].time)
 
 
-def _put(timeline: Timeline, old: Keyframe | None, new: Keyframe) -> None:
-    others = (key for key in timeline.keys if key is not old)
-    timeline.keys = tuple(sorted((*others, new), key=lambda key: key.time))
-    timeline.selected = new
+def _time_for_new_keyframe(timeline: Timeline) -> float:
+    """Return the playhead's time if it is free, and otherwise halfway to the next keyframe.
+
+    The first keyframe goes at 0, and one after the last goes at the usual spacing.
+    """
+    if not timeline.keys:
+        return 0.0
+    time = timeline.time
+    key_times = [keyframe.time for keyframe in timeline.keys]
+    if not any(abs(key_time - time) < _SAME_TIME_SECONDS for key_time in key_times):
+        return time
+    later_times = (key_time for key_time in key_times if key_time >= time + _SAME_TIME_SECONDS)
+    next_time = next(later_times, time + 2 * KEYFRAME_SPACING_SECONDS)
+    return (time + next_time) / 2
+
+
+def _insert(timeline: Timeline, keyframe: Keyframe, replacing: Keyframe | None = None) -> None:
+    """Insert a keyframe in order of time and select it. `replacing` is removed."""
+    others = (other for other in timeline.keys if other is not replacing)
+    timeline.keys = tuple(sorted((*others, keyframe), key=lambda item: item.time))
+    timeline.selected = keyframe

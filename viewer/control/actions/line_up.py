@@ -1,6 +1,11 @@
-"""Lines a ghost up with the lead: finds why they disagree, and glides between the mendings."""
+"""Actions that line a ghost up with the primary body.
 
-from dataclasses import replace
+A background search finds why their tracks disagree. Its result has parts, such as a delay or a
+mounting, and a pair of corrections for every choice of parts. Switching parts animates the bodies
+from one pair to another.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,126 +22,197 @@ from viewer.tracks.loaded_track import LoadedTrack
 from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.track import Track
 
-GLIDE_SECONDS = 0.8
-_SKETCHED = 3000  # Samples that stand for a long log while it glides, to keep its plots quick.
+_TRANSITION_SECONDS = 0.8
+_PREVIEW_SAMPLES = 3000  # A long log is thinned to this in a transition, to keep its plots quick.
 
 
 def start(state: State, ghost: Body | None = None) -> None:
-    """In the background; only within the selected stretch of the timeline, if there is one."""
+    """Start lining a ghost up with the primary body, in the background.
+
+    The default ghost is the first that plays a log. Only the timeline's selection is compared, if
+    there is one. When the result arrives, all of its parts are switched on.
+    """
     from viewer.tracks.diff.line_up import line_up
 
     motion.finish_glides(state)
     scene = state.scene
-    lead, ghost = scene.lead, ghost or next((body for body, _ in scene.played[1:]), None)
-    if not (lead.reel and ghost and ghost.reel):
+    primary = scene.lead
+    if ghost is None:
+        ghost = next((body for body, _ in scene.played[1:]), None)
+    if not (primary.reel and ghost and ghost.reel):
         attitude_actions.notify(state, "Lining up needs two logs on show.", "warning")
         return
-    a, b, stretch = lead.reel, ghost.reel, scene.timeline.selection
-    state.page, state.panel = "Track", True
-    lining = scene.lining_up = LineUpState((lead.key, ghost.key), stretch)
-    work = in_background(lambda: line_up(a, b, stretch), state.wake)
+    state.page = "Track"
+    state.panel = True
+    track_a, track_b = primary.reel, ghost.reel
+    time_range = scene.timeline.selection
+    search = LineUpState((primary.key, ghost.key), time_range)
+    scene.lining_up = search
+    future = in_background(lambda: line_up(track_a, track_b, time_range), state.wake)
 
-    def poll(state: State) -> bool:
-        if not work.done() or (state.lecture and scene.lining_up is lining):
+    def collect_result(state: State) -> bool:
+        is_wanted = scene.lining_up is search  # Not dismissed, nor replaced by a newer search.
+        if not future.done() or (is_wanted and state.lecture):  # A lesson has set the scene aside.
             return False
-        state.polls.remove(poll)
-        if scene.lining_up is not lining:
+        state.polls.remove(collect_result)
+        if not is_wanted:
             return False
-        pair = pair_of(scene, lining)
-        if not pair or [body.reel for body in pair] != [a, b]:
+        pair = _bodies_of(scene, search)
+        if not pair or [body.reel for body in pair] != [track_a, track_b]:
             scene.lining_up = None
             attitude_actions.notify(
                 state, "The tracks changed meanwhile, so were not lined up.", "warning"
             )
-        elif error := work.exception():
+        elif error := future.exception():
             scene.lining_up = None
             attitude_actions.notify(state, f"They could not be lined up: {error!r}", "error")
         else:
-            lining.found = work.result()
-            if lining.found.mendings:
-                switch(state, frozenset(part.key for part in lining.found.parts))
+            search.found = future.result()
+            if search.found.mendings:
+                switch(state, frozenset(part.key for part in search.found.parts))
         return True
 
-    state.polls.append(poll)
+    state.polls.append(collect_result)
 
 
 def dismiss(state: State) -> None:
-    """Forget the explanation, or stop waiting for it. The mendings stay."""
+    """Forget the result, or stop waiting for it. The bodies keep their corrections."""
     state.scene.lining_up = None
 
 
-def pair_of(scene: Scene, lining: LineUpState) -> tuple[Body, Body] | None:
-    """None if either has since been closed."""
-    found = [body for key in lining.keys for body in scene.bodies if body.key == key and body.reel]
-    return (found[0], found[1]) if len(found) == 2 else None
-
-
 def current(scene: Scene) -> tuple[LineUpState, Body, Body] | None:
-    """Unless a log has been closed, hidden or read again, which outdates what was found."""
-    lining = scene.lining_up
-    if not lining or not (pair := pair_of(scene, lining)) or not all(each.shown for each in pair):
+    """Return the running or finished search with its two bodies, or None if none is valid.
+
+    A search is out of date once either log has been closed, hidden or read again.
+    """
+    search = scene.lining_up
+    if not search:
         return None
-    if lining.found and "bodies" not in scene.motion.glides:
-        logs = tuple(body.reel.log for body in pair if body.reel)
-        if logs != lining.found.logs:
+    pair = _bodies_of(scene, search)
+    if not pair or not all(body.shown for body in pair):
+        return None
+    # During a transition the bodies play previews of their logs, which would not compare equal.
+    if search.found and "bodies" not in scene.motion.glides:
+        loaded_tracks = tuple(body.reel.log for body in pair if body.reel)
+        if loaded_tracks != search.found.logs:
             return None
-    return lining, *pair
+    return search, *pair
 
 
 def parts_on(scene: Scene) -> frozenset[str]:
-    """Judged from the bodies themselves, so that it follows undo."""
-    if not (now := current(scene)) or not now[0].found:
+    """Return the keys of the result's parts that are switched on.
+
+    They are looked up from the bodies' own corrections, so that the answer follows undo.
+    """
+    valid = current(scene)
+    if not valid:
         return frozenset()
-    lining, *pair = now
-    assert lining.found
-    mendings, table = tuple(body.trim.mending for body in pair), lining.found.mendings
-    if "bodies" in scene.motion.glides or table.get(lining.wanted) == mendings:
-        return lining.wanted
-    return next((on for on, each in table.items() if each == mendings), frozenset())
+    search, body_a, body_b = valid
+    if not search.found:
+        return frozenset()
+    in_force = body_a.trim.mending, body_b.trim.mending
+    corrections_by_parts = search.found.mendings
+    if "bodies" in scene.motion.glides or corrections_by_parts.get(search.wanted) == in_force:
+        return search.wanted
+    for parts, corrections in corrections_by_parts.items():
+        if corrections == in_force:
+            return parts
+    return frozenset()
 
 
-def switch(state: State, on: frozenset[str]) -> None:
-    """Glide to the mendings with just these parts on, as one step for undo."""
+def switch(state: State, parts: frozenset[str]) -> None:
+    """Animate both bodies to the corrections that have just these parts on, as one undo step."""
     motion.finish_glides(state)
-    scene, lining = state.scene, state.scene.lining_up
-    if not (lining and lining.found and (pair := pair_of(scene, lining))):
+    scene = state.scene
+    search = scene.lining_up
+    if not (search and search.found):
+        return
+    pair = _bodies_of(scene, search)
+    if not pair:
         return
     scene.push_undo()
-    lining.wanted, moves = on, []
-    for body, log, mending in zip(pair, lining.found.logs, lining.found.mendings[on], strict=True):
+    search.wanted = parts
+
+    changes = []
+    corrections = search.found.mendings[parts]
+    for body, loaded, correction in zip(pair, search.found.logs, corrections, strict=True):
         assert body.reel
-        if (goal := replace(body.reel, log=log, mending=mending)) != body.reel:
-            moves.append((body.key, body.reel, goal, replace(goal, log=_sketch(log))))
-    last = {key: old for key, old, _, _ in moves}
+        target = replace(body.reel, log=loaded, mending=correction)
+        if target != body.reel:
+            preview = replace(target, log=_thin_for_preview(loaded))
+            changes.append(_TrackChange(body.key, body.reel, target, preview, latest=body.reel))
 
-    def show(share: float) -> None:
-        for key, old, goal, sketch in moves:
-            body = next((each for each in scene.bodies if each.key == key), None)
-            if body and body.reel is last[key]:  # Or else it has been closed, or read again.
-                last[key] = (
-                    goal if share >= 1 else _part_way(old, sketch, share, scene.timeline.time)
-                )
-                bodies.update(state, replace(body, mover=last[key]))
+    def apply(fraction: float) -> None:
+        for change in changes:
+            change.apply(state, scene, fraction)
 
-    motion.glide(state, "bodies", show, GLIDE_SECONDS)
+    motion.start_transition(state, "bodies", apply, _TRANSITION_SECONDS)
 
 
-def _part_way(old: PlaybackTrack, goal: PlaybackTrack, share: float, time: float) -> PlaybackTrack:
-    """An inverse has no halfway, so the mounting is whatever makes the present pose move evenly."""
-    frame, first, last = goal.frame, old.mending, goal.mending
-    late = (goal.offset - old.offset) * (1 - share) if old.log.start == goal.log.start else 0.0
-    mending = replace(first.towards(last, share, frame), delay=(last.delay or 0.0) + late)
-    unmounted = replace(goal, mending=replace(mending, mounting=Correction().mounting))
-    start, end, bare = (frame.from_opengl(reel.at(time)) for reel in (old, goal, unmounted))
-    pose = start * (start.inv() * end) ** share
-    return replace(goal, mending=mending.mounted(pose.inv() * bare, frame))
+@dataclass
+class _TrackChange:
+    """One body's animation from its present track to the newly corrected one."""
+
+    body_id: int
+    initial: PlaybackTrack
+    target: PlaybackTrack
+    preview: PlaybackTrack
+    """The target with fewer samples, which is played until the animation ends."""
+    latest: PlaybackTrack
+    """The track that the body was last given."""
+
+    def apply(self, state: State, scene: Scene, fraction: float) -> None:
+        """Give the body its track for this fraction of the animation."""
+        body = next((body for body in scene.bodies if body.key == self.body_id), None)
+        if body is None or body.reel is not self.latest:  # It has been closed, or read again.
+            return
+        if fraction >= 1:
+            self.latest = self.target
+        else:
+            self.latest = _blend_tracks(self.initial, self.preview, fraction, scene.timeline.time)
+        bodies.update(state, replace(body, mover=self.latest))
 
 
-def _sketch(log: LoadedTrack) -> LoadedTrack:
-    track = log.track
-    if len(track) <= _SKETCHED:
-        return log
-    rows = np.linspace(0, len(track) - 1, _SKETCHED).astype(int)
-    places = None if track.positions is None else track.positions[rows]
-    few = Track(track.times[rows], track.rotations[rows], frame=track.frame, positions=places)
-    return replace(log, track=few)
+def _bodies_of(scene: Scene, search: LineUpState) -> tuple[Body, Body] | None:
+    """Return the search's two bodies as they are now, or None if either has been closed."""
+    by_id = {body.key: body for body in scene.bodies if body.reel}
+    id_a, id_b = search.keys
+    if id_a in by_id and id_b in by_id:
+        return by_id[id_a], by_id[id_b]
+    return None
+
+
+def _blend_tracks(
+    initial: PlaybackTrack, target: PlaybackTrack, fraction: float, time: float
+) -> PlaybackTrack:
+    """Return `target` with a correction that is a fraction of the way from `initial`'s to its own.
+
+    Inverting a log has no halfway point. So the mounting is not interpolated, but is whatever makes
+    the attitude at the timeline's `time` move evenly from one to the other.
+    """
+    frame = target.frame
+    remaining_delay = 0.0
+    if initial.log.start == target.log.start:
+        remaining_delay = (target.offset - initial.offset) * (1 - fraction)
+    correction = initial.mending.towards(target.mending, fraction, frame)
+    correction = replace(correction, delay=(target.mending.delay or 0.0) + remaining_delay)
+
+    unmounted = replace(target, mending=replace(correction, mounting=Correction().mounting))
+    unmounted_attitude = frame.from_opengl(unmounted.at(time))
+    initial_attitude = frame.from_opengl(initial.at(time))
+    target_attitude = frame.from_opengl(target.at(time))
+    attitude = initial_attitude * (initial_attitude.inv() * target_attitude) ** fraction
+    return replace(target, mending=correction.mounted(attitude.inv() * unmounted_attitude, frame))
+
+
+def _thin_for_preview(loaded: LoadedTrack) -> LoadedTrack:
+    """Return the log with at most `_PREVIEW_SAMPLES` samples, taken evenly from first to last."""
+    track = loaded.track
+    if len(track) <= _PREVIEW_SAMPLES:
+        return loaded
+    rows = np.linspace(0, len(track) - 1, _PREVIEW_SAMPLES).astype(int)
+    positions = None if track.positions is None else track.positions[rows]
+    thinned = Track(
+        track.times[rows], track.rotations[rows], frame=track.frame, positions=positions
+    )
+    return replace(loaded, track=thinned)

@@ -1,4 +1,7 @@
-"""Actions on the view: zoom, pan, orbit, the pivot, and which parts are shown."""
+"""Actions on the view: zoom, pan, orbit, the pivot, and which parts are shown.
+
+Screen positions are (u, v): from the viewport's centre, in ball radii, with v up.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,32 +14,45 @@ from viewer.control.actions import attitude as attitude_actions
 from viewer.control.picking import nearest_on_path, nearest_point, point_under
 from viewer.rotation.rotation import Rotation
 from viewer.scene.bounds import framing
-from viewer.scene.camera import IN_VIEW, OVERLOOK, VIEWS, ZOOM_LIMITS, Camera
+from viewer.scene.camera import PATH_VIEW, VIEWS, VISIBLE_FRACTION, ZOOM_LIMITS, Camera
 from viewer.scene.placed_model import PlacedModel
 from viewer.scene.preferences import TEXT_SIZES
 from viewer.scene.scene import KINDS, Scene
 from viewer.scene.state import State
 from viewer.staging.path_scale import extremes, whole_way
 
-ZOOM_PER_NOTCH = 1.15
-_GLIDE_SECONDS = 0.3
+MAX_NOTCHES = 50
+"""The most notches of the wheel that one event may zoom by, so that the factor cannot overflow."""
+_ZOOM_PER_NOTCH = 1.15
+_TRANSITION_SECONDS = 0.3
+
+# For fitting a path into the viewport.
+_PATH_MARGIN = 0.24  # Ball radii at each edge, which leave room for the body.
+_MIN_PATH_HALF_EXTENT = 0.1  # Ball radii, however narrow the viewport is.
+_PATH_ZOOM_LIMITS = (0.3, 2.5)
+
+# A reloaded model that has changed by more than these is taken for a different object.
+_MAX_RELOAD_GROWTH = 4  # The factor between the two radii, either way.
+_MAX_RELOAD_PIVOT_DISTANCE = 1.5  # Model radii from its new centre.
 
 
-def zoom(state: State, notches: float, toward: Array) -> None:
-    """Toward the cursor; but a body that is being followed stays where it is."""
+def zoom(state: State, notches: float, cursor: Array) -> None:
+    """Zoom by notches of the wheel about the cursor, or about a body that the camera follows."""
     motion.finish_glides(state)
-    scene, factor = state.scene, ZOOM_PER_NOTCH ** np.clip(notches, -50, 50)
-    toward = np.array(scene.camera.shift) if scene.kind == "follow" else toward
-    scene.camera = scene.camera.zoomed(factor, toward)
+    scene = state.scene
+    factor = _ZOOM_PER_NOTCH ** np.clip(notches, -MAX_NOTCHES, MAX_NOTCHES)
+    fixed_point = np.array(scene.camera.shift) if scene.kind == "follow" else cursor
+    scene.camera = scene.camera.zoomed(factor, fixed_point)
 
 
-def pan(state: State, by: Array) -> None:
-    u, v = state.scene.camera.shift + by
+def pan(state: State, offset: Array) -> None:
+    """Slide the picture by a (u, v) offset."""
+    u, v = state.scene.camera.shift + offset
     state.scene.camera = replace(state.scene.camera, shift=(u, v))
 
 
-def orbited(camera: Camera, around: float, upward: float) -> Camera:
-    """Moved round the vertical and over the top, by radians. It stops at the poles."""
+def orbit_camera(camera: Camera, around: float, upward: float) -> Camera:
+    """Return the camera moved round the vertical and upward, in radians. It stops at the poles."""
     up, back = camera.rotation.apply([(0, 1, 0), (0, 0, 1)])
     elevation = np.arctan2(back[1], up[1])
     upward = np.clip(elevation + upward, -np.pi / 2, np.pi / 2) - elevation
@@ -45,176 +61,226 @@ def orbited(camera: Camera, around: float, upward: float) -> Camera:
 
 
 def step_camera(state: State, around: float, upward: float) -> None:
-    """By degrees."""
+    """Animate the camera round the vertical and upward, in degrees."""
     motion.finish_glides(state)
     keep_pivot_in_view(state)
-    _glide_to(state, orbited(state.scene.camera, np.radians(around), np.radians(upward)))
+    target = orbit_camera(state.scene.camera, np.radians(around), np.radians(upward))
+    _animate_camera_to(state, target)
 
 
 def look_from(state: State, view: str) -> None:
+    """Animate the camera to one of the standard `VIEWS`, such as "front"."""
     motion.finish_glides(state)
     keep_pivot_in_view(state)
-    _glide_to(state, replace(state.scene.camera, rotation=VIEWS[view]))
+    _animate_camera_to(state, replace(state.scene.camera, rotation=VIEWS[view]))
 
 
 def toggle_perspective(state: State) -> None:
+    """Switch between the perspective and the orthographic projection."""
     motion.finish_glides(state)
-    state.scene.camera = replace(state.scene.camera, perspective=not state.scene.camera.perspective)
+    camera = state.scene.camera
+    state.scene.camera = replace(camera, perspective=not camera.perspective)
 
 
-def set_kind(state: State, kind: str) -> None:
-    """A path is seen from higher up, unless the user has chosen where to look from."""
+def set_kind(state: State, view_mode: str) -> None:
+    """Switch to the "attitude", "follow" or "path" view, and fit the camera to it at once.
+
+    Without a track that has positions, it is always "attitude". A path is seen from higher up,
+    unless the user has chosen where to look from.
+    """
     motion.finish_glides(state)
-    scene, before = state.scene, state.scene.kind_wanted
-    scene.kind_wanted = kind if scene.travellers else KINDS[0]
-    if scene.kind_wanted != before:
-        now = scene.camera
-        scene.focus, scene.camera = np.zeros(3), Camera(now.rotation, perspective=now.perspective)
-        fit(state, _usual_view(scene, now.rotation))
-        motion.finish_glides(state)
+    scene = state.scene
+    if not scene.travellers:
+        view_mode = "attitude"
+    if view_mode == scene.kind_wanted:
+        return
+    scene.kind_wanted = view_mode
+    scene.focus = np.zeros(3)
+    scene.camera = Camera(scene.camera.rotation, perspective=scene.camera.perspective)
+    fit(state, _rotation_for_view_mode(scene, scene.camera.rotation))
+    motion.finish_glides(state)
 
 
-def begin_in(state: State, kind: str | None) -> None:
-    """For bodies that have just come. With no kind, a path that is on show makes room for them."""
-    if kind:
-        set_kind(state, kind)
+def begin_in(state: State, view_mode: str | None) -> None:
+    """Set the view up for bodies that have just been added.
+
+    It switches to `view_mode`, if one is given. A path view is fitted again, to include them.
+    """
+    if view_mode:
+        set_kind(state, view_mode)
     if state.scene.kind == "path":
         fit(state)
         motion.finish_glides(state)
 
 
 def next_kind(state: State) -> None:
+    """Switch to the next view mode, or say why not if no track has positions."""
     if state.scene.travellers:
-        set_kind(state, KINDS[(KINDS.index(state.scene.kind) + 1) % len(KINDS)])
+        next_index = (KINDS.index(state.scene.kind) + 1) % len(KINDS)
+        set_kind(state, KINDS[next_index])
     else:
         attitude_actions.notify(state, "Following and the path need a log with positions.")
 
 
 def fit(state: State, rotation: Rotation | None = None) -> None:
-    """Centre the visible parts, or the whole path, and let them fill the view."""
+    """Animate the camera to centre the visible parts, or the whole path, and fill the view.
+
+    The camera keeps its direction, unless `rotation` gives another.
+    """
     motion.finish_glides(state)
-    scene, subject, now = state.scene, state.scene.subject, state.scene.camera
-    target = Camera(rotation or now.rotation, perspective=now.perspective)
+    scene = state.scene
+    target = Camera(rotation or scene.camera.rotation, perspective=scene.camera.perspective)
     if scene.kind == "path":
-        _move_focus(scene, -scene.focus)
-        target = _filling(state, target)
+        _move_path_pivot(scene, -scene.focus)
+        target = _camera_fitted_to_paths(state, target)
     elif scene.kind == "attitude":
-        parts = subject.visible_parts if subject.hidden else []
-        bounds = framing(parts) if parts else subject.bounds
-        _move_pivot(scene, (subject.placement @ [*bounds.centre, 1])[:3])
-        filling = np.clip(subject.bounds.radius / bounds.radius, 1, ZOOM_LIMITS[1])
-        target = replace(target, zoom=float(filling))
-    _glide_to(state, target)
+        placed_model = scene.subject
+        bounds = placed_model.bounds
+        if placed_model.hidden and (visible_parts := placed_model.visible_parts):
+            bounds = framing(visible_parts)
+        _move_model_pivot(scene, (placed_model.placement @ [*bounds.centre, 1])[:3])
+        fitting_zoom = np.clip(placed_model.bounds.radius / bounds.radius, 1, ZOOM_LIMITS[1])
+        target = replace(target, zoom=float(fitting_zoom))
+    _animate_camera_to(state, target)
 
 
 def reset_view(state: State) -> None:
-    fit(state, _usual_view(state.scene, state.scene.home_camera.rotation))
+    """Animate the camera back to its starting direction, and fit the view."""
+    fit(state, _rotation_for_view_mode(state.scene, state.scene.home_camera.rotation))
 
 
 def pivot_at(state: State, cursor: Array) -> None:
-    """Turn about the point under the cursor, and bring it to the centre."""
+    """Make the model's or path's point under the cursor the pivot, and bring it to the centre."""
     motion.finish_glides(state)
     scene = state.scene
     if scene.kind == "path":
-        _move_focus(scene, _on_the_path(scene, cursor))
-    elif _has_pivot(scene):
-        if (point := point_under(scene.subject, scene.pose, scene.camera, cursor)) is None:
+        _move_path_pivot(scene, _nearest_path_point(scene, cursor))
+    elif _model_pivot_can_move(scene):
+        point = point_under(scene.subject, scene.pose, scene.camera, cursor)
+        if point is None:
             return
-        _move_pivot(scene, point)
-    now = scene.camera
-    _glide_to(state, Camera(now.rotation, now.zoom, perspective=now.perspective))
+        _move_model_pivot(scene, point)
+    camera = scene.camera
+    _animate_camera_to(state, Camera(camera.rotation, camera.zoom, perspective=camera.perspective))
 
 
 def keep_pivot_in_view(state: State) -> None:
-    """If a zoom or a pan has left the pivot outside, move it to what is being looked at."""
-    scene, limit = state.scene, (IN_VIEW - 1e-9) * state.viewports[0].half_extent
-    if scene.camera.shows_origin(state.viewports[0]):
+    """Move the pivot to what is being looked at, if a zoom or a pan has left it off the screen."""
+    scene = state.scene
+    viewport = state.viewports[0]
+    if scene.camera.shows_origin(viewport):
         return
     if scene.kind == "path":
-        _move_focus(scene, _on_the_path(scene, np.zeros(2)))
-    elif _has_pivot(scene):
+        _move_path_pivot(scene, _nearest_path_point(scene, cursor=np.zeros(2)))
+    elif _model_pivot_can_move(scene):
         point = nearest_point(scene.subject, scene.pose, scene.camera)
         if point is not None:
-            _move_pivot(scene, point)
-    # With nothing at all in sight, bring the nearest of it back.
+            _move_model_pivot(scene, point)
+    # If nothing at all is in sight, pan until the pivot is just inside the visible area.
+    limit = (VISIBLE_FRACTION - 1e-9) * viewport.half_extent
     pan(state, np.clip(scene.camera.shift, -limit, limit) - scene.camera.shift)
 
 
 def align_model(state: State, up: str | None, forward: str | None) -> None:
+    """Set which of the file's axes are up and forward for the primary model, and fit the view."""
     state.scene.subject = state.scene.subject.aligned(up, forward)
     fit(state)
 
 
-def swap_model(state: State, new: PlacedModel) -> None:
-    """For a newer copy of the same file: whatever is unchanged stays where it is on the screen."""
+def swap_model(state: State, reloaded: PlacedModel) -> None:
+    """Replace the primary model by a newer copy of the same file.
+
+    It keeps its axes and its hidden parts, and whatever is unchanged stays where it is on screen.
+    """
     motion.finish_glides(state)
-    old = state.scene.subject
-    gone = {old.model.parts[index].path for index in old.hidden}
-    hidden = frozenset(index for index, part in enumerate(new.model.parts) if part.path in gone)
-    state.scene.subject = new = replace(new, up=old.up, forward=old.forward, hidden=hidden)
-    pivot = (new.placement @ np.linalg.inv(old.placement))[:3, 3]
+    scene = state.scene
+    old = scene.subject
+    hidden_paths = {old.model.parts[index].path for index in old.hidden}
+    hidden = frozenset(
+        index for index, part in enumerate(reloaded.model.parts) if part.path in hidden_paths
+    )
+    new = replace(reloaded, up=old.up, forward=old.forward, hidden=hidden)
+
+    old_pivot = (new.placement @ np.linalg.inv(old.placement))[:3, 3]  # In new body coordinates.
     growth = new.bounds.radius / old.bounds.radius
-    if 0.25 < growth < 4 and np.linalg.norm(pivot) < 1.5:  # Otherwise it is a different thing.
-        state.scene.subject = replace(new, pivot=pivot)
-        state.scene.camera = replace(state.scene.camera, zoom=state.scene.camera.zoom * growth)
+    is_similar_size = 1 / _MAX_RELOAD_GROWTH < growth < _MAX_RELOAD_GROWTH
+    if is_similar_size and np.linalg.norm(old_pivot) < _MAX_RELOAD_PIVOT_DISTANCE:
+        new = replace(new, pivot=old_pivot)
+        scene.camera = replace(scene.camera, zoom=scene.camera.zoom * growth)
+    scene.subject = new
 
 
 def show_parts(state: State, indices: Iterable[int], shown: bool) -> None:
+    """Show or hide the primary model's parts that have these indices."""
     hidden = state.scene.subject.hidden
     hidden = hidden.difference(indices) if shown else hidden.union(indices)
     state.scene.subject = replace(state.scene.subject, hidden=hidden)
 
 
 def resize_text(state: State, steps: int) -> None:
-    """As far as leaves room for the panel and the timeline."""
-    index = int(np.clip(TEXT_SIZES.index(state.screen.text_size) + steps, 0, len(TEXT_SIZES) - 1))
-    before, had = state.screen, state.layout
-    state.screen = replace(before, text_size=TEXT_SIZES[index])
-    if (had.panel and not state.layout.panel) or (had.timeline and not state.layout.timeline):
-        state.screen = before
+    """Move some steps through `TEXT_SIZES`, unless that would push out the panel or timeline."""
+    old_screen = state.screen
+    old_layout = state.layout
+    index = TEXT_SIZES.index(old_screen.text_size) + steps
+    index = min(max(index, 0), len(TEXT_SIZES) - 1)
+    state.screen = replace(old_screen, text_size=TEXT_SIZES[index])
+    loses_panel = old_layout.panel and not state.layout.panel
+    loses_timeline = old_layout.timeline and not state.layout.timeline
+    if loses_panel or loses_timeline:
+        state.screen = old_screen
         attitude_actions.notify(state, "Larger text needs a larger window.")
     state.preferences.text_size = state.screen.text_size
 
 
-def _has_pivot(scene: Scene) -> bool:
+def _model_pivot_can_move(scene: Scene) -> bool:
+    """Return whether the model may get a new pivot: in the attitude view, unless it is the axes."""
     return scene.kind == "attitude" and scene.lead.model != "axes"
 
 
-def _move_pivot(scene: Scene, body_point: Array) -> None:
-    """Nothing moves in the picture."""
+def _move_model_pivot(scene: Scene, body_point: Array) -> None:
+    """Make a point, in body coordinates, the model's pivot. Nothing moves in the picture."""
     scene.camera = scene.camera.with_origin_at(scene.pose.apply(body_point))
     scene.subject = replace(scene.subject, pivot=scene.subject.pivot + body_point)
 
 
-def _move_focus(scene: Scene, world: Array) -> None:
-    scene.camera, scene.focus = scene.camera.with_origin_at(world), scene.focus + world
+def _move_path_pivot(scene: Scene, world_point: Array) -> None:
+    """Make a world point the pivot of the path view. Nothing moves in the picture."""
+    scene.camera = scene.camera.with_origin_at(world_point)
+    scene.focus = scene.focus + world_point
 
 
-def _on_the_path(scene: Scene, cursor: Array) -> Array:
+def _nearest_path_point(scene: Scene, cursor: Array) -> Array:
+    """Return the world point of the path that appears nearest to the cursor."""
     time, _ = nearest_on_path(scene, cursor)
-    return whole_way(scene)(scene.travellers[0][1].way.at(time))
+    _, playback_track = scene.travellers[0]
+    to_world = whole_way(scene)
+    return to_world(playback_track.way.at(time))
 
 
-def _usual_view(scene: Scene, rotation: Rotation) -> Rotation:
-    if rotation not in (VIEWS["iso"], OVERLOOK):
+def _rotation_for_view_mode(scene: Scene, rotation: Rotation) -> Rotation:
+    """Return the view mode's default camera rotation, or `rotation` if that is the user's own."""
+    if rotation not in (VIEWS["iso"], PATH_VIEW):
         return rotation
-    return OVERLOOK if scene.kind == "path" else VIEWS["iso"]
+    return PATH_VIEW if scene.kind == "path" else VIEWS["iso"]
 
 
-def _filling(state: State, camera: Camera) -> Camera:
-    """Zoomed and shifted to hold every path and its shadow, with room for the body at the edge."""
-    seen = camera.project(extremes(state.scene))[:, :2]
-    low, high = seen.min(axis=0), seen.max(axis=0)
-    room = np.maximum(state.viewports[0].half_extent - 0.24, 0.1)
-    zoom = float(np.clip((2 * room / np.maximum(high - low, 1e-9)).min(), 0.3, 2.5))
-    u, v = -zoom * (low + high) / 2
-    return replace(camera, zoom=zoom, shift=(u, v))
+def _camera_fitted_to_paths(state: State, camera: Camera) -> Camera:
+    """Return the camera zoomed and panned so that every path and its shadow fill the viewport."""
+    projected = camera.project(extremes(state.scene))[:, :2]
+    low = projected.min(axis=0)
+    high = projected.max(axis=0)
+    half_extent = np.maximum(state.viewports[0].half_extent - _PATH_MARGIN, _MIN_PATH_HALF_EXTENT)
+    zoom_by_axis = 2 * half_extent / np.maximum(high - low, 1e-9)
+    fitting_zoom = float(np.clip(zoom_by_axis.min(), *_PATH_ZOOM_LIMITS))
+    u, v = -fitting_zoom * (low + high) / 2
+    return replace(camera, zoom=fitting_zoom, shift=(u, v))
 
 
-def _glide_to(state: State, target: Camera) -> None:
+def _animate_camera_to(state: State, target: Camera) -> None:
+    """Start a transition from the present camera to `target`."""
     start = state.scene.camera
 
-    def show(share: float) -> None:
-        state.scene.camera = target if share >= 1 else start.toward(target, share)
+    def apply(fraction: float) -> None:
+        state.scene.camera = target if fraction >= 1 else start.interpolate(target, fraction)
 
-    motion.glide(state, "camera", show, _GLIDE_SECONDS)
+    motion.start_transition(state, "camera", apply, _TRANSITION_SECONDS)

@@ -1,120 +1,174 @@
-"""Pointing a user's model the right way. It is never turned on a guess, only by the user."""
+"""Actions of the nose check, which sets the up and forward axes of a user's model.
+
+A guess from the model's shape is only ever suggested. The model is rotated only by the user.
+"""
 
 from pathlib import Path
 
 import numpy as np
 
+from viewer.arrays import Array
 from viewer.background import in_background
 from viewer.control.actions import navigation
 from viewer.control.picking import nearest_point
 from viewer.scene.body import BUILT_IN
+from viewer.scene.model import Model
 from viewer.scene.nose import Guess
-from viewer.scene.placed_model import axis_along, axis_vector
+from viewer.scene.placed_model import PlacedModel, are_parallel, axis_along, axis_vector
 from viewer.scene.screen import Point
 from viewer.scene.state import State
 from viewer.staging.compose import stages
 from viewer.staging.picture import Actor, Viewport
 
 QUARTER_TURNS = ("yaw", "pitch", "roll")
-_REACH = 24.0  # Points by which a click may miss: a nose is thin, and it is moving.
+"""The angles by which the user can rotate the model in steps of 90°."""
+_CLICK_TOLERANCE = 24.0  # Points by which a click may miss: a nose is thin, and it is moving.
+_MIN_SIDE_RADII = 0.2  # The least length that a side of the model's box counts as, in its radii.
 
 
 def is_asking(state: State) -> bool:
+    """Return whether the nose check is on screen."""
     scene = state.scene
     return state.nose.is_open(scene) and state.ui and scene.lead.shown and not state.lecture
 
 
 def ask(state: State) -> None:
+    """Open the nose check for the primary model."""
     state.nose.asked = state.scene.lead.model
 
 
 def confirm(state: State) -> None:
-    _remember(state)
+    """Accept the primary model's present axes, save them, and close the check."""
+    _save_axes(state)
     state.nose.unsure.discard(state.scene.lead.model)
     state.nose.asked = None
 
 
 def align(state: State, up: str | None, forward: str | None) -> None:
+    """Set the primary model's up and forward axes, and save them. None keeps one if it can."""
     navigation.align_model(state, up, forward)
-    _remember(state)
+    _save_axes(state)
 
 
 def quarter_turn(state: State, angle: str) -> None:
-    """Nose right, nose up, or right wing down."""
-    subject = state.scene.subject
-    up, forward = axis_vector(subject.up), axis_vector(subject.forward)
+    """Rotate the model 90° in the body: "yaw" nose right, "pitch" up, "roll" right wing down."""
+    placed_model = state.scene.subject
+    up = axis_vector(placed_model.up)
+    forward = axis_vector(placed_model.forward)
     left = np.cross(up, forward)
-    up, forward = {"yaw": (up, left), "pitch": (forward, -up), "roll": (left, forward)}[angle]
-    align(state, axis_along(up), axis_along(forward))
+    axes_after = {"yaw": (up, left), "pitch": (forward, -up), "roll": (left, forward)}
+    new_up, new_forward = axes_after[angle]
+    align(state, axis_along(new_up), axis_along(new_forward))
 
 
-def click(state: State, place: Point) -> bool:
-    """Take the end of the model that is under the cursor for its nose. Says if there was one."""
-    scene, subject = state.scene, state.scene.subject
-    if not is_asking(state) or scene.kind == "path":
-        return False
-    stage = next((each for each in stages(state) if each.viewport.contains(place)), None)
-    if not stage or not (actor := lead_in(state, stage)):
-        return False
-    cursor, reach = stage.viewport.to_ball(place), _REACH / stage.viewport.ball_radius
-    point = nearest_point(subject, scene.pose, stage.camera, cursor, actor.scale, reach)
+def pick_nose(state: State, position: Point) -> None:
+    """Make the end of the model at this window position its nose, if the check is on screen."""
+    if not is_asking(state) or state.scene.kind == "path":
+        return
+    point = _model_point_at(state, position)
     if point is None:
-        return False
-    offset = np.linalg.solve(subject.placement, [*point, 1])[:3] - subject.bounds.centre
-    # Part of the way to a cube: a flying wing's nose is nearer its middle than its wing roots are.
-    size = np.maximum(subject.bounds.size, 0.2 * subject.bounds.radius)
-    forward = axis_along(offset / np.sqrt(size))
-    guessed = guess(state)
-    fits = guessed and forward[1] == subject.up[1] != guessed.up[1]
-    align(state, guessed.up if guessed and fits else None, forward)
-    return True
+        return
+    placed_model = state.scene.subject
+    forward = _axis_toward(placed_model, point)
+    up = None
+    # If the nose lies along the present up axis, that has to change: prefer the guessed one.
+    shape_guess = guess(state)
+    if (
+        shape_guess
+        and are_parallel(forward, placed_model.up)
+        and not are_parallel(forward, shape_guess.up)
+    ):
+        up = shape_guess.up
+    align(state, up, forward)
 
 
-def lead_in(state: State, stage: Viewport) -> Actor | None:
-    own = (actor for actor in stage.actors if actor.subject is state.scene.subject)
-    return next((actor for actor in own if not actor.is_ghost), None)
+def lead_in(state: State, viewport: Viewport) -> Actor | None:
+    """Return the actor that draws the primary model solid in this viewport, if there is one."""
+    for actor in viewport.actors:
+        if actor.subject is state.scene.subject and not actor.is_ghost:
+            return actor
+    return None
 
 
 def is_studied(state: State) -> bool:
-    """Whether `guess` has its answer. The first call sets the work going."""
+    """Return whether the primary model's shape has been analysed. The first call starts that."""
     model = state.scene.subject.model
     if model not in state.nose.guesses:
-        from viewer.geometry.guess_axes import guess_axes
-
-        found = state.nose.guesses[model] = []
-        work = in_background(lambda: guess_axes(model), state.wake)
-
-        def take_up(state: State) -> bool:
-            if done := work.done():
-                found.append(None if work.exception() else work.result())
-                state.polls.remove(take_up)
-            return done
-
-        state.polls.append(take_up)
+        _start_guessing(state, model)
     return bool(state.nose.guesses[model])
 
 
 def guess(state: State) -> Guess | None:
+    """Return the axes that the primary model's shape suggests, or None if none is known yet."""
     return state.nose.guesses[state.scene.subject.model][0] if is_studied(state) else None
 
 
 def suggestion(state: State) -> tuple[str, str] | None:
-    """Up and forward, if the shape speaks for others than those in use."""
-    subject, guessed = state.scene.subject, guess(state)
-    if not guessed:
+    """Return the up and forward axes to suggest, or None unless they differ from those in use."""
+    placed_model = state.scene.subject
+    shape_guess = guess(state)
+    if not shape_guess:
         return None
-    keep = not guessed.clear and guessed.forward and guessed.forward[1] == subject.forward[1]
-    other = subject.aligned(guessed.up, None if keep else guessed.forward)
-    axes = other.up, other.forward
-    return None if axes == (subject.up, subject.forward) else axes
+    forward = shape_guess.forward
+    if forward and not shape_guess.clear and are_parallel(forward, placed_model.forward):
+        forward = None  # An unclear guess is no reason to swap the nose and the tail.
+    suggested = placed_model.aligned(shape_guess.up, forward)
+    axes = suggested.up, suggested.forward
+    return None if axes == (placed_model.up, placed_model.forward) else axes
 
 
 def flags(state: State) -> str:
-    """With equals signs, so that no shell or parser takes -y for an option."""
+    """Return the command-line flags for the primary model's axes.
+
+    They have equals signs, so that no shell or parser takes -y for an option.
+    """
     return f"--up={state.scene.subject.up} --forward={state.scene.subject.forward}"
 
 
-def _remember(state: State) -> None:
-    key, subject = state.scene.lead.model, state.scene.subject
-    if key not in BUILT_IN and Path(key).is_file():
-        state.preferences.alignments[str(Path(key).resolve())] = subject.up, subject.forward
+def _model_point_at(state: State, position: Point) -> Array | None:
+    """Return the primary model's point at or near a window position, in body coordinates."""
+    stage = next((stage for stage in stages(state) if stage.viewport.contains(position)), None)
+    actor = lead_in(state, stage) if stage else None
+    if not stage or not actor:
+        return None
+    scene = state.scene
+    cursor = stage.viewport.to_ball(position)
+    tolerance = _CLICK_TOLERANCE / stage.viewport.ball_radius
+    return nearest_point(scene.subject, scene.pose, stage.camera, cursor, actor.scale, tolerance)
+
+
+def _axis_toward(placed_model: PlacedModel, body_point: Array) -> str:
+    """Return the name of the file's axis that points from the model's centre toward a point."""
+    bounds = placed_model.bounds
+    offset = np.linalg.solve(placed_model.placement, [*body_point, 1])[:3] - bounds.centre
+    # Scale the box part of the way to a cube: a flying wing's nose is nearer to its centre than
+    # its wing roots are.
+    size = np.maximum(bounds.size, _MIN_SIDE_RADII * bounds.radius)
+    return axis_along(offset / np.sqrt(size))
+
+
+def _start_guessing(state: State, model: Model) -> None:
+    """Analyse a model's shape in the background. A failure counts as no guess."""
+    from viewer.geometry.guess_axes import guess_axes
+
+    results: list[Guess | None] = []
+    state.nose.guesses[model] = results
+    future = in_background(lambda: guess_axes(model), state.wake)
+
+    def collect_result(state: State) -> bool:
+        if not future.done():
+            return False
+        results.append(None if future.exception() else future.result())
+        state.polls.remove(collect_result)
+        return True
+
+    state.polls.append(collect_result)
+
+
+def _save_axes(state: State) -> None:
+    """Store the primary model's axes in the preferences, if it comes from a file."""
+    model_key = state.scene.lead.model
+    placed_model = state.scene.subject
+    if model_key not in BUILT_IN and Path(model_key).is_file():
+        path = str(Path(model_key).resolve())
+        state.preferences.alignments[path] = placed_model.up, placed_model.forward

@@ -1,4 +1,4 @@
-"""Actions on the timeline's clock."""
+"""Actions that move the timeline's playhead. Times are in seconds."""
 
 import numpy as np
 
@@ -6,57 +6,72 @@ from viewer.scene.state import State
 from viewer.scene.timeline import Stretch
 
 SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0, 60.0)
-_KEY_STEP = 1 / 30
+"""The playback rates on offer, where 1 is real time."""
+_KEYFRAME_STEP_SECONDS = 1 / 30
+_SAME_ATTITUDE_RADIANS = 1e-9
+_ROUNDING_SECONDS = 1e-9  # Covers the error of adding a track's offset and taking it away again.
 
 
 def advance(state: State, seconds: float) -> None:
+    """Move the playhead on by some seconds of real time, if playing. At the end, loop or stop."""
     timeline = state.scene.timeline
     if not timeline.playing or timeline.live is not None:
         return
-    start, end = _played(state)
+    start, end = _playback_range(state)
     time = max(timeline.time, start) + seconds * timeline.speed
     if time >= end and timeline.loop and end > start:
         time = start + (time - start) % (end - start)
     elif time >= end:
-        time, timeline.playing = end, False
+        time = end
+        timeline.playing = False
     show_time(state, time)
 
 
 def show_time(state: State, time: float) -> None:
-    """Move the cursor, and pose the model as it is then. Past the last key is room for more."""
-    timeline = state.scene.timeline
-    start, end = state.scene.span
-    if reel := state.scene.lead.reel:
+    """Move the playhead, and give the model the attitude of that time.
+
+    With a log, the playhead stays within the logs. It may go past the last keyframe, to add more.
+    """
+    scene = state.scene
+    timeline = scene.timeline
+    start, end = scene.span
+    if playback_track := scene.lead.reel:
         timeline.time = float(np.clip(time, start, end))
-        orientation = reel.at(timeline.time)
+        orientation = playback_track.at(timeline.time)
     elif timeline.keys:
         timeline.time = max(time, min(start, 0.0))
-        orientation = state.scene.keyed_path(timeline.method).at(timeline.time)
+        orientation = scene.keyed_path(timeline.method).at(timeline.time)
     else:
         return
-    state.scene.motion.spin = None
-    state.scene.motion.glides.pop("attitude", None)
-    state.scene.attitude = state.scene.attitude.with_orientation(orientation)
+    scene.motion.spin = None
+    scene.motion.glides.pop("attitude", None)
+    scene.attitude = scene.attitude.with_orientation(orientation)
 
 
-def keep_pose(state: State) -> None:
-    """Before the timeline takes the model out of the user's hands, let undo bring the pose back."""
-    if not state.scene.follows_log and state.scene.timeline.keys:
-        played = state.scene.keyed_path(state.scene.timeline.method).at(state.scene.timeline.time)
-        if played.angle_to(state.scene.attitude.orientation) > 1e-9:
-            state.scene.push_undo()
+def push_undo_if_posed(state: State) -> None:
+    """Record an undo step if the user has rotated the model away from the keyframes' attitude.
+
+    Call it before the timeline overwrites that attitude, so that undo can bring it back.
+    """
+    scene = state.scene
+    if not scene.follows_log and scene.timeline.keys:
+        interpolated = scene.keyed_path(scene.timeline.method).at(scene.timeline.time)
+        if interpolated.angle_to(scene.attitude.orientation) > _SAME_ATTITUDE_RADIANS:
+            scene.push_undo()
 
 
 def seek(state: State, time: float) -> None:
+    """Pause, and move the playhead to a time. A live stream cannot be sought in."""
     if state.scene.timeline.live is None:
-        keep_pose(state)
+        push_undo_if_posed(state)
         state.scene.timeline.playing = False
         show_time(state, time)
 
 
 def play_or_pause(state: State) -> None:
+    """Pause, or else play: from the playhead, or from the start if that is out of the range."""
     timeline = state.scene.timeline
-    start, end = _played(state)
+    start, end = _playback_range(state)
     if timeline.playing or end <= start:
         timeline.playing = False
     elif timeline.live is None:
@@ -65,26 +80,28 @@ def play_or_pause(state: State) -> None:
 
 
 def step(state: State, direction: int) -> None:
-    """To the next sample of a log, or by one frame of an animation."""
+    """Seek forward (1) or back (−1) by one sample of a log, or by one frame between keyframes."""
     timeline = state.scene.timeline
-    if not (reel := state.scene.lead.reel):
-        seek(state, timeline.time + direction * _KEY_STEP)
+    playback_track = state.scene.lead.reel
+    if not playback_track:
+        seek(state, timeline.time + direction * _KEYFRAME_STEP_SECONDS)
         return
-    # The small margin covers what adding and taking away the offset loses.
-    times, now = reel.log.track.times, timeline.time - reel.offset + 1e-9 * direction
+    times = playback_track.log.track.times
+    track_time = timeline.time - playback_track.offset + _ROUNDING_SECONDS * direction
     if direction > 0:
-        index = min(int(np.searchsorted(times, now, "right")), len(times) - 1)
+        index = min(int(np.searchsorted(times, track_time, "right")), len(times) - 1)
     else:
-        index = max(int(np.searchsorted(times, now, "left")) - 1, 0)
-    seek(state, float(times[index]) + reel.offset)
+        index = max(int(np.searchsorted(times, track_time, "left")) - 1, 0)
+    seek(state, float(times[index]) + playback_track.offset)
 
 
 def stretch(state: State) -> Stretch:
-    """As much of the selection as there is; or else the whole."""
-    whole = state.scene.span
-    start, end = np.clip(state.scene.timeline.selection or whole, *whole).tolist()
-    return (start, end) if start < end else whole
+    """Return the selection clipped to the scene's time span, or the whole span if that is empty."""
+    span = state.scene.span
+    start, end = np.clip(state.scene.timeline.selection or span, *span).tolist()
+    return (start, end) if start < end else span
 
 
-def _played(state: State) -> Stretch:
+def _playback_range(state: State) -> Stretch:
+    """Return the time range that is played: the selection while looping, and otherwise all."""
     return stretch(state) if state.scene.timeline.loop else state.scene.span

@@ -1,4 +1,4 @@
-"""Actions on the selected stretch of the timeline, and on how much of it is in view."""
+"""Actions on the timeline's selected time range, and on the range that is visible."""
 
 from dataclasses import replace
 from math import ceil
@@ -7,6 +7,7 @@ import numpy as np
 
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies, keyframes, playback
+from viewer.control.actions.navigation import MAX_NOTCHES
 from viewer.errors import UsageError
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
@@ -15,71 +16,105 @@ from viewer.tracks.loaded_track import LoadedTrack
 from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.track import Track
 
-_SHORTEST_VIEW = 1e-3
-_SHORTEST_LIVE_VIEW = 5.0
-_KEY_SAMPLES, _MOST_SAMPLES = 100, 1_000_000  # A second, and in all, of exported keyframes.
+_MIN_VISIBLE_SECONDS = 1e-3
+_MIN_LIVE_VISIBLE_SECONDS = 5.0
+_KEYFRAME_MARGIN_SECONDS = 0.1  # Keeps the first keyframe's marker clear of the edge.
+_LENGTH_PER_NOTCH = 0.8  # The fraction of the visible range that is left after zooming in once.
+
+# For exporting part of the keyframes' curve.
+_EXPORT_SAMPLES_PER_SECOND = 100
+_MAX_EXPORT_SAMPLES = 1_000_000
 
 
 def whole_view(scene: Scene) -> Stretch:
-    """Keyframes have room after them for the next."""
+    """Return the time range that the timeline shows when it is not zoomed in.
+
+    With keyframes, it includes room for the next one.
+    """
     start, end = scene.span
     if scene.timeline.live is not None:
-        start = min(start, end - _SHORTEST_LIVE_VIEW)
+        start = min(start, end - _MIN_LIVE_VISIBLE_SECONDS)
     elif not scene.follows_log:
-        start, end = min(start, 0) - 0.1, max(end, scene.timeline.time) + keyframes.NEXT_KEY_SECONDS
-    return start, max(end, start + _SHORTEST_VIEW)
+        start = min(start, 0) - _KEYFRAME_MARGIN_SECONDS
+        end = max(end, scene.timeline.time) + keyframes.KEYFRAME_SPACING_SECONDS
+    return start, max(end, start + _MIN_VISIBLE_SECONDS)
 
 
 def view(scene: Scene) -> Stretch:
-    (start, end), zoomed = whole_view(scene), scene.timeline.plots.zoomed
-    if not zoomed or (length := zoomed[1] - zoomed[0]) >= end - start:
+    """Return the time range that the timeline shows now.
+
+    A zoomed range keeps its length, but is moved to lie within the full range. For a live stream
+    it stays at the newest end.
+    """
+    start, end = whole_view(scene)
+    zoomed = scene.timeline.plots.zoomed
+    if not zoomed:
         return start, end
-    if scene.timeline.live is not None or zoomed[1] > end:
+    zoomed_start, zoomed_end = zoomed
+    length = zoomed_end - zoomed_start
+    if length >= end - start:
+        return start, end
+    if scene.timeline.live is not None or zoomed_end > end:
         return end - length, end
-    return zoomed if zoomed[0] >= start else (start, start + length)
+    return zoomed if zoomed_start >= start else (start, start + length)
 
 
-def zoom(state: State, stretch: Stretch | None) -> None:
+def zoom(state: State, time_range: Stretch | None) -> None:
+    """Zoom the timeline to a time range, kept within the full range. None zooms all the way out."""
     scene = state.scene
-    scene.timeline.plots = replace(scene.timeline.plots, zoomed=stretch)
-    settled = view(scene)
-    zoomed = None if settled == whole_view(scene) else settled
+    scene.timeline.plots = replace(scene.timeline.plots, zoomed=time_range)
+    clamped = view(scene)
+    zoomed = None if clamped == whole_view(scene) else clamped
     scene.timeline.plots = replace(scene.timeline.plots, zoomed=zoomed)
 
 
 def zoom_about(state: State, time: float, notches: float) -> None:
+    """Zoom the timeline by notches of the wheel, keeping `time` where it is on the screen."""
     start, end = view(state.scene)
-    kept = max(0.8 ** min(max(notches, -50), 50), _SHORTEST_VIEW / (end - start))
-    zoom(state, (time + (start - time) * kept, time + (end - time) * kept))
+    notches = min(max(notches, -MAX_NOTCHES), MAX_NOTCHES)
+    factor = max(_LENGTH_PER_NOTCH**notches, _MIN_VISIBLE_SECONDS / (end - start))
+    zoom(state, (time + (start - time) * factor, time + (end - time) * factor))
 
 
-def select(state: State, one: float, other: float) -> None:
-    """Between two moments, in either order. With nothing between them, nothing."""
-    start, end = np.clip(sorted((one, other)), *state.scene.span).tolist()
+def select(state: State, time_a: float, time_b: float) -> None:
+    """Select the range between two times, in either order. An empty range clears the selection.
+
+    Nothing can be selected in a live stream.
+    """
+    start, end = np.clip(sorted((time_a, time_b)), *state.scene.span).tolist()
     if state.scene.timeline.live is None:
         state.scene.timeline.selection = (start, end) if start < end else None
 
 
 def select_here(state: State) -> None:
-    """A quarter of what is in view, from the cursor on: something to take hold of."""
-    (start, end), time = np.clip(view(state.scene), *state.scene.span), state.scene.timeline.time
-    length = (end - start) / 4
-    first = float(np.clip(time, start, end - length))
-    select(state, first, first + length)
+    """Select a quarter of the visible range from the playhead on, for the user to adjust."""
+    scene = state.scene
+    visible_start, visible_end = np.clip(view(scene), *scene.span)
+    length = (visible_end - visible_start) / 4
+    start = float(np.clip(scene.timeline.time, visible_start, visible_end - length))
+    select(state, start, start + length)
 
 
-def mark(state: State, side: int) -> None:
-    """Let the selection start (0) or end (1) at the cursor."""
-    timeline, span = state.scene.timeline, state.scene.span
-    ends = list(timeline.selection or span)
-    ends[side] = timeline.time
-    if ends[0] >= ends[1]:
-        ends[1 - side] = span[1 - side]
-    select(state, *ends)
+def mark_start(state: State) -> None:
+    """Start the selection at the playhead. If no end is marked after that, it runs to the last."""
+    timeline = state.scene.timeline
+    _, end = state.scene.span
+    if timeline.selection and timeline.time < timeline.selection[1]:
+        _, end = timeline.selection
+    select(state, timeline.time, end)
+
+
+def mark_end(state: State) -> None:
+    """End the selection at the playhead. If no start is marked before, it runs from the first."""
+    timeline = state.scene.timeline
+    start, _ = state.scene.span
+    if timeline.selection and timeline.selection[0] < timeline.time:
+        start, _ = timeline.selection
+    select(state, start, timeline.time)
 
 
 def toggle_loop(state: State) -> None:
-    """A selection starts to play at once."""
+    """Switch looping on or off. Switching it on starts to play the selection, if there is one."""
     timeline = state.scene.timeline
     timeline.loop = not timeline.loop
     if timeline.loop and timeline.selection:
@@ -87,29 +122,38 @@ def toggle_loop(state: State) -> None:
         playback.play_or_pause(state)
 
 
-def ask_to_export(state: State, ending: str) -> None:
-    """The lead's motion within the selection, in the frame that is on show."""
-    scene, (start, end) = state.scene, playback.stretch(state)
-    reel = _cut(scene.lead.reel, start, end) if scene.lead.reel else _sampled(scene, start, end)
-    if reel:
-        bodies.ask_to_export(state, reel, scene.attitude.frame, ending)
+def ask_to_export(state: State, extension: str) -> None:
+    """Ask for a file name, and export the primary body's selected motion in the current frame."""
+    scene = state.scene
+    start, end = playback.stretch(state)
+    if scene.lead.reel:
+        selected_track = _slice_track(scene.lead.reel, start, end)
+    else:
+        selected_track = _sample_keyframes(scene, start, end)
+    if selected_track:
+        bodies.ask_to_export(state, selected_track, scene.attitude.frame, extension)
     else:
         attitude_actions.notify(
             state, f"{scene.lead.label} has no samples in this stretch.", "warning"
         )
 
 
-def _cut(reel: PlaybackTrack, start: float, end: float) -> PlaybackTrack | None:
+def _slice_track(playback_track: PlaybackTrack, start: float, end: float) -> PlaybackTrack | None:
+    """Return the part of a track between two timeline times, or None if it has no samples there."""
+    loaded = playback_track.log
     try:
-        cut = reel.log.track.cut(start - reel.offset, end - reel.offset)
+        track = loaded.track.cut(start - playback_track.offset, end - playback_track.offset)
     except UsageError:
         return None
-    return replace(reel, log=replace(reel.log, track=cut))
+    return replace(playback_track, log=replace(loaded, track=track))
 
 
-def _sampled(scene: Scene, start: float, end: float) -> PlaybackTrack:
-    """Keys alone would not do: a smooth curve is shaped by those outside the stretch too."""
-    times = np.linspace(start, end, min(ceil((end - start) * _KEY_SAMPLES), _MOST_SAMPLES) + 1)
-    return PlaybackTrack(
-        LoadedTrack("keyframes", Track(times, scene.keyed_path(scene.timeline.method).at(times)))
-    )
+def _sample_keyframes(scene: Scene, start: float, end: float) -> PlaybackTrack:
+    """Return the keyframes' curve between two times, sampled evenly.
+
+    The keyframes in that range would not do: a smooth curve is shaped by those outside it too.
+    """
+    steps = min(ceil((end - start) * _EXPORT_SAMPLES_PER_SECOND), _MAX_EXPORT_SAMPLES)
+    times = np.linspace(start, end, steps + 1)
+    orientations = scene.keyed_path(scene.timeline.method).at(times)
+    return PlaybackTrack(LoadedTrack("keyframes", Track(times, orientations)))

@@ -1,4 +1,4 @@
-"""Asks for a video of the scene. app/recorder.py makes it."""
+"""The dialogs that ask for a video of the scene. app/video_recorder.py records it."""
 
 from functools import partial
 from importlib.util import find_spec
@@ -11,50 +11,69 @@ from viewer.scene.state import State
 from viewer.scene.timeline import VideoRequest
 
 TURNTABLE_SECONDS = 6.0
+"""The length of the video in which a scene with nothing to play spins round once."""
 FRAME_RATES = {".mp4": 30.0, ".gif": 20.0}
+"""Frames a second, for each extension that can be written."""
 
 
 def ask_to_record(state: State) -> None:
-    """The selection, or else the whole timeline; with nothing to play, a turntable."""
-    if obstacle := _obstacle(state):
-        attitude_actions.notify(state, obstacle, "warning")
+    """Ask for a video's format and file name, or warn if no video can be made.
+
+    It shows the selection, or else the whole timeline. With nothing to play, the model spins.
+    """
+    if reason := _why_cannot_record(state):
+        attitude_actions.notify(state, reason, "warning")
         return
-    text, endings = _what(state), list(FRAME_RATES)
+    text = _describe_video(state)
+    extensions = list(FRAME_RATES)
     if not find_spec("imageio_ffmpeg"):
         from viewer.media.mp4 import NO_ENCODER
 
-        text, endings = f"{text}\n\n{NO_ENCODER}.", [".gif"]
-    options = tuple(
-        Option(ending[1:].upper() + ", with the plots" * plots, partial(_ask, state, ending, plots))
-        for ending in endings
-        for plots in ((False, True) if state.layout.timeline else (False,))
-    )
-    state.dialog = Question("Record a video", text, options)
+        text += f"\n\n{NO_ENCODER}."
+        extensions = [".gif"]
+
+    options = []
+    for extension in extensions:
+        label = extension.removeprefix(".").upper()
+        ask_for_path = partial(_ask_for_path, state, extension)
+        options.append(Option(label, partial(ask_for_path, with_plots=False)))
+        if state.layout.timeline:
+            label += ", with the plots"
+            options.append(Option(label, partial(ask_for_path, with_plots=True)))
+    state.dialog = Question("Record a video", text, tuple(options))
 
 
-def _obstacle(state: State) -> str:
-    start, end = state.scene.span
+def _why_cannot_record(state: State) -> str | None:
+    """Return the reason why no video can be made now, or None if one can."""
     if state.lecture:
         return "A lesson is recorded from the command line: see trackball lesson --help."
     if state.scene.timeline.live is not None:
         return "A live stream cannot be filmed. Record it on the Track page, and open that."
-    return "One moment alone makes no video." * (state.scene.has_timeline and start == end)
+    start, end = state.scene.span
+    if state.scene.has_timeline and start == end:
+        return "One moment alone makes no video."
+    return None
 
 
-def _what(state: State) -> str:
-    timeline, (start, end) = state.scene.timeline, playback.stretch(state)
+def _describe_video(state: State) -> str:
+    """Return the dialog's text, which says what the video will show and how long it will last."""
     if not state.scene.has_timeline:
         return f"The model turns round once, in {TURNTABLE_SECONDS:g} seconds."
+    speed = state.scene.timeline.speed
+    start, end = playback.stretch(state)
     part = "The selection" if (start, end) != state.scene.span else "The whole timeline"
     return (
         f"{part}, {start:.2f} to {end:.2f} s, as the camera sees it now. "
-        f"At {timeline.speed:g}× speed the video lasts {(end - start) / timeline.speed:,.1f} s."
+        f"At {speed:g}× speed the video lasts {(end - start) / speed:,.1f} s."
     )
 
 
-def _ask(state: State, ending: str, with_plots: bool) -> None:
+def _ask_for_path(state: State, extension: str, with_plots: bool) -> None:
+    """Ask for a file name, and then leave the request for the video on the timeline."""
+
     def record(path: Path) -> None:
         state.scene.timeline.film = VideoRequest(path, with_plots)
 
-    source = next(iter(state.scene.sources), None)
-    state.dialog = PickFile("Save the video", record, (source.stem if source else "video") + ending)
+    log_path = next(iter(state.scene.sources), None)
+    stem = log_path.stem if log_path else "video"
+    state.dialog = PickFile("Save the video", record, stem + extension)

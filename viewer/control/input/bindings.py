@@ -7,8 +7,15 @@ from typing import NamedTuple
 from viewer.control import requests
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import files as file_actions
-from viewer.control.actions import history, keyframes, navigation, playback, selection, video
-from viewer.control.actions.general import dismiss, reset, toggle_help, toggle_theme
+from viewer.control.actions import (
+    general,
+    history,
+    keyframes,
+    navigation,
+    playback,
+    selection,
+    video,
+)
 from viewer.scene.dialogs import Help
 from viewer.scene.state import State
 
@@ -18,58 +25,63 @@ NUDGE_DEGREES = 5.0
 
 
 class Binding(NamedTuple):
-    """One line of the help: its chords, each with its action or its drag's verb."""
+    """One line of the help screen, and the input that it describes."""
 
     description: str
     chords: dict[str, Action | str]
+    """For a key chord such as "Ctrl+Z", its action. For a mouse gesture, the name of its effect."""
     repeats: bool = False
+    """Whether holding the key down repeats the action."""
 
 
-def _nudges(ring: int, more: str, less: str) -> dict[str, Action | str]:
+def _nudge_chords(ring: int, increase: str, decrease: str) -> dict[str, Action | str]:
+    """Return the two chords that step one gimbal ring's angle up and down."""
     return {
-        more: partial(attitude_actions.nudge, ring=ring, degrees=NUDGE_DEGREES),
-        less: partial(attitude_actions.nudge, ring=ring, degrees=-NUDGE_DEGREES),
+        increase: partial(attitude_actions.nudge, ring=ring, degrees=NUDGE_DEGREES),
+        decrease: partial(attitude_actions.nudge, ring=ring, degrees=-NUDGE_DEGREES),
     }
 
 
-def _views(**keys: str) -> dict[str, Action | str]:
-    return {key: partial(navigation.look_from, view=view) for view, key in keys.items()}
+def _view_chords(**chord_by_view: str) -> dict[str, Action | str]:
+    """Return chords that move the camera to standard views, given as `front="1"`."""
+    return {
+        chord: partial(navigation.look_from, view=view) for view, chord in chord_by_view.items()
+    }
 
 
-def _quarter_turn(around: int, upward: int) -> Action:
+def _orbit_action(around: int, upward: int) -> Action:
+    """Return the action that orbits the camera by these multiples of 90°."""
     return partial(navigation.step_camera, around=90 * around, upward=90 * upward)
 
 
-def _request(job: type) -> Action:
-    return lambda state: state.requests.append(job())
+def _request_action(request_type: type) -> Action:
+    """Return the action that hands the application a request of this type."""
+    return lambda state: state.requests.append(request_type())
 
 
 def _copy_quaternion(state: State) -> None:
+    """Copy the attitude as w, x, y, z. The clipboard's module is slow to import, so that waits."""
     from viewer.control.actions import clipboard
 
     clipboard.copy_text(state, "wxyz")
 
 
-def _toggle(field: str, of: Callable[[State], object] = lambda state: state.scene) -> Action:
-    return lambda state: setattr(of(state), field, not getattr(of(state), field))
-
-
 BINDINGS: dict[str, list[Binding]] = {
     "Turn": [
-        Binding("Turn; outside the ball, roll", {"Left drag": "turn"}),
+        Binding("Turn; outside the ball, roll", {"Left drag": "rotate"}),
         Binding(
             "Quaternion or Euler angles", {"M": partial(attitude_actions.toggle_mode, mode="euler")}
         ),
         Binding("Compare the two", {"C": partial(attitude_actions.toggle_mode, mode="compare")}),
         Binding("Fly to gimbal lock", {"L": attitude_actions.fly_to_lock}),
-        Binding("Yaw", _nudges(0, "Left", "Right"), repeats=True),
-        Binding("Pitch", _nudges(1, "Up", "Down"), repeats=True),
-        Binding("Roll", _nudges(2, "Shift+Left", "Shift+Right"), repeats=True),
+        Binding("Yaw", _nudge_chords(0, "Left", "Right"), repeats=True),
+        Binding("Pitch", _nudge_chords(1, "Up", "Down"), repeats=True),
+        Binding("Roll", _nudge_chords(2, "Shift+Left", "Shift+Right"), repeats=True),
         Binding("All angles to zero", {"0": attitude_actions.level}),
-        Binding("Back to the start", {"R": reset}),
+        Binding("Back to the start", {"R": general.reset}),
         Binding("Undo", {"Ctrl+Z": history.undo}, repeats=True),
         Binding("Redo", {"Ctrl+Y": history.redo, "Ctrl+Shift+Z": history.redo}, repeats=True),
-        Binding("Paste a rotation", {"Ctrl+V": _request(requests.Paste)}),
+        Binding("Paste a rotation", {"Ctrl+V": _request_action(requests.Paste)}),
         Binding("Copy the quaternion", {"Ctrl+C": _copy_quaternion}),
     ],
     "Look": [
@@ -78,23 +90,25 @@ BINDINGS: dict[str, list[Binding]] = {
         Binding("Orbit the camera", {"Right drag": "orbit"}),
         Binding("Turn about this point", {"Double-click": "pivot"}),
         Binding("Fit", {"F": navigation.fit}),
-        Binding("Front, right, top, three-quarter", _views(front="1", right="3", top="7", iso="9")),
-        Binding("Back, left, bottom", _views(back="Ctrl+1", left="Ctrl+3", bottom="Ctrl+7")),
+        Binding(
+            "Front, right, top, three-quarter", _view_chords(front="1", right="3", top="7", iso="9")
+        ),
+        Binding("Back, left, bottom", _view_chords(back="Ctrl+1", left="Ctrl+3", bottom="Ctrl+7")),
         Binding(
             "Orbit a quarter turn",
             {
-                "2": _quarter_turn(0, -1),
-                "4": _quarter_turn(-1, 0),
-                "6": _quarter_turn(1, 0),
-                "8": _quarter_turn(0, 1),
+                "2": _orbit_action(0, -1),
+                "4": _orbit_action(-1, 0),
+                "6": _orbit_action(1, 0),
+                "8": _orbit_action(0, 1),
             },
         ),
         Binding("Perspective or orthographic", {"5": navigation.toggle_perspective}),
         Binding("Attitude, follow or path", {"V": navigation.next_kind}),
-        Binding("Edges", {"E": _toggle("edges")}),
-        Binding("Grid, axes and ball", {"G": _toggle("guides")}),
-        Binding("Light or dark", {"T": toggle_theme}),
-        Binding("Panel", {"Tab": _toggle("panel", of=lambda state: state)}),
+        Binding("Edges", {"E": general.toggle_edges}),
+        Binding("Grid, axes and ball", {"G": general.toggle_guides}),
+        Binding("Light or dark", {"T": general.toggle_theme}),
+        Binding("Panel", {"Tab": general.toggle_panel}),
         Binding(
             "Larger, smaller text",
             {
@@ -112,7 +126,7 @@ BINDINGS: dict[str, list[Binding]] = {
         ),
         Binding(
             "Select from here, to here",
-            {"I": partial(selection.mark, side=0), "O": partial(selection.mark, side=1)},
+            {"I": selection.mark_start, "O": selection.mark_end},
         ),
         Binding("Add a keyframe", {"K": keyframes.add_key}),
         Binding(
@@ -122,17 +136,17 @@ BINDINGS: dict[str, list[Binding]] = {
         Binding(
             "Previous, next lesson step",
             {
-                "PageUp": partial(attitude_actions.turn_page, pages=-1),
-                "PageDown": partial(attitude_actions.turn_page, pages=1),
+                "PageUp": partial(attitude_actions.turn_page, steps=-1),
+                "PageDown": partial(attitude_actions.turn_page, steps=1),
             },
         ),
     ],
     "Program": [
         Binding("Open a model or a log", {"Ctrl+O": file_actions.ask_to_open}),
-        Binding("Save a screenshot", {"F12": _request(requests.Screenshot)}),
+        Binding("Save a screenshot", {"F12": _request_action(requests.Screenshot)}),
         Binding("Record a video", {"Shift+F12": video.ask_to_record}),
-        Binding("This help", {"H": toggle_help, "F1": toggle_help}),
-        Binding("Close a dialog or a lesson", {"Escape": dismiss}),
+        Binding("This help", {"H": general.toggle_help, "F1": general.toggle_help}),
+        Binding("Close a dialog or a lesson", {"Escape": general.dismiss}),
         Binding("Quit", {"Q": file_actions.quit_viewer, "Ctrl+Q": file_actions.quit_viewer}),
     ],
 }
@@ -140,25 +154,37 @@ BINDINGS: dict[str, list[Binding]] = {
 _BY_CHORD = {
     chord: binding for group in BINDINGS.values() for binding in group for chord in binding.chords
 }
-_IN_HELP = (toggle_help, toggle_theme, file_actions.quit_viewer)
+_ALLOWED_IN_HELP = (general.toggle_help, general.toggle_theme, file_actions.quit_viewer)
 
 
 def is_bound(chord: str) -> bool:
+    """Return whether the table has a binding for a chord such as "Ctrl+Z"."""
     return chord in _BY_CHORD
 
 
 def press_key(state: State, chord: str, repeat: bool = False) -> None:
+    """Run the action that is bound to a key chord, if there is one and no dialog blocks it.
+
+    `repeat` marks an automatic repeat of a held key, which most bindings ignore.
+    """
     binding = _BY_CHORD.get(chord)
-    action = binding and binding.chords[chord]
-    if not binding or not callable(action) or (repeat and not binding.repeats):
+    if binding is None or (repeat and not binding.repeats):
         return
-    in_help = isinstance(state.dialog, Help) and action in _IN_HELP
-    if state.dialog is None or action is dismiss or in_help:
+    action = binding.chords[chord]
+    if callable(action) and not _is_blocked_by_dialog(state, action):
         action(state)
 
 
-def mouse_verb(button: str, shift: bool) -> str:
-    """ "turn", "pan" or "orbit"."""
-    plain = f"{button} drag"
-    chord = f"Shift+{plain}" if shift and f"Shift+{plain}" in _BY_CHORD else plain
+def _is_blocked_by_dialog(state: State, action: Action) -> bool:
+    """Return whether an open dialog blocks an action. Escape always works, and help allows more."""
+    if state.dialog is None or action is general.dismiss:
+        return False
+    return not (isinstance(state.dialog, Help) and action in _ALLOWED_IN_HELP)
+
+
+def drag_kind(button: str, shift: bool) -> str:
+    """Return what dragging with a mouse button does: "rotate", "pan" or "orbit"."""
+    chord = f"{button} drag"
+    if shift and is_bound(f"Shift+{chord}"):
+        chord = f"Shift+{chord}"
     return str(_BY_CHORD[chord].chords[chord])

@@ -1,4 +1,4 @@
-"""What a drag does between press and release: turn the model, pan, or orbit the camera."""
+"""What a drag does between press and release: rotate the model, pan, or orbit the camera."""
 
 import math
 from dataclasses import replace
@@ -9,115 +9,153 @@ from viewer.arrays import Array, unit
 from viewer.control import motion
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import navigation
-from viewer.control.input.flick import Flick
-from viewer.control.input.gimbal_drag import RATE, GimbalDrag
+from viewer.control.input.flick import FlickTracker
+from viewer.control.input.gimbal_drag import RADIANS_PER_BALL_RADIUS, GimbalDrag
 from viewer.control.input.trackball import STYLES, Grab, on_sphere, turned
 from viewer.scene.motion import Gesture
 from viewer.scene.state import State
 
-_LONGEST_PATH = 600
+# The cursor's trace is drawn on the ball, so a long move is subdivided to follow the curve.
+_TRACE_POINTS_PER_BALL_RADIUS = 20
+_MAX_EXTRA_POINTS_PER_MOVE = 40
+_MAX_TRACE_POINTS = 600
+# The cursor moves by whole pixels, so the axis of any one move jitters. The previous axis is
+# averaged in, with the weight of a rotation by this many radians.
+_PREVIOUS_AXIS_WEIGHT = 0.08
+_MAX_SIDEWAYS_LEAN = 1e-6  # The sine of the lean below which a model counts as not rolled.
 
 
 class Drag:
-    """Cursor positions are (u, v) in ball radii."""
+    """The base class of a drag in progress. Cursor positions are (u, v) in ball radii."""
 
     def __init__(self, state: State, press: Array) -> None:
         self.state = state
         motion.finish_glides(state)
 
     def move(self, before: Array, after: Array, time: float) -> None:
+        """Apply one move of the cursor, which happened at `time` seconds."""
         raise NotImplementedError
 
     def release(self, time: float) -> None:
-        pass
+        """End the drag, at `time` seconds."""
 
 
 class PanDrag(Drag):
+    """A drag that slides the picture with the cursor."""
+
     def move(self, before: Array, after: Array, time: float) -> None:
         navigation.pan(self.state, after - before)
 
 
 class OrbitDrag(Drag):
+    """A drag that moves the camera round the pivot."""
+
     def __init__(self, state: State, press: Array) -> None:
         super().__init__(state, press)
         navigation.keep_pivot_in_view(state)
 
     def move(self, before: Array, after: Array, time: float) -> None:
-        across, up = RATE * (after - before)
-        self.state.scene.camera = navigation.orbited(self.state.scene.camera, -across, -up)
+        right, up = RADIANS_PER_BALL_RADIUS * (after - before)
+        self.state.scene.camera = navigation.orbit_camera(self.state.scene.camera, -right, -up)
 
 
 class RotateDrag(Drag):
-    """Drives the quaternion by the trackball, the angles by the gimbal, or in compare mode both."""
+    """A drag that rotates the model.
+
+    The trackball drives the quaternion, and the gimbal drives the Euler angles. Compare mode uses
+    both at once.
+    """
 
     def __init__(self, state: State, press: Array, over_gimbal: bool) -> None:
         super().__init__(state, press)
         motion.take_over(state)
         navigation.keep_pivot_in_view(state)
-        self._gimbal = GimbalDrag.begin(
-            state.scene.attitude, state.scene.camera, press, state.grip.gain, over_gimbal
-        )
-        self._centre = np.array(state.scene.camera.shift)  # The ball is round the pivot.
-        press = press - self._centre
-        self._grab = Grab(press, state.grip.gain, _upright(state))
-        self._flick = Flick()
+        scene = state.scene
+        gain = state.grip.gain
+        self._gimbal = GimbalDrag.begin(scene.attitude, scene.camera, press, gain, over_gimbal)
+        self._ball_centre = np.array(scene.camera.shift)  # The ball is centred on the pivot.
+        press_on_ball = press - self._ball_centre
+        self._grab = Grab(press_on_ball, gain, _turntable_axis(state))
+        self._flick = FlickTracker()
         self._gesture = Gesture(
-            on_sphere(press), [on_sphere(press)], state.scene.attitude.orientation
+            start=on_sphere(press_on_ball),
+            path=[on_sphere(press_on_ball)],
+            before=scene.attitude.orientation,
+            ring=self._gimbal.ring,
         )
-        self._gesture.ring = self._gimbal.ring
-        state.scene.gesture = self._gesture
-        self._remembered = False
+        scene.gesture = self._gesture
+        self._has_undo_step = False
 
     def move(self, before: Array, after: Array, time: float) -> None:
-        state, attitude = self.state, self.state.scene.attitude
-        if state.scene.follows_log:  # One has arrived since the press.
+        scene = self.state.scene
+        attitude = scene.attitude
+        if scene.follows_log:  # A log has been opened since the press.
             return
-        if not self._remembered:
-            attitude_actions.remember(state)
-            self._remembered = True
+        if not self._has_undo_step:
+            attitude_actions.remember(self.state)
+            self._has_undo_step = True
         if attitude.mode == "euler":
-            state.scene.attitude = attitude.with_angles(
-                self._gimbal.angles_after(attitude, before, after)
-            )
+            scene.attitude = attitude.with_angles(self._gimbal.move(attitude, before, after))
             return
-        on_the_ball = before - self._centre, after - self._centre
-        dq = STYLES[state.grip.style](self._grab, *on_the_ball)
-        orientation = turned(attitude.orientation, dq, state.scene.camera.rotation)
+
+        before_on_ball = before - self._ball_centre
+        after_on_ball = after - self._ball_centre
+        trackball_style = STYLES[self.state.grip.style]
+        dq = trackball_style(self._grab, before_on_ball, after_on_ball)
+        orientation = turned(attitude.orientation, dq, scene.camera.rotation)
         if attitude.mode == "compare":
-            angles = self._gimbal.angles_after(attitude, before, after)
-            state.scene.attitude = replace(attitude, orientation=orientation, angles=angles)
+            angles = self._gimbal.move(attitude, before, after)
+            scene.attitude = replace(attitude, orientation=orientation, angles=angles)
         else:
-            state.scene.attitude = attitude.with_orientation(orientation)
-        self._flick.note(time, orientation)
-        self._trace(*on_the_ball, state.scene.camera.rotation.apply(dq.as_rotvec()))
+            scene.attitude = attitude.with_orientation(orientation)
+        self._flick.add_sample(time, orientation)
+        self._extend_trace(before_on_ball, after_on_ball)
+        self._update_axis(scene.camera.rotation.apply(dq.as_rotvec()))
 
     def release(self, time: float) -> None:
+        """End the drag. In quaternion mode, a flick leaves the model spinning."""
         self._gesture.held = False
         state = self.state
         if state.scene.attitude.mode != "quaternion" or state.lecture or state.scene.follows_log:
             return
-        spin = self._flick.velocity(time)
+        spin = self._flick.release_velocity(time)
         if spin is not None and state.grip.style == "turntable":
-            platter = state.scene.camera.rotation.apply(self._grab.upright)
-            platter = (state.scene.attitude.orientation * self._gesture.before.inv()).apply(platter)
-            spin = platter * (spin @ platter)
+            spin = self._along_turntable_axis(spin)
         state.scene.motion.spin = spin
 
-    def _trace(self, before: Array, after: Array, turn: Array) -> None:
+    def _along_turntable_axis(self, spin: Array) -> Array:
+        """Return the component of a spin about the turntable's axis, as the drag has tilted it."""
+        scene = self.state.scene
+        axis_at_press = scene.camera.rotation.apply(self._grab.upright)
+        since_press = scene.attitude.orientation * self._gesture.before.inv()
+        axis = since_press.apply(axis_at_press)
+        return axis * (spin @ axis)
+
+    def _extend_trace(self, before: Array, after: Array) -> None:
+        """Add one move to the trace that is drawn on the ball, and drop its oldest points."""
+        extra_points = int(math.dist(before, after) * _TRACE_POINTS_PER_BALL_RADIUS)
+        count = 1 + min(extra_points, _MAX_EXTRA_POINTS_PER_MOVE)
+        cursors = before + np.outer(range(1, count + 1), (after - before) / count)
+        self._gesture.path.extend(on_sphere(cursor) for cursor in cursors)
+        del self._gesture.path[:-_MAX_TRACE_POINTS]
+
+    def _update_axis(self, rotation_vector: Array) -> None:
+        """Blend one move's rotation vector, in world axes, into the axis that is drawn."""
         gesture = self._gesture
-        pieces = 1 + min(int(math.dist(before, after) * 20), 40)
-        gesture.path += map(
-            on_sphere, before + np.outer(range(1, pieces + 1), (after - before) / pieces)
-        )
-        del gesture.path[:-_LONGEST_PATH]
-        # The cursor moves by whole pixels, so the axis of any one move jitters.
-        steady = np.zeros(3) if gesture.axis is None else 0.08 * gesture.axis
-        if (axis := steady + turn).any():
+        previous = np.zeros(3) if gesture.axis is None else gesture.axis
+        axis = _PREVIOUS_AXIS_WEIGHT * previous + rotation_vector
+        if axis.any():
             gesture.axis = unit(axis)
 
 
-def _upright(state: State) -> Array:
-    """In view axes: the world's up, or the model's own if earlier drags have only tipped it."""
-    to_view = state.scene.camera.rotation.inv()
-    own = (to_view * state.scene.attitude.orientation).apply([0, 1, 0])
-    return own if abs(own[0]) < 1e-6 else to_view.apply([0, 1, 0])
+def _turntable_axis(state: State) -> Array:
+    """Return the axis that a turntable drag yaws about, in view axes.
+
+    It is the model's own up if earlier drags have only tipped that toward or away from the viewer,
+    and otherwise the world's up.
+    """
+    world_to_view = state.scene.camera.rotation.inv()
+    model_up = (world_to_view * state.scene.attitude.orientation).apply([0, 1, 0])
+    if abs(model_up[0]) < _MAX_SIDEWAYS_LEAN:
+        return model_up
+    return world_to_view.apply([0, 1, 0])

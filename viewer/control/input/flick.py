@@ -1,4 +1,4 @@
-"""The speed at which a drag lets go."""
+"""Measures the angular velocity at the end of a drag, so that a flick leaves the model spinning."""
 
 from collections import deque
 
@@ -7,28 +7,39 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.rotation.rotation import Rotation
 
-_WINDOW = 0.12
-_PAUSE = 0.06
-_SLOWEST, _FASTEST = 0.8, 12.0  # Radians a second.
+_WINDOW_SECONDS = 0.12  # The velocity is averaged over this much of the drag's end.
+_MAX_IDLE_SECONDS = 0.06  # A cursor that was still for longer before the release has stopped.
+_SAME_FRAME_SECONDS = 0.002  # Events this close together were queued up behind one frame.
+_MIN_SAMPLES = 3
+_MIN_RATE = 0.8  # Radians a second. A slower release is no flick.
+_MAX_RATE = 12.0  # Radians a second. A faster flick is limited to this.
 
 
-class Flick:
+class FlickTracker:
+    """The latest orientations of one drag, with their times in seconds."""
+
     def __init__(self) -> None:
-        self._recent: deque[tuple[float, Rotation]] = deque()
+        self._samples: deque[tuple[float, Rotation]] = deque()
 
-    def note(self, time: float, orientation: Rotation) -> None:
-        # Events that queued up behind one frame share its time, and count as one.
-        if self._recent and time - self._recent[-1][0] < 0.002:
-            time = self._recent.pop()[0]
-        self._recent.append((time, orientation))
-        while time - self._recent[0][0] > _WINDOW:
-            self._recent.popleft()
+    def add_sample(self, time: float, orientation: Rotation) -> None:
+        """Record the orientation after a move. Moves that arrive in one frame count as one."""
+        if self._samples and time - self._samples[-1][0] < _SAME_FRAME_SECONDS:
+            time, _ = self._samples.pop()
+        self._samples.append((time, orientation))
+        while time - self._samples[0][0] > _WINDOW_SECONDS:
+            self._samples.popleft()
 
-    def velocity(self, released: float) -> Array | None:
-        """Radians a second about a world axis; None if the hand had paused, or was slow."""
-        if len(self._recent) < 3 or released - self._recent[-1][0] > _PAUSE:
+    def release_velocity(self, release_time: float) -> Array | None:
+        """Return the angular velocity at the release, in radians a second about world axes.
+
+        Returns None if the cursor had stopped or was moving slowly.
+        """
+        if len(self._samples) < _MIN_SAMPLES:
             return None
-        (began, first), (ended, last) = self._recent[0], self._recent[-1]
-        velocity = (last * first.inv()).as_rotvec() / (ended - began)
-        speed = float(np.linalg.norm(velocity))
-        return velocity * min(1, _FASTEST / speed) if speed > _SLOWEST else None
+        first_time, first = self._samples[0]
+        last_time, last = self._samples[-1]
+        if release_time - last_time > _MAX_IDLE_SECONDS:
+            return None
+        velocity = (last * first.inv()).as_rotvec() / (last_time - first_time)
+        rate = float(np.linalg.norm(velocity))
+        return velocity * min(1, _MAX_RATE / rate) if rate > _MIN_RATE else None

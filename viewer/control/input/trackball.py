@@ -20,63 +20,80 @@ import numpy as np
 from viewer.arrays import Array, Vector, cross, unit
 from viewer.rotation.rotation import Rotation
 
+_MIN_AXIS_LENGTH = 1e-12  # A shorter axis is only rounding error, and has no direction.
+
 
 class Grab(NamedTuple):
-    """What holds for the whole of one drag."""
+    """The values that stay fixed for the whole of one trackball drag."""
 
     press: Array
+    """The cursor's position at the press."""
     gain: float
+    """The factor k by which angles are multiplied."""
     upright: Array
     """The axis that a turntable yaws about, in view axes."""
 
 
 def on_sphere(cursor: Array) -> Array:
-    """The point of the unit sphere under the cursor; outside it, the nearest point of the rim."""
+    """Return the unit sphere's point under the cursor, or outside it, the rim's nearest point."""
     u, v = cursor
     return unit([u, v, np.sqrt(max(0.0, 1 - u * u - v * v))])
 
 
 def turn_between(p0: Array, p1: Array, gain: float) -> Rotation:
-    return _about(cross(p0, p1), gain * math.dist(p0, p1))
+    """Return the rotation about P0 × P1 by `gain` times the chord between two sphere points."""
+    return _rotation_about(cross(p0, p1), gain * math.dist(p0, p1))
 
 
 def turned(orientation: Rotation, dq: Rotation, view_to_world: Rotation) -> Rotation:
-    """The orientation after a turn that was found in view axes. `*` renormalises."""
+    """Return the orientation after `dq`, a rotation given in view axes. `*` renormalises."""
     dq_world = view_to_world * dq * view_to_world.inv()
     return dq_world * orientation
 
 
 def sphere(grab: Grab, before: Array, after: Array) -> Rotation:
+    """Return the rotation for a move over a sphere. Outside its rim, that is a pure roll."""
     return turn_between(on_sphere(before), on_sphere(after), grab.gain)
 
 
 def bell(grab: Grab, before: Array, after: Array) -> Rotation:
-    """The sphere runs smoothly into a hyperbolic sheet, so there is no jerk at the rim."""
+    """Return the rotation for a move over Bell's trackball.
 
-    def lifted(cursor: Array) -> Array:
-        squared = cursor @ cursor
-        return unit([*cursor, np.sqrt(1 - squared) if squared < 0.5 else 0.5 / np.sqrt(squared)])
+    Its sphere runs smoothly into a hyperbolic sheet, so there is no jerk at the rim.
+    """
 
-    return turn_between(lifted(before), lifted(after), grab.gain)
+    def project(cursor: Array) -> Array:
+        radius_squared = cursor @ cursor
+        if radius_squared < 0.5:  # At r² = ½ the two surfaces have the same height and slope.
+            return unit([*cursor, np.sqrt(1 - radius_squared)])
+        return unit([*cursor, 0.5 / np.sqrt(radius_squared)])
+
+    return turn_between(project(before), project(after), grab.gain)
 
 
 def arcball(grab: Grab, before: Array, after: Array) -> Rotation:
-    """Twice the arc from the press point, so a closed loop of the cursor undoes itself."""
+    """Return the rotation for a move over Shoemake's arcball.
+
+    The whole drag rotates by twice the arc from the press, so a closed loop undoes itself.
+    """
 
     def since_press(cursor: Array) -> Rotation:
         p0, p1 = on_sphere(grab.press), on_sphere(cursor)
         axis = cross(p0, p1)
-        return _about(axis, 2 * grab.gain * np.arctan2(np.linalg.norm(axis), p0 @ p1))
+        return _rotation_about(axis, 2 * grab.gain * np.arctan2(np.linalg.norm(axis), p0 @ p1))
 
     return since_press(after) * since_press(before).inv()
 
 
 def turntable(grab: Grab, before: Array, after: Array) -> Rotation:
-    """Yaw on a platter that tips about the screen's horizontal, so the model never rolls."""
+    """Return the rotation for a move on a turntable, which never rolls the model.
+
+    Sideways yaws it about the turntable's axis. Up and down tips it about the screen's horizontal.
+    """
 
     def since_press(cursor: Array) -> Rotation:
         yaw, pitch = grab.gain * (cursor - grab.press)
-        return _about(np.array([-1.0, 0, 0]), pitch) * _about(grab.upright, yaw)
+        return _rotation_about(np.array([-1.0, 0, 0]), pitch) * _rotation_about(grab.upright, yaw)
 
     return since_press(after) * since_press(before).inv()
 
@@ -87,10 +104,11 @@ STYLES: dict[str, Callable[[Grab, Array, Array], Rotation]] = {
     "arcball": arcball,
     "turntable": turntable,
 }
-"""Each gives the turn, in view axes, for one move of the cursor."""
+"""Each returns the rotation, in view axes, for one move of the cursor from `before` to `after`."""
 
 
-def _about(axis: Array | Vector, angle: float | np.floating) -> Rotation:
-    if math.hypot(*axis) < 1e-12:  # P1 = ±P0
+def _rotation_about(axis: Array | Vector, angle: float | np.floating) -> Rotation:
+    """Return the rotation by `angle` radians about an axis, or the identity if the axis is zero."""
+    if math.hypot(*axis) < _MIN_AXIS_LENGTH:  # P1 = ±P0
         return Rotation.identity()
     return Rotation.from_rotvec(angle * unit(axis))
