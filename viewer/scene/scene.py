@@ -118,7 +118,10 @@ class Scene:
 
     @property
     def pose(self) -> Rotation:
-        """The rotation that the primary model is drawn with: its attitude, but for a tailsitter."""
+        """The rotation that the primary model is drawn with, in the opengl frame.
+
+        It is the body's attitude, except that a tailsitter's model is first stood on its tail.
+        """
         model_to_body = self.lead.stance
         if model_to_body:
             return self.attitude.orientation * model_to_body
