@@ -98,7 +98,7 @@ def _farthest_distance(blocks: list[PointBlock], boxes: Array, centre: Array) ->
     for index in np.argsort(-corners_squared):
         if corners_squared[index] <= farthest_squared:
             break
-        points = blocks[index].placed()
+        points = blocks[int(index)].placed()
         points -= centre[:, None]
         farthest_squared = max(farthest_squared, np.einsum("in,in->n", points, points).max())
     return float(np.sqrt(farthest_squared))
