@@ -27,9 +27,10 @@ def run(capsys):
 
 
 def frames_of(name):
-    with Image.open(name) as film:
+    with Image.open(name) as video:
         return [
-            (np.asarray(f.convert("RGB")), f.info["duration"]) for f in ImageSequence.Iterator(film)
+            (np.asarray(f.convert("RGB")), f.info["duration"])
+            for f in ImageSequence.Iterator(video)
         ]
 
 
@@ -56,17 +57,17 @@ def frames_of(name):
         ("identify 1 2 3", "--looks-like"),
     ],
 )
-def test_wrong_usage_is_status_2_and_says_what_to_do(run, arguments, says):
-    status, printed, said = run(*arguments.split())
-    assert (status, printed) == (2, "") and says in said and "Traceback" not in said
+def test_wrong_usage_is_status_2_and_says_what_to_do(run, arguments, message):
+    status, stdout, stderr = run(*arguments.split())
+    assert (status, stdout) == (2, "") and message in stderr and "Traceback" not in stderr
 
 
 @pytest.mark.parametrize(
     "arguments", ["info no.stl", "info no.csv", "render no.glb -o a.png", "render -o no/a.png"]
 )
 def test_a_failed_file_is_status_1_and_one_line(run, arguments):
-    status, printed, said = run(*arguments.split())
-    assert (status, printed, said.count("\n")) == (1, "", 1) and "no" in said
+    status, stdout, stderr = run(*arguments.split())
+    assert (status, stdout, stderr.count("\n")) == (1, "", 1) and "no" in stderr
     assert not list(Path().iterdir())
     assert "Traceback" in run(*arguments.split(), "--verbose")[2]
 
@@ -74,24 +75,25 @@ def test_a_failed_file_is_status_1_and_one_line(run, arguments):
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is always a screen")
 @pytest.mark.parametrize("screen", [{}, {"DISPLAY": ""}])
 def test_with_no_screen_it_points_to_render(screen):
-    done = trackball(**screen)
-    assert (done.returncode, done.stderr.count("\n")) == (
-        1,
-        1,
-    ) and "trackball render" in done.stderr
+    process = trackball(**screen)
+    assert (process.returncode, process.stderr.count("\n")) == (1, 1)
+    assert "trackball render" in process.stderr
 
 
 def test_render_with_too_old_a_driver_is_one_line():
-    done = trackball("render", "-o", "a.png", MESA_GL_VERSION_OVERRIDE="2.1")
-    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "OpenGL 3.3" in done.stderr
+    process = trackball("render", "-o", "a.png", MESA_GL_VERSION_OVERRIDE="2.1")
+    assert (process.returncode, process.stderr.count("\n")) == (
+        1,
+        1,
+    ) and "OpenGL 3.3" in process.stderr
 
 
 @pytest.mark.parametrize("arguments", [["convert", "ypr: 1 2 3"], ["info", "a.stl"], ["lesson"]])
 def test_text_commands_never_load_opengl(arguments):
     samples.write_model("a.stl")
-    done = trackball(*arguments, PYTHONPROFILEIMPORTTIME="1")
-    assert done.returncode == 0 and "viewer.cli" in done.stderr
-    assert not any(name in done.stderr for name in ("moderngl", "glfw", "imgui", "scipy"))
+    process = trackball(*arguments, PYTHONPROFILEIMPORTTIME="1")
+    assert process.returncode == 0 and "viewer.cli" in process.stderr
+    assert not any(name in process.stderr for name in ("moderngl", "glfw", "imgui", "scipy"))
 
 
 def test_negative_numbers_and_stdin_are_rotations_too(run):
@@ -112,9 +114,9 @@ def test_info_on_a_model_and_a_log(run):
 
 def test_info_on_the_public_logs(run, public_data):
     for name, facts in json.loads((public_data / "logs" / "expected.json").read_text()).items():
-        found = json.loads(run("info", public_data / "logs" / name, "--json")[1])
+        answer = json.loads(run("info", public_data / "logs" / name, "--json")[1])
         for key, value in facts.items():
-            assert found[key] == pytest.approx(value, abs=1e-4), (name, key)
+            assert answer[key] == pytest.approx(value, abs=1e-4), (name, key)
 
 
 def test_render_draws_what_python_does(run):
@@ -129,17 +131,14 @@ def test_render_draws_what_python_does(run):
 
 def test_a_log_is_recorded_from_its_first_sample_to_its_last(run):
     log, plain = samples.write_flight("a.csv", seconds=1), (*SMALL, "--no-ui")
-    status, printed, said = run("render", log, *plain, "--fps", 10, "-o", "a.gif", "--json")
-    assert (
-        status == 0
-        and "11/11" in said
-        and json.loads(printed)["ypr"] == pytest.approx([30, 5, 0], abs=1e-5)
-    )
-    film = frames_of("a.gif")
-    assert sum(duration for _, duration in film) == 1100
+    status, stdout, stderr = run("render", log, *plain, "--fps", 10, "-o", "a.gif", "--json")
+    assert status == 0 and "11/11" in stderr
+    assert json.loads(stdout)["ypr"] == pytest.approx([30, 5, 0], abs=1e-5)
+    video = frames_of("a.gif")
+    assert sum(duration for _, duration in video) == 1100
     run("render", log, *plain, "--time", 1, "-o", "end.png")
     end = np.asarray(Image.open("end.png"), int)
-    assert np.abs(film[-1][0] - end).mean() < np.abs(film[0][0] - end).mean() / 3
+    assert np.abs(video[-1][0] - end).mean() < np.abs(video[0][0] - end).mean() / 3
 
 
 def test_a_model_alone_is_a_turntable(run):
@@ -169,7 +168,7 @@ def test_ctrl_c_leaves_the_old_file_and_no_other(name):
         assert "frames" in job.stderr.readline()
         os.killpg(job.pid, signal.SIGINT)
         assert "Traceback" not in job.stderr.read()
-    assert job.returncode == 130 and [each.read_text() for each in Path().iterdir()] == ["precious"]
+    assert job.returncode == 130 and [path.read_text() for path in Path().iterdir()] == ["precious"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
@@ -186,5 +185,5 @@ def test_a_closed_or_full_stdout_ends_sensibly():
 
 
 def test_a_legacy_console_gets_text_and_no_crash():
-    done = trackball("identify", "1 2 3", "--looks-like", "ypr: 1 2 3", PYTHONIOENCODING="ascii")
-    assert done.returncode == 0 and "opengl" in done.stdout
+    process = trackball("identify", "1 2 3", "--looks-like", "ypr: 1 2 3", PYTHONIOENCODING="ascii")
+    assert process.returncode == 0 and "opengl" in process.stdout

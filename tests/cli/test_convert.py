@@ -82,16 +82,18 @@ def command(capsys):
     def run(*words, status=0):
         assert main(["convert", *words]) == status
         out, err = capsys.readouterr()
-        return err if status else json.loads(out) if "--json" in words else out
+        if status:
+            return err
+        return json.loads(out) if "--json" in words else out
 
     return run
 
 
-def turn(forms):
+def to_scipy(forms):
     return SciPy.from_quat(forms["xyzw"])
 
 
-def apart(a, b):
+def angle_between(a, b):
     return (a.inv() * b).magnitude()
 
 
@@ -99,8 +101,11 @@ def apart(a, b):
 def test_any_euler_convention_has_both_solutions(command, convention):
     forms = command("ypr: 30 10 5", "--euler", str(convention), "--json")
     axes = scipy_axes(convention)
-    assert_allclose(forms["euler"], turn(forms).as_euler(axes, degrees=True))
-    assert apart(SciPy.from_euler(axes, forms["euler_other"], degrees=True), turn(forms)) < 1e-9
+    assert_allclose(forms["euler"], to_scipy(forms).as_euler(axes, degrees=True))
+    assert (
+        angle_between(SciPy.from_euler(axes, forms["euler_other"], degrees=True), to_scipy(forms))
+        < 1e-9
+    )
     assert abs(forms["euler_other"][0] - forms["euler"][0]) == pytest.approx(180)
     assert max(map(abs, forms["euler_other"])) <= 180 and forms["notes"] == []
 
@@ -147,7 +152,7 @@ def test_the_lock_of_another_convention_is_noted(command):
 def test_several_rotations_are_composed_as_written(command, words):
     forms = command(*words, "--frame", "enu", "--json")
     expected = SciPy.from_euler("z", 90, degrees=True) * SciPy.from_euler("x", 30, degrees=True)
-    assert apart(turn(forms), expected) < 1e-9
+    assert angle_between(to_scipy(forms), expected) < 1e-9
     assert "order R1 · R2" in forms["notes"][-1]
 
 
@@ -171,7 +176,7 @@ def test_one_rotation_in_separate_words_stays_one(command, line):
     assert "composed" not in " ".join(forms["notes"])
 
 
-def test_headings_add_up_in_a_frame_whose_body_rests_turned(command):
+def test_headings_add_up_in_a_frame_whose_level_body_is_rotated(command):
     forms = command("ypr: 30 0 0", "ypr: 20 10 0", "--frame", "enu/rdf", "--json")
     assert_allclose(forms["ypr"], [50, 10, 0], atol=1e-9)
 
@@ -194,7 +199,9 @@ def test_no_argument_is_dropped_or_guessed_at(command, words, cause):
 
 def test_json_with_notes_can_be_pasted_back(command):
     forms = command('<body euler="20 -35 50"/>', "--radians", "--json")
-    assert forms["notes"] and turn(command(json.dumps(forms), "--json")).approx_equal(turn(forms))
+    assert forms["notes"] and to_scipy(command(json.dumps(forms), "--json")).approx_equal(
+        to_scipy(forms)
+    )
 
 
 def test_notes_name_the_program_and_its_frame(command):

@@ -1,4 +1,4 @@
-"""`trackball diff` on files: the numbers, and that its advice really mends B."""
+"""`trackball diff` on files: the numbers, and that its advice really corrects B."""
 
 import json
 import shlex
@@ -12,15 +12,15 @@ import pytest
 from scipy.spatial.transform import Rotation as R
 
 import viewer
-from tests.tracks.diff.motions import apart, noisy, scipy, track, turn, wandering
+from tests.tracks.diff.motions import add_noise, apart, make_track, random_motion, to_scipy, turn
 from tests.tracks.diff.test_causes import FRD, NED, OPTICAL, reordered
 from viewer.cli import main
 from viewer.logs import LogOptions, read_log
 from viewer.resources import SAMPLE, resource
 
 TIMES = np.arange(0, 20, 0.05) + 1.7e9
-TRUTH = wandering(np.random.default_rng(0))(TIMES - TIMES[0])
-PLACES = wandering(np.random.default_rng(1))(TIMES - TIMES[0]).apply([2, 0, 0])
+TRUTH = random_motion(np.random.default_rng(0))(TIMES - TIMES[0])
+PLACES = random_motion(np.random.default_rng(1))(TIMES - TIMES[0]).apply([2, 0, 0])
 
 
 def write_tum(name, rotations, delay=0.0, places=PLACES, top=""):
@@ -32,7 +32,7 @@ def write_table(name, header, *columns):
     np.savetxt(name, np.column_stack(columns), "%.7f", ",", header=header, comments="")
 
 
-def diff(capsys, *words):
+def diff_json(capsys, *words):
     assert main(["diff", *map(str, words), "--json"]) == 0
     return json.loads(capsys.readouterr().out)
 
@@ -46,16 +46,16 @@ def test_public_pairs(capsys, public_data, index):
     folder = public_data / "pairs"
     names, expected = list(json.loads((folder / "expected.json").read_text()).items())[index]
     paths = [folder / name for name in names.split()]
-    found = diff(capsys, *paths)
-    assert found["related"] == expected.get("related", True)
-    if found["related"]:
-        assert found["inverted"] == expected["inverted"]
-        assert found["delay"] == pytest.approx(expected["delay"], abs=0.005)
-        assert found["median_degrees"] == pytest.approx(expected["median_degrees"], abs=0.05)
+    answer = diff_json(capsys, *paths)
+    assert answer["related"] == expected.get("related", True)
+    if answer["related"]:
+        assert answer["inverted"] == expected["inverted"]
+        assert answer["delay"] == pytest.approx(expected["delay"], abs=0.005)
+        assert answer["median_degrees"] == pytest.approx(expected["median_degrees"], abs=0.05)
         with warnings.catch_warnings(action="ignore"):
             loaded = viewer.diff(*map(viewer.Track.load, paths))
         for key in ("world_wxyz", "mounting_wxyz"):
-            assert degrees_from(found[key], expected[key]) < 0.5
+            assert degrees_from(answer[key], expected[key]) < 0.5
             assert degrees_from(getattr(loaded, key), expected[key]) < 0.5
 
 
@@ -69,14 +69,14 @@ CAUSES = {
 
 
 def assert_is_the_truth(name, frame="enu"):
-    log = read_log(Path(name), LogOptions(default_frame=frame))
-    assert log.track.frame == frame
-    assert np.abs(log.track.times + log.start - TIMES).max() < 1e-3
-    assert apart(log.track.rotations, TRUTH).max() < 0.05
+    loaded = read_log(Path(name), LogOptions(default_frame=frame))
+    assert loaded.track.frame == frame
+    assert np.abs(loaded.track.times + loaded.start - TIMES).max() < 1e-3
+    assert apart(loaded.track.rotations, TRUTH).max() < 0.05
 
 
 def follow_the_advice(capsys, *words):
-    """Runs each printed command, and returns the commands and the line of SciPy."""
+    """Run each printed command, and return the commands and the line of SciPy."""
     assert main(["diff", *words]) == 0
     lines = [line.strip() for line in capsys.readouterr().out.splitlines()]
     commands = [line for line in lines if line.startswith("trackball export")]
@@ -85,7 +85,7 @@ def follow_the_advice(capsys, *words):
 
 
 @pytest.mark.parametrize("name", CAUSES)
-def test_the_flags_the_scipy_and_the_output_all_mend_b(capsys, name):
+def test_the_flags_the_scipy_and_the_output_all_correct_b(capsys, name):
     change, flags = CAUSES[name]
     write_tum("a.txt", TRUTH, top="frame: enu")
     write_tum("my b.txt", change(TRUTH), -0.43)
@@ -102,12 +102,12 @@ def test_the_flags_the_scipy_and_the_output_all_mend_b(capsys, name):
 
 def test_advice_for_a_log_in_another_frame_keeps_how_it_was_read(capsys):
     write_tum("a.txt", TRUTH, top="frame: enu")
-    b = track(TIMES, turn("z", 30) * TRUTH * turn("y", 20)).in_frame("unity").rotations.inv()
+    b = make_track(TIMES, turn("z", 30) * TRUTH * turn("y", 20)).in_frame("unity").rotations.inv()
     write_table("b.csv", "k,l,m,n,when", b.as_quat("wxyz"), TIMES + 2)
     write_table("a.csv", "k,l,m,n,when", TRUTH.as_quat(scalar_first=True), TIMES)
-    reading = "--columns k,l,m,n --layout wxyz --time-column when --invert=no --invert"
+    read_flags = "--columns k,l,m,n --layout wxyz --time-column when --invert=no --invert"
     frames = "--log-frame enu --log-frame unity"
-    follow_the_advice(capsys, "a.csv", "b.csv", *reading.split(), *frames.split())
+    follow_the_advice(capsys, "a.csv", "b.csv", *read_flags.split(), *frames.split())
     assert_is_the_truth("b-mended.csv")
 
 
@@ -119,7 +119,7 @@ def test_advice_when_a_is_the_one_misread(capsys, change):
     assert len(commands) == 2
     assert_is_the_truth("a-mended.csv")
     assert_is_the_truth("b-mended.csv")
-    flags = diff(capsys, "a.txt", "b.txt", "--frame", "enu")["flags"]
+    flags = diff_json(capsys, "a.txt", "b.txt", "--frame", "enu")["flags"]
     assert main(["export", "b.txt", "--frame", "enu", *flags, "-o", "alone.csv"]) == 0
     assert apart(viewer.Track.load("alone.csv").rotations, change(TRUTH)).max() < 0.05
 
@@ -130,26 +130,26 @@ def test_a_guess_at_a_frame_is_no_cause(capsys):
     write_table("plain.csv", "time,qx,qy,qz,qw", TIMES, TRUTH.as_quat())
     write_table("angles.csv", "time,yaw,pitch,roll", TIMES, TRUTH.as_euler("ZYX", degrees=True))
     for names in ("stated.txt tum.txt", "angles.csv stated.txt", "plain.csv tum.txt"):
-        found = diff(capsys, *names.split())
-        assert found["explanation"].startswith("They agree") and found["before_degrees"] < 0.01
+        answer = diff_json(capsys, *names.split())
+        assert answer["explanation"].startswith("They agree") and answer["before_degrees"] < 0.01
 
 
-def test_the_frame_that_was_assumed_is_the_one_doubted(capsys):
+def test_the_frame_that_was_assumed_is_the_one_blamed(capsys):
     write_tum("ned.txt", NED * TRUTH * FRD, places=NED.apply(PLACES), top="frame: ned")
     write_tum("tum.txt", TRUTH)
-    for who, names in (("A", ["tum.txt", "ned.txt"]), ("B", ["ned.txt", "tum.txt"])):
-        said = diff(capsys, *names)["explanation"]
-        assert said == f"{who}'s frame is enu, but it was read as ned."
+    for which_log, names in (("A", ["tum.txt", "ned.txt"]), ("B", ["ned.txt", "tum.txt"])):
+        stated = diff_json(capsys, *names)["explanation"]
+        assert stated == f"{which_log}'s frame is enu, but it was read as ned."
 
 
 def test_logs_with_no_clock(capsys):
     write_tum("a.txt", TRUTH)
-    other = noisy(np.random.default_rng(2), turn("z", 75) * TRUTH)
+    other = add_noise(np.random.default_rng(2), turn("z", 75) * TRUTH)
     write_table("b.csv", "qx,qy,qz,qw", other.as_quat())
     for names in (("a.txt", "b.csv"), ("b.csv", "a.txt")):
-        found = diff(capsys, *names, "--frame", "enu")
-        assert found["explanation"] == "Their headings differ by 75°." and found["samples"] == 400
-        assert found["delay"] == 0 and "row by row" in found["notes"][0]
+        answer = diff_json(capsys, *names, "--frame", "enu")
+        assert answer["explanation"] == "Their headings differ by 75°." and answer["samples"] == 400
+        assert answer["delay"] == 0 and "row by row" in answer["notes"][0]
 
 
 def test_two_tracks_of_one_file(capsys):
@@ -161,14 +161,14 @@ def test_two_tracks_of_one_file(capsys):
         "--track vicon",
         "both.csv --track imu --track vi",
     ):
-        found = diff(capsys, "both.csv", *words.split(), "--frame", "enu")
-        assert "body axes are forward, right, down" in found["explanation"]
+        answer = diff_json(capsys, "both.csv", *words.split(), "--frame", "enu")
+        assert "body axes are forward, right, down" in answer["explanation"]
     follow_the_advice(capsys, "both.csv", "--frame", "enu")
     assert_is_the_truth("both-mended.csv")
     result = viewer.diff("both.csv", Path("both.csv"), track=("vicon", "imu"), frame="enu")
     assert apart(result.mounting, turn("x", 180)) < 1e-6
-    assert apart(result.mended().rotations, R.from_quat(other)).max() < 1e-3
-    assert np.allclose(scipy(result.world).as_quat(), [0, 0, 0, 1])
+    assert apart(result.corrected().rotations, R.from_quat(other)).max() < 1e-3
+    assert np.allclose(to_scipy(result.world).as_quat(), [0, 0, 0, 1])
 
 
 @pytest.mark.parametrize(
@@ -197,24 +197,24 @@ def test_mistakes(capsys, words, status, message):
 
 
 def test_two_rotations(capsys):
-    found = diff(capsys, "ypr: 30 10 5", "ypr: -50 20 70", "--frame", "ned")
+    answer = diff_json(capsys, "ypr: 30 10 5", "ypr: -50 20 70", "--frame", "ned")
     a, b = turn("ZYX", 30, 10, 5), turn("ZYX", -50, 20, 70)
-    assert not found["same"]
-    assert found["angle"] == pytest.approx(np.degrees((a * b.inv()).magnitude()))
-    assert degrees_from(found["world_wxyz"], (a * b.inv()).as_quat(scalar_first=True)) < 1e-6
-    assert degrees_from(found["mounting_wxyz"], (b.inv() * a).as_quat(scalar_first=True)) < 1e-6
+    assert not answer["same"]
+    assert answer["angle"] == pytest.approx(np.degrees((a * b.inv()).magnitude()))
+    assert degrees_from(answer["world_wxyz"], (a * b.inv()).as_quat(scalar_first=True)) < 1e-6
+    assert degrees_from(answer["mounting_wxyz"], (b.inv() * a).as_quat(scalar_first=True)) < 1e-6
     assert main(["diff", "ypr: 90 0 0", "ypr: 0 0 90", "--frame", "ned"]) == 0
     assert "A = world · B     120° about" in capsys.readouterr().out
 
 
 def test_python_takes_every_kind_and_loads_no_opengl():
-    ours = viewer.Rotation.parse("ypr: 30 10 5", frame="ned")
-    assert viewer.diff(ours, turn("ZYX", 30, 10, 5)).same
-    assert viewer.diff("ypr: 30 10 5", ours, frame="ned").same
+    rotation = viewer.Rotation.parse("ypr: 30 10 5", frame="ned")
+    assert viewer.diff(rotation, turn("ZYX", 30, 10, 5)).same
+    assert viewer.diff("ypr: 30 10 5", rotation, frame="ned").same
     with pytest.raises(TypeError, match="bare numbers"):
-        viewer.diff(ours, [1, 0, 0, 0])
+        viewer.diff(rotation, [1, 0, 0, 0])
     with pytest.raises(ValueError, match="one of each"):
-        viewer.diff(ours, track(TIMES, TRUTH))
+        viewer.diff(rotation, make_track(TIMES, TRUTH))
     script = (
         "import sys, viewer; viewer.diff('ypr: 1 2 3', 'ypr: 3 2 1'); assert callable(viewer.diff);"
         "assert not {'moderngl', 'glfw', 'scipy'} & set(sys.modules)"
@@ -249,7 +249,7 @@ def test_two_files_of_one_name_do_not_share_a_path(capsys):
         ("--track setpoint --track attitude", "B"),
     ],
 )
-def test_a_vehicle_that_lags_its_setpoint_has_no_wrong_clock(capsys, words, who):
+def test_a_vehicle_that_lags_its_setpoint_has_no_wrong_clock(capsys, words, which_log):
     parts = [
         f"{body}.q{part}"
         for body in ("vehicle_attitude", "vehicle_attitude_setpoint")
@@ -259,7 +259,7 @@ def test_a_vehicle_that_lags_its_setpoint_has_no_wrong_clock(capsys, words, who)
     write_table("flight.csv", ",".join(["time (s)", *parts]), *rows)
     assert main(["diff", "flight.csv", *words.split()]) == 0
     report = capsys.readouterr().out
-    assert f"{who} follows the setpoint 0.2 s late." in report and "mend" not in report
+    assert f"{which_log} follows the setpoint 0.2 s late." in report and "mend" not in report
 
 
 def test_a_flight_log_is_compared_with_its_setpoint_by_any_name(capsys, public_data):

@@ -20,8 +20,8 @@ def run(words):
 def test_version_2_opens_for_ever_to_the_last_bit():
     track = Track.load(VERSION_2)
     assert (track.frame, track.times.tolist()) == ("enu/rdf", [0.5, 0.75, 30])
-    places = [[500000.1, 6000000.000000001, -3], [np.nan] * 3, [0.1, 0.2, 0.30000000000000004]]
-    assert np.array_equal(track.positions, places, equal_nan=True)
+    positions = [[500000.1, 6000000.000000001, -3], [np.nan] * 3, [0.1, 0.2, 0.30000000000000004]]
+    assert np.array_equal(track.positions, positions, equal_nan=True)
     track.save("again.csv")
     assert Path("again.csv").read_text() == VERSION_2.read_text()
 
@@ -50,7 +50,7 @@ def test_tum_in_another_frame_with_a_mounting_and_positions(capsys):
     assert (facts["frame"], facts["last_position"]) == ("enu", pytest.approx(rows[-1, 1:4]))
 
 
-def test_a_turn_of_the_world_carries_the_path_with_it():
+def test_a_rotation_of_the_world_carries_the_path_with_it():
     assert run(f"export {write_climb('ned')} --zero-heading -o a.csv") == 0
     north = Track.load("a.csv")
     assert north.positions[-1] == pytest.approx([100 * np.cos(CLIMB), 0, -100 * np.sin(CLIMB)])
@@ -61,7 +61,7 @@ def test_a_turn_of_the_world_carries_the_path_with_it():
 def test_tracks_are_listed_and_chosen_by_a_part_of_their_name(capsys):
     assert run("info sample --track SET --json") == 0
     facts = json.loads(capsys.readouterr().out)
-    assert [each["name"] for each in facts["tracks"]] == ["attitude", "askew", "setpoint"]
+    assert [entry["name"] for entry in facts["tracks"]] == ["attitude", "askew", "setpoint"]
     assert facts["tracks"][0] == {
         "name": "attitude", "samples": 1201, "duration": 48, "frame": "ned", "has_position": True,
     }  # fmt: skip

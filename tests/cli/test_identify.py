@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation as SciPy
 
-from viewer.cli.identify import rank
+from viewer.cli.identify import print_matches
 from viewer.errors import UsageError
 from viewer.rotation.frames import FRAMES
 
@@ -13,7 +13,7 @@ NED = FRAMES["ned"]
 
 def test_a_ros_quaternion_is_named_and_given_in_the_users_frame(capsys):
     in_enu = SciPy.from_euler("ZYX", [30, -25, 40], degrees=True)
-    rank(repr(-in_enu.as_quat()), "ypr: 60 25 43", NED, as_json=True)
+    print_matches(repr(-in_enu.as_quat()), "ypr: 60 25 43", NED, as_json=True)
     out, err = capsys.readouterr()
     matches = json.loads(out)["matches"]
     in_ned = SciPy.from_euler("ZYX", [60, 25, 40], degrees=True)
@@ -24,7 +24,7 @@ def test_a_ros_quaternion_is_named_and_given_in_the_users_frame(capsys):
 
 
 def test_the_table_leads_with_the_best_and_doubts_go_to_stderr(capsys):
-    rank("1 0 0 0", "ypr: 2 0 0", NED, as_json=False)
+    print_matches("1 0 0 0", "ypr: 2 0 0", NED, as_json=False)
     out, err = capsys.readouterr()
     _, best, merged, *_ = (line.strip() for line in out.splitlines())
     assert best == "2.0  quaternion wxyz, ned frame"
@@ -38,4 +38,4 @@ def test_the_table_leads_with_the_best_and_doubts_go_to_stderr(capsys):
 )
 def test_a_refusal_says_which_argument(numbers, pose, cause):
     with pytest.raises(UsageError, match=cause):
-        rank(numbers, pose, NED, as_json=False)
+        print_matches(numbers, pose, NED, as_json=False)

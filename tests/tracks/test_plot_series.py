@@ -12,15 +12,15 @@ from viewer.tracks.plot_series import PlotSeries
 NED = FRAMES["ned"]
 
 
-def reel_of(times, turns, gaps=(), positions=None):
-    rotations = Rotation.from_quat(xyzw=turns.as_quat())
+def playback_of(times, attitudes, gaps=(), positions=None):
+    rotations = Rotation.from_quat(xyzw=attitudes.as_quat())
     track = Track(times, rotations, frame="ned", positions=positions)
     return PlaybackTrack(LoadedTrack("log", track, gaps=np.reshape(gaps, (-1, 2))))
 
 
-def yawing(times, degrees, gaps=()):
-    turns = SciPy.from_euler("Z", np.reshape(degrees, (-1, 1)), degrees=True)
-    return PlotData.of(reel_of(times, turns, gaps), NED, NED.ypr)
+def yaw_plot_data(times, degrees, gaps=()):
+    attitudes = SciPy.from_euler("Z", np.reshape(degrees, (-1, 1)), degrees=True)
+    return PlotData.of(playback_of(times, attitudes, gaps), NED, NED.ypr)
 
 
 @pytest.mark.parametrize("width", [1e6, 3e5, 7e4, 5e3, 900, 12])
@@ -51,50 +51,59 @@ def test_yaw_unwraps_over_many_turns_and_a_glitch_adds_none():
     times = np.arange(1000) / 50
     yaw = 100 - 60 * times
     yaw[[300, 600]] += 179.5, -179.5
-    profile, sound = yawing(times, yaw), np.delete(np.arange(1000), [300, 600])
-    assert np.degrees(profile.angles(True)[0].values)[sound] == pytest.approx(yaw[sound])
-    assert np.abs(profile.angles(False)[0].values).max() <= np.pi
+    data = yaw_plot_data(times, yaw)
+    good_rows = np.delete(np.arange(1000), [300, 600])
+    assert np.degrees(data.angles(True)[0].values)[good_rows] == pytest.approx(yaw[good_rows])
+    assert np.abs(data.angles(False)[0].values).max() <= np.pi
 
 
-def test_a_second_body_keeps_to_the_first_ones_turn_and_sign():
+def test_a_second_body_matches_the_primarys_whole_turns_and_sign():
     times = np.arange(1000) / 50
-    lead, late = yawing(times, 50 * times), times[(times > 8) & ((times < 10) | (times > 18))]
-    other = yawing(late, 50 * late + 3 - 360, gaps=[9.98, 18.02])
-    yaw, w = other.angles(True, lead)[0], other.quaternion(True, lead)[0]
+    primary = yaw_plot_data(times, 50 * times)
+    late = times[(times > 8) & ((times < 10) | (times > 18))]
+    other = yaw_plot_data(late, 50 * late + 3 - 360, gaps=[9.98, 18.02])
+    yaw, w = other.angles(True, primary)[0], other.quaternion(True, primary)[0]
     for time in (9, 19):
         assert np.degrees(yaw.at(time)) == pytest.approx(50 * time + 3)
-        assert w.at(time) == pytest.approx(lead.quaternion(True)[0].at(time), abs=0.03)
+        assert w.at(time) == pytest.approx(primary.quaternion(True)[0].at(time), abs=0.03)
 
 
 def test_body_rates_are_about_the_bodys_own_axes():
     times, rate = np.arange(200) / 100, np.array([0.3, -1.1, 0.7])
-    turns = SciPy.random(rng=1) * SciPy.from_rotvec(times[:, None] * rate)
-    profile = PlotData.of(reel_of(times, turns), NED, NED.ypr)
-    assert [each.at(0.777) for each in profile.rates] == pytest.approx(rate)
-    assert profile.speed.values == pytest.approx(np.linalg.norm(rate))
+    attitudes = SciPy.random(rng=1) * SciPy.from_rotvec(times[:, None] * rate)
+    data = PlotData.of(playback_of(times, attitudes), NED, NED.ypr)
+    assert [series.at(0.777) for series in data.rates] == pytest.approx(rate)
+    assert data.speed.values == pytest.approx(np.linalg.norm(rate))
 
 
 def test_height_is_up_and_the_angle_between_is_unknown_only_within_a_gap():
     times = np.arange(100.0)
-    first = reel_of(times, SciPy.identity(100), positions=np.c_[times, times, -2 * times])
+    first = playback_of(times, SciPy.identity(100), positions=np.c_[times, times, -2 * times])
     assert height(first).at(10.5) == pytest.approx(21)
-    few = times[(times <= 40) | (times >= 60)]
-    apart = angle_between(
-        first, reel_of(few, SciPy.from_rotvec(np.c_[few, 0 * few, 0 * few] / 100), [40, 60])
+    sparse_times = times[(times <= 40) | (times >= 60)]
+    errors = angle_between(
+        first,
+        playback_of(
+            sparse_times,
+            SciPy.from_rotvec(np.c_[sparse_times, 0 * sparse_times, 0 * sparse_times] / 100),
+            [40, 60],
+        ),
     )
-    assert [apart.at(40), apart.at(60)] == pytest.approx([0.4, 0.6]) and np.isnan(apart.at(50))
+    assert [errors.at(40), errors.at(60)] == pytest.approx([0.4, 0.6]) and np.isnan(errors.at(50))
 
 
 @pytest.mark.parametrize("times", [[0.0], [1.0, 1.0], [0.0, 1.0]])
 def test_the_shortest_logs_have_every_quantity(times):
-    profile = yawing(np.array(times), np.full(len(times), 30.0))
-    for series in (*profile.rates, profile.speed, *profile.quaternion(True)):
+    data = yaw_plot_data(np.array(times), np.full(len(times), 30.0))
+    for series in (*data.rates, data.speed, *data.quaternion(True)):
         assert len(series.envelope(0, 1, 100)[1]) <= 2
-    assert np.degrees(profile.angles(True)[0].at(times[0])) == pytest.approx(30)
+    assert np.degrees(data.angles(True)[0].at(times[0])) == pytest.approx(30)
 
 
 def test_the_angle_to_a_sparse_log_is_not_that_to_its_interpolation():
     times = np.arange(1001) / 100
-    turns = SciPy.from_rotvec(np.c_[np.sin(5 * times), 0 * times, 0 * times])
-    apart = angle_between(reel_of(times, turns), reel_of(times[::100], turns[::100]))
-    assert apart.values == pytest.approx(np.zeros(11), abs=1e-9)
+    attitudes = SciPy.from_rotvec(np.c_[np.sin(5 * times), 0 * times, 0 * times])
+    errors = angle_between(
+        playback_of(times, attitudes), playback_of(times[::100], attitudes[::100])
+    )
+    assert errors.values == pytest.approx(np.zeros(11), abs=1e-9)

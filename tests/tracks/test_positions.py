@@ -11,17 +11,17 @@ from viewer.tracks.trajectory import Trajectory
     [(0, 111_320, 110_574), (45, 78_847, 111_132), (-60, 55_800, 111_412)],
 )
 def test_a_degree_has_the_length_in_the_tables(latitude, east, north):
-    there = east_north_up(
+    offset = east_north_up(
         [latitude + 0.001, -179.9995, 130], GeodeticPoint(latitude, 179.9995, 100)
     )
-    assert there == pytest.approx([east / 1000, north / 1000, 30], abs=0.005)
+    assert offset == pytest.approx([east / 1000, north / 1000, 30], abs=0.005)
 
 
 def test_rows_before_the_first_fix_are_not_known():
     rows = np.array([[0, 0, 0], [np.nan, 8, 1], [214, 8, 1], [47, 8, 400], [47, 8, 410]])
-    places, origin = from_first_fix(rows)
-    assert np.isnan(places[:3]).all() and origin == (47, 8, 400)
-    assert places[3:] == pytest.approx(np.array([[0, 0, 0], [0, 0, 10]]))
+    positions, origin = from_first_fix(rows)
+    assert np.isnan(positions[:3]).all() and origin == (47, 8, 400)
+    assert positions[3:] == pytest.approx(np.array([[0, 0, 0], [0, 0, 10]]))
     assert from_first_fix(rows[:3]) is None
 
 
@@ -38,10 +38,12 @@ def test_positions_change_frame_with_the_rotations():
 
 def test_positions_in_every_tenth_row_are_joined_and_a_dropout_is_not():
     times = np.arange(1000) / 100
-    places = np.outer(times, [1, 0, 0])
-    places[(np.arange(1000) % 10 > 0) | ((times > 4) & (times < 6))] = np.nan
-    way = Trajectory.of(times, places, np.empty(0))
-    assert [way.at(time)[0] for time in (-1, 2.05, 5, 7.77)] == pytest.approx([0, 2.05, 4, 7.77])
-    assert way.length == pytest.approx(7.9) and way.pace == pytest.approx(1)
-    along = way.lerp(way.places, way.every(1.5))[:, 0]
+    positions = np.outer(times, [1, 0, 0])
+    positions[(np.arange(1000) % 10 > 0) | ((times > 4) & (times < 6))] = np.nan
+    trajectory = Trajectory.from_samples(times, positions, np.empty(0))
+    assert [trajectory.at(time)[0] for time in (-1, 2.05, 5, 7.77)] == pytest.approx(
+        [0, 2.05, 4, 7.77]
+    )
+    assert trajectory.length == pytest.approx(7.9) and trajectory.pace == pytest.approx(1)
+    along = trajectory.lerp(trajectory.places, trajectory.every(1.5))[:, 0]
     assert along == pytest.approx([0, 1.5, 3, 4, 6, 6.5, 8, 9.5, 9.9])

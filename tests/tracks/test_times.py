@@ -15,10 +15,10 @@ from viewer import Track
 POSES = SciPy.random(5, rng=2)
 NAIVE = pd.date_range("2024-03-31 00:59:58", periods=5, freq="s")
 ZONED = NAIVE.tz_localize("UTC").tz_convert("Europe/Berlin")  # Its clocks go forward on the way.
-SPANS = pd.to_timedelta(np.arange(5) * 1000, "ms")
+TIMEDELTAS = pd.to_timedelta(np.arange(5) * 1000, "ms")
 
 
-@pytest.mark.parametrize("index", [NAIVE, ZONED, ZONED.as_unit("ms"), SPANS, pd.RangeIndex(5)])
+@pytest.mark.parametrize("index", [NAIVE, ZONED, ZONED.as_unit("ms"), TIMEDELTAS, pd.RangeIndex(5)])
 @pytest.mark.parametrize("form", [lambda x: x, pd.Series, list, np.asarray, lambda x: x.array])
 def test_every_kind_of_time(index, form):
     track = Track(form(index), POSES)
@@ -54,7 +54,7 @@ def test_at_a_time_of_any_kind(t):
         (lambda: Track(ZONED, POSES).at(NAIVE[1]), "the track has a time zone and t has none"),
         (lambda: Track(NAIVE, POSES).cut(ZONED[1]), "start has a time zone"),
         (lambda: Track([*NAIVE[:4], ZONED[4]], POSES), "some have none"),
-        (lambda: Track([0, *SPANS.to_numpy()[1:]], POSES), "all seconds"),
+        (lambda: Track([0, *TIMEDELTAS.to_numpy()[1:]], POSES), "all seconds"),
         (lambda: Track(range(5), POSES, interpolation=3), "interpolation"),
         (lambda: Track(range(5), POSES).resample(100), "rate="),
         (lambda: Track(range(5), POSES).resample(rate=timedelta(1)), "rate must be a number"),
@@ -65,8 +65,8 @@ def test_at_a_time_of_any_kind(t):
         (lambda: Track.load(np.ones((3, 5))), "DataFrame"),
     ],
 )
-def test_the_wrong_kind_is_refused_by_name(attempt, says):
-    with pytest.raises(TypeError, match=says):
+def test_the_wrong_kind_is_refused_by_name(attempt, message):
+    with pytest.raises(TypeError, match=message):
         attempt()
 
 
@@ -77,11 +77,11 @@ def test_a_missing_date_is_named():
 
 
 def test_cut():
-    places = np.arange(15.0).reshape(5, 3)
-    part = Track(np.arange(5) * 0.1, POSES, frame="ned", positions=places).cut(0.05, 0.3)
+    positions = np.arange(15.0).reshape(5, 3)
+    part = Track(np.arange(5) * 0.1, POSES, frame="ned", positions=positions).cut(0.05, 0.3)
     assert part.times == pytest.approx([0.1, 0.2, 0.3]) and part.frame == "ned"
     assert part.rotations.angle_to(POSES[1:4]).max() < 1e-15
-    assert np.array_equal(part.positions, places[1:4])
+    assert np.array_equal(part.positions, positions[1:4])
     with pytest.raises(ValueError, match=r"runs from 0\.1 to 0\.3"):
         part.cut(5)
 
@@ -114,59 +114,70 @@ def test_angular_velocity_through_a_repeated_time():
     assert Track(0, POSES[0]).angular_velocity("world").tolist() == [[0, 0, 0]]
 
 
-def table(**more):
-    turns = SciPy.from_rotvec(np.outer(np.arange(5), [0.1, 0.05, 0.2]))
-    return pd.DataFrame(dict(zip(("qx", "qy", "qz", "qw"), turns.as_quat().T, strict=True)) | more)
+def data_frame(**extra_columns):
+    attitudes = SciPy.from_rotvec(np.outer(np.arange(5), [0.1, 0.05, 0.2]))
+    return pd.DataFrame(
+        dict(zip(("qx", "qy", "qz", "qw"), attitudes.as_quat().T, strict=True)) | extra_columns
+    )
 
 
-def loaded(source, **options):
-    with warnings.catch_warnings(record=True) as said:
+def load_with_warnings(source, **options):
+    with warnings.catch_warnings(record=True) as messages:
         warnings.simplefilter("always")
         track = Track.load(source, **options)
-    return track, [str(each.message).partition(": ")[2] for each in said]
+    return track, [str(warning.message).partition(": ")[2] for warning in messages]
 
 
 @pytest.mark.parametrize(
     "data",
     [
-        table(time_ms=np.arange(5) * 1000, note=list("abcde")),
-        table(when=ZONED),
-        table(when=NAIVE.astype(str)),
-        table(t=range(5), x=range(5), y=range(5), z=range(5)).astype(str),
-        table(t=range(5)).map(lambda number: str(number).replace(".", ",")),
-        table(t=range(5), GPS=[f"47.{n}00001 8.500000" for n in range(5)]),
-        table(t=range(5)).convert_dtypes(),
-        table(stamp=ZONED).set_index("stamp"),
-        table().set_index(NAIVE),
-        table(t=np.arange(5.0)).set_index("t"),
+        data_frame(time_ms=np.arange(5) * 1000, note=list("abcde")),
+        data_frame(when=ZONED),
+        data_frame(when=NAIVE.astype(str)),
+        data_frame(t=range(5), x=range(5), y=range(5), z=range(5)).astype(str),
+        data_frame(t=range(5)).map(lambda number: str(number).replace(".", ",")),
+        data_frame(t=range(5), GPS=[f"47.{n}00001 8.500000" for n in range(5)]),
+        data_frame(t=range(5)).convert_dtypes(),
+        data_frame(stamp=ZONED).set_index("stamp"),
+        data_frame().set_index(NAIVE),
+        data_frame(t=np.arange(5.0)).set_index("t"),
     ],
 )
 def test_a_data_frame_reads_as_its_file_does(data):
     data.to_csv("a.csv", index=not isinstance(data.index, pd.RangeIndex))
-    (ours, _), (theirs, _) = loaded(data), loaded("a.csv")
-    assert ours.times.tolist() == theirs.times.tolist() == [0, 1, 2, 3, 4]
-    assert_allclose(ours.rotations.as_quat("xyzw"), table().to_numpy())
-    assert ours.frame == theirs.frame and np.array_equal(ours.positions, theirs.positions)
+    (from_data_frame, _), (from_file, _) = load_with_warnings(data), load_with_warnings("a.csv")
+    assert from_data_frame.times.tolist() == from_file.times.tolist() == [0, 1, 2, 3, 4]
+    assert_allclose(from_data_frame.rotations.as_quat("xyzw"), data_frame().to_numpy())
+    assert from_data_frame.frame == from_file.frame and np.array_equal(
+        from_data_frame.positions, from_file.positions
+    )
 
 
 def test_a_data_frames_times_and_options():
-    for data in (table(time_ms=SPANS), table().set_index(SPANS), table(t=SPANS.astype(object))):
-        assert loaded(data)[0].duration == 4
-    assert loaded(table(when=ZONED))[0].cut(ZONED[1], ZONED[2]).times.tolist() == [1, 2]
-    bare = pd.DataFrame(table().to_numpy())
+    for data in (
+        data_frame(time_ms=TIMEDELTAS),
+        data_frame().set_index(TIMEDELTAS),
+        data_frame(t=TIMEDELTAS.astype(object)),
+    ):
+        assert load_with_warnings(data)[0].duration == 4
+    assert load_with_warnings(data_frame(when=ZONED))[0].cut(ZONED[1], ZONED[2]).times.tolist() == [
+        1,
+        2,
+    ]
+    bare = pd.DataFrame(data_frame().to_numpy())
     with pytest.raises(ValueError, match="--layout xyzw"):
         Track.load(bare)
-    track, said = loaded(bare, layout="xyzw", rate=2, frame="ned")
-    assert (track.duration, track.frame, said) == (2, "ned", [])
+    track, messages = load_with_warnings(bare, layout="xyzw", rate=2, frame="ned")
+    assert (track.duration, track.frame, messages) == (2, "ned", [])
     with pytest.raises(ValueError, match="empty"):
-        Track.load(table()[:0])
+        Track.load(data_frame()[:0])
 
 
 def test_a_data_frame_of_two_bodies_and_a_bad_row():
-    data = pd.concat([table(t=range(5), id="left"), table(t=range(5), id="right")])
+    data = pd.concat([data_frame(t=range(5), id="left"), data_frame(t=range(5), id="right")])
     data = data.sort_values(["t", "id"])
     data.iloc[3, 0] = np.nan
     before = data.copy()
-    track, said = loaded(data, track="right", frame="enu")
-    assert track.times.tolist() == [0, 2, 3, 4] and "row" in said[0]
+    track, messages = load_with_warnings(data, track="right", frame="enu")
+    assert track.times.tolist() == [0, 2, 3, 4] and "row" in messages[0]
     assert data.equals(before)

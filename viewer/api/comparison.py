@@ -19,42 +19,54 @@ from viewer.notation.relation import Relation, relate
 from viewer.notation.summary import plain
 from viewer.notation.text import Parsed, parse
 from viewer.rotation import convention_maps
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import Frame, frame_named
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
-from viewer.tracks.diff import Comparison, compare, on_one_footing, suggested_flags
-from viewer.tracks.loaded_track import LoadedTrack, LogFile
-from viewer.tracks.track import Track
+from viewer.tracks.diff import Comparison, compare, prepare_inputs, suggested_flags
+from viewer.tracks.loaded_track import MAX_NAMES_LISTED, LoadedTrack, LogFile
+from viewer.tracks.track import Track, how_it_was_loaded
+
+# Text that cannot be a rotation: it has an extension, or is one word with no punctuation of a form.
+_NAME_WITH_EXTENSION = r"[^\n(\[{=]*\.[A-Za-z]\w{0,7}"
+_BARE_NAME = r"[A-Za-z./\\~][^\s(\[{=:,]*"
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Diff:
+    """What the results for two rotations and for two logs have in common."""
+
     frame: str
+    """The name of the frame that `world` and `mounting` are written in."""
     world: Rotation
     mounting: Rotation
     explanation: str
     notes: list[str]
+    """Sentences on assumptions and doubts."""
 
     @property
     def world_wxyz(self) -> list[float]:
+        """The world rotation as a quaternion with w ≥ 0."""
         return plain(self.world.as_quat("wxyz", canonical=True))
 
     @property
     def mounting_wxyz(self) -> list[float]:
+        """The mounting rotation as a quaternion with w ≥ 0."""
         return plain(self.mounting.as_quat("wxyz", canonical=True))
 
     def __str__(self) -> str:
         return "\n".join([self.explanation, *self.notes])
 
     def _repr_html_(self) -> str:
-        """For a notebook. Names from files stay text."""
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        body = f"<p>{escape(self.explanation)}</p>" + (f"<ul>{notes}</ul>" if notes else "")
+        """Return the result as HTML for a notebook. Names from files are escaped."""
+        body = f"<p>{escape(self.explanation)}</p>"
+        if self.notes:
+            items = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+            body += f"<ul>{items}</ul>"
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
 @dataclass(frozen=True, kw_only=True)
 class RotationDiff(_Diff):
-    """a = world · b = b · mounting, and the two are `angle` degrees apart."""
+    """How two rotations differ: a = world · b = b · mounting, and they are `angle`° apart."""
 
     same: bool
     angle: float
@@ -62,15 +74,20 @@ class RotationDiff(_Diff):
 
 @dataclass(frozen=True, kw_only=True)
 class LogDiff(_Diff):
-    """a(t) ≈ world · b(t + delay) · mounting, with B in A's frame, and inverted if `inverted`.
+    """How two logs differ: a(t) ≈ world · b(t + delay) · mounting.
 
-    Unless they are `related`, nothing is changed, and the errors after are those before.
+    B is first written in A's frame, and inverted if `inverted`. The `before_` fields are median
+    errors as the logs were read, and the other errors are those left after correcting B. Unless
+    the logs are `related`, nothing is corrected, and the errors after are those before.
     """
 
     related: bool
+    """Whether the two were shown to be one motion."""
     delay: float
+    """Seconds by which B's clock is ahead of A's."""
     inverted: bool
     samples: int
+    """The number of pairs of samples that were compared."""
     before_degrees: float
     before_tilt_degrees: float
     before_heading_degrees: float
@@ -81,15 +98,23 @@ class LogDiff(_Diff):
     max_degrees: float
     drift_degrees_per_minute: float
     flags: list[str]
-    """Those of `trackball export` that mend B."""
+    """The flags for `trackball export` that correct B."""
     scipy: str
+    """A line of SciPy that corrects B."""
     _comparison: Comparison = field(repr=False)
 
-    def mended(self) -> Track:
-        """B in A's frame, on A's clock, and on A's path if both have positions."""
+    def corrected(self) -> Track:
+        """Return B in A's frame, on A's clock, and on A's path if both have positions.
+
+        It raises ValueError unless the two are `related`.
+        """
         if not self.related:
             raise UsageError(f"B cannot be mended. {self.explanation}")
-        return self._comparison.mended()
+        return self._comparison.corrected_track()
+
+    def mended(self) -> Track:
+        """Return the same as `corrected`. Programs written for release 1.1 use this name."""
+        return self.corrected()
 
 
 def diff(
@@ -101,23 +126,32 @@ def diff(
     is a `Rotation`, a SciPy `Rotation`, or text such as "ypr: 30 10 5". `frame` is that of
     whatever does not fix its own. `track` picks from a file: one name for both, or one for each.
     """
-    named = frame_named(frame or "opengl")
-    first, second = (_understood(each, named.name) for each in (a, b))
+    default_frame = frame_named(frame or "opengl")
+    first = _interpret_argument(a, default_frame)
+    second = _interpret_argument(b, default_frame)
     if isinstance(first, Parsed) and isinstance(second, Parsed):
-        return of_rotations(relate(first, second, named), first, second, named.name)
+        relation = relate(first, second, default_frame)
+        return rotation_diff_from(relation, first, second, default_frame.name)
     if isinstance(first, Parsed) or isinstance(second, Parsed):
         raise UsageError("compare two logs or two rotations, not one of each")
-    names = (track, track) if track is None or isinstance(track, str) else track
-    options, logs = LogOptions(default_frame=frame), []
-    read = cache(lambda path: _recording(path, options))
-    for given, name in zip((first, second), names, strict=True):
-        logs.append(read(given).chosen(name) if isinstance(given, Path) else given)
-        if isinstance(given, Path) and (remarks := logs[-1].remarks):
-            warnings.warn(f"{logs[-1].name}: {'; '.join(remarks)}", stacklevel=2)
-    return of_logs(compare(on_one_footing(*logs)))
+
+    track_names = (track, track) if track is None or isinstance(track, str) else track
+    options = LogOptions(default_frame=frame)
+    read_once = cache(_read_log_file)  # Both tracks may come from one file.
+    loaded_tracks = []
+    for source, track_name in zip((first, second), track_names, strict=True):
+        if isinstance(source, Path):
+            loaded = read_once(source, options).chosen(track_name)
+            if loaded.remarks:
+                warnings.warn(f"{loaded.name}: {'; '.join(loaded.remarks)}", stacklevel=2)
+        else:
+            loaded = source
+        loaded_tracks.append(loaded)
+    return log_diff_from(compare(prepare_inputs(*loaded_tracks)))
 
 
-def of_rotations(relation: Relation, a: Parsed, b: Parsed, frame: str) -> RotationDiff:
+def rotation_diff_from(relation: Relation, a: Parsed, b: Parsed, frame: str) -> RotationDiff:
+    """Return the public result for two rotations, given how they are related."""
     return RotationDiff(
         frame=frame,
         same=relation.same,
@@ -125,17 +159,27 @@ def of_rotations(relation: Relation, a: Parsed, b: Parsed, frame: str) -> Rotati
         world=relation.world,
         mounting=relation.mounting,
         explanation=" ".join(relation.sentences),
-        notes=[f"{who}: {each}" for who, given in (("A", a), ("B", b)) for each in given.notes],
+        notes=[f"A: {note}" for note in a.notes] + [f"B: {note}" for note in b.notes],
     )
 
 
-def of_logs(found: Comparison) -> LogDiff:
-    setting, cause, before, after = found.setting, found.cause, found.before, found.after
-    world, mounting, inverted = convention_maps.split(cause.map if cause else convention_maps.SAME)
+def log_diff_from(comparison: Comparison) -> LogDiff:
+    """Return the public result for a comparison of two logs."""
+    inputs, cause = comparison.inputs, comparison.cause
+    before, after = comparison.before, comparison.after
+    if cause:
+        b_to_a = cause.map
+        flags = suggested_flags.flags_for_b_alone(inputs, cause, comparison.delay)
+        scipy = suggested_flags.scipy_line(inputs, cause, comparison.delay)
+    else:
+        b_to_a = convention_maps.SAME
+        flags = []
+        scipy = ""
+    world, mounting, inverted = convention_maps.split(b_to_a)
     return LogDiff(
-        frame=setting.frame.name,
+        frame=inputs.frame.name,
         related=cause is not None,
-        delay=found.delay,
+        delay=comparison.delay,
         inverted=inverted,
         world=from_unit_wxyz(world),
         mounting=from_unit_wxyz(mounting),
@@ -148,80 +192,101 @@ def of_logs(found: Comparison) -> LogDiff:
         heading_degrees=after.heading,
         rms_degrees=after.rms,
         max_degrees=after.max,
-        drift_degrees_per_minute=found.drift,
-        explanation=" ".join(found.sentences),
-        notes=list(found.notes),
-        flags=suggested_flags.flags_of(setting, cause, found.delay, b_alone=True)[1]
-        if cause
-        else [],
-        scipy=suggested_flags.scipy_of(setting, cause, found.delay) if cause else "",
-        _comparison=found,
+        drift_degrees_per_minute=comparison.drift,
+        explanation=" ".join(comparison.sentences),
+        notes=list(comparison.notes),
+        flags=flags,
+        scipy=scipy,
+        _comparison=comparison,
     )
 
 
-def names_a_file(text: str) -> bool:
-    """One that is missing still looks like a name, and should be reported as a file."""
-    return os.path.lexists(text) or bool(
-        re.fullmatch(r"[^\n(\[{=]*\.[A-Za-z]\w{0,7}|[A-Za-z./\\~][^\s(\[{=:,]*", text)
-    )
+def is_file_name(text: str) -> bool:
+    """Return True if the text names a file, or looks as if it should, and so is not a rotation.
+
+    A file that is missing should be reported as a missing file, and not as a bad rotation.
+    """
+    return os.path.lexists(text) or bool(re.fullmatch(f"{_NAME_WITH_EXTENSION}|{_BARE_NAME}", text))
 
 
-def read_both(paths: list[Path], wishes: list[OpenOptions]) -> tuple[LoadedTrack, LoadedTrack]:
-    """From two files, or from one: its two named tracks, or its main one and one more."""
-    read = cache(_recording)
-    first, second = read(paths[0], wishes[0].options), read(paths[-1], wishes[1].options)
-    if len(wishes[0].tracks) > 1:
-        raise UsageError("diff compares two tracks; give --track once or twice")
-    if len(paths) == 1 and wishes[0].shared_tracks:
-        return _two_of(first, second, wishes[0].tracks)
-    if wishes[0].shared_tracks:
-        check_shared_tracks(wishes[0], (first, second))
-    return wishes[0].chosen(first)[0], wishes[1].chosen(second)[0]
-
-
-def _two_of(
-    first: LogFile, second: LogFile, named: tuple[str, ...]
+def read_track_pair(
+    paths: list[Path], open_options: list[OpenOptions]
 ) -> tuple[LoadedTrack, LoadedTrack]:
-    others = second.logs[1:]
-    best_first = (
-        [log for log in others if log.role == "truth"],
-        [log for log in others if log.role != "setpoint"],
-        [log for log in others if log.role == "setpoint"],
-    )
-    asked = [[log for log in others if log is second.chosen(*named)]] if named else best_first
-    for fitting in asked:
-        if len(fitting) == 1:
-            return first.logs[0], fitting[0]
+    """Read tracks A and B from one or two files, with one set of options for each track.
+
+    From one file, they are the two tracks that were named, or else its primary one and another.
+    """
+    options_a, options_b = open_options
+    read_once = cache(_read_log_file)
+    file_a = read_once(paths[0], options_a.options)
+    file_b = read_once(paths[-1], options_b.options)
+    if len(options_a.tracks) > 1:
+        raise UsageError("diff compares two tracks; give --track once or twice")
+    if options_a.shared_tracks:
+        if len(paths) == 1:
+            return file_a.logs[0], _pick_second_track(file_b, options_a.tracks, offered=file_a)
+        check_shared_tracks(options_a, (file_a, file_b))
+    return options_a.chosen(file_a)[0], options_b.chosen(file_b)[0]
+
+
+def _pick_second_track(
+    log_file: LogFile, track_names: tuple[str, ...], offered: LogFile
+) -> LoadedTrack:
+    """Return the track to compare with a file's primary one, or raise if the choice is unclear.
+
+    It is the one that was named. With no name it is the only ground truth, or else the only track
+    that is not a setpoint, or else the only setpoint. The error lists the tracks of `offered`,
+    which is the same file as it was read for A.
+    """
+    primary, *others = log_file.logs
     if not others:
-        raise UsageError(
-            f"{first.logs[0].name} has one track; name a second log to compare it with"
-        )
-    names = ", ".join(log.track_name for log in first.logs[:20])
+        raise UsageError(f"{primary.name} has one track; name a second log to compare it with")
+    if track_names:
+        named = log_file.chosen(track_names[0])
+        groups = [[loaded for loaded in others if loaded is named]]
+    else:
+        groups = [
+            [loaded for loaded in others if loaded.role == "truth"],
+            [loaded for loaded in others if loaded.role != "setpoint"],
+            [loaded for loaded in others if loaded.role == "setpoint"],
+        ]
+    for group in groups:
+        if len(group) == 1:
+            return group[0]
+    names = ", ".join(loaded.track_name for loaded in offered.logs[:MAX_NAMES_LISTED])
     raise UsageError(f"say which two tracks to compare, with --track twice. Choose from {names}.")
 
 
-def _recording(path: Path, options: LogOptions) -> LogFile:
+def _read_log_file(path: Path, options: LogOptions) -> LogFile:
+    """Read a log, with a clear error if the file is a model."""
     if is_model(path):
         raise FileError(f"{printable(str(path))}: this is a model, and diff compares logs")
     return read_log_file(path, options)
 
 
-def _understood(given: Any, frame: str) -> Parsed | Path | LoadedTrack:
-    if isinstance(given, os.PathLike) or (isinstance(given, str) and names_a_file(given)):
-        return Path(given)
-    if isinstance(given, str):
-        return parse(given, frame_named(frame))
-    if isinstance(given, Track):
+def _interpret_argument(argument: Any, frame: Frame) -> Parsed | Path | LoadedTrack:
+    """Return an argument of `diff` as one rotation, a file that is still to be read, or a track."""
+    if isinstance(argument, os.PathLike):
+        return Path(argument)
+    if isinstance(argument, str):
+        return Path(argument) if is_file_name(argument) else parse(argument, frame)
+    if isinstance(argument, Track):
         # Its own times are its clock, but how it was read says what was only assumed.
-        read_as: LoadedTrack = getattr(given, "_log", None) or LoadedTrack("", given)
-        return replace(read_as, track=given, start=0.0)
-    if not isinstance(given, Rotation) and hasattr(given, "as_quat") and hasattr(given, "as_mrp"):
-        given = Rotation.from_quat(xyzw=given.as_quat())
-    if not isinstance(given, Rotation):
+        loaded = how_it_was_loaded(argument) or LoadedTrack("", argument)
+        return replace(loaded, track=argument, start=0.0)
+
+    if isinstance(argument, Rotation):
+        rotations = argument
+    elif hasattr(argument, "as_quat") and hasattr(argument, "as_mrp"):  # From SciPy.
+        rotations = Rotation.from_quat(xyzw=argument.as_quat())
+    else:
         raise TypeError(
             "diff takes Tracks, paths, Rotations, SciPy Rotations or text such as "
-            f"'wxyz: 1 0 0 0', not {type(given).__name__}: bare numbers could mean many things"
+            f"'wxyz: 1 0 0 0', not {type(argument).__name__}: bare numbers could mean many things"
         )
-    if given.single or len(given) == 1:
-        return Parsed(given if given.single else given[0])
-    return LoadedTrack("", Track(np.arange(len(given)), given, frame=frame), has_clock=False)
+    if rotations.single:
+        return Parsed(rotations)
+    if len(rotations) == 1:
+        return Parsed(rotations[0])
+    track = Track(np.arange(len(rotations)), rotations, frame=frame.name)
+    return LoadedTrack("", track, has_clock=False)

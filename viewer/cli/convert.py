@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from viewer.cli.text_input import rotations_in
+from viewer.cli.text_input import split_rotations
 from viewer.errors import UsageError, print_notes
 from viewer.notation.labels import convention_named
 from viewer.notation.summary import describe, euler_solutions
@@ -17,10 +17,11 @@ from viewer.rotation.rotation import Rotation
 
 
 def run(arguments: Namespace) -> None:
+    """Print the rotation on the command line in every form."""
     to_frame = frame_named(arguments.to_frame) if arguments.to_frame else None
     frame = frame_named(arguments.frame or "opengl")
     print_forms(
-        rotations_in(arguments.rotation, frame),
+        split_rotations(arguments.rotation, frame),
         frame,
         to_frame,
         arguments.json,
@@ -40,18 +41,27 @@ def print_forms(
     degrees: bool = True,
     invert: bool = False,
 ) -> None:
+    """Print every form of the rotation, or of the product of several, as a table or as JSON.
+
+    The texts are read in `frame`, and the result is written in `to_frame` if there is one. `euler`
+    names a further Euler convention to print. Notes on how the input was read go to stderr.
+    """
     to_frame = to_frame or frame
-    convention = None if euler is None else _convention(euler, to_frame)
-    rotation, notes = _product([texts] if isinstance(texts, str) else texts, frame)
+    convention = None if euler is None else _parse_convention(euler, to_frame)
+    rotation, notes = _compose([texts] if isinstance(texts, str) else texts, frame)
     if invert:
         rotation = rotation.inv()
-        notes.append("this is the inverse" + f", taken in {frame.name}" * (to_frame != frame))
+        if to_frame == frame:
+            notes.append("this is the inverse")
+        else:
+            notes.append(f"this is the inverse, taken in {frame.name}")
     if to_frame != frame:
         rotation = to_frame.from_opengl(frame.to_opengl(rotation))
     forms = describe(rotation, to_frame, degrees)
     if convention:
         forms["euler"], forms["euler_other"] = euler_solutions(rotation, convention, degrees)
-        if convention.freedom(convention.from_quaternion(rotation.as_quat("wxyz"))) < LOCKED:
+        angles = convention.from_quaternion(rotation.as_quat("wxyz"))
+        if convention.freedom(angles) < LOCKED:
             notes.append(
                 f"{convention} is in gimbal lock here: only the sum or difference of the first "
                 "and last angles is fixed, so these are two solutions of endlessly many"
@@ -60,34 +70,38 @@ def print_forms(
     if as_json:
         print(json.dumps(forms | {"notes": notes}))
     else:
-        print(_table(forms, to_frame, convention, " deg" if degrees else " rad"))
+        print(_format_table(forms, to_frame, convention, " deg" if degrees else " rad"))
 
 
-def _convention(name: str, frame: Frame) -> Convention:
+def _parse_convention(name: str, frame: Frame) -> Convention:
+    """Return the convention that --euler names. "ypr" is the frame's own."""
     try:
         return frame.ypr if name.strip().lower() == "ypr" else convention_named(name)
     except UsageError as error:
         raise UsageError(f"--euler: {error}") from error
 
 
-def _product(texts: list[str], frame: Frame) -> tuple[Rotation, list[str]]:
+def _compose(texts: list[str], frame: Frame) -> tuple[Rotation, list[str]]:
+    """Return the product of the rotations in the order written, and notes on how each was read."""
     if len(texts) == 1:
         parsed = parse(texts[0], frame)
         return parsed.rotation, parsed.notes
-    product, notes = Rotation.identity(), []
-    for place, text in enumerate(texts, 1):
+    product = Rotation.identity()
+    notes = []
+    for number, text in enumerate(texts, 1):
         try:
             parsed = parse(text, frame)
         except UsageError as error:
-            raise UsageError(f"rotation {place}: {error}") from error
-        turn, said = parsed.rotation, parsed.notes
-        # Yaw, pitch and roll may include the turn that levels the body, which must count once.
-        if place > 1 and parsed.euler and parsed.euler[0].rest:
-            turn = frame.body_turn(np.degrees(parsed.euler[1]))
-            said.append("its yaw, pitch and roll were taken as a further turn of the body")
-        product *= turn
-        notes += [f"rotation {place}: {note}" for note in said]
-    order = " · ".join(f"R{place}" for place in range(1, len(texts) + 1))
+            raise UsageError(f"rotation {number}: {error}") from error
+        rotation, parse_notes = parsed.rotation, parsed.notes
+        # Yaw, pitch and roll may include the rotation that levels the body, which must count once.
+        if number > 1 and parsed.euler and parsed.euler[0].rest:
+            _, angles = parsed.euler
+            rotation = frame.body_turn(np.degrees(angles))
+            parse_notes.append("its yaw, pitch and roll were taken as a further turn of the body")
+        product *= rotation
+        notes += [f"rotation {number}: {note}" for note in parse_notes]
+    order = " · ".join(f"R{number}" for number in range(1, len(texts) + 1))
     notes.append(
         f"composed in the order {order}: about the body's own axes, R1 turns first; "
         f"about the world's fixed axes, R{len(texts)} is applied first"
@@ -95,29 +109,33 @@ def _product(texts: list[str], frame: Frame) -> tuple[Rotation, list[str]]:
     return product, notes
 
 
-def _table(forms: dict[str, Any], frame: Frame, euler: Convention | None, unit: str) -> str:
-    """Each form is labelled as `parse` wants it, so that it can be copied back in."""
+def _format_table(forms: dict[str, Any], frame: Frame, euler: Convention | None, unit: str) -> str:
+    """Return the forms as lines of text, each labelled so that it can be pasted back in."""
     top, middle, bottom = forms["matrix"]
     rows = [
         ("wxyz:", forms["wxyz"], ""),
         ("xyzw:", forms["xyzw"], ""),
         ("ypr:", forms["ypr"], f"{unit}  # {frame.ypr}"),
+    ]
+    if euler:
+        label = f"{euler}:" if euler.is_plain else "ypr:"
+        rows += [
+            (label, forms["euler"], unit),
+            (label, forms["euler_other"], f"{unit}  # the other solution"),
+        ]
+    rows += [
         ("axis-angle:", [*forms["axis"], forms["angle"]], unit),
         ("rotvec:", forms["rotvec"], unit),
         ("matrix:", top, ""),
         ("", middle, ""),
         ("", bottom, ""),
     ]
-    if euler:
-        label = f"{euler}:" if euler.is_plain else "ypr:"
-        other = (label, forms["euler_other"], f"{unit}  # the other solution")
-        rows[3:3] = [(label, forms["euler"], unit), other]
-    width = max(len(label) for label, *_ in rows) + 1
+    width = max(len(label) for label, _, _ in rows) + 1
     axes = f"world {', '.join(frame.world)}; body {', '.join(frame.body)}"
-    lines = [f"{'frame:':<{width}} {frame.name} ({axes})"] + [
-        f"{label:<{width}}{' '.join(f'{number:z11.6f}' for number in numbers)}{tail}"
-        for label, numbers, tail in rows
-    ]
+    lines = [f"{'frame:':<{width}} {frame.name} ({axes})"]
+    for label, numbers, suffix in rows:
+        columns = " ".join(f"{number:z11.6f}" for number in numbers)
+        lines.append(f"{label:<{width}}{columns}{suffix}")
     if forms["gimbal_lock"]:
         lines.append("Gimbal lock: yaw and roll turn about the same axis here.")
     return "\n".join(lines)

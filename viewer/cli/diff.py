@@ -5,198 +5,285 @@ import shlex
 import sys
 import textwrap
 from argparse import Namespace
+from collections.abc import Iterable
 from dataclasses import fields, replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from viewer.api.comparison import (
     LogDiff,
     RotationDiff,
-    names_a_file,
-    of_logs,
-    of_rotations,
-    read_both,
+    is_file_name,
+    log_diff_from,
+    read_track_pair,
+    rotation_diff_from,
 )
-from viewer.cli.arguments import as_typed
+from viewer.cli.arguments import path_as_typed
 from viewer.cli.log_options import wishes_for
-from viewer.cli.text_input import rotations_in, text_of
+from viewer.cli.text_input import read_text, split_rotations
 from viewer.errors import FileError, UsageError, print_notes, printable
-from viewer.logs import writer_for
+from viewer.logs import LogOptions, writer_for
 from viewer.logs.open_options import OpenOptions
 from viewer.notation.relation import relate, turn_in_words
 from viewer.notation.text import Parsed, parse
 from viewer.rotation.frames import Frame, frame_named
-from viewer.tracks.diff import Comparison, compare, on_one_footing, suggested_flags
-from viewer.tracks.diff.report import lags_its_setpoint
+from viewer.tracks.diff import Comparison, compare, prepare_inputs, suggested_flags
+from viewer.tracks.diff.report import setpoint_follower
 from viewer.tracks.loaded_track import LoadedTrack
 
 if TYPE_CHECKING:
+    from viewer.app.setup import Setup
     from viewer.scene.state import State
 
-_WIDTH = 100
+_LINE_WIDTH = 100
+_MAX_QUOTED_LENGTH = 80  # The most characters of an argument that an error repeats.
+_ERROR_COLUMNS = ("median", "tilt", "heading", "rms", "max")  # Fields of AttitudeErrors.
 
 
 def run(arguments: Namespace) -> None:
-    inputs, frame = arguments.inputs, frame_named(arguments.frame or "opengl")
-    files = [names_a_file(each) for each in inputs]
-    if all(files) and len(inputs) <= 2:
-        _logs([Path(each) for each in inputs], arguments)
-    elif len(inputs) == 2 and any(files):
-        name, text = (printable(inputs[files.index(kind)][:80]) for kind in (True, False))
+    """Decide whether the inputs are logs or rotations, compare them, and print the result."""
+    inputs = arguments.inputs
+    frame = frame_named(arguments.frame or "opengl")
+    is_file = [is_file_name(word) for word in inputs]
+    if all(is_file) and len(inputs) <= 2:
+        _diff_logs([Path(word) for word in inputs], arguments)
+        return
+    if len(inputs) == 2 and any(is_file):
+        name = printable(inputs[is_file.index(True)][:_MAX_QUOTED_LENGTH])
+        text = printable(inputs[is_file.index(False)][:_MAX_QUOTED_LENGTH])
         raise UsageError(f"give two logs or two rotations: '{name}' names a file, '{text}' none")
-    elif len(texts := inputs if len(inputs) == 2 else rotations_in(inputs, frame)) == 2:
-        _rotations([text_of([text]) for text in texts], frame, arguments)
-    else:
+    texts = inputs if len(inputs) == 2 else split_rotations(inputs, frame)
+    if len(texts) != 2:
         raise UsageError(
             "diff takes two logs, one log with two tracks, or two rotations, each in quotes: "
             'trackball diff "ypr: 40 90 10" "ypr: 30 90 0"'
         )
+    _diff_rotations(read_text([texts[0]]), read_text([texts[1]]), frame, arguments)
 
 
-def _rotations(texts: list[str], frame: Frame, arguments: Namespace) -> None:
+def _diff_rotations(text_a: str, text_b: str, frame: Frame, arguments: Namespace) -> None:
+    """Print how two rotations differ, and show them in the window if that was asked for."""
     if arguments.output:
         raise UsageError("-o writes a mended log, and these are single rotations")
-    a, b = (_parsed(who, text, frame) for who, text in zip("AB", texts, strict=True))
+    a = _parse_rotation("A", text_a, frame)
+    b = _parse_rotation("B", text_b, frame)
     relation = relate(a, b, frame)
-    result = of_rotations(relation, a, b, frame.name)
+    result = rotation_diff_from(relation, a, b, frame.name)
     print_notes(*result.notes)
-    lines = _wrapped(relation.sentences)
-    if not result.same:
-        lines.append("")
-        for side, turn, ypr, wxyz in (
-            ("A = world · B", result.world, frame.world_ypr, result.world_wxyz),
-            ("A = B · mounting", result.mounting, frame.body_ypr, result.mounting_wxyz),
-        ):
-            numbers = " ".join(f"{part:z.6f}" for part in wxyz)
-            lines += [f"{side:<18}{turn_in_words(turn, ypr(turn))}", f"{'':18}wxyz: {numbers}"]
-    print(json.dumps(_as_json(result)) if arguments.json else "\n".join(lines))
+    if arguments.json:
+        print(json.dumps(_as_json(result)))
+    else:
+        lines = _wrap(relation.sentences)
+        if not result.same:
+            lines += ["", *_rotation_equations(result, frame)]
+        print("\n".join(lines))
     if arguments.show:
-        _show(orientation=a, frame=frame, then=partial(_open_identify, texts[1]))
+        _show_rotations(a, text_b, frame)
 
 
-def _parsed(who: str, text: str, frame: Frame) -> Parsed:
+def _parse_rotation(label: str, text: str, frame: Frame) -> Parsed:
+    """Return the rotation in the text. An error starts with the label, "A" or "B"."""
     try:
         return parse(text, frame)
     except UsageError as error:
-        raise UsageError(f"{who}: {error}") from error
+        raise UsageError(f"{label}: {error}") from error
 
 
-def _logs(paths: list[Path], arguments: Namespace) -> None:
-    output, wishes = arguments.output, wishes_for(arguments, 2)
-    write = output and writer_for(output)
-    if output and output.exists() and any(p.exists() and output.samefile(p) for p in paths):
+def _rotation_equations(result: RotationDiff, frame: Frame) -> list[str]:
+    """Return lines that give the difference as a rotation of the world, and as one of the body."""
+    lines = []
+    for equation, rotation, to_ypr, wxyz in (
+        ("A = world · B", result.world, frame.world_ypr, result.world_wxyz),
+        ("A = B · mounting", result.mounting, frame.body_ypr, result.mounting_wxyz),
+    ):
+        numbers = " ".join(f"{part:z.6f}" for part in wxyz)
+        lines.append(f"{equation:<18}{turn_in_words(rotation, to_ypr(rotation))}")
+        lines.append(f"{'':18}wxyz: {numbers}")
+    return lines
+
+
+def _diff_logs(paths: list[Path], arguments: Namespace) -> None:
+    """Print how two tracks differ. Write B corrected, or open the window, if that was asked for."""
+    output = arguments.output
+    open_options = wishes_for(arguments, 2)
+    write_track = writer_for(output) if output else None
+    if (
+        output
+        and output.exists()
+        and any(path.exists() and output.samefile(path) for path in paths)
+    ):
         raise UsageError("the output would replace one of the logs; give it another name")
-    a, b = read_both(paths, wishes)
-    if not arguments.show:  # The window reads them again, and makes its own remarks.
-        print_notes(*dict.fromkeys(f"{log.name}: {each}" for log in (a, b) for each in log.remarks))
-    found = compare(on_one_footing(a, b))
+    a, b = read_track_pair(paths, open_options)
+    if not arguments.show:  # The window reads them again, and reports these itself.
+        notes = [f"{loaded.name}: {remark}" for loaded in (a, b) for remark in loaded.remarks]
+        print_notes(*dict.fromkeys(notes))  # Two tracks of one file may have the same notes.
+
+    comparison = compare(prepare_inputs(a, b))
     if arguments.json:
-        print(json.dumps(_as_json(of_logs(found))))
+        print(json.dumps(_as_json(log_diff_from(comparison))))
     else:
-        print("\n".join(_report(found, (paths[0], paths[-1]), wishes)))
-    if write and not found.cause:
-        raise FileError(f"{printable(str(output))} was not written, as no cause was found")
-    if write:
-        print_notes(*write(output, found.mended()) or ())
+        print("\n".join(_report_lines(comparison, (paths[0], paths[-1]), open_options)))
+    if write_track:
+        if not comparison.cause:
+            raise FileError(f"{printable(str(output))} was not written, as no cause was found")
+        writer_notes = write_track(output, comparison.corrected_track())
+        print_notes(*(writer_notes or ()))
     if arguments.show:
-        _show_logs(paths, (a, b), wishes, found.setting.frame)
+        _show_logs(paths, (a, b), open_options, comparison.inputs.frame)
+
+
+def _show_rotations(a: Parsed, text_b: str, frame: Frame) -> None:
+    """Open the window on the Identify page, with A as the attitude and B as the ghost."""
+    from viewer.app.setup import Setup
+
+    def open_identify_page(state: "State", _: object) -> None:
+        state.second = text_b
+        state.page = "Identify"
+
+    _open_window(Setup(orientation=a, frame=frame, then=open_identify_page))
 
 
 def _show_logs(
     paths: list[Path],
-    logs: tuple[LoadedTrack, LoadedTrack],
-    wishes: list[OpenOptions],
+    loaded_tracks: tuple[LoadedTrack, LoadedTrack],
+    open_options: list[OpenOptions],
     frame: Frame,
 ) -> None:
-    """Read just as they were for the report, so that the window tells the same story."""
+    """Open the window and line the tracks up. They are read just as they were for the report."""
+    from viewer.app.setup import Setup
     from viewer.control.actions import line_up
 
-    shown = [
-        OpenOptions(replace(wish.options, default_frame=frame.name), (log.track_name,))
-        for wish, log in zip(wishes, logs, strict=True)
+    def start_lining_up(state: "State", _: object) -> None:
+        line_up.start(state)
+
+    for_window = [
+        OpenOptions(replace(requested.options, default_frame=frame.name), (loaded.track_name,))
+        for requested, loaded in zip(open_options, loaded_tracks, strict=True)
     ]
     if len(paths) == 1:
-        shown = [replace(shown[0], tracks=shown[0].tracks + shown[1].tracks)]
-    _show(files=tuple(paths), wishes=tuple(shown), then=lambda state, _: line_up.start(state))
+        for_a, for_b = for_window
+        for_window = [replace(for_a, tracks=for_a.tracks + for_b.tracks)]
+    _open_window(Setup(files=tuple(paths), wishes=tuple(for_window), then=start_lining_up))
 
 
-def _open_identify(second: str, state: "State", _: object) -> None:
-    state.second, state.page = second, "Identify"
-
-
-def _show(**contents: Any) -> None:
-    from viewer.app.setup import Setup
+def _open_window(setup: "Setup") -> None:
+    """Open the window once the report is out. Nothing else in this command loads OpenGL."""
     from viewer.cli.viewing import open_window
 
     sys.stdout.flush()
-    open_window(Setup(**contents), as_json=False)
+    open_window(setup, as_json=False)
 
 
 def _as_json(result: LogDiff | RotationDiff) -> dict[str, Any]:
-    names = [each.name for each in fields(result) if each.repr]
+    """Return the result's public fields, with its two rotations as quaternions."""
+    names = [field.name for field in fields(result) if field.repr]
     keys = [f"{name}_wxyz" if name in ("world", "mounting") else name for name in names]
     return {key: getattr(result, key) for key in keys}
 
 
-def _report(found: Comparison, paths: tuple[Path, Path], wishes: list[OpenOptions]) -> list[str]:
-    setting, cause = found.setting, found.cause
-    logs = (setting.a, setting.b)
-    by_track = paths[0] == paths[1] or bool(wishes[0].tracks)
-    lines = [
-        f"{who}  {log.name}{f' {log.track_name}' * by_track}: {len(log.track):,} samples over "
-        f"{log.track.duration:.1f} s, in {log.track.frame}"
-        for who, log in zip("AB", logs, strict=True)
-    ]
-    lines += ["", *_wrapped([*found.sentences, *filter(None, [found.laid_over])]), ""]
-    lines.append(" " * 6 + "".join(f"{name:>9}" for name in _COLUMNS))
-    for name, errors in (("before", found.before), ("after", found.after))[: 1 + bool(found.parts)]:
-        lines.append(f"{name:<6}" + "".join(f"{getattr(errors, c):8.2f}°" for c in _COLUMNS))
-    only_lag = len(found.parts) == 1 and lags_its_setpoint(setting, found.delay)
-    if cause and found.parts and not only_lag:
-        lines += ["", "To mend it:"]
-        flags = suggested_flags.flags_of(setting, cause, found.delay)
-        for path, log, wish, mending in zip(paths, logs, wishes, flags, strict=True):
-            if mending:
-                words = [as_typed(path), *_reading(log, wish, mending, by_track), *mending]
-                out = f"{path.stem}{'-a' * (paths[0] == paths[1] and log is setting.a)}-mended.csv"
-                lines.append(printable(shlex.join(["trackball", "export", *words, "-o", out])))
-                lines[-1] = f"  {lines[-1]}"
-        lines += ["Or in SciPy, with R for Rotation, b for B's rotations and t for its times:"]
-        lines += [f"  {suggested_flags.scipy_of(setting, cause, found.delay)}"]
-        if setting.one_path and (found.delay or "--world" in flags[1]):
-            lines += ["The flags also move the path that the two share; `diff -o OUT` does not."]
-        elif found.overlay:
-            lines += ["Neither shifts or scales B's path. `diff -o OUT` lays that over A's too."]
-    return lines + [""] * bool(found.notes) + _wrapped([f"Note: {each}" for each in found.notes])
-
-
-_COLUMNS = ("median", "tilt", "heading", "rms", "max")
-
-
-def _reading(
-    log: LoadedTrack, wishes: OpenOptions, mending: list[str], by_track: bool
+def _report_lines(
+    comparison: Comparison, paths: tuple[Path, Path], open_options: list[OpenOptions]
 ) -> list[str]:
-    """The flags that it was read with, but for any that the mending replaces."""
-    options = wishes.options
-    given = {
-        "--track": log.track_name if by_track else None,
-        "--columns": options.columns and ",".join(options.columns),
+    """Return the report on two logs: what they are, the cause, the errors, the fix, and notes."""
+    inputs = comparison.inputs
+    name_tracks = paths[0] == paths[1] or bool(open_options[0].tracks)
+    sentences = comparison.sentences
+    if comparison.path_sentence:
+        sentences = [*sentences, comparison.path_sentence]
+    lines = [
+        _describe_track("A", inputs.a, name_tracks),
+        _describe_track("B", inputs.b, name_tracks),
+        "",
+        *_wrap(sentences),
+        "",
+        *_error_table(comparison),
+    ]
+    # A vehicle that merely lags behind its setpoint has nothing to correct.
+    only_lags = len(comparison.parts) == 1 and setpoint_follower(inputs, comparison.delay)
+    if comparison.parts and not only_lags:
+        lines += ["", *_correction_advice(comparison, paths, open_options, name_tracks)]
+    if comparison.notes:
+        lines += ["", *_wrap(f"Note: {note}" for note in comparison.notes)]
+    return lines
+
+
+def _describe_track(label: str, loaded: LoadedTrack, name_track: bool) -> str:
+    """Return the line that says which track A or B is, with its length and its frame."""
+    track = loaded.track
+    name = f"{loaded.name} {loaded.track_name}" if name_track else loaded.name
+    return f"{label}  {name}: {len(track):,} samples over {track.duration:.1f} s, in {track.frame}"
+
+
+def _error_table(comparison: Comparison) -> list[str]:
+    """Return the table of errors before correction, and after it if there is any."""
+    rows = [("before", comparison.before)]
+    if comparison.parts:
+        rows.append(("after", comparison.after))
+    lines = [" " * 6 + "".join(f"{column:>9}" for column in _ERROR_COLUMNS)]
+    for label, errors in rows:
+        cells = "".join(f"{getattr(errors, column):8.2f}°" for column in _ERROR_COLUMNS)
+        lines.append(f"{label:<6}{cells}")
+    return lines
+
+
+def _correction_advice(
+    comparison: Comparison,
+    paths: tuple[Path, Path],
+    open_options: list[OpenOptions],
+    name_tracks: bool,
+) -> list[str]:
+    """Return the export commands and the line of SciPy that apply the correction."""
+    inputs, cause, delay = comparison.inputs, comparison.cause, comparison.delay
+    assert cause
+    flags_a, flags_b = suggested_flags.flags_for_both(inputs, cause, delay)
+    lines = ["To mend it:"]
+    for path, loaded, requested, flags in zip(
+        paths, (inputs.a, inputs.b), open_options, (flags_a, flags_b), strict=True
+    ):
+        if not flags:
+            continue
+        track_name = loaded.track_name if name_tracks else None
+        read_flags = _flags_used_to_read(requested.options, track_name, overridden_by=flags)
+        # Two tracks of one file need two different outputs.
+        suffix = "-a" if paths[0] == paths[1] and loaded is inputs.a else ""
+        output = f"{path.stem}{suffix}-mended.csv"
+        words = ["trackball", "export", path_as_typed(path), *read_flags, *flags, "-o", output]
+        lines.append(f"  {printable(shlex.join(words))}")
+    lines.append("Or in SciPy, with R for Rotation, b for B's rotations and t for its times:")
+    lines.append(f"  {suggested_flags.scipy_line(inputs, cause, delay)}")
+    if inputs.share_positions and (delay or "--world" in flags_b):
+        lines.append("The flags also move the path that the two share; `diff -o OUT` does not.")
+    elif comparison.path_alignment:
+        lines.append("Neither shifts or scales B's path. `diff -o OUT` lays that over A's too.")
+    return lines
+
+
+def _flags_used_to_read(
+    options: LogOptions, track_name: str | None, overridden_by: list[str]
+) -> list[str]:
+    """Return the flags that read a log with these options, less any that `overridden_by` has."""
+    frame_is_given = options.frame or "--log-frame" in overridden_by
+    values = {
+        "--track": track_name,
+        "--columns": ",".join(options.columns) if options.columns else None,
         "--layout": options.layout,
         "--angle-unit": options.angle_unit,
         "--time-column": options.time_column,
         "--time-unit": options.time_unit,
-        "--rate": options.rate and f"{options.rate:f}".rstrip("0").rstrip("."),
+        "--rate": f"{options.rate:f}".rstrip("0").rstrip(".") if options.rate else None,
         "--log-frame": options.frame,
-        "--frame": None if options.frame or "--log-frame" in mending else options.default_frame,
+        "--frame": None if frame_is_given else options.default_frame,
     }
-    words = [
-        word for flag, v in given.items() if v and flag not in mending for word in (flag, str(v))
-    ]
-    if options.invert is not None and not any(flag.startswith("--invert") for flag in mending):
+    words = []
+    for flag, value in values.items():
+        if value and flag not in overridden_by:
+            words += [flag, value]
+    invert_is_overridden = any(flag.startswith("--invert") for flag in overridden_by)
+    if options.invert is not None and not invert_is_overridden:
         words.append("--invert" if options.invert else "--invert=no")
     return words
 
 
-def _wrapped(sentences: Any) -> list[str]:
-    return [textwrap.fill(each, _WIDTH, subsequent_indent="  ") for each in sentences]
+def _wrap(sentences: Iterable[str]) -> list[str]:
+    """Return each sentence wrapped to the report's width, with a hanging indent."""
+    return [textwrap.fill(sentence, _LINE_WIDTH, subsequent_indent="  ") for sentence in sentences]

@@ -1,4 +1,4 @@
-"""`trackball export`: one track of a log, mended and in any frame, as CSV or TUM."""
+"""`trackball export`: one track of a log, corrected and in any frame, as CSV or TUM."""
 
 from argparse import Namespace
 
@@ -9,15 +9,21 @@ from viewer.rotation.frames import frame_named
 
 
 def run(arguments: Namespace) -> None:
-    write, (wishes,) = writer_for(arguments.output), wishes_for(arguments, 1)
-    target = frame_named(arguments.to_frame) if arguments.to_frame else None
-    if len(wishes.tracks) > 1:
+    """Read one track, apply the corrections that were asked for, and write it to the output."""
+    output = arguments.output
+    write_track = writer_for(output)
+    (open_options,) = wishes_for(arguments, 1)
+    to_frame = frame_named(arguments.to_frame) if arguments.to_frame else None
+    if len(open_options.tracks) > 1:
         raise UsageError("export writes one track at a time; give --track once")
-    if arguments.output.exists() and arguments.output.resolve() == arguments.file.resolve():
+    if output.exists() and output.resolve() == arguments.file.resolve():
         raise UsageError("the output would replace the log itself; give it another name")
-    (log,) = wishes.chosen(read_log_file(arguments.file, wishes.options))
-    print_notes(*(f"{log.name}: {remark}" for remark in log.remarks))
-    frame, mending = target or frame_named(log.track.frame), wishes.mending
-    if wishes.zero_heading:
-        mending = mending.heading_zeroed(log, log.track.times[0], frame)
-    print_notes(*write(arguments.output, mending.applied(log).in_frame(frame.name)) or ())
+
+    (loaded,) = open_options.chosen(read_log_file(arguments.file, open_options.options))
+    print_notes(*(f"{loaded.name}: {remark}" for remark in loaded.remarks))
+    frame = to_frame or frame_named(loaded.track.frame)
+    correction = open_options.mending
+    if open_options.zero_heading:
+        correction = correction.heading_zeroed(loaded, loaded.track.times[0], frame)
+    writer_notes = write_track(output, correction.applied(loaded).in_frame(frame.name))
+    print_notes(*(writer_notes or ()))

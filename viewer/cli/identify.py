@@ -4,38 +4,41 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from viewer.cli.text_input import text_of
+from viewer.cli.text_input import read_text
 from viewer.errors import UsageError, print_notes
 from viewer.notation.identify import Match, identify
 from viewer.notation.summary import describe
 from viewer.notation.text import bare_numbers, parse
 from viewer.rotation.frames import Frame, frame_named
 
-_ALSO_LISTED = 3
+_MAX_EQUIVALENTS_LISTED = 3
 
 
 def run(arguments: Namespace) -> None:
+    """Print the conventions that could explain the numbers on the command line."""
     frame = frame_named(arguments.frame or "opengl")
-    rank(text_of(arguments.numbers), arguments.looks_like, frame, arguments.json)
+    print_matches(read_text(arguments.numbers), arguments.looks_like, frame, arguments.json)
 
 
-def rank(numbers: str, looks_like: str, frame: Frame, as_json: bool) -> None:
-    given = bare_numbers(numbers)
+def print_matches(numbers: str, looks_like: str, frame: Frame, as_json: bool) -> None:
+    """Print the interpretations of bare numbers, nearest first to the rough pose `looks_like`."""
+    values = bare_numbers(numbers)
     try:
         pose = parse(looks_like, frame)
     except UsageError as error:
         raise UsageError(f"--looks-like: {error}") from error
-    found = identify(given, frame.to_opengl(pose.rotation), frame)
+    identification = identify(values, frame.to_opengl(pose.rotation), frame)
     print_notes(*pose.notes)
     if as_json:
-        matches = [_as_json(match, frame) for match in found.matches]
-        print(json.dumps({"frame": frame.name, "matches": matches, "notes": found.notes}))
+        matches = [_match_as_json(match, frame) for match in identification.matches]
+        print(json.dumps({"frame": frame.name, "matches": matches, "notes": identification.notes}))
     else:
-        print(_table(found.matches))
-    print_notes(*found.notes)
+        print(_format_table(identification.matches))
+    print_notes(*identification.notes)
 
 
-def _as_json(match: Match, frame: Frame) -> dict[str, Any]:
+def _match_as_json(match: Match, frame: Frame) -> dict[str, Any]:
+    """Return one match's JSON object, with its attitude written in the user's frame."""
     return {
         "description": match.description,
         "wxyz": describe(frame.from_opengl(match.attitude), frame)["wxyz"],
@@ -44,12 +47,14 @@ def _as_json(match: Match, frame: Frame) -> dict[str, Any]:
     }
 
 
-def _table(matches: list[Match]) -> str:
+def _format_table(matches: list[Match]) -> str:
+    """Return a line for each match, followed by a few interpretations that are equivalent to it."""
     lines = ["degrees off  reading"]
     for match in matches:
         lines.append(f"{match.error_degrees:11.1f}  {match.description}")
-        others = list(match.also[:_ALSO_LISTED])
-        if more := len(match.also) - len(others):
-            others.append(f"{more} more")
-        lines += [f"{'':15}or {other}" for other in others]
+        equivalents = list(match.also[:_MAX_EQUIVALENTS_LISTED])
+        unlisted = len(match.also) - len(equivalents)
+        if unlisted:
+            equivalents.append(f"{unlisted} more")
+        lines += [f"{'':15}or {description}" for description in equivalents]
     return "\n".join(lines)

@@ -2,7 +2,7 @@
 
 import json
 from argparse import Namespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,99 +14,129 @@ from viewer.scene.bounds import measure
 from viewer.scene.model import Model
 from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
-_Report = tuple[dict[str, Any], list[tuple[str, str]]]
-"""For JSON, and for the table."""
+_DECIMALS = 9  # For seconds and positions in the JSON.
+_MAX_NAME_WIDTH = 50  # A longer track name does not widen the whole list.
+
+
+class _InfoReport(NamedTuple):
+    """The description of one file, in both of the forms that can be printed."""
+
+    json_object: dict[str, Any]
+    rows: list[tuple[str, str]]
+    """The label and the text of each line of the table."""
 
 
 def run(arguments: Namespace) -> None:
-    (wishes,) = wishes_for(arguments, 1)
-    read = read_any(arguments.file, wishes.options)
-    facts, rows = _model(read) if isinstance(read, Model) else _log(read, wishes.chosen(read)[0])
-    rows += [("warning", warning) for warning in facts["warnings"]]
-    table = "\n".join(f"{name:<10} {text}" for name, text in rows)
-    print(json.dumps(facts) if arguments.json else table)
+    """Read the file, and print its description as a table or as JSON."""
+    (open_options,) = wishes_for(arguments, 1)
+    contents = read_any(arguments.file, open_options.options)
+    if isinstance(contents, Model):
+        report = _describe_model(contents)
+    else:
+        report = _describe_log(contents, open_options.chosen(contents)[0])
+    if arguments.json:
+        print(json.dumps(report.json_object))
+    else:
+        print("\n".join(f"{label:<10} {text}" for label, text in report.rows))
 
 
-def _model(model: Model) -> _Report:
+def _describe_model(model: Model) -> _InfoReport:
+    """Return a model's format, counts, size, orientation and warnings."""
     size = measure(model.parts).size.tolist()
-    facts = {
+    counts = {"triangles": model.triangles, "points": model.points, "parts": len(model.parts)}
+    json_object = {
         "kind": "model",
         "format": model.format,
-        "triangles": model.triangles,
-        "points": model.points,
-        "parts": len(model.parts),
+        **counts,
         "size": size,
         "up": model.up,
         "forward": model.forward,
         "warnings": model.warnings,
     }
-    return facts, [
+    rows = [
         ("model", f"{model.name} ({model.format})"),
-        *((name, f"{facts[name]:,}") for name in ("triangles", "points", "parts") if facts[name]),
+        *((label, f"{count:,}") for label, count in counts.items() if count),
         ("size", " x ".join(f"{side:.7g}" for side in size)),
         ("stands", f"up {model.up}, forward {model.forward} (--up and --forward change this)"),
+        *(("warning", warning) for warning in model.warnings),
     ]
+    return _InfoReport(json_object, rows)
 
 
-def _log(recording: LogFile, log: LoadedTrack) -> _Report:
-    track = log.track
-    first, last = track.rotations[[0, -1]].as_quat("wxyz", canonical=True)
-    places = track.positions
-    ends = [None] * 2 if places is None else plain(places[~np.isnan(places[:, 0])][[0, -1]], 9)
-    facts = {
+def _describe_log(log_file: LogFile, loaded: LoadedTrack) -> _InfoReport:
+    """Return a list of a file's tracks, and a full description of one of them."""
+    track = loaded.track
+    first_wxyz, last_wxyz = track.rotations[[0, -1]].as_quat("wxyz", canonical=True)
+    first_position = last_position = None
+    if track.positions is not None:
+        known_positions = track.positions[~np.isnan(track.positions[:, 0])]
+        first_position, last_position = plain(known_positions[[0, -1]], _DECIMALS)
+    json_object = {
         "kind": "track",
-        "format": log.source,
+        "format": loaded.source,
         "samples": len(track),
-        "duration": plain(track.duration, 9),
+        "duration": plain(track.duration, _DECIMALS),
         "frame": track.frame,
-        "first_wxyz": plain(first),
-        "last_wxyz": plain(last),
-        "first_position": ends[0],
-        "last_position": ends[1],
-        "tracks": [_listed(each) for each in recording.logs],
-        "read_as": {fact.label: fact.value for fact in log.facts},
-        "assumed": [fact.label for fact in log.facts if fact.assumed],
-        "skipped": log.skipped,
-        "first_skipped_line": log.first_skipped_line,
-        "warnings": log.notices,
+        "first_wxyz": plain(first_wxyz),
+        "last_wxyz": plain(last_wxyz),
+        "first_position": first_position,
+        "last_position": last_position,
+        "tracks": [_track_as_json(listed) for listed in log_file.logs],
+        "read_as": {fact.label: fact.value for fact in loaded.facts},
+        "assumed": [fact.label for fact in loaded.facts if fact.assumed],
+        "skipped": loaded.skipped,
+        "first_skipped_line": loaded.first_skipped_line,
+        "warnings": loaded.notices,
     }
-    return facts, [
-        ("log", f"{log.name} ({log.source})"),
-        *_table_of_tracks(recording, log),
+    rows = [
+        ("log", f"{loaded.name} ({loaded.source})"),
+        *_track_list_rows(log_file, loaded),
         ("samples", f"{len(track):,} over {track.duration:.6g} s"),
-        *((fact.label, fact.value + " (assumed)" * fact.assumed) for fact in log.facts),
-        ("first", _pose(first, ends[0], log)),
-        ("last", _pose(last, ends[1], log)),
     ]
+    for fact in loaded.facts:
+        rows.append((fact.label, f"{fact.value} (assumed)" if fact.assumed else fact.value))
+    rows.append(("first", _format_pose(first_wxyz, first_position, loaded.in_metres)))
+    rows.append(("last", _format_pose(last_wxyz, last_position, loaded.in_metres)))
+    rows += [("warning", warning) for warning in loaded.notices]
+    return _InfoReport(json_object, rows)
 
 
-def _listed(log: LoadedTrack) -> dict[str, Any]:
+def _track_as_json(loaded: LoadedTrack) -> dict[str, Any]:
+    """Return one entry of the JSON's list of tracks."""
     return {
-        "name": log.track_name,
-        "samples": len(log.track),
-        "duration": plain(log.track.duration, 9),
-        "frame": log.track.frame,
-        "has_position": log.track.positions is not None,
+        "name": loaded.track_name,
+        "samples": len(loaded.track),
+        "duration": plain(loaded.track.duration, _DECIMALS),
+        "frame": loaded.track.frame,
+        "has_position": loaded.track.positions is not None,
     }
 
 
-def _table_of_tracks(recording: LogFile, chosen: LoadedTrack) -> list[tuple[str, str]]:
-    if len(recording.logs) == 1:
+def _track_list_rows(log_file: LogFile, described: LoadedTrack) -> list[tuple[str, str]]:
+    """Return a table row for each track, with a star on the described one; none for one track."""
+    if len(log_file.logs) == 1:
         return []
-    width = min(max(len(log.track_name) for log in recording.logs), 50)
-    lines = [
-        f"{'*' if log is chosen else ' '} {log.track_name:<{width}} {len(log.track):>9,} samples "
-        f"{log.track.duration:>9.2f} s  {log.track.frame}"
-        + ", with positions"
-        * (log.track.positions is not None)
-        for log in recording.logs
-    ]
+    width = min(max(len(loaded.track_name) for loaded in log_file.logs), _MAX_NAME_WIDTH)
+    lines = []
+    for loaded in log_file.logs:
+        track = loaded.track
+        marker = "*" if loaded is described else " "
+        line = (
+            f"{marker} {loaded.track_name:<{width}} {len(track):>9,} samples "
+            f"{track.duration:>9.2f} s  {track.frame}"
+        )
+        if track.positions is not None:
+            line += ", with positions"
+        lines.append(line)
     lines.append("  * is described below; --track picks another")
-    return [("" if index else "tracks", line) for index, line in enumerate(lines)]
+    return [("tracks", lines[0]), *(("", line) for line in lines[1:])]
 
 
-def _pose(wxyz: Array, position: list[float] | None, log: LoadedTrack) -> str:
+def _format_pose(wxyz: Array, position: list[float] | None, in_metres: bool) -> str:
+    """Return a quaternion, and its position if there is one, as one line."""
     text = "wxyz: " + " ".join(f"{part:z.6f}" for part in wxyz)
     if position is None:
         return text
-    return f"{text}  at {' '.join(f'{part:z.3f}' for part in position)}{' m' * log.in_metres}"
+    coordinates = " ".join(f"{part:z.3f}" for part in position)
+    unit = " m" if in_metres else ""
+    return f"{text}  at {coordinates}{unit}"

@@ -9,37 +9,59 @@ from viewer.logs.open_options import OpenOptions
 from viewer.tracks.correction import ZEROS, Correction
 
 
-def wishes_for(arguments: Namespace, logs: int) -> list[OpenOptions]:
-    """An option given once serves every log, and given once for each serves them in order."""
-    return [_wishes(vars(arguments), index, logs) for index in range(logs)]
+def wishes_for(arguments: Namespace, log_count: int) -> list[OpenOptions]:
+    """Return the options for opening each of `log_count` logs.
+
+    An option that is given once applies to every log. Given once for each, it applies in order.
+    """
+    return [_options_for_log(arguments, index, log_count) for index in range(log_count)]
 
 
-def _wishes(given: dict[str, Any], index: int, logs: int) -> OpenOptions:
-    def own(name: str) -> Any:
-        values = given.get(name) or [None]
-        if len(values) not in (1, logs) and logs > 1:
+def _options_for_log(arguments: Namespace, index: int, log_count: int) -> OpenOptions:
+    """Return the options for the log that is at `index` on the command line."""
+
+    def value_of(option: str) -> Any:
+        """Return this log's value for an option, or None if it was not given.
+
+        With only one log, the last of several values wins.
+        """
+        values = getattr(arguments, option, None) or [None]
+        if len(values) == log_count:
+            return values[index]
+        if len(values) > 1 and log_count > 1:
             raise UsageError(
-                f"--{name.replace('_', '-')} is given {len(values)} times for {logs} logs. "
+                f"--{option.replace('_', '-')} is given {len(values)} times for {log_count} logs. "
                 "Give it once for them all, or once for each."
             )
-        return values[index if len(values) == logs else -1]
+        return values[-1]
 
-    columns = own("columns")
-    options = LogOptions(
-        columns=columns and tuple(name.strip() for name in columns.split(",")),
-        frame=own("log_frame"),
-        default_frame=given["frame"],
-        **{name: own(name) for name in _AS_NAMED},
+    columns = value_of("columns")
+    if columns:
+        columns = tuple(name.strip() for name in columns.split(","))
+    log_options = LogOptions(
+        columns=columns,
+        frame=value_of("log_frame"),
+        default_frame=arguments.frame,
+        layout=value_of("layout"),
+        angle_unit=value_of("angle_unit"),
+        time_column=value_of("time_column"),
+        time_unit=value_of("time_unit"),
+        rate=value_of("rate"),
+        invert=value_of("invert"),
     )
-    tracks = given["track"] or []
+    correction = Correction(
+        mounting=value_of("mounting") or ZEROS,
+        world=value_of("world") or ZEROS,
+        delay=value_of("delay"),
+    )
+    # --track may be given any number of times, since a log can show several of its tracks.
+    track_names = arguments.track or []
+    one_name_each = len(track_names) == log_count
     return OpenOptions(
-        options,
-        tuple(tracks[index : index + 1] if len(tracks) == logs else tracks),
-        Correction(own("mounting") or ZEROS, own("world") or ZEROS, delay=own("delay")),
-        given.get("zero_heading", False),
-        own("body"),
-        shared_tracks=logs > 1 and len(tracks) != logs,
+        options=log_options,
+        tracks=(track_names[index],) if one_name_each else tuple(track_names),
+        mending=correction,
+        zero_heading=getattr(arguments, "zero_heading", False),
+        body=value_of("body"),
+        shared_tracks=log_count > 1 and not one_name_each,
     )
-
-
-_AS_NAMED = ("layout", "angle_unit", "time_column", "time_unit", "rate", "invert")

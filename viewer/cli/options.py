@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from viewer.cli import option_types
 
@@ -20,10 +20,24 @@ commands (each has its own --help):
   trackball info FILE                  what a file holds, and how it was read
   trackball export LOG -o OUT          a track as .csv or .tum, in any frame
   trackball lesson [NAME]              open a lesson, or list them"""
-_FRAMES = "opengl, ned, enu, nwu, zup, unity, camera, unreal, or a pair such as enu/rdf"
+_FRAME_NAMES = "opengl, ned, enu, nwu, zup, unity, camera, unreal, or a pair such as enu/rdf"
+
+OptionAdder = Callable[[argparse.ArgumentParser], object]
+"""A function that adds one argument, or a group of them, to a parser."""
 
 
-class _Version(argparse.Action):
+class CommandSpec(NamedTuple):
+    """What one command's parser is built from."""
+
+    usage: str
+    """The required arguments, as the first line of the help shows them."""
+    description: str
+    option_adders: list[OptionAdder]
+
+
+class _PrintVersion(argparse.Action):
+    """Prints the version and exits. Unlike argparse's own, it looks that up only when asked."""
+
     def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
         from importlib.metadata import version
 
@@ -31,22 +45,28 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _argument(*names: str, **settings: Any) -> Callable[[argparse.ArgumentParser], object]:
+def _argument(*names: str, **settings: Any) -> OptionAdder:
+    """Return a function that calls `add_argument` on a parser with these arguments."""
     return lambda parser: parser.add_argument(*names, **settings)
 
 
-def _scene(parser: argparse.ArgumentParser) -> None:
+def _add_scene_options(parser: argparse.ArgumentParser) -> None:
+    """Add the files and the options that set up a scene, for the window and for `render`."""
     parser.add_argument("files", nargs="*", metavar="FILE", help=argparse.SUPPRESS)
     add = parser.add_argument_group("scene").add_argument
     add("--orientation", metavar="ROTATION", help="where to start")
-    add("--frame", help=f"of the numbers: {_FRAMES}")
+    add("--frame", help=f"of the numbers: {_FRAME_NAMES}")
     add("--mode", default="quaternion", type=str.lower, help="quaternion, euler or compare")
     add("--view", default="iso", type=str.lower, help="iso, front, back, left, right, top, bottom")
-    add("--trackball", type=str.lower, metavar="STYLE",
-        help="sphere, bell, arcball or turntable")  # fmt: skip
+    add("--trackball", type=str.lower, metavar="STYLE", help="sphere, bell, arcball or turntable")
     add("--gain", type=option_types.positive, metavar="K", help="how far a drag turns; default 1")
-    add("--body", action="append", type=str.lower, metavar="NAME",
-        help="airplane, quadcopter, camera, phone or axes")  # fmt: skip
+    add(
+        "--body",
+        action="append",
+        type=str.lower,
+        metavar="NAME",
+        help="airplane, quadcopter, camera, phone or axes",
+    )
     add("--scene", type=str.lower, help="for a log with positions: attitude, follow or path")
     add("--up", metavar="AXIS", help="the axis that the model stands along, such as +z")
     add("--forward", metavar="AXIS", help="the axis that it points along, such as -y")
@@ -57,7 +77,11 @@ def _scene(parser: argparse.ArgumentParser) -> None:
     _SIZE(parser)
 
 
-def _logs(parser: argparse.ArgumentParser, mending: bool = True) -> None:
+def _add_log_options(parser: argparse.ArgumentParser, corrections: bool = True) -> None:
+    """Add the options for reading logs and, with `corrections`, those for correcting them.
+
+    Each collects a list, which log_options.py shares out among the logs.
+    """
     group = parser.add_argument_group(
         "logs", "Each overrides the file. Give it once for all the logs, or once for each in turn."
     )
@@ -79,12 +103,16 @@ def _logs(parser: argparse.ArgumentParser, mending: bool = True) -> None:
         help="samples a second, in place of a clock",
     )
     add("--log-frame", metavar="FRAME", help="the frame that the log is written in")
-    add("--invert", type=option_types.yes_or_no, metavar="",
-        help="it holds world-to-body rotations (or --invert=no, if not)")  # fmt: skip
-    if mending:
-        angles = partial(add, type=option_types.three_angles, metavar="Y,P,R")
-        angles("--mounting", help="the sensor's yaw, pitch and roll on the body")
-        angles("--world", help="turn the whole log by this yaw, pitch and roll")
+    add(
+        "--invert",
+        type=option_types.yes_or_no,
+        metavar="",
+        help="it holds world-to-body rotations (or --invert=no, if not)",
+    )
+    if corrections:
+        add_angles = partial(add, type=option_types.three_angles, metavar="Y,P,R")
+        add_angles("--mounting", help="the sensor's yaw, pitch and roll on the body")
+        add_angles("--world", help="turn the whole log by this yaw, pitch and roll")
         add(
             "--delay",
             type=option_types.seconds,
@@ -94,16 +122,18 @@ def _logs(parser: argparse.ArgumentParser, mending: bool = True) -> None:
         group.add_argument("--zero-heading", action="store_true", help="start at yaw 0")
 
 
-def _window(parser: argparse.ArgumentParser) -> None:
+def _add_window_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that only the window has."""
     add = parser.add_argument
     add("--json", action="store_true", help="print the orientation when the window closes")
     add("--watch", action="store_true", help="reload a file when it is saved")
     add("--serial", nargs="?", const="", metavar="PORT", help="follow this port, or the only one")
     add("--baud", type=int, metavar="N", help="its speed; found by itself if left out")
-    add("--version", action=_Version, nargs=0, help="print the version")
+    add("--version", action=_PrintVersion, nargs=0, help="print the version")
 
 
-def _film(parser: argparse.ArgumentParser) -> None:
+def _add_video_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options for writing a GIF or an MP4."""
     add = parser.add_argument
     add(
         "--fps",
@@ -120,28 +150,37 @@ def _film(parser: argparse.ArgumentParser) -> None:
     )
 
 
+# Options that several commands share.
 _SIZE = _argument("--size", type=option_types.size, metavar="WxH", help="default 1280x720")
 _THEME = _argument("--theme", type=str.lower, help="dark or light")
 _JSON = _argument("--json", action="store_true", help="print one JSON object")
-_FRAME = _argument("--frame", help=f"of the numbers: {_FRAMES}")
+_FRAME = _argument("--frame", help=f"of the numbers: {_FRAME_NAMES}")
 _TO_FRAME = _argument("--to-frame", metavar="FRAME", help="write the same attitude in this frame")
 _LOG_FRAME = _argument("--frame", help="the frame of a log that does not fix its own")
-_TRACK_OUT: dict[str, Any] = {"type": Path, "metavar": "OUT"}
-_OUTPUT: dict[str, Any] = {"type": Path, "metavar": "OUT", "help": "a .png, .gif or .mp4 to write"}
+_TRACK_OUTPUT: dict[str, Any] = {"type": Path, "metavar": "OUT"}
+_PICTURE_OUTPUT: dict[str, Any] = {
+    "type": Path,
+    "metavar": "OUT",
+    "help": "a .png, .gif or .mp4 to write",
+}
 
-COMMANDS: dict[str, tuple[str, str, list[Callable[[argparse.ArgumentParser], object]]]] = {
-    "window": ("[FILE ...]", _OVERVIEW, [_window, _scene, _logs]),
-    "render": (
+COMMANDS: dict[str, CommandSpec] = {
+    "window": CommandSpec(
+        "[FILE ...]",
+        _OVERVIEW,
+        [_add_window_options, _add_scene_options, _add_log_options],
+    ),
+    "render": CommandSpec(
         "[FILE ...] -o OUT",
         "Draw the scene with no window. As a video, a log plays and a model alone turns round.",
         [
-            _argument("-o", "--output", required=True, **_OUTPUT),
+            _argument("-o", "--output", required=True, **_PICTURE_OUTPUT),
             _argument("--transparent", action="store_true", help="a PNG of the model alone"),
             _argument("--time", type=float, metavar="S", help="the moment of a log, for a PNG"),
-            _film, _JSON, _scene, _logs,
+            _add_video_options, _JSON, _add_scene_options, _add_log_options,
         ],
     ),
-    "convert": (
+    "convert": CommandSpec(
         "ROTATION ...",
         "Print every other form of a rotation, or of the product of several.",
         [
@@ -153,7 +192,7 @@ COMMANDS: dict[str, tuple[str, str, list[Callable[[argparse.ArgumentParser], obj
             _JSON,
         ],
     ),
-    "identify": (
+    "identify": CommandSpec(
         "NUMBERS --looks-like ROTATION",
         "Rank every reading of 3, 4, 9 or 16 bare numbers by its angle from a rough pose.",
         [
@@ -162,39 +201,40 @@ COMMANDS: dict[str, tuple[str, str, list[Callable[[argparse.ArgumentParser], obj
             _FRAME, _JSON,
         ],
     ),
-    "diff": (
+    "diff": CommandSpec(
         "A B",
         "Say why two logs, two tracks of one file, or two rotations disagree.",
         [
             _argument("inputs", nargs="+", metavar="A B", help="two logs, or two rotations"),
-            _argument("-o", "--output", help="write B mended, as .csv or .tum", **_TRACK_OUT),
+            _argument("-o", "--output", help="write B mended, as .csv or .tum", **_TRACK_OUTPUT),
             _argument("--show", action="store_true", help="open the two in the window"),
-            _FRAME, _JSON, partial(_logs, mending=False),
+            _FRAME, _JSON, partial(_add_log_options, corrections=False),
         ],
     ),
-    "info": (
+    "info": CommandSpec(
         "FILE",
         "Say what a model or a log holds, and how it was read.",
         [
             _argument("file", type=Path, metavar="FILE", help="a model or a log"),
-            _LOG_FRAME, _JSON, partial(_logs, mending=False),
+            _LOG_FRAME, _JSON, partial(_add_log_options, corrections=False),
         ],
     ),
-    "export": (
+    "export": CommandSpec(
         "LOG -o OUT",
         "Write a track, with its positions and any mending, as Trackball's CSV or as TUM.",
         [
             _argument("file", type=Path, metavar="LOG", help="any log"),
-            _argument("-o", "--output", required=True, help="a .csv or .tum", **_TRACK_OUT),
-            _TO_FRAME, _LOG_FRAME, _logs,
+            _argument("-o", "--output", required=True, help="a .csv or .tum", **_TRACK_OUTPUT),
+            _TO_FRAME, _LOG_FRAME, _add_log_options,
         ],
     ),
-    "lesson": (
+    "lesson": CommandSpec(
         "[NAME]",
         "Open a lesson, record it, or with no name list them all.",
         [
             _argument("name", nargs="?", type=str.lower, metavar="NAME", help="the lesson"),
-            _argument("-o", "--output", **_OUTPUT), _THEME, _SIZE, _film, _JSON,
+            _argument("-o", "--output", **_PICTURE_OUTPUT),
+            _THEME, _SIZE, _add_video_options, _JSON,
         ],
     ),
 }  # fmt: skip

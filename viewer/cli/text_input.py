@@ -1,4 +1,4 @@
-"""Text that is typed as arguments, or piped in."""
+"""Collects the text of rotations from the command line's words, or from standard input."""
 
 import re
 import sys
@@ -10,50 +10,67 @@ from viewer.notation.numerals import NUMBER, UNIT
 from viewer.notation.text import Parsed, parse
 from viewer.rotation.frames import Frame
 
-_MOST_WORDS = 400  # Beyond this they are a pasted message, and no list of rotations.
+_MAX_WORDS = 400  # More words than this are one pasted message, and not a list of rotations.
+_MAX_STDIN_BYTES = 1 << 20
+_LETTER = r"[^\W\d]"
 
 
-def text_of(words: list[str]) -> str:
+def read_text(words: list[str]) -> str:
+    """Return the words joined by spaces, or the text on standard input if they are just "-"."""
     if words != ["-"]:
         return " ".join(words)
-    return as_utf8(sys.stdin.buffer.read(1 << 20))[0].decode(errors="replace")
+    utf8 = as_utf8(sys.stdin.buffer.read(_MAX_STDIN_BYTES))[0]
+    return utf8.decode(errors="replace")
 
 
-def rotations_in(words: list[str], frame: Frame) -> list[str]:
-    """The text of each rotation, whether it came as one quoted argument or as several words."""
-    if len(words) > _MOST_WORDS:
-        return [text_of(words)]
+def split_rotations(words: list[str], frame: Frame) -> list[str]:
+    """Return the text of each rotation, whether it came as one quoted argument or as many words."""
+    if len(words) > _MAX_WORDS:
+        return [read_text(words)]
+    # Among quoted rotations "-" means standard input. Among loose words it may be a minus sign.
     if words.count("-") == 1 and all(word == "-" or " " in word for word in words):
-        words = [text_of([word]) for word in words]
+        words = [read_text([word]) for word in words]
     groups = [words[:1]]
     for word in words[1:]:
-        if _begins_another(groups[-1], word, frame):
+        if _starts_next_rotation(word, groups[-1], frame):
             groups.append([word])
         else:
             groups[-1].append(word)
-    # Loose words after a rotation, as in a message that was not quoted, are the rest of it.
-    last = groups[-1]
-    is_loose = not any(" " in word or _is_label(word) or "(" in word for word in last)
-    if len(groups) > 1 and is_loose and not _read(" ".join(last), frame):
-        groups[-2:] = [groups[-2] + last]
+    if len(groups) > 1 and _is_leftover(groups[-1], frame):
+        leftover = groups.pop()
+        groups[-1] += leftover
     return [" ".join(group) for group in groups]
 
 
-def _begins_another(group: list[str], word: str, frame: Frame) -> bool:
-    text = " ".join(group)
-    if not re.search("[0-9]|pi|π", text):
+def _starts_next_rotation(word: str, previous_words: list[str], frame: Frame) -> bool:
+    """Return True if `word` begins a new rotation, and does not continue `previous_words`."""
+    text = " ".join(previous_words)
+    has_numbers = re.search("[0-9]|pi|π", text)
+    if not has_numbers:
         return False
-    so_far = _read(text, frame)
-    if not re.search(r"[^\W\d]", re.sub(rf"{NUMBER}|{UNIT}", "", word.lower())):
-        return bool(so_far and so_far.read_as and " " in word)  # Numbers go on, after a label.
-    return bool(so_far or _is_label(word) or _read(word, frame))
+    previous = _try_parse(text, frame)
+    without_numbers = re.sub(rf"{NUMBER}|{UNIT}", "", word.lower())
+    if re.search(_LETTER, without_numbers):
+        return bool(previous or _is_label(word) or _try_parse(word, frame))
+    # More numbers continue a labelled rotation. Only a quoted group of them, after the complete
+    # output of some other program, is a rotation of its own.
+    return bool(previous and previous.read_as and " " in word)
+
+
+def _is_leftover(words: list[str], frame: Frame) -> bool:
+    """Return True for loose words that are no rotation, such as the end of an unquoted message."""
+    if any(" " in word or _is_label(word) or "(" in word for word in words):
+        return False
+    return not _try_parse(" ".join(words), frame)
 
 
 def _is_label(word: str) -> bool:
+    """Return True if the word starts with the name of a form, such as "ypr:"."""
     return re.split("[:= ]", word.lower())[0] in LABELS
 
 
-def _read(text: str, frame: Frame) -> Parsed | None:
+def _try_parse(text: str, frame: Frame) -> Parsed | None:
+    """Return the rotation in the text, or None if it is not one."""
     try:
         return parse(text, frame)
     except UsageError:

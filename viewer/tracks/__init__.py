@@ -1,1 +1,1 @@
-"""Orientation and position over time, and what is worked out from them. No files, no pictures."""
+"""Orientation and position over time, and what is computed from them. No files, no drawing."""

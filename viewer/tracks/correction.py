@@ -1,4 +1,4 @@
-"""What a user can put right in a log: its mounting, its world, its clock and its sense."""
+"""Corrections that a user can apply to a log: mounting, world rotation, inversion, clock, path."""
 
 from dataclasses import dataclass, replace
 
@@ -10,110 +10,138 @@ from viewer.rotation.euler import wrap
 from viewer.rotation.frames import Frame, frame_named
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks.loaded_track import LoadedTrack
-from viewer.tracks.sampling import places_at
+from viewer.tracks.sampling import interpolate_columns
 from viewer.tracks.track import Track
 
 Triple = tuple[float, float, float]
 ZEROS: Triple = (0.0, 0.0, 0.0)
 
 
-def triple(numbers: Array) -> Triple:
-    """Without the rounding noise that would make nothing into something."""
-    x, y, z = (numbers.round(9) + 0.0).tolist()
+def rounded_triple(numbers: Array) -> Triple:
+    """Return three numbers rounded to 9 decimals, so that rounding noise reads as exactly 0."""
+    x, y, z = (numbers.round(9) + 0.0).tolist()  # Adding 0 turns −0 into 0.
     return x, y, z
 
 
 @dataclass(frozen=True)
 class Correction:
-    """mended = world · sample · mounting⁻¹, with everything in the log's own frame."""
+    """Changes to a log's attitudes, positions and clock, all written in the log's own frame.
+
+    corrected attitude = world · sample · mounting⁻¹
+    corrected position = scale · world · path_rotation · position + shift
+    """
 
     mounting: Triple = ZEROS
     """The sensor's yaw, pitch and roll on the body, in degrees."""
     world: Triple = ZEROS
-    """The yaw, pitch and roll by which the whole log is turned, path and all."""
+    """The yaw, pitch and roll, in degrees, by which both attitudes and positions are rotated."""
     inverted: bool = False
     """Whether each sample is inverted first."""
     delay: float | None = None
-    """Seconds by which its clock is ahead. None leaves that to be judged from the clocks."""
+    """Seconds by which the log's clock is ahead. With None, playback decides from the clocks."""
     shift: Triple = ZEROS
+    """Added to each position, last."""
     scale: float = 1.0
-    path_turn: Triple = ZEROS
-    """For the path alone, which becomes scale · world · path_turn · p + shift."""
+    """Multiplies each position. A negative scale mirrors the path."""
+    path_rotation: Triple = ZEROS
+    """A further yaw, pitch and roll, in degrees, for the positions alone."""
     path_inverted: bool = False
     """Whether each position is the world's origin as the body sees it, which is undone first."""
     path_delay: float = 0.0
-    """Seconds by which the path is held back, where the delay is the attitudes' alone."""
+    """Seconds by which the positions are held back, where `delay` is meant for attitudes alone."""
 
     @classmethod
-    def of(cls, change: Array, frame: Frame) -> "Correction":
-        """From a map of the numbers of a log that is in `frame`: see rotation/maps.py."""
-        world, mounting, inverted = convention_maps.split(change)
-        turned = cls(world=triple(frame.world_ypr(from_unit_wxyz(world))), inverted=inverted)
-        return turned.mounted(from_unit_wxyz(mounting).inv(), frame)
+    def from_map(cls, quaternion_map: Array, frame: Frame) -> "Correction":
+        """Return the correction that acts as a 4×4 map does on quaternions written in `frame`.
 
-    def map(self, frame: Frame) -> Array:
-        """The inverse of `of`."""
+        rotation/convention_maps.py describes these maps.
+        """
+        world, mounting, inverted = convention_maps.split(quaternion_map)
+        world_ypr = rounded_triple(frame.world_ypr(from_unit_wxyz(world)))
+        correction = cls(world=world_ypr, inverted=inverted)
+        return correction.mounted(from_unit_wxyz(mounting).inv(), frame)
+
+    def as_map(self, frame: Frame) -> Array:
+        """Return the 4×4 map that corrects a wxyz quaternion. This undoes `from_map`."""
         return self.rotations(from_unit_wxyz(convention_maps.SAME), frame).as_quat("wxyz").T
 
     def mounted(self, mounting: Rotation, frame: Frame) -> "Correction":
-        return replace(self, mounting=triple(frame.body_ypr(mounting)))
+        """Return a copy whose mounting is this rotation, given in the frame's body axes."""
+        return replace(self, mounting=rounded_triple(frame.body_ypr(mounting)))
 
-    def towards(self, goal: "Correction", share: float, frame: Frame) -> "Correction":
-        """The goal, but with its world and its path only a share of the way there from this."""
+    def towards(self, goal: "Correction", fraction: float, frame: Frame) -> "Correction":
+        """Return a step of an animation from this correction (fraction 0) to `goal` (1).
 
-        def between(start: Rotation, end: Rotation) -> Rotation:
-            return start * (start.inv() * end) ** share
+        The world rotation and the changes to the path are interpolated. The mounting, the delay
+        and the inversions are the goal's throughout.
+        """
 
-        world = between(frame.world_turn(self.world), frame.world_turn(goal.world))
-        path = between(self.whole_path_turn(frame), goal.whole_path_turn(frame))
-        return replace(
+        def slerp(start: Rotation, end: Rotation) -> Rotation:
+            return start * (start.inv() * end) ** fraction
+
+        world = slerp(frame.world_turn(self.world), frame.world_turn(goal.world))
+        path_rotation = slerp(self.total_path_rotation(frame), goal.total_path_rotation(frame))
+        shift = np.add(self.shift, fraction * np.subtract(goal.shift, self.shift))
+        interpolated = replace(
             goal,
-            world=triple(frame.world_ypr(world)),
-            shift=triple(np.add(self.shift, share * np.subtract(goal.shift, self.shift))),
-            scale=self.scale + share * (goal.scale - self.scale),
-            path_delay=self.path_delay + share * (goal.path_delay - self.path_delay),
-        ).path_turned(path, frame)
+            world=rounded_triple(frame.world_ypr(world)),
+            shift=rounded_triple(shift),
+            scale=self.scale + fraction * (goal.scale - self.scale),
+            path_delay=self.path_delay + fraction * (goal.path_delay - self.path_delay),
+        )
+        return interpolated.with_total_path_rotation(path_rotation, frame)
 
-    def whole_path_turn(self, frame: Frame) -> Rotation:
-        return frame.world_turn(self.world) * frame.world_turn(self.path_turn)
+    def total_path_rotation(self, frame: Frame) -> Rotation:
+        """Return the whole rotation that positions undergo: world · path_rotation."""
+        return frame.world_turn(self.world) * frame.world_turn(self.path_rotation)
 
-    def path_turned(self, whole: Rotation, frame: Frame) -> "Correction":
-        """So that the path turns by `whole` in all, whatever the attitudes' world does."""
-        rest = frame.world_turn(self.world).inv() * whole
-        return replace(self, path_turn=triple(frame.world_ypr(rest)))
+    def with_total_path_rotation(self, total: Rotation, frame: Frame) -> "Correction":
+        """Return a copy that rotates positions by `total` in all, and attitudes as before."""
+        remainder = frame.world_turn(self.world).inv() * total
+        return replace(self, path_rotation=rounded_triple(frame.world_ypr(remainder)))
 
     def rotations(self, samples: Rotation, frame: Frame) -> Rotation:
-        samples = samples.inv() if self.inverted else samples
+        """Return the corrected attitudes. Both they and the samples are written in `frame`."""
+        if self.inverted:
+            samples = samples.inv()
         if any(self.mounting):
             samples = samples * frame.body_turn(self.mounting).inv()
-        return frame.world_turn(self.world) * samples if any(self.world) else samples
+        if any(self.world):
+            samples = frame.world_turn(self.world) * samples
+        return samples
 
-    def positions(self, track: Track, frame: Frame) -> Array:
-        """Only for a track that has them."""
-        places = track.positions
-        assert places is not None
-        places = -track.rotations.inv().apply(places) if self.path_inverted else places
+    def correct_positions(self, track: Track, frame: Frame) -> Array:
+        """Return the corrected (n, 3) positions of a track, which must have some."""
+        positions = track.positions
+        assert positions is not None
+        if self.path_inverted:
+            positions = -track.rotations.inv().apply(positions)
         if self.path_delay:
-            places = places_at(track.times, places, track.times - self.path_delay)
-        if any(self.world) or any(self.path_turn):
-            places = self.whole_path_turn(frame).apply(places)
-        return places * self.scale + np.array(self.shift)
+            positions = interpolate_columns(track.times - self.path_delay, track.times, positions)
+        if any(self.world) or any(self.path_rotation):
+            positions = self.total_path_rotation(frame).apply(positions)
+        return positions * self.scale + np.array(self.shift)
 
-    def heading_zeroed(self, log: LoadedTrack, time: float, shown_in: Frame) -> "Correction":
-        """Turned about the vertical so that, at this time of the track, its yaw reads zero."""
-        frame = frame_named(log.track.frame)
-        now = shown_in.from_opengl(frame.to_opengl(self.rotations(log.track.at(time), frame)))
-        yaw = shown_in.ypr.from_quaternion(now.as_quat("wxyz"))[0] * shown_in.yaw_sense
-        turned = wrap(np.radians(self.world[0]) - yaw * frame.yaw_sense)
-        return replace(self, world=(float(np.degrees(turned)), *self.world[1:]))
+    def heading_zeroed(self, loaded: LoadedTrack, time: float, shown_in: Frame) -> "Correction":
+        """Return a copy whose world is rotated about the vertical to make the yaw zero at `time`.
 
-    def applied(self, log: LoadedTrack) -> Track:
-        """The mended track, on the file's own clock less the delay."""
-        track, frame = log.track, frame_named(log.track.frame)
+        `time` is on the track's own clock, and the yaw is the one read in the frame `shown_in`.
+        """
+        frame = frame_named(loaded.track.frame)
+        corrected = self.rotations(loaded.track.at(time), frame)
+        shown = shown_in.from_opengl(frame.to_opengl(corrected))
+        yaw = shown_in.ypr.from_quaternion(shown.as_quat("wxyz"))[0] * shown_in.yaw_sense
+        world_yaw = wrap(np.radians(self.world[0]) - yaw * frame.yaw_sense)
+        return replace(self, world=(float(np.degrees(world_yaw)), *self.world[1:]))
+
+    def applied(self, loaded: LoadedTrack) -> Track:
+        """Return the corrected track. Its times are the file's own clock, less the delay."""
+        track = loaded.track
+        frame = frame_named(track.frame)
         return Track(
-            track.times + (log.start - (self.delay or 0.0)),
+            track.times + (loaded.start - (self.delay or 0.0)),
             self.rotations(track.rotations, frame),
             frame=track.frame,
             interpolation=track.interpolation,
-            positions=None if track.positions is None else self.positions(track, frame),
+            positions=None if track.positions is None else self.correct_positions(track, frame),
         )

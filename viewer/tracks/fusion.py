@@ -1,4 +1,4 @@
-"""An attitude estimated from a gyro, an accelerometer and perhaps a magnetometer.
+"""Estimates attitude from a gyro, an accelerometer and, if there is one, a magnetometer.
 
 The filter is VQF: D. Laidig and T. Seel, Information Fusion 91 (2023), 187–204. Results are wxyz
 quaternions from the sensor's axes to a world with z up, and y north if a magnetometer was used.
@@ -13,60 +13,116 @@ import numpy as np
 from viewer.arrays import Array, unit
 from viewer.errors import FileError
 from viewer.rotation import quaternion
-from viewer.tracks.imu import ImuSamples, resampled, usual_step
+from viewer.tracks.gaps import integration_gap_threshold
+from viewer.tracks.imu import ImuSamples, usual_step
+from viewer.tracks.sampling import interpolate_columns
 
 AT_ONCE = 200_000
-"""Up to this many samples the filter looks ahead as well, which is better but thrice the work."""
+"""The most samples for the offline filter, which looks ahead: better, but three times the work."""
 SLOWEST = 2.0
-"""Samples a second below which nothing is known of the turn between two."""
-_BLOCK = 50_000
-_SETTINGS = {"biasClip": 5.0}  # In °/s. The usual 2 is too little for a cheap, uncalibrated gyro.
+"""The lowest usable sample rate, in Hz. Below it, the rotation between two samples is unknown."""
 UP = np.array([0.0, 0.0, 1.0])
+
+_BLOCK = 50_000  # Samples that are processed at a time, to limit the memory used.
+_MIN_FILTER_SAMPLES = 3
+# The largest gyro bias, in °/s. VQF's default of 2 is too little for a cheap, uncalibrated gyro.
+_VQF_SETTINGS = {"biasClip": 5.0}
 
 
 class FusionUnavailable(FileError):
-    """The library is not installed."""
+    """Raised when an attitude must be estimated and the vqf library is not installed."""
 
 
-def fuse(readings: ImuSamples) -> Array:
-    """One attitude for each reading. The gyro is in rad/s."""
-    result = np.empty((len(readings.times), 4))
-    step = usual_step(readings.times)
-    for part in _unbroken(readings.times, step):
-        _filter(readings.rows(part), step, result[part])
-        if part.start and readings.field is None:  # Nothing tells the heading after a gap.
-            before, after = result[part.start - 1 : part.start + 1, None]
-            turn_all(heading_between(before, after, UP), result[part])
-    return result
+def fuse(samples: ImuSamples) -> Array:
+    """Return an estimated attitude for each sample, as (n, 4) wxyz. The gyro must be in rad/s.
+
+    The filter starts afresh after each gap.
+    """
+    attitudes = np.empty((len(samples.times), 4))
+    step = usual_step(samples.times)
+    for segment in _segments_between_gaps(samples.times, step):
+        _filter_segment(samples.rows(segment), step, out=attitudes[segment])
+        if segment.start and samples.field is None:
+            # Without a magnetometer the heading after a gap is unknown, so continue the last one.
+            before, after = attitudes[segment.start - 1 : segment.start + 1, None]
+            turn_all(heading_between(before, after, UP), attitudes[segment])
+    return attitudes
 
 
-def turn_all(turn: Array, wxyz: Array) -> Array:
-    """In place and a block at a time, since a long log's attitudes are too many to hold twice."""
+def turn_all(rotation: Array, wxyz: Array) -> Array:
+    """Multiply each of the (n, 4) quaternions by `rotation` on the left, and return the array.
+
+    It works in place and in blocks, because a long log's attitudes are too many to hold twice.
+    """
     for first in range(0, len(wxyz), _BLOCK):
-        wxyz[first : first + _BLOCK] = quaternion.multiply(turn, wxyz[first : first + _BLOCK])
+        block = slice(first, first + _BLOCK)
+        wxyz[block] = quaternion.multiply(rotation, wxyz[block])
     return wxyz
 
 
-def gyro_alone(readings: ImuSamples, start: Array) -> Array:
-    """Each small turn composed onto the last, as the trackball does with a drag."""
-    times, gyro = readings.times, readings.gyro
+def gyro_alone(samples: ImuSamples, start: Array) -> Array:
+    """Return the (n, 4) attitudes found by integrating the gyro from the quaternion `start`.
+
+    Each step's small rotation is composed onto the last, as the trackball does with a drag.
+    The attitude holds still across a gap.
+    """
+    times, gyro = samples.times, samples.gyro
     assert gyro is not None
-    result = np.empty((len(times), 4))
-    result[0], pause = start, _pause(usual_step(times))
+    attitudes = np.empty((len(times), 4))
+    attitudes[0] = start
+    longest_step = integration_gap_threshold(usual_step(times))
     for first in range(0, len(times) - 1, _BLOCK):
-        part = slice(first, first + _BLOCK + 1)
-        steps, rates = np.diff(times[part]), gyro[part]
-        turns = (rates[1:] + rates[:-1]) / 2 * np.where(steps > pause, 0, steps)[:, None]
-        result[part] = composed(np.vstack([result[first], quaternion.exp(turns)]))
-    return result
+        block = slice(first, first + _BLOCK + 1)
+        steps = np.diff(times[block])
+        rates = gyro[block]
+        rotvecs = (rates[1:] + rates[:-1]) / 2 * np.where(steps > longest_step, 0, steps)[:, None]
+        attitudes[block] = composed(np.vstack([attitudes[first], quaternion.exp(rotvecs)]))
+    return attitudes
 
 
 def running_filter(step: float) -> Any:
-    """A `vqf.VQF`, for readings that are still to come."""
-    return _vqf().VQF(step, **_SETTINGS)
+    """Return a new `vqf.VQF`, to be fed samples `step` seconds apart as they arrive."""
+    return _import_vqf().VQF(step, **_VQF_SETTINGS)
 
 
-def _vqf() -> Any:
+def tilt(specific_force: Array) -> Array:
+    """Return (n, 4) attitudes from (n, 3) accelerometer readings alone. The heading is arbitrary.
+
+    Each is the shortest rotation that takes the reading to the world's up.
+    """
+    x, y, z = unit(specific_force).T
+    # The 1e-9 picks an axis for a sensor that is exactly upside down.
+    return quaternion.normalise(np.column_stack([1 + z, y + 1e-9, -x, np.zeros(len(z))]))
+
+
+def heading_between(target: Array, attitudes: Array, up: Array) -> Array:
+    """Return the quaternion about `up` that brings the (n, 4) `attitudes` nearest to `target`."""
+    offsets = quaternion.multiply(target, quaternion.conjugate(attitudes))
+    # These complex numbers have half of each heading as their phase. Squaring doubles that, and
+    # makes q and −q count alike.
+    half_headings = offsets[:, 0] + 1j * (offsets[:, 1:] @ up)
+    return quaternion.exp(np.angle(np.sum(half_headings**2)) * up)
+
+
+def composed(wxyz: Array) -> Array:
+    """Return the running product of (n, 4) quaternions: q₀, q₀·q₁, q₀·q₁·q₂ and so on.
+
+    They are laid out in a square and multiplied along the rows and then from row to row, which
+    takes 2√n NumPy calls in place of n.
+    """
+    side = isqrt(len(wxyz)) + 1
+    square = np.tile(quaternion.IDENTITY, (side * side, 1))
+    square[: len(wxyz)] = wxyz
+    square = square.reshape(side, side, 4)
+    for column in range(1, side):
+        square[:, column] = quaternion.multiply(square[:, column - 1], square[:, column])
+    for row in range(1, side):
+        square[row] = quaternion.multiply(square[row - 1, -1], square[row])
+    return quaternion.normalise(square.reshape(-1, 4)[: len(wxyz)])
+
+
+def _import_vqf() -> Any:
+    """Return the vqf module, or raise an error that says how to install it."""
     try:
         import vqf
     except ImportError:
@@ -77,70 +133,57 @@ def _vqf() -> Any:
     return vqf
 
 
-def tilt(force: Array) -> Array:
-    """From the accelerometer alone, with a heading that means nothing."""
-    x, y, z = unit(force).T
-    return quaternion.normalise(np.column_stack([1 + z, y + 1e-9, -x, np.zeros(len(z))]))
+def _segments_between_gaps(times: Array, step: float) -> list[slice]:
+    """Return the runs of rows that have no gap too long to integrate across."""
+    after_gaps = np.flatnonzero(np.diff(times) > integration_gap_threshold(step)) + 1
+    edges = [0, *after_gaps.tolist(), len(times)]
+    return [slice(first, end) for first, end in pairwise(edges)]
 
 
-def heading_between(wanted: Array, given: Array, up: Array) -> Array:
-    """The turn about `up` that brings the attitudes `given` nearest to those `wanted`."""
-    between = quaternion.multiply(wanted, quaternion.conjugate(given))
-    angle = np.angle(np.sum((between[:, 0] + 1j * (between[:, 1:] @ up)) ** 2))
-    return quaternion.exp(angle * up)
+def _filter_segment(samples: ImuSamples, step: float, out: Array) -> None:
+    """Run VQF over samples that have no gap, and write their (n, 4) attitudes into `out`.
 
-
-def _pause(step: float) -> float:
-    return max(10 * step, 0.5)
-
-
-def _unbroken(times: Array, step: float) -> list[slice]:
-    edges = [0, *(np.flatnonzero(np.diff(times) > _pause(step)) + 1).tolist(), len(times)]
-    return [slice(*pair) for pair in pairwise(edges)]
-
-
-def _filter(readings: ImuSamples, step: float, result: Array) -> None:
-    """VQF takes even steps, so it runs on a grid, and is read off at the readings' times."""
-    times = readings.times
-    assert readings.force is not None
+    VQF needs even steps, so it runs on a grid of times and is read off at the samples' times.
+    """
+    times = samples.times
+    assert samples.force is not None
     count = round((times[-1] - times[0]) / step) + 1
-    if count < 3:
-        result[:] = tilt(readings.force)
+    if count < _MIN_FILTER_SAMPLES:
+        out[:] = tilt(samples.force)
         return
     step = (times[-1] - times[0]) / (count - 1)
-    key = "quat6D" if readings.field is None else "quat9D"
-    running, block = running_filter(step), count if count <= AT_ONCE else _BLOCK
-    for first in range(0, count, block):
-        grid = times[0] + step * np.arange(first, min(first + block, count))
+    output_key = "quat6D" if samples.field is None else "quat9D"
+    online_filter = running_filter(step)
+    offline = count <= AT_ONCE
+    block_size = count if offline else _BLOCK
+    for first in range(0, count, block_size):
+        grid = times[0] + step * np.arange(first, min(first + block_size, count))
+        # Just over half a step at the end, so that rounding leaves no sample between two blocks.
         low, high = np.searchsorted(times, [grid[0] - step / 2, grid[-1] + step * 0.51])
-        near = readings.rows(slice(max(low - 1, 0), high + 1))
-        assert near.gyro is not None and near.force is not None
-        # The filter turns by each rate for the step that ends there: give it that step's middle.
-        gyro = resampled(grid - step / 2, near.times, near.gyro)
-        force = resampled(grid, near.times, near.force)
-        field = None if near.field is None else resampled(grid, near.times, near.field)
-        if count <= AT_ONCE:
-            found = _vqf().offlineVQF(gyro, force, field, step, _SETTINGS)[key]
+        nearby = samples.rows(slice(max(low - 1, 0), high + 1))
+        readings = _readings_on_grid(nearby, grid, step)
+        if offline:
+            outputs = _import_vqf().offlineVQF(*readings, step, _VQF_SETTINGS)
         else:
-            found = running.updateBatch(gyro, force, field)[key]
-        result[low:high] = _blended(times[low:high], grid, found)
+            outputs = online_filter.updateBatch(*readings)
+        out[low:high] = _nlerp(times[low:high], grid, outputs[output_key])
 
 
-def _blended(wanted: Array, times: Array, wxyz: Array) -> Array:
-    """Attitudes between close neighbours, where a straight blend is as good as slerp."""
+def _readings_on_grid(
+    samples: ImuSamples, grid: Array, step: float
+) -> tuple[Array, Array, Array | None]:
+    """Return the gyro, accelerometer and magnetometer readings at evenly spaced times."""
+    assert samples.gyro is not None and samples.force is not None
+    # VQF applies each rate over the step that ends there, so give it that step's middle.
+    gyro = interpolate_columns(grid - step / 2, samples.times, samples.gyro)
+    specific_force = interpolate_columns(grid, samples.times, samples.force)
+    if samples.field is None:
+        return gyro, specific_force, None
+    return gyro, specific_force, interpolate_columns(grid, samples.times, samples.field)
+
+
+def _nlerp(new_times: Array, times: Array, wxyz: Array) -> Array:
+    """Return quaternions interpolated linearly, which is as good as slerp for close neighbours."""
     flips = np.einsum("ij,ij->i", wxyz[1:], wxyz[:-1]) < 0
     signs = np.concatenate([[1], 1 - 2 * (np.cumsum(flips) % 2)])
-    return quaternion.normalise(resampled(wanted, times, wxyz * signs[:, None]))
-
-
-def composed(turns: Array) -> Array:
-    """The running product, in √n steps down the rows of a square and then √n across."""
-    side = isqrt(len(turns)) + 1
-    square = np.tile(quaternion.IDENTITY, (side * side, 1))
-    square[: len(turns)] = turns
-    square = square.reshape(side, side, 4)
-    for column in range(1, side):
-        square[:, column] = quaternion.multiply(square[:, column - 1], square[:, column])
-    for row in range(1, side):
-        square[row] = quaternion.multiply(square[row - 1, -1], square[row])
-    return quaternion.normalise(square.reshape(-1, 4)[: len(turns)])
+    return quaternion.normalise(interpolate_columns(new_times, times, wxyz * signs[:, None]))

@@ -1,4 +1,4 @@
-"""Latitude, longitude and height as metres from a fix, on the WGS 84 ellipsoid."""
+"""Converts latitude, longitude and height to local metres, on the WGS 84 ellipsoid."""
 
 from typing import NamedTuple
 
@@ -7,45 +7,60 @@ from numpy.typing import ArrayLike
 
 from viewer.arrays import Array
 
-_RADIUS, _FLATTENING = 6_378_137.0, 1 / 298.257223563
+_EQUATORIAL_RADIUS = 6_378_137.0  # Metres.
+_FLATTENING = 1 / 298.257223563
+_NO_FIX_DEGREES = 1e-4  # A receiver with no fix yet reports a latitude and longitude of about 0.
 
 
 class GeodeticPoint(NamedTuple):
+    """A point on Earth: latitude and longitude in degrees, and height in metres."""
+
     latitude: float
     longitude: float
-    """Both in degrees."""
     height: float
 
 
 def east_north_up(fixes: ArrayLike, origin: GeodeticPoint) -> Array:
-    """Rows of latitude, longitude and height, as metres from `origin`.
+    """Return metres east, north and up of `origin`, for rows of latitude, longitude and height.
 
-    East and north are measured on the ground, in the plane that touches it at the origin. Up is
-    the difference in height, so a long level flight stays level, as its attitude does.
+    East and north are measured in the plane that touches the ground at the origin. Up is the
+    difference in height, so that a long level flight stays level, as its attitude does.
     """
-    given = np.asarray(fixes, dtype=float)
-    latitude, start = np.radians(given[..., 0]), np.radians(origin.latitude)
-    longitude = np.radians(given[..., 1] - origin.longitude)
-    (outward, polar), (outward0, polar0) = _on_the_ellipsoid(latitude), _on_the_ellipsoid(start)
-    inward = outward0 - outward * np.cos(longitude)
-    north = inward * np.sin(start) + (polar - polar0) * np.cos(start)
-    return np.stack([outward * np.sin(longitude), north, given[..., 2] - origin.height], axis=-1)
+    rows = np.asarray(fixes, dtype=float)
+    origin_latitude = np.radians(origin.latitude)
+    longitude_offset = np.radians(rows[..., 1] - origin.longitude)
+    radial, axial = _cylindrical_coordinates(np.radians(rows[..., 0]))
+    origin_radial, origin_axial = _cylindrical_coordinates(origin_latitude)
+
+    east = radial * np.sin(longitude_offset)
+    towards_axis = origin_radial - radial * np.cos(longitude_offset)
+    along_axis = axial - origin_axial
+    north = towards_axis * np.sin(origin_latitude) + along_axis * np.cos(origin_latitude)
+    up = rows[..., 2] - origin.height
+    return np.stack([east, north, up], axis=-1)
 
 
 def from_first_fix(fixes: Array) -> tuple[Array, GeodeticPoint] | None:
-    """`east_north_up` from the first true fix, with NaN in the rows that hold none."""
+    """Return (n, 3) metres east, north and up of the first valid GPS fix, and that fix.
+
+    Rows with no valid fix become NaN. The result is None if there is no valid fix at all.
+    """
     latitude, longitude, height = fixes.T
-    # A receiver with no fix yet reports 0° and 0°.
-    somewhere = (np.abs(latitude) > 1e-4) | (np.abs(longitude) > 1e-4)
-    true = somewhere & (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & np.isfinite(height)
-    if not true.any():
+    has_fix = (np.abs(latitude) > _NO_FIX_DEGREES) | (np.abs(longitude) > _NO_FIX_DEGREES)
+    valid = has_fix & (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & np.isfinite(height)
+    if not valid.any():
         return None
-    origin = GeodeticPoint(*fixes[true.argmax()].tolist())
-    return east_north_up(np.where(true[:, None], fixes, np.nan), origin), origin
+    origin = GeodeticPoint(*fixes[valid.argmax()].tolist())
+    return east_north_up(np.where(valid[:, None], fixes, np.nan), origin), origin
 
 
-def _on_the_ellipsoid(latitude: Array) -> tuple[Array, Array]:
-    """The distance from the Earth's axis, and along it from the equator."""
-    squared = _FLATTENING * (2 - _FLATTENING)
-    normal = _RADIUS / np.sqrt(1 - squared * np.sin(latitude) ** 2)
-    return normal * np.cos(latitude), normal * (1 - squared) * np.sin(latitude)
+def _cylindrical_coordinates(latitude: Array) -> tuple[Array, Array]:
+    """Return the ground's metres from the Earth's axis, and along that axis from the equator.
+
+    The latitude is in radians.
+    """
+    eccentricity_squared = _FLATTENING * (2 - _FLATTENING)
+    normal_radius = _EQUATORIAL_RADIUS / np.sqrt(1 - eccentricity_squared * np.sin(latitude) ** 2)
+    radial = normal_radius * np.cos(latitude)
+    axial = normal_radius * (1 - eccentricity_squared) * np.sin(latitude)
+    return radial, axial

@@ -1,4 +1,4 @@
-"""A file as a recording of named tracks, each with the account of how it was read."""
+"""What reading a log produces: named tracks, each with an account of how it was read."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -11,98 +11,134 @@ from viewer.tracks.geodesy import GeodeticPoint
 from viewer.tracks.track import Track
 
 FROM_PYTHON = "Python"
-"""The source of a track that no file holds."""
+"""The format name of a track that was passed in from Python and not read from a file."""
+MAX_NAMES_LISTED = 20
+"""The most track names that an error message offers."""
 
 
 @dataclass(frozen=True)
 class Fact:
-    """One part of how a file was read, and whether the file left it to be assumed."""
+    """One line in the account of how a file was read, such as "frame: ned"."""
 
     label: str
     value: str
     assumed: bool = False
+    """True if the file does not state this, so that it was a guess."""
 
 
 @dataclass(frozen=True, eq=False)
 class LoadedTrack:
-    """One track of a file. Every text here is already safe to print."""
+    """One track of a file, with all else that is known about it. Every text is safe to print."""
 
     name: str
-    """The file's."""
+    """The file's name."""
     track: Track
     """In the file's own frame. Times start at 0, except that a saved track keeps its own."""
     start: float = 0.0
-    """The file's clock, in seconds, at the track's time 0."""
+    """The reading of the file's clock, in seconds, at the track's time 0."""
     source: str = ""
-    """The layout that was recognised, such as "PX4 ULog"."""
+    """The name of the format or layout that was recognised, such as "PX4 ULog"."""
     header: tuple[str, ...] = ()
-    """A name for every column; its number, counted from 1, where the file gives none."""
+    """A name for every column, or its number, counted from 1, where the file gives none."""
     facts: list[Fact] = field(default_factory=list)
+    """How the file was read."""
     skipped: int = 0
+    """The number of rows that could not be used."""
     first_skipped_line: int | None = None
     gaps: Array = field(default_factory=lambda: np.empty((0, 2)))
-    """The start and end time of each stretch with no samples."""
+    """(k, 2): the start and end time of each interval with no samples."""
     reversals: Array = field(default_factory=lambda: np.empty(0))
     """The times at which the file's clock ran backwards."""
     notices: list[str] = field(default_factory=list)
-    """One sentence for each oddity, skipped rows, gaps and reversals included."""
+    """One sentence for each oddity, including skipped rows, gaps and reversals."""
     is_keyframes: bool = False
     """Whether this is a track that Trackball saved."""
     track_name: str = "attitude"
     """Unique within its file, such as "vehicle_attitude_setpoint" or "/odom"."""
     role: Literal["", "setpoint", "truth", "estimate"] = ""
-    """What it is to the file's main track, if it is worth showing beside that."""
+    """How it relates to the file's primary track, if it is worth showing beside that."""
     body: str = "airplane"
     """The built-in model that suits it: airplane, quadcopter, camera, phone or axes."""
     tailsitter: bool = False
     """Whether the airframe's nose is the logged body's up, so that it hovers at level."""
     inverted: bool = False
-    """Whether the file holds world-to-body rotations, which `track` has had undone."""
+    """Whether the file holds world-to-body rotations. `track` is body-to-world either way."""
     has_clock: bool = True
-    """False where the times only count rows at an assumed rate."""
+    """False if the times only count rows at an assumed rate."""
     in_metres: bool = False
-    """Whether the positions are known to be metres."""
+    """Whether the positions are known to be in metres."""
     origin: GeodeticPoint | None = None
-    """The place on Earth that the positions are measured from, if that is known."""
+    """The point on Earth that the positions are measured from, if that is known."""
     modes: tuple[tuple[float, str], ...] = ()
     """The flight modes: the track's time at which each began, and its name."""
 
     @property
     def remarks(self) -> list[str]:
-        """Whatever was assumed or odd, for someone who will not see the facts."""
+        """One line that lists the assumptions, if there are any, and then each warning.
+
+        This is for a user who is not shown the facts.
+        """
         assumed = [f"{fact.label}: {fact.value}" for fact in self.facts if fact.assumed]
-        return [f"assumed {'; '.join(assumed)}"] * bool(assumed) + self.notices
+        if not assumed:
+            return list(self.notices)
+        return [f"assumed {'; '.join(assumed)}", *self.notices]
+
+    def find_fact(self, label: str) -> Fact | None:
+        """Return the first fact that has this label, or None."""
+        return next((fact for fact in self.facts if fact.label == label), None)
 
 
 @dataclass(frozen=True, eq=False)
 class LogFile:
+    """All the tracks that were read from one file."""
+
     logs: tuple[LoadedTrack, ...]
-    """At least one. The main one comes first."""
+    """At least one. The primary track comes first."""
 
-    def matching(self, wanted: str) -> list[LoadedTrack]:
-        """The track with this name, or else those with it as a part of theirs.
+    def matching(self, query: str) -> list[LoadedTrack]:
+        """Return the tracks that a user could mean by `query`: a name, a part of one, or a role.
 
-        Where that picks no single one, a role does: each autopilot has its own word for them.
+        A role, such as "setpoint", counts if the names do not pick exactly one track and the role
+        does. Each autopilot has its own name for such tracks. "attitude" means the primary track.
         """
-        text = wanted.strip().casefold()
-        exact = [log for log in self.logs if log.track_name == wanted]
-        whole = [
-            log for log in self.logs if log.track_name.casefold().strip("/") == text.strip("/")
-        ]
-        named = exact or whole or [log for log in self.logs if text in log.track_name.casefold()]
-        cast = (
-            self.logs[:1] if text == "attitude" else [log for log in self.logs if log.role == text]
-        )
-        return list(cast) if text and len(cast) == 1 != len(named) else named
+        by_name = self._find_by_name(query)
+        role = query.strip().casefold()
+        if len(by_name) == 1 or not role:
+            return by_name
+        if role == "attitude":
+            by_role = list(self.logs[:1])
+        else:
+            by_role = [loaded for loaded in self.logs if loaded.role == role]
+        return by_role if len(by_role) == 1 else by_name
 
-    def chosen(self, wanted: str | None) -> LoadedTrack:
-        """By its name or a unique part of it; the main one for None."""
-        found = [self.logs[0]] if wanted is None else self.matching(wanted)
-        if len(found) == 1:
-            return found[0]
-        names = [log.track_name for log in found or self.logs]
-        listed = ", ".join(names[:20]) + ", …" * (len(names) > 20)
-        problem = "several tracks match" if found else "there is no track"
+    def chosen(self, query: str | None) -> LoadedTrack:
+        """Return the one track that `query` means, or the primary track for None.
+
+        If no track or several tracks match, raise a FileError that lists the choices.
+        """
+        matches = [self.logs[0]] if query is None else self.matching(query)
+        if len(matches) == 1:
+            return matches[0]
+        names = [loaded.track_name for loaded in matches or self.logs]
+        choices = ", ".join(names[:MAX_NAMES_LISTED])
+        if len(names) > MAX_NAMES_LISTED:
+            choices += ", …"
+        problem = "several tracks match" if matches else "there is no track"
         raise FileError(
-            f"{self.logs[0].name}: {problem} '{printable(wanted or '')}'. Choose from {listed}."
+            f"{self.logs[0].name}: {problem} '{printable(query or '')}'. Choose from {choices}."
         )
+
+    def _find_by_name(self, query: str) -> list[LoadedTrack]:
+        """Return the tracks that have this name, or else those whose names contain it."""
+        exact = [loaded for loaded in self.logs if loaded.track_name == query]
+        if exact:
+            return exact
+        folded = query.strip().casefold()
+        same_but_for_case_and_slashes = [
+            loaded
+            for loaded in self.logs
+            if loaded.track_name.casefold().strip("/") == folded.strip("/")
+        ]
+        if same_but_for_case_and_slashes:
+            return same_but_for_case_and_slashes
+        return [loaded for loaded in self.logs if folded in loaded.track_name.casefold()]

@@ -1,4 +1,4 @@
-"""A log as it is played: mended, on the timeline's clock, and in the opengl frame."""
+"""A track as it is played: corrected, on the timeline's clock, and in the opengl frame."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,83 +13,109 @@ from viewer.rotation.rotation import Rotation
 from viewer.tracks.correction import Correction
 from viewer.tracks.geodesy import GeodeticPoint, east_north_up
 from viewer.tracks.loaded_track import LoadedTrack
+from viewer.tracks.sampling import TIME_EPSILON
 from viewer.tracks.trajectory import Trajectory
 
-_A_DATE = 1e8  # Seconds. Times beyond this are a calendar's, and no use along a timeline.
+_MIN_DATE_SECONDS = 1e8  # A larger time is a calendar date, which is no use along a timeline.
 
 
 @dataclass(frozen=True)
 class PlaybackTrack:
+    """A loaded track with the user's correction, placed in a scene's time and space."""
+
     log: LoadedTrack
     source: Path | None = None
-    """None for a live stream, or a track from Python."""
+    """The file that it was read from. None for a live stream, or a track from Python."""
     mending: Correction = field(default_factory=Correction)
     epoch: float = 0.0
-    """The reading of the shared clock at the timeline's 0."""
+    """The reading, in seconds, of the clock that the scene's tracks share, at the timeline's 0."""
     origin: GeodeticPoint | None = None
-    """The place on Earth that the scene is measured from."""
+    """The point on Earth that the scene is measured from."""
 
     def alone(self) -> "PlaybackTrack":
-        """As the first of its scene, whose clock and place the others will share."""
-        first = float(self.log.track.times[0])
-        epoch = self.log.start - (self.mending.delay or 0.0) + first * (abs(first) > _A_DATE)
+        """Return a copy that sets the scene's clock and origin, for other tracks to share.
+
+        The timeline shows the track's own times, unless those are dates: then it starts at 0.
+        """
+        epoch = self.log.start - (self.mending.delay or 0.0)
+        first_time = float(self.log.track.times[0])
+        if abs(first_time) > _MIN_DATE_SECONDS:
+            epoch += first_time
         return replace(self, epoch=epoch, origin=self.log.origin)
 
-    def beside(self, first: "PlaybackTrack") -> "PlaybackTrack":
-        """Where their clocks overlap they are one clock. Otherwise the two start together."""
-        reel = replace(self, epoch=first.epoch, origin=first.origin or self.log.origin)
-        (start, end), (first_start, first_end) = reel.span, first.span
-        one_file = self.source is not None and self.source == first.source
-        if self.mending.delay is not None or one_file or (start < first_end and first_start < end):
-            return reel
-        return reel.starting_at(first_start)
+    def beside(self, primary: "PlaybackTrack") -> "PlaybackTrack":
+        """Return a copy that shares the primary track's clock and origin.
+
+        Two tracks are taken to be on one clock if their times overlap, they come from one file,
+        or a delay was given. Otherwise this one is shifted so that they start together.
+        """
+        playback = replace(self, epoch=primary.epoch, origin=primary.origin or self.log.origin)
+        start, end = playback.span
+        primary_start, primary_end = primary.span
+        overlaps = start < primary_end and primary_start < end
+        same_file = self.source is not None and self.source == primary.source
+        if overlaps or same_file or self.mending.delay is not None:
+            return playback
+        return playback.starting_at(primary_start)
 
     def starting_at(self, time: float) -> "PlaybackTrack":
+        """Return a copy whose delay puts the first sample at this time on the timeline."""
         delay = (self.log.start - self.epoch) + (float(self.log.track.times[0]) - time)
         return replace(self, mending=replace(self.mending, delay=delay))
 
     @cached_property
     def frame(self) -> Frame:
+        """The frame that the log's own numbers are written in."""
         return frame_named(self.log.track.frame)
 
     @cached_property
     def offset(self) -> float:
-        """The timeline's time at the track's time 0."""
+        """The seconds to add to a time of the track to get the time on the timeline."""
         return (self.log.start - self.epoch) - (self.mending.delay or 0.0)
 
     @cached_property
     def span(self) -> tuple[float, float]:
+        """The times of the first and last samples on the timeline."""
         first, last = self.log.track.times[[0, -1]] + self.offset
         return float(first), float(last)
 
     @property
     def has_positions(self) -> bool:
+        """Whether any position is known, so that there is a trajectory."""
         return self.log.track.positions is not None
 
     @property
     def displacement(self) -> Array:
-        """From the scene's place on Earth to the log's own, where both are known."""
+        """Metres from the scene's origin to the log's, in opengl axes; 0 unless both are known."""
         if not (self.origin and self.log.origin):
             return np.zeros(3)
         return east_north_up(self.log.origin, self.origin) @ FRAMES["enu"].world_axes
 
     @cached_property
     def way(self) -> Trajectory:
-        """Only where it has positions."""
+        """The corrected positions in the scene, by the timeline's time. Needs `has_positions`."""
         track = self.log.track
-        places = self.mending.positions(track, self.frame) @ self.frame.world_axes
-        places += self.displacement
-        breaks = np.concatenate([self.log.gaps[:, 1], self.log.reversals])
-        return Trajectory.of(track.times + self.offset, places, breaks + self.offset)
+        positions = self.mending.correct_positions(track, self.frame) @ self.frame.world_axes
+        positions += self.displacement
+        break_times = np.concatenate([self.log.gaps[:, 1], self.log.reversals])
+        return Trajectory.from_samples(
+            track.times + self.offset, positions, break_times + self.offset
+        )
 
     def at(self, time: ArrayLike) -> Rotation:
-        """The attitude. Across a gap it holds still: nothing is known."""
-        when = np.asarray(time, dtype=float) - self.offset
-        if len(gaps := self.log.gaps):
-            start, end = gaps[np.maximum(np.searchsorted(gaps[:, 0], when) - 1, 0)].T
-            when = np.where((start < when) & (when < end - 1e-9), start, when)
-        return self.mended(self.log.track.at(when))
+        """Return the corrected attitude, in the opengl frame, at one or more timeline times.
+
+        Within a gap nothing is known, so the attitude from the start of the gap is held.
+        """
+        track_time = np.asarray(time, dtype=float) - self.offset
+        gaps = self.log.gaps
+        if len(gaps):
+            latest_gap = np.maximum(np.searchsorted(gaps[:, 0], track_time) - 1, 0)
+            gap_start, gap_end = gaps[latest_gap].T
+            in_gap = (gap_start < track_time) & (track_time < gap_end - TIME_EPSILON)
+            track_time = np.where(in_gap, gap_start, track_time)
+        return self.mended(self.log.track.at(track_time))
 
     def mended(self, samples: Rotation) -> Rotation:
-        """The attitudes that some of the log's own numbers stand for."""
+        """Return samples of the log as they are shown: corrected, and in the opengl frame."""
         return self.frame.to_opengl(self.mending.rotations(samples, self.frame))

@@ -1,4 +1,4 @@
-"""What can be plotted of a motion. Each quantity is worked out once, when it is first asked for."""
+"""The quantities that can be plotted for a motion. Each is computed once, when first asked for."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,151 +12,217 @@ from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.plot_series import PlotSeries
+from viewer.tracks.sampling import TIME_EPSILON
 
-_BLOCK = 1 << 15  # Samples at a time, to stay within the processor's cache.
-_FEW = 4000  # So few samples are never thinned.
-_TURN = 2 * np.pi
-# A longer step than this is a glitch or a pass through the lock, and could have gone either way.
-_LONGEST_CROSSING = np.radians(120)
-_AGREEING = np.radians(30)
+_BLOCK_SIZE = 1 << 15  # Samples at a time, to stay within the processor's cache.
+_MAX_UNTHINNED_SAMPLES = 4000  # A comparison of this few samples ignores its stride.
+_FULL_TURN = 2 * np.pi
+# The longest step across ±180° that is unwrapped. A longer one is a glitch or a pass through
+# gimbal lock, and could have gone either way round.
+_MAX_WRAPPING_STEP = np.radians(120)
+_AGREEMENT_ANGLE = np.radians(30)  # Two motions agree if their median difference is less.
+_MIN_STEP_SECONDS = 1e-12  # A shorter step is a repeated timestamp.
+_DENSER_RATIO = 1.5  # A track is the denser of two if it has this many times the samples.
 
 
 @dataclass(frozen=True, eq=False)
 class PlotData:
+    """One body's attitudes over time, and the curves that are derived from them."""
+
     times: Array
+    """Seconds on the timeline."""
     written: Rotation
-    """In the frame that is on show."""
+    """The attitudes, written in the frame that is on show."""
     convention: Convention
+    """The convention of the Euler angles."""
     breaks: Array = field(default_factory=lambda: np.empty(0, int))
     """The index of the first sample after each gap."""
 
     @classmethod
     def of(
-        cls, reel: PlaybackTrack, frame: Frame, convention: Convention, stride: int = 1
+        cls, playback: PlaybackTrack, frame: Frame, convention: Convention, stride: int = 1
     ) -> "PlotData":
-        times, samples = reel.log.track.times[::stride], reel.log.track.rotations[::stride]
-        breaks = np.unique(np.searchsorted(times, reel.log.gaps[:, 0], side="right"))
-        blocks = (samples[first : first + _BLOCK] for first in range(0, len(times), _BLOCK))
-        written = Rotation.concatenate([frame.from_opengl(reel.mended(block)) for block in blocks])
-        return cls(times + reel.offset, written, convention, breaks[breaks < len(times)])
+        """Return the data for every `stride`-th sample of a track, corrected and in `frame`."""
+        times = playback.log.track.times[::stride]
+        samples = playback.log.track.rotations[::stride]
+        breaks = np.unique(np.searchsorted(times, playback.log.gaps[:, 0], side="right"))
+        blocks = [
+            frame.from_opengl(playback.mended(samples[first : first + _BLOCK_SIZE]))
+            for first in range(0, len(times), _BLOCK_SIZE)
+        ]
+        attitudes = Rotation.concatenate(blocks)
+        return cls(times + playback.offset, attitudes, convention, breaks[breaks < len(times)])
 
-    def angles(self, unwrapped: bool, beside: "PlotData | None" = None) -> tuple[PlotSeries, ...]:
-        """Unwrapped, they run on past a half turn, and keep to the same turn as those `beside`."""
-        angles = self._unwrapped if unwrapped else self._angles
-        if unwrapped and beside:
-            angles = np.array([
-                _on_the_same_turn(own, np.interp(self.times, beside.times, theirs))
-                for own, theirs in zip(angles, beside._unwrapped, strict=True)
-            ])  # fmt: skip
-        return self._series(angles)
+    def angles(self, unwrapped: bool, primary: "PlotData | None" = None) -> tuple[PlotSeries, ...]:
+        """Return the three Euler angles, in radians.
+
+        Unwrapped angles run on past ±180°, and are moved by whole turns to lie near the primary's.
+        """
+        if not unwrapped:
+            return self._to_series(self._wrapped_angles)
+        if not primary:
+            return self._to_series(self._unwrapped_angles)
+        rows = [
+            _match_whole_turns(row, np.interp(self.times, primary.times, primary_row))
+            for row, primary_row in zip(
+                self._unwrapped_angles, primary._unwrapped_angles, strict=True
+            )
+        ]
+        return self._to_series(np.array(rows))
 
     def quaternion(
-        self, unwrapped: bool, beside: "PlotData | None" = None
+        self, unwrapped: bool, primary: "PlotData | None" = None
     ) -> tuple[PlotSeries, ...]:
-        """w, x, y and z. Unwrapped, they never jump from q to −q, and have the sign of `beside`."""
-        q = self._steady if unwrapped else self.written.as_quat("wxyz")
-        if unwrapped and beside:
-            then = np.searchsorted(beside.times, self.times).clip(max=len(beside.times) - 1)
-            alike = np.einsum("ij,ij->i", q, beside._steady[then])
-            agree = np.median(np.abs(alike)) > np.cos(_AGREEING / 2)
-            q = np.where((alike[:, None] if agree else alike.sum()) < 0, -q, q)
-        return self._series(q.T)
+        """Return the quaternion's w, x, y and z.
+
+        Unwrapped, they never jump from q to −q, and they take the primary's sign: sample by sample
+        if the two motions agree, and otherwise all at once.
+        """
+        if not unwrapped:
+            return self._to_series(self.written.as_quat("wxyz").T)
+        wxyz = self._continuous_wxyz
+        if primary:
+            rows = np.searchsorted(primary.times, self.times).clip(max=len(primary.times) - 1)
+            dots = np.einsum("ij,ij->i", wxyz, primary._continuous_wxyz[rows])
+            motions_agree = np.median(np.abs(dots)) > np.cos(_AGREEMENT_ANGLE / 2)
+            opposite = dots[:, None] < 0 if motions_agree else dots.sum() < 0
+            wxyz = np.where(opposite, -wxyz, wxyz)
+        return self._to_series(wxyz.T)
 
     @cached_property
     def rates(self) -> tuple[PlotSeries, ...]:
-        """About the body's x, y and z, over the step that ends at each sample."""
-        turns = self._steps(lambda before, after: (before.inv() * after).as_rotvec())
-        return tuple(self._per_second(turned) for turned in turns.T)
+        """The rates in rad/s about the body's x, y and z, over the step ending at each sample."""
+        rotvecs = self._measure_steps(lambda before, after: (before.inv() * after).as_rotvec())
+        return tuple(self._rate_series(component) for component in rotvecs.T)
 
     @cached_property
     def speed(self) -> PlotSeries:
-        return self._per_second(self._steps(Rotation.angle_to))
+        """The magnitude of the angular velocity, in rad/s."""
+        return self._rate_series(self._measure_steps(Rotation.angle_to))
 
     @cached_property
     def near_lock(self) -> Array:
-        """(k, 2): the start and end of each stretch in which the Euler angles are near the lock."""
-        near = np.r_[False, self.convention.freedom(self._angles.T) < NEAR_LOCK, False]
-        return self.times[np.flatnonzero(near[1:] != near[:-1]).reshape(-1, 2) - (0, 1)]
+        """(k, 2): the start and end time of each interval that is near gimbal lock."""
+        is_near = np.r_[False, self.convention.freedom(self._wrapped_angles.T) < NEAR_LOCK, False]
+        first_and_past_last = np.flatnonzero(is_near[1:] != is_near[:-1]).reshape(-1, 2)
+        return self.times[first_and_past_last - (0, 1)]
 
     @cached_property
-    def _angles(self) -> Array:
-        q = self.written.as_quat("wxyz")
-        blocks = np.array_split(q, 1 + len(q) // _BLOCK)
-        return np.concatenate([self.convention.from_quaternion(each).T for each in blocks], axis=1)
+    def _wrapped_angles(self) -> Array:
+        """(3, n): the Euler angles in radians, within ±π."""
+        wxyz = self.written.as_quat("wxyz")
+        blocks = np.array_split(wxyz, 1 + len(wxyz) // _BLOCK_SIZE)
+        angles = [self.convention.from_quaternion(block).T for block in blocks]
+        return np.concatenate(angles, axis=1)
 
     @cached_property
-    def _unwrapped(self) -> Array:
-        steps = np.diff(self._angles, prepend=self._angles[:, :1])
-        crossings = np.sign(steps) * (np.abs(steps) > _TURN - _LONGEST_CROSSING)
-        return self._angles - _TURN * np.cumsum(crossings, axis=1)
+    def _unwrapped_angles(self) -> Array:
+        """(3, n): the Euler angles in radians, with the jumps at ±π taken out."""
+        steps = np.diff(self._wrapped_angles, prepend=self._wrapped_angles[:, :1])
+        wraps = np.where(np.abs(steps) > _FULL_TURN - _MAX_WRAPPING_STEP, np.sign(steps), 0.0)
+        return self._wrapped_angles - _FULL_TURN * np.cumsum(wraps, axis=1)
 
     @cached_property
-    def _steady(self) -> Array:
-        q = self.written.as_quat("wxyz")
-        flips = np.cumsum(np.r_[False, np.einsum("ij,ij->i", q[:-1], q[1:]) < 0])
-        return np.where(flips[:, None] % 2, -q, q)
+    def _continuous_wxyz(self) -> Array:
+        """(n, 4): the quaternions, each with the sign that is nearer to the one before."""
+        wxyz = self.written.as_quat("wxyz")
+        flips = np.cumsum(np.r_[False, np.einsum("ij,ij->i", wxyz[:-1], wxyz[1:]) < 0])
+        return np.where(flips[:, None] % 2, -wxyz, wxyz)
 
-    def _series(self, rows: Array) -> tuple[PlotSeries, ...]:
+    def _to_series(self, rows: Array) -> tuple[PlotSeries, ...]:
+        """Return a series for each row of a (k, n) array, with its line broken at the gaps."""
         return tuple(
             PlotSeries.broken(self.times, np.ascontiguousarray(row), self.breaks) for row in rows
         )
 
-    def _steps(self, measure: Callable[[Rotation, Rotation], Array]) -> Array:
-        blocks = (self.written[at : at + _BLOCK + 1] for at in range(0, len(self.times), _BLOCK))
-        return np.concatenate([measure(block[:-1], block[1:]) for block in blocks])
+    def _measure_steps(self, measure: Callable[[Rotation, Rotation], Array]) -> Array:
+        """Return `measure(before, after)` for each of the n − 1 pairs of consecutive attitudes."""
+        results = []
+        for first in range(0, len(self.times), _BLOCK_SIZE):
+            block = self.written[first : first + _BLOCK_SIZE + 1]
+            results.append(measure(block[:-1], block[1:]))
+        return np.concatenate(results)
 
-    def _per_second(self, turned: Array) -> PlotSeries:
-        seconds = np.diff(self.times)
-        timed = seconds > 1e-12  # A repeated timestamp has no speed, but is no break either.
-        rate, times = turned / np.where(timed, seconds, 1), self.times[1:].copy()
-        rate[self.breaks - 1], times[self.breaks - 1] = np.nan, self.times[self.breaks - 1]
-        times, rate = times[timed], rate[timed]
-        return PlotSeries(np.r_[self.times[: min(len(rate), 1)], times], np.r_[rate[:1], rate])
+    def _rate_series(self, step_angles: Array) -> PlotSeries:
+        """Return the angle of each step divided by its duration, with the line broken at gaps."""
+        durations = np.diff(self.times)
+        # A repeated timestamp has no rate, but does not break the line either.
+        advances = durations > _MIN_STEP_SECONDS
+        values = step_angles / np.where(advances, durations, 1)
+        times = self.times[1:].copy()
+        gap_steps = self.breaks - 1
+        values[gap_steps] = np.nan
+        times[gap_steps] = self.times[gap_steps]
+        times, values = times[advances], values[advances]
+        if not len(values):
+            return PlotSeries(times, values)
+        # No step ends at the first sample, so it takes the rate of the first step.
+        return PlotSeries(np.r_[self.times[0], times], np.r_[values[0], values])
 
 
-def height(reel: PlaybackTrack) -> PlotSeries:
-    way = reel.way
-    return PlotSeries.broken(
-        way.times, way.places[:, 1].copy(), np.flatnonzero(np.diff(way.pieces)) + 1
-    )
+def height(playback: PlaybackTrack) -> PlotSeries:
+    """Return the upward coordinate of a track that has positions."""
+    trajectory = playback.way
+    breaks = np.flatnonzero(np.diff(trajectory.pieces)) + 1
+    return PlotSeries.broken(trajectory.times, trajectory.places[:, 1].copy(), breaks)
 
 
 def angle_between(first: PlaybackTrack, second: PlaybackTrack, stride: int = 1) -> PlotSeries:
-    return _between(first, second, stride, lambda times: first.at(times).angle_to(second.at(times)))
+    """Return the angle between two tracks' attitudes, in radians, wherever both are known."""
+
+    def angles_at(times: Array) -> Array:
+        return first.at(times).angle_to(second.at(times))
+
+    return _measure_over_overlap(first, second, stride, angles_at)
 
 
 def distance_between(first: PlaybackTrack, second: PlaybackTrack, stride: int = 1) -> PlotSeries:
-    def distances(times: Array) -> Array:
-        here, there = first.way.known_at(times), second.way.known_at(times)
-        return np.linalg.norm(here - there, axis=1)
+    """Return the distance between two tracks' positions, wherever both are known."""
 
-    return _between(first, second, stride, distances)
+    def distances_at(times: Array) -> Array:
+        offsets = first.way.known_positions_at(times) - second.way.known_positions_at(times)
+        return np.linalg.norm(offsets, axis=1)
+
+    return _measure_over_overlap(first, second, stride, distances_at)
 
 
-def _between(
+def _measure_over_overlap(
     first: PlaybackTrack, second: PlaybackTrack, stride: int, measure: Callable[[Array], Array]
 ) -> PlotSeries:
-    """At the sparser log's samples, wherever both logs have something to say."""
-    times, others = _within(first, second.span), _within(second, first.span)
-    if 1.5 * len(others) < len(times):
-        first, second, times = second, first, others
-    times = times[:: stride if len(times) > _FEW else 1]
-    blocks = np.array_split(times, 1 + len(times) // _BLOCK)
+    """Return `measure(times)` at the sparser track's samples, except in either track's gaps."""
+    first_times = _times_within(first, second.span)
+    second_times = _times_within(second, first.span)
+    if _DENSER_RATIO * len(second_times) < len(first_times):
+        sparser, denser, times = second, first, second_times
+    else:
+        sparser, denser, times = first, second, first_times
+    if len(times) > _MAX_UNTHINNED_SAMPLES:
+        times = times[::stride]
+
+    blocks = np.array_split(times, 1 + len(times) // _BLOCK_SIZE)
     values = np.concatenate([measure(block) for block in blocks])
-    for start, end in np.searchsorted(times, second.log.gaps + second.offset + (1e-9, -1e-9)):
+    gap_interiors = denser.log.gaps + denser.offset + (TIME_EPSILON, -TIME_EPSILON)
+    for start, end in np.searchsorted(times, gap_interiors):
         values[start:end] = np.nan
-    breaks = np.unique(np.searchsorted(times, first.log.gaps[:, 0] + first.offset, "right"))
+    breaks = np.unique(np.searchsorted(times, sparser.log.gaps[:, 0] + sparser.offset, "right"))
     return PlotSeries.broken(times, values, breaks[(breaks > 0) & (breaks < len(times))])
 
 
-def _within(reel: PlaybackTrack, span: tuple[float, float]) -> Array:
-    times, shifted = reel.log.track.times, np.subtract(span, reel.offset)
-    return times[slice(*np.searchsorted(times, shifted + np.array([-1e-9, 1e-9])))] + reel.offset
+def _times_within(playback: PlaybackTrack, span: tuple[float, float]) -> Array:
+    """Return the timeline times of the samples that fall within a span of the timeline."""
+    times = playback.log.track.times
+    limits = np.subtract(span, playback.offset) + np.array([-TIME_EPSILON, TIME_EPSILON])
+    first, end = np.searchsorted(times, limits)
+    return times[first:end] + playback.offset
 
 
-def _on_the_same_turn(own: Array, theirs: Array) -> Array:
-    """Two that agree stay together, even if one missed a whole turn in a gap."""
-    turns = np.round((theirs - own) / _TURN)
-    if np.median(np.abs(wrap(theirs - own))) > _AGREEING:
-        turns = np.round(np.median(turns))
-    return own + _TURN * turns
+def _match_whole_turns(angles: Array, reference: Array) -> Array:
+    """Return `angles` plus the whole turns that bring them nearest to `reference`, in radians.
+
+    Two curves that agree are matched sample by sample, so that they stay together even if one
+    missed a whole turn in a gap. Otherwise the curve is moved as a whole.
+    """
+    whole_turns = np.round((reference - angles) / _FULL_TURN)
+    if np.median(np.abs(wrap(reference - angles))) > _AGREEMENT_ANGLE:
+        whole_turns = np.round(np.median(whole_turns))
+    return angles + _FULL_TURN * whole_turns

@@ -1,4 +1,4 @@
-"""A quantity against time, and what a plot asks of it, however many samples it has."""
+"""One plotted quantity against time, which stays quick to draw however many samples it has."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,78 +6,100 @@ from functools import cached_property
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.tracks.sampling import TIME_EPSILON
 
-_COARSE = 1 << 14  # Columns of the summary that stands in for a long series.
-_SURVEYED = 4000  # Samples that stand for a stretch, where its usual values are judged.
-_RARE = 0.01
+_OVERVIEW_COLUMNS = 1 << 14  # The resolution of the coarse copy that is kept of a long series.
+_MIN_SAMPLES_FOR_OVERVIEW = 4 * _OVERVIEW_COLUMNS  # With fewer in view, the copy saves little.
+_RANGE_SAMPLES = 4000  # About how many samples the typical range is estimated from.
+_OUTLIER_FRACTION = 0.01  # The fraction at each extreme that the typical range leaves out.
 
 
 @dataclass(frozen=True, eq=False)
 class PlotSeries:
-    """Angles are in radians. NaN breaks the line."""
+    """Values at rising times. Angles are in radians, and a NaN value breaks the line."""
 
     times: Array
     values: Array
 
     @classmethod
     def broken(cls, times: Array, values: Array, breaks: Array) -> "PlotSeries":
-        """With no line to the samples that have these indices."""
+        """Return a series whose line is broken just before each of the indices `breaks`."""
         if not len(breaks):
             return cls(times, values)
         return cls(np.insert(times, breaks, times[breaks - 1]), np.insert(values, breaks, np.nan))
 
     def at(self, time: float, longest_step: float = np.inf) -> float:
-        """NaN where there is no line. Across a longer step than this, the earlier value holds."""
+        """Return the value at a time, interpolated linearly, or NaN where there is no line.
+
+        Where the value jumps by more than `longest_step`, as an angle does at ±180°, the value
+        before the jump is held.
+        """
         times, values = self.times, self.values
-        if not len(times) or not times[0] - 1e-9 <= time <= times[-1] + 1e-9:
+        if not len(times) or not times[0] - TIME_EPSILON <= time <= times[-1] + TIME_EPSILON:
             return np.nan
-        after = int(np.searchsorted(times, time + 1e-9, "right"))
+        after = int(np.searchsorted(times, time + TIME_EPSILON, "right"))
         before = after - 1
-        if time - times[before] <= 1e-9 or after == len(times):
-            on_a_break = before and np.isnan(values[before]) and times[before - 1] == times[before]
-            return float(values[before - bool(on_a_break)])
-        step, share = values[after] - values[before], time - times[before]
-        share /= times[after] - times[before]
-        return float(values[before] + (0 if abs(step) > longest_step else step * share))
+        if time - times[before] <= TIME_EPSILON or after == len(times):
+            # The NaN that marks a break has the same time as the last sample before it.
+            if before and np.isnan(values[before]) and times[before - 1] == times[before]:
+                return float(values[before - 1])
+            return float(values[before])
+        change = values[after] - values[before]
+        if abs(change) > longest_step:
+            return float(values[before])
+        fraction = (time - times[before]) / (times[after] - times[before])
+        return float(values[before] + change * fraction)
 
     def envelope(self, start: float, end: float, columns: int) -> tuple[Array, Array]:
-        """The stretch in view, cut down to each column's extremes so that no spike is lost."""
+        """Return the times and values to draw from `start` to `end` in this many pixel columns.
+
+        Dense samples are reduced to each column's minimum and maximum, so no spike is lost.
+        """
         window = self._window(start, end)
-        long = window.stop - window.start > 4 * _COARSE
-        if long and (end - start) / columns > 2 * (self.times[-1] - self.times[0]) / _COARSE:
-            return self._coarse._reduced(start, end, columns)
-        return self._reduced(start, end, columns)
+        if window.stop - window.start > _MIN_SAMPLES_FOR_OVERVIEW:
+            overview_column_seconds = (self.times[-1] - self.times[0]) / _OVERVIEW_COLUMNS
+            if (end - start) / columns > 2 * overview_column_seconds:
+                return self._overview._column_extremes(start, end, columns)
+        return self._column_extremes(start, end, columns)
 
     def usual(self, start: float, end: float) -> tuple[float, float] | None:
-        """The lowest and highest values in this stretch, leaving out the rarest."""
+        """Return the 1st and 99th percentiles from `start` to `end`, or None with no values."""
         values = self.values[self._window(start, end)]
-        values = values[:: 1 + len(values) // _SURVEYED]
+        values = values[:: 1 + len(values) // _RANGE_SAMPLES]
         values = np.sort(values[~np.isnan(values)])
-        rare = int(_RARE * len(values))
-        return (float(values[rare]), float(values[-1 - rare])) if len(values) else None
+        if not len(values):
+            return None
+        outliers = int(_OUTLIER_FRACTION * len(values))
+        return float(values[outliers]), float(values[-1 - outliers])
 
     @cached_property
-    def _coarse(self) -> "PlotSeries":
-        return PlotSeries(*self._reduced(self.times[0], self.times[-1], _COARSE))
+    def _overview(self) -> "PlotSeries":
+        """A coarse copy of the whole series, which keeps its extremes."""
+        return PlotSeries(*self._column_extremes(self.times[0], self.times[-1], _OVERVIEW_COLUMNS))
 
     def _window(self, start: float, end: float) -> slice:
-        """With one more sample on each side, for the line to run to."""
-        first, last = np.searchsorted(self.times, start), np.searchsorted(self.times, end, "right")
-        return slice(max(int(first) - 1, 0), int(last) + 1)
+        """Return the samples from `start` to `end`, and one on each side for the line to run to."""
+        first = int(np.searchsorted(self.times, start))
+        past_last = int(np.searchsorted(self.times, end, "right"))
+        return slice(max(first - 1, 0), past_last + 1)
 
-    def _reduced(self, start: float, end: float, columns: int) -> tuple[Array, Array]:
+    def _column_extremes(self, start: float, end: float, columns: int) -> tuple[Array, Array]:
+        """Return times and values with two points for each column: its minimum and maximum."""
         window = self._window(start, end)
         times, values = self.times[window], self.values[window]
         if len(times) <= 2 * columns:
             return times, values
-        bounds = np.r_[0, np.searchsorted(times, np.linspace(start, end, columns + 1)), len(times)]
-        filled = np.flatnonzero(np.diff(bounds))
-        first, last = bounds[filled], bounds[filled + 1] - 1
-        low, high = np.fmin.reduceat(values, first), np.fmax.reduceat(values, first)
+        edges = np.r_[0, np.searchsorted(times, np.linspace(start, end, columns + 1)), len(times)]
+        filled_columns = np.flatnonzero(np.diff(edges))
+        first = edges[filled_columns]
+        last = edges[filled_columns + 1] - 1
+        low = np.fmin.reduceat(values, first)
+        high = np.fmax.reduceat(values, first)
         falling = values[first] > values[last]
         extremes = np.where(falling, [high, low], [low, high]).T
+        extreme_times = np.stack([times[first], times[last]], axis=-1)
         # A break is kept only where it is wide enough to see: one within a column would hide data.
-        breaks = np.isnan(values[last[:-1]]) & (np.diff(filled) > 1)
-        pairs = np.stack([times[first], times[last]], axis=-1)
-        kept = PlotSeries.broken(pairs.ravel(), extremes.ravel(), 2 * np.flatnonzero(breaks) + 2)
-        return kept.times, kept.values
+        break_follows = np.isnan(values[last[:-1]]) & (np.diff(filled_columns) > 1)
+        breaks = 2 * np.flatnonzero(break_follows) + 2
+        reduced = PlotSeries.broken(extreme_times.ravel(), extremes.ravel(), breaks)
+        return reduced.times, reduced.values

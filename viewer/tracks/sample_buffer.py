@@ -1,4 +1,4 @@
-"""Every sample of a live stream, for as long as it is being recorded."""
+"""Holds every sample of a live stream while it is being recorded."""
 
 import numpy as np
 
@@ -8,30 +8,40 @@ from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks.track import Track
 
 MOST_SAMPLES = 5_000_000
-"""Fourteen hours at 100 Hz, in 200 MB."""
+"""The limit of a recording: fourteen hours at 100 Hz, in 200 MB."""
+_INITIAL_CAPACITY = 1024
+_ROW_WIDTH = 5  # Time, w, x, y and z.
 
 
 class SampleBuffer:
+    """A growing array of timed attitudes, of which `count` have been added so far."""
+
     def __init__(self) -> None:
-        self._rows, self.count = np.empty((1024, 5)), 0
+        self._rows = np.empty((_INITIAL_CAPACITY, _ROW_WIDTH))
+        self.count = 0
 
     @property
     def seconds(self) -> float:
+        """Seconds from the first sample to the last."""
         return float(self._rows[self.count - 1, 0] - self._rows[0, 0]) if self.count else 0.0
 
     @property
     def is_full(self) -> bool:
+        """Whether the limit is reached. It is for the caller to stop adding samples then."""
         return self.count >= MOST_SAMPLES
 
     def add(self, times: Array, attitudes: Rotation) -> None:
-        """In the opengl frame, since the stream's own may change on the way."""
+        """Append samples. They are in the opengl frame, since the stream's own frame may change."""
         end = self.count + len(times)
         if end > len(self._rows):
-            self._rows = np.resize(self._rows, (max(end, min(2 * end, MOST_SAMPLES)), 5))
+            capacity = max(end, min(2 * end, MOST_SAMPLES))
+            self._rows = np.resize(self._rows, (capacity, _ROW_WIDTH))
         self._rows[self.count : end] = np.column_stack([times, attitudes.as_quat("wxyz")])
         self.count = end
 
     def track(self, frame: Frame) -> Track:
+        """Return the samples written in `frame`, with times that start at 0 and never decrease."""
         rows = self._rows[: self.count]
         times = np.maximum.accumulate(rows[:, 0] - rows[0, 0])
-        return Track(times, frame.from_opengl(from_unit_wxyz(rows[:, 1:].copy())), frame=frame.name)
+        attitudes = from_unit_wxyz(rows[:, 1:].copy())
+        return Track(times, frame.from_opengl(attitudes), frame=frame.name)

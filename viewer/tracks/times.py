@@ -1,4 +1,7 @@
-"""Times as Python, NumPy and pandas hold them, turned into seconds."""
+"""Converts the times of Python, NumPy and pandas (numbers, timedeltas and dates) to seconds.
+
+Each function's `name` is the name of the caller's argument, for error messages.
+"""
 
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -9,82 +12,116 @@ from viewer.arrays import Array
 from viewer.errors import UsageError
 from viewer.rotation import type_checks
 
-_SECOND = np.timedelta64(1, "s")
 UNIX = np.datetime64(0, "s")
+"""The start of 1970, from which Unix time is counted."""
+_SECOND = np.timedelta64(1, "s")
+# NumPy's codes for `dtype.kind`.
+_DATETIME = "M"
+_TIMEDELTA = "m"
+_OBJECT = "O"
 
 
 class Epoch(NamedTuple):
     """The date at a track's time 0."""
 
     moment: Any
-    """A datetime64, in UTC if it is `zoned`."""
-    zoned: bool | None
-    """None for a file's, which was read as UTC if it named no zone."""
+    """A datetime64, in UTC if it had a time zone."""
+    has_time_zone: bool | None
+    """None for a date from a file, which was read as UTC if it named no zone."""
 
     @property
     def unix(self) -> float:
+        """The date in seconds since the start of 1970."""
         return float((self.moment - UNIX) / _SECOND)
 
 
-def counted(given: Any, name: str) -> tuple[Array, Epoch | None]:
-    """Seconds. Dates are counted from the first of them, and that is returned too."""
-    values, zoned = typed(given, name)
-    epoch = Epoch(values.flat[0], zoned) if values.dtype.kind == "M" and values.size else None
-    return _seconds(values, epoch, name), epoch
+def seconds_and_epoch(times: Any, name: str) -> tuple[Array, Epoch | None]:
+    """Return the times in seconds and, if they are dates, the first date, which is their 0."""
+    values, has_time_zone = _to_numpy(times, name)
+    epoch = None
+    if values.dtype.kind == _DATETIME and values.size:
+        epoch = Epoch(values.flat[0], has_time_zone)
+    return _to_seconds(values, epoch, name), epoch
 
 
-def on_clock(given: Any, epoch: Epoch | None, name: str) -> Array:
-    """Seconds, on the clock of a track that has this epoch."""
-    values, zoned = typed(given, name)
-    if values.dtype.kind == "M":
+def on_clock(times: Any, epoch: Epoch | None, name: str) -> Array:
+    """Return the times in seconds, with dates counted from `epoch`.
+
+    Dates raise TypeError if there is no epoch, or if only one of the two has a time zone.
+    """
+    values, has_time_zone = _to_numpy(times, name)
+    if values.dtype.kind == _DATETIME:
         if not epoch:
             raise TypeError(f"{name} cannot be a date, as the track has none: give seconds")
-        if epoch.zoned not in (zoned, None):
-            has, lacks = (name, "the track")[:: 1 if zoned else -1]
-            raise TypeError(f"{has} has a time zone and {lacks} has none")
-    return _seconds(values, epoch, name)
+        if epoch.has_time_zone not in (has_time_zone, None):
+            if has_time_zone:
+                raise TypeError(f"{name} has a time zone and the track has none")
+            raise TypeError(f"the track has a time zone and {name} has none")
+    return _to_seconds(values, epoch, name)
 
 
-def typed(given: Any, name: str) -> tuple[Array, bool]:
-    """Floats, timedelta64 or datetime64; and whether they had a time zone, and are now in UTC."""
-    if getattr(getattr(given, "dtype", None), "tz", None):  # From pandas.
-        return np.asarray(given, dtype="datetime64[ns]"), True
+def _to_numpy(times: Any, name: str) -> tuple[Array, bool]:
+    """Return an array of floats, timedelta64 or datetime64, and whether it had a time zone.
+
+    Dates that had a time zone are converted to UTC.
+    """
+    if getattr(getattr(times, "dtype", None), "tz", None):  # From pandas.
+        return np.asarray(times, dtype="datetime64[ns]"), True
     try:
-        values = np.asarray(given)
-        # NumPy would give a plain number in a list the unit of the timedelta beside it.
-        listed = values.dtype.kind == "m" and isinstance(given, list | tuple)
-        if values.dtype.kind in "mM" and not listed:
+        values = np.asarray(times)
+        if values.dtype.kind == _TIMEDELTA and isinstance(times, list | tuple):
+            # Check each item: NumPy gives a plain number the unit of a timedelta beside it.
+            items = list(times)
+        elif values.dtype.kind in (_TIMEDELTA, _DATETIME):
             return values, False
-        items = list(given if listed else values.flat if values.dtype.kind == "O" else ())
+        elif values.dtype.kind == _OBJECT:
+            items = list(values.flat)
+        else:
+            items = []
         if not any(isinstance(item, type_checks.MOMENTS + type_checks.SPANS) for item in items):
-            return type_checks.floats(given, name), False
+            return type_checks.floats(times, name), False
     except ValueError as error:
         raise UsageError(f"{name} must be seconds, timedeltas or datetimes: {error}") from None
-    for kind, convert in ((type_checks.SPANS, _span), (type_checks.MOMENTS, _moment)):
-        if all(isinstance(item, kind) for item in items):
-            zones = {bool(getattr(item, "tzinfo", None)) for item in items if item == item}
-            if len(zones) > 1:
-                raise TypeError(f"some of {name} have a time zone and some have none")
-            return np.array([*map(convert, items)]).reshape(values.shape), any(zones)
-    raise TypeError(f"{name} must be all seconds, all timedeltas or all datetimes")
+    converted, has_time_zone = _convert_objects(items, name)
+    return converted.reshape(values.shape), has_time_zone
 
 
-def _span(item: Any) -> Any:
+def _convert_objects(items: list[Any], name: str) -> tuple[Array, bool]:
+    """Return timedelta or date objects as a NumPy array, and whether they had a time zone."""
+    if all(isinstance(item, type_checks.SPANS) for item in items):
+        convert = _to_timedelta64
+    elif all(isinstance(item, type_checks.MOMENTS) for item in items):
+        convert = _to_datetime64
+    else:
+        raise TypeError(f"{name} must be all seconds, all timedeltas or all datetimes")
+    present = [item for item in items if item == item]  # NaT does not equal itself.
+    has_time_zone = {bool(getattr(item, "tzinfo", None)) for item in present}
+    if len(has_time_zone) > 1:
+        raise TypeError(f"some of {name} have a time zone and some have none")
+    return np.array([convert(item) for item in items]), any(has_time_zone)
+
+
+def _to_timedelta64(item: Any) -> Any:
     return item.to_numpy() if hasattr(item, "to_numpy") else np.timedelta64(item)
 
 
-def _moment(item: Any) -> Any:
-    if hasattr(item, "to_numpy"):  # It has nanoseconds, which a datetime would lose.
+def _to_datetime64(item: Any) -> Any:
+    if hasattr(item, "to_numpy"):  # A pandas Timestamp has nanoseconds, which a datetime lacks.
         return item.to_numpy()
     if isinstance(item, datetime) and item.tzinfo:
         item = item.astimezone(UTC).replace(tzinfo=None)
     return np.datetime64(item)
 
 
-def _seconds(values: Array, epoch: Epoch | None, name: str) -> Array:
-    if values.dtype.kind not in "mM":
+def _to_seconds(values: Array, epoch: Epoch | None, name: str) -> Array:
+    """Return an array from `_to_numpy` as seconds. Dates count from `epoch`, or else from 1970."""
+    if values.dtype.kind == _DATETIME:
+        durations = values - (epoch.moment if epoch else UNIX)
+    elif values.dtype.kind == _TIMEDELTA:
+        durations = values
+    else:
         return values
-    spans = values - (epoch.moment if epoch else UNIX) if values.dtype.kind == "M" else values
-    if np.datetime_data(spans.dtype)[0] in ("Y", "M", "generic") and not np.isnat(spans).all():
+    unit, _ = np.datetime_data(durations.dtype)
+    if unit in ("Y", "M", "generic") and not np.isnat(durations).all():
         raise UsageError(f"{name} must have a unit of fixed length, such as 'ms'")
-    return np.asarray(spans / _SECOND)
+    return np.asarray(durations / _SECOND)

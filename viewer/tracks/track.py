@@ -18,8 +18,8 @@ from viewer.rotation.frames import frame_named
 from viewer.rotation.interpolation import fit, method_named
 from viewer.rotation.rotation import Rotation
 from viewer.tracks import sampling
-from viewer.tracks.checks import checked_positions, checked_rotations, checked_times
-from viewer.tracks.times import Epoch, counted, on_clock
+from viewer.tracks.checks import validate_positions, validate_rotations, validate_times
+from viewer.tracks.times import Epoch, on_clock, seconds_and_epoch
 
 if TYPE_CHECKING:
     from viewer.tracks.loaded_track import LoadedTrack
@@ -29,16 +29,21 @@ class Track:
     """Orientation over time: keyframes, a flight log or a recording; immutable.
 
     `times` never decrease. They are seconds, timedeltas, or datetimes, which are counted from the
-    first. `rotations` are written in `frame`. Between them,
-    `interpolation` is "slerp", "nlerp", "euler" (the frame's yaw, pitch and roll), "matrix",
-    "squad" or "spline". `positions`, if there are any, are (n, 3) in the frame's world axes, with
-    a row of NaN where one is not known.
+    first. `rotations` are written in `frame`. The `interpolation` between them is "slerp", "nlerp",
+    "euler" (the frame's yaw, pitch and roll), "matrix", "squad" or "spline". `positions`, if there
+    are any, are (n, 3) in the frame's world axes, with a row of NaN where one is not known.
     """
 
     __slots__ = (
-        "_curve", "_epoch", "_frame", "_interpolation", "_log", "_positions", "_rotations",
+        "_curve",
+        "_epoch",
+        "_frame",
+        "_interpolation",
+        "_log",
+        "_positions",
+        "_rotations",
         "_times",
-    )  # fmt: skip
+    )
 
     def __init__(
         self,
@@ -49,13 +54,11 @@ class Track:
         interpolation: str = "slerp",
         positions: ArrayLike | None = None,
     ) -> None:
-        self._rotations = checked_rotations(rotations)
-        elapsed, self._epoch = counted(times, "times")
-        self._times = checked_times(elapsed, len(self._rotations))
-        self._positions = checked_positions(positions, len(self._rotations))
-        self._log: LoadedTrack | None = (
-            None  # What `load` assumed, which `diff` must not take as known.
-        )
+        self._rotations = validate_rotations(rotations)
+        seconds, self._epoch = seconds_and_epoch(times, "times")
+        self._times = validate_times(seconds, len(self._rotations))
+        self._positions = validate_positions(positions, len(self._rotations))
+        self._log: LoadedTrack | None = None  # Set by `load`; see `how_it_was_loaded`.
         self._frame = frame_named(frame).name
         self._interpolation = method_named(type_checks.text(interpolation, "interpolation"))
         self._curve = fit(interpolation, self._times, self._rotations, frame_named(frame).ypr)
@@ -84,16 +87,17 @@ class Track:
         """
         from viewer.logs import LogOptions, read_log
 
-        for name, word in (
-            ("layout", layout), ("angle_unit", angle_unit), ("time_unit", time_unit),
-            ("track", track),
-        ):  # fmt: skip
-            type_checks.text("" if word is None else word, name)
-        if not isinstance(columns, Iterable | None) or isinstance(columns, Set):
-            raise type_checks.wrong_kind("columns", "a list of names or numbers", columns)
-        names = columns.split(",") if isinstance(columns, str) else columns
+        text_arguments = {
+            "layout": layout,
+            "angle_unit": angle_unit,
+            "time_unit": time_unit,
+            "track": track,
+        }
+        for name, value in text_arguments.items():
+            if value is not None:
+                type_checks.text(value, name)
         options = LogOptions(
-            columns=None if names is None else tuple(map(str, names)),
+            columns=_column_names(columns),
             layout=layout,
             angle_unit=angle_unit,
             time_column=None if time_column is None else str(time_column),
@@ -102,53 +106,63 @@ class Track:
             frame=frame,
             invert=None if invert is None else type_checks.flag(invert, "invert"),
         )
-        if hasattr(path, "iloc") and hasattr(path, "columns"):
+        is_data_frame = hasattr(path, "iloc") and hasattr(path, "columns")
+        if is_data_frame:
             from viewer.logs.readers.data_frame import read_data_frame
 
-            log = read_data_frame(path, options, track)
+            loaded = read_data_frame(path, options, track)
         else:
-            log = read_log(_path(path, "a file's name or a pandas DataFrame"), options, track=track)
-        assumed = [f"assumed {fact.label}: {fact.value}" for fact in log.facts if fact.assumed]
-        if doubts := assumed + log.notices:
-            warnings.warn(f"{log.name}: {'; '.join(doubts)}", stacklevel=2)
-        loaded = cls(
-            log.track.times,
-            log.track.rotations,
-            frame=log.track.frame,
-            interpolation=log.track.interpolation,
-            positions=log.track.positions,
+            file_path = _as_path(path, "a file's name or a pandas DataFrame")
+            loaded = read_log(file_path, options, track=track)
+        assumed = [f"assumed {fact.label}: {fact.value}" for fact in loaded.facts if fact.assumed]
+        if doubts := assumed + loaded.notices:
+            warnings.warn(f"{loaded.name}: {'; '.join(doubts)}", stacklevel=2)
+        return cls._from_loaded(loaded)
+
+    @classmethod
+    def _from_loaded(cls, loaded: LoadedTrack) -> Track:
+        """Return a copy of a file's track that remembers how it was read, and its date if any."""
+        track = cls(
+            loaded.track.times,
+            loaded.track.rotations,
+            frame=loaded.track.frame,
+            interpolation=loaded.track.interpolation,
+            positions=loaded.track.positions,
         )
-        loaded._log = log
-        if any(fact.label == "time" and "dates and times" in fact.value for fact in log.facts):
-            loaded._epoch = Epoch(np.datetime64(round(log.start * 1e6), "us"), None)
-        return loaded
+        track._log = loaded
+        if any(fact.label == "time" and "dates and times" in fact.value for fact in loaded.facts):
+            track._epoch = Epoch(np.datetime64(round(loaded.start * 1e6), "us"), None)
+        return track
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write plain CSV that `load` reads back exactly, with frame and positions."""
         from viewer.logs import write_track
 
-        write_track(_path(path, "a file's name"), self)
+        write_track(_as_path(path, "a file's name"), self)
 
     @property
     def times(self) -> Array:
-        """Seconds, as a read-only array."""
+        """The time of each sample in seconds, as a read-only array."""
         return self._times
 
     @property
     def rotations(self) -> Rotation:
+        """The rotation of each sample, written in `frame`."""
         return self._rotations
 
     @property
     def positions(self) -> Array | None:
-        """Read-only, (n, 3), with a row of NaN where one is not known; None if none is."""
+        """The read-only (n, 3) positions, with NaN rows where unknown; None if there are none."""
         return self._positions
 
     @property
     def frame(self) -> str:
+        """The name of the frame that the rotations and positions are written in."""
         return self._frame
 
     @property
     def interpolation(self) -> str:
+        """The name of the method that `at` uses between samples."""
         return self._interpolation
 
     @property
@@ -157,63 +171,77 @@ class Track:
         return float(self._times[-1] - self._times[0])
 
     def at(self, t: ArrayLike) -> Rotation:
-        """The rotation at a time, or at each of a list of times. Beyond the ends it holds still.
+        """Return the rotation at a time, or at each of a list. Beyond the ends it holds still.
 
         A time is seconds or a timedelta; or a datetime, if the track was made from those.
         """
-        return self._curve.at(self._seconds(t, "t"))
+        return self._curve.at(self._to_seconds(t, "t"))
 
     def cut(self, start: ArrayLike | None = None, end: ArrayLike | None = None) -> Track:
-        """The samples from `start` to `end`, both included. They keep their times."""
-        first = self._times[0] if start is None else self._seconds(start, "start")
-        last = self._times[-1] if end is None else self._seconds(end, "end")
-        kept, places = sampling.between(self._times, first, last), self._positions
-        places = None if places is None else places[kept]
-        return self._with(self._times[kept], self._rotations[kept], places, self._frame)
+        """Return the samples from `start` to `end`, both included. They keep their times."""
+        first = self._times[0] if start is None else self._to_seconds(start, "start")
+        last = self._times[-1] if end is None else self._to_seconds(end, "end")
+        rows = sampling.rows_between(self._times, first, last)
+        positions = None if self._positions is None else self._positions[rows]
+        return self._with_samples(self._times[rows], self._rotations[rows], positions, self._frame)
 
     def resample(self, times: ArrayLike | None = None, *, rate: float | None = None) -> Track:
-        """At these `times`, or at `rate` samples a second. Positions are joined by lines."""
+        """Return the track sampled at these `times`, or at `rate` samples a second.
+
+        Rotations follow the track's interpolation, and positions are interpolated linearly.
+        """
         if (times is None) == (rate is None):
             raise TypeError("give exactly one of times and rate=")
         if times is None:
-            when = sampling.evenly(self._times, type_checks.number(rate, "rate"))
-        elif (when := self._seconds(times, "times")).ndim != 1:
-            raise TypeError("times must be a list; for so many samples a second, write rate=")
-        places = self._positions
-        places = None if places is None else sampling.places_at(self._times, places, when)
-        return self._with(when, self.at(when), places, self._frame)
+            new_times = sampling.uniform_times(self._times, type_checks.number(rate, "rate"))
+        else:
+            new_times = self._to_seconds(times, "times")
+            if new_times.ndim != 1:
+                raise TypeError("times must be a list; for so many samples a second, write rate=")
+        positions = self._positions
+        if positions is not None:
+            positions = sampling.interpolate_columns(new_times, self._times, positions)
+        return self._with_samples(new_times, self.at(new_times), positions, self._frame)
 
     def angular_velocity(self, axes: str, *, degrees: bool = False) -> Array:
-        """(n, 3): at each sample, about the "body" axes, as a gyro reads it, or the "world" axes.
+        """Return the (n, 3) angular velocity at each sample, in radians or degrees a second.
 
-        In radians a second, or degrees. It comes from the turns to the two neighbouring samples.
+        It is about the "body" axes, as a gyro reads it, or about the "world" axes. It is computed
+        from the rotations to the two neighbouring samples.
         """
         if type_checks.text(axes, "axes") not in ("body", "world"):
             raise UsageError(f"the axes are 'body' or 'world', not {axes!r}")
         rates = sampling.body_rates(self._times, self._rotations)
-        rates = self._rotations.apply(rates) if axes == "world" else rates
+        if axes == "world":
+            rates = self._rotations.apply(rates)
         return np.degrees(rates) if type_checks.flag(degrees, "degrees", optional=True) else rates
 
     def in_frame(self, name: str) -> Track:
-        """The same motion, written in another frame."""
-        source, target, places = frame_named(self._frame), frame_named(name), self._positions
+        """Return the same motion, written in another frame."""
+        source, target = frame_named(self._frame), frame_named(name)
         if target == source:
             return self
         rotations = self._rotations.in_frame(name, source=self._frame)
-        places = None if places is None else places @ source.world_axes @ target.world_axes.T
-        return self._with(self._times, rotations, places, name)
+        positions = self._positions
+        if positions is not None:
+            positions = positions @ source.world_axes @ target.world_axes.T
+        return self._with_samples(self._times, rotations, positions, name)
 
-    def _with(self, times: Array, rotations: Rotation, places: Array | None, frame: str) -> Track:
-        """On the same clock."""
-        method = self._interpolation
-        other = Track(times, rotations, frame=frame, interpolation=method, positions=places)
-        other._epoch = self._epoch
-        return other
+    def _with_samples(
+        self, times: Array, rotations: Rotation, positions: Array | None, frame: str
+    ) -> Track:
+        """Return a track of other samples, with this one's interpolation and date."""
+        track = Track(
+            times, rotations, frame=frame, interpolation=self._interpolation, positions=positions
+        )
+        track._epoch = self._epoch
+        return track
 
-    def _seconds(self, given: ArrayLike, name: str) -> Array:
-        when = on_clock(given, self._epoch, name)
-        checks.refuse(np.isnan(when), f"{name} cannot hold NaN or NaT")
-        return when
+    def _to_seconds(self, times: ArrayLike, argument_name: str) -> Array:
+        """Return a caller's numbers, timedeltas or dates as seconds on this track's clock."""
+        seconds = on_clock(times, self._epoch, argument_name)
+        checks.refuse(np.isnan(seconds), f"{argument_name} cannot hold NaN or NaT")
+        return seconds
 
     def __len__(self) -> int:
         return len(self._times)
@@ -225,12 +253,34 @@ class Track:
         )
 
     def _repr_html_(self) -> str:
+        """Return the plots that a notebook shows for a track."""
         from viewer.api.notebook import track_html
 
         return track_html(self)
 
 
-def _path(given: object, wanted: str) -> Path:
-    if not isinstance(given, str | os.PathLike):
-        raise type_checks.wrong_kind("path", wanted, given)
-    return Path(given)
+def how_it_was_loaded(track: Track) -> LoadedTrack | None:
+    """Return the account of how `Track.load` read a track, or None if it was made another way.
+
+    `diff` needs it, so as not to take what was only assumed as known. It is a function so that it
+    stays out of Track's public interface.
+    """
+    return track._log
+
+
+def _column_names(columns: Sequence[str | int] | None) -> tuple[str, ...] | None:
+    """Return the `columns` argument as a tuple of text. One string is split at its commas."""
+    if columns is None:
+        return None
+    if not isinstance(columns, Iterable) or isinstance(columns, Set):
+        raise type_checks.wrong_kind("columns", "a list of names or numbers", columns)
+    if isinstance(columns, str):
+        return tuple(columns.split(","))
+    return tuple(str(column) for column in columns)
+
+
+def _as_path(path: object, expected: str) -> Path:
+    """Return the argument as a Path, or raise a TypeError that says what was `expected`."""
+    if not isinstance(path, str | os.PathLike):
+        raise type_checks.wrong_kind("path", expected, path)
+    return Path(path)

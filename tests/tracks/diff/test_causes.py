@@ -8,16 +8,16 @@ from scipy.spatial.transform import Rotation as R
 
 import viewer
 from tests.tracks.diff.motions import (
+    add_noise,
     apart,
-    left_over,
-    noisy,
-    pair,
-    replayed,
-    scipy,
-    track,
+    make_pair,
+    make_track,
+    motion_of_track,
+    random_motion,
+    remaining_error,
+    to_scipy,
     turn,
-    wandering,
-)  # fmt: skip
+)
 from viewer.logs import read_log
 
 # Columns: the camera's right, down and forward, in a body that is forward, left, up.
@@ -26,8 +26,9 @@ NED, FRD = R.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]]), turn("x", 180)
 CAMERA_AXES = "B's body axes are right, down, forward where A's are forward, left, up."
 
 
-def reordered(places):
-    return lambda a: R.from_quat(np.roll(a.as_quat(), places, axis=1))
+def reordered(shift):
+    """Return a change that rolls each quaternion's components, as a wrong order does."""
+    return lambda a: R.from_quat(np.roll(a.as_quat(), shift, axis=1))
 
 
 # What is done to the truth to make B, and all that must be said of it.
@@ -42,7 +43,7 @@ PLANTED = {
         lambda a: a * OPTICAL * R.from_rotvec([1.0, 0.8, 0.57], True),
         f"{CAMERA_AXES} B's mounting is tilted a further 1.4°.",
     ),
-    "askew": (
+    "misaligned": (
         lambda a: a * turn("ZYX", 40, -25, 60),
         "B is mounted 82° from A: yaw 40°, pitch −25°, roll 60°.",
     ),
@@ -68,56 +69,64 @@ PLANTED = {
 NUMBER = r"\d+(?:[.,]\d+)*"
 
 
-def assert_says(explanation, expected):
+def assert_explanation(explanation, expected):
+    """Check that the words are the same, and the numbers nearly so."""
     assert re.sub(NUMBER, "N", explanation) == re.sub(NUMBER, "N", expected)
-    said, meant = (re.findall(NUMBER, text.replace(",", "")) for text in (explanation, expected))
-    assert np.allclose(np.array(said, float), np.array(meant, float), rtol=0.01, atol=0.11)
+    stated, expected_numbers = (
+        re.findall(NUMBER, text.replace(",", "")) for text in (explanation, expected)
+    )
+    assert np.allclose(
+        np.array(stated, float), np.array(expected_numbers, float), rtol=0.01, atol=0.11
+    )
 
 
 def check_planted(name, rng, motion):
+    """Plant one cause, with a random delay and noise, and check that diff names it."""
     change, expected = PLANTED[name]
     delay = rng.choice([0, 0, -0.43, 2.5, -1800.25])
-    a, b = pair(rng, motion, change, delay, rng.uniform(0.05, 0.5), rng.uniform(0, 0.05))
+    a, b = make_pair(rng, motion, change, delay, rng.uniform(0.05, 0.5), rng.uniform(0, 0.05))
     result = viewer.diff(a, b)
     if delay:
-        late = f"B's clock is {abs(delay)} s {'ahead' if delay > 0 else 'behind'}."
-        expected = late if name == "nothing" else f"{expected} {late}"
+        delay_sentence = f"B's clock is {abs(delay)} s {'ahead' if delay > 0 else 'behind'}."
+        expected = delay_sentence if name == "nothing" else f"{expected} {delay_sentence}"
     assert result.related and result.delay == pytest.approx(delay, abs=0.004)
-    assert_says(result.explanation, expected)
-    assert result.median_degrees < 0.7 and left_over(result, a, b) < 0.7
+    assert_explanation(result.explanation, expected)
+    assert result.median_degrees < 0.7 and remaining_error(result, a, b) < 0.7
 
 
 @pytest.mark.parametrize(("seed", "name"), list(enumerate(PLANTED)))
 def test_in_made_up_motion(seed, name):
     rng = np.random.default_rng(seed)
-    check_planted(name, rng, wandering(rng))
+    check_planted(name, rng, random_motion(rng))
 
 
 @pytest.mark.parametrize(("seed", "name"), list(enumerate(PLANTED, 100))[::2])
 def test_in_real_motion(seed, name, public_data):
     file = ("vicon.csv", "tablet_a.csv")[seed // 2 % 2]
-    real = replayed(read_log(public_data / "pairs" / file).track)
+    real = motion_of_track(read_log(public_data / "pairs" / file).track)
     check_planted(name, np.random.default_rng(seed), lambda t: real(t + 10))
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_any_world_mounting_inverse_and_delay(seed):
     rng = np.random.default_rng(seed)
-    (world, mounting), delay, inverted = R.random(2, rng), rng.normal() * 30.0**seed, seed % 2 == 1
+    world, mounting = R.random(2, rng)
+    delay = rng.normal() * 30.0**seed
+    inverted = seed % 2 == 1
 
     def change(a):
         b = world.inv() * a * mounting.inv()
         return b.inv() if inverted else b
 
-    result = viewer.diff(*pair(rng, wandering(rng), change, delay, 0.5, 0.1))
+    result = viewer.diff(*make_pair(rng, random_motion(rng), change, delay, 0.5, 0.1))
     assert result.inverted == inverted and result.delay == pytest.approx(delay, abs=0.003)
     assert apart(result.world, world) < 0.3 and apart(result.mounting, mounting) < 0.3
 
 
 def test_the_inverse_may_be_the_first():
     rng = np.random.default_rng(1)
-    a, b = pair(rng, wandering(rng), lambda a: (turn("z", 70) * a).inv())
-    assert_says(
+    a, b = make_pair(rng, random_motion(rng), lambda a: (turn("z", 70) * a).inv())
+    assert_explanation(
         viewer.diff(b, a).explanation,
         "A is world-to-body: it is the inverse of what B holds. Their headings differ by 70°.",
     )
@@ -126,42 +135,44 @@ def test_the_inverse_may_be_the_first():
 @pytest.mark.parametrize("frame", ["ned", "unity", "enu/rdf"])
 def test_b_is_first_written_in_the_frame_of_a(frame):
     rng = np.random.default_rng(2)
-    a, b = pair(rng, wandering(rng), lambda a: turn("z", 25) * a)
+    a, b = make_pair(rng, random_motion(rng), lambda a: turn("z", 25) * a)
     result = viewer.diff(a, b.in_frame(frame))
-    assert_says(result.explanation, "Their headings differ by 25°.")
+    assert_explanation(result.explanation, "Their headings differ by 25°.")
     assert apart(result.world, turn("z", -25)) < 0.1 and result.frame == "enu"
 
 
 def test_a_left_handed_frame_is_named():
     rng = np.random.default_rng(3)
-    a, b = pair(rng, wandering(rng))
-    result = viewer.diff(a, track(b.times, scipy(b.in_frame("unity").rotations)))
+    a, b = make_pair(rng, random_motion(rng))
+    result = viewer.diff(a, make_track(b.times, to_scipy(b.in_frame("unity").rotations)))
     assert result.explanation == "B's frame is unity, which is left-handed, but it was read as enu."
 
 
 def test_a_log_that_starts_from_its_own_pose():
     rng = np.random.default_rng(4)
-    a, b = pair(rng, wandering(rng), lambda a: a[0].inv() * a, noise=0.05)
+    a, b = make_pair(rng, random_motion(rng), lambda a: a[0].inv() * a, noise=0.05)
     assert viewer.diff(a, b).explanation.startswith("B is measured from its own first pose")
 
 
 def test_the_error_is_split_into_tilt_and_heading():
     rng = np.random.default_rng(5)
     change = turn("z", 30) * turn("x", 4)
-    result = viewer.diff(*pair(rng, wandering(rng), lambda a: change * a, noise=0.02))
+    result = viewer.diff(*make_pair(rng, random_motion(rng), lambda a: change * a, noise=0.02))
     assert result.before_heading_degrees == pytest.approx(30, abs=0.05)
     assert result.before_tilt_degrees == pytest.approx(4, abs=0.05)
     assert result.before_degrees == pytest.approx(np.degrees(change.magnitude()), abs=0.05)
-    assert_says(result.explanation, "Their headings differ by 30°, and their verticals by 4°.")
+    assert_explanation(
+        result.explanation, "Their headings differ by 30°, and their verticals by 4°."
+    )
     assert result.tilt_degrees < 0.1 and result.heading_degrees < 0.1
 
 
 @pytest.mark.parametrize("rate", [3, 45])
 def test_drift_is_measured_and_does_not_bend_the_mounting(rate):
     rng, times = np.random.default_rng(6), np.arange(0, 120, 0.04)
-    truth = wandering(rng)(times)
+    truth = random_motion(rng)(times)
     drifting = R.from_rotvec(np.outer(times * rate / 60, [0, 0, 1]), True) * truth * OPTICAL
-    result = viewer.diff(track(times, truth), track(times, noisy(rng, drifting)))
+    result = viewer.diff(make_track(times, truth), make_track(times, add_noise(rng, drifting)))
     assert result.drift_degrees_per_minute == pytest.approx(rate, rel=0.02)
     assert "Their headings drift apart by" in result.explanation
     assert apart(result.mounting, OPTICAL.inv()) < 0.1
@@ -169,7 +180,9 @@ def test_drift_is_measured_and_does_not_bend_the_mounting(rate):
 
 def test_a_clock_that_runs_fast():
     rng, times = np.random.default_rng(7), np.arange(0, 600, 0.05)
-    truth = wandering(rng)(times)
-    result = viewer.diff(track(times, truth), track(times * 1.0005, noisy(rng, truth)))
+    truth = random_motion(rng)(times)
+    result = viewer.diff(
+        make_track(times, truth), make_track(times * 1.0005, add_noise(rng, truth))
+    )
     assert "B's clock runs fast by 0.03 s a minute, 0.3 s in all." in result.explanation
     assert result.delay == pytest.approx(0.15, abs=0.01) and apart(result.world, R.identity()) == 0

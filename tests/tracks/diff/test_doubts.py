@@ -1,4 +1,4 @@
-"""What the motion cannot show is said, and awkward logs give the same answer as clean ones."""
+"""Doubts about the motion are reported, and awkward logs give the same answer as clean ones."""
 
 import re
 
@@ -8,17 +8,18 @@ from scipy.spatial.transform import Rotation as R
 
 import viewer
 from tests.tracks.diff.motions import (
-    NONE,
+    IDENTITY,
+    add_noise,
     apart,
-    driving,
-    left_over,
-    noisy,
-    pair,
-    scipy,
-    track,
+    car_motion,
+    make_pair,
+    make_track,
+    random_motion,
+    remaining_error,
+    to_scipy,
     turn,
-    wandering,
-)  # fmt: skip
+)
+from viewer.api.comparison import LogDiff
 
 MOUNTING = turn("ZYX", 40, -25, 60)
 
@@ -28,66 +29,74 @@ def rng():
     return np.random.default_rng(11)
 
 
-def noted(result, words):
+def has_note(result, words):
     return any(words in note for note in result.notes)
 
 
 def test_a_car_gets_the_simplest_answer_and_a_warning(rng):
-    a, b = pair(rng, driving(rng), lambda a: turn("z", 20) * a * turn("z", 15), 0.8, seconds=120)
+    a, b = make_pair(
+        rng, car_motion(rng), lambda a: turn("z", 20) * a * turn("z", 15), 0.8, seconds=120
+    )
     result = viewer.diff(a, b)
     assert result.explanation == "Their headings differ by 35°. B's clock is 0.8 s ahead."
-    assert apart(result.mounting, NONE) == 0 and not result.inverted
-    assert noted(result, "one axis only, the vertical") and noted(result, "with an inverse")
+    assert apart(result.mounting, IDENTITY) == 0 and not result.inverted
+    assert has_note(result, "one axis only, the vertical") and has_note(result, "with an inverse")
 
 
 def test_a_tumbling_body_gets_no_such_warning(rng):
-    assert viewer.diff(*pair(rng, wandering(rng), lambda a: a * MOUNTING)).notes == []
+    assert viewer.diff(*make_pair(rng, random_motion(rng), lambda a: a * MOUNTING)).notes == []
 
 
 @pytest.mark.parametrize(("world", "mounting"), [(35, 0), (0, 35), (50, -15)])
 def test_the_paths_of_a_car_tell_world_from_mounting(rng, world, mounting):
     times = np.arange(0, 120, 0.05)
-    truth = driving(rng)(times)
-    places = np.cumsum(truth.apply([0.5, 0, 0]), axis=0)
-    other = noisy(rng, turn("z", world) * truth * turn("z", mounting))
-    b = track(times, other, positions=turn("z", world).apply(places) / 7 + 3)
-    result = viewer.diff(track(times, truth, positions=places), b)
+    truth = car_motion(rng)(times)
+    positions = np.cumsum(truth.apply([0.5, 0, 0]), axis=0)
+    other = add_noise(rng, turn("z", world) * truth * turn("z", mounting))
+    b = make_track(times, other, positions=turn("z", world).apply(positions) / 7 + 3)
+    result = viewer.diff(make_track(times, truth, positions=positions), b)
     assert apart(result.world, turn("z", -world)) < 0.2
     assert apart(result.mounting, turn("z", -mounting)) < 0.2
     assert "A's path is 7 times the size of B's." in result.explanation
-    assert np.abs(result.mended().positions - places).max() < 0.003 * np.ptp(places)
+    assert np.abs(result.corrected().positions - positions).max() < 0.003 * np.ptp(positions)
 
 
 @pytest.mark.parametrize("who", "AB")
-def test_the_paths_tell_which_is_the_inverse(rng, who):
+def test_the_paths_tell_which_is_the_inverse(rng, which_log):
     times = np.arange(0, 40, 0.05)
-    truth, places = wandering(rng)(times), wandering(rng)(times).apply([2, 0, 0])
+    truth, positions = random_motion(rng)(times), random_motion(rng)(times).apply([2, 0, 0])
     world = R.random(rng=rng)
     inverse = (world * truth * MOUNTING).inv()
     logs = [
-        track(times, inverse, positions=-inverse.apply(world.apply(places) + 3)),
-        track(times, truth, positions=places),
-    ][:: 1 if who == "A" else -1]
+        make_track(times, inverse, positions=-inverse.apply(world.apply(positions) + 3)),
+        make_track(times, truth, positions=positions),
+    ]
+    if which_log == "B":
+        logs.reverse()
     result = viewer.diff(*logs)
-    assert result.explanation.startswith(f"{who} is world-to-body") and not noted(result, "may be")
-    assert np.allclose(result.mended().positions, logs[0].positions, atol=1e-3)
+    assert result.explanation.startswith(f"{which_log} is world-to-body") and not has_note(
+        result, "may be"
+    )
+    assert np.allclose(result.corrected().positions, logs[0].positions, atol=1e-3)
 
 
 def test_without_paths_the_inverse_may_be_either(rng):
-    assert noted(viewer.diff(*pair(rng, wandering(rng), R.inv)), "it may be A")
+    assert has_note(viewer.diff(*make_pair(rng, random_motion(rng), R.inv)), "it may be A")
 
 
 @pytest.mark.parametrize("noise", [0, 0.3])
 def test_too_little_motion(rng, noise):
-    result = viewer.diff(*pair(rng, wandering(rng, 0, 0, 0), lambda a: a * turn("x", 30), 0, noise))
+    result = viewer.diff(
+        *make_pair(rng, random_motion(rng, 0, 0, 0), lambda a: a * turn("x", 30), 0, noise)
+    )
     assert "too little motion" in result.explanation and "30° apart" in result.explanation
     assert not result.related and result.delay == 0 and result.flags == []
     with pytest.raises(ValueError, match="cannot be mended"):
-        result.mended()
+        result.corrected()
 
 
 def test_one_moves_and_the_other_rests(rng):
-    (a, _), (_, b) = pair(rng, wandering(rng)), pair(rng, wandering(rng, 0, 0, 0))
+    (a, _), (_, b) = make_pair(rng, random_motion(rng)), make_pair(rng, random_motion(rng, 0, 0, 0))
     assert "B has too little motion" in viewer.diff(a, b).explanation
 
 
@@ -95,8 +104,8 @@ def test_one_simple_turn_may_match_by_chance(rng):
     def once(t):
         return R.from_rotvec(np.outer(np.tanh((t - 20) / 5), [0, 0, 1]))
 
-    result = viewer.diff(*pair(rng, once, lambda a: turn("z", 30) * a, 1000, 0.3))
-    assert not result.related or noted(result, "by chance")
+    result = viewer.diff(*make_pair(rng, once, lambda a: turn("z", 30) * a, 1000, 0.3))
+    assert not result.related or has_note(result, "by chance")
 
 
 @pytest.mark.parametrize("delay", [0, 0.3])
@@ -106,7 +115,7 @@ def test_a_repeating_motion_gives_the_least_delay_and_names_others(rng, delay):
         angles = [40 * np.sin(phase), 20 * np.sin(2 * phase + 1), 25 * np.cos(phase) ** 3]
         return R.from_euler("ZYX", np.transpose(angles), degrees=True)
 
-    result = viewer.diff(*pair(rng, swinging, lambda a: a * MOUNTING, delay))
+    result = viewer.diff(*make_pair(rng, swinging, lambda a: a * MOUNTING, delay))
     assert result.delay == pytest.approx(delay, abs=0.003)
     (note,) = (note for note in result.notes if "several delays" in note)
     others = np.array(re.findall(r"(-?[\d.]+) s", note.replace("−", "-")), float)
@@ -117,39 +126,41 @@ def test_a_repeating_motion_gives_the_least_delay_and_names_others(rng, delay):
 def test_a_repeat_is_seen_where_only_one_delay_falls_on_the_samples():
     times = np.arange(0, 20, 0.1)
     swinging = R.from_rotvec(np.outer(np.sin(3 * times), [0, 0, 1]))
-    result = viewer.diff(track(times, swinging), track(times + 0.3, swinging))
-    assert result.delay == pytest.approx(0.3) and noted(result, "several delays")
+    result = viewer.diff(make_track(times, swinging), make_track(times + 0.3, swinging))
+    assert result.delay == pytest.approx(0.3) and has_note(result, "several delays")
 
 
 def test_a_fit_that_explains_little_is_no_cause(rng):
     times = np.arange(0, 60, 0.05)
-    truth, wobble = wandering(rng)(times), wandering(rng, 4, 4, 4)(times)
+    truth, wobble = random_motion(rng)(times), random_motion(rng, 4, 4, 4)(times)
     gimbal = truth * wobble.mean().inv() * wobble * turn("y", 6)
-    assert noted(viewer.diff(track(times, truth), track(times, gimbal)), "a fit but no cause")
+    assert has_note(
+        viewer.diff(make_track(times, truth), make_track(times, gimbal)), "a fit but no cause"
+    )
 
 
 def test_a_turntable_hides_the_delay(rng):
     def spinning(t):
         return R.from_rotvec(np.outer(t, [0, 0, 30]), True)
 
-    result = viewer.diff(*pair(rng, spinning, delay=0.5))
+    result = viewer.diff(*make_pair(rng, spinning, delay=0.5))
     assert result.delay == 0 and result.explanation == "Their headings differ by 15°."
-    assert noted(result, "any delay fits")
+    assert has_note(result, "any delay fits")
 
 
-@pytest.mark.parametrize("motion", [wandering, driving])
+@pytest.mark.parametrize("motion", [random_motion, car_motion])
 @pytest.mark.parametrize("seed", range(2))
 def test_unrelated_logs(seed, motion):
     rng = np.random.default_rng(seed)
-    (a, _), (_, b) = pair(rng, motion(rng)), pair(rng, motion(rng))
+    (a, _), (_, b) = make_pair(rng, motion(rng)), make_pair(rng, motion(rng))
     result = viewer.diff(a, b)
     assert not result.related and "unrelated" in result.explanation
-    assert result.median_degrees == result.before_degrees and apart(result.world, NONE) == 0
+    assert result.median_degrees == result.before_degrees and apart(result.world, IDENTITY) == 0
 
 
 @pytest.mark.parametrize("count", [1, 2, 7])
 def test_too_few_samples(rng, count):
-    few = track(np.arange(count), R.random(count, rng))
+    few = make_track(np.arange(count), R.random(count, rng))
     assert "too few samples" in viewer.diff(few, few).explanation
 
 
@@ -163,6 +174,11 @@ def with_a_flipped_stretch(times, rotations):
     return times, rotations * R.from_rotvec(flips)
 
 
+def as_key_frames(times, rotations):
+    rows = np.arange(130) ** 2 // 12 + np.arange(130)
+    return times[rows], rotations[rows]
+
+
 AWKWARD = {
     "gaps": with_gaps,
     "a flipped stretch": with_a_flipped_stretch,
@@ -170,44 +186,57 @@ AWKWARD = {
     "a coarse clock": lambda t, r: (np.round(t * 4 - 0.45) / 4, r),
     "a stray stamp": lambda t, r: (np.append(-1.7e9, t[1:]), r),
     "a short overlap": lambda t, r: (t[t > 45], r[t > 45]),
-    "key frames": lambda t, r: (t[(rows := np.arange(130) ** 2 // 12 + np.arange(130))], r[rows]),
+    "key frames": as_key_frames,
 }
 
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_logs(rng, name):
-    motion, times, others = wandering(rng), np.arange(0, 60, 0.01), np.arange(5, 85, 1 / 32)
-    others, b = AWKWARD[name](others, noisy(rng, motion(others) * MOUNTING))
-    result = viewer.diff(track(times, motion(times)), track(others + 7200, b))
+    motion, times, others = random_motion(rng), np.arange(0, 60, 0.01), np.arange(5, 85, 1 / 32)
+    others, b = AWKWARD[name](others, add_noise(rng, motion(others) * MOUNTING))
+    result = viewer.diff(make_track(times, motion(times)), make_track(others + 7200, b))
     assert result.delay == pytest.approx(7200, abs=0.005) and result.median_degrees < 0.4
-    assert apart(result.mounting, MOUNTING.inv()) < 0.2 and apart(result.world, NONE) == 0
-    assert noted(result, "far beyond the rest") == (name == "a flipped stretch")
+    assert apart(result.mounting, MOUNTING.inv()) < 0.2 and apart(result.world, IDENTITY) == 0
+    assert has_note(result, "far beyond the rest") == (name == "a flipped stretch")
 
 
 def test_slow_motion_under_heavy_noise(rng):
-    motion = wandering(rng, 10, 5, 5, fastest=0.1)
-    result = viewer.diff(*pair(rng, motion, lambda a: a * MOUNTING, -3, noise=3, seconds=90))
+    motion = random_motion(rng, 10, 5, 5, max_hz=0.1)
+    result = viewer.diff(*make_pair(rng, motion, lambda a: a * MOUNTING, -3, noise=3, seconds=90))
     assert result.related and result.delay == pytest.approx(-3, abs=0.1)
     assert apart(result.mounting, MOUNTING.inv()) < 1
 
 
 def test_a_log_that_mostly_rests(rng):
-    motion = wandering(rng)
-    a, b = pair(rng, lambda t: motion(np.clip(t, 90, 100)), lambda a: a * MOUNTING, 3, 0.1, 0, 200)
+    motion = random_motion(rng)
+    a, b = make_pair(
+        rng, lambda t: motion(np.clip(t, 90, 100)), lambda a: a * MOUNTING, 3, 0.1, 0, 200
+    )
     result = viewer.diff(a, b)
-    assert result.delay == pytest.approx(3, abs=0.003) and left_over(result, a, b) < 0.2
+    assert result.delay == pytest.approx(3, abs=0.003) and remaining_error(result, a, b) < 0.2
     assert apart(result.mounting, MOUNTING.inv()) < 0.2
 
 
 def test_arrays_of_rotations_are_paired_row_by_row(rng):
-    truth = wandering(rng)(np.arange(0, 30, 0.1))
+    truth = random_motion(rng)(np.arange(0, 30, 0.1))
     result = viewer.diff(truth[2:], truth[:-2], frame="enu")
     assert result.explanation == "B shows each moment 2 rows later."
-    assert noted(result, "row by row")
+    assert has_note(result, "row by row")
 
 
 def test_rows_in_no_order_of_time(rng):
     poses = R.random(40, rng)
-    result = viewer.diff(poses, noisy(rng, turn("y", 50) * poses * MOUNTING))
+    result = viewer.diff(poses, add_noise(rng, turn("y", 50) * poses * MOUNTING))
     assert result.delay == 0 and apart(result.mounting, MOUNTING.inv()) < 0.3
-    assert np.degrees((scipy(result.mended().rotations).inv() * poses).magnitude()).max() < 1
+    assert np.degrees((to_scipy(result.corrected().rotations).inv() * poses).magnitude()).max() < 1
+
+
+def test_corrected_and_its_older_name_both_undo_the_cause(rng):
+    times = np.arange(0, 30, 0.05)
+    truth = random_motion(rng)(times)
+    b = make_track(times + 0.25, turn("z", 40) * truth * MOUNTING)
+    result = viewer.diff(make_track(times, truth), b)
+    assert isinstance(result, LogDiff)
+    for track in (result.corrected(), result.mended()):
+        assert np.abs(track.times - times).max() < 1e-3
+        assert apart(track.rotations, truth).max() < 0.05

@@ -1,10 +1,19 @@
-"""Why two logs disagree: a(t) ≈ world · b(t + delay) · mounting, and what that means.
+"""Explains why two logs, A and B, disagree, by fitting a(t) ≈ world · b(t + delay) · mounting.
 
-`setting` puts the two on one footing, `lags` and `search` find the delay, `fit` the two turns,
-and `causes` the simplest story that fits as well. `words` tells it, and `remedy` mends it.
+`compare` runs these steps:
+
+    inputs, pairing    put the two in one frame and on one kind of clock, and pair their samples
+    delay, search      find the delay, and judge whether the two show one motion
+    fit                finds the world and mounting rotations at one delay
+    causes             finds the simplest explanation that fits as well
+    trajectories       aligns the positions
+    metrics, report    measure the error, and put the result into sentences
+
+`suggested_flags` and `line_up` turn the result into corrections, for the command line and for the
+window. Quaternions are wxyz arrays, and a map is a 4×4 matrix from rotation/convention_maps.py.
 """
 
 from viewer.tracks.diff.compare import Comparison, compare
-from viewer.tracks.diff.inputs import DiffInputs, on_one_footing
+from viewer.tracks.diff.inputs import DiffInputs, prepare_inputs
 
-__all__ = ["Comparison", "DiffInputs", "compare", "on_one_footing"]
+__all__ = ["Comparison", "DiffInputs", "compare", "prepare_inputs"]

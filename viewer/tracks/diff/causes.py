@@ -1,7 +1,9 @@
-"""The simplest cause that fits as well as the best fit does.
+"""Finds the simplest cause that fits as well as the best fit does.
 
-A fit's moments give the error of any world and mounting at once. Each simple kind of either is a
-subspace of quaternions, so the best pair of two kinds is one small singular value problem.
+A fit's moments give the error of any world and mounting at once, through the 4×4 agreement table
+of rotation/convention_maps.py. Each simple family of rotations, such as those about z, is a
+subspace of quaternions, so the best pair from two families is one small singular value problem.
+An axis swap is one of the 24 rotations that take axes onto axes.
 """
 
 from collections.abc import Iterator
@@ -18,200 +20,360 @@ from viewer.tracks.diff.fit import Fit
 from viewer.tracks.diff.inputs import DiffInputs, Misreading
 from viewer.tracks.diff.trajectories import TrajectoryVariants
 
-# Within these of a swap of axes, a turn is that swap and a little more. Few are so by chance.
-NEAR_WORLD, NEAR_BODY = np.radians(5), np.radians(10)
-_NOTHING = 1e-6
-_NO_ROUTES = TrajectoryVariants()
+# A rotation within this of an axis swap is that swap and a small remainder. Few are so by chance.
+SMALL_WORLD_ANGLE = np.radians(5)
+_SMALL_MOUNTING_ANGLE = np.radians(10)
+ZERO_TOLERANCE = 1e-6
+"""An angle in radians, or a part of a quaternion, that is smaller than this counts as zero."""
+_SAME_DIRECTION = 0.99  # The least dot product of two unit quaternions that count as alike.
+# World and mounting trade freely if the two best singular values are within this many tolerances.
+_FREE_TRADE_IN_TOLERANCES = 100
+
+# What each part adds to the complexity of a cause: about 1 for a common mistake, more if rarer.
+_NAMED_FRAME_COST = 1.15  # In place of both axis swaps.
+_WORLD_SWAP_COST = 1.2
+_BODY_SWAP_COST = 1.1
+_HEADING_COST = 1.0
+_SMALL_TILT_COST = 1.0
+_SINGLE_AXIS_TILT_COST = 1.5
+_LARGE_TILT_COST = 2.0
+_SINGLE_AXIS_MOUNTING_COST = 1.4
+_SMALL_MOUNTING_COST = 1.5
+_LARGE_MOUNTING_COST = 2.5
+_CONTRADICTED_BY_PATHS_COST = 2.5
+# These only break ties: smaller rotations win, and then the closer fit.
+_COST_PER_RADIAN = 0.02
+_EXCESS_ERROR_COST = 0.002
+
+_NO_TRAJECTORIES = TrajectoryVariants()
+_OPPOSITE_DIRECTIONS = str.maketrans("nsewudfblr", "snwedubfrl")
 
 
 @dataclass(frozen=True, eq=False)
 class Cause:
-    """Once the misreading is mended, a = turn · world_axes · b · body_axes · mounting."""
+    """One explanation of how B differs from A, split into parts that can each be named.
+
+    Once the misreading is corrected, and with each part a wxyz quaternion in A's frame,
+    a = world_offset · world_swap · b · body_swap · mounting.
+    """
 
     misreading: Misreading
-    turn: Array
-    world_axes: Array
-    body_axes: Array
+    world_offset: Array
+    """The rotation of the world that is left after its axis swap."""
+    world_swap: Array
+    body_swap: Array
     mounting: Array
+    """The rotation of the body that is left after its axis swap."""
     up: Array
-    slack: float
+    """The vertical, as a unit vector in A's world axes."""
+    excess_error: float
     """From 0 for the best fit, to 1 for one that only just counts as fitting."""
     frame: Frame | None = None
-    """A familiar frame for the doubted log, which explains both swaps of axes."""
+    """A familiar frame for the suspect log that explains both axis swaps, if there is one."""
     mirrored: bool = False
     """Whether that frame has the other handedness."""
 
     @cached_property
     def world(self) -> Array:
-        return multiply(self.turn, self.world_axes)
+        """The whole rotation of the world: world_offset · world_swap."""
+        return multiply(self.world_offset, self.world_swap)
+
+    @cached_property
+    def rotation_map(self) -> Array:
+        """The 4×4 map of the world and body rotations, without the misreading."""
+        return convention_maps.joined(self.world, multiply(self.body_swap, self.mounting))
 
     @cached_property
     def map(self) -> Array:
-        """From B to A, both as read, in A's frame."""
-        rest = convention_maps.joined(self.world, multiply(self.body_axes, self.mounting))
-        mend = self.misreading.map
-        return mend.T @ rest if self.misreading.who == "A" else rest @ mend
+        """The 4×4 map from B's quaternions to A's, both as they were read, in A's frame."""
+        if self.misreading.which_log == "A":
+            return self.misreading.map.T @ self.rotation_map
+        return self.rotation_map @ self.misreading.map
 
     @property
-    def inverse(self) -> str:
-        """Who is world-to-body, if either is."""
-        return self.misreading.who if self.misreading.kind == "inverse" else ""
+    def inverted_log(self) -> str:
+        """The log, "A" or "B", that holds world-to-body rotations; empty if neither does."""
+        return self.misreading.which_log if self.misreading.kind == "inverse" else ""
 
-    def suits(self, routes: TrajectoryVariants) -> bool:
-        return routes.suiting(self.world, self.mirrored, self.inverse) is not None
+    @property
+    def swaps_axes(self) -> bool:
+        """Whether the world's axes or the body's are swapped."""
+        return rotates(self.world_swap) or rotates(self.body_swap)
+
+    def agrees_with(self, trajectories: TrajectoryVariants) -> bool:
+        """Return True if there are paths, and this cause's world rotation aligns them too."""
+        return trajectories.find_aligned(self.world, self.mirrored, self.inverted_log) is not None
 
     @cached_property
-    def rarity(self) -> float:
-        swaps = 1.2 * turns(self.world_axes) + 1.1 * turns(self.body_axes)
-        heading, tilt = heading_and_tilt(self.turn, self.up)
-        world = 1.0 * (abs(heading) > _NOTHING)
-        if tilt > _NOTHING:
-            world += 1.5 if axis_of(self.turn) else 1.0 if tilt < NEAR_WORLD else 2.0
-        size = quaternion.angle(self.mounting)
-        body = turns(self.mounting) * (1.4 if axis_of(self.mounting) else 1.5 + (size > NEAR_BODY))
-        tie = 0.02 * (size + abs(heading) + 2 * tilt) + 0.002 * self.slack
-        return float(self.misreading.rarity + (1.15 if self.frame else swaps) + world + body + tie)
-
-
-def causes(setting: DiffInputs, fit: Fit, routes: TrajectoryVariants = _NO_ROUTES) -> list[Cause]:
-    """Every cause that fits, simplest first. One that the paths contradict comes later."""
-    found, tables = [], []
-    for misreading in setting.misreadings:
-        mend = misreading.map
-        moments = mend @ fit.moments if misreading.who == "A" else fit.moments @ mend.T
-        tables.append(convention_maps.agreement(moments))
-    # The squared angle between two near quaternions is 8 (1 − their dot product).
-    best = float(np.linalg.svd(tables, compute_uv=False).max())
-    least = best - fit.allowance / 8
-    for misreading, table in zip(setting.misreadings, tables, strict=True):
-        for world, mounting in _fitting(table, least, routes):
-            # Of two that are as simple, the closer fit wins.
-            slack = (best - abs(world @ table @ mounting)) / (best - least)
-            found.append(_described(setting, misreading, world, mounting, slack))
-    return sorted(found, key=lambda cause: cause.rarity + 2.5 * (not cause.suits(routes)))
-
-
-def free_turn(fit: Fit) -> tuple[Array, float]:
-    """The world axis about which world and mounting trade most freely, and by how many radians."""
-    inverted = convention_maps.split(fit.map)[2]
-    moments = fit.moments @ convention_maps.INVERSE if inverted else fit.moments
-    worlds, values, _ = np.linalg.svd(convention_maps.agreement(moments))
-    axis = multiply(worlds[:, 1], conjugate(worlds[:, 0]))[1:]
-    return axis, float(np.sqrt(fit.allowance / (2 * (values[0] - values[1]) + 1e-30)))
-
-
-def heading_and_tilt(turn: Array, up: Array) -> tuple[Array, Array]:
-    """A turn of the world, as one about the vertical and one about a level axis."""
-    turn = turn * np.where(turn[..., :1] < 0, -1, 1)
-    along = turn[..., 1:] @ up
-    level = np.linalg.norm(turn[..., 1:] - along[..., None] * up, axis=-1)
-    return 2 * np.arctan2(along, turn[..., 0]), 2 * np.arctan2(level, np.hypot(turn[..., 0], along))
-
-
-def turns(q: Array) -> bool:
-    return bool(q[1:] @ q[1:] > _NOTHING**2)
-
-
-def axis_of(q: Array) -> str:
-    """Its letter, if this is a turn about x, y or z alone, and too large to be so by chance."""
-    moving = np.flatnonzero(np.abs(q[1:]) > _NOTHING)
-    return "xyz"[moving[0]] if len(moving) == 1 and quaternion.angle(q) > NEAR_WORLD else ""
-
-
-def _fitting(
-    table: Array, least: float, routes: TrajectoryVariants
-) -> Iterator[tuple[Array, Array]]:
-    lefts, values, rights = np.linalg.svd(table)
-    if values[0] < least:
-        return
-    worlds, mountings = _kinds()
-    if values[0] - values[1] < 100 * (values[0] - least):
-        # The two trade freely about one axis. Try the trade that leaves either least to do.
-        plane, swaps = rights[:2].T @ rights[:2], convention_maps.axis_swaps()
-        mountings = [
-            *mountings,
-            *unit(swaps @ plane)[np.linalg.norm(swaps @ plane, axis=1) > 0.99, None],
-        ]
-        wanted = [IDENTITY, *(paths.best_turn for paths in routes.each)]
-        worlds = [*worlds, *unit(wanted @ lefts[:, :2] @ lefts[:, :2].T)[:, None]]
-    worlds = [each for each in worlds if np.linalg.norm(each @ table, 2) >= least]
-    mountings = [each for each in mountings if np.linalg.norm(table @ each.T, 2) >= least]
-    for world in worlds:
-        for mounting in mountings:
-            left, values, right = np.linalg.svd(world @ table @ mounting.T)
-            if values[0] >= least:
-                yield left[:, 0] @ world, right[0] @ mounting
-
-
-@cache
-def _kinds() -> tuple[list[Array], list[Array]]:
-    """Rows that span: a swap of axes; a turn about one axis, after any swap; and any turn."""
-    swaps = convention_maps.axis_swaps()
-    about = [
-        np.array([swap, multiply(axis, swap)])
-        for swap in swaps
-        for axis in convention_maps.SAME[1:]
-    ]
-    distinct = {tuple((rows.T @ rows).round(6).flat): rows for rows in about}
-    return [*swaps[:, None], *distinct.values(), convention_maps.SAME], [
-        *swaps[:, None],
-        *about[:3],
-        convention_maps.SAME,
-    ]
-
-
-def _described(
-    setting: DiffInputs, misreading: Misreading, world: Array, mounting: Array, slack: float
-) -> Cause:
-    swaps, up = convention_maps.axis_swaps(), setting.frame.world_vector("up")
-    body_axes = swaps[np.argmax(np.abs(swaps @ mounting))]
-    if abs(body_axes @ mounting) < np.cos(NEAR_BODY / 2):
-        body_axes = IDENTITY
-    rest = quaternion.canonical(multiply(conjugate(body_axes), mounting))
-
-    def cause(axes: Array, frame: Frame | None = None) -> Cause:
-        turn = quaternion.canonical(multiply(world, conjugate(axes)))
-        read = setting.frame if setting.doubted == "A" else setting.frame_of_b
-        mirrored = bool(frame and frame.handedness != read.handedness)
-        return Cause(misreading, turn, axes, body_axes, rest, up, slack, frame, mirrored)
-
-    headings, tilts = heading_and_tilt(multiply(world, conjugate(swaps)), up)
-    level = tilts < NEAR_WORLD
-    found = [
-        cause(
-            IDENTITY
-            if level[0] or not level.any()
-            else swaps[level][np.abs(headings[level]).argmin()]
+    def complexity(self) -> float:
+        """A score that is about the number of separate mistakes that this cause needs."""
+        heading, tilt = heading_and_tilt(self.world_offset, self.up)
+        mounting_angle = quaternion.angle(self.mounting)
+        radians = mounting_angle + abs(heading) + 2 * tilt
+        tie_breaker = _COST_PER_RADIAN * radians + _EXCESS_ERROR_COST * self.excess_error
+        return float(
+            self.misreading.complexity
+            + self._swap_cost()
+            + self._world_cost(heading, tilt)
+            + self._mounting_cost(mounting_angle)
+            + tie_breaker
         )
+
+    def _swap_cost(self) -> float:
+        """Return what the axis swaps add to the complexity."""
+        if self.frame:
+            return _NAMED_FRAME_COST
+        cost = 0.0
+        if rotates(self.world_swap):
+            cost += _WORLD_SWAP_COST
+        if rotates(self.body_swap):
+            cost += _BODY_SWAP_COST
+        return cost
+
+    def _world_cost(self, heading: Array, tilt: Array) -> float:
+        """Return what the world offset, with this heading and tilt, adds to the complexity."""
+        heading_cost = _HEADING_COST if abs(heading) > ZERO_TOLERANCE else 0.0
+        if tilt <= ZERO_TOLERANCE:
+            return heading_cost
+        if single_axis(self.world_offset):
+            return heading_cost + _SINGLE_AXIS_TILT_COST
+        if tilt < SMALL_WORLD_ANGLE:
+            return heading_cost + _SMALL_TILT_COST
+        return heading_cost + _LARGE_TILT_COST
+
+    def _mounting_cost(self, angle: Array) -> float:
+        """Return what the mounting, with this angle, adds to the complexity."""
+        if not rotates(self.mounting):
+            return 0.0
+        if single_axis(self.mounting):
+            return _SINGLE_AXIS_MOUNTING_COST
+        return _LARGE_MOUNTING_COST if angle > _SMALL_MOUNTING_ANGLE else _SMALL_MOUNTING_COST
+
+
+def rank_causes(
+    inputs: DiffInputs, fit: Fit, trajectories: TrajectoryVariants = _NO_TRAJECTORIES
+) -> list[Cause]:
+    """Return every cause that fits, simplest first. One that the paths contradict comes later."""
+    tables = [_agreement_table(fit, misreading) for misreading in inputs.misreadings]
+    # Agreement is the mean dot product of the quaternions. For near ones, angle² is 8 (1 − that).
+    best_agreement = float(np.linalg.svd(tables, compute_uv=False).max())
+    min_agreement = best_agreement - fit.tolerance / 8
+
+    causes = []
+    for misreading, table in zip(inputs.misreadings, tables, strict=True):
+        for world, mounting in _simple_solutions(table, min_agreement, trajectories):
+            agreement = abs(world @ table @ mounting)
+            excess_error = (best_agreement - agreement) / (best_agreement - min_agreement)
+            causes.append(_split_into_parts(inputs, misreading, world, mounting, excess_error))
+
+    def score(cause: Cause) -> float:
+        if cause.agrees_with(trajectories):
+            return cause.complexity
+        return cause.complexity + _CONTRADICTED_BY_PATHS_COST
+
+    return sorted(causes, key=score)
+
+
+def least_constrained_axis(fit: Fit) -> tuple[Array, float]:
+    """Return the world axis about which world and mounting are hardest to tell apart, and an angle.
+
+    That many radians about the axis could move from one to the other, and still fit as well.
+    """
+    _, _, inverted = convention_maps.split(fit.map)
+    moments = fit.moments @ convention_maps.INVERSE if inverted else fit.moments
+    worlds, singular_values, _ = np.linalg.svd(convention_maps.agreement(moments))
+    axis = multiply(worlds[:, 1], conjugate(worlds[:, 0]))[1:]
+    stiffness = 2 * (singular_values[0] - singular_values[1])
+    return axis, float(np.sqrt(fit.tolerance / (stiffness + 1e-30)))
+
+
+def heading_and_tilt(wxyz: Array, up: Array) -> tuple[Array, Array]:
+    """Split (..., 4) world rotations into radians about `up`, and radians about a level axis.
+
+    This is the swing–twist decomposition. The heading has a sign, and the tilt has none.
+    """
+    wxyz = wxyz * np.where(wxyz[..., :1] < 0, -1, 1)
+    w, vector = wxyz[..., 0], wxyz[..., 1:]
+    vertical = vector @ up
+    horizontal = np.linalg.norm(vector - vertical[..., None] * up, axis=-1)
+    return 2 * np.arctan2(vertical, w), 2 * np.arctan2(horizontal, np.hypot(w, vertical))
+
+
+def rotates(wxyz: Array) -> bool:
+    """Return True unless the quaternion is the identity, to within rounding."""
+    return bool(wxyz[1:] @ wxyz[1:] > ZERO_TOLERANCE**2)
+
+
+def single_axis(wxyz: Array) -> str:
+    """Return "x", "y" or "z" if the rotation is about that axis alone, and otherwise "".
+
+    A small rotation also gives "", as it could be about one axis by chance.
+    """
+    axes = np.flatnonzero(np.abs(wxyz[1:]) > ZERO_TOLERANCE)
+    if len(axes) == 1 and quaternion.angle(wxyz) > SMALL_WORLD_ANGLE:
+        return "xyz"[axes[0]]
+    return ""
+
+
+def _agreement_table(fit: Fit, misreading: Misreading) -> Array:
+    """Return the 4×4 table T for which world · T · mounting is the agreement of A and B.
+
+    The misreading is corrected first.
+    """
+    if misreading.which_log == "A":
+        return convention_maps.agreement(misreading.map @ fit.moments)
+    return convention_maps.agreement(fit.moments @ misreading.map.T)
+
+
+def _simple_solutions(
+    table: Array, min_agreement: float, trajectories: TrajectoryVariants
+) -> Iterator[tuple[Array, Array]]:
+    """Yield the best world and mounting from each pair of families that agrees well enough."""
+    left, singular_values, right = np.linalg.svd(table)
+    best, second_best = singular_values[:2]
+    if best < min_agreement:
+        return
+    worlds, mountings = _world_families(), _mounting_families()
+    if best - second_best < _FREE_TRADE_IN_TOLERANCES * (best - min_agreement):
+        # The two trade freely about one axis. Also try the trades that leave either least to do.
+        worlds = [*worlds, *_simplest_traded_worlds(left[:, :2], trajectories)]
+        mountings = [*mountings, *_simplest_traded_mountings(right[:2])]
+
+    # Leave out families that would not fit even with any rotation at all on the other side.
+    worlds = [basis for basis in worlds if np.linalg.norm(basis @ table, 2) >= min_agreement]
+    mountings = [
+        basis for basis in mountings if np.linalg.norm(table @ basis.T, 2) >= min_agreement
     ]
-    for frame, axes, body in _familiar(setting.frame, setting.frame_of_b, setting.doubted):
-        index = int(np.argmax(np.abs(swaps @ axes)))
-        # Where both worlds have the same up, any heading would do for any frame.
-        fits = level[index] and (not level[0] or abs(headings[index]) < NEAR_WORLD)
-        if fits and turns(axes) and abs(body @ body_axes) > 0.99:
-            found.append(cause(axes, frame))
-    return min(found, key=lambda each: round(each.rarity, 1))
+    for world_basis in worlds:
+        for mounting_basis in mountings:
+            left, singular_values, right = np.linalg.svd(world_basis @ table @ mounting_basis.T)
+            if singular_values[0] >= min_agreement:
+                yield left[:, 0] @ world_basis, right[0] @ mounting_basis
+
+
+def _simplest_traded_worlds(plane: Array, trajectories: TrajectoryVariants) -> Array:
+    """Return (k, 1, 4): the quaternions in a plane nearest the identity and the paths' rotations.
+
+    The columns of the (4, 2) `plane` span the worlds that fit.
+    """
+    targets = [IDENTITY, *(pair.best_rotation for pair in trajectories.pairs)]
+    return unit(targets @ plane @ plane.T)[:, None]
+
+
+def _simplest_traded_mountings(plane: Array) -> Array:
+    """Return (k, 1, 4): the quaternions in a plane that are near an axis swap.
+
+    The rows of the (2, 4) `plane` span the mountings that fit.
+    """
+    projected = convention_maps.axis_swaps() @ (plane.T @ plane)
+    is_near = np.linalg.norm(projected, axis=1) > _SAME_DIRECTION
+    return unit(projected)[is_near, None]
 
 
 @cache
-def _familiar(frame: Frame, frame_of_b: Frame, doubted: str) -> list[tuple[Frame, Array, Array]]:
-    """The named frames, and mirrors of the one that was read, with the swaps that each means."""
-    read = frame if doubted == "A" else frame_of_b
-    known = [*(FRAMES[name] for name in BY_USE), *(mirror(read, axis) for axis in range(3))]
-    if doubted == "A":
-        return [
-            (each, *convention_maps.split(convention_maps.between(frame, each))[:2])
-            for each in known
-        ]
-    back = convention_maps.between(frame, frame_of_b)
-    return [
-        (each, *convention_maps.split(convention_maps.between(each, frame) @ back)[:2])
-        for each in known
+def _world_families() -> list[Array]:
+    """Return the simple families of world rotations, each as rows of quaternions that span it.
+
+    They are each axis swap, each swap followed by any rotation about one axis, and all rotations.
+    """
+    swaps = convention_maps.axis_swaps()
+    about_one_axis = {}
+    for swap in swaps:
+        for basis in _single_axis_families(swap):
+            # Several swaps lead to one family, which its projection matrix identifies.
+            projection = tuple((basis.T @ basis).round(6).flat)
+            about_one_axis[projection] = basis
+    return [*swaps[:, None], *about_one_axis.values(), convention_maps.SAME]
+
+
+@cache
+def _mounting_families() -> list[Array]:
+    """Return the simple families of mountings, each as rows of quaternions that span it.
+
+    They are each axis swap, any rotation about one axis, and all rotations.
+    """
+    swaps = convention_maps.axis_swaps()
+    return [*swaps[:, None], *_single_axis_families(IDENTITY), convention_maps.SAME]
+
+
+def _single_axis_families(swap: Array) -> list[Array]:
+    """Return three (2, 4) bases, which span `swap` followed by any rotation about x, y or z."""
+    half_turns = convention_maps.SAME[1:]
+    return [np.array([swap, multiply(half_turn, swap)]) for half_turn in half_turns]
+
+
+def _split_into_parts(
+    inputs: DiffInputs, misreading: Misreading, world: Array, mounting: Array, excess_error: float
+) -> Cause:
+    """Return the simplest way to tell a world and a mounting as axis swaps and remainders."""
+    swaps = convention_maps.axis_swaps()
+    up = inputs.frame.world_vector("up")
+    body_swap = swaps[np.argmax(np.abs(swaps @ mounting))]
+    if abs(body_swap @ mounting) < np.cos(_SMALL_MOUNTING_ANGLE / 2):
+        body_swap = IDENTITY
+    remaining_mounting = quaternion.canonical(multiply(conjugate(body_swap), mounting))
+
+    def cause_with(world_swap: Array, frame: Frame | None = None) -> Cause:
+        return Cause(
+            misreading=misreading,
+            world_offset=quaternion.canonical(multiply(world, conjugate(world_swap))),
+            world_swap=world_swap,
+            body_swap=body_swap,
+            mounting=remaining_mounting,
+            up=up,
+            excess_error=excess_error,
+            frame=frame,
+            mirrored=frame is not None and frame.handedness != inputs.suspect_frame.handedness,
+        )
+
+    # What is left of the world's rotation after each swap. The first swap is the identity.
+    headings, tilts = heading_and_tilt(multiply(world, conjugate(swaps)), up)
+    leaves_level = tilts < SMALL_WORLD_ANGLE
+    same_up = leaves_level[0]
+    if same_up or not leaves_level.any():
+        candidates = [cause_with(IDENTITY)]
+    else:
+        least_heading = np.abs(headings[leaves_level]).argmin()
+        candidates = [cause_with(swaps[leaves_level][least_heading])]
+
+    familiar = _familiar_frames(inputs.frame, inputs.frame_of_b, inputs.suspect)
+    for frame, frame_world_swap, frame_body_swap in familiar:
+        index = int(np.argmax(np.abs(swaps @ frame_world_swap)))
+        # With the same up, any frame would fit with some heading, so the heading must match too.
+        heading_fits = not same_up or abs(headings[index]) < SMALL_WORLD_ANGLE
+        world_fits = leaves_level[index] and heading_fits and rotates(frame_world_swap)
+        if world_fits and abs(frame_body_swap @ body_swap) > _SAME_DIRECTION:
+            candidates.append(cause_with(frame_world_swap, frame))
+    return min(candidates, key=lambda cause: round(cause.complexity, 1))
+
+
+@cache
+def _familiar_frames(
+    frame_of_a: Frame, frame_of_b: Frame, suspect: str
+) -> list[tuple[Frame, Array, Array]]:
+    """Return frames that the suspect log may really be in, each with its world and body swaps.
+
+    They are the named frames, and the three mirror images of the one that the log was read in.
+    """
+    read_in = frame_of_a if suspect == "A" else frame_of_b
+    frames = [FRAMES[name] for name in BY_USE]
+    frames += [_mirror_frame(read_in, axis) for axis in range(3)]
+    rows = []
+    for frame in frames:
+        if suspect == "A":
+            change = convention_maps.between(frame_of_a, frame)
+        else:
+            back_to_b = convention_maps.between(frame_of_a, frame_of_b)
+            change = convention_maps.between(frame, frame_of_a) @ back_to_b
+        world_swap, body_swap, _ = convention_maps.split(change)
+        rows.append((frame, world_swap, body_swap))
+    return rows
+
+
+def _mirror_frame(frame: Frame, axis: int) -> Frame:
+    """Return the frame with one axis (0, 1 or 2) reversed, in both the world and the body."""
+    halves = [
+        half[:axis] + half[axis].translate(_OPPOSITE_DIRECTIONS) + half[axis + 1 :]
+        for half in frame.letters.split("/")
     ]
-
-
-def mirror(frame: Frame, axis: int) -> Frame:
-    letters = list(frame.letters)
-    for place in (axis, axis + 4):
-        letters[place] = letters[place].translate(str.maketrans("nsewudfblr", "snwedubfrl"))
-    return frame_named("".join(letters))
+    return frame_named("/".join(halves))

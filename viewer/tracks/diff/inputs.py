@@ -1,4 +1,4 @@
-"""Two logs on one footing: one frame, one kind of clock, and the ways each may be misread."""
+"""Prepares two logs for comparison: one frame, one kind of clock, and the possible misreadings."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,166 +10,250 @@ from viewer.rotation import convention_maps
 from viewer.rotation.frames import OPENGL, Frame, frame_named
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.diff.pairing import TrackPair, TrackSamples
+from viewer.tracks.gaps import LONG_STEP_QUANTILE, mean_step_without_gaps
 from viewer.tracks.loaded_track import Fact, LoadedTrack
-from viewer.tracks.sampling import places_at
+from viewer.tracks.sampling import interpolate_columns
 from viewer.tracks.track import Track
+
+# What a misreading adds to the complexity of a cause. A is the reference, so B is blamed first.
+_INVERSE_COST = 1.2
+_WRONG_ORDER_COST = 1.3
+_BLAMING_A_COST = 0.25
+
+_POSITIONS_COMPARED = 2000
+_SAME_PATH_FRACTION = 1e-3  # Two paths are one if they differ by less than this of their size.
 
 
 @dataclass(frozen=True, eq=False)
 class Misreading:
-    who: str
-    """"A", "B", or nobody."""
+    """One way in which a log's numbers may have been read wrongly, or the absence of any."""
+
+    which_log: str
+    """Either "A" or "B", or empty if both were read correctly."""
     kind: str
-    """"inverse", or the order that the quaternions are really in."""
+    """Either "inverse", or the order that the quaternions are really in: "wxyz" or "xyzw"."""
     map: Array
-    """What mends that log, in A's frame."""
-    rarity: float
+    """The 4×4 map that corrects that log's quaternions, in A's frame."""
+    complexity: float
+    """What this adds to the complexity of a cause."""
 
 
 @dataclass(frozen=True, eq=False)
 class DiffInputs:
+    """The two logs to compare, and what follows from how they were read."""
+
     a: LoadedTrack
     b: LoadedTrack
     notes: tuple[str, ...] = ()
-    one_path: bool = False
-    """Whether both have the same positions, which then prove nothing and need no mending."""
+    """Sentences on anything that was changed to make the two comparable."""
+    share_positions: bool = False
+    """Whether both have the same positions, which then prove nothing and need no correction."""
+
+    def log_named(self, which_log: str) -> LoadedTrack:
+        """Return the log called "A" or "B"."""
+        return self.a if which_log == "A" else self.b
 
     @cached_property
     def frame(self) -> Frame:
+        """A's frame, in which the comparison is made."""
         return frame_named(self.a.track.frame)
 
     @cached_property
     def frame_of_b(self) -> Frame:
+        """The frame that B was read in."""
         return frame_named(self.b.track.frame)
 
     @cached_property
-    def into_a(self) -> Array:
-        """The map that writes B in A's frame."""
+    def b_to_a_frame(self) -> Array:
+        """The 4×4 map that rewrites a quaternion from B's frame in A's."""
         return convention_maps.between(self.frame_of_b, self.frame)
 
     @cached_property
     def tracks(self) -> tuple[Track, Track]:
+        """A and B, both in A's frame."""
         return self.a.track, self.b.track.in_frame(self.frame.name)
 
     @cached_property
-    def both(self) -> TrackPair:
+    def samples(self) -> TrackPair:
+        """The attitudes of both logs in A's frame, ready to be paired."""
+        a, b = self.tracks
         return TrackPair(
-            *(TrackSamples.of(t.times, t.rotations.as_quat("wxyz")) for t in self.tracks)
+            TrackSamples.from_arrays(a.times, a.rotations.as_quat("wxyz")),
+            TrackSamples.from_arrays(b.times, b.rotations.as_quat("wxyz")),
         )
 
     @cached_property
-    def expected(self) -> float:
-        """The lag at which the two clocks agree. The delay is the lag less this."""
-        return float((self.a.start - self.b.start) + (self.both.a.start - self.both.b.start))
+    def expected_lag(self) -> float:
+        """The lag, in seconds, at which the two clocks agree. The delay is the lag less this."""
+        return float((self.a.start - self.b.start) + (self.samples.a.start - self.samples.b.start))
 
     @cached_property
-    def doubted(self) -> str:
-        """Whose frame is wrong, if they differ: B's, unless only A's was assumed."""
-        return "A" if is_assumed(self.a) and not is_assumed(self.b) else "B"
+    def suspect(self) -> str:
+        """The log whose frame is blamed if the axes differ: "B", unless only A's was assumed."""
+        return "A" if frame_is_assumed(self.a) and not frame_is_assumed(self.b) else "B"
+
+    @property
+    def suspect_frame(self) -> Frame:
+        """The frame that the suspect log was read in."""
+        return self.frame if self.suspect == "A" else self.frame_of_b
 
     @cached_property
     def misreadings(self) -> list[Misreading]:
-        found = [Misreading("", "", convention_maps.SAME, 0.0)]
-        for who, log, into_a, more in (
-            ("B", self.b, self.into_a, 0),
-            ("A", self.a, convention_maps.SAME, 0.25),
-        ):
-            sense = convention_maps.INVERSE if log.inverted else convention_maps.SAME
-            mends = {
-                order: sense @ convention_maps.REORDERED[order] @ sense
-                for order in _other_orders(log)
-            }
-            for kind, mend in {"inverse": convention_maps.INVERSE, **mends}.items():
-                rarity = (1.2 if kind == "inverse" else 1.3) + more
-                found.append(Misreading(who, kind, into_a @ mend @ into_a.T, rarity))
-        return found
+        """Every misreading to try: none at all, then B's, then A's."""
+        return [
+            Misreading("", "", convention_maps.SAME, 0.0),
+            *_misreadings_of("B", self.b, self.b_to_a_frame, extra_cost=0.0),
+            *_misreadings_of("A", self.a, convention_maps.SAME, extra_cost=_BLAMING_A_COST),
+        ]
 
 
-def on_one_footing(a: LoadedTrack, b: LoadedTrack) -> DiffInputs:
-    """A guess about one file must not pass for a difference, so it gives way to the other's."""
+def other_log(which_log: str) -> str:
+    """Return "B" for "A", and "A" for "B"."""
+    return "B" if which_log == "A" else "A"
+
+
+def prepare_inputs(a: LoadedTrack, b: LoadedTrack) -> DiffInputs:
+    """Return two logs ready to compare. One that lacks a frame or a clock takes the other's.
+
+    Otherwise a mere guess about one file would be reported as a difference between the two.
+    """
     notes = []
-    if a.track.frame != b.track.frame and (is_assumed(a) or is_assumed(b)):
+    a_is_assumed, b_is_assumed = frame_is_assumed(a), frame_is_assumed(b)
+    if a.track.frame != b.track.frame and (a_is_assumed or b_is_assumed):
         # With no sign at all of its frame, a log is read as opengl: that is the weakest guess.
-        if not is_assumed(b) or (is_assumed(a) and a.track.frame == OPENGL.name):
-            a = _reframed(a, b.track.frame)
+        if not b_is_assumed or (a_is_assumed and a.track.frame == OPENGL.name):
+            a = _reinterpret_in_frame(a, b.track.frame)
             notes.append(f"A does not state its frame, so it was read in B's, {b.track.frame}.")
         else:
-            b = _reframed(b, a.track.frame)
+            b = _reinterpret_in_frame(b, a.track.frame)
             notes.append(f"B does not state its frame, so it was read in A's, {a.track.frame}.")
-    logs, more = on_one_clock(a, b)
-    return DiffInputs(*logs, (*notes, *more), share_a_path(*logs))
+    a, b, clock_notes = fill_in_missing_clock(a, b)
+    return DiffInputs(a, b, (*notes, *clock_notes), have_same_positions(a, b))
 
 
-def share_a_path(a: LoadedTrack, b: LoadedTrack) -> bool:
-    """As two sensors do in a table with one set of positions, or two estimates in a flight log."""
-    ours, theirs = a.track.positions, b.track.positions
-    if ours is None or theirs is None or not a.name or _source_of_path(a) != _source_of_path(b):
+def have_same_positions(a: LoadedTrack, b: LoadedTrack) -> bool:
+    """Return True if both tracks take their positions from the same data in one file.
+
+    Two sensors in a table with one set of positions do so, as do two estimates in a flight log.
+    """
+    if a.track.positions is None or b.track.positions is None:
         return False
-    rows = slice(None, None, 1 + len(theirs) // 2000)
-    then = b.track.times[rows] + (b.start - a.start)
-    apart = np.linalg.norm(places_at(a.track.times, ours, then) - theirs[rows], axis=1)
-    known = np.isfinite(apart)
+    if not a.name or _source_of_positions(a) != _source_of_positions(b):
+        return False
     # Two files may have one name, so the numbers must agree too.
-    return bool(
-        known.any() and np.median(apart[known]) <= 1e-3 * np.ptp(theirs[rows][known], 0).max()
-    )
+    stride = 1 + len(b.track) // _POSITIONS_COMPARED
+    positions_b = b.track.positions[::stride]
+    times_in_a = b.track.times[::stride] + (b.start - a.start)
+    positions_a = interpolate_columns(times_in_a, a.track.times, a.track.positions)
+    distances = np.linalg.norm(positions_a - positions_b, axis=1)
+    known = np.isfinite(distances)
+    if not known.any():
+        return False
+    path_size = np.ptp(positions_b[known], axis=0).max()
+    return bool(np.median(distances[known]) <= _SAME_PATH_FRACTION * path_size)
 
 
-def on_one_clock(
+def fill_in_missing_clock(
     a: LoadedTrack, b: LoadedTrack
-) -> tuple[tuple[LoadedTrack, LoadedTrack], tuple[str, ...]]:
-    """A log with no clock is lent the other's. Returns the two, and a note if one was."""
+) -> tuple[LoadedTrack, LoadedTrack, tuple[str, ...]]:
+    """Return A, B and any note, after giving a log that has no clock the other's.
+
+    If neither has one, B takes A's assumed times.
+    """
     if a.has_clock and b.has_clock:
-        return (a, b), ()
-    logs = (_on_the_clock_of(b, a), b) if b.has_clock else (a, _on_the_clock_of(a, b))
-    who = "B has no" if a.has_clock else "A has no" if b.has_clock else "Neither has a"
+        return a, b, ()
+    if b.has_clock:
+        problem = "A has no clock"
+        a = _borrow_clock(a, lender=b)
+    else:
+        problem = "B has no clock" if a.has_clock else "Neither has a clock"
+        b = _borrow_clock(b, lender=a)
     if len(a.track) == len(b.track):
-        return logs, (f"{who} clock, and they are equally long, so they were paired row by row.",)
-    return logs, (f"{who} clock, so their rates were taken to be equal; --rate says otherwise.",)
+        note = f"{problem}, and they are equally long, so they were paired row by row."
+    else:
+        note = f"{problem}, so their rates were taken to be equal; --rate says otherwise."
+    return a, b, (note,)
 
 
-def fact(log: LoadedTrack, label: str) -> Fact | None:
-    return next((each for each in log.facts if each.label == label), None)
+def frame_is_assumed(loaded: LoadedTrack) -> bool:
+    """Return True if the log's frame is a guess, which neither the file nor the user stated."""
+    fact = loaded.find_fact("frame")
+    return fact is not None and fact.assumed
 
 
-def is_assumed(log: LoadedTrack) -> bool:
-    return bool((frame := fact(log, "frame")) and frame.assumed)
+def _source_of_positions(loaded: LoadedTrack) -> tuple[str, ...]:
+    """Return what identifies a track's positions: its file, its frame, and the facts about them."""
+    facts = [fact.value for fact in loaded.facts if fact.label.startswith("position")]
+    return loaded.name, loaded.track.frame, *facts
 
 
-def _source_of_path(log: LoadedTrack) -> tuple[str, ...]:
-    told = (each.value for each in log.facts if each.label.startswith("position"))
-    return log.name, log.track.frame, *told
+def _misreadings_of(
+    which_log: str, loaded: LoadedTrack, to_a_frame: Array, extra_cost: float
+) -> list[Misreading]:
+    """Return the ways in which one log may be misread: inverted, or in the other order."""
+
+    def misreading(kind: str, correction: Array, cost: float) -> Misreading:
+        return Misreading(
+            which_log, kind, to_a_frame @ correction @ to_a_frame.T, cost + extra_cost
+        )
+
+    misreadings = [misreading("inverse", convention_maps.INVERSE, _INVERSE_COST)]
+    as_stored = _inversion_on_reading(loaded)
+    for order in _alternative_orders(loaded):
+        reorder = as_stored @ convention_maps.REORDERED[order] @ as_stored
+        misreadings.append(misreading(order, reorder, _WRONG_ORDER_COST))
+    return misreadings
 
 
-def _other_orders(log: LoadedTrack) -> list[str]:
-    if not log.facts:  # A track from Python may have been made either way.
+def _inversion_on_reading(loaded: LoadedTrack) -> Array:
+    """Return the 4×4 map between a track's quaternions and the file's, which works both ways."""
+    return convention_maps.INVERSE if loaded.inverted else convention_maps.SAME
+
+
+def _alternative_orders(loaded: LoadedTrack) -> list[str]:
+    """Return the quaternion orders that a log may really be in, if it was read in the wrong one."""
+    if not loaded.facts:  # A track from Python may have been made either way.
         return list(convention_maps.REORDERED)
-    order = stated.value if (stated := fact(log, "order")) else ""
-    return ["xyzw"] * ("w first" in order) + ["wxyz"] * ("w last" in order)
+    fact = loaded.find_fact("order")
+    orders = []
+    if fact and "w first" in fact.value:
+        orders.append("xyzw")
+    if fact and "w last" in fact.value:
+        orders.append("wxyz")
+    return orders
 
 
-def _reframed(log: LoadedTrack, name: str) -> LoadedTrack:
-    """As if it had been read in that frame, which also says what yaw, pitch and roll are."""
-    track, rotations = log.track, log.track.rotations
-    old, new = frame_named(track.frame).ypr, frame_named(name).ypr
-    if (angles := fact(log, "angles")) and angles.assumed:
-        sense = convention_maps.INVERSE if log.inverted else convention_maps.SAME
-        ypr = old.from_quaternion(rotations.as_quat("wxyz") @ sense)
-        rotations = from_unit_wxyz(new.to_quaternion(ypr) @ sense)
-    facts = [Fact("frame", name, True) if each.label == "frame" else each for each in log.facts]
-    track = Track(track.times, rotations, frame=name, positions=track.positions)
-    return replace(log, track=track, facts=facts)
+def _reinterpret_in_frame(loaded: LoadedTrack, frame_name: str) -> LoadedTrack:
+    """Return the log as if its numbers had been read in another frame.
+
+    The frame also sets the axes of yaw, pitch and roll, so a log of such angles gets new rotations.
+    """
+    track = loaded.track
+    rotations = track.rotations
+    angles_fact = loaded.find_fact("angles")
+    if angles_fact and angles_fact.assumed:
+        as_stored = _inversion_on_reading(loaded)
+        ypr = frame_named(track.frame).ypr.from_quaternion(rotations.as_quat("wxyz") @ as_stored)
+        rotations = from_unit_wxyz(frame_named(frame_name).ypr.to_quaternion(ypr) @ as_stored)
+    frame_fact = Fact("frame", frame_name, assumed=True)
+    facts = [frame_fact if fact.label == "frame" else fact for fact in loaded.facts]
+    track = Track(track.times, rotations, frame=frame_name, positions=track.positions)
+    return replace(loaded, track=track, facts=facts)
 
 
-def _on_the_clock_of(other: LoadedTrack, log: LoadedTrack) -> LoadedTrack:
-    track, times = log.track, other.track.times
+def _borrow_clock(loaded: LoadedTrack, lender: LoadedTrack) -> LoadedTrack:
+    """Return the log with the lender's times, or with its start and rate if the lengths differ."""
+    track = loaded.track
+    times = lender.track.times
     if len(track) != len(times):
-        times = times[0] + track.times * (_usual_step(times) / _usual_step(track.times))
+        times = times[0] + track.times * (_mean_step(times) / _mean_step(track.times))
     track = Track(times, track.rotations, frame=track.frame, positions=track.positions)
-    return replace(log, track=track, start=other.start, gaps=np.empty((0, 2)))
+    return replace(loaded, track=track, start=lender.start, gaps=np.empty((0, 2)))
 
 
-def _usual_step(times: Array) -> float:
+def _mean_step(times: Array) -> float:
+    """Return the mean seconds between samples, leaving out gaps; 1 if there is none to measure."""
     steps = np.diff(times)
-    usual = steps[steps <= 2 * np.quantile(steps, 0.9)] if len(steps) else steps
-    return float(usual.mean()) if usual.any() else 1.0
+    if not len(steps):
+        return 1.0
+    return mean_step_without_gaps(steps, float(np.quantile(steps, LONG_STEP_QUANTILE))) or 1.0

@@ -1,4 +1,7 @@
-"""A comparison of two reels, as mendings for them: one pair for each choice of its parts."""
+"""Compares two tracks that are on show, and turns the result into corrections for the window.
+
+The user can switch each part of the cause on and off, so every combination is prepared.
+"""
 
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -9,10 +12,11 @@ from viewer.arrays import Array
 from viewer.rotation import convention_maps
 from viewer.rotation.quaternion import IDENTITY, conjugate, multiply
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.correction import Correction, triple
+from viewer.tracks.correction import Correction, rounded_triple
 from viewer.tracks.diff.compare import Comparison, compare
-from viewer.tracks.diff.inputs import DiffInputs, on_one_clock, share_a_path
+from viewer.tracks.diff.inputs import DiffInputs, fill_in_missing_clock, have_same_positions
 from viewer.tracks.diff.report import CauseText
+from viewer.tracks.diff.trajectories import SimilarityTransform
 from viewer.tracks.loaded_track import LoadedTrack
 from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.track import Track
@@ -20,90 +24,144 @@ from viewer.tracks.track import Track
 
 @dataclass(frozen=True, eq=False)
 class LineUp:
+    """The result of lining two tracks up. The last three fields are empty if no cause was found."""
+
     comparison: Comparison
     logs: tuple[LoadedTrack, LoadedTrack]
-    """Those of the reels, but that one with no clock has been lent the other's."""
+    """A and B as they were given, except that one with no clock has taken the other's."""
     parts: tuple[CauseText, ...]
+    """The parts that can be switched: those of the cause, and the alignment of the paths."""
     mendings: dict[frozenset[str], tuple[Correction, Correction]]
-    """For A and for B, by the keys of the parts that are on."""
+    """The corrections for A and for B, by the keys of the parts that are switched on."""
     worst: tuple[tuple[float, float], ...]
-    """With all of them on: times on the timeline, and errors in degrees."""
+    """The largest errors with every part on: the time on the timeline, and degrees."""
 
 
 def line_up(
-    a: PlaybackTrack, b: PlaybackTrack, stretch: tuple[float, float] | None = None
+    a: PlaybackTrack, b: PlaybackTrack, interval: tuple[float, float] | None = None
 ) -> LineUp:
-    """B is taken as it was read, and A as it is mended: within `stretch` of the timeline."""
-    logs, notes = on_one_clock(a.log, b.log)
-    if logs[0] is not a.log:  # It stays where it is on the timeline.
-        delay = (a.mending.delay or 0.0) + logs[0].start - a.log.start
-        a = replace(a, log=logs[0], mending=replace(a.mending, delay=delay))
-    b = replace(b, log=logs[1], mending=Correction()).beside(a)
-    found = compare(DiffInputs(_as_shown(a, stretch), b.log, notes, share_a_path(*logs)))
-    if not found.cause:
-        return LineUp(found, (a.log, b.log), (), {}, ())
-    parts = found.parts + (CauseText("path", found.laid_over),) * bool(found.overlay)
-    keys = [part.key for part in parts]
-    choices = (frozenset(on) for size in range(len(keys) + 1) for on in combinations(keys, size))
-    mendings = {on: _mendings(found, a, b, on) for on in choices}
-    start = found.setting.both.a.start + a.offset
-    worst = tuple((start + time, error) for time, error in found.after.worst)
-    return LineUp(found, logs, parts, mendings, worst)
+    """Compare B as it was read with A as it is now corrected, and return how to line them up.
+
+    With an `interval` of the timeline, only that part of A is used.
+    """
+    loaded_a, loaded_b, notes = fill_in_missing_clock(a.log, b.log)
+    if loaded_a is not a.log:  # A has taken B's clock, but must stay where it is on the timeline.
+        delay = (a.mending.delay or 0.0) + loaded_a.start - a.log.start
+        a = replace(a, log=loaded_a, mending=replace(a.mending, delay=delay))
+    b = replace(b, log=loaded_b, mending=Correction()).beside(a)
+    share_positions = have_same_positions(loaded_a, loaded_b)
+    comparison = compare(DiffInputs(_as_shown(a, interval), loaded_b, notes, share_positions))
+    if not comparison.cause:
+        return LineUp(comparison, (loaded_a, loaded_b), (), {}, ())
+
+    parts = comparison.parts
+    if comparison.path_alignment:
+        parts += (CauseText("path", comparison.path_sentence),)
+    corrections = {
+        enabled: _corrections_for(comparison, a, b, enabled)
+        for enabled in _all_subsets([part.key for part in parts])
+    }
+    start = comparison.inputs.samples.a.start + a.offset
+    peaks = tuple((start + time, error) for time, error in comparison.after.worst_moments)
+    return LineUp(comparison, (loaded_a, loaded_b), parts, corrections, peaks)
 
 
-def _as_shown(reel: PlaybackTrack, stretch: tuple[float, float] | None) -> LoadedTrack:
-    track, mending = reel.log.track, reel.mending
+def _all_subsets(keys: list[str]) -> list[frozenset[str]]:
+    """Return every subset of the keys, from the empty one to the whole."""
+    sizes = range(len(keys) + 1)
+    return [frozenset(subset) for size in sizes for subset in combinations(keys, size)]
+
+
+def _as_shown(playback: PlaybackTrack, interval: tuple[float, float] | None) -> LoadedTrack:
+    """Return the log with its attitudes and positions corrected, cut to a timeline interval."""
+    loaded, correction = playback.log, playback.mending
+    track = loaded.track
     rows = slice(None)
-    if stretch:
-        first, last = np.searchsorted(track.times + reel.offset, stretch)
+    if interval:
+        first, last = np.searchsorted(track.times + playback.offset, interval)
         rows = slice(min(first, len(track) - 1), last + 1)
-    places = None if track.positions is None else mending.positions(track, reel.frame)[rows]
-    rotations = mending.rotations(track.rotations[rows], reel.frame)
-    shown = Track(track.times[rows], rotations, frame=track.frame, positions=places)
-    # Once it has been turned, a swap of its order would no longer be a way of misreading it.
-    turned = any(mending.mounting) or any(mending.world)
-    facts = [fact for fact in reel.log.facts if not (turned and fact.label == "order")]
-    inverted = reel.log.inverted != mending.inverted
-    return replace(reel.log, track=shown, facts=facts, inverted=inverted)
+    positions = None
+    if track.positions is not None:
+        positions = correction.correct_positions(track, playback.frame)[rows]
+    rotations = correction.rotations(track.rotations[rows], playback.frame)
+    shown = Track(track.times[rows], rotations, frame=track.frame, positions=positions)
+    facts = loaded.facts
+    if any(correction.mounting) or any(correction.world):
+        # These are no longer the file's numbers, so swapping their order would undo no misreading.
+        facts = [fact for fact in facts if fact.label != "order"]
+    inverted = loaded.inverted != correction.inverted
+    return replace(loaded, track=shown, facts=facts, inverted=inverted)
 
 
-def _mendings(
-    found: Comparison, a: PlaybackTrack, b: PlaybackTrack, on: frozenset[str]
+def _corrections_for(
+    comparison: Comparison, a: PlaybackTrack, b: PlaybackTrack, enabled: frozenset[str]
 ) -> tuple[Correction, Correction]:
-    cause, into_a = found.cause, found.setting.into_a
+    """Return the corrections for A and for B that apply just the parts whose keys are `enabled`."""
+    cause = comparison.cause
     assert cause
 
-    def part(key: str, turn: Array) -> Array:
-        return turn if key in on else IDENTITY
+    def if_enabled(key: str, rotation: Array) -> Array:
+        return rotation if key in enabled else IDENTITY
 
-    world = multiply(part("world", cause.turn), part("axes", cause.world_axes))
-    mounting = multiply(part("axes", cause.body_axes), part("mounting", cause.mounting))
-    change, of_a = convention_maps.joined(world, mounting), a.mending
-    if "misreading" in on and cause.misreading.who == "B":
-        change = change @ cause.misreading.map
-    elif "misreading" in on:
-        mended = Correction.of(cause.misreading.map @ of_a.map(a.frame), a.frame)
-        turns = {name: getattr(mended, name) for name in ("mounting", "world", "inverted")}
-        of_a = replace(of_a, **turns).path_turned(of_a.whole_path_turn(a.frame), a.frame)
+    world = multiply(if_enabled("world", cause.world_offset), if_enabled("axes", cause.world_swap))
+    mounting = multiply(if_enabled("axes", cause.body_swap), if_enabled("mounting", cause.mounting))
+    map_for_b = convention_maps.joined(world, mounting)
+    for_a = a.mending
+    if "misreading" in enabled:
+        if cause.misreading.which_log == "B":
+            map_for_b = map_for_b @ cause.misreading.map
+        else:
+            for_a = _add_attitude_map(a, cause.misreading.map)
 
     delay = b.mending.delay
-    if "delay" in on or not found.delay:
-        delay = found.delay + (a.mending.delay or 0.0)
-    of_b = replace(Correction.of(into_a.T @ change @ into_a, b.frame), delay=delay)
+    if "delay" in enabled or not comparison.delay:
+        delay = comparison.delay + (a.mending.delay or 0.0)
+    b_to_a_frame = comparison.inputs.b_to_a_frame
+    for_b = Correction.from_map(b_to_a_frame.T @ map_for_b @ b_to_a_frame, b.frame)
+    for_b = replace(for_b, delay=delay)
+
     if not b.has_positions:
-        return of_a, of_b
-    if found.setting.one_path:  # B rides on A's, however that has been mended.
-        late = (delay or 0.0) - (of_a.delay or 0.0) + of_a.path_delay
-        of_b = replace(of_b, scale=of_a.scale, shift=of_a.shift, path_delay=late)
-        return of_a, of_b.path_turned(of_a.whole_path_turn(a.frame), b.frame)
-    of_b = replace(of_b, scale=-1.0 if cause.mirrored and "axes" in on else 1.0)
-    if found.overlay and "path" in on:
-        overlay, world = found.overlay, found.overlay.turn
-        shift = overlay.shift @ a.frame.world_axes + a.displacement - b.displacement
-        shift = b.frame.world_axes @ shift
-        of_b = replace(of_b, scale=overlay.scale, shift=triple(shift))
-        of_a = replace(of_a, path_inverted=of_a.path_inverted != (overlay.undone == "A"))
-        of_b = replace(of_b, path_inverted=overlay.undone == "B")
-    axes = convention_maps.split(into_a)[0]
-    path = from_unit_wxyz(multiply(conjugate(axes), multiply(world, axes)))
-    return of_a, of_b.path_turned(path, b.frame)
+        return for_a, for_b
+    if comparison.inputs.share_positions:  # B stays on A's path, however that has been corrected.
+        path_delay = (delay or 0.0) - (for_a.delay or 0.0) + for_a.path_delay
+        for_b = replace(for_b, scale=for_a.scale, shift=for_a.shift, path_delay=path_delay)
+        return for_a, for_b.with_total_path_rotation(for_a.total_path_rotation(a.frame), b.frame)
+
+    alignment = comparison.path_alignment
+    path_rotation = world
+    if alignment and "path" in enabled:
+        path_rotation = alignment.rotation
+        for_a, for_b = _add_path_alignment(alignment, a, b, for_a, for_b)
+    elif cause.mirrored and "axes" in enabled:
+        for_b = replace(for_b, scale=-1.0)
+    b_to_a_world, _, _ = convention_maps.split(b_to_a_frame)
+    in_b_frame = multiply(conjugate(b_to_a_world), multiply(path_rotation, b_to_a_world))
+    return for_a, for_b.with_total_path_rotation(from_unit_wxyz(in_b_frame), b.frame)
+
+
+def _add_attitude_map(playback: PlaybackTrack, quaternion_map: Array) -> Correction:
+    """Return the track's correction followed by a 4×4 map of its attitudes. The path stays put."""
+    old, frame = playback.mending, playback.frame
+    combined = Correction.from_map(quaternion_map @ old.as_map(frame), frame)
+    new = replace(old, mounting=combined.mounting, world=combined.world, inverted=combined.inverted)
+    return new.with_total_path_rotation(old.total_path_rotation(frame), frame)
+
+
+def _add_path_alignment(
+    alignment: SimilarityTransform,
+    a: PlaybackTrack,
+    b: PlaybackTrack,
+    for_a: Correction,
+    for_b: Correction,
+) -> tuple[Correction, Correction]:
+    """Return both corrections with the alignment's scale, shift and inversion, not its rotation."""
+    opengl_shift = alignment.shift @ a.frame.world_axes + a.displacement - b.displacement
+    for_b = replace(
+        for_b,
+        scale=alignment.scale,
+        shift=rounded_triple(b.frame.world_axes @ opengl_shift),
+        path_inverted=alignment.inverted_log == "B",
+    )
+    if alignment.inverted_log == "A":
+        for_a = replace(for_a, path_inverted=not for_a.path_inverted)
+    return for_a, for_b

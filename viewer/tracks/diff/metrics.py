@@ -1,66 +1,98 @@
-"""How far apart two logs are: in all, in tilt and in heading, and at their worst."""
+"""Measures the error between two logs' attitudes: in all, in tilt and heading, and at its worst."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from viewer.arrays import Array
 from viewer.rotation import convention_maps, quaternion
 from viewer.tracks.diff.causes import heading_and_tilt
-from viewer.tracks.diff.pairing import PairedSamples, TrackSamples, angles, thinned
+from viewer.tracks.diff.pairing import PairedSamples, TrackSamples, quaternion_angles, subsample
 
-_MOMENTS = 3
+# An outlier's error is over both of these.
+_OUTLIER_IN_MEDIANS = 10
+_MIN_OUTLIER_DEGREES = 5.0
+
+_WORST_MOMENT_COUNT = 3
+_PEAK_SEPARATION_DIVISOR = 20  # The worst moments are at least 1/20 of the overlap apart.
+
+# A still log stays within this angle of its mean, plus twice its noise up to a limit.
+_STILL_ANGLE = np.radians(2)
+_MAX_NOISE_ALLOWANCE = np.radians(5)
+_STILL_QUANTILE = 0.99
+_STILLNESS_SAMPLES = 2000
+_MIN_SAMPLES_FOR_NOISE = 20
+_SMOOTHING_SAMPLES = 7  # The width of a running median, which ignores brief glitches.
 
 
 @dataclass(frozen=True)
 class AttitudeErrors:
-    """In degrees. Tilt and heading are medians."""
+    """Statistics of the angle between A and B. Every angle is in degrees."""
 
     samples: int
+    """The number of pairs that were compared."""
     median: float
     rms: float
     max: float
     tilt: float
+    """The median of the part of the error that moves the vertical."""
     heading: float
-    wild: int
-    """How many samples are far beyond the rest, as when motion capture jumps."""
-    worst: tuple[tuple[float, float], ...]
-    """The highest peaks that stand apart: the time since A's first sample, and the error."""
+    """The median of the part of the error that is about the vertical."""
+    outliers: int
+    """How many errors are far beyond the rest, as when motion capture jumps."""
+    worst_moments: tuple[tuple[float, float], ...]
+    """The highest separate peaks, highest first: seconds since A's first sample, and the error."""
 
 
-def errors_of(
-    pairs: PairedSamples, up: Array, change: Array = convention_maps.SAME
+def measure_errors(
+    pairs: PairedSamples, up: Array, map_for_b: Array = convention_maps.SAME
 ) -> AttitudeErrors:
-    """`change` is applied to B."""
-    b = pairs.b @ change.T
-    apart = np.degrees(angles(pairs.a, b))
-    some = thinned(np.arange(len(pairs)))
-    turns = quaternion.multiply(pairs.a[some], quaternion.conjugate(b[some]))
-    heading, tilt = np.degrees(np.median(np.abs(heading_and_tilt(turns, up)), axis=1)).tolist()
-    median, rms = float(np.median(apart)), float(np.sqrt(np.mean(apart**2)))
-    wild = int(np.count_nonzero(apart > max(10 * median, 5.0)))
-    worst = worst_moments(pairs.times, apart)
-    return AttitudeErrors(len(pairs), median, rms, worst[0][1], tilt, heading, wild, worst)
+    """Return the errors between paired samples, after applying a 4×4 map to B's quaternions."""
+    b = pairs.b @ map_for_b.T
+    errors = np.degrees(quaternion_angles(pairs.a, b))
+    rows = subsample(np.arange(len(pairs)))
+    error_quaternions = quaternion.multiply(pairs.a[rows], quaternion.conjugate(b[rows]))
+    headings_and_tilts = np.abs(heading_and_tilt(error_quaternions, up))
+    heading, tilt = np.degrees(np.median(headings_and_tilts, axis=1)).tolist()
+    median = float(np.median(errors))
+    outlier_degrees = max(_OUTLIER_IN_MEDIANS * median, _MIN_OUTLIER_DEGREES)
+    return AttitudeErrors(
+        samples=len(pairs),
+        median=median,
+        rms=float(np.sqrt(np.mean(errors**2))),
+        max=float(errors.max()),
+        tilt=tilt,
+        heading=heading,
+        outliers=int(np.count_nonzero(errors > outlier_degrees)),
+        worst_moments=_highest_peaks(pairs.times, errors),
+    )
 
 
-def worst_moments(times: Array, errors: Array) -> tuple[tuple[float, float], ...]:
-    left, reach = errors.copy(), np.ptp(times) / 20
-    found: list[tuple[float, float]] = []
-    while len(found) < _MOMENTS and left.max() >= 0:
-        peak = int(left.argmax())
-        found.append((float(times[peak]), float(errors[peak])))
-        first = np.searchsorted(times, times[peak] - reach)
-        left[first : np.searchsorted(times, times[peak] + reach, "right")] = -1
-    return tuple(found)
+def is_still(samples: TrackSamples) -> bool:
+    """Return True if a log hardly rotates further than its own noise does."""
+    wxyz = samples.wxyz
+    rows = subsample(np.arange(len(wxyz) - 1), _STILLNESS_SAMPLES)
+    if len(rows) < _MIN_SAMPLES_FOR_NOISE:
+        return bool(quaternion_angles(wxyz, wxyz[0]).max() < _STILL_ANGLE)
+    noise = np.median(quaternion_angles(wxyz[rows], wxyz[rows + 1]))
+    _, eigenvectors = np.linalg.eigh(wxyz[rows].T @ wxyz[rows])
+    mean_attitude = eigenvectors[:, -1]
+    from_mean = quaternion_angles(wxyz[rows], mean_attitude)
+    smoothed = np.median(sliding_window_view(from_mean, _SMOOTHING_SAMPLES), axis=1)
+    limit = _STILL_ANGLE + min(2 * noise, _MAX_NOISE_ALLOWANCE)
+    return bool(np.quantile(smoothed, _STILL_QUANTILE) < limit)
 
 
-def is_still(log: TrackSamples) -> bool:
-    """Whether it hardly turns further than its own noise does."""
-    some = thinned(np.arange(len(log.wxyz) - 1), 2000)
-    if len(some) < 20:
-        return bool(angles(log.wxyz, log.wxyz[0]).max() < np.radians(2))
-    noise = np.median(angles(log.wxyz[some], log.wxyz[some + 1]))
-    centre = np.linalg.eigh(log.wxyz[some].T @ log.wxyz[some])[1][:, -1]
-    away = angles(log.wxyz[some], centre)
-    steady = np.median(np.lib.stride_tricks.sliding_window_view(away, 7), axis=1)
-    return bool(np.quantile(steady, 0.99) < np.radians(2) + min(2 * noise, np.radians(5)))
+def _highest_peaks(times: Array, errors: Array) -> tuple[tuple[float, float], ...]:
+    """Return the time and the error of the few highest peaks that are well apart in time."""
+    separation = np.ptp(times) / _PEAK_SEPARATION_DIVISOR
+    remaining = errors.copy()  # Set to −1 around each peak that has been taken.
+    peaks: list[tuple[float, float]] = []
+    while len(peaks) < _WORST_MOMENT_COUNT and remaining.max() >= 0:
+        peak = int(remaining.argmax())
+        peaks.append((float(times[peak]), float(errors[peak])))
+        first = np.searchsorted(times, times[peak] - separation)
+        past_last = np.searchsorted(times, times[peak] + separation, "right")
+        remaining[first:past_last] = -1
+    return tuple(peaks)

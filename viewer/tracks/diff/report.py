@@ -1,4 +1,4 @@
-"""A cause in the fewest plain words, and what the motion leaves in doubt."""
+"""Puts a cause into short sentences, along with whatever the motion leaves in doubt."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,225 +11,306 @@ from viewer.notation.relation import ypr_in_words
 from viewer.rotation import convention_maps, quaternion
 from viewer.rotation.frames import FRAMES, Frame, frame_named, in_words
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.diff import causes
-from viewer.tracks.diff.causes import Cause, axis_of, heading_and_tilt, turns
-from viewer.tracks.diff.inputs import DiffInputs, is_assumed
+from viewer.tracks.diff.causes import (
+    SMALL_WORLD_ANGLE,
+    ZERO_TOLERANCE,
+    Cause,
+    heading_and_tilt,
+    least_constrained_axis,
+    rotates,
+    single_axis,
+)
+from viewer.tracks.diff.fit import Fit
+from viewer.tracks.diff.inputs import DiffInputs, frame_is_assumed, other_log
 from viewer.tracks.diff.search import SearchResult
 from viewer.tracks.diff.trajectories import TrajectoryVariants
 
-_FREE, _LOOSE = np.radians(10), np.radians(2)
+# How much rotation may belong to either world or mounting before each of two warnings is given.
+_UNDETERMINED_ANGLE = np.radians(10)
+_UNCERTAIN_ANGLE = np.radians(2)
+
+_VERTICAL_COSINE = 0.95  # An axis this near to up is called the vertical.
+_MINOR_MOUNTING_RATIO = 5  # A mounting this many times smaller than the world offset is told later.
+_MINOR_HEADING_FRACTION = 0.1  # A heading that is less of the tilt is not mentioned.
+_IDENTITY_ANGLE = np.radians(0.5)  # A first sample within this of the identity was zeroed.
+_OTHER_DELAYS_LISTED = 3
+_RIVAL_COMPLEXITY_MARGIN = 1  # A cause within this of the simplest is worth a mention.
+# The products of two equal 4×4 orthogonal maps' elements sum to 4, or to −4 for the other sign.
+_SAME_MAP_SUM = 3.99999
+_IDENTITY_MAP_TRACE = 4 - 1e-12
+
+# The letters for opengl's +x, +y, +z, −x, −y and −z.
+_WORLD_LETTERS = "euswdn"
+_BODY_LETTERS = "rubldf"
 
 
 @dataclass(frozen=True)
 class CauseText:
+    """The sentence for one part of a cause."""
+
     key: str
-    """misreading, axes, mounting, world, delay or path."""
+    """Which part it is: misreading, axes, mounting, world, delay or path."""
     sentence: str
 
 
-def parts_of(setting: DiffInputs, cause: Cause, delay: float) -> list[CauseText]:
-    sentences = {
-        "misreading": _misreading(setting, cause),
-        "axes": _axes(setting, cause),
-        "mounting": _mounting(setting.frame, cause),
-        "world": _world(setting, cause),
-        "delay": _delay(setting, delay),
-    }
-    slight = quaternion.angle(cause.mounting) < quaternion.angle(cause.turn) / 5
-    if slight and not turns(cause.body_axes):
-        sentences["mounting"], sentences["delay"] = (
-            sentences.pop("mounting"),
-            sentences.pop("delay"),
-        )
-    return [CauseText(key, sentence) for key, sentence in sentences.items() if sentence]
+def describe_cause(inputs: DiffInputs, cause: Cause, delay: float) -> list[CauseText]:
+    """Return a sentence for each part of the cause that does anything, the main ones first."""
+    misreading = CauseText("misreading", _describe_misreading(inputs, cause))
+    axes = CauseText("axes", _describe_axes(inputs, cause))
+    mounting = CauseText("mounting", _describe_mounting(inputs.frame, cause))
+    world = CauseText("world", _describe_world(inputs, cause))
+    clock = CauseText("delay", _describe_delay(inputs, delay))
+    mounting_is_minor = (
+        quaternion.angle(cause.mounting)
+        < quaternion.angle(cause.world_offset) / _MINOR_MOUNTING_RATIO
+    )
+    if mounting_is_minor and not rotates(cause.body_swap):
+        parts = [misreading, axes, world, mounting, clock]
+    else:
+        parts = [misreading, axes, mounting, world, clock]
+    return [part for part in parts if part.sentence]
 
 
-def drifts(setting: DiffInputs, found: SearchResult) -> Iterator[str]:
-    fit, frame = found.fit, setting.frame
-    if fit.drift is not None and (size := float(np.linalg.norm(fit.drift))):
-        upright = abs(fit.drift @ frame.world_vector("up")) > 0.95 * size
-        what = "Their headings drift apart" if upright else "They drift apart"
-        axis = "" if upright else f" about {about(fit.drift)}"
-        whole = degrees(size * np.ptp(fit.pairs.times))
-        yield f"{what} by {degrees(60 * size)} a minute{axis}, {whole} in all."
+def describe_drift(inputs: DiffInputs, fit: Fit) -> Iterator[str]:
+    """Yield a sentence if the two worlds drift apart, and one if the two clocks do."""
+    if fit.drift is not None and (rate := float(np.linalg.norm(fit.drift))):
+        per_minute = degrees(60 * rate)
+        total = degrees(rate * fit.overlap_seconds)
+        if abs(fit.drift @ inputs.frame.world_vector("up")) > _VERTICAL_COSINE * rate:
+            yield f"Their headings drift apart by {per_minute} a minute, {total} in all."
+        else:
+            axis = about(fit.drift)
+            yield f"They drift apart by {per_minute} a minute about {axis}, {total} in all."
     if fit.skew:
-        whole = seconds(abs(fit.skew) * np.ptp(fit.pairs.times))
+        per_minute = seconds(60 * abs(fit.skew))
+        total = seconds(abs(fit.skew) * fit.overlap_seconds)
         pace = "fast" if fit.skew > 0 else "slow"
-        yield f"B's clock runs {pace} by {seconds(60 * abs(fit.skew))} a minute, {whole} in all."
+        yield f"B's clock runs {pace} by {per_minute} a minute, {total} in all."
 
 
-def doubts(
-    setting: DiffInputs, found: SearchResult, ranked: list[Cause], routes: TrajectoryVariants
+def describe_doubts(
+    inputs: DiffInputs, result: SearchResult, causes: list[Cause], trajectories: TrajectoryVariants
 ) -> Iterator[str]:
-    cause, fit = ranked[0], found.fit
-    if not found.proven and not found.steady:
-        yield "There is too little motion to rule out a match by chance."
-    if found.steady:
-        yield "The motion is so steady that any delay fits as well, with another turn."
-    if found.rivals:
-        others = ", ".join(seconds(lag - setting.expected) for lag in sorted(found.rivals[:3]))
-        yield f"The motion repeats, so several delays fit as well, such as {others}."
-    axis, slack = causes.free_turn(fit)
-    upright = abs(axis @ cause.up) > 0.95
-    name = "the vertical" if upright else f"{about(axis)} in A's world"
-    if slack > _FREE:
-        settled = cause.suits(routes)
-        yield (
-            f"The motion is about one axis only, {name}, so the attitudes cannot tell a turn of "
-            "the world about it from a turn of the mounting. This is the simplest answer"
-            f"{' that suits the paths too' if settled else ''}."
-        )
-    elif slack > _LOOSE and turns(cause.mounting):
-        yield (
-            f"There is little motion except about one axis, {name}, so {degrees(slack)} about it "
-            "could belong to either the world or the mounting."
-        )
-    inverted = convention_maps.split(cause.map)[2]
-    differ = abs(np.trace(cause.map)) < 4 - 1e-12
-    if differ and any(convention_maps.split(other.map)[2] != inverted for other in ranked):
-        yield f"This motion fits as well with{'out' * inverted} an inverse, given other turns."
-    elif cause.misreading.who:
-        open_ = [each for each in ranked if each.suits(routes) or not cause.suits(routes)]
-        yield from _other_misreadings(open_)
-    if (
-        is_assumed(setting.a)
-        and is_assumed(setting.b)
-        and (turns(cause.world) or turns(cause.body_axes))
-    ):
-        yield f"Up, heading and the names of the axes take A to be in {setting.frame.name}."
+    """Yield a sentence for each thing that the motion cannot settle about the first of `causes`."""
+    cause = causes[0]
+    yield from _doubts_about_delay(inputs, result)
+    yield from _doubts_about_mounting(result.fit, cause, trajectories)
+    yield from _doubts_about_misreading(causes, trajectories)
+    both_assumed = frame_is_assumed(inputs.a) and frame_is_assumed(inputs.b)
+    if both_assumed and (rotates(cause.world) or rotates(cause.body_swap)):
+        yield f"Up, heading and the names of the axes take A to be in {inputs.frame.name}."
 
 
-def true_frame(setting: DiffInputs, cause: Cause) -> Frame:
-    """The frame that the doubted log's numbers are in, by the swaps of axes."""
+def true_frame(inputs: DiffInputs, cause: Cause) -> Frame:
+    """Return the frame that the suspect log's numbers are really in, given the axis swaps."""
     if cause.frame:
         return cause.frame
-    swapped = convention_maps.joined(cause.world_axes, cause.body_axes)
-    read = setting.frame if setting.doubted == "A" else setting.frame_of_b
-    world, body, _ = convention_maps.split(
-        swapped.T if setting.doubted == "A" else swapped @ setting.into_a
-    )
-    sign = read.handedness * setting.frame.handedness
-    rows = (
-        quaternion.to_matrix(world).T @ setting.frame.world_axes,
-        quaternion.to_matrix(body) @ setting.frame.body_axes,
-    )
-    halves = (
-        "".join(names[int(np.argmax(np.append(row, -row)))] for row in sign * half)
-        for half, names in zip(rows, ("euswdn", "rubldf"), strict=True)
-    )
-    return frame_named("/".join(halves))
+    swaps = convention_maps.joined(cause.world_swap, cause.body_swap)
+    to_a_frame = swaps.T if inputs.suspect == "A" else swaps @ inputs.b_to_a_frame
+    world, body, _ = convention_maps.split(to_a_frame)
+    sign = inputs.suspect_frame.handedness * inputs.frame.handedness
+    world_axes = sign * (quaternion.to_matrix(world).T @ inputs.frame.world_axes)
+    body_axes = sign * (quaternion.to_matrix(body) @ inputs.frame.body_axes)
+    world_letters = _axis_letters(world_axes, _WORLD_LETTERS)
+    body_letters = _axis_letters(body_axes, _BODY_LETTERS)
+    return frame_named(f"{world_letters}/{body_letters}")
 
 
-def _misreading(setting: DiffInputs, cause: Cause) -> str:
-    who, kind = cause.misreading.who, cause.misreading.kind
-    if not who:
+def setpoint_follower(inputs: DiffInputs, delay: float) -> str:
+    """Return "A" or "B" if that track lags behind its own setpoint, the other track; else "".
+
+    Within one file, such a delay is the vehicle's response time and not an error in a clock.
+    """
+    if not delay or inputs.a.name != inputs.b.name:
+        return ""
+    follower = "A" if delay < 0 else "B"
+    leader_role = inputs.log_named(other_log(follower)).role
+    follower_role = inputs.log_named(follower).role
+    return follower if leader_role == "setpoint" and follower_role != "setpoint" else ""
+
+
+def _axis_letters(axes: Array, letters: str) -> str:
+    """Return the letter for the direction of each row of a (3, 3) array in opengl coordinates."""
+    return "".join(letters[int(np.argmax(np.append(axis, -axis)))] for axis in axes)
+
+
+def _describe_misreading(inputs: DiffInputs, cause: Cause) -> str:
+    """Return the sentence for an inverse or a wrong quaternion order, or "" if there is none."""
+    which_log, kind = cause.misreading.which_log, cause.misreading.kind
+    if not which_log:
         return ""
     if kind != "inverse":
-        other = "xyzw" if kind == "wxyz" else "wxyz"
-        return f"{who}'s quaternions are {kind}, but were read as {other}."
-    log = setting.a if who == "A" else setting.b
-    if log.inverted:
-        return f"{who} was inverted as it was read, and should not have been."
-    body = "camera" if log.body == "camera" else "body"
-    return (
-        f"{who} is world-to-{body}: it is the inverse of what {'B' if who == 'A' else 'A'} holds."
-    )
+        read_as = "xyzw" if kind == "wxyz" else "wxyz"
+        return f"{which_log}'s quaternions are {kind}, but were read as {read_as}."
+    loaded = inputs.log_named(which_log)
+    if loaded.inverted:
+        return f"{which_log} was inverted as it was read, and should not have been."
+    body = "camera" if loaded.body == "camera" else "body"
+    other = other_log(which_log)
+    return f"{which_log} is world-to-{body}: it is the inverse of what {other} holds."
 
 
-def _axes(setting: DiffInputs, cause: Cause) -> str:
-    if not turns(cause.world_axes) and not turns(cause.body_axes):
+def _describe_axes(inputs: DiffInputs, cause: Cause) -> str:
+    """Return the sentence for the axis swaps, as a wrong frame if possible, or "" with none."""
+    if not cause.swaps_axes:
         return ""
-    who, other = ("A", "B") if setting.doubted == "A" else ("B", "A")
-    true, read = true_frame(setting, cause), setting.frame if who == "A" else setting.frame_of_b
-    alike = setting.frame == setting.frame_of_b
-    if cause.frame and true.name not in FRAMES:
+    suspect = inputs.suspect
+    actual, read_in = true_frame(inputs, cause), inputs.suspect_frame
+    if cause.frame and actual.name not in FRAMES:
         axis = next(
-            x for x, new, old in zip("xyz", true.world, read.world, strict=True) if new != old
+            "xyz"[index] for index in range(3) if actual.world[index] != read_in.world[index]
         )
-        return f"{who} has the other handedness: its {axis} axis is mirrored."
+        return f"{suspect} has the other handedness: its {axis} axis is mirrored."
     if cause.frame:
-        hand = f", which is {'left' if true.handedness < 0 else 'right'}-handed," * cause.mirrored
-        return f"{who}'s frame is {true.name}{hand or ','} but it was read as {read.name}."
-    clauses = []
-    for half, new, old in zip(
-        ("world", "body"), *(f.letters.split("/") for f in (true, read)), strict=True
-    ):
-        if new != old:
-            versus = f" where {other}'s are" if alike else ", not"
-            clauses.append(f"{half} axes are {in_words(new)}{versus} {in_words(old)}")
-    return f"{who}'s {'; its '.join(clauses)}."
+        name = actual.name
+        if cause.mirrored:
+            name += f", which is {'left' if actual.handedness < 0 else 'right'}-handed"
+        return f"{suspect}'s frame is {name}, but it was read as {read_in.name}."
+
+    read_alike = inputs.frame == inputs.frame_of_b
+    versus = f" where {other_log(suspect)}'s are" if read_alike else ", not"
+    halves = zip(
+        ("world", "body"), actual.letters.split("/"), read_in.letters.split("/"), strict=True
+    )
+    clauses = [
+        f"{half} axes are {in_words(actual_letters)}{versus} {in_words(read_letters)}"
+        for half, actual_letters, read_letters in halves
+        if actual_letters != read_letters
+    ]
+    return f"{suspect}'s {'; its '.join(clauses)}."
 
 
-def _mounting(frame: Frame, cause: Cause) -> str:
-    if not turns(cause.mounting):
+def _describe_mounting(frame: Frame, cause: Cause) -> str:
+    """Return the sentence for the mounting that is left after any axis swap, or "" with none."""
+    if not rotates(cause.mounting):
         return ""
-    size = degrees(quaternion.angle(cause.mounting))
-    if turns(cause.body_axes):
-        return f"B's mounting is tilted a further {size}."
+    angle = degrees(quaternion.angle(cause.mounting))
+    if rotates(cause.body_swap):
+        return f"B's mounting is tilted a further {angle}."
     ypr = frame.body_ypr(from_unit_wxyz(cause.mounting).inv())
-    return f"B is mounted {size} from A: {ypr_in_words(ypr)}."
+    return f"B is mounted {angle} from A: {ypr_in_words(ypr)}."
 
 
-def _world(setting: DiffInputs, cause: Cause) -> str:
-    if not turns(cause.turn):
+def _describe_world(inputs: DiffInputs, cause: Cause) -> str:
+    """Return the sentence for the world rotation that is left after any swap, or "" with none."""
+    if not rotates(cause.world_offset):
         return ""
-    heading, tilt = np.abs(heading_and_tilt(cause.turn, cause.up))
-    size = degrees(quaternion.angle(cause.turn))
-    further = "a further " * turns(cause.world_axes)
-    if tilt < 1e-6:
-        return f"Their headings differ by {further}{size}{_as_if(setting, cause)}."
-    starts = [_is_identity(log.wxyz[0]) for log in (setting.both.a, setting.both.b)]
-    if tilt > causes.NEAR_WORLD and sum(starts) == 1:
-        who = "AB"[starts.index(True)]
-        return f"{who} is measured from its own first pose, so their worlds differ by {size}."
-    if axis := axis_of(cause.turn):
-        return f"Their worlds differ by {further}{size} about {axis}."
-    if heading < 0.1 * tilt:
+    heading, tilt = np.abs(heading_and_tilt(cause.world_offset, cause.up))
+    angle = degrees(quaternion.angle(cause.world_offset))
+    further = "a further " if rotates(cause.world_swap) else ""
+    if tilt < ZERO_TOLERANCE:
+        frame_name = _frame_that_explains_heading(inputs, cause)
+        as_if = f", as if B were in {frame_name}" if frame_name else ""
+        return f"Their headings differ by {further}{angle}{as_if}."
+    a_is_zeroed = _is_near_identity(inputs.samples.a.wxyz[0])
+    b_is_zeroed = _is_near_identity(inputs.samples.b.wxyz[0])
+    if tilt > SMALL_WORLD_ANGLE and a_is_zeroed != b_is_zeroed:
+        zeroed = "A" if a_is_zeroed else "B"
+        return f"{zeroed} is measured from its own first pose, so their worlds differ by {angle}."
+    if axis := single_axis(cause.world_offset):
+        return f"Their worlds differ by {further}{angle} about {axis}."
+    if heading < _MINOR_HEADING_FRACTION * tilt:
         return f"Their worlds are tilted {further}{degrees(tilt)} apart."
-    if tilt > causes.NEAR_WORLD:
-        return f"Their worlds differ by {size}, with their verticals {degrees(tilt)} apart."
+    if tilt > SMALL_WORLD_ANGLE:
+        return f"Their worlds differ by {angle}, with their verticals {degrees(tilt)} apart."
     headings = f"Their headings differ by {further}{degrees(heading)}"
     return f"{headings}, and their verticals by {degrees(tilt)}."
 
 
-def _as_if(setting: DiffInputs, cause: Cause) -> str:
-    """A quarter turn of heading is often no more than east against north."""
-    whole = convention_maps.joined(cause.turn, quaternion.IDENTITY) @ setting.into_a
+def _frame_that_explains_heading(inputs: DiffInputs, cause: Cause) -> str:
+    """Return the name of a frame for B that would account for the heading alone, or "".
+
+    A heading of 90° is often no more than one log counting from east and the other from north.
+    """
+    if rotates(cause.world_swap):
+        return ""
+    b_to_a = convention_maps.joined(cause.world_offset, quaternion.IDENTITY) @ inputs.b_to_a_frame
     for name, frame in FRAMES.items():
-        if abs(np.sum(convention_maps.between(frame, setting.frame) * whole)) > 3.99999:
-            return f", as if B were in {name}" * (not turns(cause.world_axes))
+        if abs(np.sum(convention_maps.between(frame, inputs.frame) * b_to_a)) > _SAME_MAP_SUM:
+            return name
     return ""
 
 
-def _is_identity(q: Array) -> bool:
-    return bool(quaternion.angle(q) < np.radians(0.5))
+def _is_near_identity(wxyz: Array) -> bool:
+    return bool(quaternion.angle(wxyz) < _IDENTITY_ANGLE)
 
 
-def lags_its_setpoint(setting: DiffInputs, delay: float) -> str:
-    """Who does, if either. Within one file that is the vehicle's own lag, and no clock's fault."""
-    wanted, actual, who = (setting.b, setting.a, "A") if delay < 0 else (setting.a, setting.b, "B")
-    lags = delay and wanted.name == actual.name and wanted.role == "setpoint" != actual.role
-    return who if lags else ""
-
-
-def _delay(setting: DiffInputs, delay: float) -> str:
+def _describe_delay(inputs: DiffInputs, delay: float) -> str:
+    """Return the sentence for the delay, in rows if a log has no clock, or "" if it is 0."""
     if not delay:
         return ""
-    if follower := lags_its_setpoint(setting, delay):
+    if follower := setpoint_follower(inputs, delay):
         return f"{follower} follows the setpoint {seconds(abs(delay))} late."
-    if setting.a.has_clock and setting.b.has_clock:
+    if inputs.a.has_clock and inputs.b.has_clock:
         return f"B's clock is {seconds(abs(delay))} {'ahead' if delay > 0 else 'behind'}."
-    rows = f"{abs(delay) / setting.both.b.step:.1f}".removesuffix(".0")
-    when = "later" if delay > 0 else "earlier"
-    return f"B shows each moment {rows} row{'s' * (rows != '1')} {when}."
+    count = f"{abs(delay) / inputs.samples.b.step:.1f}".removesuffix(".0")
+    rows = "row" if count == "1" else "rows"
+    return f"B shows each moment {count} {rows} {'later' if delay > 0 else 'earlier'}."
 
 
-def _other_misreadings(ranked: list[Cause]) -> Iterator[str]:
-    """The motion shows only that one of the two is misread. Simplicity says which, and how."""
-    chosen = ranked[0].misreading
-    close = [each.misreading for each in ranked if each.rarity < ranked[0].rarity + 1]
-    other = "B" if chosen.who == "A" else "A"
-    if chosen.kind == "inverse" and any(each.inverse == other for each in ranked):
+def _doubts_about_delay(inputs: DiffInputs, result: SearchResult) -> Iterator[str]:
+    """Yield a sentence if the match may be chance, or if other delays fit as well."""
+    if result.any_lag_fits:
+        yield "The motion is so steady that any delay fits as well, with another turn."
+    elif not result.proven:
+        yield "There is too little motion to rule out a match by chance."
+    if result.other_lags:
+        lags = sorted(result.other_lags[:_OTHER_DELAYS_LISTED])
+        delays = ", ".join(seconds(lag - inputs.expected_lag) for lag in lags)
+        yield f"The motion repeats, so several delays fit as well, such as {delays}."
+
+
+def _doubts_about_mounting(
+    fit: Fit, cause: Cause, trajectories: TrajectoryVariants
+) -> Iterator[str]:
+    """Yield a sentence if the motion cannot tell the world's rotation from the mounting's."""
+    axis, uncertainty = least_constrained_axis(fit)
+    is_vertical = abs(axis @ cause.up) > _VERTICAL_COSINE
+    axis_name = "the vertical" if is_vertical else f"{about(axis)} in A's world"
+    if uncertainty > _UNDETERMINED_ANGLE:
+        qualifier = " that suits the paths too" if cause.agrees_with(trajectories) else ""
+        yield (
+            f"The motion is about one axis only, {axis_name}, so the attitudes cannot tell a turn "
+            "of the world about it from a turn of the mounting. This is the simplest answer"
+            f"{qualifier}."
+        )
+    elif uncertainty > _UNCERTAIN_ANGLE and rotates(cause.mounting):
+        yield (
+            f"There is little motion except about one axis, {axis_name}, so "
+            f"{degrees(uncertainty)} about it could belong to either the world or the mounting."
+        )
+
+
+def _doubts_about_misreading(
+    causes: list[Cause], trajectories: TrajectoryVariants
+) -> Iterator[str]:
+    """Yield a sentence for each other misreading that fits as well as the first cause's.
+
+    The motion shows at most that one of the logs is misread. Only simplicity says which, and how.
+    """
+    best = causes[0]
+    changes_anything = abs(np.trace(best.map)) < _IDENTITY_MAP_TRACE
+    inverts = _includes_inverse(best)
+    if changes_anything and any(_includes_inverse(cause) != inverts for cause in causes):
+        with_or_without = "without" if inverts else "with"
+        yield f"This motion fits as well {with_or_without} an inverse, given other turns."
+        return
+    if not best.misreading.which_log:
+        return
+
+    if best.agrees_with(trajectories):
+        causes = [cause for cause in causes if cause.agrees_with(trajectories)]
+    blames_inverse = best.misreading.kind == "inverse"
+    other = other_log(best.misreading.which_log)
+    if blames_inverse and any(cause.inverted_log == other for cause in causes):
         yield f"The motion shows that one is the other's inverse, but not which: it may be {other}."
-    if any((each.kind == "inverse") != (chosen.kind == "inverse") for each in close):
+    max_complexity = best.complexity + _RIVAL_COMPLEXITY_MARGIN
+    rivals = [cause for cause in causes if cause.complexity < max_complexity]
+    if any((rival.misreading.kind == "inverse") != blames_inverse for rival in rivals):
         yield "An inverse and a swap of wxyz for xyzw look alike here, given other turns."
+
+
+def _includes_inverse(cause: Cause) -> bool:
+    """Return True if the cause's map is world · q⁻¹ · mounting, as a wrong order's is too."""
+    _, _, inverted = convention_maps.split(cause.map)
+    return inverted

@@ -1,115 +1,236 @@
-"""Chooses among the lags, and judges whether the two logs show one motion at all."""
+"""Chooses among the candidate lags, and judges whether the two logs show one motion at all."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from viewer.tracks.diff.delay import likely_lags
-from viewer.tracks.diff.fit import EXACT, FEWEST_PAIRS, Fit, refined, rough_fit
+from viewer.tracks.diff.delay import candidate_lags
+from viewer.tracks.diff.fit import MIN_PAIRS, NEGLIGIBLE_ANGLE, Fit, closed_form_fit, refine_fit
 from viewer.tracks.diff.pairing import TrackPair
 
-_ROUGH, _FINE, _FINAL = 400, 800, 4000  # How many pairs each stage fits.
-_WORST_MISFIT = 0.5
-_PROOF, _PROOF_ON_ONE_CLOCK = 8.0, 5.0  # Trying every lag finds better matches by chance.
-_FEWEST_MOVES = 2.5
-_SAMPLING = 0.01  # The share of the motion that a true lag may lose between samples.
-_CLOSE = 0.03  # A misfit this small, all through, is worth reporting anyway, with a warning.
+# How many pairs each stage fits: every candidate lag, the shortlist, and the winner.
+_ROUGH_PAIRS = 400
+_SHORTLIST_PAIRS = 800
+_FINAL_PAIRS = 4000
+
+# The shortlist has the fits with the most evidence, and the plausible ones nearest the clocks' lag.
+_STRONGEST_KEPT = 3
+_NEAREST_KEPT = 5
+# Arbitrary fractions of the overlap. If the lag can move by all of them, then any lag fits.
+_PROBE_SHIFTS = (-0.113, 0.071, 0.184)
+_SAMPLING_LOSS = 0.01  # The fraction of the motion that a true lag may lose between samples.
+
+# A fit is as good as the best one within these ratios of its overlap, median error and misfit.
+_MIN_OVERLAP_RATIO = 0.3
+_MAX_ERROR_RATIO = 1.3
+_MAX_MISFIT_RATIO = 1.5
+_NEGLIGIBLE_MISFIT = 0.002
+_MAX_ERROR_RATIO_WITH_DRIFT = 0.8  # Drift is believed only if it cuts the median error to this.
+
+# What rules out a match by chance. Trying every lag finds better chance matches than trusting the
+# clocks does, and so does allowing for drift.
+_MAX_MISFIT = 0.5
+_MIN_MOVEMENTS = 2.5
+_MIN_EVIDENCE = 8.0
+_MIN_EVIDENCE_ON_ONE_CLOCK = 5.0
+_EXTRA_EVIDENCE_FOR_DRIFT = 2
+_ONE_CLOCK_FRACTION = 0.01  # Two logs are on one clock if the delay is less of the overlap.
+
+# A misfit this small, over most of the shorter log, is reported anyway, with a warning.
+_CLOSE_MISFIT = 0.03
+_CLOSE_MISFIT_ON_ONE_CLOCK = 3 * _CLOSE_MISFIT
+_CLOSE_OVERLAP_FRACTION = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class SearchResult:
+    """The best fit over all lags, and how far it can be believed."""
+
     fit: Fit
-    """The best there is, even where that is mere chance."""
+    """The best there is, even if that is mere chance."""
     related: bool
+    """Whether the fit is good enough to report as a cause."""
     proven: bool = True
-    """False where the motion is so simple that another might match it as well."""
-    rivals: tuple[float, ...] = ()
-    """Other lags that fit as well."""
-    steady: bool = False
-    """Whether every lag does."""
+    """False if the motion is so simple that an unrelated one might match it as well."""
+    other_lags: tuple[float, ...] = ()
+    """Other lags that fit as well, because the motion repeats."""
+    any_lag_fits: bool = False
+    """Whether the motion is so steady, as on a turntable, that every lag fits as well."""
 
 
-def search(both: TrackPair, expected: float, rarity: Callable[[Fit], float]) -> SearchResult | None:
-    """`expected` is the lag at which the clocks agree. None if there are too few samples."""
-    found = _search(both, expected, rarity)
-    if found and (found.steady or not found.proven):
-        # Slow motion may be lost in the noise of single samples, and still show in their means.
-        calm = TrackPair(both.a.averaged(), both.b.averaged())
-        again = (calm.a, calm.b) != (both.a, both.b) and _search(calm, expected, rarity)
-        if again and again.related:
-            return again
-    return found
-
-
-def _search(
-    both: TrackPair, expected: float, rarity: Callable[[Fit], float]
+def search(
+    tracks: TrackPair, expected_lag: float, complexity_of: Callable[[Fit], float]
 ) -> SearchResult | None:
-    home = expected if len(both.paired(expected, _ROUGH)) >= FEWEST_PAIRS else 0.0
-    rough = _rough_fits(both, [home, *likely_lags(both, home)])
-    if not rough:
+    """Return the best fit over all lags, or None if there are too few samples.
+
+    `expected_lag` is the lag at which the two clocks agree. `complexity_of` scores the simplest
+    cause of a fit, to choose between lags that fit equally well.
+    """
+    result = _search_once(tracks, expected_lag, complexity_of)
+    if not result or (result.proven and not result.any_lag_fits):
+        return result
+    # Slow motion may be lost in the noise of single samples, and still show in their means.
+    averaged = TrackPair(tracks.a.block_averages(), tracks.b.block_averages())
+    if averaged.a is tracks.a and averaged.b is tracks.b:
+        return result
+    retry = _search_once(averaged, expected_lag, complexity_of)
+    return retry if retry and retry.related else result
+
+
+def _search_once(
+    tracks: TrackPair, expected_lag: float, complexity_of: Callable[[Fit], float]
+) -> SearchResult | None:
+    """Fit every candidate lag, choose one, refine it and judge it. See `search`."""
+    # If the clocks do not overlap, the natural guess is that the logs start together.
+    clocks_overlap = len(tracks.pair_at(expected_lag, _ROUGH_PAIRS)) >= MIN_PAIRS
+    default_lag = expected_lag if clocks_overlap else 0.0
+    rough_fits = _rough_fits(tracks, [default_lag, *candidate_lags(tracks, default_lag)])
+    if not rough_fits:
         return None
-    likeliest = sorted(rough, key=lambda fit: -fit.evidence)[:3]
-    fair = [fit for fit in rough if fit.misfit < min(_WORST_MISFIT, 3 * likeliest[0].misfit + 0.1)]
-    nearest = sorted(fair, key=lambda fit: abs(fit.lag - home))[:5]
-    fits = [refined(both, fit, _FINE) for fit in dict.fromkeys(likeliest + nearest)]
+    shortlist = _shortlist(rough_fits, default_lag)
+    fits = [refine_fit(tracks, fit, _SHORTLIST_PAIRS) for fit in shortlist]
     best = max(fits, key=lambda fit: fit.evidence)
+    one_clock_seconds = _ONE_CLOCK_FRACTION * best.overlap_seconds
 
-    span = float(np.ptp(best.pairs.times))
-    probes = _rough_fits(both, [best.lag + share * span for share in (-0.113, 0.071, 0.184)])
-    steady = len(probes) == 3 and all(_as_good(probe, best) for probe in probes)
+    any_lag_fits = _any_lag_fits(tracks, best)
     rivals: list[Fit] = []
-    if steady:
-        best = rough[0] if _as_good(rough[0], best) else best
-    else:
-        for fit in (best, *fits):
-            if _as_good(fit, best, _SAMPLING) and all(_apart(both, fit, other) for other in rivals):
-                rivals.append(fit)
-        if len(rivals) > 1:
-            rivals.sort(key=lambda f: (round(rarity(f)) + _is_late(f, home), abs(f.lag - home)))
-        rivals.remove(best := next(fit for fit in rivals if _as_good(fit, best)))
+    if not any_lag_fits:
+        best, rivals = _choose_among_repeats(tracks, best, fits, default_lag, complexity_of)
+    elif _is_as_good(rough_fits[0], best):
+        best = rough_fits[0]
 
-    fit = _with_any_drift(both, refined(both, best, _FINAL, lag=not steady), steady)
-    if not _is_late(fit, expected) and not fit.skew and not steady:
-        on_time = replace(fit, lag=expected)
-        fit = refined(both, on_time, _FINAL, lag=False, drifting=fit.drift is not None)
-    one_clock = home == expected and abs(fit.lag - expected) < 0.01 * span
-    needed = (_PROOF_ON_ONE_CLOCK if one_clock else _PROOF) + 2 * (fit.drift is not None)
-    proven = fit.misfit < _WORST_MISFIT and fit.evidence > needed and fit.moves > _FEWEST_MOVES
-    whole = np.ptp(fit.pairs.times) > 0.8 * min(both.a.duration, both.b.duration)
-    close = whole and fit.drift is None and fit.misfit < _CLOSE * (1 + 2 * one_clock)
-    related = bool(proven or close)
-    return SearchResult(fit, related, proven, tuple(rival.lag for rival in rivals), steady)
+    fit = _final_fit(tracks, best, expected_lag, any_lag_fits)
+    on_one_clock = default_lag == expected_lag and abs(fit.lag - expected_lag) < one_clock_seconds
+    proven = _rules_out_chance(fit, on_one_clock)
+    related = proven or _is_close_throughout(tracks, fit, on_one_clock)
+    return SearchResult(fit, related, proven, tuple(rival.lag for rival in rivals), any_lag_fits)
 
 
-def _rough_fits(both: TrackPair, lags: list[float]) -> list[Fit]:
-    paired = ((both.paired(lag, _ROUGH), lag) for lag in lags)
-    return [rough_fit(pairs, lag) for pairs, lag in paired if len(pairs) >= FEWEST_PAIRS]
+def _rough_fits(tracks: TrackPair, lags: list[float]) -> list[Fit]:
+    """Return a closed-form fit for each lag at which the logs overlap enough."""
+    fits = []
+    for lag in lags:
+        pairs = tracks.pair_at(lag, _ROUGH_PAIRS)
+        if len(pairs) >= MIN_PAIRS:
+            fits.append(closed_form_fit(pairs, lag))
+    return fits
 
 
-def _as_good(fit: Fit, best: Fit, grace: float = 0.0) -> bool:
-    overlaps = np.ptp(fit.pairs.times) > 0.3 * np.ptp(best.pairs.times)
-    close = np.median(fit.errors) < 1.3 * np.median(best.errors) + 3 * EXACT + grace * best.motion
-    return bool(overlaps and close and fit.misfit < 1.5 * best.misfit + 0.002 + 2 * grace)
+def _shortlist(fits: list[Fit], default_lag: float) -> list[Fit]:
+    """Return the fits worth refining: the strongest, and plausible ones near the default lag."""
+    strongest = sorted(fits, key=lambda fit: -fit.evidence)[:_STRONGEST_KEPT]
+    # Rough fits are crude, so one may be far worse than the strongest and still be plausible.
+    max_misfit = min(_MAX_MISFIT, 3 * strongest[0].misfit + 0.1)
+    plausible = [fit for fit in fits if fit.misfit < max_misfit]
+    nearest = sorted(plausible, key=lambda fit: abs(fit.lag - default_lag))[:_NEAREST_KEPT]
+    return list(dict.fromkeys(strongest + nearest))
 
 
-def _apart(both: TrackPair, fit: Fit, other: Fit) -> bool:
-    doubt = max(np.sqrt(each.variance / each.lag_stiffness) for each in (fit, other))
-    return bool(abs(fit.lag - other.lag) > 2 * max(doubt, both.a.step, both.b.step))
+def _any_lag_fits(tracks: TrackPair, best: Fit) -> bool:
+    """Return True if a few arbitrary lags all fit as well as the best one."""
+    lags = [best.lag + shift * best.overlap_seconds for shift in _PROBE_SHIFTS]
+    probes = _rough_fits(tracks, lags)
+    return len(probes) == len(lags) and all(_is_as_good(probe, best) for probe in probes)
 
 
-def _is_late(fit: Fit, expected: float) -> bool:
-    """Slow errors hide a lag less than they hide a turn, so it gets less benefit of the doubt."""
-    return (fit.lag - expected) ** 2 * fit.lag_stiffness > fit.allowance / 3
+def _choose_among_repeats(
+    tracks: TrackPair,
+    best: Fit,
+    fits: list[Fit],
+    default_lag: float,
+    complexity_of: Callable[[Fit], float],
+) -> tuple[Fit, list[Fit]]:
+    """Return the preferred fit of those that are as good as `best`, and the others of them.
+
+    A repeating motion fits at several lags. The simplest cause wins, and then the least delay.
+    """
+
+    def preference(fit: Fit) -> tuple[int, float]:
+        complexity = round(complexity_of(fit))
+        if _lag_is_significant(fit, default_lag):
+            complexity += 1
+        return complexity, abs(fit.lag - default_lag)
+
+    rivals: list[Fit] = []
+    for fit in (best, *fits):
+        if not _is_as_good(fit, best, _SAMPLING_LOSS):
+            continue
+        if all(_lags_differ(tracks, fit, rival) for rival in rivals):
+            rivals.append(fit)
+    if len(rivals) > 1:
+        rivals.sort(key=preference)
+    winner = next(fit for fit in rivals if _is_as_good(fit, best))
+    rivals.remove(winner)
+    return winner, rivals
 
 
-def _with_any_drift(both: TrackPair, fit: Fit, steady: bool) -> Fit:
-    """Only a creep of the world or of the lag that outweighs all the other error is kept."""
-    creeping = refined(both, fit, _FINAL, lag=not steady, drifting=True)
-    assert creeping.drift is not None
-    spread, least = np.var(creeping.pairs.times), creeping.variance + 10 * EXACT**2
-    drifts = creeping.drift @ creeping.drift * spread > least
-    skews = creeping.skew**2 * spread * creeping.lag_stiffness > least
-    if np.median(creeping.errors) > 0.8 * np.median(fit.errors) or not (drifts or skews):
+def _final_fit(tracks: TrackPair, fit: Fit, expected_lag: float, any_lag_fits: bool) -> Fit:
+    """Return the fit refined on many pairs, with drift and delay only if they are significant."""
+    fit = refine_fit(tracks, fit, _FINAL_PAIRS, fit_lag=not any_lag_fits)
+    fit = _add_significant_drift(tracks, fit, fit_lag=not any_lag_fits)
+    if _lag_is_significant(fit, expected_lag) or fit.skew or any_lag_fits:
         return fit
-    return replace(creeping, drift=creeping.drift * drifts, skew=creeping.skew * skews)
+    without_delay = replace(fit, lag=expected_lag)
+    has_drift = fit.drift is not None
+    return refine_fit(tracks, without_delay, _FINAL_PAIRS, fit_lag=False, fit_drift=has_drift)
+
+
+def _add_significant_drift(tracks: TrackPair, fit: Fit, fit_lag: bool) -> Fit:
+    """Return the fit with a drift of the world or the clock, if that outweighs all other error."""
+    drifting = refine_fit(tracks, fit, _FINAL_PAIRS, fit_lag=fit_lag, fit_drift=True)
+    assert drifting.drift is not None
+    time_variance = np.var(drifting.pairs.times)
+    other_error = drifting.variance + 10 * NEGLIGIBLE_ANGLE**2
+    world_drifts = drifting.drift @ drifting.drift * time_variance > other_error
+    clock_drifts = drifting.skew**2 * time_variance * drifting.lag_stiffness > other_error
+    gains_little = np.median(drifting.errors) > _MAX_ERROR_RATIO_WITH_DRIFT * np.median(fit.errors)
+    if gains_little or not (world_drifts or clock_drifts):
+        return fit
+    return replace(
+        drifting,
+        drift=drifting.drift if world_drifts else np.zeros(3),
+        skew=drifting.skew if clock_drifts else 0.0,
+    )
+
+
+def _rules_out_chance(fit: Fit, on_one_clock: bool) -> bool:
+    """Return True if the fit is close enough, over enough movements, not to be a coincidence."""
+    needed = _MIN_EVIDENCE_ON_ONE_CLOCK if on_one_clock else _MIN_EVIDENCE
+    if fit.drift is not None:
+        needed += _EXTRA_EVIDENCE_FOR_DRIFT
+    return (
+        fit.misfit < _MAX_MISFIT and fit.evidence > needed and fit.movement_count > _MIN_MOVEMENTS
+    )
+
+
+def _is_close_throughout(tracks: TrackPair, fit: Fit, on_one_clock: bool) -> bool:
+    """Return True if the fit is very close over most of the shorter log, and needs no drift."""
+    shorter = min(tracks.a.duration, tracks.b.duration)
+    covers_most = fit.overlap_seconds > _CLOSE_OVERLAP_FRACTION * shorter
+    max_misfit = _CLOSE_MISFIT_ON_ONE_CLOCK if on_one_clock else _CLOSE_MISFIT
+    return covers_most and fit.drift is None and fit.misfit < max_misfit
+
+
+def _is_as_good(fit: Fit, best: Fit, leeway: float = 0.0) -> bool:
+    """Return True if a fit is about as good as the best, give or take `leeway` of the motion."""
+    overlaps = fit.overlap_seconds > _MIN_OVERLAP_RATIO * best.overlap_seconds
+    max_error = (
+        _MAX_ERROR_RATIO * np.median(best.errors) + 3 * NEGLIGIBLE_ANGLE + leeway * best.motion
+    )
+    max_misfit = _MAX_MISFIT_RATIO * best.misfit + _NEGLIGIBLE_MISFIT + 2 * leeway
+    return bool(overlaps and np.median(fit.errors) < max_error and fit.misfit < max_misfit)
+
+
+def _lags_differ(tracks: TrackPair, first: Fit, second: Fit) -> bool:
+    """Return True if two fits' lags are over two sample steps, and two uncertainties, apart."""
+    uncertainty = max(np.sqrt(fit.variance / fit.lag_stiffness) for fit in (first, second))
+    return bool(abs(first.lag - second.lag) > 2 * max(uncertainty, tracks.a.step, tracks.b.step))
+
+
+def _lag_is_significant(fit: Fit, expected_lag: float) -> bool:
+    """Return True if using `expected_lag` in place of the fit's own would be noticeably worse.
+
+    Slow errors hide a lag less than they hide a rotation, so it gets a third of the tolerance.
+    """
+    return (fit.lag - expected_lag) ** 2 * fit.lag_stiffness > fit.tolerance / 3

@@ -1,72 +1,114 @@
-"""What mends B: flags for `trackball export`, and a line of SciPy."""
+"""Writes the correction for a cause as flags for `trackball export`, and as a line of SciPy."""
 
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.rotation import convention_maps, quaternion
+from viewer.rotation import convention_maps
+from viewer.rotation.frames import Frame
 from viewer.tracks.correction import Correction
-from viewer.tracks.diff.causes import Cause, turns
-from viewer.tracks.diff.inputs import DiffInputs, fact, is_assumed
+from viewer.tracks.diff.causes import Cause, rotates
+from viewer.tracks.diff.inputs import DiffInputs, frame_is_assumed
 from viewer.tracks.diff.report import true_frame
 from viewer.tracks.loaded_track import LoadedTrack
 
+_ANGLE_DECIMALS = 2
+_DELAY_DECIMALS = 4
+_QUATERNION_DECIMALS = 5
 
-def flags_of(
-    setting: DiffInputs, cause: Cause, delay: float, b_alone: bool = False
-) -> tuple[list[str], list[str]]:
-    """For A, which needs some only if it is the one that was misread, and for B.
 
-    With `b_alone`, B is made to match A as that was read.
+def flags_for_both(inputs: DiffInputs, cause: Cause, delay: float) -> tuple[list[str], list[str]]:
+    """Return the export flags for A and for B. A needs some only if it is the one misread."""
+    flags_a: list[str] = []
+    flags_b: list[str] = []
+    if cause.misreading.which_log == "A":
+        flags_a += _misreading_flags(inputs.a, cause.misreading.kind)
+        if frame_is_assumed(inputs.a):
+            flags_a += ["--log-frame", inputs.frame.name]
+    elif cause.misreading.which_log == "B":
+        flags_b += _misreading_flags(inputs.b, cause.misreading.kind)
+
+    frame = inputs.frame_of_b
+    # A frame also sets the axes of yaw, pitch and roll, so a log of such angles must keep its own.
+    if cause.swaps_axes and inputs.suspect == "B" and not inputs.b.find_fact("angles"):
+        frame = true_frame(inputs, cause)
+    return flags_a, flags_b + _correction_flags(inputs, frame, cause.rotation_map, delay)
+
+
+def flags_for_b_alone(inputs: DiffInputs, cause: Cause, delay: float) -> list[str]:
+    """Return the export flags that make B match A as it was read, even if A was misread."""
+    if cause.misreading.which_log != "A":
+        _, flags_b = flags_for_both(inputs, cause, delay)
+        return flags_b
+    # Any misreading amounts to an inverse and two rotations. Invert B, and find those rotations.
+    b_to_a_frame = inputs.b_to_a_frame
+    after_inverting = cause.map @ b_to_a_frame @ convention_maps.INVERSE @ b_to_a_frame.T
+    world, mounting, _ = convention_maps.split(after_inverting)
+    rotation_map = convention_maps.joined(world, mounting)
+    flags = _correction_flags(inputs, inputs.frame_of_b, rotation_map, delay)
+    return [_invert_flag(inputs.b), *flags]
+
+
+def scipy_line(inputs: DiffInputs, cause: Cause, delay: float) -> str:
+    """Return a line of Python that corrects B with SciPy, whose Rotation class it calls `R`.
+
+    It updates `b`, B's rotations as they were read in their own frame, and `t`, B's times.
     """
-    of_a: list[str] = []
-    of_b: list[str] = []
-    who, kind, frame = cause.misreading.who, cause.misreading.kind, setting.frame_of_b
-    rest = convention_maps.joined(cause.world, quaternion.multiply(cause.body_axes, cause.mounting))
-    swapped = turns(cause.world_axes) or turns(cause.body_axes)
-    if b_alone and who == "A":
-        world, mounting, _ = convention_maps.split(
-            cause.map @ setting.into_a @ convention_maps.INVERSE @ setting.into_a.T
-        )
-        of_b, rest, swapped = (
-            [_inverting(setting.b)],
-            convention_maps.joined(world, mounting),
-            False,
-        )
-    elif who:
-        log, flags = (setting.a, of_a) if who == "A" else (setting.b, of_b)
-        flags += ["--layout", kind] if kind != "inverse" else [_inverting(log)]
-        flags += ["--log-frame", setting.frame.name] * (who == "A" and is_assumed(log))
-    # A frame also says what yaw, pitch and roll turn about, so it would change such a log.
-    if swapped and setting.doubted == "B" and not fact(setting.b, "angles"):
-        frame = true_frame(setting, cause)
-    if frame != setting.frame_of_b or is_assumed(setting.b):
-        of_b += ["--log-frame", frame.name]
-    mending = Correction.of(
-        convention_maps.between(setting.frame, frame) @ rest @ setting.into_a, frame
-    )
-    for flag, angles in (("--mounting", mending.mounting), ("--world", mending.world)):
-        if (text := ",".join(_number(angle, 2) for angle in angles)) != "0,0,0":
-            of_b += [flag, text]
-    of_b += ["--delay", _number(delay, 4)] * (_number(delay, 4) != "0")
-    return of_a, of_b + ["--to-frame", setting.frame.name] * (frame != setting.frame)
+    world, mounting, inverted = convention_maps.split(cause.map @ inputs.b_to_a_frame)
+    factors = ["b.inv()" if inverted else "b"]
+    if rotates(world):
+        factors.insert(0, _scipy_rotation(world))
+    if rotates(mounting):
+        factors.append(_scipy_rotation(mounting))
+
+    statements = []
+    if factors != ["b"] or not delay:
+        statements.append(f"b = {' * '.join(factors)}")
+    if delay:
+        sign = "-" if delay > 0 else "+"
+        statements.append(f"t = t {sign} {_format_number(abs(delay), _DELAY_DECIMALS)}")
+    return "; ".join(statements)
 
 
-def scipy_of(setting: DiffInputs, cause: Cause, delay: float) -> str:
-    """`b` holds B's rotations as they were read, in its own frame, and `t` its times."""
-    world, mounting, inverted = convention_maps.split(cause.map @ setting.into_a)
-
-    def factor(wxyz: Array) -> list[str]:
-        numbers = ", ".join(_number(part, 5) for part in np.roll(wxyz, -1))
-        return [f"R.from_quat([{numbers}])"] * turns(wxyz)
-
-    product = " * ".join([*factor(world), "b.inv()" if inverted else "b", *factor(mounting)])
-    shift = f"t = t {'-' if delay > 0 else '+'} {_number(abs(delay), 4)}"
-    return "; ".join([f"b = {product}"] * (product != "b" or not delay) + [shift] * bool(delay))
+def _misreading_flags(loaded: LoadedTrack, kind: str) -> list[str]:
+    """Return the flags that read a log correctly, given the kind of its misreading."""
+    return [_invert_flag(loaded)] if kind == "inverse" else ["--layout", kind]
 
 
-def _inverting(log: LoadedTrack) -> str:
-    return "--invert=no" if log.inverted else "--invert"
+def _invert_flag(loaded: LoadedTrack) -> str:
+    """Return the flag that reads a log as the inverse of how it was read."""
+    return "--invert=no" if loaded.inverted else "--invert"
 
 
-def _number(value: float, decimals: int) -> str:
+def _correction_flags(
+    inputs: DiffInputs, frame: Frame, rotation_map: Array, delay: float
+) -> list[str]:
+    """Return the flags that read B in `frame`, correct it, and write it in A's frame.
+
+    `rotation_map` is the 4×4 map from B to A, in A's frame. Flags that do nothing are left out.
+    """
+    flags = []
+    if frame != inputs.frame_of_b or frame_is_assumed(inputs.b):
+        flags += ["--log-frame", frame.name]
+    in_frame = convention_maps.between(inputs.frame, frame) @ rotation_map @ inputs.b_to_a_frame
+    correction = Correction.from_map(in_frame, frame)
+    for flag, angles in (("--mounting", correction.mounting), ("--world", correction.world)):
+        angles_text = ",".join(_format_number(angle, _ANGLE_DECIMALS) for angle in angles)
+        if angles_text != "0,0,0":
+            flags += [flag, angles_text]
+    delay_text = _format_number(delay, _DELAY_DECIMALS)
+    if delay_text != "0":
+        flags += ["--delay", delay_text]
+    if frame != inputs.frame:
+        flags += ["--to-frame", inputs.frame.name]
+    return flags
+
+
+def _scipy_rotation(wxyz: Array) -> str:
+    """Return the SciPy expression for a quaternion, in SciPy's xyzw order."""
+    numbers = ", ".join(_format_number(part, _QUATERNION_DECIMALS) for part in np.roll(wxyz, -1))
+    return f"R.from_quat([{numbers}])"
+
+
+def _format_number(value: float, decimals: int) -> str:
+    """Return a number rounded to this many decimals, with no trailing zeros and no "-0"."""
     return f"{value:z.{decimals}f}".rstrip("0").rstrip(".")

@@ -1,4 +1,8 @@
-"""Lays one path over the other. Positions also settle some of what attitudes leave open."""
+"""Aligns B's positions with A's. Positions also settle some of what the attitudes leave open.
+
+A log of world-to-body poses may hold inverted positions too: the world's origin as the body sees
+it. So each comparison is also tried with A's positions, and with B's, converted back.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,139 +12,186 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.rotation import quaternion
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.diff.fit import FEWEST_PAIRS, Fit, nearest_rotations
-from viewer.tracks.diff.pairing import TrackSamples, thinned
+from viewer.tracks.diff.fit import MIN_PAIRS, Fit, nearest_rotations
+from viewer.tracks.diff.pairing import TrackPair, TrackSamples, subsample
 from viewer.tracks.track import Track
 
-_WORST = 0.35  # Of the path's size. Two sensors on one rig do not follow quite the same one.
+# As a fraction of the path's size. Two sensors on one rig do not follow quite the same path.
+_MAX_MISFIT = 0.35
+# A rotation aligns two paths about as well as the best one within this ratio, plus this margin.
+_MAX_MISFIT_RATIO = 1.5
+_MISFIT_MARGIN = 0.05
+_MIN_SCALE_DIFFERENCE = 0.03  # Two paths whose sizes differ by less are not scaled.
+
+_MAX_POSITIONS = 2000
+_MIN_RELATIVE_WEIGHT = 0.1  # A pair of attitudes with less of the median weight is an outlier.
+_TRIMMING_ROUNDS = 3
+_OUTLIER_IN_MEDIANS = 3
+_MIN_FRACTION_KEPT = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class SimilarityTransform:
-    """A's position ≈ scale · turn · B's + shift. A negative scale is a mirror."""
+    """The alignment of two paths: A's position ≈ scale · rotation · B's position + shift."""
 
-    turn: Array
+    rotation: Array
+    """A wxyz quaternion."""
     scale: float
+    """Negative for a mirror image."""
     shift: Array
     error: float
     """The median distance that is left, in A's units."""
-    undone: str = ""
+    inverted_log: str = ""
+    """The log, "A" or "B", whose inverted positions must be converted first; or empty."""
 
 
 @dataclass(frozen=True, eq=False)
 class TrajectoryPair:
+    """The (n, 3) positions of A and of B at the same moments, in A's frame."""
+
     a: Array
     b: Array
-    """At the same moments, in A's frame."""
-    undone: str = ""
-    """Whose positions, if either's, were taken to be the world's origin as the body sees it."""
+    inverted_log: str = ""
+    """The log, "A" or "B", whose positions were taken as inverted and converted; or empty."""
+
+    @property
+    def both_move(self) -> bool:
+        """Whether each path has more than one distinct position."""
+        return bool(np.ptp(self.a, axis=0).any() and np.ptp(self.b, axis=0).any())
 
     @cached_property
-    def best_turn(self) -> Array:
+    def best_rotation(self) -> Array:
+        """The quaternion that best rotates B's path onto A's, by Kabsch's method."""
         a, b = self._centred
         return quaternion.from_matrix(nearest_rotations(a.T @ b))
 
     @cached_property
-    def misfit(self) -> float:
-        return self.misfit_of(self.best_turn)
+    def best_misfit(self) -> float:
+        """The misfit that `best_rotation` leaves."""
+        return self.misfit(self.best_rotation)
 
-    def misfit_of(self, turn: Array, mirrored: bool = False) -> float:
-        """What is left at the best scale, as a share of the path's size."""
+    def misfit(self, rotation: Array, mirrored: bool = False) -> float:
+        """Return the error after this rotation and the best scale, as a fraction of the path."""
         a, b = self._centred
-        match = np.sum(a.T @ b * quaternion.to_matrix(turn)) / np.sqrt(np.sum(a**2) * np.sum(b**2))
-        return float(np.sqrt(1 - np.clip(-match if mirrored else match, 0, 1) ** 2))
+        norms = np.sqrt(np.sum(a**2) * np.sum(b**2))
+        correlation = np.sum(a.T @ b * quaternion.to_matrix(rotation)) / norms
+        if mirrored:
+            correlation = -correlation
+        return float(np.sqrt(1 - np.clip(correlation, 0, 1) ** 2))
 
-    def trimmed(self) -> "TrajectoryPair":
-        """Without the moments that are far off the rest, as before a tracker has settled."""
+    def without_outliers(self) -> "TrajectoryPair":
+        """Return the pair without moments that fit far worse, as before a tracker has settled."""
         kept = self
-        for _ in range(3):
+        for _ in range(_TRIMMING_ROUNDS):
             a, b = kept._centred
-            turn = quaternion.to_matrix(kept.best_turn) * np.linalg.norm(a) / np.linalg.norm(b)
-            apart = self.a - self.b @ turn.T
-            errors = np.linalg.norm(apart - np.median(apart, axis=0), axis=1)
-            near = errors <= max(3 * np.median(errors), np.quantile(errors, 0.8))
-            fewer = TrajectoryPair(self.a[near], self.b[near], self.undone)
-            kept = fewer if fewer.move else kept
+            rotation = quaternion.to_matrix(kept.best_rotation)
+            scaled_rotation = rotation * np.linalg.norm(a) / np.linalg.norm(b)
+            offsets = self.a - self.b @ scaled_rotation.T
+            errors = np.linalg.norm(offsets - np.median(offsets, axis=0), axis=1)
+            max_error = max(
+                _OUTLIER_IN_MEDIANS * np.median(errors), np.quantile(errors, _MIN_FRACTION_KEPT)
+            )
+            inliers = errors <= max_error
+            trimmed = TrajectoryPair(self.a[inliers], self.b[inliers], self.inverted_log)
+            if trimmed.both_move:
+                kept = trimmed
         return kept
 
-    @property
-    def move(self) -> bool:
-        return bool(np.ptp(self.a, axis=0).any() and np.ptp(self.b, axis=0).any())
+    def align(self, rotation: Array, mirrored: bool) -> SimilarityTransform:
+        """Return the transform that lays B's path over A's with this rotation.
 
-    def overlay(self, turn: Array, mirrored: bool) -> SimilarityTransform:
-        """A scale is used only where it halves the error, as it does for a single camera."""
-        sign, overlays = -1.0 if mirrored else 1.0, []
-        size = float(np.linalg.norm(self._centred[0]) / np.linalg.norm(self._centred[1]))
-        for scale in (sign, sign * size):
-            apart = self.a - scale * self.b @ quaternion.to_matrix(turn).T
-            shift = np.median(apart, axis=0)
-            error = float(np.median(np.linalg.norm(apart - shift, axis=1)))
-            overlays.append(SimilarityTransform(turn, scale, shift, error, self.undone))
-        plain, scaled = overlays
-        alike = self.misfit_of(turn, mirrored) < _WORST
-        worth_it = alike and abs(size - 1) > 0.03 and scaled.error < plain.error / 2
-        return scaled if worth_it else plain
+        It has a scale only if that halves the error, as it does for a monocular camera.
+        """
+        sign = -1.0 if mirrored else 1.0
+        a, b = self._centred
+        size_ratio = float(np.linalg.norm(a) / np.linalg.norm(b))
+        unscaled = self._fit_shift(rotation, sign)
+        scaled = self._fit_shift(rotation, sign * size_ratio)
+        same_shape = self.misfit(rotation, mirrored) < _MAX_MISFIT
+        sizes_differ = abs(size_ratio - 1) > _MIN_SCALE_DIFFERENCE
+        if same_shape and sizes_differ and scaled.error < unscaled.error / 2:
+            return scaled
+        return unscaled
+
+    def _fit_shift(self, rotation: Array, scale: float) -> SimilarityTransform:
+        """Return the transform with this rotation and scale, and the median shift."""
+        offsets = self.a - scale * self.b @ quaternion.to_matrix(rotation).T
+        shift = np.median(offsets, axis=0)
+        error = float(np.median(np.linalg.norm(offsets - shift, axis=1)))
+        return SimilarityTransform(rotation, scale, shift, error, self.inverted_log)
 
     @cached_property
     def _centred(self) -> tuple[Array, Array]:
+        """A's and B's positions, each less its mean."""
         return self.a - self.a.mean(axis=0), self.b - self.b.mean(axis=0)
 
 
 @dataclass(frozen=True)
 class TrajectoryVariants:
-    """The paths as written, and with either taken out of a world-to-body pose."""
+    """The two paths as written, and with either log's positions taken as inverted.
 
-    each: tuple[TrajectoryPair, ...] = ()
+    It is empty, and so false, if there are no paths to compare.
+    """
+
+    pairs: tuple[TrajectoryPair, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.each)
+        return bool(self.pairs)
 
-    def suiting(self, turn: Array | None, mirrored: bool, inverse: str) -> TrajectoryPair | None:
-        """Those that this turn, or else their own best, lays together about as well as any can.
+    def find_aligned(
+        self, rotation: Array | None, mirrored: bool, inverted_log: str
+    ) -> TrajectoryPair | None:
+        """Return the first variant that `rotation` aligns about as well as any can be, or None.
 
-        `inverse` says whose attitudes are world-to-body, if either's.
+        With no rotation, each variant uses its own best. Only the log that `inverted_log` names as
+        having world-to-body attitudes may have inverted positions.
         """
-        limit = min(1.5 * min((paths.misfit for paths in self.each), default=0) + 0.05, _WORST)
-        for paths in self.each:
-            misfit = paths.misfit if turn is None else paths.misfit_of(turn, mirrored)
-            if paths.undone in ("", inverse) and misfit < limit:
-                return paths
+        least_misfit = min((pair.best_misfit for pair in self.pairs), default=0)
+        max_misfit = min(_MAX_MISFIT_RATIO * least_misfit + _MISFIT_MARGIN, _MAX_MISFIT)
+        for pair in self.pairs:
+            misfit = pair.best_misfit if rotation is None else pair.misfit(rotation, mirrored)
+            if pair.inverted_log in ("", inverted_log) and misfit < max_misfit:
+                return pair
         return None
 
 
-def routes_of(
-    a: tuple[Track, TrackSamples], b: tuple[Track, TrackSamples], fit: Fit
+def pair_trajectories(
+    track_a: Track, track_b: Track, samples: TrackPair, fit: Fit
 ) -> TrajectoryVariants:
-    """The tracks are in A's frame. There are none unless both have positions that move."""
-    times = thinned(fit.pairs.times[fit.weights > 0.1 * np.median(fit.weights)], 2000)
-    later = times + fit.lag + fit.skew * (times - fit.middle)
-    of_a, of_b = _places(*a, times), _places(*b, later)
-    known = np.isfinite(of_a + of_b).all(axis=(0, 2))
-    of_a, of_b = of_a[:, known], of_b[:, known]
-    if known.sum() < FEWEST_PAIRS:
+    """Return the two tracks' positions at moments where their attitudes fit.
+
+    Both tracks are in A's frame. The result is empty unless both have positions that move.
+    """
+    is_inlier = fit.weights > _MIN_RELATIVE_WEIGHT * np.median(fit.weights)
+    times = subsample(fit.pairs.times[is_inlier], _MAX_POSITIONS)
+    variants_a = _position_variants(track_a, samples.a, times)
+    variants_b = _position_variants(track_b, samples.b, fit.times_in_b(times))
+    known = np.isfinite(variants_a + variants_b).all(axis=(0, 2))
+    if known.sum() < MIN_PAIRS:
         return TrajectoryVariants()
-    each = (
-        TrajectoryPair(of_a[0], of_b[0]),
-        TrajectoryPair(of_a[1], of_b[0], "A"),
-        TrajectoryPair(of_a[0], of_b[1], "B"),
-    )
-    return TrajectoryVariants(
-        tuple(paths.trimmed() for paths in each if paths.move and each[0].move)
-    )
+    a, converted_a = variants_a[:, known]
+    b, converted_b = variants_b[:, known]
+    as_written = TrajectoryPair(a, b)
+    if not as_written.both_move:
+        return TrajectoryVariants()
+    pairs = (as_written, TrajectoryPair(converted_a, b, "A"), TrajectoryPair(a, converted_b, "B"))
+    return TrajectoryVariants(tuple(pair.without_outliers() for pair in pairs if pair.both_move))
 
 
-def as_seen_from_the_world(places: Array, wxyz: Array) -> Array:
-    """The body's position, from a world-to-body pose."""
-    return -from_unit_wxyz(wxyz).inv().apply(places)
+def invert_positions(positions: Array, wxyz: Array) -> Array:
+    """Return the body's positions in the world, given the two parts of world-to-body poses."""
+    return -from_unit_wxyz(wxyz).inv().apply(positions)
 
 
-def _places(track: Track, log: TrackSamples, when: Array) -> Array:
-    """As written, and as if they were part of a world-to-body pose."""
+def _position_variants(track: Track, samples: TrackSamples, times: Array) -> Array:
+    """Return (2, n, 3) positions at these times: as written, and inverted. NaN is unknown."""
     if track.positions is None:
-        return np.full((2, len(when), 3), np.nan)
-    before, share, _ = log.locate(when)
-    ends = []
-    for index in (before, np.minimum(before + 1, len(log.rows) - 1)):
-        places = track.positions[log.rows[index]]
-        ends.append(np.array([places, as_seen_from_the_world(places, log.wxyz[index])]))
-    return ends[0] + (ends[1] - ends[0]) * share[:, None]
+        return np.full((2, len(times), 3), np.nan)
+    before, fraction, _ = samples.locate(times)
+    after = np.minimum(before + 1, len(samples.rows) - 1)
+    neighbours = []
+    for index in (before, after):
+        positions = track.positions[samples.rows[index]]
+        neighbours.append(np.array([positions, invert_positions(positions, samples.wxyz[index])]))
+    start, end = neighbours
+    return start + (end - start) * fraction[:, None]
