@@ -6,6 +6,7 @@ from pathlib import Path
 
 import viewer
 from tests import samples
+from viewer.api.comparison import LogDiff
 from viewer.cli import arguments, main
 
 PINNED = Path(__file__).with_name("public_surface.txt")
@@ -22,9 +23,11 @@ JSON_FROM = {
 
 
 def signature(name, function):
-    plain = inspect.signature(function)
-    bare = [each.replace(annotation=each.empty) for each in plain.parameters.values()]
-    return f"{name}{plain.replace(parameters=bare, return_annotation=plain.empty)}"
+    annotated = inspect.signature(function)
+    bare = [
+        parameter.replace(annotation=parameter.empty) for parameter in annotated.parameters.values()
+    ]
+    return f"{name}{annotated.replace(parameters=bare, return_annotation=annotated.empty)}"
 
 
 def python_names():
@@ -39,24 +42,35 @@ def python_names():
                 yield signature(f"{name}.{member}", value)
 
 
+def diff_result_methods():
+    for name, method in inspect.getmembers(LogDiff, inspect.isfunction):
+        if not name.startswith("_"):
+            yield signature(f"diff(...).{name}", method)
+
+
 def flags():
     for command in arguments.COMMANDS:
-        for flag in arguments.build_parser(command)._option_string_actions:
+        for flag in arguments.build_parser(command).option_names:
             yield f"trackball {command} {flag}"
 
 
-def json_keys(printed):
+def json_keys(read_stdout):
     samples.write_model("a.stl")
     samples.write_flight("a.csv")
     for name, words in JSON_FROM.items():
         assert main([*words.split(), "--json"]) == 0
-        for key, value in json.loads(printed()).items():
+        for key, value in json.loads(read_stdout()).items():
             yield f"json {name} {key}"
             if key in ("matches", "lessons", "tracks"):
                 yield from (f"json {name} {key}[].{inner}" for inner in value[0])
 
 
 def test_the_public_surface_is_as_pinned(capsys):
-    surface = [*python_names(), *flags(), *json_keys(lambda: capsys.readouterr().out)]
+    surface = [
+        *python_names(),
+        *diff_result_methods(),
+        *flags(),
+        *json_keys(lambda: capsys.readouterr().out),
+    ]
     Path("public_surface.txt").write_text("\n".join(surface) + "\n")  # To copy from, on purpose.
     assert sorted(surface) == sorted(PINNED.read_text().splitlines())

@@ -35,7 +35,7 @@ def frames_of(name):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "says"),
+    ("arguments", "message"),
     [
         ("--mdoe euler", "Did you mean --mode?"),
         ("--mode eular", "Did you mean 'euler'?"),

@@ -242,7 +242,7 @@ def test_two_files_of_one_name_do_not_share_a_path(capsys):
 
 
 @pytest.mark.parametrize(
-    ("words", "who"),
+    ("words", "which_log"),
     [
         ("", "A"),
         ("--track attitude --track setpoint", "A"),

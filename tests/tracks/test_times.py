@@ -48,7 +48,7 @@ def test_at_a_time_of_any_kind(t):
 
 
 @pytest.mark.parametrize(
-    ("attempt", "says"),
+    ("attempt", "message"),
     [
         (lambda: Track(range(5), POSES).at(NAIVE[1]), "cannot be a date"),
         (lambda: Track(ZONED, POSES).at(NAIVE[1]), "the track has a time zone and t has none"),

@@ -61,7 +61,7 @@ def test_the_paths_of_a_car_tell_world_from_mounting(rng, world, mounting):
     assert np.abs(result.corrected().positions - positions).max() < 0.003 * np.ptp(positions)
 
 
-@pytest.mark.parametrize("who", "AB")
+@pytest.mark.parametrize("which_log", "AB")
 def test_the_paths_tell_which_is_the_inverse(rng, which_log):
     times = np.arange(0, 40, 0.05)
     truth, positions = random_motion(rng)(times), random_motion(rng)(times).apply([2, 0, 0])
