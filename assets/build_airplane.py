@@ -14,7 +14,19 @@ import numpy as np
 from airfoils import Panel
 from glb_writer import Node, save
 from livery import ALLOY, AMBER, BLUE, GREEN, RED, WHITE
-from lofting import MIRROR, Array, Paint, Skin, both_sides, frame, loft, moved, plate, spline, xyz
+from lofting import (
+    MIRROR,
+    Array,
+    Paint,
+    Patch,
+    add_mirror_image,
+    cubic_spline,
+    flat_polygon,
+    frame_matrix,
+    loft,
+    transform,
+    xyz,
+)
 
 WING = Panel(
     span=3.60,
@@ -49,73 +61,79 @@ FIN = Panel(
 )
 DIHEDRAL = np.radians(5.5)
 TIP_PAINT_FROM = 3.42
+"""How far along the span a wing's red or green tip begins."""
 
 
-def hinged(name: str, skins: list[Skin], origin: Array, axis: Array) -> Node:
-    """A part given in the airplane's coordinates, re-expressed about its hinge."""
-    pivot = frame(origin, x=axis, y=np.cross((0, 0, 1), axis))
-    return Node(name, moved(skins, np.linalg.inv(pivot)), pivot)
+def hinged_node(name: str, patches: list[Patch], origin: Array, axis: Array) -> Node:
+    """Return a node for patches in the airplane's coordinates, with its x axis on this hinge."""
+    pivot = frame_matrix(origin, x=axis, y=np.cross((0, 0, 1), axis))
+    return Node(name, transform(patches, np.linalg.inv(pivot)), pivot)
 
 
-def placed(points: Array, matrix: Array) -> Array:
+def transform_points(points: Array, matrix: Array) -> Array:
+    """Return (..., 3) points transformed by a 4×4 matrix."""
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
 def wing(side: str, tip_paint: Paint) -> Node:
+    """Return the "left" or "right" wing, with its aileron as a child."""
+
     def livery(x: float, upper: bool) -> Paint:
         if x > TIP_PAINT_FROM:
             return tip_paint
         return WHITE if upper or x > WING.flap[1] else BLUE
 
-    place = frame((0, -0.43, 0), x=(np.cos(DIHEDRAL), np.sin(DIHEDRAL), 0))
+    placement = frame_matrix((0, -0.43, 0), x=(np.cos(DIHEDRAL), np.sin(DIHEDRAL), 0))
     if side == "right":
-        place = MIRROR @ place
-    inner, outer = placed(WING.hinge_line(), place)
+        placement = MIRROR @ placement
+    inner, outer = transform_points(WING.hinge_line(), placement)
     rightward = outer - inner if side == "right" else inner - outer
-    aileron = moved(WING.moving([], lambda x, upper: AMBER), place)
+    aileron = transform(WING.flap_part([], lambda x, upper: AMBER), placement)
+    stations = [0.35, 0.5, 0.65, 0.8, 1.0, 1.2, 1.5, TIP_PAINT_FROM]
     return Node(
         f"wing_{side}",
-        moved(
-            WING.fixed([0.35, 0.5, 0.65, 0.8, 1.0, 1.2, 1.5, TIP_PAINT_FROM], livery, steps=10),
-            place,
-        ),
-        children=[hinged(f"aileron_{side}", aileron, (inner + outer) / 2, rightward)],
+        transform(WING.fixed_part(stations, livery, steps=10), placement),
+        children=[hinged_node(f"aileron_{side}", aileron, (inner + outer) / 2, rightward)],
     )
 
 
 def stabiliser() -> Node:
-    place = frame((0, 0.16, 0))
-    fixed = STABILISER.fixed([], lambda _, upper: WHITE if upper else BLUE, steps=7)
-    elevator = STABILISER.moving([], lambda x, upper: AMBER)
-    middle = placed(STABILISER.hinge_line()[0], place) * (0, 1, 1)
+    """Return the horizontal tail, with the elevator as a child."""
+    placement = frame_matrix((0, 0.16, 0))
+    fixed = STABILISER.fixed_part([], lambda _, upper: WHITE if upper else BLUE, steps=7)
+    half_elevator = STABILISER.flap_part([], lambda x, upper: AMBER)
+    elevator = add_mirror_image(transform(half_elevator, placement))
+    middle = transform_points(STABILISER.hinge_line()[0], placement) * (0, 1, 1)
     return Node(
         "stabiliser",
-        both_sides(moved(fixed, place)),
-        children=[
-            hinged("elevator", both_sides(moved(elevator, place)), middle, np.array([-1, 0, 0]))
-        ],
+        add_mirror_image(transform(fixed, placement)),
+        children=[hinged_node("elevator", elevator, middle, np.array([-1, 0, 0]))],
     )
 
 
 def fin() -> Node:
-    place = frame((0, 0.2, 0), x=(0, 1, 0), y=(-1, 0, 0))
+    """Return the striped vertical tail, with the rudder as a child."""
+    placement = frame_matrix((0, 0.2, 0), x=(0, 1, 0), y=(-1, 0, 0))
     stripes = [0.60, 0.65, 0.72, 0.90]
 
     def livery(x: float, upper: bool) -> Paint:
         return WHITE if np.searchsorted(stripes, x) % 2 else AMBER
 
-    fixed = FIN.fixed([0.17, 0.23, 0.3, 0.38, 0.48, *stripes], livery, steps=8)
-    rudder = FIN.moving(stripes, livery)
-    foot, head = placed(FIN.hinge_line(), place)
+    fixed = FIN.fixed_part([0.17, 0.23, 0.3, 0.38, 0.48, *stripes], livery, steps=8)
+    rudder = FIN.flap_part(stripes, livery)
+    foot, head = transform_points(FIN.hinge_line(), placement)
     return Node(
         "fin",
-        moved(fixed, place),
-        children=[hinged("rudder", moved(rudder, place), foot, head - foot)],
+        transform(fixed, placement),
+        children=[hinged_node("rudder", transform(rudder, placement), foot, head - foot)],
     )
 
 
 def propeller() -> Node:
-    """In its own frame the shaft is x, pointing forward, and the first blade lies along y."""
+    """Return the spinner, with the three blades as its children.
+
+    In its own frame the shaft is x, pointing forward, and the first blade lies along y.
+    """
 
     def cone(u: Array, angle: Array) -> Array:
         radius = fuselage.SPINNER_RADIUS * u * (1.12 - 0.12 * u**3)
@@ -125,31 +143,34 @@ def propeller() -> Node:
             radius * np.sin(angle),
         )
 
-    width = spline([0, 0.2, 0.55, 1], [0.04, 0.065, 0.1, 0.095])
+    width = cubic_spline([0, 0.2, 0.55, 1], [0.04, 0.065, 0.1, 0.095])
 
     def blade(out: Array, angle: Array) -> Array:
+        """Return points of a blade: `out` is 0 to π/2 root to tip, and `angle` goes round it."""
         along = np.sin(out)
         radius = 0.1 + 0.82 * along
         pitch = np.arctan(0.3 / radius)
         taper = np.sqrt(np.maximum(1 - along**4, 0))
-        ahead = width(along) * taper * np.cos(angle) - 0.06 * along**3
-        thick = (0.008 + 0.022 * (1 - along) ** 2) * taper * np.sin(angle)
+        chordwise = width(along) * taper * np.cos(angle) - 0.06 * along**3
+        thickness = (0.008 + 0.022 * (1 - along) ** 2) * taper * np.sin(angle)
         cos, sin = np.cos(pitch), np.sin(pitch)
-        return xyz(ahead * sin - thick * cos, radius, ahead * cos + thick * sin)
+        return xyz(chordwise * sin - thickness * cos, radius, chordwise * cos + thickness * sin)
 
     around = np.linspace(0, 2 * np.pi, 25)
     spinner = loft(cone, np.linspace(0, 1, 8), around, AMBER)
     rim = cone(np.array(1.0), around[:-1])
-    spinner += plate(rim, np.array([-1, 0, 0]), AMBER)
-    skins = loft(blade, np.linspace(0, np.pi / 2, 11), np.linspace(0, 2 * np.pi, 9), ALLOY)
-    blades = [
-        Node(f"blade_{k + 1}", skins, frame((0, 0, 0), y=(0, np.cos(angle), np.sin(angle))))
-        for k, angle in enumerate(np.radians([0, 120, 240]))
-    ]
-    return Node("propeller", spinner, frame((0, 0, fuselage.NOSE + 0.12), x=(0, 0, 1)), blades)
+    spinner += flat_polygon(rim, np.array([-1, 0, 0]), AMBER)
+    patches = loft(blade, np.linspace(0, np.pi / 2, 11), np.linspace(0, 2 * np.pi, 9), ALLOY)
+    blades = []
+    for number, angle in enumerate(np.radians([0, 120, 240]), start=1):
+        about_shaft = frame_matrix((0, 0, 0), y=(0, np.cos(angle), np.sin(angle)))
+        blades.append(Node(f"blade_{number}", patches, about_shaft))
+    shaft = frame_matrix((0, 0, fuselage.NOSE + 0.12), x=(0, 0, 1))
+    return Node("propeller", spinner, shaft, blades)
 
 
 def airplane() -> Node:
+    """Return the whole model."""
     body = fuselage.hull() + fuselage.intakes() + landing_gear.struts_and_fairings()
     return Node(
         "airplane",

@@ -1,7 +1,7 @@
 """Makes up sample-flight.csv: a take-off, a turn, a loop, a roll and a turn for home.
 
 Beside the attitude it holds the setpoint, which the airplane follows a little late, and a second
-sensor for `trackball diff` to explain: mounted askew, with its own north and a late clock.
+sensor for `trackball diff` to explain: misaligned, with its own north and a late clock.
 """
 
 import sys
@@ -12,9 +12,15 @@ import numpy as np
 from viewer import Rotation, Track
 from viewer.arrays import Array
 
-RATE, SECONDS, SPEED = 25, 48, 22.0
-MOUNTING, HEADING, DELAY = (90, 0, 8), 25, 0.2
-_LAG = 0.35
+RATE = 25  # Samples a second.
+SECONDS = 48
+SPEED = 22.0  # Metres a second.
+CONTROL_LAG = 0.35  # Seconds by which the attitude follows the setpoint.
+
+# What is wrong with the second sensor.
+MOUNTING = (90, 0, 8)  # Yaw, pitch and roll, in degrees.
+HEADING_ERROR = 25  # Degrees.
+DELAY = 0.2  # Seconds.
 
 # Seconds, and the yaw, pitch and roll that are asked for by then. The pitch runs on through a loop.
 _PLAN = (
@@ -25,39 +31,61 @@ _PLAN = (
 )  # fmt: skip
 
 
-def flight() -> str:
-    times, noise = np.arange(RATE * SECONDS + 1) / RATE, np.random.RandomState(1)
-    moments, *columns = np.transpose(_PLAN)
-    asked = _smoothed(np.transpose([np.interp(times, moments, each) for each in columns]), 8)
-    gusts = _smoothed(noise.normal(0, (3, 4, 9), asked.shape), 12) * (times[:, None] / 6).clip(0, 1)
-    late = np.transpose([np.interp(times - _LAG, times, each) for each in asked.T])
-    setpoint, attitude = _ypr(asked), _ypr(_smoothed(late, 6) + gusts)
-    places = np.cumsum(attitude.apply([SPEED / RATE, 0, 0]) * (times[:, None] / 3).clip(0, 1), 0)
-    jitter = Rotation.from_rotvec(noise.normal(0, 0.1, asked.shape), degrees=True)
-    felt = Track(times, attitude).at(times - DELAY)
-    sensor = _ypr(np.array([HEADING, 0, 0])) * felt * _ypr(np.array(MOUNTING)) * jitter
+def flight_csv() -> str:
+    """Return the text of the sample log."""
+    times = np.arange(RATE * SECONDS + 1) / RATE
+    random = np.random.RandomState(1)
+    plan = np.array(_PLAN)
+    commanded = _smooth(_interpolate(times, plan[:, 0], plan[:, 1:]), 8)
+    gusts = _smooth(random.normal(0, (3, 4, 9), commanded.shape), 12) * _ramp(times, 6)
+    followed = _smooth(_interpolate(times - CONTROL_LAG, times, commanded), 6)
+    attitude = _from_ypr(followed + gusts)
+    positions = np.cumsum(attitude.apply([SPEED / RATE, 0, 0]) * _ramp(times, 3), axis=0)
 
-    tracks = {"attitude": attitude, "setpoint": setpoint, "askew": sensor}
+    jitter = Rotation.from_rotvec(random.normal(0, 0.1, commanded.shape), degrees=True)
+    delayed = Track(times, attitude).at(times - DELAY)
+    heading_error = _from_ypr(np.array([HEADING_ERROR, 0, 0]))
+    sensor = heading_error * delayed * _from_ypr(np.array(MOUNTING)) * jitter
+
+    tracks = {"attitude": attitude, "setpoint": _from_ypr(commanded), "askew": sensor}
+    return _format_csv(times, positions, tracks)
+
+
+def _format_csv(times: Array, positions: Array, tracks: dict[str, Rotation]) -> str:
+    """Return a table with a row for each time: the NED position, and each track's quaternion."""
     header = ["time (s)", "north (m)", "east (m)", "down (m)"]
-    header += [f"{name}.q{part}" for name in tracks for part in "wxyz"]
-    quaternions = np.hstack([each.as_quat("wxyz") for each in tracks.values()])
-    rows = (
-        ",".join([*(f"{n:z.2f}" for n in (time, *place)), *(f"{n:z.5f}" for n in parts)])
-        for time, place, parts in zip(times, places, quaternions, strict=True)
-    )
-    return "\n".join(["# A made-up flight", "# frame: ned", ",".join(header), *rows, ""])
+    header += [f"{name}.q{component}" for name in tracks for component in "wxyz"]
+    quaternions = np.hstack([rotations.as_quat("wxyz") for rotations in tracks.values()])
+    lines = ["# A made-up flight", "# frame: ned", ",".join(header)]
+    for time, position, components in zip(times, positions, quaternions, strict=True):
+        cells = [f"{number:z.2f}" for number in (time, *position)]
+        cells += [f"{number:z.5f}" for number in components]
+        lines.append(",".join(cells))
+    return "\n".join(lines) + "\n"
 
 
-def _ypr(degrees: Array) -> Rotation:
+def _from_ypr(degrees: Array) -> Rotation:
     return Rotation.from_euler("zyx", degrees, intrinsic=True, degrees=True)
 
 
-def _smoothed(rows: Array, reach: int) -> Array:
-    window = np.hanning(2 * reach + 1)
-    padded = np.pad(rows, ((reach, reach), (0, 0)), "edge")
-    return np.transpose([np.convolve(each, window / window.sum(), "valid") for each in padded.T])
+def _ramp(times: Array, seconds: float) -> Array:
+    """Return a column that rises from 0 to 1 over the first `seconds`, and stays there."""
+    return (times[:, None] / seconds).clip(0, 1)
+
+
+def _interpolate(times: Array, known_times: Array, rows: Array) -> Array:
+    """Return the rows, which belong to `known_times`, interpolated linearly at `times`."""
+    return np.transpose([np.interp(times, known_times, column) for column in rows.T])
+
+
+def _smooth(rows: Array, half_width: int) -> Array:
+    """Return each column filtered by a Hann window that reaches `half_width` rows either way."""
+    window = np.hanning(2 * half_width + 1)
+    window /= window.sum()
+    padded = np.pad(rows, ((half_width, half_width), (0, 0)), "edge")
+    return np.transpose([np.convolve(column, window, "valid") for column in padded.T])
 
 
 if __name__ == "__main__":
     target = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).with_name("sample-flight.csv")
-    target.write_text(flight(), encoding="ascii", newline="")
+    target.write_text(flight_csv(), encoding="ascii", newline="")

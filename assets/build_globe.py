@@ -11,17 +11,23 @@ import io
 import coastlines
 import numpy as np
 from glb_writer import Node, save
-from lofting import Array, Paint, Skin, xyz
+from lofting import Array, Paint, Patch, xyz
 from PIL import Image, ImageDraw
 
 OCEAN, LAND, ICE = "#3672ad", "#b5c99a", "#eef2f3"
 WIDTH, HEIGHT = 2048, 1024
+"""Of the map, in pixels."""
 OVERSAMPLING = 3
+"""The map is drawn this many times as large and then reduced, which anti-aliases it."""
 ROWS, COLUMNS = 36, 72
+"""Of the sphere's cells."""
 
 
-def smoothed(outline: str) -> Array:
-    """Latitudes and longitudes on a curve through every point, by four-point subdivision."""
+def smooth_outline(outline: str) -> Array:
+    """Return (n, 2) latitudes and longitudes on a smooth curve through an outline's points.
+
+    The outline is text, as in `coastlines`. The method is four-point subdivision.
+    """
     points = np.array([pair.split(",") for pair in outline.split()], float)
     for _ in range(3):
         before, after, beyond = (np.roll(points, shift, axis=0) for shift in (1, -1, -2))
@@ -34,26 +40,28 @@ def smoothed(outline: str) -> Array:
 
 
 def world_map() -> bytes:
+    """Return a PNG file of the world in the equirectangular projection, with a graticule."""
     width, height = WIDTH * OVERSAMPLING, HEIGHT * OVERSAMPLING
     image = Image.new("RGB", (width, height), OCEAN)
     draw = ImageDraw.Draw(image, "RGBA")
 
-    def pixels(latitude: Array, longitude: Array) -> list[float]:
+    def to_pixels(latitude: Array, longitude: Array) -> list[float]:
         x, y = (longitude + 180) / 360 * width, (90 - latitude) / 180 * height
         return np.column_stack([x, y]).round().ravel().tolist()
 
     layers = [(coastlines.LAND, LAND), (coastlines.LAKES, OCEAN), (coastlines.ICE, ICE)]
     for outlines, color in layers:
         for outline in outlines:
-            latitude, longitude = smoothed(outline).T
-            for lap in (0, -360):  # Siberia reaches across the edge of the map.
-                draw.polygon(pixels(latitude, longitude + lap), fill=color)
+            latitude, longitude = smooth_outline(outline).T
+            for shift in (0, -360):  # Siberia reaches across the edge of the map.
+                draw.polygon(to_pixels(latitude, longitude + shift), fill=color)
 
     meridians = [([-80, 80], [longitude] * 2) for longitude in range(-180, 181, 30)]
     parallels = [([latitude] * 2, [-180, 180]) for latitude in range(-60, 61, 30)]
     for latitudes, longitudes in meridians + parallels:
-        white = (255, 255, 255, 110 if latitudes == [0, 0] else 50)
-        draw.line(pixels(np.array(latitudes), np.array(longitudes)), white, 2 * OVERSAMPLING)
+        is_equator = latitudes == [0, 0]
+        white = (255, 255, 255, 110 if is_equator else 50)
+        draw.line(to_pixels(np.array(latitudes), np.array(longitudes)), white, 2 * OVERSAMPLING)
 
     png = io.BytesIO()
     palette = image.reduce(OVERSAMPLING).quantize(64, dither=Image.Dither.NONE)
@@ -62,13 +70,14 @@ def world_map() -> bytes:
 
 
 def globe() -> Node:
-    u, v = (
-        grid.ravel()
-        for grid in np.meshgrid(np.linspace(0, 1, COLUMNS + 1), np.linspace(0, 1, ROWS + 1))
-    )
+    """Return the whole model: a sphere with the map as its texture."""
+    u_grid, v_grid = np.meshgrid(np.linspace(0, 1, COLUMNS + 1), np.linspace(0, 1, ROWS + 1))
+    u, v = u_grid.ravel(), v_grid.ravel()
     latitude, longitude = np.pi * (0.5 - v), np.pi * (2 * u - 1)
-    ring = np.cos(latitude)
-    points = xyz(ring * np.sin(longitude), np.sin(latitude), ring * np.cos(longitude))
+    parallel_radius = np.cos(latitude)
+    points = xyz(
+        parallel_radius * np.sin(longitude), np.sin(latitude), parallel_radius * np.cos(longitude)
+    )
     faces = []
     for row, column in np.ndindex(ROWS, COLUMNS):
         north = row * (COLUMNS + 1) + column
@@ -78,7 +87,7 @@ def globe() -> Node:
         if row < ROWS - 1:
             faces.append((north + 1, south, south + 1))
     paint = Paint("earth", "#ffffff", roughness=0.7, png=world_map())
-    return Node("globe", [Skin(paint, points, points, np.array(faces), np.column_stack([u, v]))])
+    return Node("globe", [Patch(paint, points, points, np.array(faces), np.column_stack([u, v]))])
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Coasts as closed outlines of `latitude,longitude` in degrees: a sketch, not a survey."""
+"""Coasts as closed outlines of `latitude,longitude` in degrees: rough, not surveyed."""
 
 AMERICAS = """
     71,-156 70,-143 69,-136 70,-128 68,-114 68,-105 68,-97 72,-95 68,-89 69,-83 66,-82 64,-88

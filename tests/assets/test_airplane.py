@@ -1,3 +1,5 @@
+"""The built-in airplane: its file, its paint and its moving parts."""
+
 import json
 import struct
 
@@ -5,14 +7,14 @@ import numpy as np
 import pytest
 import trimesh
 
-from tests.assets.built import (
+from tests.assets.inspection import (
     ASSETS,
     assert_no_back_face_shows,
     assert_normals_agree_with_the_winding,
     assert_same_shapes,
     load,
+    materials_seen_from,
     rebuild,
-    seen_from,
 )
 
 MOVING = ["aileron_left", "aileron_right", "elevator", "rudder", "propeller"]
@@ -25,30 +27,34 @@ def scene():
 
 @pytest.fixture(scope="module")
 def document():
+    """The JSON of the airplane's GLB file."""
     data = (ASSETS / "airplane.glb").read_bytes()
     (length,) = struct.unpack_from("<I", data, 12)
     return json.loads(data[20 : 20 + length])
 
 
-def posed(scene, names, degrees):
+def with_hinges_at(scene, names, degrees):
+    """Return a copy of the scene with the named nodes rotated about their own x axes."""
     scene = scene.copy()
-    turn = trimesh.transformations.rotation_matrix(np.radians(degrees), [1, 0, 0])
+    rotation = trimesh.transformations.rotation_matrix(np.radians(degrees), [1, 0, 0])
     for name in names:
         parent = scene.graph.transforms.parents[name]
-        scene.graph.update(name, parent, matrix=scene.graph.get(name, parent)[0] @ turn)
+        scene.graph.update(name, parent, matrix=scene.graph.get(name, parent)[0] @ rotation)
     return scene
 
 
 def points_of(scene, name):
+    """Return the vertices of a node and of all below it, in the scene's coordinates."""
     below = scene.graph.transforms.successors(name)
     placed = [scene.graph[node] for node in scene.graph.nodes_geometry if node in below]
     return np.concatenate(
-        [trimesh.transform_points(scene.geometry[mesh].vertices, at) for at, mesh in placed]
+        [trimesh.transform_points(scene.geometry[mesh].vertices, matrix) for matrix, mesh in placed]
     )
 
 
 def color_at(scene, x, z, side):
-    (material,) = seen_from(scene, (0, {"above": 1, "below": -1}[side], 0), [[x, 0, z]])
+    """Return the RGB of the paint at (x, z), seen from "above" or "below"."""
+    (material,) = materials_seen_from(scene, (0, {"above": 1, "below": -1}[side], 0), [[x, 0, z]])
     return material.baseColorFactor[:3].astype(float)
 
 
@@ -125,7 +131,7 @@ def test_the_top_is_white_and_the_underside_blue(scene, x, z):
 )
 def test_a_positive_angle_swings_the_trailing_edge_about_the_front_edge(scene, name, toward):
     before = points_of(scene, name)
-    motion = points_of(posed(scene, [name], 25), name) - before
+    motion = points_of(with_hinges_at(scene, [name], 25), name) - before
     trailing = motion[before[:, 2].argmin()]
     assert trailing @ toward > 0.9 * np.linalg.norm(trailing) > 0.07
     assert np.linalg.norm(motion[before[:, 2].argmax()]) < 0.03
@@ -134,7 +140,7 @@ def test_a_positive_angle_swings_the_trailing_edge_about_the_front_edge(scene, n
 def test_the_propeller_turns_clockwise_for_the_pilot_and_pulls(scene):
     before = points_of(scene, "blade_1")
     top = before[:, 1].argmax()
-    motion = points_of(posed(scene, ["propeller"], 5), "blade_1")[top] - before[top]
+    motion = points_of(with_hinges_at(scene, ["propeller"], 5), "blade_1")[top] - before[top]
     assert motion[0] < -0.05  # The top blade goes to the pilot's right.
     assert motion[2] == pytest.approx(0, abs=1e-6)
     middle = before[abs(before[:, 1] - 0.55) < 0.1]
@@ -149,4 +155,6 @@ def test_normals_are_unit_and_agree_with_the_winding(scene, document):
 
 @pytest.mark.parametrize("degrees", [-25, 0, 25])
 def test_no_back_face_shows_from_any_side(scene, degrees):
-    assert_no_back_face_shows(posed(scene, MOVING, degrees).triangles, 0.02, seed=degrees + 25)
+    assert_no_back_face_shows(
+        with_hinges_at(scene, MOVING, degrees).triangles, 0.02, seed=degrees + 25
+    )

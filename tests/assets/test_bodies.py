@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tests.assets import built
+from tests.assets import inspection
 from viewer.scene import palette
 
 SIZES = {
@@ -23,7 +23,7 @@ SIDES = {
     "behind": (0, 0, -1),
 }
 LANDMARKS = [
-    # What it is, in centimetres, and the paint that it shows to each side.
+    # The model, the part, its position in centimetres, and the paint that it shows to each side.
     ("quadcopter", "nose", (0, -0.7, 18.5), {"ahead": "amber", "above": "amber"}),
     ("quadcopter", "battery", (0, 0.4, -12), {"behind": "black"}),
     ("quadcopter", "hull", (2, 0, 0), {"above": "white", "below": "blue"}),
@@ -52,49 +52,51 @@ LETTERS = {
     "y": ["#.#", ".#.", ".#."],
     "z": ["###", ".#.", "###"],
 }
-each_body = pytest.mark.parametrize("name", SIZES)
+for_every_body = pytest.mark.parametrize("name", SIZES)
 
 
 @cache
 def body(name):
-    return built.load(built.ASSETS / f"{name}.glb")
+    return inspection.load(inspection.ASSETS / f"{name}.glb")
 
 
-def paints(name, side, points):
-    # A hair aside, so that no ray runs exactly between two triangles.
-    aims = np.add(points, (1.3e-5, 2.9e-5, 0.7e-5))
-    return [material and material.name for material in built.seen_from(body(name), side, aims)]
+def paint_names(name, side, points):
+    """Return the name of the paint that a model shows to `side` at each point, or None."""
+    # Slightly offset, so that no ray runs exactly between two triangles.
+    targets = np.add(points, (1.3e-5, 2.9e-5, 0.7e-5))
+    materials = inspection.materials_seen_from(body(name), side, targets)
+    return [material.name if material else None for material in materials]
 
 
-@each_body
+@for_every_body
 def test_the_committed_file_is_what_the_script_builds(name, tmp_path):
-    built.assert_same_shapes(built.rebuild(name, tmp_path), body(name))
+    inspection.assert_same_shapes(inspection.rebuild(name, tmp_path), body(name))
 
 
-@each_body
+@for_every_body
 def test_it_is_cheap_to_draw(name):
     assert len(body(name).triangles) < 5_000
     assert len(body(name).graph.nodes_geometry) <= 8
 
 
-@each_body
+@for_every_body
 def test_it_has_its_real_size(name):
     np.testing.assert_allclose(body(name).extents, SIZES[name], rtol=0.05)
 
 
-@each_body
+@for_every_body
 def test_it_is_closed_and_wound_outward(name):
-    built.assert_normals_agree_with_the_winding(body(name))
-    built.assert_no_back_face_shows(body(name).triangles, max(SIZES[name]) / 400, seed=0)
+    inspection.assert_normals_agree_with_the_winding(body(name))
+    inspection.assert_no_back_face_shows(body(name).triangles, max(SIZES[name]) / 400, seed=0)
 
 
 @pytest.mark.parametrize(
-    ("name", "place", "expected"),
+    ("name", "position_cm", "expected"),
     [pytest.param(name, *rest, id=f"{name}'s {part}") for name, part, *rest in LANDMARKS],
 )
-def test_each_part_is_on_its_own_side(name, place, expected):
-    point = np.divide([place], 100)
-    assert {side: paints(name, SIDES[side], point)[0] for side in expected} == expected
+def test_each_part_is_on_its_own_side(name, position_cm, expected):
+    point = np.divide([position_cm], 100)
+    assert {side: paint_names(name, SIDES[side], point)[0] for side in expected} == expected
 
 
 @pytest.mark.parametrize("name", ["quadcopter", "camera", "phone"])
@@ -108,11 +110,11 @@ def test_the_outline_alone_tells_the_ends_apart(name, side, axis):
     points = np.random.default_rng(0).uniform(low, high, (1500, 3))
     flipped = points.copy()
     flipped[:, axis] = (low + high)[axis] - points[:, axis]
-    covered, reversed_ = (
-        np.array([paint is not None for paint in paints(name, SIDES[side], aims)])
-        for aims in (points, flipped)
+    covered, covered_if_flipped = (
+        np.array([paint is not None for paint in paint_names(name, SIDES[side], targets)])
+        for targets in (points, flipped)
     )
-    assert (covered ^ reversed_).sum() > 0.04 * covered.sum()
+    assert (covered ^ covered_if_flipped).sum() > 0.04 * covered.sum()
 
 
 def test_the_quadcopter_turns_about_the_middle_of_its_rotors():
@@ -152,6 +154,6 @@ def test_each_axis_shows_its_letter_to_every_side_but_the_hubs(name):
         up = np.array((0, 0, 1) if side[1] else (0, 1, 0))
         right = np.cross(up, side)
         grid = [0.05 * x * right + 0.06 * y * up for y in (1, 0, -1) for x in (-1, 0, 1)]
-        seen = paints("axes", side, 0.868 * direction + np.array(grid))
+        seen = paint_names("axes", side, 0.868 * direction + np.array(grid))
         marks = "".join({"black": "#", name: "."}[paint] for paint in seen)
         assert marks == "".join(LETTERS[name]), side

@@ -1,10 +1,12 @@
+"""The built-in globe: its shape and its map."""
+
 import io
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from tests.assets.built import ASSETS, assert_same_shapes, load, rebuild
+from tests.assets.inspection import ASSETS, assert_same_shapes, load, rebuild
 
 
 @pytest.fixture(scope="module")
@@ -12,7 +14,7 @@ def scene():
     return load(ASSETS / "globe.glb")
 
 
-def picture(scene):
+def map_pixels(scene):
     return np.asarray(scene.dump()[0].visual.material.baseColorTexture.convert("RGB"), float)
 
 
@@ -20,7 +22,7 @@ def test_the_committed_file_is_what_the_script_builds(scene, tmp_path):
     built = rebuild("globe", tmp_path)
     assert_same_shapes(built, scene)
     # Versions of Pillow may differ by a shade along a coast.
-    assert (abs(picture(built) - picture(scene)).max(axis=2) > 40).mean() < 2e-5
+    assert (abs(map_pixels(built) - map_pixels(scene)).max(axis=2) > 40).mean() < 2e-5
 
 
 def test_it_is_a_closed_unit_sphere_wound_outward(scene):
@@ -58,6 +60,6 @@ def test_places_are_where_the_axes_say(scene, latitude, longitude, is_land):
     face = weights.min(axis=1).argmax()
     # trimesh counts v from the bottom of the picture.
     u, v = weights[face] @ sphere.visual.uv[sphere.faces[face]] / weights[face].sum()
-    pixels = picture(scene)
+    pixels = map_pixels(scene)
     _, green, blue = pixels[int((1 - v) * pixels.shape[0]), int(u * pixels.shape[1])]
     assert (green > blue) == is_land

@@ -1,4 +1,4 @@
-"""The built-in models as trimesh reads them, which shares no code with what wrote them."""
+"""Inspects the built-in models with trimesh, which shares no code with what wrote them."""
 
 import subprocess
 import sys
@@ -16,6 +16,7 @@ def load(path):
 
 
 def rebuild(name, folder):
+    """Run a model's build script into `folder`, and return the result as a trimesh scene."""
     out = folder / f"{name}.glb"
     subprocess.run([sys.executable, ASSETS / f"build_{name}.py", out], check=True)
     return load(out)
@@ -32,31 +33,33 @@ def assert_same_shapes(built, committed):
             )
 
 
-def first_hits(triangles, view, spots):
-    """For parallel rays through `spots` down the view's −z: the triangle met, or −1, and
-    whether its front was met."""
-    seen = view.apply(triangles.reshape(-1, 3)).reshape(-1, 3, 3)
-    low, high = seen[..., :2].min(axis=1), seen[..., :2].max(axis=1)
+def first_hits(triangles, view, rays_xy):
+    """Cast parallel rays through the (n, 2) points `rays_xy`, down the view's −z.
+
+    Returns the index of the first triangle that each meets, or −1, and whether it met its front.
+    """
+    in_view = view.apply(triangles.reshape(-1, 3)).reshape(-1, 3, 3)
+    low, high = in_view[..., :2].min(axis=1), in_view[..., :2].max(axis=1)
     ray, face = np.nonzero(
-        (spots[:, :1] >= low[:, 0])
-        & (spots[:, :1] <= high[:, 0])
-        & (spots[:, 1:] >= low[:, 1])
-        & (spots[:, 1:] <= high[:, 1])
+        (rays_xy[:, :1] >= low[:, 0])
+        & (rays_xy[:, :1] <= high[:, 0])
+        & (rays_xy[:, 1:] >= low[:, 1])
+        & (rays_xy[:, 1:] <= high[:, 1])
     )
-    x, y = (seen[face, :, axis] - spots[ray, axis, None] for axis in (0, 1))
+    x, y = (in_view[face, :, axis] - rays_xy[ray, axis, None] for axis in (0, 1))
     weights = np.cross(x, y)
     inside = (weights > 0).all(axis=1) | (weights < 0).all(axis=1)
     ray, face, weights = ray[inside], face[inside], weights[inside]
     area = weights.sum(axis=1)
-    order = np.argsort(-(weights * seen[face, :, 2]).sum(axis=1) / area)
+    order = np.argsort(-(weights * in_view[face, :, 2]).sum(axis=1) / area)
     rays, first = np.unique(ray[order], return_index=True)
-    hit, front = np.full(len(spots), -1), np.zeros(len(spots), bool)
+    hit, front = np.full(len(rays_xy), -1), np.zeros(len(rays_xy), bool)
     hit[rays], front[rays] = face[order][first], area[order][first] > 0
     return hit, front
 
 
-def seen_from(scene, side, points):
-    """The material met by a ray from far out along `side` through each point, or None."""
+def materials_seen_from(scene, side, points):
+    """Return the material met by a ray from far out along `side` through each point, or None."""
     meshes = scene.dump()
     materials = [mesh.visual.material for mesh in meshes for _ in mesh.faces]
     view, _ = Rotation.align_vectors([0, 0, 1], side)
@@ -66,11 +69,12 @@ def seen_from(scene, side, points):
 
 
 def assert_no_back_face_shows(triangles, scatter, seed):
+    """Assert that rays from random directions always meet a front face first."""
     random = np.random.default_rng(seed)
     for view in Rotation.random(20, random):
         # Aimed near triangles, so that the small, intricate parts get the most rays.
-        aims = random.choice(triangles, 800).mean(axis=1) + random.normal(0, scatter, (800, 3))
-        hit, front = first_hits(triangles, view, view.apply(aims)[:, :2])
+        targets = random.choice(triangles, 800).mean(axis=1) + random.normal(0, scatter, (800, 3))
+        hit, front = first_hits(triangles, view, view.apply(targets)[:, :2])
         assert (hit >= 0).mean() > 0.5
         assert front[hit >= 0].all(), triangles[hit[(hit >= 0) & ~front]].mean(axis=1)
 
