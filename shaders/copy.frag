@@ -1,9 +1,10 @@
 #version 330 core
+// Copies a texture pixel for pixel.
 
-uniform sampler2D u_picture;
-uniform ivec2 u_offset;
+uniform sampler2D u_source;
+uniform ivec2 u_offset;  // pixels, from the target's coordinates to the texture's
 out vec4 out_color;
 
 void main() {
-    out_color = texelFetch(u_picture, ivec2(gl_FragCoord.xy) + u_offset, 0);
+    out_color = texelFetch(u_source, ivec2(gl_FragCoord.xy) + u_offset, 0);
 }

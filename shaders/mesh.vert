@@ -1,6 +1,7 @@
 #version 330 core
-// Switches: NORMALS, COLORS, TEXTURED, INSTANCED, POINTS; with NORMALS, PRELIT; and with TEXTURED,
-// SECOND_UVS.
+// Transforms a mesh's vertices to the screen, and with VERTEX_LIT lights them too.
+// Defines: NORMALS, COLORS, TEXTURED, INSTANCED, POINTS; with NORMALS, VERTEX_LIT; and with
+// TEXTURED, SECOND_UVS.
 
 uniform mat4 u_projection;
 uniform mat4 u_view;   // world to view
@@ -31,16 +32,17 @@ out vec2 v_uv;
 #ifdef POINTS
 uniform float u_point_size;
 #endif
-#ifdef PRELIT
+#ifdef VERTEX_LIT
+// As in mesh.frag.
 uniform vec4 u_color;
 uniform vec3 u_emissive;
 uniform vec3 u_surface;
 uniform vec4 u_eye;
-out vec4 v_lit;
+out vec4 v_shaded_color;
 
 // In lighting.glsl.
-vec3 lit(vec3 base, float metallic, float roughness, vec3 normal, vec3 to_eye);
-vec3 for_display(vec3 light);
+vec3 shade(vec3 base, float metallic, float roughness, vec3 normal, vec3 to_eye);
+vec3 encode_gamma(vec3 light);
 #endif
 
 void main() {
@@ -69,16 +71,16 @@ void main() {
     gl_PointSize = u_point_size;
 #endif
 
-#ifdef PRELIT
+#ifdef VERTEX_LIT
     vec4 base = u_color;
 #ifdef COLORS
     base *= v_color;
 #endif
     vec3 to_eye = normalize(u_eye.xyz - u_eye.w * position.xyz);
-    vec3 facing = v_normal * inversesqrt(dot(v_normal, v_normal) + 1e-36);
+    vec3 unit_normal = v_normal * inversesqrt(dot(v_normal, v_normal) + 1e-36);
     // A normal just past the outline belongs to a visible triangle; further round, it is reversed.
-    facing *= dot(facing, to_eye) < -0.4 ? -1.0 : 1.0;
-    vec3 light = lit(base.rgb, u_surface.x, u_surface.y, facing, to_eye);
-    v_lit = vec4(for_display(light + u_emissive), mix(1.0, base.a, u_surface.z));
+    unit_normal *= dot(unit_normal, to_eye) < -0.4 ? -1.0 : 1.0;
+    vec3 light = shade(base.rgb, u_surface.x, u_surface.y, unit_normal, to_eye);
+    v_shaded_color = vec4(encode_gamma(light + u_emissive), mix(1.0, base.a, u_surface.z));
 #endif
 }

@@ -1,4 +1,5 @@
 #version 330 core
+// Colours a line's quad, fading over one pixel at each edge to anti-alias it.
 
 uniform float u_opacity;
 

@@ -15,16 +15,16 @@ out vec4 v_color;
 out vec2 v_across;  // pixels from the centre line, and to the edge
 
 void main() {
-    vec4 here = u_projection * (u_view * vec4(in_point, 1.0));
-    vec4 ahead = u_projection * (u_view * vec4(in_direction, 0.0));
-    vec2 along = (ahead.xy * here.w - here.xy * ahead.w) * u_half_viewport;
+    vec4 position = u_projection * (u_view * vec4(in_point, 1.0));
+    vec4 direction = u_projection * (u_view * vec4(in_direction, 0.0));
+    vec2 along = (direction.xy * position.w - position.xy * direction.w) * u_half_viewport;
     along *= inversesqrt(dot(along, along) + 1e-20);
 
     float half_width = 0.5 * in_side.y * u_scale;
     float offset = in_side.x * (half_width + 0.75);  // room for the soft edge
-    here.xy += vec2(-along.y, along.x) * offset / u_half_viewport * here.w;
+    position.xy += vec2(-along.y, along.x) * offset / u_half_viewport * position.w;
 
-    gl_Position = here;
+    gl_Position = position;
     v_color = in_color;
     v_across = vec2(offset, half_width);
 }

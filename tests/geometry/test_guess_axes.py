@@ -1,3 +1,5 @@
+"""Guessing a model's up and forward axes from its shape."""
+
 import itertools
 
 import numpy as np
@@ -13,18 +15,19 @@ from viewer.scene.placed_model import AXES, axis_vector
 UPRIGHT = [(up, forward) for up in ("+y", "+z") for forward in AXES if forward[1] != up[1]]
 
 
+def basis(up, forward):
+    """Return the rows up, forward and left, for axes named as in AXES."""
+    up, forward = axis_vector(up), axis_vector(forward)
+    return np.array([up, forward, np.cross(up, forward)])
+
+
 def airplane_along(up, forward):
-    """In a file that claims the usual +y and +z."""
-    subject = built_in("airplane")
-    old, new = (
-        np.array([u, f, np.cross(u, f)])
-        for u, f in (
-            map(axis_vector, axes) for axes in [(subject.up, subject.forward), (up, forward)]
-        )
-    )
+    """Return the airplane lying along these axes, in a file that claims the usual +y and +z."""
+    airplane = built_in("airplane")
+    old, new = basis(airplane.up, airplane.forward), basis(up, forward)
     matrix = np.eye(4)
     matrix[:3] = np.column_stack([1000 * new.T @ old, [5, -70, 9e4]])
-    return Model("", Node(matrix=matrix, children=[subject.model.root]))
+    return Model("", Node(matrix=matrix, children=[airplane.model.root]))
 
 
 @pytest.mark.parametrize(("up", "forward"), UPRIGHT)

@@ -1,4 +1,4 @@
-"""Stand-ins while the model moves, full detail at rest, and no drawing when idle."""
+"""A simplified mesh while the model moves, full detail at rest, and no drawing when idle."""
 
 from dataclasses import replace
 
@@ -22,8 +22,8 @@ from viewer.ui.layers import Layers
 
 
 @pytest.fixture
-def drawn(monkeypatch):
-    """The size of each draw call."""
+def draw_sizes(monkeypatch):
+    """A list that receives the number of triangles or points in each draw call."""
     counts, draw = [], GpuMesh.draw
 
     def counting(self, program, first, count, instances):
@@ -35,45 +35,55 @@ def drawn(monkeypatch):
 
 
 @pytest.fixture
-def slow(monkeypatch):
-    monkeypatch.setattr(canvas, "QUICK_ENOUGH", 0.0)
-    monkeypatch.setattr(canvas, "_STAND_IN_SECONDS", 0.0)
+def slow_renderer(monkeypatch):
+    """Make every renderer count as slow, so that moving frames use the smallest LOD."""
+    monkeypatch.setattr(canvas, "_SLOW_FRAME_SECONDS", 0.0)
+    monkeypatch.setattr(canvas, "_LOD_SECONDS", 0.0)
 
 
 @pytest.fixture(scope="module")
-def large():
+def large_model():
     return model_from_trimesh(samples.thin_and_thick())
 
 
-def dragged_to(driver, x, y):
+def canvas_pixels(scene_canvas):
+    framebuffer = scene_canvas._framebuffers.picture.framebuffer
+    return np.frombuffer(framebuffer.read(), np.uint8).astype(int)
+
+
+def drag_to(driver, x, y):
+    """Move the cursor, draw one frame, and return its pixels."""
     driver.send(MoveEvent(x, y))
     driver.frame()
     return driver.shown()
 
 
 @pytest.mark.parametrize("kind", ["mesh with thin parts", "point cloud"])
-def test_the_stand_ins_outline_overlaps_the_real_one(viewer, large, slow, drawn, monkeypatch, kind):
-    model = model_from_arrays(knot(2_000_000)[0], None) if kind == "point cloud" else large
-    driver, full = viewer(model=model, ui=False), model.triangles + model.points
+def test_the_simplified_outline_overlaps_the_real_one(
+    viewer, large_model, slow_renderer, draw_sizes, monkeypatch, kind
+):
+    model = model_from_arrays(knot(2_000_000)[0], None) if kind == "point cloud" else large_model
+    driver = viewer(model=model, ui=False)
+    full = model.triangles + model.points
 
     def outlines():
         driver.send(MoveEvent(640, 360), ButtonEvent("Left", True))
-        found = [covered(dragged_to(driver, *to)) for to in ((700, 300), (500, 200), (820, 520))]
+        masks = [covered(drag_to(driver, *to)) for to in ((700, 300), (500, 200), (820, 520))]
         driver.send(ButtonEvent("Left", False), KeyEvent("Z", ctrl=True))
-        return np.array(found)
+        return np.array(masks)
 
-    drawn.clear()
-    rough = outlines()
-    assert sum(drawn) < 3 * full / (6 if model.points else 10)
-    monkeypatch.setattr(canvas, "QUICK_ENOUGH", 1e3)
-    drawn.clear()
+    draw_sizes.clear()
+    draft = outlines()
+    assert sum(draw_sizes) < 3 * full / (6 if model.points else 10)
+    monkeypatch.setattr(canvas, "_SLOW_FRAME_SECONDS", 1e3)
+    draw_sizes.clear()
     real = outlines()
-    assert sum(drawn) == 3 * full
-    assert np.all((rough & real).sum(axis=(1, 2)) / (rough | real).sum(axis=(1, 2)) >= 0.98)
+    assert sum(draw_sizes) == 3 * full
+    assert np.all((draft & real).sum(axis=(1, 2)) / (draft | real).sum(axis=(1, 2)) >= 0.98)
 
 
 @pytest.mark.parametrize("painted", ["vertices", "texture"])
-def test_the_stand_in_keeps_colours_and_textures(viewer, slow, drawn, painted):
+def test_the_simplified_mesh_keeps_colours_and_textures(viewer, slow_renderer, draw_sizes, painted):
     ball = trimesh.creation.icosphere(7)
     if painted == "vertices":
         ball.visual.vertex_colors = np.uint8(127 + 127 * np.sign(ball.vertices))
@@ -87,60 +97,63 @@ def test_the_stand_in_keeps_colours_and_textures(viewer, slow, drawn, painted):
         ball.visual = trimesh.visual.TextureVisuals(uv, image=Image.fromarray(pixels))
     driver = viewer(model=model_from_trimesh(ball), ui=False, size=(640, 480), view="back")
     driver.send(MoveEvent(320, 240), ButtonEvent("Left", True))
-    drawn.clear()
-    rough = dragged_to(driver, 330, 250).astype(int)
-    assert sum(drawn) < len(ball.faces) / 5
+    draw_sizes.clear()
+    draft = drag_to(driver, 330, 250).astype(int)
+    assert sum(draw_sizes) < len(ball.faces) / 5
     real = driver.session.pixels()
-    assert np.abs(rough - real)[covered(real)].mean() < 4
-    assert np.mean(rough[..., 2] > 100) == pytest.approx(np.mean(real[..., 2] > 100), abs=0.002)
+    assert np.abs(draft - real)[covered(real)].mean() < 4
+    assert np.mean(draft[..., 2] > 100) == pytest.approx(np.mean(real[..., 2] > 100), abs=0.002)
 
 
-def test_full_detail_returns_in_slices_that_a_drag_can_interrupt(viewer, large, slow, drawn):
-    driver = viewer(model=large, ui=False, size=(400, 300))
+def test_full_detail_returns_in_slices_that_a_drag_can_interrupt(
+    viewer, large_model, slow_renderer, draw_sizes
+):
+    driver = viewer(model=large_model, ui=False, size=(400, 300))
     driver.send(MoveEvent(200, 150), ButtonEvent("Left", True))
-    rough = dragged_to(driver, 220, 160)
-    drawn.clear()
-    while not drawn:
+    draft = drag_to(driver, 220, 160)
+    draw_sizes.clear()
+    while not draw_sizes:
         driver.frame(0.1)
-    assert sum(drawn) < large.triangles / 2 and np.array_equal(driver.shown(), rough)
-    assert not np.array_equal(dragged_to(driver, 260, 160), rough)
+    assert sum(draw_sizes) < large_model.triangles / 2 and np.array_equal(driver.shown(), draft)
+    assert not np.array_equal(drag_to(driver, 260, 160), draft)
     driver.settle()
     rested = driver.shown()
     assert np.array_equal(rested, driver.session.pixels())
 
 
 @pytest.mark.parametrize("kind", ["mesh", "point cloud"])
-def test_a_huge_model_is_sketched_from_its_very_first_frame(slow, drawn, monkeypatch, kind):
-    monkeypatch.setattr(canvas, "_NEVER_IN_ONE_GO", 100_000)
-    monkeypatch.setattr(GpuModel, "improve", lambda *_: False)  # No careful stand-in arrives.
+def test_a_huge_model_has_a_preview_from_its_very_first_frame(
+    slow_renderer, draw_sizes, monkeypatch, kind
+):
+    monkeypatch.setattr(canvas, "_MAX_SOFTWARE_PRIMITIVES", 100_000)
+    monkeypatch.setattr(GpuModel, "poll_tasks", lambda *_: False)  # No careful LOD arrives.
     points, faces = knot(1_500_000)
     model = model_from_arrays(points, faces if kind == "mesh" else None)
     with launch.offscreen(Setup(model=model, ui=False, size=(640, 480)), samples=0) as session:
         target = session._ctx.framebuffer(session._ctx.renderbuffer((640, 480)))
-        assert session.draw(target) and sum(drawn) < (model.triangles + model.points) / 4
-        rough = covered(np.frombuffer(target.read(), np.uint8).reshape(480, 640, 3)[::-1])
+        assert session.draw(target) and sum(draw_sizes) < (model.triangles + model.points) / 4
+        draft = covered(np.frombuffer(target.read(), np.uint8).reshape(480, 640, 3)[::-1])
         real = covered(session.pixels())
-    assert (rough & real).sum() / (rough | real).sum() > 0.95
+    assert (draft & real).sum() / (draft | real).sum() > 0.95
 
 
-def test_a_fast_renderer_never_sees_a_stand_in(viewer, large, drawn, monkeypatch):
-    monkeypatch.setattr(canvas, "QUICK_ENOUGH", 1e3)
+def test_a_fast_renderer_always_draws_full_detail(viewer, large_model, draw_sizes, monkeypatch):
+    monkeypatch.setattr(canvas, "_SLOW_FRAME_SECONDS", 1e3)
     monkeypatch.setattr(canvas, "is_software", lambda ctx: False)
-    driver = viewer(model=large, ui=False, size=(200, 150))
+    driver = viewer(model=large_model, ui=False, size=(200, 150))
     driver.send(MoveEvent(100, 75), ButtonEvent("Left", True))
-    drawn.clear()
-    dragged_to(driver, 110, 80)
-    assert sum(drawn) == large.triangles and not driver.session.canvas.rough
+    draw_sizes.clear()
+    drag_to(driver, 110, 80)
+    assert sum(draw_sizes) == large_model.triangles and not driver.session.canvas.rough
 
 
 def test_culling_and_late_normals_leave_the_picture_as_a_screenshot_has_it(viewer):
     driver = viewer(
         model=model_from_trimesh(trimesh.creation.icosphere(6)), ui=False, size=(400, 300)
     )
-    (batch,) = driver.session.canvas.models[driver.state.scene.subject.model].batches(
-        driver.state.scene.subject
-    )
-    assert batch.solid and batch.mesh.normals is None
+    placed_model = driver.state.scene.subject
+    (batch,) = driver.session.canvas.models[placed_model.model].batches(placed_model)
+    assert batch.is_solid and batch.mesh.normals is None
     driver.state.scene.camera = replace(driver.state.scene.camera, zoom=8)
     driver.session.invalidate()
     driver.settle()
@@ -148,15 +161,15 @@ def test_culling_and_late_normals_leave_the_picture_as_a_screenshot_has_it(viewe
     assert np.array_equal(driver.shown(), driver.session.pixels())
 
 
-def test_nothing_is_drawn_unless_something_changed(viewer, drawn):
+def test_nothing_is_drawn_unless_something_changed(viewer, draw_sizes):
     driver = viewer()
-    drawn.clear()
+    draw_sizes.clear()
     driver.send(MoveEvent(100, 600), MoveEvent(200, 500))
     assert not any(driver.frame() for _ in range(10))
     driver.send(MoveEvent(*driver.find("Compare")))
     driver.frame()
     driver.send(MoveEvent(100, 600))
-    assert driver.frame() and not drawn  # The button's highlight, over the scene as it was.
+    assert driver.frame() and not draw_sizes  # The button's highlight, over the scene as it was.
 
 
 def test_full_detail_returns_while_the_cursor_only_hovers(viewer):
@@ -169,14 +182,20 @@ def test_full_detail_returns_while_the_cursor_only_hovers(viewer):
 
 
 def test_a_drag_draws_the_panels_digits_again_and_nothing_else_of_it(viewer, monkeypatch):
-    driver, names, draw = viewer(mode="euler"), [], Layers.draw
+    driver = viewer(mode="euler")
+    names, draw = [], Layers.draw
+
+    def recording_draw(self, name):
+        names.append(name)
+        draw(self, name)
+
     driver.send(MoveEvent(480, 360), ButtonEvent("Left", True))
-    dragged_to(driver, 560, 300)  # This one lights the Undo button, and loads the digits.
-    before = dragged_to(driver, 490, 350)
-    monkeypatch.setattr(Layers, "draw", lambda self, name: names.append(name) or draw(self, name))
-    after = dragged_to(driver, 560, 300)
+    drag_to(driver, 560, 300)  # This one lights the Undo button, and loads the digits.
+    before = drag_to(driver, 490, 350)
+    monkeypatch.setattr(Layers, "draw", recording_draw)
+    after = drag_to(driver, 560, 300)
     assert names == [""] and not np.array_equal(before[:, 960:], after[:, 960:])
-    driver.session._compositor._looks.clear()
+    driver.session._compositor._dock_checksums.clear()
     driver.session.invalidate()
     driver.frame(0)
     assert "panel" in names and np.array_equal(driver.shown()[:, 960:], after[:, 960:])
@@ -191,24 +210,22 @@ def test_other_drivers_put_the_window_together_to_the_same_pixels(viewer, densit
     driver.settle()
     assert len(driver.state.layout.docks) == 2
     blitted = driver.session.pixels()
-    driver.session.canvas.surfaces._gl = None
+    driver.session.canvas.render_textures.shortcuts = None
     assert np.array_equal(driver.session.pixels(), blitted) and blitted.any(axis=2).all()
 
 
-def test_a_moving_frame_owes_nothing_to_those_before_it(viewer):
-    """Depths are wiped only now and then."""
+def test_a_moving_frame_is_the_same_as_on_a_fresh_canvas(viewer):
+    """A frame starts from the kept backdrop, and must keep nothing else of the last one."""
     driver = viewer(mode="euler", size=(500, 400))
     driver.state.panel = False
     driver.send(MoveEvent(250, 200), ButtonEvent("Left", True))
-    canvas_, differing = driver.session.canvas, []
-    places = [(250 + 60 * np.sin(step), 200 + 70 * np.cos(step)) for step in range(11)]
-    for place in places:
-        dragged_to(driver, *place)
-        afresh = canvas.Canvas(driver.ctx, lambda: None)
-        afresh.show(canvas_._picture)
-        old, new = (
-            np.frombuffer(each._targets.picture.read(), np.uint8).astype(int)
-            for each in (canvas_, afresh)
-        )
-        differing.append(np.mean(np.abs(old - new) > 30))
+    used_canvas = driver.session.canvas
+    differing = []
+    cursor_path = [(250 + 60 * np.sin(step), 200 + 70 * np.cos(step)) for step in range(11)]
+    for cursor in cursor_path:
+        drag_to(driver, *cursor)
+        fresh_canvas = canvas.Canvas(driver.ctx, lambda: None)
+        fresh_canvas.show(used_canvas._picture)
+        difference = canvas_pixels(used_canvas) - canvas_pixels(fresh_canvas)
+        differing.append(np.mean(np.abs(difference) > 30))
     assert max(differing) < 2e-4

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
 
-from tests.graphics.test_pictures import HALVES, SQUARE, drawn, square
+from tests.graphics.test_pictures import SQUARE, SQUARE_FACES, render_nodes, square
 from viewer import render
 from viewer.control.picking import point_under
 from viewer.geometry.miniature import miniature
@@ -24,19 +24,22 @@ MIRROR = np.diag([-1.0, 1, 1, 1])
 GREEN = Material(color=(0, 1, 0, 1), single_sided=True)
 
 
-def flat(*rgb):
+def plain_texture(*rgb):
+    """Return a texture of one opaque pixel."""
     return Texture(np.array([[[*rgb, 255]]], np.uint8))
 
 
-def middle(*nodes):
-    return drawn(*nodes)[150, 200, :3]
+def centre_pixel(*nodes):
+    """Return the RGB in the middle of a picture of the nodes."""
+    return render_nodes(*nodes)[150, 200, :3]
 
 
 def is_green(pixel):
     return pixel[1] > 2 * max(pixel[0], pixel[2])
 
 
-def turned_away(node):
+def facing_away(node):
+    """Return the node rotated by a half turn about y."""
     return Node(matrix=np.diag([-1.0, 1, -1, 1]), children=[node])
 
 
@@ -46,31 +49,37 @@ def test_a_normal_map_shades_as_that_normal_would(degrees, mirrored, from_behind
     normal = np.array([-0.48, 0.6, 0.64])
     # The texture's right and up, as directions on the square.
     right, up, _ = SciPy.from_euler("z", degrees, degrees=True).as_matrix().T
-    right = -right if mirrored else right
+    if mirrored:
+        right = -right
     uvs = (SQUARE @ np.array([right, -up]).T).astype(np.float32)
-    bump = flat(*np.round(127.5 * (1 + np.array([normal @ right, normal @ up, normal[2]]))))
+    in_texture_axes = np.array([normal @ right, normal @ up, normal[2]])
+    normal_map = plain_texture(*np.round(127.5 * (1 + in_texture_axes)))
     nodes = [
-        square(uvs=uvs, material=Material(normal_texture=bump)),
+        square(uvs=uvs, material=Material(normal_texture=normal_map)),
         square(normals=np.tile(normal, (4, 1)).astype(np.float32), material=Material()),
         square(material=Material()),
     ]
-    mapped, real, plain = (middle(turned_away(node) if from_behind else node) for node in nodes)
+    if from_behind:
+        nodes = [facing_away(node) for node in nodes]
+    mapped, real, plain = (centre_pixel(node) for node in nodes)
     assert np.abs(mapped - real).max() <= 2
     assert np.abs(plain - real).max() > 10
 
 
 def test_occlusion_darkens_by_its_strength():
-    shade = flat(0, 255, 255)
-    full, half, none = (
-        middle(square(uvs=UVS, material=Material(occlusion_texture=shade, occlusion=strength)))[0]
-        for strength in (1, 0.5, 0)
-    )
+    def red_at(strength):
+        material = Material(occlusion_texture=plain_texture(0, 255, 255), occlusion=strength)
+        return centre_pixel(square(uvs=UVS, material=material))[0]
+
+    full, half, none = red_at(1), red_at(0.5), red_at(0)
     assert full == 0
     assert (half / none) ** 2.2 == pytest.approx(0.5, abs=0.03)
 
 
 def test_an_unlit_colour_is_shown_as_it_is():
-    pixel = middle(square(uvs=UVS, material=Material(color_texture=flat(200, 90, 40), unlit=True)))
+    pixel = centre_pixel(
+        square(uvs=UVS, material=Material(color_texture=plain_texture(200, 90, 40), unlit=True))
+    )
     assert np.abs(pixel - [200, 90, 40]).max() <= 6
 
 
@@ -80,39 +89,39 @@ def test_an_unlit_colour_is_shown_as_it_is():
 def test_mirrored_wrapping_reverses_every_other_tile(u, mirror):
     texture = Texture(RED_THEN_GREEN, mirror=(mirror, False))
     uvs = np.full((4, 2), u, np.float32)
-    assert is_green(middle(square(uvs=uvs, material=Material(color_texture=texture))))
+    assert is_green(centre_pixel(square(uvs=uvs, material=Material(color_texture=texture))))
 
 
 def test_an_emissive_map_on_the_second_coordinates_glows_there_and_in_miniature():
     texture = Texture(RED_THEN_GREEN, placing=np.array([[0, 0, 2, 0, 0.25], [0, 0, 0, 1, 0]]))
     material = Material((0, 0, 0, 1), emissive=(1, 1, 1), emissive_texture=texture)
     node = square(uvs=np.tile(np.float32([0, 0, 0.25, 0]), (4, 1)), material=material)
-    assert is_green(middle(node))
+    assert is_green(centre_pixel(node))
     (part,) = miniature(PlacedModel.of(Model("", node))).model.parts
     assert max(part.mesh.material.color[:3]) > 0.2
 
 
 @pytest.mark.parametrize("copies", [1, 12, 70])
 def test_a_single_sided_face_shows_from_the_front_only_even_if_mirrored(copies):
-    mesh = Mesh(SQUARE, HALVES, material=GREEN)
-    away = [turned_away(Node(meshes=[mesh]))] * copies
-    assert not is_green(middle(*away))
-    assert is_green(middle(*away, Node(matrix=MIRROR, meshes=[mesh])))
-    assert is_green(middle(turned_away(square(material=replace(GREEN, single_sided=False)))))
+    mesh = Mesh(SQUARE, SQUARE_FACES, material=GREEN)
+    away = [facing_away(Node(meshes=[mesh]))] * copies
+    assert not is_green(centre_pixel(*away))
+    assert is_green(centre_pixel(*away, Node(matrix=MIRROR, meshes=[mesh])))
+    assert is_green(centre_pixel(facing_away(square(material=replace(GREEN, single_sided=False)))))
 
 
 def test_single_sided_glass_is_not_seen_from_behind():
     glass = square(material=replace(GREEN, alpha="blend"))
-    assert is_green(middle(glass))
-    assert not is_green(middle(turned_away(glass)))
+    assert is_green(centre_pixel(glass))
+    assert not is_green(centre_pixel(facing_away(glass)))
 
 
 @pytest.mark.parametrize("matrix", [np.eye(4), MIRROR])
 def test_a_click_passes_through_a_face_that_is_not_drawn(matrix):
-    nodes = [square(-1, material=GREEN), turned_away(square(-1, material=GREEN))]
-    subject = PlacedModel.of(Model("", Node(matrix=matrix, children=nodes), "+y", "-z"))
+    nodes = [square(-1, material=GREEN), facing_away(square(-1, material=GREEN))]
+    placed_model = PlacedModel.of(Model("", Node(matrix=matrix, children=nodes), "+y", "-z"))
     level = Rotation.identity()
-    assert point_under(subject, level, Camera(level), np.array([0.1, 0.05]))[2] < 0
+    assert point_under(placed_model, level, Camera(level), np.array([0.1, 0.05]))[2] < 0
 
 
 def test_the_small_models(public_data):

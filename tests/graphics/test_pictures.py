@@ -22,10 +22,11 @@ from viewer.scene.placed_model import PlacedModel
 SIZE = 400, 300
 CENTRE = np.array(SIZE) / 2 - 0.5
 SQUARE = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]], np.float32)
-HALVES = np.array([[0, 1, 2], [0, 2, 3]], np.uint32)
+SQUARE_FACES = np.array([[0, 1, 2], [0, 2, 3]], np.uint32)
 
 
-def drawn(*nodes, **options):
+def render_nodes(*nodes, **options):
+    """Return a picture of the nodes as one model, seen from +z, as integer RGB."""
     model = Model("test", Node(children=list(nodes)), "+y", "-z")
     with launch.offscreen(
         Setup(model=model, ui=False, size=SIZE, view="back", **options)
@@ -34,22 +35,25 @@ def drawn(*nodes, **options):
 
 
 def square(depth=0.0, **extras):
-    return Node(meshes=[Mesh(SQUARE + np.float32([0, 0, depth]), HALVES, **extras)])
+    """Return a node with a square that faces +z, at z = `depth`."""
+    return Node(meshes=[Mesh(SQUARE + np.float32([0, 0, depth]), SQUARE_FACES, **extras)])
 
 
-def tips(image):
-    """The direction from the left wing tip to the right one, as degrees anticlockwise from east."""
+def wing_angle(image):
+    """Return the direction from the left wing tip to the right, in degrees anticlockwise."""
     across, down = where(image, "green") - where(image, "red")
     return np.degrees(np.arctan2(-down, across))
 
 
 @pytest.mark.parametrize("angle", [-60, 25, 120])
 @pytest.mark.parametrize(("view", "axis"), [("top", [0, 1, 0]), ("back", [0, 0, 1])])
-def test_the_picture_turns_the_same_way_as_the_numbers(view, axis, angle):
-    turn = SciPy.from_rotvec(np.multiply(axis, angle), degrees=True)
+def test_the_picture_rotates_the_same_way_as_the_numbers(view, axis, angle):
+    rotation = SciPy.from_rotvec(np.multiply(axis, angle), degrees=True)
     if view == "back":  # Nose up first, so that the wings are not seen edge-on.
-        turn = turn * SciPy.from_euler("x", 90, degrees=True)
-    assert tips(render(None, turn, view=view, size=(800, 600))) == pytest.approx(angle, abs=2)
+        rotation = rotation * SciPy.from_euler("x", 90, degrees=True)
+    assert wing_angle(render(None, rotation, view=view, size=(800, 600))) == pytest.approx(
+        angle, abs=2
+    )
 
 
 def test_every_frame_draws_its_own_numbers_for_one_attitude_alike():
@@ -65,23 +69,25 @@ def test_every_frame_draws_its_own_numbers_for_one_attitude_alike():
 def test_a_px4_attitude_of_east_nose_up_and_right_wing_down_looks_just_so():
     log = samples.write_px4("log.csv", [0, 1], [(90, 25, 30)] * 2)
 
-    def seen(view, shown):
+    def render_part(view, shown):
         with launch.offscreen(Setup(files=(log,), ui=False, view=view, size=(800, 600))) as session:
-            subject = session.state.scene.subject
-            hidden = [i for i, part in enumerate(subject.model.parts) if shown not in part.path]
-            session.state.scene.subject = replace(subject, hidden=frozenset(hidden))
+            placed_model = session.state.scene.subject
+            hidden = [
+                i for i, part in enumerate(placed_model.model.parts) if shown not in part.path
+            ]
+            session.state.scene.subject = replace(placed_model, hidden=frozenset(hidden))
             return session.pixels()
 
-    def place(view, part):
-        return np.argwhere(covered(seen(view, part))).mean(axis=0)[::-1]
+    def part_centre(view, part):
+        return np.argwhere(covered(render_part(view, part))).mean(axis=0)[::-1]
 
     # From above, east is to the right. From the south, up is up.
-    across, down = place("top", "propeller") - place("top", "stabiliser")
+    across, down = part_centre("top", "propeller") - part_centre("top", "stabiliser")
     assert across > 150 and abs(down) < 0.15 * across
-    across, down = place("back", "propeller") - place("back", "stabiliser")
+    across, down = part_centre("back", "propeller") - part_centre("back", "stabiliser")
     assert np.degrees(np.arctan2(-down, across)) == pytest.approx(25, abs=7)
     # From the west it is seen from behind, with its green tip on the right.
-    assert tips(seen("left", "airplane")) == pytest.approx(-27.6, abs=3)
+    assert wing_angle(render_part("left", "airplane")) == pytest.approx(-27.6, abs=3)
 
 
 def test_the_airplanes_top_differs_from_its_underside():
@@ -100,8 +106,8 @@ def test_edges_are_anti_aliased():
 )
 def test_up_and_forward_mount_the_model(up, forward, seen_from_above):
     box = trimesh.creation.box(bounds=[[-3, -2, -1], [3, 2, 1]])
-    subject = PlacedModel.of(read_model(samples.write_model("a.ply", box)))
-    placed = subject.aligned(up, forward).placement @ [3, 2, -1, 1] * np.sqrt(14)
+    placed_model = PlacedModel.of(read_model(samples.write_model("a.ply", box)))
+    placed = placed_model.aligned(up, forward).placement @ [3, 2, -1, 1] * np.sqrt(14)
     right, _, back = placed[:3]
     assert (right, back) == pytest.approx(seen_from_above)
 
@@ -110,7 +116,9 @@ def test_a_texture_is_upright_and_keeps_its_colours():
     pixels = np.full((64, 64, 4), 255, np.uint8)
     pixels[:32, :32, :3], pixels[32:, 32:, :3] = (255, 0, 0), (128, 128, 128)
     uvs = np.float32([[0, 1], [1, 1], [1, 0], [0, 0]])
-    image = drawn(square(uvs=uvs, material=Material(color_texture=Texture(pixels), roughness=1)))
+    image = render_nodes(
+        square(uvs=uvs, material=Material(color_texture=Texture(pixels), roughness=1))
+    )
     assert np.all(where(image, "red") < CENTRE - 20)
     # Mid grey in sRGB is a fifth of white's light, and must come out as mid grey again.
     assert image[190, 240, 1] / image[190, 160, 1] == pytest.approx(0.53, abs=0.05)
@@ -120,7 +128,7 @@ def test_a_fine_texture_is_mip_mapped():
     pixels = np.full((1024, 1024, 4), 255, np.uint8)
     pixels[::2, ::2, :3] = pixels[1::2, 1::2, :3] = 0
     uvs = np.float32([[0, 1], [1, 1], [1, 0], [0, 0]])
-    image = drawn(square(uvs=uvs, material=Material(color_texture=Texture(pixels))))
+    image = render_nodes(square(uvs=uvs, material=Material(color_texture=Texture(pixels))))
     assert image[130:170, 180:220, 1].std() < 3
 
 
@@ -129,18 +137,21 @@ def test_a_fine_texture_is_mip_mapped():
 )
 def test_alpha_modes(alpha, reds, blues):
     front = square(0.2, material=Material(color=(0, 0, 1, 0.45), alpha=alpha, roughness=1))
-    red, _, blue = drawn(front, square(material=Material(color=(1, 0, 0, 1), roughness=1)))[
-        150, 200
-    ]
+    back = square(material=Material(color=(1, 0, 0, 1), roughness=1))
+    red, _, blue = render_nodes(front, back)[150, 200]
     assert (red > 100, blue > 100) == (reds, blues)
 
 
 def test_metal_and_roughness_change_the_look():
     ball = trimesh.creation.icosphere(3)
     shape = np.float32(ball.vertices), np.uint32(ball.faces)
+
+    def green_channel(metallic, roughness):
+        material = Material((0.5, 0.1, 0.1, 1), metallic, roughness)
+        return render_nodes(Node(meshes=[Mesh(*shape, material=material)]))[..., 1]
+
     matte, gloss, metal = (
-        drawn(Node(meshes=[Mesh(*shape, material=Material((0.5, 0.1, 0.1, 1), m, r))]))[..., 1]
-        for m, r in ((0, 1), (0, 0.2), (1, 0.2))
+        green_channel(metallic, roughness) for metallic, roughness in ((0, 1), (0, 0.2), (1, 0.2))
     )
     assert gloss.max() > matte.max() + 60 and np.abs(metal - gloss)[120:180, 170:230].mean() > 5
 
@@ -150,29 +161,34 @@ def test_winding_and_mirroring_do_not_change_the_picture():
     positions, faces = np.float32(ball.vertices), np.uint32(ball.faces)
     mixed = faces.copy()
     mixed[::2] = mixed[::2, ::-1]
-    plain = drawn(Node(meshes=[Mesh(positions, faces)]))
+    plain = render_nodes(Node(meshes=[Mesh(positions, faces)]))
     for node in (
         Node(meshes=[Mesh(positions, mixed)]),
         Node(meshes=[Mesh(positions, faces, -positions)]),
         Node(matrix=np.diag([-1.0, 1, 1, 1]), meshes=[Mesh(positions, faces)]),
     ):
-        assert np.abs(drawn(node) - plain).mean() < 0.1
+        assert np.abs(render_nodes(node) - plain).mean() < 0.1
 
 
 @pytest.mark.parametrize("count", [3, 30, 300], ids=["one by one", "instanced", "merged"])
 def test_instances_draw_as_copies_do(count):
     box, random = trimesh.creation.box(), np.random.default_rng(1)
-    mesh, matrices = Mesh(np.float32(box.vertices), np.uint32(box.faces)), []
+    mesh = Mesh(np.float32(box.vertices), np.uint32(box.faces))
+    matrices = []
     for index in range(count):
         matrices.append(trimesh.transformations.random_rotation_matrix(random.random(3)))
-        matrices[-1][:3, 0] *= (-2, 2)[index % 2]
+        matrices[-1][:3, 0] *= 2 if index % 2 else -2
         matrices[-1][:3, 3] = random.uniform(-5, 5, 3)
-    copies = trimesh.util.concatenate([box.copy().apply_transform(each) for each in matrices])
-    expected = drawn(Node(meshes=[Mesh(np.float32(copies.vertices), np.uint32(copies.faces))]))
+    copies = trimesh.util.concatenate([box.copy().apply_transform(matrix) for matrix in matrices])
+    expected = render_nodes(
+        Node(meshes=[Mesh(np.float32(copies.vertices), np.uint32(copies.faces))])
+    )
     far_away = np.eye(4)
     far_away[:3, 3] = 5e6
-    placed = Node(matrix=far_away, children=[Node(matrix=each, meshes=[mesh]) for each in matrices])
-    assert np.abs(drawn(placed) - expected).mean() < 0.1
+    placed = Node(
+        matrix=far_away, children=[Node(matrix=matrix, meshes=[mesh]) for matrix in matrices]
+    )
+    assert np.abs(render_nodes(placed) - expected).mean() < 0.1
 
 
 @pytest.mark.parametrize(("scale", "offset"), [(1e-6, 0), (1e5, 0), (1, 6e6)])
@@ -190,7 +206,7 @@ def test_a_point_cloud_shows_its_colours():
 
 
 def test_edges_are_drawn_on_request():
-    darker = (drawn(square()) - drawn(square(), edges=True))[120:180, 170:230, 0] > 30
+    darker = (render_nodes(square()) - render_nodes(square(), edges=True))[120:180, 170:230, 0] > 30
     assert 30 < darker.sum() < 300
 
 
@@ -198,13 +214,14 @@ def test_every_public_model_matches_and_is_plainly_visible(public_data):
     expected = json.loads((public_data / "models" / "expected.json").read_text())
     sheet = Image.new("RGB", (14 * 160, 7 * 160))
     with launch.offscreen(Setup(ui=False, size=(160, 160))) as session:
-        for index, (name, facts) in enumerate(expected.items()):
+        for index, (name, known) in enumerate(expected.items()):
             model = read_model(public_data / "models" / name)
-            assert measure(model.parts).size == pytest.approx(facts["size"], rel=1e-4, abs=1e-6), (
+            assert measure(model.parts).size == pytest.approx(known["size"], rel=1e-4, abs=1e-6), (
                 name
             )
             session.state.scene.subject = PlacedModel.of(model)
-            mask = covered(image := session.pixels())
+            image = session.pixels()
+            mask = covered(image)
             assert mask.mean() > 0.004 and not (mask[[0, -1]].any() or mask[:, [0, -1]].any()), name
             sheet.paste(Image.fromarray(image), (160 * (index % 14), 160 * (index // 14)))
     sheet.save("contact-sheet.png")

@@ -8,41 +8,44 @@ from pathlib import Path
 import pytest
 
 from tests import abilities
-from viewer.graphics.programs import source
+from viewer.graphics.programs import shader_source
 from viewer.resources import resource
 
 FILES = sorted(path for path in resource("shaders").rglob("*") if path.is_file())
 STAGES = [path.name for path in FILES if path.suffix != ".glsl"]
 
-NEEDS = {
-    **dict.fromkeys(["EMISSIVE_MAP", "NORMAL_MAP", "OCCLUSION_MAP", "PLACED"], "TEXTURED"),
-    "SECOND_UVS": "PLACED",
-    "PRELIT": "NORMALS",
+PREREQUISITES = {
+    **dict.fromkeys(["EMISSIVE_MAP", "NORMAL_MAP", "OCCLUSION_MAP", "UV_TRANSFORM"], "TEXTURED"),
+    "SECOND_UVS": "UV_TRANSFORM",
+    "VERTEX_LIT": "NORMALS",
 }
-"""A switch that is never set without another. All other mixtures must compile."""
+"""Each define that is never set without another. All other combinations must compile."""
 
 
 def variants(name):
-    """Every mixture of the switches that this shader asks about."""
-    conditions = re.findall(r"^\s*#\s*(?:if|elif).*", source(name, frozenset()), re.MULTILINE)
-    switches = set(re.findall(r"\b[A-Z][A-Z0-9_]+\b", " ".join(conditions)))
-    for count in range(len(switches) + 1):
-        for chosen in map(frozenset, itertools.combinations(sorted(switches), count)):
-            if switches.intersection(map(NEEDS.get, chosen)) <= chosen:
+    """Yield every valid combination of the defines that this shader tests for."""
+    conditions = re.findall(
+        r"^\s*#\s*(?:if|elif).*", shader_source(name, frozenset()), re.MULTILINE
+    )
+    defines = set(re.findall(r"\b[A-Z][A-Z0-9_]+\b", " ".join(conditions)))
+    for count in range(len(defines) + 1):
+        for chosen in map(frozenset, itertools.combinations(sorted(defines), count)):
+            if defines.intersection(map(PREREQUISITES.get, chosen)) <= chosen:
                 yield chosen
 
 
-def complaints(texts):
-    """What glslang says of those among these named shaders that it refuses."""
+def compiler_errors(texts):
+    """Compile shaders, given as text by file name, and return glslang's output if any fails."""
     abilities.need("glslang")
     for name, text in texts.items():
         Path(name).write_text(text, encoding="utf-8")
-    said = ""
+    errors = ""
     for start in range(0, len(texts), 200):  # Windows limits the length of a command.
         command = ["glslangValidator", *list(texts)[start : start + 200]]
-        done = subprocess.run(command, capture_output=True, text=True)
-        said += done.stdout + done.stderr if done.returncode else ""
-    return said
+        result = subprocess.run(command, capture_output=True, text=True)
+        if result.returncode:
+            errors += result.stdout + result.stderr
+    return errors
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
@@ -53,12 +56,17 @@ def test_a_shader_is_ascii(path):
 
 @pytest.mark.parametrize("name", STAGES)
 def test_every_variant_is_glsl_330_core(name):
-    texts = {".".join([*sorted(each), name]): source(name, each) for each in variants(name)}
+    texts = {
+        ".".join([*sorted(defines), name]): shader_source(name, defines)
+        for defines in variants(name)
+    }
     assert all(text.startswith("#version 330 core\n") for text in texts.values())
-    said = complaints(texts)
-    assert not said, re.findall(r".*\nERROR.*", said)[:5]
+    errors = compiler_errors(texts)
+    assert not errors, re.findall(r".*\nERROR.*", errors)[:5]
 
 
 def test_the_variants_are_found_and_a_fault_in_one_would_show():
-    assert {"TEXTURED", "PLACED", "SECOND_UVS", "NORMAL_MAP"} in list(variants("mesh.frag"))
-    assert "ERROR" in complaints({"a.frag": source("mesh.frag", frozenset({"EMISSIVE_MAP"}))})
+    assert {"TEXTURED", "UV_TRANSFORM", "SECOND_UVS", "NORMAL_MAP"} in list(variants("mesh.frag"))
+    assert "ERROR" in compiler_errors(
+        {"a.frag": shader_source("mesh.frag", frozenset({"EMISSIVE_MAP"}))}
+    )

@@ -1,1 +1,1 @@
-"""Meshes made ready to draw: batched, smoothed, checked for closedness, reduced."""
+"""Prepares meshes for drawing: batching, normals, watertightness and levels of detail."""

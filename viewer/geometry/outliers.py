@@ -1,27 +1,33 @@
-"""The few points of a cloud that lie so far out that they would shrink the rest to a dot."""
+"""Finds the few points of a cloud that lie so far out that they would shrink the rest to a dot."""
 
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.geometry.basics import chunks, lengths
+from viewer.geometry.mesh_math import chunks, lengths
 
-_FEWEST_POINTS = 50  # Fewer have no bulk to tell a stray from.
-_FEW = 0.02
-_TOO_FAR, _NEAR_ENOUGH = 4.0, 2.0  # In radii of the ball that holds all but those few.
-_SAMPLE = 20_000
+_MIN_POINTS = 50  # A smaller cloud has no bulk to tell an outlier from.
+_SAMPLE_SIZE = 20_000
+_MAX_OUTLIER_SHARE = 0.02  # The bulk is the ball that holds all but this share of the points.
+# In radii of the bulk. If any point is beyond the first, all those beyond the second are outliers.
+_TRIGGER_DISTANCE = 4.0
+_OUTLIER_DISTANCE = 2.0
 
 
 def strays(positions: Array) -> Array:
-    """Which points they are: none, unless the furthest is too far."""
-    none = np.zeros(len(positions), bool)
-    if len(positions) < _FEWEST_POINTS:
-        return none
-    # At random, since a scanner's rows would fall in step with any stride.
-    rows = np.random.default_rng(0).integers(len(positions), size=_SAMPLE)
-    sample = (positions[rows] if len(positions) > _SAMPLE else positions).astype(float)
+    """Return a mask of the outliers among (n, 3) points. There are none unless one is very far."""
+    no_outliers = np.zeros(len(positions), bool)
+    if len(positions) < _MIN_POINTS:
+        return no_outliers
+    sample = positions
+    if len(positions) > _SAMPLE_SIZE:
+        # At random, since a scanner's rows would fall in step with any stride.
+        sample = positions[np.random.default_rng(0).integers(len(positions), size=_SAMPLE_SIZE)]
+    sample = sample.astype(float)
     centre = np.median(sample, axis=0)
-    radius = np.quantile(lengths(sample - centre), 1 - _FEW, method="lower")
+    radius = np.quantile(lengths(sample - centre), 1 - _MAX_OUTLIER_SHARE, method="lower")
     if not radius > 0:
-        return none
-    reach = np.concatenate([lengths(some - centre) for some in chunks(positions)])
-    return reach > _NEAR_ENOUGH * radius if reach.max() > _TOO_FAR * radius else none
+        return no_outliers
+    distances = np.concatenate([lengths(chunk - centre) for chunk in chunks(positions)])
+    if distances.max() > _TRIGGER_DISTANCE * radius:
+        return distances > _OUTLIER_DISTANCE * radius
+    return no_outliers

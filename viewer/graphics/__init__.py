@@ -1,1 +1,1 @@
-"""State to pixels, with moderngl."""
+"""Draws a `Picture` with moderngl, and composes the window from it and the user interface."""

@@ -1,8 +1,10 @@
-"""The picture of the scene, kept between frames, and drawn as finely as there is time for.
+"""Keeps the scene's picture between frames, and draws it as finely as there is time for.
 
-A changing scene may be drawn roughly: with stand-ins if a full frame was measured to be slow, and
-on a software renderer with lit vertices and no multisampling. Once it rests, the full picture is
-drawn out of sight, a slice at a time, and takes the rough one's place.
+A changing scene may be drawn as a draft: with a simplified level of detail (LOD) if a full frame
+was measured to be slow, and on a software renderer with lit vertices and no multisampling. Once
+the scene rests, the full picture is drawn out of sight, a slice at a time, and replaces the draft.
+
+A *primitive* is a triangle, or a point of a cloud.
 """
 
 import math
@@ -12,165 +14,262 @@ from dataclasses import replace
 
 import moderngl
 
-from viewer.graphics.draw_calls import Detail
-from viewer.graphics.gpu_mesh import is_software
-from viewer.graphics.gpu_model import GpuModel, Models
+from viewer.graphics.draw_calls import RenderQuality
+from viewer.graphics.framebuffers import RenderTextures, SceneFramebuffers
+from viewer.graphics.gpu_model import GpuModel, GpuModels
 from viewer.graphics.painter import Painter
-from viewer.graphics.surfaces import Surfaces
-from viewer.graphics.targets import Targets
+from viewer.graphics.software_renderer import is_software
 from viewer.scene import palette
 from viewer.staging.picture import Picture
 
-QUICK_ENOUGH = 0.02
-"""Seconds. Only where a full frame takes longer is a stand-in drawn."""
-_STAND_IN_SECONDS = 0.004
-_SMALLEST_STAND_IN = 30_000
-_WORTH_A_STAND_IN = 0.6
-_NEVER_IN_ONE_GO = 1_500_000  # A software renderer would stall on so many, and need not try.
-_SOFTWARE_SECONDS = 1e-7  # For each of them, until it has been measured.
-_BETWEEN_PAUSES = 200_000  # Triangles or points between two looks at the input.
-_WORTH_A_FLUSH = 4_000
+_SLOW_FRAME_SECONDS = 0.02  # A LOD is used only where a full frame takes longer than this.
+_LOD_SECONDS = 0.004  # The time that drawing a LOD should take.
+_MIN_LOD_PRIMITIVES = 30_000
+_MAX_LOD_SHARE = 0.6  # A LOD that keeps more of the primitives than this is not worth making.
+
+# A software renderer would stall on more primitives than this. It is not made to try: its speed is
+# assumed, and a quick preview is drawn from the first frame.
+_MAX_SOFTWARE_PRIMITIVES = 1_500_000
+_ASSUMED_SOFTWARE_SECONDS_PER_PRIMITIVE = 1e-7
+
+_PRIMITIVES_PER_REFINE = 200_000  # Drawn between two looks at the user's input.
+_PRIMITIVES_PER_FLUSH = 4_000
+_FRAMES_BETWEEN_TIMINGS = 64  # On a graphics card.
+_NEW_WORKLOAD_RATIO = 3  # If the number of primitives changes by more, the old timing is dropped.
 
 
 class Canvas:
+    """The scene's pixels, and the models on the graphics card that they were drawn from.
+
+    `wake` is called, from another thread, when background work on a model has finished. `samples`
+    is the number of samples to a pixel at full quality.
+    """
+
     def __init__(self, ctx: moderngl.Context, wake: Callable[[], None], samples: int = 4) -> None:
-        self._ctx, self._wake = ctx, wake
-        self.models: Models = {}
-        self._painter, self.surfaces = Painter(ctx, self.models), Surfaces(ctx)
-        self._targets = Targets(ctx, self.surfaces, (1, 1))
-        self._full, self._software = Detail(min(samples, ctx.max_samples)), is_software(ctx)
+        self._ctx = ctx
+        self._wake = wake
+        self._is_software = is_software(ctx)
+        self._full_quality = RenderQuality(min(samples, ctx.max_samples))
+        self.models: GpuModels = {}
+        self.render_textures = RenderTextures(ctx)
+        self._painter = Painter(ctx, self.models)
+        self._framebuffers = SceneFramebuffers(ctx, self.render_textures, (1, 1))
+
         self._picture = Picture([], (1, 1), 1.0, palette.BACKGROUND)
-        self._shown: Hashable = None
-        self._backdrop: Hashable = None
-        self._refining: Iterator[None] | None = None
-        self._primitives = 0
-        self._frames_alike = 0
-        self._seconds_per_primitive = 0.0
-        """As measured on the last full frame."""
+        self._picture_fingerprint: Hashable = None
+        self._backdrop_fingerprint: Hashable = None
+        self._refinement: Iterator[bool] | None = None
+        """The drawing of the full picture, while it is under way."""
         self.rough = False
         """Whether there is a finer picture still to draw."""
         self.reduced = False
-        """Whether this one may hold stand-ins."""
+        """Whether the current picture may hold simplified meshes."""
+
+        self._primitives = 0
+        """In the picture's foreground, at full detail."""
+        self._frames_of_workload = 0
+        """Frames since the number of primitives last changed greatly."""
+        self._seconds_per_primitive = 0.0
+        """As measured on the last timed frame, or 0 if it is not known."""
 
     @property
     def busy(self) -> bool:
-        """Whether normals or stand-ins are being made."""
+        """Whether background work on any model, such as its normals or its LOD, is unfinished."""
         return any(model.busy for model in self.models.values())
 
     def show(self, picture: Picture, final: bool = False) -> bool:
-        """Draw it unless it is there already, and say which. `final` insists on full detail."""
-        fingerprint = picture.fingerprint()
-        if fingerprint == self._shown and not (final and (self.rough or self.busy)):
-            return False
-        self._shown, self._picture, self._refining = fingerprint, picture, None
-        if picture.size != self._targets.size:
-            self._targets = Targets(self._ctx, self.surfaces, picture.size)
-        self._upload(wait=final)
-        if self._software and self._primitives > _NEVER_IN_ONE_GO and not final:
-            self._seconds_per_primitive = self._seconds_per_primitive or _SOFTWARE_SECONDS
-            for model in self.models.values() if self._stand_in_share < 1 else ():
-                model.sketch(self._stand_in_share)
+        """Draw the picture unless the canvas holds it already, and return True if it was drawn.
 
-        detail = Detail(0, prelit=True) if self._software and not final else self._full
-        detail = detail._replace(stand_ins=not final and self._stand_in_share < 1)
-        # Timing stalls a graphics card, and a first frame also compiles and uploads: so it is timed
-        # now and then, from the second on. A software renderer is slow enough to tell at once.
-        if self._software:
-            timed = not self._seconds_per_primitive
-        else:
-            timed = detail == self._full and self._frames_alike % 64 == 1
-        for _ in self._draw(detail, timed, pause_after=math.inf):
+        It may be drawn as a draft, unless `final` insists on full quality.
+        """
+        fingerprint = picture.fingerprint()
+        needs_finishing = final and (self.rough or self.busy)
+        if fingerprint == self._picture_fingerprint and not needs_finishing:
+            return False
+        self._picture = picture
+        self._picture_fingerprint = fingerprint
+        self._refinement = None
+        if picture.size != self._framebuffers.size:
+            self._framebuffers = SceneFramebuffers(self._ctx, self.render_textures, picture.size)
+        self._track_workload(self._upload_models(wait=final))
+        if self._is_software and self._primitives > _MAX_SOFTWARE_PRIMITIVES and not final:
+            self._build_previews()
+
+        quality = self._full_quality if final else self._draft_quality()
+        for _ in self._draw(quality, self._should_time(quality), pause_after=math.inf):
             pass
-        self.reduced = detail.stand_ins
-        self.rough = not final and (detail != self._full or self._frames_alike == 0)
+        self.reduced = quality.use_lod
+        # The first frame of a new workload is drawn again at rest, so that it can be timed.
+        self.rough = not final and (quality != self._full_quality or self._frames_of_workload == 0)
         return True
 
     def refine(self) -> bool:
-        """Draw one slice of the full picture, and say if that completed it."""
-        self._refining = self._refining or self._draw(self._full, True, _BETWEEN_PAUSES)
-        if next(self._refining, "done") != "done":
+        """Draw one more slice of the full picture, and return True if that completed it."""
+        if self._refinement is None:
+            self._refinement = self._draw(
+                self._full_quality, timed=True, pause_after=_PRIMITIVES_PER_REFINE
+            )
+        paused = next(self._refinement, False)
+        if paused:
             return False
-        self._refining, self.rough, self.reduced = None, False, False
+        self._refinement = None
+        self.rough = False
+        self.reduced = False
         return True
 
     def improve(self) -> None:
-        """Keep the background work going, unless it would hold up the full picture."""
-        for model in () if self._refining else self.models.values():
-            if model.improve(self._stand_in_share):
-                self._refining, self.rough = None, True
+        """Keep the models' background work going, unless it would hold up the full picture."""
+        if self._refinement is not None:
+            return
+        for model in self.models.values():
+            if model.poll_tasks(self._lod_share):
+                self.rough = True
 
-    def copy_to(self, target: moderngl.Framebuffer, height: int) -> None:
-        """To the top left of a target so many pixels high. Leaves that in use."""
-        size = self._targets.size
-        self.surfaces.copy(self._targets.surface, (0, 0, *size), target, (0, height - size[1]))
+    def copy_to(self, target: moderngl.Framebuffer, target_height: int) -> None:
+        """Copy the picture to the top left corner of `target`, and leave that in use."""
+        width, height = self._framebuffers.size
+        corner = 0, target_height - height
+        self.render_textures.copy(self._framebuffers.picture, (0, 0, width, height), target, corner)
 
     @property
-    def _stand_in_share(self) -> float:
-        """The share of the triangles that there is time for while the scene moves."""
-        seconds = self._primitives * self._seconds_per_primitive
-        if seconds <= QUICK_ENOUGH:
+    def _lod_share(self) -> float:
+        """The share of the primitives that there is time for while the scene moves; 1 for all."""
+        full_seconds = self._primitives * self._seconds_per_primitive
+        if full_seconds <= _SLOW_FRAME_SECONDS:
             return 1.0
-        share = max(_STAND_IN_SECONDS / seconds, _SMALLEST_STAND_IN / self._primitives)
-        return share if share < _WORTH_A_STAND_IN else 1.0
+        share = max(_LOD_SECONDS / full_seconds, _MIN_LOD_PRIMITIVES / self._primitives)
+        return share if share < _MAX_LOD_SHARE else 1.0
 
-    def _upload(self, wait: bool) -> None:
-        """Put the picture's models on the graphics card, and let go of any others."""
-        earlier, before, self._primitives = self.models.copy(), self._primitives, 0
-        self.models.clear()
-        for stage in self._picture.stages:
-            for actor in stage.actors:
+    def _draft_quality(self) -> RenderQuality:
+        """Return the quality at which to draw a scene that is changing."""
+        use_lod = self._lod_share < 1
+        if self._is_software:
+            return RenderQuality(samples=0, vertex_lit=True, use_lod=use_lod)
+        return RenderQuality(self._full_quality.samples, use_lod=use_lod)
+
+    def _should_time(self, quality: RenderQuality) -> bool:
+        """Return True if the next frame is to measure how long a primitive takes to draw.
+
+        Timing stalls a graphics card, and a first frame also compiles and uploads. So a card is
+        timed now and then, from the second frame on. A software renderer is slow enough to be
+        timed at once.
+        """
+        if self._is_software:
+            return not self._seconds_per_primitive
+        is_due = self._frames_of_workload % _FRAMES_BETWEEN_TIMINGS == 1
+        return is_due and quality == self._full_quality
+
+    def _build_previews(self) -> None:
+        """Give the models crude LODs at once, if they are too slow to draw in full."""
+        if not self._seconds_per_primitive:
+            self._seconds_per_primitive = _ASSUMED_SOFTWARE_SECONDS_PER_PRIMITIVE
+        if self._lod_share < 1:
+            for model in self.models.values():
+                model.build_previews(self._lod_share)
+
+    def _upload_models(self, wait: bool) -> int:
+        """Put the picture's models on the graphics card, and release any others.
+
+        Returns the number of primitives in the foreground. With `wait`, any normals that the models
+        need are computed now, and not in the background.
+        """
+        previous_models = self.models.copy()
+        self.models.clear()  # In place, because the painter shares it.
+        primitives = 0
+        for viewport in self._picture.viewports:
+            pixels_per_unit = viewport.pixels_per_unit(self._picture.pixels_per_point)
+            for actor in viewport.actors:
                 model = actor.subject.model
-                on_card = earlier.get(model) or GpuModel(self._ctx, self._wake)
-                on_card = self.models.setdefault(model, on_card)
-                pixels = stage.pixels_per_unit(self._picture.scale) * actor.scale
-                on_card.smooth_for(actor.subject, pixels, wait)
-                self._primitives += 0 if actor.behind else on_card.primitives
-        self._frames_alike += 1
-        if not before / 3 <= self._primitives <= before * 3:  # The old measure says nothing.
-            self._frames_alike, self._seconds_per_primitive = 0, 0.0
+                if model not in self.models:
+                    uploaded = previous_models.get(model)
+                    self.models[model] = uploaded or GpuModel(self._ctx, self._wake)
+                gpu_model = self.models[model]
+                gpu_model.request_normals(actor.subject, pixels_per_unit * actor.scale, wait)
+                if not actor.behind:
+                    primitives += gpu_model.primitives
+        return primitives
 
-    def _draw(self, detail: Detail, timed: bool, pause_after: float) -> Iterator[None]:
-        spent, began, drawn, paused_at = 0.0, time.perf_counter(), 0, 0
-        target = self._cleared(detail)
-        for stage in self._picture.stages:
-            for primitives in self._painter.paint(stage, target, self._picture.scale, detail):
-                drawn += primitives
-                if drawn // _WORTH_A_FLUSH > (drawn - primitives) // _WORTH_A_FLUSH:
-                    self.surfaces.flush()
-                if drawn - paused_at >= pause_after:
-                    self._ctx.finish()
-                    spent, paused_at = spent + time.perf_counter() - began, drawn
-                    yield
-                    began = time.perf_counter()
+    def _track_workload(self, primitives: int) -> None:
+        """Count a frame of so many primitives, and drop the timing if that is a great change."""
+        previous = self._primitives
+        self._primitives = primitives
+        if previous / _NEW_WORKLOAD_RATIO <= primitives <= previous * _NEW_WORKLOAD_RATIO:
+            self._frames_of_workload += 1
+        else:
+            self._frames_of_workload = 0
+            self._seconds_per_primitive = 0.0
+
+    def _draw(self, quality: RenderQuality, timed: bool, pause_after: float) -> Iterator[bool]:
+        """Draw the picture, pausing to yield True after every `pause_after` primitives.
+
+        With `timed`, it also measures the time for each primitive, not counting the pauses.
+        """
+        earlier_seconds = 0.0
+        resumed_at = time.perf_counter()
+        drawn = 0
+        drawn_at_pause = 0
+        target = self._prepare_target(quality)
+        for primitives in self._draw_foreground(target, quality):
+            drawn += primitives
+            if drawn // _PRIMITIVES_PER_FLUSH > (drawn - primitives) // _PRIMITIVES_PER_FLUSH:
+                self._flush()
+            if drawn - drawn_at_pause >= pause_after:
+                self._ctx.finish()
+                earlier_seconds += time.perf_counter() - resumed_at
+                drawn_at_pause = drawn
+                yield True
+                resumed_at = time.perf_counter()
         if timed and drawn:
             self._ctx.finish()
-            self._seconds_per_primitive = (spent + time.perf_counter() - began) / drawn
-        self.surfaces.flush()
-        if detail.samples:
-            self._ctx.copy_framebuffer(self._targets.picture, target)
+            seconds = earlier_seconds + time.perf_counter() - resumed_at
+            self._seconds_per_primitive = seconds / drawn
+        self._flush()
+        if quality.samples:
+            self._ctx.copy_framebuffer(self._framebuffers.picture.framebuffer, target)
 
-    def _cleared(self, detail: Detail) -> moderngl.Framebuffer:
-        """The target, holding only the backdrop. Rough frames copy that from the last one."""
-        targets = self._targets
-        stages = [replace(stage, marks=stage.backdrop) for stage in self._picture.stages]
-        if detail.samples or not any(stage.marks for stage in stages):
-            target = targets.multisampled(detail.samples) if detail.samples else targets.plain
-            self._draw_backdrop(target, detail)
+    def _flush(self) -> None:
+        """Let a software renderer's threads work on the pixels, while this thread goes on."""
+        if self.render_textures.shortcuts:
+            self.render_textures.shortcuts.flush()
+
+    def _prepare_target(self, quality: RenderQuality) -> moderngl.Framebuffer:
+        """Return the framebuffer to draw into, holding the backdrop and nothing else."""
+        if quality.samples:
+            target = self._framebuffers.multisampled(quality.samples)
+            self._draw_backdrop(target, quality)
             return target
-        if (backdrop := replace(self._picture, stages=stages).fingerprint()) != self._backdrop:
-            self._backdrop = backdrop
-            self._draw_backdrop(targets.plain, detail)
-            self._ctx.copy_framebuffer(targets.backdrop, targets.picture)
-        else:
-            self._ctx.copy_framebuffer(targets.picture, targets.backdrop)
-        targets.clear_depth()
-        return targets.plain
+        target = self._framebuffers.single_sampled
+        backdrops = [replace(view, marks=view.backdrop) for view in self._picture.viewports]
+        if not any(view.marks for view in backdrops):
+            self._draw_backdrop(target, quality)
+            return target
 
-    def _draw_backdrop(self, target: moderngl.Framebuffer, detail: Detail) -> None:
+        # The backdrop seldom changes, so its pixels are kept from one frame to the next.
+        picture_pixels = self._framebuffers.picture.framebuffer
+        fingerprint = replace(self._picture, viewports=backdrops).fingerprint()
+        if fingerprint == self._backdrop_fingerprint:
+            self._ctx.copy_framebuffer(picture_pixels, self._framebuffers.backdrop)
+        else:
+            self._backdrop_fingerprint = fingerprint
+            self._draw_backdrop(target, quality)
+            self._ctx.copy_framebuffer(self._framebuffers.backdrop, picture_pixels)
+        self._framebuffers.clear_depth()
+        return target
+
+    def _draw_backdrop(self, target: moderngl.Framebuffer, quality: RenderQuality) -> None:
+        """Clear the target, and draw each viewport's backdrop into it."""
         picture = self._picture
-        self._targets.use_all_depths()
-        target.viewport, target.depth_mask = (0, 0, *target.size), True
+        target.viewport = 0, 0, *target.size
+        target.depth_mask = True
         target.use()
         target.clear(*picture.background)
-        for stage in picture.stages:
-            self._painter.backdrop(stage, target, picture.scale, detail)
+        for viewport in picture.viewports:
+            self._painter.draw_backdrop(viewport, target, picture.pixels_per_point, quality)
+
+    def _draw_foreground(
+        self, target: moderngl.Framebuffer, quality: RenderQuality
+    ) -> Iterator[int]:
+        """Draw the rest of each viewport, yielding the number of primitives in each slice."""
+        scale = self._picture.pixels_per_point
+        for viewport in self._picture.viewports:
+            yield from self._painter.draw_foreground(viewport, target, scale, quality)

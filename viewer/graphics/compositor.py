@@ -1,4 +1,4 @@
-"""Puts the window together: the scene, the panel and the timeline, and what floats over them.
+"""Composes the window from the scene, the panel and the timeline, and what floats over them.
 
 The panel and the timeline are the docks. Their pixels are kept until they would look different.
 """
@@ -8,60 +8,84 @@ from typing import Protocol
 import moderngl
 
 from viewer.graphics.canvas import Canvas
+from viewer.graphics.framebuffers import PixelRect, RenderTexture
 from viewer.graphics.painter import gl_rect
-from viewer.graphics.surfaces import Area, Surface
 from viewer.scene import palette
 from viewer.scene.screen import Layout
 from viewer.scene.state import State
 from viewer.staging.picture import Picture, Viewport
 
+_OVERLAY = ""  # The name of the layer that holds all that belongs to no dock.
+_TRANSPARENT = (0.0, 0.0, 0.0, 0.0)
+
 
 class InterfaceLayers(Protocol):
-    """An interface's frame, by dock. All that belongs to no dock is named ""."""
+    """One frame of the user interface, split into a layer for each dock and one for the rest."""
 
     looks: dict[str, int]
+    """A checksum of each layer's contents, by the layer's name."""
 
     def draw(self, name: str) -> None:
-        """Into the framebuffer in use."""
+        """Draw the named layer into the framebuffer in use."""
 
 
 class Compositor:
+    """Lays out one window, and copies the canvas and the docks into it."""
+
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
-        self._size, self._color = (1, 1), palette.PANEL
-        self._areas: dict[str, Area] = {}
-        self._kept: Surface | None = None
-        self._looks: dict[str, int] = {}
+        self._window_size = (1, 1)
+        self._dock_color = palette.PANEL
+        self._dock_areas: dict[str, PixelRect] = {}
+        self._dock_pixels: RenderTexture | None = None
+        """The docks as they were last drawn, in a texture of the window's size."""
+        self._dock_checksums: dict[str, int] = {}
+        """The checksums of the layers that `_dock_pixels` holds."""
 
     def arrange(
-        self, state: State, stages: list[Viewport], layout: Layout, transparent: bool = False
+        self, state: State, viewports: list[Viewport], layout: Layout, transparent: bool = False
     ) -> Picture:
         """Lay the window out, and return the scene's part of it for the canvas to show."""
-        size, scale, theme = state.screen.pixels, state.screen.scale, state.preferences.theme
+        size = state.screen.pixels
+        scale = state.screen.scale
+        theme = state.preferences.theme
         areas = {name: gl_rect(rect, scale, size[1]) for name, rect in layout.docks.items()}
         color = palette.shade(palette.PANEL, theme)
-        if (size, areas, color) != (self._size, self._areas, self._color):
-            self._kept = self._kept if size == self._size else None
-            self._size, self._areas, self._color, self._looks = size, areas, color, {}
-        background = (0.0,) * 4 if transparent else palette.shade(palette.BACKGROUND, theme)
-        themed = [stage.in_theme(theme) for stage in stages]
-        return Picture(themed, gl_rect(layout.scene, scale, size[1])[2:], scale, background)
+        if size != self._window_size:
+            self._dock_pixels = None
+        if (size, areas, color) != (self._window_size, self._dock_areas, self._dock_color):
+            self._window_size = size
+            self._dock_areas = areas
+            self._dock_color = color
+            self._dock_checksums = {}
+
+        _, _, width, height = gl_rect(layout.scene, scale, size[1])
+        background = _TRANSPARENT if transparent else palette.shade(palette.BACKGROUND, theme)
+        themed = [viewport.in_theme(theme) for viewport in viewports]
+        return Picture(themed, (width, height), scale, background)
 
     def copy_to(self, target: moderngl.Framebuffer, layers: InterfaceLayers | None) -> None:
-        """With no layers, the docks are blank."""
-        surfaces = self._canvas.surfaces
-        for name, area in self._areas.items():
-            if not (layers and (look := layers.looks.get(name))):
-                target.clear(*self._color, viewport=area)
-                continue
-            self._kept = self._kept or surfaces.new(self._size)
-            if look != self._looks.get(name):
-                self._looks[name] = look
-                self._kept.framebuffer.use()
-                self._kept.framebuffer.clear(*self._color, viewport=area)
-                layers.draw(name)
-            surfaces.copy(self._kept, area, target, area[:2])
-        self._canvas.copy_to(target, self._size[1])
-        target.viewport = target.scissor = 0, 0, *self._size
+        """Draw the whole window into `target`. A dock that has no layer is left blank."""
+        for name, area in self._dock_areas.items():
+            if layers and layers.looks.get(name):
+                dock_pixels = self._update_dock(name, layers)
+                self._canvas.render_textures.copy(dock_pixels, area, target, area[:2])
+            else:
+                target.clear(*self._dock_color, viewport=area)
+        self._canvas.copy_to(target, target_height=self._window_size[1])
+        target.viewport = target.scissor = 0, 0, *self._window_size
         if layers:
-            layers.draw("")
+            layers.draw(_OVERLAY)
+
+    def _update_dock(self, name: str, layers: InterfaceLayers) -> RenderTexture:
+        """Redraw a dock's kept pixels if its layer has changed, and return their texture."""
+        if self._dock_pixels is None:
+            self._dock_pixels = self._canvas.render_textures.create(self._window_size)
+        checksum = layers.looks[name]
+        if checksum != self._dock_checksums.get(name):
+            self._dock_checksums[name] = checksum
+            framebuffer = self._dock_pixels.framebuffer
+            framebuffer.use()
+            framebuffer.clear(*self._dock_color, viewport=self._dock_areas[name])
+            layers.draw(name)
+        return self._dock_pixels

@@ -1,4 +1,8 @@
-"""A model on the graphics card, improved step by step: normals, culling, a stand-in."""
+"""A model on the graphics card, and the background work that improves it.
+
+A model can be drawn as soon as it is uploaded. Smooth normals, the check that allows back-face
+culling, and a simplified level of detail (LOD) are computed afterwards, one task at a time.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -9,182 +13,249 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.background import in_background
-from viewer.geometry import batches, joints
-from viewer.geometry.basics import extent
-from viewer.geometry.level_of_detail import reduced, sketched
-from viewer.geometry.normals import facet_size, smoothed
+from viewer.geometry import batches, hinges
+from viewer.geometry.batches import PartGroup
+from viewer.geometry.level_of_detail import quick_preview, simplify
+from viewer.geometry.mesh_math import bounding_cube, subsample
+from viewer.geometry.normals import facet_size, with_smooth_normals
 from viewer.geometry.watertight import is_solid
 from viewer.graphics.gpu_mesh import GpuMesh, GpuTextures
-from viewer.graphics.programs import glsl
+from viewer.graphics.programs import matrix_bytes
 from viewer.scene.model import Mesh, Model
 from viewer.scene.placed_model import PlacedModel
 
-_VISIBLE_FACET = 2.0  # Pixels. Smaller facets look smooth with no normals at all.
-_SMOOTH_AT_ONCE = 50_000
-_WORTH_CULLING = 2_000
-_FEW_INSTANCES = 8
-_POINTS_PER_TRIANGLE = 5  # Fewer points must be drawn so large that they swell the outline.
+_VISIBLE_FACET_PIXELS = 2.0  # Smaller facets look smooth with no normals at all.
+_MAX_SEPARATE_INSTANCES = 8  # Up to this many are drawn one by one, and more are instanced.
+_POINTS_PER_TRIANGLE = 5  # A cloud's LOD keeps more, or its enlarged points swell the outline.
+# The rest count primitives, which are triangles or points.
+_MAX_SMOOTHED_AT_ONCE = 50_000  # More would hold up a frame, and so are left to the background.
+_MIN_WORTH_CULLING = 2_000
+_MAX_WITHOUT_LOD = 100
+_MIN_LOD_SIZE = 50
 
-Finish = Callable[[], bool]
-"""What slow work leaves for the OpenGL thread to do. It says if the full picture has changed."""
+ApplyResult = Callable[[], bool]
+"""The last step of a task, for the OpenGL thread. It returns True if the full picture changed."""
 
 
 class GpuBatch:
-    def __init__(
-        self, ctx: moderngl.Context, subject: PlacedModel, merge: bool, parts: tuple[int, ...]
-    ) -> None:
-        batch = batches.build(subject, merge, parts)
-        self._ctx, self.batch, self.mesh = ctx, batch, batch.mesh
-        self.joint = joints.joint_of(subject, parts[0])
-        self._places: list[bytes] = []
-        self._placed_for: tuple[PlacedModel, float] | None = None
-        self.stand_in: GpuMesh | None = None
-        # Whether it is closed matters only if its back faces would otherwise be drawn.
-        culled = self.mesh.material.single_sided and not subject.watertight
-        self.solid: bool | None = False if culled else None
-        self.stand_in_asked = False
-        self.smoothing_asked = self.mesh.normals is not None or self.mesh.is_points
-        linear = batch.matrices[:, :3, :3] / subject.bounds.radius
+    """One batch of a model's parts, with its full mesh and its LOD on the graphics card.
+
+    The `compute_` methods are slow, and may run on any thread.
+    """
+
+    def __init__(self, ctx: moderngl.Context, placed_model: PlacedModel, group: PartGroup) -> None:
+        batch = batches.build(placed_model, group.merge, group.indices)
+        self._ctx = ctx
+        self.mesh = batch.mesh
+        self.matrices = batch.matrices
+        """(k, 4, 4): for each instance, from the mesh's coordinates to the file's."""
+        self.hinge = hinges.find_hinge(placed_model, group.indices[0])
+        self._full: GpuMesh | None = None
+        self.lod: GpuMesh | None = None
+        """The simplified mesh, once there is one."""
+
+        linear = self.matrices[:, :3, :3] / placed_model.bounds.radius
         self._radii_per_unit = float(np.linalg.norm(linear, axis=1).max())
         self.mirrored: list[bool] = (np.linalg.det(linear) < 0).tolist()
-        one_handed = len(set(self.mirrored)) == 1 or len(linear) <= _FEW_INSTANCES
-        opaque = self.mesh.material.alpha == "opaque" and not self.mesh.is_points
-        self.cullable = one_handed and opaque
+        """For each instance, whether its matrix reverses the winding."""
 
         self.instances: moderngl.Buffer | None = None
-        self.instances_to_file = np.eye(4)
-        if len(batch.matrices) > _FEW_INSTANCES:
-            self.instances_to_file[:3, 3] = subject.bounds.centre
-            self.instances = ctx.buffer(
-                glsl(np.linalg.inv(self.instances_to_file) @ batch.matrices)
-            )
+        """The instances' matrices, if there are enough of them to draw in one call."""
+        self._draw_matrices = self.matrices  # To the file's coordinates, for each draw call.
+        if len(self.matrices) > _MAX_SEPARATE_INSTANCES:
+            # The buffer is relative to the model's centre, where single precision is enough.
+            centre_to_file = np.eye(4)
+            centre_to_file[:3, 3] = placed_model.bounds.centre
+            self.instances = ctx.buffer(matrix_bytes(np.linalg.inv(centre_to_file) @ self.matrices))
+            self._draw_matrices = centre_to_file[None]
+        self._part_uniforms: list[bytes] = []
+        self._part_uniforms_key: tuple[PlacedModel, float] | None = None
 
-    def places(self, subject: PlacedModel, angle: float) -> list[bytes]:
-        """From the mesh to the body, for each draw, with its joint at this angle."""
-        if (subject, angle) != self._placed_for:
-            self._placed_for, to_body = (subject, angle), subject.placement
-            if self.joint and angle:
-                to_body = to_body @ self.joint.turned(angle)
-            places = self.batch.matrices if self.instances is None else [self.instances_to_file]
-            self._places = [glsl(to_body @ place) for place in places]
-        return self._places
+        material = self.mesh.material
+        one_winding_per_call = self.instances is None or len(set(self.mirrored)) == 1
+        is_opaque_surface = material.alpha == "opaque" and not self.mesh.is_points
+        self.cullable = one_winding_per_call and is_opaque_surface
+        """Whether its back faces can be culled, should the mesh prove to be solid."""
+        self.is_solid = False
+        """Whether the mesh has been proven closed and wound outward."""
 
-    @cached_property
+        # Each of these stays True until its task has been started or queued.
+        self.lacks_normals = self.mesh.normals is None and not self.mesh.is_points
+        self.lacks_lod = self.can_simplify
+        always_culled = material.single_sided and not placed_model.watertight
+        self.lacks_solid_check = (
+            self.cullable and not always_culled and self.primitives >= _MIN_WORTH_CULLING
+        )
+
+    def part_uniforms(self, placed_model: PlacedModel, hinge_angle: float) -> list[bytes]:
+        """Return `u_part`, the matrix from the mesh to the body, for each of its draw calls."""
+        if (placed_model, hinge_angle) != self._part_uniforms_key:
+            self._part_uniforms_key = placed_model, hinge_angle
+            file_to_body = placed_model.placement
+            if self.hinge and hinge_angle:
+                file_to_body = file_to_body @ self.hinge.matrix_at(hinge_angle)
+            self._part_uniforms = [
+                matrix_bytes(file_to_body @ matrix) for matrix in self._draw_matrices
+            ]
+        return self._part_uniforms
+
+    @property
     def full(self) -> GpuMesh:
-        return GpuMesh(self._ctx, self.mesh)
+        """The mesh at full detail, which is uploaded when it is first needed."""
+        if self._full is None:
+            self._full = GpuMesh(self._ctx, self.mesh)
+        return self._full
 
     @property
     def primitives(self) -> int:
-        return self.mesh.primitives * len(self.batch.matrices)
+        """The number of triangles or points in all its instances, at full detail."""
+        return self.mesh.primitives * len(self.matrices)
 
     @property
-    def reducible(self) -> bool:
-        return self.mesh.primitives > 100
+    def can_simplify(self) -> bool:
+        """Whether the mesh is large enough to have a LOD."""
+        return self.mesh.primitives > _MAX_WITHOUT_LOD
 
     @cached_property
     def centre(self) -> Array:
-        """Roughly, in the mesh's coordinates."""
-        return np.append(self.mesh.positions[:: 1 + len(self.mesh.positions) // 500].mean(0), 1)
+        """The rough centroid of the vertices, as (x, y, z, 1) in the mesh's coordinates."""
+        return np.append(subsample(self.mesh.positions, 500).mean(axis=0), 1)
 
     @cached_property
-    def span(self) -> float:
-        """Roughly its longest side, in model radii."""
-        some = self.mesh.positions[:: 1 + len(self.mesh.positions) // 5000]
-        return extent(some)[1] * self._radii_per_unit
+    def longest_side(self) -> float:
+        """The rough length of the longest side of the mesh's bounding box, in model radii."""
+        _, side = bounding_cube(subsample(self.mesh.positions, 5000))
+        return side * self._radii_per_unit
 
     @cached_property
-    def facet(self) -> float:
-        """In model radii."""
+    def facet_side(self) -> float:
+        """The side of a typical facet, in model radii."""
         return facet_size(self.mesh) * self._radii_per_unit
 
-    def smooth(self) -> Finish:
-        mesh = smoothed(self.mesh)
+    def compute_normals(self) -> ApplyResult:
+        """Compute smooth normals, and return the step that puts them in use."""
+        mesh = with_smooth_normals(self.mesh)
 
-        def finish() -> bool:
+        def apply() -> bool:
             self.mesh = mesh
-            vars(self).pop("full", None)
+            self._full = None
             return True
 
-        return finish
+        return apply
 
-    def check(self) -> Finish:
-        self.solid = is_solid(self.mesh)
+    def compute_is_solid(self) -> ApplyResult:
+        """Set `is_solid`. Culling a solid changes no pixel, so the returned step does nothing."""
+        self.is_solid = is_solid(self.mesh)
         return lambda: False
 
-    def reduce(self, share: float, how: Callable[[Mesh, int], Mesh] = reduced) -> Finish:
-        share *= _POINTS_PER_TRIANGLE if self.mesh.is_points else 1
-        mesh = how(self.mesh, max(int(self.mesh.primitives * share), 50))
+    def compute_lod(
+        self, share: float, method: Callable[[Mesh, int], Mesh] = simplify
+    ) -> ApplyResult:
+        """Simplify the mesh to this share of its triangles, and return the step that uploads it."""
+        if self.mesh.is_points:
+            share *= _POINTS_PER_TRIANGLE
+        mesh = method(self.mesh, max(int(self.mesh.primitives * share), _MIN_LOD_SIZE))
 
-        def finish() -> bool:
-            self.stand_in = GpuMesh(self._ctx, mesh)
+        def apply() -> bool:
+            self.lod = GpuMesh(self._ctx, mesh)
             return False
 
-        return finish
+        return apply
 
 
 class GpuModel:
-    def __init__(self, ctx: moderngl.Context, wake: Callable[[], None]) -> None:
-        self._ctx, self._wake = ctx, wake
-        self.textures = GpuTextures(ctx)
-        self._batches: dict[tuple[bool, tuple[int, ...]], GpuBatch] = {}
-        self.primitives = 0
-        self._hidden: frozenset[int] | None = None
-        self._steps: list[Callable[[], Finish]] = []
-        self._running: Future[Finish] | None = None
+    """A model's batches and textures, and its queue of background tasks.
 
-    def batches(self, subject: PlacedModel) -> list[GpuBatch]:
-        if subject.hidden != self._hidden:
-            self._hidden = subject.hidden
+    `wake` is called, from another thread, whenever a task has finished.
+    """
+
+    def __init__(self, ctx: moderngl.Context, wake: Callable[[], None]) -> None:
+        self._ctx = ctx
+        self._wake = wake
+        self.textures = GpuTextures(ctx)
+        self.primitives = 0
+        """The number of triangles or points in the visible parts, at full detail."""
+        self._batches: dict[PartGroup, GpuBatch] = {}
+        self._hidden: frozenset[int] | None = None  # The parts that `_batches` leaves out.
+        self._queue: list[Callable[[], ApplyResult]] = []
+        self._running: Future[ApplyResult] | None = None
+
+    def batches(self, placed_model: PlacedModel) -> list[GpuBatch]:
+        """Return the batches of the visible parts, rebuilding any whose parts have changed."""
+        if placed_model.hidden != self._hidden:
+            self._hidden = placed_model.hidden
+            if placed_model.watertight:  # A built-in model, which may have hinges.
+                groups = hinges.group_rigid_parts(placed_model)
+            else:
+                groups = batches.plan(placed_model)
             self._batches = {
-                group: self._batches.get(group) or GpuBatch(self._ctx, subject, *group)
-                for group in (joints.pieces if subject.watertight else batches.plan)(subject)
+                group: self._batches.get(group) or GpuBatch(self._ctx, placed_model, group)
+                for group in groups
             }
-            self.primitives = sum(each.primitives for each in self._batches.values())
+            self.primitives = sum(batch.primitives for batch in self._batches.values())
         return list(self._batches.values())
 
-    def smooth_for(self, subject: PlacedModel, pixels_per_radius: float, wait: bool) -> None:
-        """Give normals to each mesh whose facets would show at this size."""
-        faceted = [
-            each
-            for each in self.batches(subject)
-            if not each.smoothing_asked and each.facet * pixels_per_radius > _VISIBLE_FACET
-        ]
-        at_once = wait or sum(each.mesh.primitives for each in faceted) <= _SMOOTH_AT_ONCE
-        for each in faceted:
-            each.smoothing_asked = True
-            if at_once:
-                each.smooth()()
-            else:
-                self._steps.append(each.smooth)
+    def request_normals(
+        self, placed_model: PlacedModel, pixels_per_radius: float, wait: bool
+    ) -> None:
+        """Give smooth normals to each mesh whose facets would show at this size on the screen.
 
-    def sketch(self, stand_in_share: float) -> None:
-        """Make crude stand-ins at once, to serve until the careful ones are ready."""
-        for each in self._batches.values():
-            if each.reducible and not each.stand_in:
-                each.reduce(stand_in_share, sketched)()
+        Much work is queued for the background, unless `wait` is set. A little is done at once.
+        """
+        faceted = [
+            batch
+            for batch in self.batches(placed_model)
+            if batch.lacks_normals and batch.facet_side * pixels_per_radius > _VISIBLE_FACET_PIXELS
+        ]
+        at_once = wait or sum(batch.mesh.primitives for batch in faceted) <= _MAX_SMOOTHED_AT_ONCE
+        for batch in faceted:
+            batch.lacks_normals = False
+            if at_once:
+                apply = batch.compute_normals()
+                apply()
+            else:
+                self._queue.append(batch.compute_normals)
+
+    def build_previews(self, lod_share: float) -> None:
+        """Give each batch that has no LOD a crude one at once, until the careful one is ready."""
+        for batch in self._batches.values():
+            if batch.can_simplify and not batch.lod:
+                apply = batch.compute_lod(lod_share, quick_preview)
+                apply()
 
     @property
     def busy(self) -> bool:
-        return bool(self._running or self._steps)
+        """Whether a background task is running or waiting."""
+        return bool(self._running or self._queue)
 
-    def improve(self, stand_in_share: float) -> bool:
-        """Take up finished work and start the next. Says whether the full picture has changed."""
+    def poll_tasks(self, lod_share: float) -> bool:
+        """Apply any finished task and start the next. Return True if the full picture has changed.
+
+        `lod_share` is the share of the triangles that a LOD should keep, or 1 if none is needed.
+        """
         changed = False
         if self._running and self._running.done():
-            running, self._running = self._running, None
-            if not isinstance(running.exception(), MemoryError):  # It still draws without.
-                changed = running.result()()
-        for each in self._batches.values():
-            if stand_in_share < 1 and not each.stand_in_asked and each.reducible:
-                each.stand_in_asked = True
-                self._steps.insert(0, partial(each.reduce, stand_in_share))
-            if each.solid is None:
-                each.solid = False
-                if each.cullable and each.primitives >= _WORTH_CULLING:
-                    self._steps.append(each.check)
-        if self._steps and not self._running:
-            self._running = in_background(self._steps.pop(0), self._wake)
+            finished = self._running
+            self._running = None
+            # Without the memory for a task, the model can still be drawn as it is.
+            if not isinstance(finished.exception(), MemoryError):
+                apply = finished.result()
+                changed = apply()
+        self._queue_tasks(lod_share)
+        if self._queue and not self._running:
+            self._running = in_background(self._queue.pop(0), self._wake)
         return changed
 
+    def _queue_tasks(self, lod_share: float) -> None:
+        """Queue the LODs and solid checks that the batches still lack. LODs go to the front."""
+        for batch in self._batches.values():
+            if batch.lacks_lod and lod_share < 1:
+                batch.lacks_lod = False
+                self._queue.insert(0, partial(batch.compute_lod, lod_share))
+            if batch.lacks_solid_check:
+                batch.lacks_solid_check = False
+                self._queue.append(batch.compute_is_solid)
 
-Models = dict[Model, GpuModel]
+
+GpuModels = dict[Model, GpuModel]
+"""The models that are on the graphics card."""

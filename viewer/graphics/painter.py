@@ -1,4 +1,4 @@
-"""Draws a stage in the right order: backdrop, solids, glass, edges, lines, ghosts."""
+"""Draws a viewport in order: backdrop, opaque and transparent meshes, edges, lines and ghosts."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -6,127 +6,196 @@ from typing import Any
 
 import moderngl
 
-from viewer.graphics.draw_calls import Detail, DrawCall, draw_calls
-from viewer.graphics.gpu_model import Models
-from viewer.graphics.programs import ShaderPrograms, glsl
+from viewer.graphics.draw_calls import DrawCall, RenderQuality, draw_calls
+from viewer.graphics.framebuffers import PixelRect
+from viewer.graphics.gpu_model import GpuModels
+from viewer.graphics.programs import ShaderCache, matrix_bytes
 from viewer.graphics.strokes import StrokePainter
-from viewer.graphics.surfaces import Area
 from viewer.scene.camera import Camera
 from viewer.scene.matrices import projection_matrix, view_matrix
 from viewer.scene.screen import Rect
 from viewer.staging.picture import Viewport
 
-_REST = moderngl.ONE_MINUS_SRC_ALPHA
-_OVER: Any = moderngl.SRC_ALPHA, _REST, moderngl.ONE, _REST
-_DEPTH_ONLY: Any = moderngl.ZERO, moderngl.ONE
-_GIVING_WAY = 0.07  # In depth; about a third of the model's radius.
-_EDGES = {"u_color": (0.0, 0.0, 0.0, 0.6), "u_surface": (0.0, 1.0, 1.0), "u_emissive": (0, 0, 0)}
+_BLEND_OVER: Any = (
+    moderngl.SRC_ALPHA,
+    moderngl.ONE_MINUS_SRC_ALPHA,
+    moderngl.ONE,
+    moderngl.ONE_MINUS_SRC_ALPHA,
+)
+_BLEND_KEEP_COLOR: Any = moderngl.ZERO, moderngl.ONE  # For a pass that writes only depth.
+_EDGE_UNIFORMS = {
+    "u_color": (0.0, 0.0, 0.0, 0.6),
+    "u_surface": (0.0, 1.0, 1.0),
+    "u_emissive": (0, 0, 0),
+}
+
+# Depths run from −1 to 1.
+_GHOST_DEPTH_OFFSET = 0.07  # About a third of the model's radius.
+# Squeezed against the far plane, the backdrop's models hide each other and nothing else.
+_BACKDROP_DEPTH_SCALE = 0.02
+_BACKDROP_DEPTH_OFFSET = 0.97
 
 
 class Painter:
-    def __init__(self, ctx: moderngl.Context, models: Models) -> None:
-        self._ctx, self._models = ctx, models
-        self._programs = ShaderPrograms(ctx)
-        self._strokes: StrokePainter | None = None
+    """Draws viewports into a framebuffer. Their actors' models must be among `models`."""
 
-    def backdrop(
-        self, stage: Viewport, target: moderngl.Framebuffer, scale: float, detail: Detail
+    def __init__(self, ctx: moderngl.Context, models: GpuModels) -> None:
+        self._ctx = ctx
+        self._models = models
+        self._shaders = ShaderCache(ctx)
+        self._stroke_painter: StrokePainter | None = None
+
+    def draw_backdrop(
+        self,
+        viewport: Viewport,
+        target: moderngl.Framebuffer,
+        pixels_per_point: float,
+        quality: RenderQuality,
     ) -> None:
-        self._begin(stage, target, scale)
-        self._draw_strokes(stage, target, scale, behind=True)
-        _write_depth(target, True)
-        # Squeezed against the far plane, they hide each other and nothing else.
-        camera = _camera_uniforms(stage.camera, stage.viewport, 0.02, 0.97)
-        for actor in (actor for actor in stage.actors if actor.behind):
-            for call in draw_calls(actor, self._models, detail):
-                uniforms = camera | call.point_size(stage.pixels_per_unit(scale), scale)
-                for _ in call.run(self._ctx, self._programs, 0, uniforms):
-                    pass
+        """Draw the strokes and actors that belong behind all the others."""
+        self._reset_state(viewport, target, pixels_per_point)
+        self._draw_strokes(viewport, target, pixels_per_point, backdrop=True)
+        _set_depth_writing(target, True)
+        camera = _camera_uniforms(
+            viewport.camera, viewport.viewport, _BACKDROP_DEPTH_SCALE, _BACKDROP_DEPTH_OFFSET
+        )
+        pixels_per_unit = viewport.pixels_per_unit(pixels_per_point)
+        for call in self._draw_calls(viewport, quality, backdrop=True):
+            uniforms = camera | call.point_uniforms(pixels_per_unit, pixels_per_point)
+            for _ in call.draw_slices(self._ctx, self._shaders, moderngl.NOTHING, uniforms):
+                pass
 
-    def paint(
-        self, stage: Viewport, target: moderngl.Framebuffer, scale: float, detail: Detail
+    def draw_foreground(
+        self,
+        viewport: Viewport,
+        target: moderngl.Framebuffer,
+        pixels_per_point: float,
+        quality: RenderQuality,
     ) -> Iterator[int]:
-        """All but the backdrop, pausing after each slice of a mesh to say how large that was."""
-        ctx, camera = self._ctx, _camera_uniforms(stage.camera, stage.viewport)
-        pixels_per_unit = stage.pixels_per_unit(scale)
+        """Draw all but the backdrop, yielding the size of each slice of a mesh once it is drawn.
 
-        def draw(calls: list[DrawCall], flags: int = 0, **changes: Any) -> Iterator[int]:
-            for call in calls:
-                uniforms = camera | changes | call.point_size(pixels_per_unit, scale)
-                for drawn in call.run(ctx, self._programs, flags, uniforms):
-                    yield drawn
-                    if ctx.fbo is not target:  # A frame was shown in the pause.
-                        target.use()
-                        ctx.wireframe = changes == _EDGES
-
-        actors = [actor for actor in stage.actors if not actor.behind]
-        calls = [call for actor in actors for call in draw_calls(actor, self._models, detail)]
-        solid = [call for call in calls if not call.actor.is_ghost]
-        glass = [call for call in solid if call.blends]
-        glass.sort(key=lambda call: (view_matrix(stage.camera) @ call.centre)[2])
-        edged = [call for call in solid if call.actor.edges and not call.mesh.mesh.is_points]
-
-        self._begin(stage, target, scale)
-        ctx.polygon_offset = (1.0, 1.0) if edged else (0.0, 0.0)
-        yield from draw([call for call in solid if not call.blends])
-        _write_depth(target, False)
-        for call in glass:  # The far side of each first.
-            for ctx.cull_face in call.sides_to_cull:
-                yield from draw([call], moderngl.BLEND | moderngl.CULL_FACE)
-        ctx.wireframe = bool(edged)
-        yield from draw(edged, moderngl.BLEND, **_EDGES)
-        ctx.wireframe = False
-        self._draw_strokes(stage, target, scale, behind=False)
-
-        # A ghost shows only its nearest surface. It counts as a little further off than it is, so
-        # that where it nearly coincides with a model it gives way all over, and not in patches.
-        _write_depth(target, True)
-        for ghost in (actor for actor in stage.actors if actor.is_ghost):
-            own = [call for call in calls if call.actor is ghost]
-            further = _camera_uniforms(stage.camera, stage.viewport, 1, _GIVING_WAY * ghost.scale)
-            for ctx.blend_func in (_DEPTH_ONLY, _OVER):
-                yield from draw(own, moderngl.BLEND, **further)
-
-    def _begin(self, stage: Viewport, target: moderngl.Framebuffer, scale: float) -> None:
-        """Assume nothing: a picture may have been dropped half drawn."""
+        Between slices, the caller may draw the window, or abandon the picture.
+        """
         ctx = self._ctx
-        target.viewport = gl_rect(stage.viewport, scale, target.height)
-        _write_depth(target, True)
-        ctx.blend_func, ctx.depth_func, ctx.cull_face = _OVER, "<=", "back"
-        ctx.wireframe, ctx.polygon_offset = False, (0.0, 0.0)
+        camera = _camera_uniforms(viewport.camera, viewport.viewport)
+        pixels_per_unit = viewport.pixels_per_unit(pixels_per_point)
+
+        def draw(
+            calls: list[DrawCall], flags: int, uniforms: dict[str, Any], wireframe: bool = False
+        ) -> Iterator[int]:
+            for call in calls:
+                call_uniforms = uniforms | call.point_uniforms(pixels_per_unit, pixels_per_point)
+                for primitives in call.draw_slices(ctx, self._shaders, flags, call_uniforms):
+                    yield primitives
+                    if ctx.fbo is not target:  # The window was drawn in the meantime.
+                        target.use()
+                        ctx.wireframe = wireframe
+
+        all_calls = self._draw_calls(viewport, quality, backdrop=False)
+        calls = [call for call in all_calls if not call.actor.is_ghost]
+        opaque = [call for call in calls if not call.is_transparent]
+        transparent = [call for call in calls if call.is_transparent]
+        edged = [call for call in calls if call.actor.edges and not call.gpu_mesh.mesh.is_points]
+
+        self._reset_state(viewport, target, pixels_per_point)
+        if edged:  # Faces are pushed back a little, so that their edges pass the depth test.
+            ctx.polygon_offset = (1.0, 1.0)
+        yield from draw(opaque, moderngl.NOTHING, camera)
+
+        _set_depth_writing(target, False)
+        for call in _back_to_front(transparent, viewport.camera):
+            for culled_face in call.cull_face_passes:
+                ctx.cull_face = culled_face
+                yield from draw([call], moderngl.BLEND | moderngl.CULL_FACE, camera)
+
+        if edged:
+            ctx.wireframe = True
+            yield from draw(edged, moderngl.BLEND, camera | _EDGE_UNIFORMS, wireframe=True)
+            ctx.wireframe = False
+        self._draw_strokes(viewport, target, pixels_per_point, backdrop=False)
+
+        # A first pass of depth alone makes a ghost show only its nearest surface. It is pushed back
+        # a little, so that a model that nearly coincides with it hides it evenly, not in patches.
+        _set_depth_writing(target, True)
+        for ghost in (actor for actor in viewport.actors if actor.is_ghost):
+            ghost_calls = [call for call in all_calls if call.actor is ghost]
+            offset = _GHOST_DEPTH_OFFSET * ghost.scale
+            pushed_back = _camera_uniforms(viewport.camera, viewport.viewport, depth_offset=offset)
+            for blend_function in (_BLEND_KEEP_COLOR, _BLEND_OVER):
+                ctx.blend_func = blend_function
+                yield from draw(ghost_calls, moderngl.BLEND, pushed_back)
+
+    def _draw_calls(
+        self, viewport: Viewport, quality: RenderQuality, backdrop: bool
+    ) -> list[DrawCall]:
+        """Return the calls for the backdrop's actors, or else for all the other actors."""
+        actors = [actor for actor in viewport.actors if actor.behind == backdrop]
+        return [call for actor in actors for call in draw_calls(actor, self._models, quality)]
+
+    def _reset_state(
+        self, viewport: Viewport, target: moderngl.Framebuffer, pixels_per_point: float
+    ) -> None:
+        """Set all of OpenGL's state afresh, since a picture may have been abandoned half drawn."""
+        ctx = self._ctx
+        target.viewport = gl_rect(viewport.viewport, pixels_per_point, target.height)
+        _set_depth_writing(target, True)
+        ctx.blend_func = _BLEND_OVER
+        ctx.depth_func = "<="
+        ctx.cull_face = "back"
+        ctx.wireframe = False
+        ctx.polygon_offset = (0.0, 0.0)
 
     def _draw_strokes(
-        self, stage: Viewport, target: moderngl.Framebuffer, scale: float, behind: bool
+        self,
+        viewport: Viewport,
+        target: moderngl.Framebuffer,
+        pixels_per_point: float,
+        backdrop: bool,
     ) -> None:
-        if strokes := [stroke for stroke in stage.strokes if stroke.behind == behind]:
-            self._strokes = self._strokes or StrokePainter(self._ctx, self._programs)
-            camera = _camera_uniforms(stage.camera, stage.viewport)
-            _write_depth(target, False)
-            self._strokes.draw(strokes, camera, target.viewport[2:], scale)
+        """Draw the backdrop's strokes, or else all the other strokes."""
+        strokes = [stroke for stroke in viewport.strokes if stroke.behind == backdrop]
+        if not strokes:
+            return
+        if self._stroke_painter is None:
+            self._stroke_painter = StrokePainter(self._ctx, self._shaders)
+        camera = _camera_uniforms(viewport.camera, viewport.viewport)
+        _set_depth_writing(target, False)
+        self._stroke_painter.draw(strokes, camera, target.viewport[2:], pixels_per_point)
 
 
-def gl_rect(rect: Rect, scale: float, height: int) -> Area:
-    """In whole pixels from the bottom left, so that neighbours meet exactly."""
-    left, right = round(rect.x * scale), round((rect.x + rect.width) * scale)
-    top, bottom = round(rect.y * scale), round((rect.y + rect.height) * scale)
-    return left, height - bottom, max(right - left, 1), max(bottom - top, 1)
+def gl_rect(rect: Rect, pixels_per_point: float, target_height: int) -> PixelRect:
+    """Convert a rectangle in points from the top left to whole pixels from the bottom left.
+
+    It is the edges that are rounded, so neighbouring rectangles meet exactly.
+    """
+    left = round(rect.x * pixels_per_point)
+    right = round((rect.x + rect.width) * pixels_per_point)
+    top = round(rect.y * pixels_per_point)
+    bottom = round((rect.y + rect.height) * pixels_per_point)
+    return left, target_height - bottom, max(right - left, 1), max(bottom - top, 1)
 
 
-def _write_depth(target: moderngl.Framebuffer, on: bool) -> None:
-    target.depth_mask = on
+def _back_to_front(calls: list[DrawCall], camera: Camera) -> list[DrawCall]:
+    """Return the calls sorted by the depth of their centres, the furthest first."""
+    return sorted(calls, key=lambda call: (view_matrix(camera) @ call.centre)[2])
+
+
+def _set_depth_writing(target: moderngl.Framebuffer, enabled: bool) -> None:
+    """Turn writing to the target's depth buffer on or off, and put the target in use."""
+    target.depth_mask = enabled
     target.use()
 
 
 @lru_cache(maxsize=8)
 def _camera_uniforms(
-    camera: Camera, viewport: Rect, squeeze: float = 1.0, push: float = 0.0
+    camera: Camera, rect: Rect, depth_scale: float = 1.0, depth_offset: float = 0.0
 ) -> dict[str, Any]:
-    """Depths, which run from −1 to 1, are multiplied by `squeeze`, and `push` is added."""
-    projection = projection_matrix(camera, viewport)
-    projection[2] = squeeze * projection[2] + push * projection[3]
+    """Return the camera's uniforms. Depths, from −1 to 1, are scaled and then offset."""
+    projection = projection_matrix(camera, rect)
+    projection[2] = depth_scale * projection[2] + depth_offset * projection[3]
     return {
-        "u_view": glsl(view_matrix(camera)),
-        "u_projection": glsl(projection),
+        "u_view": matrix_bytes(view_matrix(camera)),
+        "u_projection": matrix_bytes(projection),
         "u_eye": (0, 0, 0, 1) if camera.perspective else (0, 0, 1, 0),
-        "u_centre": -camera.eye[2],
+        "u_pivot_depth": -camera.eye[2],
     }

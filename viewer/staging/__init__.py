@@ -1,1 +1,1 @@
-"""Scene to `Picture`: the models, guides, gimbal and trails that each viewport holds."""
+"""Describes the scene as a `Picture`: the models, guides, gimbal and trails in each viewport."""

@@ -1,4 +1,4 @@
-"""A body as a model in a pose."""
+"""Builds the actors that show the scene's bodies: the primary one solid, and the rest as ghosts."""
 
 import numpy as np
 
@@ -12,36 +12,50 @@ from viewer.scene.state import State
 from viewer.staging.picture import Actor, Label, Mark
 
 TRAIL_RADIUS = 1.08
-NOSE, WING_TIP = np.array([0.0, 0.0, -TRAIL_RADIUS]), np.array([TRAIL_RADIUS, 0.0, 0.0])
+"""In world units: the sphere just outside the model, on which trails and labels lie."""
+NOSE = np.array([0.0, 0.0, -TRAIL_RADIUS])
+"""The point of that sphere ahead of the model, in body axes."""
+WING_TIP = np.array([TRAIL_RADIUS, 0.0, 0.0])
+"""The point of that sphere to the model's right, in body axes."""
+
+_GHOST_OPACITY = 0.5
 
 
-def turned(body: Body, frame: Frame, orientation: Rotation | Array) -> Rotation | Array:
-    """How its model is turned. Plain axes lie along the frame's, which may take a mirror."""
+def model_orientation(body: Body, frame: Frame, orientation: Rotation | Array) -> Rotation | Array:
+    """Return the orientation in which to draw the model of a body that has this orientation.
+
+    The "axes" model lies along the frame's body axes, which may take a reflection. A tailsitter's
+    model stands on its tail.
+    """
     if body.model == "axes":
-        return _matrix(orientation) @ frame.body_axes.T
-    return _matrix(orientation) @ body.stance.as_matrix() if body.stance else orientation
+        return _as_matrix(orientation) @ frame.body_axes.T
+    if body.stance:
+        return _as_matrix(orientation) @ body.stance.as_matrix()
+    return orientation
 
 
 def model_actor(state: State, orientation: Rotation | Array) -> Actor:
-    """The lead."""
+    """Return the primary body's model, in its own colours, at this orientation."""
     scene = state.scene
     hinges = dict(scene.motion.hinges) if scene.lead.model == "airplane" else {}
-    pose = turned(scene.lead, scene.attitude.frame, orientation)
+    pose = model_orientation(scene.lead, scene.attitude.frame, orientation)
     return Actor(scene.subject, pose, hinges=hinges, edges=scene.edges)
 
 
 def ghost(
     state: State, orientation: Rotation | Array, color: Color, body: Body | None = None
 ) -> Actor:
-    """Of this body, or else of the lead."""
-    scene, body = state.scene, body or state.scene.lead
-    pose = turned(body, scene.attitude.frame, orientation)
-    return Actor(scene.models[body.model], pose, tint=palette.faded(color, 0.5))
+    """Return a translucent model of `body`, or else of the primary body, at this orientation."""
+    scene = state.scene
+    body = body or scene.lead
+    pose = model_orientation(body, scene.attitude.frame, orientation)
+    return Actor(scene.models[body.model], pose, tint=palette.faded(color, _GHOST_OPACITY))
 
 
 def ghost_marks(state: State, body: Body) -> list[Mark]:
-    """A body other than the lead, as it is now, with its label at its nose."""
-    scene, time = state.scene, state.scene.timeline.time
+    """Return a secondary body's ghost and label at the current time, if anything moves it."""
+    scene = state.scene
+    time = scene.timeline.time
     if body.reel:
         orientation = body.reel.at(time).as_matrix()
     elif isinstance(body.mover, Keyed) and scene.timeline.keys:
@@ -50,15 +64,15 @@ def ghost_marks(state: State, body: Body) -> list[Mark]:
         orientation = body.mover.pose.as_matrix()
     else:
         return []
-    return [ghost(state, orientation, body.color, body), *name_tag(body, orientation)]
+    return [ghost(state, orientation, body.color, body), *name_label(body, orientation)]
 
 
-def name_tag(body: Body, orientation: Rotation | Array) -> list[Mark]:
-    """At its nose. A cloud is named at its mean, where that is drawn."""
+def name_label(body: Body, orientation: Rotation | Array) -> list[Mark]:
+    """Return the body's label, at its nose. A cloud has none here: `attitude_cloud` labels it."""
     if isinstance(body.mover, Held) and body.mover.is_cloud:
         return []
-    return [Label(_matrix(orientation) @ NOSE, body.label, body.color, small=True)]
+    return [Label(_as_matrix(orientation) @ NOSE, body.label, body.color, small=True)]
 
 
-def _matrix(orientation: Rotation | Array) -> Array:
+def _as_matrix(orientation: Rotation | Array) -> Array:
     return orientation.as_matrix() if isinstance(orientation, Rotation) else orientation

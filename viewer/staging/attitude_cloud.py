@@ -1,4 +1,4 @@
-"""Many attitudes at once: where each nose meets the sphere, as a dash that lies along its wings."""
+"""Shows many attitudes at once, each as a dash on a sphere: at its nose, and along its wings."""
 
 from functools import lru_cache
 
@@ -13,59 +13,79 @@ from viewer.scene.state import State
 from viewer.staging.actors import NOSE, TRAIL_RADIUS
 from viewer.staging.picture import Label, Mark, Stroke, circle
 
-MOST_DRAWN = 5000
+_MAX_DASHES = 5000  # A larger cloud is drawn from a random subset.
+_MEAN_RING_RADIUS = 0.04  # World units.
 
 
 def clouds(state: State) -> list[Mark]:
-    scene, marks = state.scene, list[Mark]()
+    """Return the marks for every body that is a cloud of attitudes, and the sphere they lie on."""
+    scene = state.scene
+    marks: list[Mark] = []
     for body in (scene.lead, *scene.ghosts):
-        if isinstance(held := body.mover, Held) and held.is_cloud:
-            marks += _noses(held, body.color, scene.camera.rotation)
-            name = Label(held.pose.apply(NOSE), body.label or "mean", palette.TEXT, True, True)
-            marks += [name] * state.ui
-    return [_sphere(scene.camera.rotation), *marks] if marks else []
+        cloud = body.mover
+        if not (isinstance(cloud, Held) and cloud.is_cloud):
+            continue
+        marks += _cloud_strokes(cloud, body.color, scene.camera.rotation)
+        if state.ui:
+            mean_nose = cloud.pose.apply(NOSE)
+            marks.append(Label(mean_nose, body.label or "mean", palette.TEXT, dot=True, small=True))
+    if not marks:
+        return []
+    return [_sphere_outline(scene.camera.rotation), *marks]
 
 
 def legend(state: State) -> str:
-    held = state.scene.lead.mover
-    return summary(held) if state.ui and isinstance(held, Held) and held.is_cloud else ""
+    """Return a summary of the primary body if it is a cloud and text is shown, or else ""."""
+    cloud = state.scene.lead.mover
+    if state.ui and isinstance(cloud, Held) and cloud.is_cloud:
+        return summary(cloud)
+    return ""
 
 
-def some_of(attitudes: Rotation, most: int) -> Rotation:
-    """At random, since every nth could fall in step with a pattern."""
-    if len(attitudes) <= most:
+def some_of(attitudes: Rotation, limit: int) -> Rotation:
+    """Return at most `limit` of the attitudes, and the same ones at every call.
+
+    They are chosen at random, since every nth could fall in step with a pattern.
+    """
+    if len(attitudes) <= limit:
         return attitudes
-    return attitudes[np.random.default_rng(0).choice(len(attitudes), most, replace=False)]
+    return attitudes[np.random.default_rng(0).choice(len(attitudes), limit, replace=False)]
 
 
 @lru_cache(maxsize=16)
-def summary(held: Held) -> str:
-    spread = np.sqrt(np.mean(held.pose.angle_to(held.attitudes, degrees=True) ** 2))
-    return f"{len(held.attitudes):,} rotations, {spread:.3g}° rms"
+def summary(cloud: Held) -> str:
+    """Return the cloud's size and its spread about its mean, as in "2 rotations, 30° rms"."""
+    spread = np.sqrt(np.mean(cloud.pose.angle_to(cloud.attitudes, degrees=True) ** 2))
+    return f"{len(cloud.attitudes):,} rotations, {spread:.3g}° rms"
 
 
 @lru_cache(maxsize=16)
-def _dashes(held: Held) -> Array:
-    drawn = some_of(held.attitudes, MOST_DRAWN)
-    half = np.clip(0.08 * len(drawn) ** -0.3, 0.007, 0.04)
-    return np.stack([drawn.apply(NOSE + np.array([side, 0, 0])) for side in (-half, half)], axis=1)
+def _dash_ends(cloud: Held) -> Array:
+    """Return the (n, 2, 3) ends of the dashes. The more there are, the shorter each one is."""
+    attitudes = some_of(cloud.attitudes, _MAX_DASHES)
+    half_length = np.clip(0.08 * len(attitudes) ** -0.3, 0.007, 0.04)
+    half_dash = np.array([half_length, 0, 0])
+    return np.stack([attitudes.apply(NOSE - half_dash), attitudes.apply(NOSE + half_dash)], axis=1)
 
 
 @lru_cache(maxsize=16)
-def _noses(held: Held, color: Color, view: Rotation) -> tuple[Mark, ...]:
-    dashes, mean = _dashes(held), held.pose
-    opacity = _nearer(dashes, view) * np.clip(8 * len(dashes) ** -0.35, 0.4, 1)
-    ring = mean.apply(circle(NOSE, 0.04) + NOSE)
+def _cloud_strokes(cloud: Held, color: Color, camera_rotation: Rotation) -> tuple[Mark, ...]:
+    """Return the cloud's dashes, fainter the more there are, and a ring round their mean."""
+    dashes = _dash_ends(cloud)
+    opacity = _depth_fade(dashes, camera_rotation) * np.clip(8 * len(dashes) ** -0.35, 0.4, 1)
+    ring = cloud.pose.apply(circle(NOSE, _MEAN_RING_RADIUS) + NOSE)
     return Stroke(dashes, color, 2.2, opacity=opacity), Stroke(ring, palette.TEXT, 1.75)
 
 
 @lru_cache(maxsize=2)
-def _sphere(view: Rotation) -> Stroke:
-    """The horizon, and two meridians."""
-    lines = np.array([circle(axis, TRAIL_RADIUS) for axis in np.eye(3)])
-    return Stroke(lines, palette.faded(palette.MUTED, 0.4), 1.0, opacity=_nearer(lines, view) ** 2)
+def _sphere_outline(camera_rotation: Rotation) -> Stroke:
+    """Return three great circles: the horizon and two meridians."""
+    circles = np.array([circle(axis, TRAIL_RADIUS) for axis in np.eye(3)])
+    opacity = _depth_fade(circles, camera_rotation) ** 2
+    return Stroke(circles, palette.faded(palette.MUTED, 0.4), 1.0, opacity=opacity)
 
 
-def _nearer(points: Array, view: Rotation) -> Array:
-    """1 on the viewer's side of the sphere, and fainter on the far side."""
-    return np.clip(0.85 + points @ view.apply([0, 0, 1]), 0.45, 1)
+def _depth_fade(points: Array, camera_rotation: Rotation) -> Array:
+    """Return an opacity for each point: 1 on the viewer's side of the sphere, and less behind."""
+    toward_viewer = camera_rotation.apply([0, 0, 1])
+    return np.clip(0.85 + points @ toward_viewer, 0.45, 1)

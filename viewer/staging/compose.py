@@ -1,4 +1,4 @@
-"""State to picture: which models, lines and labels each viewport holds."""
+"""Decides from the state which models, lines and labels each viewport holds."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -21,122 +21,154 @@ from viewer.staging.gimbal import gimbal_marks, ring_points
 from viewer.staging.picture import Actor, Label, Mark, Stroke, Viewport
 
 _LOG_TRAIL_SECONDS = 2.0
-_CLOSE_UP = 2.5  # Zoomed in further than this, the ground and the body axes are only clutter.
+_LOG_TRAIL_POINTS = 90
+_MAX_KEYFRAME_LABELS = 50
+_CLOSE_UP_ZOOM = 2.5  # Zoomed in further than this, the ground and the body axes are only clutter.
+_SAME_ORIENTATION = 1e-9  # Radians.
 
 
 def stages(state: State) -> list[Viewport]:
+    """Return the viewports to draw: one, or in compare mode the quaternion's and the gimbal's."""
     mode = state.scene.attitude.mode
     if mode != "compare":
-        return [_stage(state, state.layout.scene, mode == "euler")]
-    captions = ("Quaternion", "Euler angles") if state.ui else ("", "")
-    return [
-        replace(_stage(state, viewport, in_gimbal), caption=captions[in_gimbal])
-        for viewport, in_gimbal in zip(state.layout.scene.columns(2), (False, True), strict=True)
-    ]
+        return [_build_viewport(state, state.layout.scene, with_gimbal=mode == "euler")]
+    left_rect, right_rect = state.layout.scene.columns(2)
+    left = _build_viewport(state, left_rect, with_gimbal=False)
+    right = _build_viewport(state, right_rect, with_gimbal=True)
+    if not state.ui:
+        return [left, right]
+    return [replace(left, caption="Quaternion"), replace(right, caption="Euler angles")]
 
 
 def surroundings(state: State) -> list[Mark]:
+    """Return the guides behind the model, if they are on: the ground and the trackball's rim."""
     if not (state.ui and state.scene.guides):
         return []
     return [*grid(state), guides.ball_outline(state.scene.camera, state.viewports[0])]
 
 
 def grid(state: State) -> tuple[Mark, ...]:
+    """Return the ground's grid and the world axes on it, unless guides are off or zoomed past."""
     scene = state.scene
-    if not (state.ui and scene.guides) or scene.camera.zoom > _CLOSE_UP:
+    if not (state.ui and scene.guides) or scene.camera.zoom > _CLOSE_UP_ZOOM:
         return ()
-    # A lesson draws the axes that it speaks of, and no others.
-    return guides.grid(), *(() if state.lecture else guides.world_axes(scene.attitude.frame))
+    if state.lecture:  # A lesson draws the axes that it speaks of, and no others.
+        return (guides.ground_grid(),)
+    return guides.ground_grid(), *guides.world_axes(scene.attitude.frame)
 
 
 @lru_cache(maxsize=16)
 def key_trails(path: KeyedPath, color: Color) -> tuple[Mark, ...]:
-    """The whole way of the nose and of the right wing tip."""
+    """Return the trails of the nose and of the right wing tip, through all the keyframes."""
     return _trails(path.matrix_at(path.times), color)
 
 
-def _stage(state: State, viewport: Rect, in_gimbal: bool) -> Viewport:
-    scene, lead = state.scene, _lead_marks(state, in_gimbal)
+def _build_viewport(state: State, rect: Rect, with_gimbal: bool) -> Viewport:
+    """Return one viewport of the scene. `with_gimbal` shows the Euler angles' side of it."""
+    scene = state.scene
+    primary_marks = _primary_marks(state, with_gimbal)
     if scene.kind != "attitude":
         from viewer.staging import path_scenes
 
-        return path_scenes.STAGES[scene.kind](state, viewport, lead)
-    marks = surroundings(state) + lead
-    if not (in_gimbal and scene.attitude.mode == "compare"):
-        marks += [mark for mark in _companions(state) if state.ui or isinstance(mark, Actor)]
+        return path_scenes.VIEWPORT_BUILDERS[scene.kind](state, rect, primary_marks)
+
+    marks = surroundings(state) + primary_marks
+    is_second_viewport = with_gimbal and scene.attitude.mode == "compare"
+    if not is_second_viewport:
+        marks += [mark for mark in _ghosts_and_trails(state) if state.ui or isinstance(mark, Actor)]
         marks += attitude_cloud.clouds(state)
-    rings = ring_points(scene.attitude, 3).reshape(-1, 3) if in_gimbal else None
-    return Viewport(viewport, scene.camera, marks, legend=attitude_cloud.legend(state), rings=rings)
+    rings = ring_points(scene.attitude, step_degrees=3).reshape(-1, 3) if with_gimbal else None
+    return Viewport(rect, scene.camera, marks, legend=attitude_cloud.legend(state), rings=rings)
 
 
-def _lead_marks(state: State, in_gimbal: bool) -> list[Mark]:
-    """Its model, with its axes, its gimbal and the drag on it."""
-    scene, attitude = state.scene, state.scene.attitude
-    orientation = attitude.gimballed if in_gimbal else attitude.orientation
+def _primary_marks(state: State, with_gimbal: bool) -> list[Mark]:
+    """Return the primary body's model, with its gimbal, its axes and the drag on it."""
+    scene = state.scene
+    attitude = scene.attitude
+    orientation = attitude.gimballed if with_gimbal else attitude.orientation
     marks: list[Mark] = []
     if scene.lead.shown:
-        marks.append(actors.model_actor(state, _as_blended(scene, orientation)))
+        marks.append(actors.model_actor(state, _displayed_orientation(scene, orientation)))
     if not state.ui:
         return marks
-    held = scene.gesture if scene.gesture and scene.gesture.held else None
-    if in_gimbal:
-        marks += gimbal_marks(attitude, held.ring if held else state.hovered_ring)
-    # Near the lock, the lost axis is the one to look at.
-    crowded = state.lecture or (in_gimbal and attitude.freedom < NEAR_LOCK)
-    crowded = crowded or scene.kind != "attitude" or scene.lead.model == "axes"
-    crowded = crowded or state.nose.is_open(scene)
-    crowded = crowded or isinstance(scene.lead.mover, Held)  # Its name is at its nose.
-    if scene.guides and scene.camera.zoom < _CLOSE_UP and not crowded:
-        marks += guides.body_axes(orientation, attitude.frame, scene.camera, brief=in_gimbal)
-    if held and scene.guides and not in_gimbal:
-        marks += guides.drag_marks(held, scene.camera)
+
+    drag = scene.gesture if scene.gesture and scene.gesture.held else None
+    if with_gimbal:
+        marks += gimbal_marks(attitude, drag.ring if drag else state.hovered_ring)
+    if _shows_body_axes(state, with_gimbal):
+        marks += guides.body_axes(orientation, attitude.frame, scene.camera, compact=with_gimbal)
+    if drag and scene.guides and not with_gimbal:
+        marks += guides.drag_marks(drag, scene.camera)
     return marks
 
 
-def _as_blended(scene: Scene, orientation: Rotation) -> Rotation | Array:
-    """Between keys, blended matrices are no rotation, and the model is drawn as they shrink it."""
+def _shows_body_axes(state: State, with_gimbal: bool) -> bool:
+    """Return True if guides are on, and the body's axes would be in the way of nothing else."""
+    scene = state.scene
+    # Near gimbal lock, the lost axis is the one to look at.
+    near_lock = with_gimbal and scene.attitude.freedom < NEAR_LOCK
+    crowded = (
+        near_lock
+        or state.lecture is not None
+        or scene.kind != "attitude"
+        or scene.lead.model == "axes"
+        or state.nose.is_open(scene)
+        or isinstance(scene.lead.mover, Held)  # Its name is at its nose.
+    )
+    return scene.guides and scene.camera.zoom < _CLOSE_UP_ZOOM and not crowded
+
+
+def _displayed_orientation(scene: Scene, orientation: Rotation) -> Rotation | Array:
+    """Return the orientation, or the blended matrix if the "matrix" interpolation produced it.
+
+    Between keyframes that matrix is no rotation, and the model is drawn as the matrix shrinks it.
+    """
     timeline = scene.timeline
     if timeline.method == "matrix" and timeline.keys and not scene.follows_log:
         path = scene.keyed_path("matrix")
-        if path.at(timeline.time).angle_to(orientation) < 1e-9:
+        if path.at(timeline.time).angle_to(orientation) < _SAME_ORIENTATION:
             return path.matrix_at(timeline.time)
     return orientation
 
 
-def _companions(state: State) -> list[Mark]:
-    """Ghosts and trails."""
+def _ghosts_and_trails(state: State) -> list[Mark]:
+    """Return the other bodies, the bodies' names and trails, and the ghost of any preview."""
     scene = state.scene
     marks = [mark for body in scene.ghosts for mark in actors.ghost_marks(state, body)]
     if scene.lead.label and any(isinstance(body.mover, Held) for body in scene.bodies):
-        marks += actors.name_tag(scene.lead, scene.attitude.orientation)
+        marks += actors.name_label(scene.lead, scene.attitude.orientation)
     if scene.timeline.trails:
-        marks += _log_trails(scene) + _key_marks(scene)
+        marks += _log_trails(scene) + _keyframe_marks(scene)
     if state.preview is not None:
         marks.append(actors.ghost(state, state.preview, palette.ACCENT))
     return marks
 
 
 def _log_trails(scene: Scene) -> list[Mark]:
-    fade = np.linspace(0, 1, 90)
-    recent = scene.timeline.time - _LOG_TRAIL_SECONDS * (1 - fade)
-    return [
-        mark
-        for body, reel in scene.played
-        for mark in _trails(reel.at(recent).as_matrix(), body.color, fade)
-    ]
+    """Return the trails of each log's last few seconds, fading with age."""
+    opacity = np.linspace(0, 1, _LOG_TRAIL_POINTS)
+    times = scene.timeline.time - _LOG_TRAIL_SECONDS * (1 - opacity)
+    marks: list[Mark] = []
+    for body, playback in scene.played:
+        marks += _trails(playback.at(times).as_matrix(), body.color, opacity)
+    return marks
 
 
-def _key_marks(scene: Scene) -> list[Mark]:
-    keys, marks = scene.timeline.keys, list[Mark]()
-    for method in (scene.timeline.method, *scene.compared) if len(keys) > 1 else ():
-        marks += key_trails(scene.keyed_path(method), palette.METHODS[method])
-    return marks + [
-        Label(key.orientation.apply(NOSE), str(number), palette.TEXT, dot=True, small=True)
-        for number, key in enumerate(keys[:50], start=1)
-    ]
+def _keyframe_marks(scene: Scene) -> list[Mark]:
+    """Return the trails of each interpolation method on show, and a numbered dot at each key."""
+    keys = scene.timeline.keys
+    marks: list[Mark] = []
+    if len(keys) > 1:
+        for method in (scene.timeline.method, *scene.compared):
+            marks += key_trails(scene.keyed_path(method), palette.METHODS[method])
+    for number, key in enumerate(keys[:_MAX_KEYFRAME_LABELS], start=1):
+        nose = key.orientation.apply(NOSE)
+        marks.append(Label(nose, str(number), palette.TEXT, dot=True, small=True))
+    return marks
 
 
 def _trails(matrices: Array, color: Color, opacity: Array | None = None) -> tuple[Mark, ...]:
+    """Return the lines that the nose and the right wing tip trace through (n, 3, 3) matrices."""
     return (
         Stroke(matrices @ NOSE, color, 2.5, opacity=opacity),
         Stroke(matrices @ WING_TIP, palette.faded(color, 0.6), 1.25, opacity=opacity),

@@ -5,54 +5,70 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.rotation.frames import DIRECTIONS, Frame
 from viewer.scene import palette
-from viewer.staging.path_scale import Chart
+from viewer.staging.path_scale import PathTransform
 from viewer.staging.picture import Label, Mark, Stroke
 
-_SQUARES = 5  # At least so many from the middle of the grid to its edge.
-_ALONG = np.linspace(-1, 1, 9)
+_MIN_SQUARES = 5  # From the middle of the grid to its edge.
+_LINE_STEPS = np.linspace(-1, 1, 9)  # The points along a grid line, between which it fades.
+_X, _Z = 0, 2
 
 
-def square(chart: Chart, radius: float) -> float:
-    """The side of a square: 1, 2 or 5 times a power of ten, in the log's own unit."""
-    largest = radius * chart.scale / _SQUARES
-    power = 10 ** np.floor(np.log10(largest))
-    return float(max(step for step in (1, 2, 5) if step == 1 or step * power <= largest) * power)
+def square_size(to_world: PathTransform, radius: float) -> float:
+    """Return the side of a grid square in the log's unit: 1, 2 or 5 times a power of ten.
+
+    `radius` is the grid's, in world units.
+    """
+    largest = radius * to_world.scale / _MIN_SQUARES
+    power_of_ten = 10 ** np.floor(np.log10(largest))
+    for multiple in (5, 2):
+        if multiple * power_of_ten <= largest:
+            return float(multiple * power_of_ten)
+    return float(power_of_ten)
 
 
-def legend(chart: Chart, radius: float) -> str:
-    return f"Squares of {chart.length(square(chart, radius))}"
+def legend(to_world: PathTransform, radius: float) -> str:
+    """Return the text that gives the scale of a grid of this radius, as in "Squares of 5 m"."""
+    return f"Squares of {to_world.format_length(square_size(to_world, radius))}"
 
 
-def grid(chart: Chart, middle: Array, radius: float) -> Stroke:
-    """A disc that fades toward its edge, round the point of the ground below `middle`."""
-    side, lines, fading = square(chart, radius), [], []
-    for axis in (0, 2):
-        here, reach = chart.centre[axis] + middle[axis] * chart.scale, radius * chart.scale
-        numbers = np.arange(np.ceil((here - reach) / side), np.floor((here + reach) / side) + 1)
-        across = ((numbers * side - here) / reach)[:, None].clip(-1, 1)
-        points = np.full((len(across), len(_ALONG), 3), chart.ground)
-        points[..., axis] = middle[axis] + radius * across
-        points[..., 2 - axis] = middle[2 - axis] + radius * _ALONG * np.sqrt(1 - across**2)
+def grid(to_world: PathTransform, middle: Array, radius: float) -> Stroke:
+    """Return a disc of grid lines on the ground below `middle`, fading toward its edge.
+
+    `middle` and `radius` are in world units. The lines lie at round positions of the log.
+    """
+    side = square_size(to_world, radius)
+    log_radius = radius * to_world.scale
+    lines, opacities = [], []
+    for across, along in ((_X, _Z), (_Z, _X)):
+        log_middle = to_world.centre[across] + middle[across] * to_world.scale
+        first = np.ceil((log_middle - log_radius) / side)
+        last = np.floor((log_middle + log_radius) / side)
+        # Each line's distance from the middle, as a share of the radius.
+        offsets = (np.arange(first, last + 1) * side - log_middle) / log_radius
+        offsets = offsets[:, None].clip(-1, 1)
+        points = np.full((len(offsets), len(_LINE_STEPS), 3), to_world.ground_height)
+        points[..., across] = middle[across] + radius * offsets
+        points[..., along] = middle[along] + radius * _LINE_STEPS * np.sqrt(1 - offsets**2)
         lines.append(points)
-        fading.append((1 - across**2) * (1 - _ALONG**2))
+        opacities.append((1 - offsets**2) * (1 - _LINE_STEPS**2))
     color = palette.faded(palette.MUTED, 0.3)
-    return Stroke(np.concatenate(lines), color, 1.0, opacity=np.concatenate(fading), behind=True)
+    return Stroke(np.concatenate(lines), color, 1.0, opacity=np.concatenate(opacities), behind=True)
 
 
 def compass(frame: Frame, centre: Array, length: float) -> list[Mark]:
-    """The two world axes that lie on the ground."""
+    """Return labelled arrows from `centre` along the frame's two horizontal world axes."""
     marks: list[Mark] = []
-    for letter, name, axis_color in zip("XYZ", frame.world, palette.AXES, strict=True):
-        if name not in ("up", "down"):
-            end = centre + length * np.array(DIRECTIONS[name])
-            muted = palette.mixed(axis_color, palette.BACKGROUND, 0.3)
-            marks.append(Stroke(np.array([centre, end]), muted, 1.5, arrow=True, behind=True))
-            marks.append(Label(end, f"{letter} {name}", muted, small=True))
+    for letter, direction, axis_color in zip("XYZ", frame.world, palette.AXES, strict=True):
+        if direction not in ("up", "down"):
+            end = centre + length * np.array(DIRECTIONS[direction])
+            color = palette.mixed(axis_color, palette.BACKGROUND, 0.3)
+            marks.append(Stroke(np.array([centre, end]), color, 1.5, arrow=True, behind=True))
+            marks.append(Label(end, f"{letter} {direction}", color, small=True))
     return marks
 
 
-def below(points: Array, chart: Chart) -> Array:
-    """Where they would land."""
-    landed = points.copy()
-    landed[..., 1] = chart.ground
-    return landed
+def project_to_ground(points: Array, to_world: PathTransform) -> Array:
+    """Return the points of the ground straight below these, all in world units."""
+    projected = points.copy()
+    projected[..., 1] = to_world.ground_height
+    return projected

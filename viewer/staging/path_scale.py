@@ -1,7 +1,7 @@
-"""The lie of the land for the `follow` and `path` scenes: where the ground is, and at what scale.
+"""Fits a trajectory into the `follow` and `path` scenes: where the ground is, and at what scale.
 
-Places are a log's own, with y up and in double precision. World units are the picture's, in which
-the model has radius 1.
+Positions are a log's own, in its unit, with y up and in double precision. World units are the
+picture's, in which the model has radius 1.
 """
 
 from dataclasses import dataclass
@@ -15,102 +15,150 @@ from viewer.scene.scene import Scene
 from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.trajectory import Trajectory
 
-PATH_RADIUS = 1.25
-_FOLLOWED_SECONDS = 0.9  # How long the body takes to cross a world unit, at its usual pace.
-_POINTS_ON_A_PATH = 1200
-_VEHICLE_METRES = 0.5
-_HIGHEST = 1.05  # World units. The scale grows with the height, so that the ground stays in view.
+_PATH_RADIUS = 1.25  # World units: half the diagonal of a whole path's bounding box.
+_PATH_POINTS = 1200  # Along a whole path, before any zoom.
+_MAX_PATH_DOUBLINGS = 4  # Of that number, as the zoom grows.
+
+_SECONDS_PER_WORLD_UNIT = 0.9  # How long a followed body takes to cross one, at its usual speed.
+_MIN_VEHICLE_SCALE = 0.5  # Metres to a world unit, so that jitter on the ground looks like none.
+_MAX_FOLLOWED_HEIGHT = 1.05  # World units. The scale grows with height, to keep the ground in view.
+
+# A flight dips a little below where it took off, if only by its barometer. Up to this share of
+# its range of heights, the ground is still where it started.
+_MAX_DIP = 0.15
+_NEARBY_DIAGONALS = 3  # Paths further apart than this many times their joint size share no origin.
 
 
 @dataclass(frozen=True, eq=False)
-class PathScale:
+class PathExtent:
+    """The space that some trajectories cover, in the log's unit."""
+
     box: Array
-    ground: float
-    pace: float
+    """(2, 3): the lowest and highest corners."""
+    ground_height: float
+    typical_speed: float
+    """Of the first trajectory, in units a second."""
     unit: str
+    """Either "m", or "units" where it is not known."""
 
     @property
-    def size(self) -> float:
+    def diagonal(self) -> float:
+        """The length of the box's diagonal, or 1 if the box is a single point."""
         return float(np.linalg.norm(self.box[1] - self.box[0])) or 1.0
 
 
 @dataclass(frozen=True)
-class Chart:
-    """Takes places to world units."""
+class PathTransform:
+    """The shift and scale from a log's positions to world units. Call it to apply them."""
 
     centre: tuple[float, ...]
+    """The position that is drawn at the world's origin."""
     scale: float
-    """The length of a world unit."""
-    survey: PathScale
+    """The length of one world unit, in the log's unit."""
+    extent: PathExtent
 
-    def __call__(self, places: Array) -> Array:
-        return (places - self.centre) / self.scale
+    def __call__(self, positions: Array) -> Array:
+        """Return (..., 3) positions in world units."""
+        return (positions - self.centre) / self.scale
 
     @property
-    def ground(self) -> float:
-        return (self.survey.ground - self.centre[1]) / self.scale
+    def ground_height(self) -> float:
+        """The ground's y, in world units."""
+        return (self.extent.ground_height - self.centre[1]) / self.scale
 
-    def length(self, length: float, digits: int = 3) -> str:
-        """In words, for a length in the log's own unit."""
-        unit = self.survey.unit
-        if unit == "m" and not 0.995 <= abs(length) < 1000 and length:
-            length, unit = (length / 1000, "km") if abs(length) >= 1000 else (length * 100, "cm")
-        figure = f"{float(f'{length:.{digits}g}'):g}".replace("-", "−")
-        return f"{figure} {unit.removesuffix('s') if figure == '1' else unit}"
-
-
-def whole_way(scene: Scene) -> Chart:
-    survey = _survey(tuple(reel for _, reel in scene.travellers))
-    scale = survey.size / 2 / PATH_RADIUS
-    return Chart(tuple(survey.box.mean(axis=0) + scene.focus * scale), scale, survey)
-
-
-def riding_along(scene: Scene, zoom: float) -> Chart:
-    reel = scene.travellers[0][1]
-    survey, place = _survey((reel,)), reel.way.at(scene.timeline.time)
-    usual = np.clip(survey.pace * _FOLLOWED_SECONDS, survey.size / 5000, survey.size / 3)
-    if reel.log.origin or reel.log.modes:  # A vehicle, whose jitter on the ground is no journey.
-        usual = max(usual, _VEHICLE_METRES)
-    scale = np.hypot(usual, (place[1] - survey.ground) / _HIGHEST)
-    return Chart(tuple(place), float(scale / zoom), survey)
+    def format_length(self, length: float) -> str:
+        """Return a length in the log's unit as text of three digits, such as "25 cm" or "1 km"."""
+        unit = self.extent.unit
+        if unit == "m" and abs(length) >= 1000:
+            length, unit = length / 1000, "km"
+        elif unit == "m" and 0 < abs(length) < 0.995:
+            length, unit = length * 100, "cm"
+        rounded = float(f"{length:.3g}")
+        number = f"{rounded:g}".replace("-", "−")
+        if number == "1":
+            unit = unit.removesuffix("s")
+        return f"{number} {unit}"
 
 
-def outline(way: Trajectory, camera: Camera) -> Array:
-    """Fractional indices that draw the whole of it, finer for each doubling of the zoom."""
-    return _outline(way, _POINTS_ON_A_PATH << int(np.clip(np.log2(camera.zoom) - 1, 0, 4)))
+def whole_way(scene: Scene) -> PathTransform:
+    """Return the transform for the `path` scene, which shows the whole of every trajectory."""
+    extent = _measure_extent(tuple(playback for _, playback in scene.travellers))
+    scale = extent.diagonal / 2 / _PATH_RADIUS
+    centre = extent.box.mean(axis=0) + scene.focus * scale
+    return PathTransform(tuple(centre), scale, extent)
+
+
+def follow_transform(scene: Scene, zoom: float) -> PathTransform:
+    """Return the transform for the `follow` scene, centred on the first body that has positions."""
+    _, playback = scene.travellers[0]
+    extent = _measure_extent((playback,))
+    position = playback.way.at(scene.timeline.time)
+    scale_for_speed = np.clip(
+        extent.typical_speed * _SECONDS_PER_WORLD_UNIT, extent.diagonal / 5000, extent.diagonal / 3
+    )
+    is_vehicle = playback.log.origin or playback.log.modes
+    if is_vehicle:
+        scale_for_speed = max(scale_for_speed, _MIN_VEHICLE_SCALE)
+    scale_for_height = (position[1] - extent.ground_height) / _MAX_FOLLOWED_HEIGHT
+    scale = np.hypot(scale_for_speed, scale_for_height)
+    return PathTransform(tuple(position), float(scale / zoom), extent)
+
+
+def outline(trajectory: Trajectory, camera: Camera) -> Array:
+    """Return the fractional sample indices at which to draw a whole trajectory.
+
+    There are twice as many for each doubling of the zoom, within limits.
+    """
+    doublings = int(np.clip(np.log2(camera.zoom) - 1, 0, _MAX_PATH_DOUBLINGS))
+    return _evenly_spaced_indices(trajectory, _PATH_POINTS * 2**doublings)
 
 
 @lru_cache(maxsize=8)
-def _outline(way: Trajectory, points: int) -> Array:
-    return way.every((way.length or 1) / points)
+def _evenly_spaced_indices(trajectory: Trajectory, count: int) -> Array:
+    return trajectory.every((trajectory.length or 1) / count)
 
 
 def extremes(scene: Scene) -> Array:
-    """Enough points of the paths and of their shadows, in world units, to fit a view to."""
-    chart = whole_way(scene)
-    ways = [reel.way for _, reel in scene.travellers]
-    ways = [way for way in ways if _near(ways[0].box, way.box)]
-    places = np.concatenate(
-        [way.lerp(way.places, _outline(way, _POINTS_ON_A_PATH)) for way in ways]
-    )
-    return chart(np.concatenate([places, places * (1, 0, 1) + (0, chart.survey.ground, 0)]))
+    """Return enough points of the paths and of their shadows, in world units, to fit a view to."""
+    to_world = whole_way(scene)
+    trajectories = _nearby_trajectories(tuple(playback for _, playback in scene.travellers))
+    paths = [
+        trajectory.lerp(trajectory.places, _evenly_spaced_indices(trajectory, _PATH_POINTS))
+        for trajectory in trajectories
+    ]
+    positions = np.concatenate(paths)
+    shadows = positions * (1, 0, 1) + (0, to_world.extent.ground_height, 0)
+    return to_world(np.concatenate([positions, shadows]))
 
 
 @lru_cache(maxsize=2)
-def _survey(reels: tuple[PlaybackTrack, ...]) -> PathScale:
-    first, way = reels[0], reels[0].way
-    # One that lies far from the first has another origin, and would shrink both to dots.
-    boxes = [reel.way.box for reel in reels if _near(way.box, reel.way.box)]
+def _measure_extent(playbacks: tuple[PlaybackTrack, ...]) -> PathExtent:
+    """Return the box round the tracks' trajectories, and a guess at the height of the ground."""
+    first = playbacks[0]
+    boxes = [trajectory.box for trajectory in _nearby_trajectories(playbacks)]
     low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
-    start, size = way.places[0, 1], np.linalg.norm(high - low)
-    if not first.log.origin and 0 <= low[1] < size / 2:
-        low[1] = ground = 0.0  # A room's floor.
-    else:  # A flight dips a little below where it took off, if only by its barometer.
-        ground = start if start - low[1] < 0.15 * (high[1] - low[1]) else low[1]
+    start_height = first.way.places[0, 1]
+    if not first.log.origin and 0 <= low[1] < np.linalg.norm(high - low) / 2:
+        ground_height = 0.0  # A room's floor, which the box is stretched to include.
+        low[1] = ground_height
+    elif start_height - low[1] < _MAX_DIP * (high[1] - low[1]):
+        ground_height = start_height
+    else:
+        ground_height = low[1]
     unit = "m" if first.log.in_metres else "units"
-    return PathScale(np.array([low, high]), float(ground), way.pace, unit)
+    return PathExtent(np.array([low, high]), float(ground_height), first.way.pace, unit)
 
 
-def _near(a: Array, b: Array) -> bool:
-    sizes = np.linalg.norm(a[1] - a[0]) + np.linalg.norm(b[1] - b[0])
-    return bool(np.linalg.norm(a.mean(axis=0) - b.mean(axis=0)) <= 3 * sizes)
+def _nearby_trajectories(playbacks: tuple[PlaybackTrack, ...]) -> list[Trajectory]:
+    """Return the first track's trajectory, and those of the others that lie near it.
+
+    One that lies far away has another origin, and showing both would shrink them to dots.
+    """
+    first_box = playbacks[0].way.box
+    return [playback.way for playback in playbacks if _are_near(first_box, playback.way.box)]
+
+
+def _are_near(box: Array, other: Array) -> bool:
+    diagonals = np.linalg.norm(box[1] - box[0]) + np.linalg.norm(other[1] - other[0])
+    distance = np.linalg.norm(box.mean(axis=0) - other.mean(axis=0))
+    return bool(distance <= _NEARBY_DIAGONALS * diagonals)

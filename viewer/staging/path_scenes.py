@@ -1,6 +1,6 @@
-"""The scenes in which bodies travel: `follow` rides with the lead, and `path` shows the whole way.
+"""The scenes in which bodies travel: `follow` moves with one, and `path` shows whole trajectories.
 
-A body is a sign on a map, and not to scale: it keeps its size on the screen.
+A body is a symbol on a map, and not to scale: it keeps its size on the screen.
 """
 
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.geometry.mesh_math import subsample
 from viewer.geometry.miniature import miniature
 from viewer.rotation.frames import Frame
 from viewer.scene import palette
@@ -21,183 +22,279 @@ from viewer.scene.scene import Scene
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
 from viewer.staging import actors, ground, path_scale
-from viewer.staging.path_scale import Chart
-from viewer.staging.picture import Actor, Label, Mark, Stroke, Viewport, carried
+from viewer.staging.path_scale import PathTransform
+from viewer.staging.picture import Actor, Label, Mark, Stroke, Viewport, transform_mark
 from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.trajectory import Trajectory
 
-# In world units, before any zoom.
-_FOLLOWED, _PRESENT, _COPY = 0.52, 0.3, 0.115
-_IN_SIGHT = 3.3  # The far plane is only a little further.
-_FOLLOWED_TRAIL, _PRESENT_TRAIL = 40.0, 1.2
-_MOST_COPIES = 60
+# Lengths are in world units, before any zoom.
+_VISIBLE_RADIUS = 3.3  # The far plane is only a little further.
+_FOLLOW_BODY_RADIUS = 0.52
+_FOLLOW_TRAIL_LENGTH = 40.0
+_FOLLOW_TRAIL_STEP = 0.05
+_FOLLOW_COMPASS_LENGTH = 0.9
+_MIN_LABELLED_HEIGHT = 0.3  # Nearer to the ground, the label would cover the body.
+_PATH_BODY_RADIUS = 0.3
+_PATH_TRAIL_LENGTH = 1.2
+_PATH_TRAIL_STEPS = 80
+_PATH_GRID_RADIUS = 2.2
+_MINIATURE_RADIUS = 0.115
+_MINIATURE_SPACING = 3.4  # In radii of a miniature.
+_MAX_MINIATURES = 60
+_MAX_MINIATURE_CANDIDATES = 3000
 
 
-def follow(state: State, viewport: Rect, lead: list[Mark]) -> Viewport:
-    """`lead` is the lead body and its guides, at the origin and of radius 1."""
+def follow_viewport(state: State, rect: Rect, primary_marks: list[Mark]) -> Viewport:
+    """Return the `follow` scene, in which the body stays in the middle and the ground moves.
+
+    `primary_marks` are the primary body and its guides, at the origin and of radius 1.
+    """
     scene = state.scene
     # The wheel mostly changes the map's scale, and the body's size only a little.
-    lens = float(np.clip(scene.camera.zoom**0.35, 0.75, 2))
-    chart = path_scale.riding_along(scene, scene.camera.zoom / lens)
-    marks = _bodies(state, chart, lead, _FOLLOWED, _IN_SIGHT)
-    for body, reel in scene.travellers[::-1] if scene.timeline.trails else ():
-        marks += _trail(reel.way, scene.timeline.time, chart, body.color, _FOLLOWED_TRAIL, 0.05)
-    camera = replace(scene.camera, zoom=lens)
+    body_zoom = float(np.clip(scene.camera.zoom**0.35, 0.75, 2))
+    camera = replace(scene.camera, zoom=body_zoom)
+    to_world = path_scale.follow_transform(scene, scene.camera.zoom / body_zoom)
+    marks = _body_marks(state, to_world, primary_marks, _FOLLOW_BODY_RADIUS, _VISIBLE_RADIUS)
+    marks += _trails(scene, to_world, _FOLLOW_TRAIL_LENGTH, _FOLLOW_TRAIL_STEP)
     if not scene.guides:
-        return Viewport(viewport, camera, marks)
-    foot = np.array([0, max(chart.ground, -_IN_SIGHT), 0])
-    radius = float(np.sqrt(_IN_SIGHT**2 - min(chart.ground**2, 4)))
-    marks += _plumb_line(chart, np.zeros(3), foot, named=True)
-    if abs(chart.ground) < _IN_SIGHT:
-        marks += [
-            ground.grid(chart, foot, radius),
-            *ground.compass(scene.attitude.frame, foot, 0.9),
-        ]
-    return Viewport(viewport, camera, marks, legend=ground.legend(chart, radius))
+        return Viewport(rect, camera, marks)
+
+    foot = np.array([0, max(to_world.ground_height, -_VISIBLE_RADIUS), 0])
+    # The grid is where the ground cuts the visible ball, but it does not shrink to nothing.
+    grid_radius = float(np.sqrt(_VISIBLE_RADIUS**2 - min(to_world.ground_height**2, 4)))
+    marks.append(_plumb_line(np.zeros(3), foot))
+    height = -to_world.ground_height
+    if abs(height) > _MIN_LABELLED_HEIGHT:
+        text = to_world.format_length(height * to_world.scale)
+        marks.append(Label(foot, text, palette.TEXT, dot=True, small=True))
+    if abs(height) < _VISIBLE_RADIUS:
+        marks.append(ground.grid(to_world, foot, grid_radius))
+        marks += ground.compass(scene.attitude.frame, foot, _FOLLOW_COMPASS_LENGTH)
+    return Viewport(rect, camera, marks, legend=ground.legend(to_world, grid_radius))
 
 
-def path(state: State, viewport: Rect, lead: list[Mark]) -> Viewport:
-    scene, camera, chart = state.scene, state.scene.camera, path_scale.whole_way(state.scene)
-    lead = [mark for mark in lead if not isinstance(mark, Label)]
-    marks = _bodies(state, chart, lead, _PRESENT / camera.zoom, np.inf)
-    ways = tuple((reel, body.color) for body, reel in scene.travellers)
-    for reel, color in ways[::-1] if scene.timeline.trails else ():
-        length = _PRESENT_TRAIL / camera.zoom
-        marks += _trail(reel.way, scene.timeline.time, chart, color, length, length / 80)
-    frame = scene.attitude.frame
-    marks += _map(ways, chart, camera, frame, scene.guides)
-    marks += _copies(scene.lead, scene.subject, frame, ways[0][0], chart, camera, viewport)
+def path_viewport(state: State, rect: Rect, primary_marks: list[Mark]) -> Viewport:
+    """Return the `path` scene, in which the bodies move along their whole trajectories.
+
+    `primary_marks` are as for `follow_viewport`.
+    """
+    scene = state.scene
+    camera = scene.camera
+    to_world = path_scale.whole_way(scene)
+    _, first_playback = scene.travellers[0]
+    trajectory = first_playback.way
+
+    body_radius = _PATH_BODY_RADIUS / camera.zoom
+    marks = _body_marks(state, to_world, _without_labels(primary_marks), body_radius, np.inf)
+    trail_length = _PATH_TRAIL_LENGTH / camera.zoom
+    marks += _trails(scene, to_world, trail_length, trail_length / _PATH_TRAIL_STEPS)
+    tracks = tuple((playback, body.color) for body, playback in scene.travellers)
+    marks += _map_strokes(tracks, to_world, camera, scene.guides)
+    marks += _miniatures(
+        scene.lead, scene.subject, scene.attitude.frame, first_playback, to_world, camera, rect
+    )
     if state.hovered_time is not None:
-        place = chart(ways[0][0].way.at(state.hovered_time))
-        marks.append(
-            Label(place, f"{state.hovered_time:.2f} s", palette.TEXT, dot=True, small=True)
-        )
+        hovered = to_world(trajectory.at(state.hovered_time))
+        text = f"{state.hovered_time:.2f} s"
+        marks.append(Label(hovered, text, palette.TEXT, dot=True, small=True))
     if not scene.guides:
-        return Viewport(viewport, camera, marks)
-    here = chart(ways[0][0].way.at(scene.timeline.time))
-    marks += _plumb_line(chart, here, ground.below(here, chart), named=False)
-    return Viewport(viewport, camera, marks, legend=ground.legend(chart, _grid_radius(camera)))
+        return Viewport(rect, camera, marks)
+
+    position = to_world(trajectory.at(scene.timeline.time))
+    marks.append(_plumb_line(position, ground.project_to_ground(position, to_world)))
+    return Viewport(rect, camera, marks, legend=ground.legend(to_world, _grid_radius(camera)))
 
 
-STAGES: dict[str, Callable[[State, Rect, list[Mark]], Viewport]] = {"follow": follow, "path": path}
+VIEWPORT_BUILDERS: dict[str, Callable[[State, Rect, list[Mark]], Viewport]] = {
+    "follow": follow_viewport,
+    "path": path_viewport,
+}
+"""The function that builds each kind of scene, by the kind's name."""
 
 
-def _bodies(state: State, chart: Chart, lead: list[Mark], size: float, reach: float) -> list[Mark]:
-    scene, marks = state.scene, []
+def _body_marks(
+    state: State,
+    to_world: PathTransform,
+    primary_marks: list[Mark],
+    radius: float,
+    max_distance: float,
+) -> list[Mark]:
+    """Return each body within `max_distance` of the origin, at its position, with this radius.
+
+    A body that has no positions of its own is drawn where the first one that has them is.
+    """
+    scene = state.scene
+    _, first_playback = scene.travellers[0]
+    marks: list[Mark] = []
     for body in (scene.lead, *scene.ghosts):
-        place = chart(_way_of(scene, body).at(scene.timeline.time))
-        if np.linalg.norm(place) < reach:
-            own = lead if body is scene.lead else actors.ghost_marks(state, body)
-            if scene.kind == "path" and not (body.reel and body.reel.has_positions):
-                own = [mark for mark in own if not isinstance(mark, Label)]
-            marks += [carried(mark, place, size) for mark in own]
+        own_trajectory = body.reel.way if body.reel and body.reel.has_positions else None
+        trajectory = own_trajectory or first_playback.way
+        position = to_world(trajectory.at(scene.timeline.time))
+        if np.linalg.norm(position) < max_distance:
+            at_origin = primary_marks if body is scene.lead else actors.ghost_marks(state, body)
+            if scene.kind == "path" and own_trajectory is None:
+                at_origin = _without_labels(at_origin)
+            marks += [transform_mark(mark, position, radius) for mark in at_origin]
     return marks
 
 
-def _way_of(scene: Scene, body: Body) -> Trajectory:
-    return body.reel.way if body.reel and body.reel.has_positions else scene.travellers[0][1].way
+def _without_labels(marks: list[Mark]) -> list[Mark]:
+    return [mark for mark in marks if not isinstance(mark, Label)]
+
+
+def _trails(scene: Scene, to_world: PathTransform, length: float, step: float) -> list[Mark]:
+    """Return the trail behind each travelling body if trails are on, the first body's on top."""
+    marks: list[Mark] = []
+    if scene.timeline.trails:
+        for body, playback in reversed(scene.travellers):
+            marks += _trail(playback.way, scene.timeline.time, to_world, body.color, length, step)
+    return marks
 
 
 def _trail(
-    way: Trajectory, time: float, chart: Chart, color: Color, length: float, step: float
+    trajectory: Trajectory,
+    time: float,
+    to_world: PathTransform,
+    color: Color,
+    length: float,
+    step: float,
 ) -> list[Mark]:
-    """The last `length` of the way, fading with age and toward the edge of what is in sight."""
-    now = way.index_at(time)
-    reached = way.lerp(way.distances, now)
-    began = way.index_after(reached - length * chart.scale)
+    """Return the last `length` of a trajectory before `time`, with points about `step` apart.
+
+    Both lengths are in world units. The trail fades with age, and toward the edge of the view.
+    """
+    last_index = trajectory.index_at(time)
+    travelled = trajectory.lerp(trajectory.distances, last_index)
+    log_length = length * to_world.scale
+    first_index = min(trajectory.index_after(travelled - log_length), last_index)
     # A step that is a power of two stays the same while the scale drifts, so nothing shimmers.
-    indices = way.every(2 ** np.floor(np.log2(step * chart.scale)), min(began, now), now)
-    points = chart(way.lerp(way.places, indices))
-    age = (reached - way.lerp(way.distances, indices)) / (length * chart.scale)
-    opacity = (1 - age**2).clip(0) * (_IN_SIGHT - np.linalg.norm(points, axis=1)).clip(0, 1)
-    seen = np.convolve(opacity, [1, 1, 1])[1:-1] > 0
-    if seen.sum() < 2:
+    log_step = 2 ** np.floor(np.log2(step * to_world.scale))
+    indices = trajectory.every(log_step, first_index, last_index)
+    points = to_world(trajectory.lerp(trajectory.places, indices))
+
+    age = (travelled - trajectory.lerp(trajectory.distances, indices)) / log_length
+    edge_fade = (_VISIBLE_RADIUS - np.linalg.norm(points, axis=1)).clip(0, 1)
+    opacity = (1 - age**2).clip(0) * edge_fade
+    # A transparent point next to a visible one is kept, so that the line fades out to it.
+    kept = np.convolve(opacity, [1, 1, 1])[1:-1] > 0
+    if kept.sum() < 2:
         return []
-    return [_broken(points[seen], way.piece_at(indices[seen]), color, 2.5, opacity[seen])]
+    segments = trajectory.piece_at(indices[kept])
+    return [_stroke_with_gaps(points[kept], segments, color, 2.5, opacity[kept])]
 
 
-def _broken(points: Array, pieces: Array, color: Color, width: float, opacity: Array) -> Stroke:
-    """One line, with nothing to be seen of it between two pieces."""
-    jumps = np.flatnonzero(np.diff(pieces)) + 1
-    at, unseen = np.repeat(jumps, 2), points[np.stack([jumps - 1, jumps], axis=1).ravel()]
-    return Stroke(np.insert(points, at, unseen, 0), color, width, opacity=np.insert(opacity, at, 0))
+def _stroke_with_gaps(
+    points: Array, segments: Array, color: Color, width: float, opacity: Array
+) -> Stroke:
+    """Return one stroke through the points that is invisible wherever the segment number changes.
+
+    The points on both sides of each gap are repeated, with no opacity.
+    """
+    after_gaps = np.flatnonzero(np.diff(segments)) + 1
+    gap_ends = points[np.stack([after_gaps - 1, after_gaps], axis=1).ravel()]
+    insert_at = np.repeat(after_gaps, 2)
+    points = np.insert(points, insert_at, gap_ends, axis=0)
+    return Stroke(points, color, width, opacity=np.insert(opacity, insert_at, 0))
 
 
-def _plumb_line(chart: Chart, top: Array, foot: Array, named: bool) -> list[Mark]:
-    color, height = palette.faded(palette.TEXT, 0.5), top[1] - chart.ground
-    marks: list[Mark] = [Stroke(np.array([top, foot]), color, 1.25)]
-    if named and abs(height) > 0.3:
-        marks.append(Label(foot, chart.length(height * chart.scale), palette.TEXT, True, True))
-    return marks
+def _plumb_line(top: Array, foot: Array) -> Stroke:
+    """Return the vertical line from a body to the ground."""
+    return Stroke(np.array([top, foot]), palette.faded(palette.TEXT, 0.5), 1.25)
 
 
 def _grid_radius(camera: Camera) -> float:
-    return min(2.2, 3.3 / camera.zoom)
+    """Return the radius of the `path` scene's grid, in world units."""
+    return min(_PATH_GRID_RADIUS, _VISIBLE_RADIUS / camera.zoom)
 
 
 @lru_cache(maxsize=2)
-def _map(
-    ways: tuple[tuple[PlaybackTrack, Color], ...],
-    chart: Chart,
+def _map_strokes(
+    tracks: tuple[tuple[PlaybackTrack, Color], ...],
+    to_world: PathTransform,
     camera: Camera,
-    frame: Frame,
     guides: bool,
 ) -> tuple[Mark, ...]:
-    """All that holds still as the log plays, and so is drawn only when the camera moves."""
-    marks: list[Mark] = []
+    """Return the whole trajectories and, with `guides`, their shadows and the ground's grid.
+
+    These hold still as the log plays, so they are backdrop, and drawn only when the camera moves.
+    """
+    strokes = []
     if guides:
-        middle, radius = _ground_in_view(chart, camera), _grid_radius(camera)
-        marks.append(ground.grid(chart, middle, radius))
-    for reel, color in ways[::-1]:
-        way, indices = reel.way, path_scale.outline(reel.way, camera)
-        points, pieces = chart(way.lerp(way.places, indices)), way.piece_at(indices)
-        line = replace(_broken(points, pieces, color, 1.75, np.ones(len(points))), behind=True)
-        shadow = replace(line, points=ground.below(line.points, chart), width=1.25)
-        marks += [replace(shadow, color=palette.faded(palette.MUTED, 0.3))] * guides
-        marks.append(replace(line, color=palette.mixed(color, palette.BACKGROUND, 0.3)))
-    return tuple(mark for mark in marks if isinstance(mark, Stroke) and mark.points.size > 3)
+        strokes.append(ground.grid(to_world, _grid_middle(to_world, camera), _grid_radius(camera)))
+    for playback, color in reversed(tracks):
+        trajectory = playback.way
+        indices = path_scale.outline(trajectory, camera)
+        points = to_world(trajectory.lerp(trajectory.places, indices))
+        segments = trajectory.piece_at(indices)
+        path_color = palette.mixed(color, palette.BACKGROUND, 0.3)
+        path = _stroke_with_gaps(points, segments, path_color, 1.75, np.ones(len(points)))
+        path = replace(path, behind=True)
+        if guides:
+            shadow = ground.project_to_ground(path.points, to_world)
+            shadow_color = palette.faded(palette.MUTED, 0.3)
+            strokes.append(replace(path, points=shadow, color=shadow_color, width=1.25))
+        strokes.append(path)
+    # A single point, of three coordinates, makes no line.
+    return tuple(stroke for stroke in strokes if stroke.points.size > 3)
 
 
-def _ground_in_view(chart: Chart, camera: Camera) -> Array:
-    """The middle of the whole way; and as the zoom grows, what the middle of the view looks at."""
-    low, high = chart(chart.survey.box)
+def _grid_middle(to_world: PathTransform, camera: Camera) -> Array:
+    """Return the world point to centre the grid below.
+
+    It is the middle of the paths' box, and moves to the ground in mid-view as the zoom grows.
+    """
+    low, high = to_world(to_world.extent.box)
     near, far = camera.unproject(np.array([[0, 0, 1.0], [0, 0, -1.0]]))
     drop = near[1] - far[1]
-    seen = near + (far - near) * ((near[1] - chart.ground) / drop if abs(drop) > 0.2 else 0.5)
+    # A line of sight that is nearly level meets the ground too far away to be of use.
+    share_to_ground = (near[1] - to_world.ground_height) / drop if abs(drop) > 0.2 else 0.5
+    looked_at = (near + (far - near) * share_to_ground).clip(low, high)
     middle = (low + high) / 2
-    return middle + (seen.clip(low, high) - middle) * (1 - 1 / max(camera.zoom - 0.5, 1))
+    return middle + (looked_at - middle) * (1 - 1 / max(camera.zoom - 0.5, 1))
 
 
 @lru_cache(maxsize=2)
-def _copies(
-    lead: Body,
-    subject: PlacedModel,
+def _miniatures(
+    primary: Body,
+    placed_model: PlacedModel,
     frame: Frame,
-    guide: PlaybackTrack,
-    chart: Chart,
+    playback: PlaybackTrack,
+    to_world: PathTransform,
     camera: Camera,
-    viewport: Rect,
+    rect: Rect,
 ) -> tuple[Mark, ...]:
-    """Small copies of the lead along the way, as many as fit with room between them."""
-    assert lead.reel
-    way, size = guide.way, _COPY / camera.zoom
-    indices = _spread(way, float(2 ** (np.round(2 * np.log2(3.4 * size * chart.scale)) / 2)))
-    points = chart(way.lerp(way.places, indices))
-    in_view = np.all(np.abs(camera.project(points)[:, :2]) < viewport.half_extent + 0.1, axis=1)
-    chosen = np.flatnonzero(in_view)[:: 1 + in_view.sum() // _MOST_COPIES]
-    small, turns = miniature(subject), lead.reel.at(way.lerp(way.times, indices[chosen]))
-    return tuple(
-        Actor(small, actors.turned(lead, frame, turn), point, size, behind=True)
-        for turn, point in zip(turns, points[chosen], strict=True)
-    )
+    """Return small copies of the primary body along `playback`'s trajectory, with room between.
+
+    Each has the orientation that the body had when it was there.
+    """
+    assert primary.reel
+    trajectory = playback.way
+    radius = _MINIATURE_RADIUS / camera.zoom
+    # Rounded to a power of √2, so that the copies stay where they are through a small zoom.
+    spacing = float(2 ** (np.round(2 * np.log2(_MINIATURE_SPACING * radius * to_world.scale)) / 2))
+    indices = _well_separated_indices(trajectory, spacing)
+    positions = to_world(trajectory.lerp(trajectory.places, indices))
+    in_view = np.all(np.abs(camera.project(positions)[:, :2]) < rect.half_extent + 0.1, axis=1)
+    shown = subsample(np.flatnonzero(in_view), _MAX_MINIATURES)
+
+    small_model = miniature(placed_model)
+    orientations = primary.reel.at(trajectory.lerp(trajectory.times, indices[shown]))
+    copies = []
+    for orientation, position in zip(orientations, positions[shown], strict=True):
+        pose = actors.model_orientation(primary, frame, orientation)
+        copies.append(Actor(small_model, pose, position, radius, behind=True))
+    return tuple(copies)
 
 
 @lru_cache(maxsize=4)
-def _spread(way: Trajectory, room: float) -> Array:
-    """Fractional indices, no two of whose places are nearer than `room`, however the way loops."""
-    indices = way.every(max(room / 3, way.length / 3000))
-    places, free, chosen = way.lerp(way.places, indices), np.ones(len(indices), bool), []
-    while free.any():
-        chosen.append(first := free.argmax())
-        free &= np.sum((places - places[first]) ** 2, axis=1) > room**2
-    return indices[chosen]
+def _well_separated_indices(trajectory: Trajectory, spacing: float) -> Array:
+    """Return fractional indices whose positions are all over `spacing` apart, even in a loop."""
+    candidates = trajectory.every(max(spacing / 3, trajectory.length / _MAX_MINIATURE_CANDIDATES))
+    positions = trajectory.lerp(trajectory.places, candidates)
+    available = np.ones(len(candidates), bool)
+    chosen = []
+    while available.any():
+        first = available.argmax()
+        chosen.append(first)
+        available &= np.sum((positions - positions[first]) ** 2, axis=1) > spacing**2
+    return candidates[chosen]

@@ -1,4 +1,7 @@
-"""What is to be drawn, as plain data: models in poses, lines and labels, seen by a camera."""
+"""What is to be drawn, as plain data: models in poses, lines and labels, seen by a camera.
+
+Positions are in world units, in which the model has radius 1. Widths are in screen points.
+"""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
@@ -14,6 +17,8 @@ from viewer.scene.palette import THEMES, Color, mixed, shade
 from viewer.scene.placed_model import PlacedModel
 from viewer.scene.screen import Rect
 
+_ARC_POINTS_PER_RADIAN = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Actor:
@@ -21,131 +26,155 @@ class Actor:
 
     subject: PlacedModel
     orientation: Rotation | Array
-    """A 3×3 matrix where it may be no true rotation."""
+    """From the body to the world. It is a 3×3 matrix where it may be no true rotation."""
     position: Array = field(default_factory=lambda: np.zeros(3))
     scale: float = 1.0
     hinges: Mapping[str, float] = field(default_factory=dict)
+    """The angle of each hinged part, in radians, by the name of its node."""
     tint: Color | None = None
-    """One colour in place of its own. With alpha below 1, it is a ghost."""
+    """One colour in place of the model's own. With alpha below 1, the actor is a ghost."""
     edges: bool = False
+    """Whether to draw the edges of its triangles over it."""
     behind: bool = False
-    """Part of the backdrop: every other model covers it."""
+    """Whether it is part of the backdrop, which every other model covers."""
 
     @property
     def is_ghost(self) -> bool:
+        """Whether it is drawn translucent."""
         return self.tint is not None and self.tint[3] < 1
 
     def fingerprint(self) -> Hashable:
-        turn = self.orientation
-        pose = turn.as_quat("wxyz") if isinstance(turn, Rotation) else turn
-        place = pose.tobytes(), self.position.tobytes(), self.scale
-        return self.subject, place, tuple(self.hinges.items()), self.tint, self.edges, self.behind
+        """Return a value that is equal for two actors that would be drawn the same."""
+        orientation = self.orientation
+        if isinstance(orientation, Rotation):
+            orientation = orientation.as_quat("wxyz")
+        pose = orientation.tobytes(), self.position.tobytes(), self.scale
+        return self.subject, pose, tuple(self.hinges.items()), self.tint, self.edges, self.behind
 
 
 @dataclass(frozen=True, eq=False)
 class Stroke:
-    """A line through (n, 3) points, or (k, n, 3) for several. Where a model hides it, it fades."""
+    """A polyline, or several of them. It is drawn faintly where a model hides it."""
 
     points: Array
+    """(n, 3) for one line, or (k, n, 3) for several."""
     color: Color
     width: float = 2.0
-    """In points, on the screen."""
     arrow: bool = False
+    """Whether it ends in an arrowhead."""
     opacity: Array | None = None
-    """At each point, to fade along the line."""
+    """A factor for the colour's alpha at each point, to fade along the line."""
     behind: bool = False
-    """Part of the backdrop: every model covers it."""
+    """Whether it is part of the backdrop, which every model covers."""
 
     def fingerprint(self) -> Hashable:
-        fading = None if self.opacity is None else self.opacity.tobytes()
-        return self.points.tobytes(), self.color, self.width, self.arrow, fading, self.behind
+        """Return a value that is equal for two strokes that would be drawn the same."""
+        opacity = None if self.opacity is None else self.opacity.tobytes()
+        return self.points.tobytes(), self.color, self.width, self.arrow, opacity, self.behind
 
 
 @dataclass(frozen=True, eq=False)
 class Label:
+    """Text beside a point of the world. The user interface draws it, over the picture."""
+
     point: Array
     text: str
     color: Color
     dot: bool = False
-    """Mark the point itself."""
+    """Whether to mark the point itself."""
     small: bool = False
+    """Whether to use the small font."""
 
 
 Mark = Actor | Stroke | Label
+"""Anything that a viewport can hold."""
 
 
 @dataclass(frozen=True, eq=False)
 class Viewport:
-    """One viewport and all that is in it."""
+    """A rectangle of the window, with its camera and all that is drawn in it."""
 
     viewport: Rect
+    """Where it lies in the window, in points."""
     camera: Camera
     marks: list[Mark]
     caption: str = ""
+    """A title above the model."""
     legend: str = ""
     """Small print in a corner, such as the grid's scale."""
     rings: Array | None = None
-    """Points all round the gimbal's rings, which labels keep clear of."""
+    """(n, 3) points all round the gimbal's rings, which labels keep clear of."""
 
     def in_theme(self, theme: str) -> "Viewport":
+        """Return the viewport with its actors and strokes in this theme's colours."""
         if theme == THEMES[0]:
             return self
-        return replace(self, marks=[_in_theme(mark, theme) for mark in self.marks])
+        return replace(self, marks=[_mark_in_theme(mark, theme) for mark in self.marks])
 
     @property
     def actors(self) -> list[Actor]:
+        """The marks that are models."""
         return [mark for mark in self.marks if isinstance(mark, Actor)]
 
     @property
     def strokes(self) -> list[Stroke]:
+        """The marks that are lines."""
         return [mark for mark in self.marks if isinstance(mark, Stroke)]
 
     @property
     def labels(self) -> list[Label]:
+        """The marks that are text."""
         return [mark for mark in self.marks if isinstance(mark, Label)]
 
     @property
     def backdrop(self) -> list[Mark]:
+        """The actors and strokes that are drawn first, behind all the others."""
         return [mark for mark in self.marks if not isinstance(mark, Label) and mark.behind]
 
-    def pixels_per_unit(self, scale: float) -> float:
-        return self.camera.magnification * self.viewport.ball_radius * scale
+    def pixels_per_unit(self, pixels_per_point: float) -> float:
+        """Return the length in pixels of one world unit, at the depth of the origin."""
+        return self.camera.magnification * self.viewport.ball_radius * pixels_per_point
 
     def fingerprint(self) -> Hashable:
-        drawn = tuple(mark.fingerprint() for mark in self.marks if not isinstance(mark, Label))
-        return self.viewport, self.camera, drawn
+        """Return a value that is equal for two viewports that, text aside, would look the same."""
+        marks = tuple(mark.fingerprint() for mark in self.marks if not isinstance(mark, Label))
+        return self.viewport, self.camera, marks
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """The scene's part of the window, but for its text and widgets, which are drawn on top."""
+    """The scene's part of the window, without the text and widgets that are drawn on top."""
 
-    stages: list[Viewport]
+    viewports: list[Viewport]
     size: tuple[int, int]
-    scale: float
-    """Pixels to a point."""
+    """Width and height in pixels."""
+    pixels_per_point: float
     background: Color
 
     def fingerprint(self) -> Hashable:
-        """Equal for two pictures that would come out the same."""
-        stages = tuple(stage.fingerprint() for stage in self.stages)
-        return stages, self.size, self.scale, self.background
+        """Return a value that is equal for two pictures that would be drawn the same."""
+        viewports = tuple(viewport.fingerprint() for viewport in self.viewports)
+        return viewports, self.size, self.pixels_per_point, self.background
 
 
-def _in_theme(mark: Mark, theme: str) -> Mark:
+def _mark_in_theme(mark: Mark, theme: str) -> Mark:
     if isinstance(mark, Actor) and mark.tint:
         # Lighting darkens a surface, so it starts halfway to the dark theme's brighter colour.
-        return replace(mark, tint=shade(mixed(mark.tint, (*mark.tint,), 0.5), theme))
-    return _stroke_in_theme(mark, theme) if isinstance(mark, Stroke) else mark
+        dark_theme_tint = (*mark.tint,)  # As a plain tuple, it is the same in every theme.
+        return replace(mark, tint=shade(mixed(mark.tint, dark_theme_tint, 0.5), theme))
+    if isinstance(mark, Stroke):
+        return _stroke_in_theme(mark, theme)
+    return mark
 
 
-@lru_cache(maxsize=64)  # A stroke that is kept must stay the same one, or its vertices are remade.
+@lru_cache(maxsize=64)
 def _stroke_in_theme(stroke: Stroke, theme: str) -> Stroke:
+    """Return the recoloured stroke: the same object each time, as its vertices are cached by it."""
     return replace(stroke, color=shade(stroke.color, theme))
 
 
-def carried(mark: Mark, position: Array, scale: float) -> Mark:
-    """Scaled about the origin, and then moved."""
+def transform_mark(mark: Mark, position: Array, scale: float) -> Mark:
+    """Return the mark scaled about the origin, and then moved by `position`."""
     if isinstance(mark, Actor):
         return replace(mark, position=position + scale * mark.position, scale=scale * mark.scale)
     if isinstance(mark, Stroke):
@@ -154,26 +183,33 @@ def carried(mark: Mark, position: Array, scale: float) -> Mark:
 
 
 def line(start: ArrayLike, end: ArrayLike, color: Color, width: float = 2.0) -> Stroke:
+    """Return a straight line between two points."""
     return Stroke(np.array([start, end], dtype=float), color, width)
 
 
 def dashed(start: Array, end: Array, color: Color, width: float = 1.5, dashes: int = 9) -> Stroke:
+    """Return a straight line of `dashes` dashes, with gaps of the same length between them."""
     return Stroke(np.linspace(start, end, 2 * dashes).reshape(dashes, 2, 3), color, width)
 
 
 def arrow(
     start: ArrayLike, end: ArrayLike, color: Color, text: str = "", width: float = 2.5
 ) -> list[Mark]:
+    """Return a straight arrow, and a label at its tip if there is any text."""
     points = np.array([start, end], dtype=float)
-    shaft = Stroke(points, color, width, arrow=True)
-    return [shaft, Label(points[1], text, color)] if text else [shaft]
+    marks: list[Mark] = [Stroke(points, color, width, arrow=True)]
+    if text:
+        marks.append(Label(points[1], text, color))
+    return marks
 
 
 def arc(axis: Array, start: Array, radians: float) -> Array:
-    """The path of the point `start` as it turns about `axis`."""
-    angles = np.linspace(0, radians, 2 + int(min(abs(radians), 4 * np.pi) * 12))
+    """Return the (n, 3) path of the point `start` as it rotates by `radians` about `axis`."""
+    count = 2 + int(min(abs(radians), 4 * np.pi) * _ARC_POINTS_PER_RADIAN)
+    angles = np.linspace(0, radians, count)
     return Rotation.from_rotvec(angles[:, None] * unit(axis)).apply(start)
 
 
 def circle(axis: Array, radius: float) -> Array:
+    """Return (n, 3) points on a closed circle about the origin, at right angles to `axis`."""
     return arc(axis, radius * perpendicular(axis), 2 * np.pi)
