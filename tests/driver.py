@@ -1,4 +1,4 @@
-"""Works a whole offscreen session, panels included, by made-up events."""
+"""Drives a whole offscreen session, panels included, with made-up mouse and keyboard events."""
 
 import math
 import time
@@ -10,103 +10,136 @@ from imgui_bundle import imgui
 
 from tests.headless_driver import scipy_of, setup_from
 from viewer.app import launch
+from viewer.app.session import Session
 from viewer.control.input.events import ButtonEvent, DropEvent, KeyEvent, MoveEvent, TextEvent
+from viewer.graphics.canvas import Canvas
+from viewer.scene.state import State
 
-_WIDGETS = (
+# The imgui functions whose widgets `Driver.find` can locate, besides drop-down lists.
+_WIDGET_FUNCTIONS = (
     "button", "invisible_button", "input_text", "input_text_with_hint", "checkbox", "selectable",
     "slider_float",
 )  # fmt: skip
+_MAX_SETTLING_FRAMES = 3000
 
 
-class Thrift:
-    """Puts off the picture at rest, a third of a session's work, until a test looks at it."""
+class _LazyRefinement:
+    """Puts off a canvas's full-detail picture until a test looks at it.
 
-    def __init__(self, canvas):
-        self._canvas, self._show, self._refine = canvas, canvas.show, canvas.refine
-        canvas.show, canvas.refine = self.show, self.refine
-        self.saving = self._owed = False
+    That picture is a third of a session's work, and most tests never need it.
+    """
 
-    def show(self, picture, final=False):
-        self._canvas.rough |= final and self._owed
-        redrawn = self._show(picture, final)
-        self._owed &= not redrawn
+    def __init__(self, canvas: Canvas):
+        self._canvas = canvas
+        self._real_show = canvas.show
+        self._real_refine = canvas.refine
+        canvas.show = self._show
+        canvas.refine = self._refine
+        self.enabled = False
+        self._is_pending = False
+
+    def catch_up(self, draw):
+        """Call `draw` until the picture that was put off, if any, is complete."""
+        if self._is_pending:
+            self._canvas.rough = True
+        while self._is_pending and self._canvas.rough:
+            draw()
+        self._is_pending = False
+
+    def _show(self, picture, final=False):
+        if final and self._is_pending:
+            self._canvas.rough = True
+        redrawn = self._real_show(picture, final)
+        if redrawn:
+            self._is_pending = False
         return redrawn
 
-    def refine(self):
-        if not self.saving or self._canvas.reduced:
-            return self._refine()
-        self._canvas.rough, self._owed = False, True
+    def _refine(self):
+        if not self.enabled or self._canvas.reduced:
+            return self._real_refine()
+        self._canvas.rough = False
+        self._is_pending = True
         return True
-
-    def pay(self, draw):
-        self._canvas.rough |= self._owed
-        while self._owed and self._canvas.rough:
-            draw()
-        self._owed = False
 
 
 class Driver:
-    def __init__(self, stack, monkeypatch, thrifty=False, **options):
-        self.places, self.clipboard = {}, ""
-        for name in _WIDGETS:
-            monkeypatch.setattr(imgui, name, self._noting(getattr(imgui, name)))
-        monkeypatch.setattr(imgui, "begin_combo", self._noting_combo(imgui.begin_combo))
-        self.session = stack.enter_context(launch.offscreen(setup_from(**options)))
-        self.state, self.ctx = self.session.state, self.session._ctx
+    """An offscreen session, and the means to click, type and look in it as a user would.
+
+    `options` are those of `setup_from`. With `lazy_refinement`, `settle` skips the full-detail
+    picture, which is then drawn only for a test that reads the pixels.
+    """
+
+    def __init__(self, stack, monkeypatch, lazy_refinement=False, **options):
+        self.places = {}
+        """The left, top, right and bottom of each widget drawn, in points, by its label."""
+        self.clipboard = ""
+        for name in _WIDGET_FUNCTIONS:
+            monkeypatch.setattr(imgui, name, self._record_rect_of(getattr(imgui, name)))
+        monkeypatch.setattr(imgui, "begin_combo", self._record_rect_of_combo(imgui.begin_combo))
+        self.session: Session = stack.enter_context(launch.offscreen(setup_from(**options)))
+        self.state: State = self.session.state
+        self.ctx = self.session._ctx
         self.session.jobs.opener.interactive = True
         self.session.jobs.host.read_clipboard = lambda: self.clipboard
         self.session.jobs.host.write_clipboard = lambda text: setattr(self, "clipboard", text)
-        self.target, self._thrifty, self._thrift = None, thrifty, Thrift(self.session.canvas)
+        self.target = None
+        self._lazy_refinement = lazy_refinement
+        self._refinement = _LazyRefinement(self.session.canvas)
         self.settle()
 
-    def _noting(self, widget):
-        def noted(label, *arguments):
+    def _record_rect_of(self, widget):
+        """Return the imgui function, wrapped to record the rectangle of each widget it draws."""
+
+        def wrapper(label, *arguments):
             result = widget(label, *arguments)
-            place = *imgui.get_item_rect_min(), *imgui.get_item_rect_max()
-            self.places.setdefault(label, place)  # A menu's entry comes before what it covers.
+            rect = *imgui.get_item_rect_min(), *imgui.get_item_rect_max()
+            self.places.setdefault(label, rect)  # A menu's entry comes before what it covers.
             return result
 
-        return noted
+        return wrapper
 
-    def _noting_combo(self, widget):
-        def noted(label, *arguments):
+    def _record_rect_of_combo(self, begin_combo):
+        """Return `begin_combo`, wrapped to record its start. An open one has no item rectangle."""
+
+        def wrapper(label, *arguments):
             x, y = imgui.get_cursor_screen_pos()
             self.places[label] = x, y, x + 40, y + 24
-            return widget(label, *arguments)
+            return begin_combo(label, *arguments)
 
-        return noted
+        return wrapper
 
     def frame(self, seconds=0.02):
-        """Says whether anything was drawn."""
+        """Let time pass and run one frame. Return whether anything was drawn."""
         if not self.target or self.target.size != self.state.screen.pixels:
             self.target = self.ctx.framebuffer(self.ctx.renderbuffer(self.state.screen.pixels))
         self.session.advance(seconds)
         return self.session.draw(self.target)
 
     def settle(self):
-        """Until nothing is left to do, unless a track is playing."""
-        for count in range(3000):
-            with patch.object(self._thrift, "saving", self._thrifty):
+        """Run frames until nothing is left to do, or only a few if a track is playing."""
+        for count in range(_MAX_SETTLING_FRAMES):
+            with patch.object(self._refinement, "enabled", self._lazy_refinement):
                 self.frame(0.1)
+            is_playing = self.state.scene.timeline.playing
             if self.state.loading or self.session.canvas.busy:
                 time.sleep(0.01)
-            elif self.session.patience == math.inf or (
-                self.state.scene.timeline.playing and count > 3
-            ):
+            elif self.session.patience == math.inf or (is_playing and count > 3):
                 return
         raise AssertionError("it never came to rest")
 
     def shown(self):
-        self._thrift.pay(lambda: self.session.draw(self.target))
+        """Return the pixels that the window shows now: (height, width, 3) uint8, top row first."""
+        self._refinement.catch_up(lambda: self.session.draw(self.target))
         width, height = self.target.size
         return np.frombuffer(self.target.read(), np.uint8).reshape(height, width, 3)[::-1]
 
     def send(self, *events):
+        """Pass events to the session, without running a frame."""
         for event in events:
             self.session.handle(event)
 
     def find(self, text):
-        """The centre, in pixels, of the widget whose label is, or else ends with, this text."""
+        """Return the centre, in pixels, of the widget whose label is or else ends with `text`."""
         self.places.clear()
         self.session.invalidate()
         self.frame(0)
@@ -115,63 +148,76 @@ class Driver:
         left, top, right, bottom = self.places[min(labels, key=len)]
         return np.array([left + right, top + bottom]) / 2 * self.state.screen.scale
 
-    def clicking(self, label):
-        place = self.find(label) if isinstance(label, str) else label
-        return MoveEvent(*place), ButtonEvent("Left", True), ButtonEvent("Left", False)
+    def clicking(self, target):
+        """Return the events of a left click on a target: a widget's label, or a pixel."""
+        pixel = self.find(target) if isinstance(target, str) else target
+        return MoveEvent(*pixel), ButtonEvent("Left", True), ButtonEvent("Left", False)
 
-    def click(self, *labels):
-        for label in labels:
-            self.send(*self.clicking(label))
+    def click(self, *targets):
+        """Click each label or pixel in turn, and settle after each."""
+        for target in targets:
+            self.send(*self.clicking(target))
             self.settle()
 
     def drag(self, *pixels):
+        """Drag through these pixels, and hold still before letting go so that nothing spins."""
         self.send(MoveEvent(*pixels[0]), ButtonEvent("Left", True))
-        for place in pixels[1:]:
-            self.send(MoveEvent(*place))
+        for pixel in pixels[1:]:
+            self.send(MoveEvent(*pixel))
             self.frame()
         self.frame(0.5)
         self.send(ButtonEvent("Left", False))
         self.settle()
 
     def drop(self, *paths):
+        """Drop files on the window, and settle."""
         self.send(DropEvent(tuple(map(Path, paths))))
         self.settle()
 
     def key(self, *chords):
+        """Press and release each shortcut, such as "Ctrl+Z", and then settle."""
         for chord in chords:
-            held = {"ctrl": "Ctrl+" in chord, "shift": "Shift+" in chord}
+            modifiers = {"ctrl": "Ctrl+" in chord, "shift": "Shift+" in chord}
             name = chord.removeprefix("Ctrl+").removeprefix("Shift+")
-            self.send(KeyEvent(name, True, **held), KeyEvent(name, False, **held))
+            self.send(KeyEvent(name, True, **modifiers), KeyEvent(name, False, **modifiers))
         self.settle()
 
     def type(self, text):
-        """As a keyboard does: each character is a key too."""
+        """Type the text as a keyboard does, with key events around each character, and settle."""
         for character in text:
             name = {"\t": "Tab", "\n": "Enter"}.get(character, character.upper())
-            self.send(
-                KeyEvent(name),
-                *[TextEvent(character)] * character.isprintable(),
-                KeyEvent(name, False),
-            )
+            self.send(KeyEvent(name))
+            if character.isprintable():
+                self.send(TextEvent(character))
+            self.send(KeyEvent(name, False))
         self.settle()
 
     @property
     def orientation(self):
+        """The model's attitude, as a SciPy rotation."""
         return scipy_of(self.state.scene.attitude.orientation)
 
     @property
     def reels(self):
-        return [reel for _, reel in self.state.scene.played]
+        """The playback tracks on show, the primary first."""
+        return [playback for _, playback in self.state.scene.played]
 
     @property
     def texts(self):
         """The paragraphs, notes and headings that are on the screen now."""
-        said, write = [], imgui.text_unformatted
-        with patch.object(imgui, "text_unformatted", lambda text: (said.append(text), write(text))):
+        texts = []
+        draw_text = imgui.text_unformatted
+
+        def record_text(text):
+            texts.append(text)
+            draw_text(text)
+
+        with patch.object(imgui, "text_unformatted", record_text):
             self.session.invalidate()
             self.frame(0)
-        return said
+        return texts
 
     @property
     def notices(self):
+        """The text of all current notices, as one string."""
         return " ".join(notice.text for notice in self.state.notices)

@@ -18,25 +18,26 @@ from viewer.scene import palette
 from viewer.staging import compose
 from viewer.ui.overlays import labels
 
-INKS = {
+TEXT_COLORS = {
     *(palette.TEXT, palette.MUTED, palette.ACCENT, palette.GOOD, palette.WARNING),
     *(*palette.AXES, *palette.RINGS, *palette.BODIES, *palette.METHODS.values()),
 }
 
 
 def luminance(color):
-    """As WCAG 2 defines it."""
+    """Return a colour's relative luminance, as WCAG 2 defines it."""
     srgb = np.array(color[:3])
     linear = np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
     return linear @ [0.2126, 0.7152, 0.0722]
 
 
 @pytest.mark.parametrize("theme", palette.THEMES)
-def test_every_ink_can_be_read_on_every_ground(theme):
-    for ink in INKS:
-        for ground in (palette.BACKGROUND, palette.PANEL):
-            dark, light = sorted(luminance(palette.shade(each, theme)) for each in (ink, ground))
-            assert (light + 0.05) / (dark + 0.05) >= 4.5, palette.shade(ink, theme)
+def test_every_text_color_can_be_read_on_every_background(theme):
+    for text_color in TEXT_COLORS:
+        for background in (palette.BACKGROUND, palette.PANEL):
+            colors = text_color, background
+            dark, light = sorted(luminance(palette.shade(color, theme)) for color in colors)
+            assert (light + 0.05) / (dark + 0.05) >= 4.5, palette.shade(text_color, theme)
 
 
 def test_no_colour_reaches_imgui_without_its_theme():
@@ -63,7 +64,7 @@ def test_the_light_theme_reaches_the_scene_the_panel_and_a_lesson_and_goes_again
 
 
 def test_a_ghost_that_nearly_coincides_leaves_the_body_clean():
-    """All but where its wing passes well in front of the fuselage."""
+    """The ghost may cover the body only where its wing passes well in front of the fuselage."""
     first, second = samples.write_flight("a.csv"), samples.write_px4("b.csv", [0], [(14, 8, -5)])
     alone, both = picture(first).astype(int), picture(first, second)
     body = samples.covered(alone)
@@ -73,30 +74,32 @@ def test_a_ghost_that_nearly_coincides_leaves_the_body_clean():
 
 
 def test_labels_keep_clear_of_each_other_and_of_the_rings(viewer, monkeypatch):
-    driver, boxes = viewer(mode="euler"), []
-    plates = imgui.ImDrawList.add_rect_filled
+    driver = viewer(mode="euler")
+    boxes = []
+    add_rect_filled = imgui.ImDrawList.add_rect_filled
 
-    class Noting:
+    class RecordingDrawList:
         def __getattr__(self, name):
             return getattr(imgui.get_background_draw_list(), name)
 
         def add_rect_filled(self, low, high, *rest):
             boxes.append((*low, *high))
-            plates(imgui.get_background_draw_list(), low, high, *rest)
+            add_rect_filled(imgui.get_background_draw_list(), low, high, *rest)
 
-    class Imgui:
-        calc_text_size, get_background_draw_list = staticmethod(imgui.calc_text_size), Noting
+    class RecordingImgui:
+        calc_text_size = staticmethod(imgui.calc_text_size)
+        get_background_draw_list = RecordingDrawList
 
-    monkeypatch.setattr(labels, "imgui", Imgui)
+    monkeypatch.setattr(labels, "imgui", RecordingImgui)
     on_rings = count = 0
-    for turn in SciPy.random(25, rng=4):
-        attitude_actions.set_orientation(driver.state, Rotation.from_quat(xyzw=turn.as_quat()))
-        (stage,) = compose.stages(driver.state)
+    for rotation in SciPy.random(25, rng=4):
+        attitude_actions.set_orientation(driver.state, Rotation.from_quat(xyzw=rotation.as_quat()))
+        (view,) = compose.stages(driver.state)
         boxes.clear()
-        driver.session.interface().build([stage])
+        driver.session.interface().build([view])
         for a, b in combinations(boxes, 2):
             assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] + 2 or b[3] <= a[1] + 2
-        rings = stage.viewport.from_ball(stage.camera.project(stage.rings))
+        rings = view.viewport.from_ball(view.camera.project(view.rings))
         on_rings += sum(
             np.all((rings > box[:2]) & (rings < box[2:]), axis=1).any() for box in boxes
         )

@@ -1,1 +1,1 @@
-"""Panels that read the state and call actions."""
+"""The imgui user interface: panels that read the state and call actions."""

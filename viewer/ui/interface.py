@@ -1,4 +1,4 @@
-"""The whole interface: takes input, builds the panels from the state, and draws them."""
+"""The whole user interface: passes input to imgui, and builds each frame from the state."""
 
 from collections.abc import Callable
 
@@ -17,24 +17,33 @@ from viewer.scene.screen import Point, Rect
 from viewer.scene.state import State
 from viewer.staging.picture import Viewport
 from viewer.ui import imgui_compat, theme
-from viewer.ui.dialogs.host import Dialogs
-from viewer.ui.layers import Layers
-from viewer.ui.overlays.captions import draw_overlay
+from viewer.ui.dialogs.host import DialogHost
+from viewer.ui.layers import Layers, begin_frame, end_frame
+from viewer.ui.overlays.captions import draw_overlays
 from viewer.ui.overlays.labels import LabelPlacer
 from viewer.ui.overlays.messages import draw_messages
 from viewer.ui.panel import Panel
 from viewer.ui.timeline import TimelineDock
 
-_BUTTONS = {"Left": 0, "Right": 1, "Middle": 2}
+_MIN_FRAME_SECONDS = 1e-4  # imgui requires that time passes between frames.
+_MOUSE_BUTTONS = {"Left": 0, "Right": 1, "Middle": 2}
+# The keys that text fields and menus use. imgui is told of no others.
 _EDITING_KEYS = {
-    **{name: name.lower() for name in (*"ACVXYZ", "Tab", "Home", "End", "Enter", "Escape")},
-    **{name: name.lower() for name in ("Delete", "Backspace")},
-    **{name: f"{name.lower()}_arrow" for name in ("Left", "Right", "Up", "Down")},
-}
+    "A": imgui.Key.a, "C": imgui.Key.c, "V": imgui.Key.v,
+    "X": imgui.Key.x, "Y": imgui.Key.y, "Z": imgui.Key.z,
+    "Tab": imgui.Key.tab, "Enter": imgui.Key.enter, "Escape": imgui.Key.escape,
+    "Home": imgui.Key.home, "End": imgui.Key.end,
+    "Delete": imgui.Key.delete, "Backspace": imgui.Key.backspace,
+    "Left": imgui.Key.left_arrow, "Right": imgui.Key.right_arrow,
+    "Up": imgui.Key.up_arrow, "Down": imgui.Key.down_arrow,
+}  # fmt: skip
 
 
 class Interface:
-    """Needs a current OpenGL context from its making to `close`."""
+    """The window's imgui context, with its panel, timeline, dialogs and overlays.
+
+    An OpenGL context must be current from its creation until `close`.
+    """
 
     def __init__(
         self,
@@ -43,65 +52,99 @@ class Interface:
         write_clipboard: Callable[[str], None],
     ) -> None:
         self._state = state
-        self._context, self._plot_context = imgui.create_context(), implot.create_context()
+        self._context = imgui.create_context()
+        self._plot_context = implot.create_context()
         self._io = io = imgui.get_io()
-        io.set_ini_filename("")
         io.config_input_text_cursor_blink = False  # A blinking cursor would never let it idle.
         io.config_input_trickle_event_queue = False  # Each click and key gets a frame of its own.
         io.config_mac_osx_behaviors = False  # Cmd arrives as Ctrl already.
         platform = imgui.get_platform_io()
         platform.platform_get_clipboard_text_fn = lambda _: read_clipboard()
         platform.platform_set_clipboard_text_fn = lambda _, text: write_clipboard(text)
-        theme.apply()
-        imgui.backends.opengl3_init("#version 330 core")
-        self._panel, self._timeline, self._dialogs = (
-            Panel(state),
-            TimelineDock(state),
-            Dialogs(state),
-        )
-        self._labels, self._theme = LabelPlacer(), ""
-        self._controls: list[Rect] = []
-        self._built_at = state.now
-        self._popup_open = False
+        theme.set_up_context()
+        self._panel = Panel(state)
+        self._dialogs = DialogHost(state)
+        self._labels = LabelPlacer()
+        self._theme_name = ""
+        self._clickable_rects: list[Rect] = []
+        self._last_frame_time = state.now
+        self._menu_open = False
+        self.timeline = TimelineDock(state)
         self.layers: Layers | None = None
-        """The frame last built."""
+        """The frame that was built last."""
         self.takes_keys = False
-        """While a field is being typed in or a menu is open, keys are not bindings."""
+        """True while a field is being typed in or a menu is open. Keys are then not shortcuts."""
 
     def claims(self, position: Point) -> bool:
-        """Whether a press here is the interface's, and must not turn the model."""
+        """Return whether a press here belongs to the interface, and must not rotate the model."""
         return (
             self._state.dialog is not None
-            or self._popup_open
+            or self._menu_open
             or not self._state.layout.scene.contains(position)
-            or any(control.contains(position) for control in self._controls)
+            or any(rect.contains(position) for rect in self._clickable_rects)
         )
 
     @property
     def waiting(self) -> bool:
-        """Whether the system's file dialog is open, and has to be asked for its answer."""
-        return self._dialogs.waiting
+        """Whether the system's file dialog is open, and has to be polled for its answer."""
+        return self._dialogs.has_system_dialog
 
     def feed(self, event: Event) -> None:
-        """A click or a key gets frames of its own, so that the next event sees what it did."""
-        at_once = isinstance(event, ButtonEvent) or (
-            self.takes_keys and not isinstance(event, MoveEvent)
-        )
-        if at_once:
+        """Pass an input event to imgui.
+
+        A click or a typed key gets frames of its own, so that the next event sees what it did.
+        """
+        is_typing = self.takes_keys and not isinstance(event, MoveEvent)
+        needs_own_frames = is_typing or isinstance(event, ButtonEvent)
+        if needs_own_frames:
             self.build([])
-        self._queue(event)
-        if at_once:
+        self._queue_event(event)
+        if needs_own_frames:
             self.build([])
             self.build([])
 
-    def _queue(self, event: Event) -> None:
-        io, scale = self._io, self._state.screen.scale
+    def build(self, views: list[Viewport]) -> None:
+        """Lay out a frame into `layers`, and run the action of any widget that was clicked.
+
+        `views` are the 3D views whose labels and captions are to be drawn.
+        """
+        state = self._state
+        self._update_imgui_settings()
+        begin_frame()
+        imgui.push_item_flag(imgui_compat.LIVE_EDIT, False)
+        state.preview = None  # A widget that offers one sets it again in every frame.
+        layout = state.layout
+        self._clickable_rects = []
+        if state.ui:
+            self._labels.draw(views)
+            self._clickable_rects += draw_overlays(state, views)
+        self._clickable_rects += draw_messages(state)
+        if layout.timeline:
+            self.timeline.draw(layout.timeline)
+        if layout.panel:
+            self._panel.draw(layout.panel)
+        self._dialogs.draw()
+        self._handle_menus()
+        imgui.pop_item_flag()
+        self.layers = end_frame()
+
+    def close(self) -> None:
+        """Close any system dialog, and free imgui's contexts and OpenGL objects."""
+        self._dialogs.close()
+        imgui.backends.opengl3_shutdown()
+        implot.destroy_context(self._plot_context)
+        imgui.destroy_context(self._context)
+
+    def _queue_event(self, event: Event) -> None:
+        """Add the event to imgui's input queue, which the next frame reads."""
+        io = self._io
         match event:
             case MoveEvent(x, y):
+                scale = self._state.screen.scale
                 io.add_mouse_pos_event(x / scale, y / scale)
             case ButtonEvent(name, down, shift):
                 io.add_key_event(imgui.Key.mod_shift, shift and down)
-                io.add_mouse_button_event(_BUTTONS[name], down)
+                io.add_mouse_button_event(_MOUSE_BUTTONS[name], down)
             case ScrollEvent(notches):
                 io.add_mouse_wheel_event(0, notches)
             case TextEvent(character):
@@ -111,43 +154,27 @@ class Interface:
                 io.add_key_event(imgui.Key.mod_ctrl, ctrl and down)
                 io.add_key_event(imgui.Key.mod_shift, shift and down)
                 if name in _EDITING_KEYS:
-                    io.add_key_event(getattr(imgui.Key, _EDITING_KEYS[name]), down)
+                    io.add_key_event(_EDITING_KEYS[name], down)
             case FocusLostEvent():
                 io.clear_input_keys()
-                for index in _BUTTONS.values():
+                for index in _MOUSE_BUTTONS.values():
                     io.add_mouse_button_event(index, False)
 
-    def build(self, stages: list[Viewport]) -> None:
-        """Lay out a frame, running any action that was clicked."""
+    def _update_imgui_settings(self) -> None:
+        """Give imgui the current window size, frame time and theme."""
         state, io = self._state, self._io
         io.display_size = imgui.ImVec2(*state.screen.size)
         io.display_framebuffer_scale = imgui.ImVec2(state.screen.scale, state.screen.scale)
-        io.delta_time, self._built_at = max(state.now - self._built_at, 1e-4), state.now
-        if state.preferences.theme != self._theme:
-            self._theme = state.preferences.theme
-            theme.use(self._theme)
-        imgui.backends.opengl3_new_frame()
-        imgui.new_frame()
-        imgui.push_item_flag(imgui_compat.LIVE_EDIT, False)
-        state.preview, layout = None, state.layout
-        self._labels.draw(stages if state.ui else [])
-        self._controls = draw_overlay(state, stages) if state.ui else []
-        self._controls += draw_messages(state)
-        if layout.timeline:
-            self._timeline.draw(layout.timeline)
-        if layout.panel:
-            self._panel.draw(layout.panel)
-        self._dialogs.draw()
-        menu_open = len(self._context.open_popup_stack) > (state.dialog is not None)
-        if menu_open and imgui.is_key_pressed(imgui.Key.escape):
-            imgui.internal.close_popups_except_modals()
-        self._popup_open, self.takes_keys = menu_open, io.want_text_input or menu_open
-        imgui.pop_item_flag()
-        imgui.render()
-        self.layers = Layers(layout.docks)
+        io.delta_time = max(state.now - self._last_frame_time, _MIN_FRAME_SECONDS)
+        self._last_frame_time = state.now
+        if state.preferences.theme != self._theme_name:
+            self._theme_name = state.preferences.theme
+            theme.select(self._theme_name)
 
-    def close(self) -> None:
-        self._dialogs.close()
-        imgui.backends.opengl3_shutdown()
-        implot.destroy_context(self._plot_context)
-        imgui.destroy_context(self._context)
+    def _handle_menus(self) -> None:
+        """Close any open menu on Escape, and note whether the interface needs the keyboard."""
+        dialog_count = 0 if self._state.dialog is None else 1
+        self._menu_open = imgui_compat.open_popup_count() > dialog_count
+        if self._menu_open and imgui.is_key_pressed(imgui.Key.escape):
+            imgui_compat.close_menus()
+        self.takes_keys = self._io.want_text_input or self._menu_open

@@ -1,39 +1,139 @@
-"""An imgui frame, taken apart so that the panel and the timeline can be drawn on their own."""
+"""Splits an imgui frame into layers, so that the compositor redraws only those that changed.
 
-import ctypes
-import zlib
-from collections.abc import Container
+Each dock (the side panel, the timeline) is one layer. All the rest is the floating layer, which is
+drawn over the scene and the docks whenever anything changes.
 
+A frame runs from `begin_frame` to `end_frame`. In between, each dock records its draw lists with
+`add_window_to_dock`. A layer's checksum comes from its vertices, so no widget has to report that
+it changed.
+"""
+
+from array import array
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
 from imgui_bundle import imgui
+from numpy.typing import ArrayLike
 
-_VERTEX_BYTES = 20
+FLOATING = ""
+"""The name of the layer that holds whatever belongs to no dock."""
 
 
-def live_layer() -> imgui.ImDrawList:
-    """For what changes with every frame, so that the dock beneath need not be drawn again."""
-    in_popup = len(imgui.get_current_context().begin_popup_stack)
-    return imgui.get_window_draw_list() if in_popup else imgui.get_background_draw_list()
+class _VertexRange(NamedTuple):
+    """Consecutive vertices of a draw list, and a checksum of the inputs that produced them."""
+
+    start: int
+    stop: int
+    checksum: int
+
+
+# What has been recorded of the frame being built. Like imgui, this builds one frame at a time.
+_dock_names: dict[imgui.ImDrawList, str] = {}
+_known_ranges: dict[imgui.ImDrawList, list[_VertexRange]] = {}
 
 
 class Layers:
-    """The frame just rendered. It can be drawn until the next is begun."""
+    """A finished frame, by layer. It can be drawn until the next frame begins."""
 
-    def __init__(self, docks: Container[str]) -> None:
-        self._data = imgui.get_draw_data()
-        self._lists: dict[str, list[imgui.ImDrawList]] = {"": []}
-        self.looks: dict[str, int] = {}
-        """A checksum for each dock, and under "" for all the rest."""
-        for each in self._data.cmd_lists:
-            window = each._owner_name.partition("/")[0]  # A child is named after its parent.
-            name = window if window in docks else ""
-            self._lists.setdefault(name, []).append(each)
-            if size := each.vtx_buffer.size() * _VERTEX_BYTES:
-                vertices = (ctypes.c_char * size).from_address(each.vtx_buffer.data_address())
-                self.looks[name] = zlib.crc32(vertices, self.looks.get(name, 0))
+    def __init__(
+        self,
+        draw_data: imgui.ImDrawData,
+        draw_lists: dict[str, list[imgui.ImDrawList]],
+        checksums: dict[str, int],
+    ) -> None:
+        self._draw_data = draw_data
+        self._draw_lists = draw_lists
+        self.looks = checksums
+        """A checksum for each layer, by name. It changes if the layer would look different."""
 
     def draw(self, name: str) -> None:
-        """Into the framebuffer in use."""
-        self._data.cmd_lists.clear()
-        for each in self._lists[name]:
-            self._data.cmd_lists.push_back(each)
-        imgui.backends.opengl3_render_draw_data(self._data)
+        """Draw the layer with this name into the current framebuffer."""
+        self._draw_data.cmd_lists.clear()
+        for draw_list in self._draw_lists[name]:
+            self._draw_data.cmd_lists.push_back(draw_list)
+        imgui.backends.opengl3_render_draw_data(self._draw_data)
+
+
+def begin_frame() -> None:
+    """Start a frame in the current imgui context."""
+    _dock_names.clear()
+    _known_ranges.clear()
+    imgui.backends.opengl3_new_frame()
+    imgui.new_frame()
+
+
+def end_frame() -> Layers:
+    """Finish the frame and return its layers. Nothing is drawn yet."""
+    imgui.render()
+    draw_data = imgui.get_draw_data()
+    draw_lists: dict[str, list[imgui.ImDrawList]] = {FLOATING: []}
+    checksums: dict[str, int] = {}
+    for draw_list in draw_data.cmd_lists:
+        name = _dock_names.get(draw_list, FLOATING)
+        draw_lists.setdefault(name, []).append(draw_list)
+        if len(draw_list.vtx_buffer):
+            checksums[name] = hash((checksums.get(name, 0), _draw_list_checksum(draw_list)))
+    return Layers(draw_data, draw_lists, checksums)
+
+
+def add_window_to_dock(name: str) -> None:
+    """Put what the current imgui window draws in the layer of the dock with this name."""
+    _dock_names[imgui.get_window_draw_list()] = name
+
+
+def current_layer() -> str:
+    """Return the name of the layer that the current imgui window draws in."""
+    return _dock_names.get(imgui.get_window_draw_list(), FLOATING)
+
+
+def floating_draw_list() -> imgui.ImDrawList:
+    """Return a draw list of the floating layer that shows on top of the current window.
+
+    Use it for what changes in every frame, such as digits and cursors, so that the dock beneath
+    need not be drawn again.
+    """
+    if current_layer() == FLOATING:
+        return imgui.get_window_draw_list()
+    return imgui.get_background_draw_list()
+
+
+@contextmanager
+def drawn_from(inputs: Iterable[ArrayLike]) -> Iterator[None]:
+    """Checksum what the block draws in the current window by `inputs`, and not by its vertices.
+
+    Reading a vertex takes about a microsecond, and a plot's curves have tens of thousands.
+    `inputs` must hold every number that the drawing depends on, or the screen will go stale.
+    """
+    draw_list = imgui.get_window_draw_list()
+    start = len(draw_list.vtx_buffer)
+    yield
+    checksum = hash(tuple(np.asarray(numbers).tobytes() for numbers in inputs))
+    known_range = _VertexRange(start, len(draw_list.vtx_buffer), checksum)
+    _known_ranges.setdefault(draw_list, []).append(known_range)
+
+
+def _draw_list_checksum(draw_list: imgui.ImDrawList) -> int:
+    """Return a checksum of a draw list, without reading the ranges that `drawn_from` recorded."""
+    vertices = draw_list.vtx_buffer
+    known_ranges = _known_ranges.get(draw_list)
+    if not known_ranges:
+        return _vertex_checksum(vertices)
+    checksums = []
+    start = 0
+    for known in known_ranges:
+        checksums.append(_vertex_checksum(vertices[index] for index in range(start, known.start)))
+        checksums.append(known.checksum)
+        start = known.stop
+    checksums.append(_vertex_checksum(vertices[index] for index in range(start, len(vertices))))
+    return hash(tuple(checksums))
+
+
+def _vertex_checksum(vertices: Iterable[imgui.ImDrawVert]) -> int:
+    """Return a checksum of the vertices' positions, texture coordinates and colours."""
+    numbers: list[float] = []
+    for vertex in vertices:
+        position, uv = vertex.pos, vertex.uv
+        numbers += (position.x, position.y, uv.x, uv.y, vertex.col)
+    return hash(array("d", numbers).tobytes())  # As bytes, because hash(-1.0) == hash(-2.0).

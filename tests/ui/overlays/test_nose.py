@@ -1,4 +1,4 @@
-"""A dart whose nose is its file's +x, where STL's usual one is -y."""
+"""The nose card, tried on a dart that points along +x, where an STL file usually has -y."""
 
 import time
 from pathlib import Path
@@ -26,7 +26,8 @@ def log():
 
 
 @pytest.fixture
-def asked(viewer, dart, log):
+def driver(viewer, dart, log):
+    """A driver that shows the dart on a log, with the nose card open and its suggestion ready."""
     driver = viewer()
     driver.drop(dart)
     assert not nose.is_asking(driver.state)
@@ -44,47 +45,49 @@ def axes(driver):
 
 
 def in_the_body(driver, direction):
+    """Return the body axis that a direction in the model's file is placed along."""
     body = driver.state.scene.subject.placement[:3, :3] @ direction
     return (body / np.linalg.norm(body)).round().tolist()
 
 
-def test_a_suggestion_waits_for_a_click_and_is_then_remembered(asked, dart):
-    assert nose.is_asking(asked.state)
-    assert (axes(asked), asked.state.preferences.alignments) == (("+z", "-y"), {})
-    asked.click("Use suggestion", "flags", "It is right")
-    assert axes(asked) == ("+z", "+x")
-    assert asked.clipboard == "--up=+z --forward=+x"
-    assert asked.state.preferences.alignments == {str(dart.resolve()): ("+z", "+x")}
-    asked.drop(dart)
-    assert (axes(asked), nose.is_asking(asked.state)) == (("+z", "+x"), False)
+def test_a_suggestion_waits_for_a_click_and_is_then_remembered(driver, dart):
+    assert nose.is_asking(driver.state)
+    assert (axes(driver), driver.state.preferences.alignments) == (("+z", "-y"), {})
+    driver.click("Use suggestion", "flags", "It is right")
+    assert axes(driver) == ("+z", "+x")
+    assert driver.clipboard == "--up=+z --forward=+x"
+    assert driver.state.preferences.alignments == {str(dart.resolve()): ("+z", "+x")}
+    driver.drop(dart)
+    assert (axes(driver), nose.is_asking(driver.state)) == (("+z", "+x"), False)
 
 
-def test_a_click_on_the_nose_puts_it_forward_but_only_while_asked(asked):
+def test_a_click_on_the_nose_puts_it_forward_but_only_while_asked(driver):
     def click_on(point):
-        navigation.look_from(asked.state, "top")
-        asked.settle()
-        asked.frame(1)
-        scene, (stage,) = asked.state.scene, stages(asked.state)
+        navigation.look_from(driver.state, "top")
+        driver.settle()
+        driver.frame(1)
+        scene = driver.state.scene
+        (view,) = stages(driver.state)
         world = scene.pose.apply((scene.subject.placement @ [*point, 1])[:3])
-        asked.click(stage.viewport.from_ball(stage.camera.project(world)))
+        driver.click(view.viewport.from_ball(view.camera.project(world)))
 
     click_on([2, 2, 0])  # Well wide of it.
-    assert axes(asked) == ("+z", "-y")
+    assert axes(driver) == ("+z", "-y")
     click_on([3.1, 0, 0])  # Just off the tip.
-    assert axes(asked) == ("+z", "+x")
-    asked.click("It is right")
+    assert axes(driver) == ("+z", "+x")
+    driver.click("It is right")
     click_on([-0.8, 0.5, 0])
-    assert axes(asked) == ("+z", "+x")
+    assert axes(driver) == ("+z", "+x")
 
 
-def test_quarter_turns_go_the_way_of_yaw_pitch_and_roll(asked):
+def test_quarter_turns_have_the_signs_of_yaw_pitch_and_roll(driver):
     right, up, down = [1, 0, 0], [0, 1, 0], [0, -1, 0]
-    asked.click("Yaw")
-    assert in_the_body(asked, [0, -1, 0]) == right  # What was the nose.
-    asked.click("Pitch")
-    assert in_the_body(asked, [1, 0, 0]) == up
-    asked.click("Roll")
-    assert in_the_body(asked, [0, -1, 0]) == down
+    driver.click("Yaw")
+    assert in_the_body(driver, [0, -1, 0]) == right  # What was the nose.
+    driver.click("Pitch")
+    assert in_the_body(driver, [1, 0, 0]) == up
+    driver.click("Roll")
+    assert in_the_body(driver, [0, -1, 0]) == down
 
 
 def test_the_model_page_asks_with_no_log(viewer, dart):
@@ -98,6 +101,6 @@ def test_a_picture_made_by_a_script_is_never_asked(viewer, dart, log):
     assert not nose.is_asking(viewer(files=(dart, log)).state)
 
 
-def test_the_flags_shown_are_accepted(asked, dart):
-    done = samples.trackball("render", dart, *nose.flags(asked.state).split(), "-o", "a.png")
-    assert done.returncode == 0, done.stderr
+def test_the_flags_shown_are_accepted(driver, dart):
+    result = samples.trackball("render", dart, *nose.flags(driver.state).split(), "-o", "a.png")
+    assert result.returncode == 0, result.stderr

@@ -1,4 +1,4 @@
-"""The panel, worked by clicks and keys in an offscreen session."""
+"""The panel, driven by clicks and keys in an offscreen session."""
 
 import numpy as np
 import pytest
@@ -30,9 +30,8 @@ def test_typed_angles_stay_as_typed(viewer):
         driver.type("91\n")
     assert np.degrees(driver.state.scene.attitude.angles) == pytest.approx([91, 91, 91])
     assert apart(driver.orientation, ypr(91, 91, 91)) < 1e-9
-    assert (
-        driver.state.scene.camera == driver.state.scene.home_camera
-    )  # The 9 and the 1 were not view keys.
+    # The 9 and the 1 were not taken as view keys.
+    assert driver.state.scene.camera == driver.state.scene.home_camera
     driver.click("Copy as…", "Euler angles")
     assert driver.clipboard == "ypr: 91 91 91"
 
@@ -46,7 +45,7 @@ def test_typed_angles_stay_as_typed(viewer):
         ("##matrix 0", "0\t0\t1\t0\t1\t0\t-1\t0\t0\n", ypr(90, 0, 0)),
     ],
 )
-def test_a_whole_form_can_be_typed_before_it_is_judged(viewer, first_field, typed, expected):
+def test_a_whole_form_can_be_typed_before_it_is_validated(viewer, first_field, typed, expected):
     driver = viewer()
     driver.click(first_field)
     driver.type(typed)
@@ -99,7 +98,8 @@ def test_unlabelled_numbers_open_a_choice_with_a_preview(viewer):
     driver = viewer()
     paste(driver, "[0, 0.6, 0, 0.8]")
     assert isinstance(driver.state.dialog, Question) and apart(driver.orientation, LEVEL) == 0
-    index = next(n for n, o in enumerate(driver.state.dialog.options) if o.label.startswith("xyzw"))
+    options = driver.state.dialog.options
+    index = next(index for index, option in enumerate(options) if option.label.startswith("xyzw"))
     driver.send(MoveEvent(*driver.find(f"##option {index}")))
     driver.settle()
     assert driver.state.preview.as_quat("xyzw") == pytest.approx([0, 0.6, 0, 0.8])
@@ -149,8 +149,8 @@ def test_the_gizmo_looks_from_the_end_that_is_clicked(viewer):
 def test_the_model_page_hides_a_part_with_its_children_and_turns_the_model_over(viewer):
     driver = viewer()
     driver.click("Model tab", "wing_left")
-    subject = driver.state.scene.subject
-    hidden = {subject.model.parts[index].path[-1] for index in subject.hidden}
+    placed_model = driver.state.scene.subject
+    hidden = {placed_model.model.parts[index].path[-1] for index in placed_model.hidden}
     assert hidden == {"wing_left", "aileron_left"}
     driver.click("##up", "+z")
     assert (driver.state.scene.subject.up, driver.state.scene.subject.forward) == ("+z", "-y")
@@ -164,7 +164,7 @@ def test_help_opens_and_closes_and_no_chord_is_bound_twice(viewer):
     )
     driver.key("Escape")
     assert driver.state.dialog is None
-    chords = [chord for group in BINDINGS.values() for each in group for chord in each.chords]
+    chords = [chord for group in BINDINGS.values() for binding in group for chord in binding.chords]
     assert len(chords) == len(set(chords))
 
 
@@ -210,12 +210,12 @@ def test_radians_and_a_forms_own_frame_are_one_click_each(viewer):
     assert "may be radians" not in driver.notices
     driver.click("Use enu")
     attitude = driver.state.scene.attitude
-    assert attitude.frame.name == "enu" and not any(each.offer for each in driver.state.notices)
+    assert attitude.frame.name == "enu" and not any(notice.offer for notice in driver.state.notices)
     expected = SciPy.from_euler("XYZ", [0.3, -0.6, 0.9])
     assert attitude.numbers.as_quat("xyzw", canonical=True) == pytest.approx(expected.as_quat())
 
 
-def test_three_numbers_of_a_pose_are_offered_by_who_writes_them(viewer):
+def test_three_numbers_of_a_pose_are_offered_with_the_programs_that_write_them(viewer):
     driver = viewer(frame="enu")
     paste(driver, "[0.4, -0.1, 0.3, 0.5, -0.4, 0.9]")
     labels = [option.label for option in driver.state.dialog.options]

@@ -8,7 +8,7 @@ import pytest
 from tests import samples
 from tests.app.test_path_scenes import write_climb
 from tests.real_window import until
-from tests.ui.timeline.locate import inked, plots, written
+from tests.ui.timeline.locate import color_mask, plot_rects, texts_in
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies, playback
 from viewer.rotation.euler import Convention
@@ -16,58 +16,62 @@ from viewer.scene import palette
 from viewer.scene.screen import TRANSPORT_HEIGHT, Rect
 from viewer.tracks.plot_data import PlotData
 from viewer.tracks.plot_series import PlotSeries
-from viewer.ui.overlays.messages import is_roomy
+from viewer.ui.overlays.messages import has_room_for_overlays
 from viewer.ui.timeline import plotted_bodies, scales
 
 YAW, PITCH, ROLL = palette.RINGS
 
 
-def beside(rect):
+def legend_rect(rect):
+    """Return the area to the right of a plot or lane, where its legend is."""
     return Rect(rect.x + rect.width, rect.y - 1, 180, rect.height)
 
 
-def ticks_of(driver, monkeypatch, names):
-    rect = plots(driver)[names]
-    texts = written(driver, monkeypatch, Rect(0, rect.y - 2, rect.x, rect.height + 2))
+def tick_values(driver, monkeypatch, names):
+    """Return the numbers on the value axis of the plot with these curves, from the top down."""
+    rect = plot_rects(driver)[names]
+    texts = texts_in(driver, monkeypatch, Rect(0, rect.y - 2, rect.x, rect.height + 2))
     return [float(text.replace("−", "-")) for text in texts]
 
 
 def seek(driver, time):
+    """Move the cursor to `time`, and draw a frame."""
     playback.seek(driver.state, time)
     driver.find("plots")
 
 
-def with_log(driver, **changes):
-    lead = driver.state.scene.lead
-    bodies.update(
-        driver.state, replace(lead, mover=replace(lead.reel, log=replace(lead.reel.log, **changes)))
-    )
+def change_primary_log(driver, **changes):
+    """Replace these fields of the primary body's LoadedTrack."""
+    primary = driver.state.scene.lead
+    loaded = replace(primary.reel.log, **changes)
+    bodies.update(driver.state, replace(primary, mover=replace(primary.reel, log=loaded)))
 
 
-@pytest.mark.parametrize(("size", "lowest"), [((800, 600), 64), ((1280, 720), 70)])
-def test_the_usual_plots_are_tall_and_leave_the_scene_most_of_the_window(viewer, size, lowest):
+@pytest.mark.parametrize(("size", "min_height"), [((800, 600), 64), ((1280, 720), 70)])
+def test_the_usual_plots_are_tall_and_leave_the_scene_most_of_the_window(viewer, size, min_height):
     log = samples.write_px4("a.csv", [0, 1, 2], [(0, 0, 0), (30, 10, -20), (60, 0, 20)])
     driver = viewer(files=(log,), size=size)
-    assert min(rect.height for rect in plots(driver).values()) >= lowest
+    assert min(rect.height for rect in plot_rects(driver).values()) >= min_height
     assert driver.state.layout.scene.height > 0.55 * size[1]
     assert driver.session.patience == math.inf and not driver.frame()
 
 
 def test_the_divider_resizes_the_plots_within_limits_and_a_double_click_resets_it(viewer):
     driver = viewer(files=(samples.write_flight("a.csv"),), size=(800, 600))
-    usual, pose = driver.state.layout, driver.state.scene.camera
+    usual = driver.state.layout
+    camera = driver.state.scene.camera
     driver.drag(driver.find("divider"), (300, 304))
     assert driver.state.layout.timeline.height == 300
     driver.drag(driver.find("divider"), (300, 2))
-    assert driver.state.layout.scene.height == 240 and driver.state.scene.camera == pose
+    assert driver.state.layout.scene.height == 240 and driver.state.scene.camera == camera
     driver.drag(driver.find("divider"), (300, 599))
-    assert driver.state.layout.timeline.height == TRANSPORT_HEIGHT and not plots(driver)
+    assert driver.state.layout.timeline.height == TRANSPORT_HEIGHT and not plot_rects(driver)
     driver.send(*driver.clicking("divider") * 2)
     assert driver.state.layout == usual
 
 
 def test_ticks_are_round():
-    assert [scales.round_step(least) for least in (0.013, 0.1, 3, 51)] == [0.02, 0.1, 5, 100]
+    assert [scales.round_step(minimum) for minimum in (0.013, 0.1, 3, 51)] == [0.02, 0.1, 5, 100]
     assert [scales.round_step(n, degrees=True) for n in (0.7, 33, 100, 1500)] == [1, 45, 180, 1800]
     assert list(scales.ticks(-0.31, 0.25, 0.1).values())[::2] == ["−0.3", "−0.1", "0.1"]
 
@@ -78,18 +82,27 @@ def test_each_curve_has_its_value_at_the_cursor_and_a_click_hides_it(viewer, mon
     driver = viewer(files=(log,))
     seek(driver, 1.51)
     tilt = "pitch", "roll"
-    assert written(driver, monkeypatch, beside(plots(driver)["yaw",])) == ["yaw", "30.2°"]
-    assert written(driver, monkeypatch, beside(plots(driver)[tilt]))[2:] == ["roll", "−1.5°"]
-    assert max(ticks_of(driver, monkeypatch, tilt)) >= 45
-    assert inked(driver, plots(driver)[tilt], PITCH).any()
+    assert texts_in(driver, monkeypatch, legend_rect(plot_rects(driver)["yaw",])) == [
+        "yaw",
+        "30.2°",
+    ]
+    assert texts_in(driver, monkeypatch, legend_rect(plot_rects(driver)[tilt]))[2:] == [
+        "roll",
+        "−1.5°",
+    ]
+    assert max(tick_values(driver, monkeypatch, tilt)) >= 45
+    assert color_mask(driver, plot_rects(driver)[tilt], PITCH).any()
     driver.click("curve pitch")
-    assert not inked(driver, plots(driver)[tilt], PITCH).any()
-    assert ticks_of(driver, monkeypatch, tilt) == [0, -1, -2, -3, -4]  # The roll's own range.
+    assert not color_mask(driver, plot_rects(driver)[tilt], PITCH).any()
+    assert tick_values(driver, monkeypatch, tilt) == [0, -1, -2, -3, -4]  # The roll's own range.
     driver.click("curve yaw", "curve pitch")
-    assert plots(driver)["yaw",].height < 20 and inked(driver, plots(driver)[tilt], PITCH).any()
+    assert (
+        plot_rects(driver)["yaw",].height < 20
+        and color_mask(driver, plot_rects(driver)[tilt], PITCH).any()
+    )
 
 
-def test_what_is_plotted_is_chosen_and_follows_the_convention(viewer, monkeypatch):
+def test_the_plotted_quantities_can_be_chosen_and_follow_the_convention(viewer, monkeypatch):
     times = np.arange(101) / 50
     rows = np.c_[
         times,
@@ -112,53 +125,53 @@ def test_what_is_plotted_is_chosen_and_follows_the_convention(viewer, monkeypatc
         "Body rates##plot",
         "Height##plot",
     )
-    found = {
-        names: written(driver, monkeypatch, beside(rect))[1::2]
-        for names, rect in plots(driver).items()
+    values = {
+        names: texts_in(driver, monkeypatch, legend_rect(rect))[1::2]
+        for names, rect in plot_rects(driver).items()
     }
-    assert found.pop(("height",))[0].startswith("3.00")
-    assert found == {
+    assert values.pop(("height",))[0].startswith("3.00")
+    assert values == {
         ("qw", "qx", "qy", "qz"): ["0.878", "0.000", "0.000", "0.479"],
         ("rate x", "rate y", "rate z"): ["0.0°/s", "0.0°/s", "57.3°/s"],
     }
     driver.click("Height##plot", "Angles##plot")
     attitude_actions.set_convention(driver.state, Convention("zxz", True))
     driver.find("plots")
-    assert sum(plots(driver), ())[:3] == ("1st z", "2nd x", "3rd z")
+    assert sum(plot_rects(driver), ())[:3] == ("1st z", "2nd x", "3rd z")
 
 
-def test_a_second_bodys_curves_lie_over_the_firsts_with_the_angle_between(viewer, monkeypatch):
+def test_a_ghosts_curves_lie_over_the_primarys_with_the_angle_between(viewer, monkeypatch):
     logs = samples.write_flight("a.csv"), samples.write_flight("b.csv", offset=12)
     driver = viewer(files=logs)
     seek(driver, 2)
-    rect = plots(driver)["yaw", "b"]
-    assert written(driver, monkeypatch, beside(rect)) == ["yaw", "a", "50.0°", "b", "62.0°"]
-    lead, ghost = (
-        np.argwhere(inked(driver, rect, body.color)) for body in driver.state.scene.bodies
+    rect = plot_rects(driver)["yaw", "b"]
+    assert texts_in(driver, monkeypatch, legend_rect(rect)) == ["yaw", "a", "50.0°", "b", "62.0°"]
+    primary, ghost = (
+        np.argwhere(color_mask(driver, rect, body.color)) for body in driver.state.scene.bodies
     )
-    assert 3 < lead[:, 0].mean() - ghost[:, 0].mean() < 12
-    assert written(driver, monkeypatch, beside(plots(driver)["apart",]))[-1] == "12.0°"
+    assert 3 < primary[:, 0].mean() - ghost[:, 0].mean() < 12
+    assert texts_in(driver, monkeypatch, legend_rect(plot_rects(driver)["apart",]))[-1] == "12.0°"
 
 
-def test_yaw_runs_on_past_a_half_turn_unless_that_is_switched_off(viewer, monkeypatch):
+def test_yaw_is_unwrapped_unless_that_is_switched_off(viewer, monkeypatch):
     driver = viewer(files=(samples.write_flight("a.csv", offset=140),), size=(800, 600))
     seek(driver, 3)
-    assert written(driver, monkeypatch, beside(plots(driver)["yaw",]))[1] == "210.0°"
+    assert texts_in(driver, monkeypatch, legend_rect(plot_rects(driver)["yaw",]))[1] == "210.0°"
     driver.click("###Plots", "Unwrap")
-    assert written(driver, monkeypatch, beside(plots(driver)["yaw",]))[1] == "−150.0°"
+    assert texts_in(driver, monkeypatch, legend_rect(plot_rects(driver)["yaw",]))[1] == "−150.0°"
 
 
-def test_a_spike_does_not_rule_the_range_and_still_shows(viewer, monkeypatch):
+def test_a_spike_does_not_set_the_range_and_still_shows(viewer, monkeypatch):
     times = np.arange(3000) / 100
     ypr = np.c_[0 * times, 0 * times, 10 * np.sin(times)]
     ypr[1000, 2] = 100
     driver = viewer(files=(samples.write_px4("a.csv", times, ypr),))
-    assert max(ticks_of(driver, monkeypatch, ("speed",))) == 10
-    rect = plots(driver)["pitch", "roll"]
-    at_the_top = np.flatnonzero(inked(driver, rect, ROLL)[1])
+    assert max(tick_values(driver, monkeypatch, ("speed",))) == 10
+    rect = plot_rects(driver)["pitch", "roll"]
+    at_the_top = np.flatnonzero(color_mask(driver, rect, ROLL)[1])
     assert at_the_top[at_the_top > 9].mean() == pytest.approx(rect.width / 3, abs=2)
     driver.click("###Plots", "Fit outliers too")
-    assert max(ticks_of(driver, monkeypatch, ("speed",))) >= 5000
+    assert max(tick_values(driver, monkeypatch, ("speed",))) >= 5000
 
 
 @pytest.mark.parametrize("theme", palette.THEMES)
@@ -167,29 +180,29 @@ def test_gaps_the_lock_and_flight_modes_have_lanes_and_hide_nothing(viewer, monk
     times = times[np.arange(len(times)) % 100 < 92]
     log = samples.write_px4("a.csv", times, np.c_[times, 80 * (times > 150), 0 * times])
     driver = viewer(files=(log,), theme=theme)
-    with_log(driver, modes=((0.0, "Takeoff"), (40.0, "Mission"), (120.0, "Land")))
+    change_primary_log(driver, modes=((0.0, "Takeoff"), (40.0, "Mission"), (120.0, "Land")))
     seek(driver, 100)
-    yaw, speed = plots(driver)["yaw",], plots(driver)["speed",]
-    assert inked(driver, yaw, YAW).any(axis=0).mean() > 0.98
+    yaw, speed = plot_rects(driver)["yaw",], plot_rects(driver)["speed",]
+    assert color_mask(driver, yaw, YAW).any(axis=0).mean() > 0.98
     below = Rect(speed.x, speed.y + speed.height + 2, speed.width, 26)
-    assert written(driver, monkeypatch, beside(below)) == ["185 gaps", "near the lock"]
-    lock = np.flatnonzero(inked(driver, below, palette.DANGER).any(axis=0))
+    assert texts_in(driver, monkeypatch, legend_rect(below)) == ["185 gaps", "near the lock"]
+    lock = np.flatnonzero(color_mask(driver, below, palette.DANGER).any(axis=0))
     assert lock[0] == pytest.approx(150 / 186 * speed.width, abs=2)
     strip = Rect(yaw.x, yaw.y - 20, yaw.width, 18)
-    assert sorted(written(driver, monkeypatch, strip)) == ["Land", "Mission", "Takeoff"]
-    assert written(driver, monkeypatch, beside(strip)) == ["Mission"]
+    assert sorted(texts_in(driver, monkeypatch, strip)) == ["Land", "Mission", "Takeoff"]
+    assert texts_in(driver, monkeypatch, legend_rect(strip)) == ["Mission"]
 
 
-def test_a_long_log_is_reduced_once_and_worked_out_again_in_the_background(viewer, monkeypatch):
-    monkeypatch.setattr(plotted_bodies, "_LONG", 100)
-    monkeypatch.setattr(plotted_bodies, "_SKETCH", 50)
+def test_a_long_log_is_reduced_once_and_recomputed_in_the_background(viewer, monkeypatch):
+    monkeypatch.setattr(plotted_bodies, "_LONG_LOG_SAMPLES", 100)
+    monkeypatch.setattr(plotted_bodies, "_PREVIEW_SAMPLES", 50)
     driver = viewer(files=(samples.write_flight("a.csv"),), size=(800, 600))
 
-    def plotted():
+    def plotted_sample_count():
         driver.frame()
-        return len(driver.session.interface()._timeline.plots[0][0].curves[0].series.times)
+        return len(driver.session.interface().timeline.plots[0][0].curves[0].series.times)
 
-    assert plotted() == 201
+    assert plotted_sample_count() == 201
     with monkeypatch.context() as patch:
         patch.setattr(PlotSeries, "envelope", None)
         patch.setattr(PlotData, "angles", None)
@@ -198,15 +211,20 @@ def test_a_long_log_is_reduced_once_and_worked_out_again_in_the_background(viewe
     seek(driver, 1)
     bodies.zero_heading(driver.state, driver.state.scene.lead)
     driver.session.invalidate()
-    until(lambda: plotted() == 201 and len(driver.state.polls) == 1)
+    until(lambda: plotted_sample_count() == 201 and len(driver.state.polls) == 1)
 
 
 def test_two_logs_get_four_plots_of_a_useful_height_and_names_that_fit(viewer):
     logs = [samples.write_flight(f"fr2_desk_{name}.csv") for name in ("groundtruth", "ORB")]
     driver = viewer(files=tuple(logs), size=(1280, 720))
-    assert list(plots(driver)) == [("yaw", "ORB"), ("pitch", "ORB"), ("roll", "ORB"), ("apart",)]
-    assert min(rect.height for rect in plots(driver).values()) >= 78
-    assert is_roomy(driver.state.layout.scene)
+    assert list(plot_rects(driver)) == [
+        ("yaw", "ORB"),
+        ("pitch", "ORB"),
+        ("roll", "ORB"),
+        ("apart",),
+    ]
+    assert min(rect.height for rect in plot_rects(driver).values()) >= 78
+    assert has_room_for_overlays(driver.state.layout.scene)
 
 
 def test_the_distance_between_two_bodies_is_plotted_where_both_are_known(viewer, monkeypatch):
@@ -217,4 +235,6 @@ def test_the_distance_between_two_bodies_is_plotted_where_both_are_known(viewer,
     times = driver.reels[0].log.track.times
     for row, value in ((10, "5.00"), (35, "no data")):
         seek(driver, times[row])
-        assert written(driver, monkeypatch, beside(plots(driver)["distance",]))[-1] == value
+        assert (
+            texts_in(driver, monkeypatch, legend_rect(plot_rects(driver)["distance",]))[-1] == value
+        )

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
 from tests.real_window import until
-from tests.ui.timeline.locate import at
+from tests.ui.timeline.locate import pixel_at
 from viewer import Track
 from viewer.control.actions import playback, selection, video
 from viewer.control.input.events import ButtonEvent, MoveEvent, ScrollEvent
@@ -28,22 +28,23 @@ def driver(viewer):
     return viewer(files=(samples.write_flight("a.csv"),), size=(800, 600))
 
 
-def finish(driver):
+def wait_for_recording(driver):
+    """Draw frames until the video has been written."""
     until(lambda: driver.frame(0) is not None and "Recording" not in driver.notices, 120)
 
 
 def test_a_stretch_is_selected_by_the_ruler_the_button_shift_or_keys(driver):
     timeline = driver.state.scene.timeline
-    driver.drag(at(driver, 3, "ruler"), at(driver, 1, "ruler"))
+    driver.drag(pixel_at(driver, 3, "ruler"), pixel_at(driver, 1, "ruler"))
     assert timeline.selection == pytest.approx((1, 3), abs=0.02)
-    driver.drag(at(driver, 3), at(driver, 9))
+    driver.drag(pixel_at(driver, 3), pixel_at(driver, 9))
     assert timeline.selection == pytest.approx((1, 4), abs=0.02)
     driver.click("###Deselect")
-    driver.click(at(driver, 2, "ruler"))
+    driver.click(pixel_at(driver, 2, "ruler"))
     assert timeline.selection is None
     driver.click("###Select")
     assert timeline.selection == pytest.approx((2, 3), abs=0.02)
-    start, end = at(driver, 0.5), at(driver, 1.5)
+    start, end = pixel_at(driver, 0.5), pixel_at(driver, 1.5)
     driver.send(
         MoveEvent(*start),
         ButtonEvent("Left", True, shift=True),
@@ -64,7 +65,7 @@ def test_a_selection_loops_and_is_zoomed_to(driver):
     assert timeline.playing and timeline.time == pytest.approx(1.25)
     driver.click("###play", "###Zoom")
     assert selection.view(driver.state.scene) == (1, 2)
-    start, end = at(driver, 1.75), at(driver, 1.25)
+    start, end = pixel_at(driver, 1.75), pixel_at(driver, 1.25)
     driver.send(
         MoveEvent(*start), ButtonEvent("Right", True), MoveEvent(*end), ButtonEvent("Right", False)
     )
@@ -77,10 +78,10 @@ def test_a_selection_loops_and_is_zoomed_to(driver):
 def test_a_selection_is_exported_with_its_own_samples(driver):
     selection.select(driver.state, 1, 2.01)
     driver.click("###Export the selection", "As CSV…")
-    driver.type("cut\n")
-    cut = Track.load("cut.csv")
-    assert cut.times == pytest.approx(5 + np.arange(50, 101) / 50)
-    yaw = cut.rotations.as_euler("zyx", intrinsic=True, degrees=True)[:, 0]
+    driver.type("exported\n")
+    exported = Track.load("exported.csv")
+    assert exported.times == pytest.approx(5 + np.arange(50, 101) / 50)
+    yaw = exported.rotations.as_euler("zyx", intrinsic=True, degrees=True)[:, 0]
     assert yaw == pytest.approx(np.linspace(30, 50, 51), abs=1e-5)
     selection.select(driver.state, 1.001, 1.002)
     selection.ask_to_export(driver.state, ".csv")
@@ -94,14 +95,15 @@ def test_a_stretch_of_keyframes_is_exported_as_it_plays(viewer):
         driver.key("Ctrl+V", "K")
     selection.select(driver.state, 0.25, 0.5)
     selection.ask_to_export(driver.state, ".csv")
-    driver.state.dialog.then(Path("cut.csv"))
+    driver.state.dialog.then(Path("exported.csv"))
     driver.frame()
-    turned = SciPy.from_quat(Track.load("cut.csv").rotations.as_quat("xyzw")).magnitude()
-    assert np.degrees(turned) == pytest.approx(np.arange(25, 51))
+    angles = SciPy.from_quat(Track.load("exported.csv").rotations.as_quat("xyzw")).magnitude()
+    assert np.degrees(angles) == pytest.approx(np.arange(25, 51))
 
 
 def test_a_selection_is_recorded_as_the_window_shows_it_and_nothing_changes(driver):
-    state, scene = driver.state, driver.state.layout.scene
+    state = driver.state
+    scene = state.layout.scene
     driver.drag((200, 150), (280, 190))
     state.scene.timeline.trails = False
     playback.seek(state, 3)
@@ -115,13 +117,13 @@ def test_a_selection_is_recorded_as_the_window_shows_it_and_nothing_changes(driv
     before = driver.session.pixels()
     driver.click("Record…", "##option 2")
     driver.type("clip\n")
-    finish(driver)
+    wait_for_recording(driver)
     assert driver.notices == "Saved " + str(Path("clip.gif").resolve())
     with Image.open("clip.gif") as clip:
-        frames = [np.asarray(each.convert("RGB")) for each in ImageSequence.Iterator(clip)]
+        frames = [np.asarray(frame.convert("RGB")) for frame in ImageSequence.Iterator(clip)]
     assert len(frames) == 5 and frames[0].shape == at_the_start.shape
     middle = np.s_[60:-40, 100:-100]
-    errors = [np.abs(each.astype(int) - at_the_start)[middle].mean() for each in frames]
+    errors = [np.abs(frame.astype(int) - at_the_start)[middle].mean() for frame in frames]
     assert errors[0] < 1 and errors[-1] > 2 * errors[0]
     state.notices = []
     driver.send(MoveEvent(280, 190))
@@ -136,9 +138,9 @@ def test_an_mp4_with_the_plots_is_as_tall_as_the_window(driver):
     driver.state.scene.timeline.speed = 4
     driver.click("Record…", "##option 1")
     driver.type("clip\n")
-    finish(driver)
-    about, *frames = imageio_ffmpeg.read_frames("clip.mp4")
-    assert about["size"] == (480, 600) and len(frames) == 4
+    wait_for_recording(driver)
+    metadata, *frames = imageio_ffmpeg.read_frames("clip.mp4")
+    assert metadata["size"] == (480, 600) and len(frames) == 4
     plots = np.frombuffer(frames[0], np.uint8).reshape(600, 480, 3)[350:].astype(int)
     assert (np.abs(plots - (0x3E, 0xD3, 0xC6)).sum(axis=-1) < 120).sum() > 100
 
@@ -146,20 +148,21 @@ def test_an_mp4_with_the_plots_is_as_tall_as_the_window(driver):
 def test_a_turntable_shows_progress_and_cancelling_it_leaves_the_old_file(viewer):
     driver = viewer(size=(320, 240))
     Path("old.gif").write_text("precious")
-    for ending in (lambda: driver.send(*driver.clicking("Cancel")), driver.session._recorder.close):
+    for cancel in (lambda: driver.send(*driver.clicking("Cancel")), driver.session._recorder.close):
         video.ask_to_record(driver.state)
         assert "turns round once" in driver.state.dialog.text
         driver.state.dialog.options[1].choose()
-        driver.state.dialog, asked = None, driver.state.dialog
-        asked.then(Path("old.gif"))
+        file_dialog = driver.state.dialog
+        driver.state.dialog = None
+        file_dialog.then(Path("old.gif"))
         until(lambda: driver.frame(0) is not None and "2%" in driver.notices)
-        ending()
+        cancel()
         until(lambda: driver.frame(0) is not None and "cancelled" in driver.notices)
         assert [path.name for path in Path().iterdir()] == ["old.gif"]
         assert Path("old.gif").read_text() == "precious"
 
 
-def test_a_missing_encoder_and_a_missing_folder_are_said_plainly(driver, monkeypatch):
+def test_a_missing_encoder_and_a_missing_folder_are_reported_plainly(driver, monkeypatch):
     monkeypatch.setitem(sys.modules, "imageio_ffmpeg", None)
     driver.click("###Record")
     assert 'pip install ".[video]"' in driver.state.dialog.text
@@ -169,7 +172,7 @@ def test_a_missing_encoder_and_a_missing_folder_are_said_plainly(driver, monkeyp
     ]
     driver.click("##option 0")
     driver.type("nowhere/clip\n")
-    finish(driver)
+    wait_for_recording(driver)
     assert "its folder does not exist" in driver.notices
 
 
@@ -180,8 +183,8 @@ def test_two_tracks_are_lined_up_from_the_selection_alone(viewer):
     )
     b = a * SciPy.from_euler("z", np.where(times < 7, 30, -50)[:, None], degrees=True)
     logs = [
-        samples.write_px4(f"{n}.csv", times, r.as_euler("ZYX", True))
-        for n, r in zip("ab", (a, b), strict=True)
+        samples.write_px4(f"{name}.csv", times, rotations.as_euler("ZYX", True))
+        for name, rotations in zip("ab", (a, b), strict=True)
     ]
     driver = viewer(files=logs, size=(800, 600))
     selection.select(driver.state, 0, 6.5)
@@ -193,11 +196,12 @@ def test_two_tracks_are_lined_up_from_the_selection_alone(viewer):
 
 def test_videos_leave_nothing_on_the_graphics_card(driver):
     selection.select(driver.state, 0, 0.1)
-    kinds, held = (moderngl.Program, moderngl.VertexArray, moderngl.Framebuffer), []
+    gl_types = moderngl.Program, moderngl.VertexArray, moderngl.Framebuffer
+    counts = []
     for name in ("a.gif", "b.gif", "c.gif"):
         driver.state.scene.timeline.film = VideoRequest(Path(name), with_plots=True)
         driver.frame()
-        finish(driver)
+        wait_for_recording(driver)
         gc.collect()
-        held.append(sum(type(each) in kinds for each in gc.get_objects()))
-    assert Path("c.gif").exists() and held[1] == held[2]
+        counts.append(sum(type(item) in gl_types for item in gc.get_objects()))
+    assert Path("c.gif").exists() and counts[1] == counts[2]

@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 from imgui_bundle import imgui
 from imgui_bundle import portable_file_dialogs as system
@@ -16,115 +17,166 @@ from viewer.scene.state import State
 from viewer.ui import widgets
 from viewer.ui.theme import Icon
 
-_OPENABLE = (*models.SUFFIXES, *logs.SUFFIXES)
+_OPENABLE_EXTENSIONS = (*models.SUFFIXES, *logs.SUFFIXES)
+
+# In points.
+_MIN_LISTING_HEIGHT = 40
+_MAX_LISTING_HEIGHT = 260
+_HEIGHT_AROUND_LISTING = 220  # What the rest of the dialog and its margins need.
 
 
 def has_system_picker() -> bool:
+    """Return whether the system has a file dialog. On Linux, that takes zenity or kdialog."""
     return sys.platform != "linux" or any(map(shutil.which, ("zenity", "kdialog")))
 
 
-def _with_ending(path: Path, dialog: PickFile) -> Path:
-    return path if path.suffix else path.with_name(path.name + Path(dialog.new_name).suffix)
-
-
 class SystemPicker:
+    """Opens the system's file dialog, and polls it for its answer in every frame."""
+
     def __init__(self, state: State, dialog: PickFile) -> None:
-        self._state, self._dialog = state, dialog
-        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in _OPENABLE)
-        ending = Path(dialog.new_name).suffix
-        self._asked = (
-            system.save_file(dialog.title, dialog.new_name, [ending[1:].upper(), f"*{ending}"])
-            if dialog.saving
-            else system.open_file(dialog.title, "", ["Models and logs", patterns, "All files", "*"])
-        )
+        self._state = state
+        self._dialog = dialog
+        self._system_dialog = _open_system_dialog(dialog)
 
     def draw(self) -> None:
+        """Draw a reminder of the system's dialog, and pass on its answer once there is one."""
         widgets.paragraph("Choose a file in the dialog that has opened.")
-        if self._asked.ready(0):
-            answer, self._state.dialog = self._asked.result(), None
-            if answer:
-                path = Path(answer if isinstance(answer, str) else answer[0])
-                # The dialog has asked about replacing only the name as it was typed.
-                completed = _with_ending(path, self._dialog)
-                self._dialog.then(path if os.path.exists(completed) else completed)
+        if not self._system_dialog.ready(0):
+            return
+        answer = self._system_dialog.result()
+        self._state.dialog = None
+        if answer:
+            path = Path(answer if isinstance(answer, str) else answer[0])
+            # The dialog has asked only about replacing the name as it was typed, so the extension
+            # is not added where that would replace another file.
+            extended = _with_default_extension(path, self._dialog)
+            self._dialog.then(path if os.path.exists(extended) else extended)
 
     def close(self) -> None:
-        if not self._asked.ready(0):
-            self._asked.kill()
+        """Close the system's dialog if it is still open."""
+        if not self._system_dialog.ready(0):
+            self._system_dialog.kill()
+
+
+class _FolderEntry(NamedTuple):
+    """A file or a subfolder in the listing."""
+
+    is_file: bool
+    name: str
 
 
 class FilePicker:
+    """A file dialog inside the window, for systems that have none."""
+
     def __init__(self, state: State, dialog: PickFile) -> None:
-        self._state, self._dialog = state, dialog
-        self._name = dialog.new_name
-        self._to_replace: Path | None = None
+        self._state = state
+        self._dialog = dialog
+        self._typed_name = dialog.new_name
+        self._warned_about: Path | None = None
+        """The existing file that a second Save will replace."""
         self._wants_focus = True
-        self._enter(Path(os.path.realpath(".")))
+        self._warning = ""
+        self._open_folder(Path(os.path.realpath(".")))
 
     def draw(self) -> None:
-        saving = self._dialog.saving
+        """Draw the current folder, its listing, the name field and the buttons."""
         widgets.title(self._dialog.title)
         if widgets.button(Icon.UP, 30, "The folder above"):
-            self._enter(self._folder.parent)
+            self._open_folder(self._folder.parent)
         imgui.same_line()
         imgui.align_text_to_frame_padding()
         widgets.note(printable(str(self._folder)))
-        self._listing()
+        self._draw_listing()
 
-        imgui.set_next_item_width(widgets.share())
+        imgui.set_next_item_width(widgets.remaining_width())
         if self._wants_focus:
             imgui.set_keyboard_focus_here()
             self._wants_focus = False
-        self._name = widgets.text_field("##name", self._name, "a name or a path")[1]
-        entered = imgui.is_item_deactivated() and imgui.is_key_pressed(imgui.Key.enter)
-        if self._problem:
-            widgets.note(self._problem, palette.WARNING)
-        confirmed = widgets.confirm_or_cancel("Save" if saving else "Open")
+        _, self._typed_name = widgets.text_field("##name", self._typed_name, "a name or a path")
+        pressed_enter = imgui.is_item_deactivated() and imgui.is_key_pressed(imgui.Key.enter)
+        if self._warning:
+            widgets.note(self._warning, palette.WARNING)
+        confirmed = widgets.confirm_or_cancel("Save" if self._dialog.saving else "Open")
+        name = self._typed_name.strip()
         if confirmed is False or imgui.is_key_pressed(imgui.Key.escape):
             self._state.dialog = None
-        elif (confirmed or entered) and self._name.strip():
-            self._choose(self._folder / os.path.expanduser(self._name.strip()))
+        elif (confirmed or pressed_enter) and name:
+            self._choose(self._folder / os.path.expanduser(name))
 
-    def _listing(self) -> None:
-        entries, clipper = self._entries, imgui.ListClipper()
-        imgui.begin_child("entries", (0, min(260, max(self._state.screen.size[1] - 220, 40))))
-        clipper.begin(len(entries))
-        while clipper.step():
-            for index in range(clipper.display_start, clipper.display_end):
-                is_file, name = entries[index]
-                imgui.push_id(index)
-                if widgets.entry(f"{Icon.FILE if is_file else Icon.FOLDER}  {printable(name)}"):
-                    self._choose(self._folder / name)
-                imgui.pop_id()
+    def _draw_listing(self) -> None:
+        """Draw the folder's entries in a scrolling list. A click chooses one."""
+        entries = self._entries  # A click on a folder replaces self._entries during the loop.
+        free_height = self._state.screen.size[1] - _HEIGHT_AROUND_LISTING
+        height = min(_MAX_LISTING_HEIGHT, max(free_height, _MIN_LISTING_HEIGHT))
+        imgui.begin_child("entries", (0, height))
+        for index in widgets.visible_rows(len(entries)):
+            entry = entries[index]
+            icon = Icon.FILE if entry.is_file else Icon.FOLDER
+            imgui.push_id(index)
+            if widgets.list_item(f"{icon}  {printable(entry.name)}"):
+                self._choose(self._folder / entry.name)
+            imgui.pop_id()
         imgui.end_child()
 
-    def _enter(self, folder: Path) -> None:
-        self._folder, self._problem, self._wants_focus = folder, "", True
+    def _open_folder(self, folder: Path) -> None:
+        """Make `folder` the current one, and list it or say why that failed."""
+        self._folder = folder
+        self._warning = ""
+        self._wants_focus = True
         try:
-            with os.scandir(folder) as found:
-                entries = [(not entry.is_dir(), entry.name) for entry in found]
+            self._entries = _list_folder(folder)
         except OSError as error:
-            entries, self._problem = [], f"This folder cannot be listed: {error.strerror}."
-        self._entries = sorted(
-            (
-                (is_file, name)
-                for is_file, name in entries
-                if not name.startswith(".") and (not is_file or name.lower().endswith(_OPENABLE))
-            ),
-            key=lambda entry: (entry[0], entry[1].casefold()),
-        )
+            self._entries = []
+            self._warning = f"This folder cannot be listed: {error.strerror}."
 
     def _choose(self, path: Path) -> None:
+        """Open a folder, or answer with a file. Replacing a file takes a second attempt."""
         if os.path.isdir(path):
-            self._name = self._name if self._dialog.saving and path.name != self._name else ""
-            self._enter(Path(os.path.realpath(path)))
+            # A name to save under is kept, unless it was the name of this folder.
+            if not self._dialog.saving or path.name == self._typed_name:
+                self._typed_name = ""
+            self._open_folder(Path(os.path.realpath(path)))
             return
         if self._dialog.saving:
-            path = _with_ending(path, self._dialog)
-            if os.path.exists(path) and path != self._to_replace:
-                self._to_replace, self._wants_focus = path, True
-                self._name = printable(path.name if path.parent == self._folder else str(path))
-                self._problem = f"{printable(path.name)} exists. Save again to replace it."
+            path = _with_default_extension(path, self._dialog)
+            if os.path.exists(path) and path != self._warned_about:
+                self._warn_of_replacing(path)
                 return
         self._state.dialog = None
         self._dialog.then(path)
+
+    def _warn_of_replacing(self, path: Path) -> None:
+        """Say that the file exists, and fill in its name so that saving again replaces it."""
+        self._warned_about = path
+        self._wants_focus = True
+        self._typed_name = printable(path.name if path.parent == self._folder else str(path))
+        self._warning = f"{printable(path.name)} exists. Save again to replace it."
+
+
+def _open_system_dialog(dialog: PickFile) -> "system.save_file | system.open_file":
+    """Open the system's dialog for saving or for opening a file, and return it without waiting."""
+    if dialog.saving:
+        extension = Path(dialog.new_name).suffix
+        filters = [extension[1:].upper(), f"*{extension}"]
+        return system.save_file(dialog.title, dialog.new_name, filters)
+    patterns = " ".join(f"*{extension} *{extension.upper()}" for extension in _OPENABLE_EXTENSIONS)
+    return system.open_file(dialog.title, "", ["Models and logs", patterns, "All files", "*"])
+
+
+def _with_default_extension(path: Path, dialog: PickFile) -> Path:
+    """Return `path`, with the extension of the dialog's suggested name if it has none."""
+    if path.suffix:
+        return path
+    return path.with_name(path.name + Path(dialog.new_name).suffix)
+
+
+def _list_folder(folder: Path) -> list[_FolderEntry]:
+    """Return the subfolders and then the files that can be opened, by name, without hidden ones."""
+    entries = []
+    with os.scandir(folder) as items:
+        for item in items:
+            is_file = not item.is_dir()
+            can_open = not is_file or item.name.lower().endswith(_OPENABLE_EXTENSIONS)
+            if can_open and not item.name.startswith("."):
+                entries.append(_FolderEntry(is_file, item.name))
+    return sorted(entries, key=lambda entry: (entry.is_file, entry.name.casefold()))

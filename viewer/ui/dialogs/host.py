@@ -7,73 +7,105 @@ from imgui_bundle import imgui
 from viewer.control.input.bindings import BINDINGS, Binding
 from viewer.scene import palette
 from viewer.scene.dialogs import Dialog, Help, LogSettings, PickFile, Question
+from viewer.scene.screen import Point
 from viewer.scene.state import State
 from viewer.ui import theme, widgets
 from viewer.ui.dialogs.file_picker import FilePicker, SystemPicker, has_system_picker
 from viewer.ui.dialogs.log_settings import LogSettingsForm
 
-_WINDOW = (
+_WINDOW_FLAGS = (
     imgui.WindowFlags_.no_title_bar
     | imgui.WindowFlags_.no_move
     | imgui.WindowFlags_.always_auto_resize
 )
-_HELP_COLUMN = 350
+
+# In points.
+_WINDOW_MARGIN = 12
+_USUAL_WIDTH = 440
+_WIDTH_BESIDE_GHOST = 330
+_HELP_COLUMN_WIDTH = 350
+_HELP_WIDTH = 2 * _HELP_COLUMN_WIDTH + 56
+_HELP_KEYS_WIDTH = 156
 
 
-class Dialogs:
+class DialogHost:
+    """Draws `state.dialog` as a modal popup, and keeps what is typed in it while it is open."""
+
     def __init__(self, state: State) -> None:
         self._state = state
-        self._shown: Dialog | None = None
+        self._dialog: Dialog | None = None
         self._form: FilePicker | SystemPicker | LogSettingsForm | None = None
 
     @property
-    def waiting(self) -> bool:
+    def has_system_dialog(self) -> bool:
+        """Whether the system's own file dialog is open."""
         return isinstance(self._form, SystemPicker)
 
     def close(self) -> None:
+        """Discard the current form, and close the system's file dialog if it is open."""
         if isinstance(self._form, SystemPicker):
             self._form.close()
         self._form = None
 
     def draw(self) -> None:
-        state, dialog = self._state, self._state.dialog
-        if dialog is not self._shown:
-            self.close()
-            self._shown = dialog
-            if isinstance(dialog, PickFile):
-                self._form = (SystemPicker if has_system_picker() else FilePicker)(state, dialog)
-            elif isinstance(dialog, LogSettings):
-                self._form = LogSettingsForm(state, dialog)
-            if dialog:
-                imgui.open_popup("dialog")
-
-        room = [max(side - 24, 1) for side in state.screen.size]
-        width = min(2 * _HELP_COLUMN + 56 if isinstance(dialog, Help) else 440, room[0])
-        if isinstance(dialog, Question) and any(option.preview for option in dialog.options):
-            width = min(330, room[0])  # Out of the way of the ghost.
-            imgui.set_next_window_pos((room[0] + 12, 12), imgui.Cond_.always, (1, 0))
-        else:
-            imgui.set_next_window_pos((room[0] / 2 + 12, room[1] / 2 + 12), 0, (0.5, 0.5))
-        imgui.set_next_window_size_constraints((width, 0), (width, room[1]))
-        imgui.push_style_var(imgui.StyleVar_.window_rounding, 8)
-        imgui.push_style_var(imgui.StyleVar_.window_border_size, 1)
-        imgui.push_style_var(imgui.StyleVar_.window_padding, (18, 16))
-        opened = imgui.begin_popup_modal("dialog", None, _WINDOW)[0]
-        imgui.pop_style_var(3)
-        if not opened:
+        """Draw the state's dialog, opening or closing the popup if the dialog has changed."""
+        state = self._state
+        dialog = state.dialog
+        if dialog is not self._dialog:
+            self._switch_to(dialog)
+        if not _begin_popup(dialog, state.screen.size):
             return
         if self._form:
             self._form.draw()
         elif isinstance(dialog, Question):
-            _question(state, dialog)
+            _draw_question(state, dialog)
         elif dialog:
-            _help(state)
+            _draw_help(state)
         else:
             imgui.close_current_popup()
         imgui.end_popup()
 
+    def _switch_to(self, dialog: Dialog | None) -> None:
+        """Replace the current form by the one that `dialog` needs, if any, and open the popup."""
+        self.close()
+        self._dialog = dialog
+        if isinstance(dialog, PickFile):
+            if has_system_picker():
+                self._form = SystemPicker(self._state, dialog)
+            else:
+                self._form = FilePicker(self._state, dialog)
+        elif isinstance(dialog, LogSettings):
+            self._form = LogSettingsForm(self._state, dialog)
+        if dialog:
+            imgui.open_popup("dialog")
 
-def _question(state: State, question: Question) -> None:
+
+def _begin_popup(dialog: Dialog | None, window_size: Point) -> bool:
+    """Size and position the modal popup for this dialog, begin it, and return whether it is open.
+
+    It is centred, except that a question with previews keeps to a corner, clear of the ghost.
+    """
+    max_width, max_height = (max(side - 2 * _WINDOW_MARGIN, 1) for side in window_size)
+    if isinstance(dialog, Question) and any(option.preview for option in dialog.options):
+        width: float = _WIDTH_BESIDE_GHOST
+        top_right = max_width + _WINDOW_MARGIN, _WINDOW_MARGIN
+        imgui.set_next_window_pos(top_right, imgui.Cond_.always, pivot=(1, 0))
+    else:
+        width = _HELP_WIDTH if isinstance(dialog, Help) else _USUAL_WIDTH
+        centre = max_width / 2 + _WINDOW_MARGIN, max_height / 2 + _WINDOW_MARGIN
+        imgui.set_next_window_pos(centre, imgui.Cond_.always, pivot=(0.5, 0.5))
+    width = min(width, max_width)
+    imgui.set_next_window_size_constraints((width, 0), (width, max_height))
+    imgui.push_style_var(imgui.StyleVar_.window_rounding, 8)
+    imgui.push_style_var(imgui.StyleVar_.window_border_size, 1)
+    imgui.push_style_var(imgui.StyleVar_.window_padding, (18, 16))
+    is_open, _ = imgui.begin_popup_modal("dialog", None, _WINDOW_FLAGS)
+    imgui.pop_style_var(3)
+    return is_open
+
+
+def _draw_question(state: State, question: Question) -> None:
+    """Draw a question with a button for each option. Pointing at an option previews it."""
     widgets.title(question.title)
     widgets.paragraph(question.text, palette.MUTED)
     imgui.dummy((0, 4))
@@ -89,30 +121,33 @@ def _question(state: State, question: Question) -> None:
         state.dialog = None
 
 
-def _help(state: State) -> None:
+def _draw_help(state: State) -> None:
+    """Draw every key and mouse binding by group, in two columns if there is room."""
     widgets.title("Keys and mouse")
     imgui.same_line()
     widgets.right_align(28)
     if widgets.button(theme.Icon.CLOSE, 28, "Close (Esc)"):
         state.dialog = None
     groups = list(BINDINGS.items())
-    columns = [groups[0::2], groups[1::2]] if widgets.share() >= 2 * _HELP_COLUMN else [groups]
-    imgui.push_style_var(imgui.StyleVar_.item_spacing, (5, 3))
+    fits_two_columns = widgets.remaining_width() >= 2 * _HELP_COLUMN_WIDTH
+    columns = [groups[0::2], groups[1::2]] if fits_two_columns else [groups]
+    imgui.push_style_var(imgui.StyleVar_.item_spacing, (theme.GAP, 3))
     for index, column in enumerate(columns):
-        if index:
-            imgui.same_line(_HELP_COLUMN + 28)
+        if index > 0:
+            imgui.same_line(_HELP_COLUMN_WIDTH + 28)
         imgui.begin_group()
         for name, bindings in column:
             widgets.heading(name)
             with widgets.font(theme.SMALL + 1):
                 for binding in bindings:
-                    widgets.colored(palette.ACCENT, _chords(binding))
-                    imgui.same_line(156)
+                    widgets.colored_text(palette.ACCENT, _shortcut_text(binding))
+                    imgui.same_line(_HELP_KEYS_WIDTH)
                     imgui.text_unformatted(binding.description)
         imgui.end_group()
     imgui.pop_style_var()
 
 
-def _chords(binding: Binding) -> str:
+def _shortcut_text(binding: Binding) -> str:
+    """Return a binding's shortcuts as the help shows them, with Cmd for Ctrl on macOS."""
     text = "   ".join(binding.chords).replace("Left drag", "Drag")
     return text.replace("Ctrl", "Cmd") if sys.platform == "darwin" else text

@@ -13,83 +13,99 @@ from viewer.scene import palette
 from viewer.scene.dialogs import LogSettings
 from viewer.scene.state import State
 from viewer.ui import widgets
-from viewer.ui.widgets.frame_picker import frame_choice, frame_halves
+from viewer.ui.widgets.frame_picker import custom_frame_rows, frame_dropdown
 
 _AUTOMATIC = "automatic"
-_CAPTION = 104
+_DROPDOWN_FIELDS = ("layout", "angle_unit", "time_column", "time_unit", "frame")  # Of LogOptions.
+_LABEL_WIDTH = 104
+_MAX_LISTED_COLUMNS = 40  # More names would push the form out of the window.
 
 
 class LogSettingsForm:
+    """The settings as the user has edited them so far. They apply only on "Read again"."""
+
     def __init__(self, state: State, dialog: LogSettings) -> None:
-        self._state, self._dialog = state, dialog
+        self._state = state
+        self._dialog = dialog
         options = dialog.options
-        self._picked = {
-            name: getattr(options, name) or _AUTOMATIC
-            for name in ("layout", "angle_unit", "time_column", "time_unit", "frame")
-        }
-        self._columns = ", ".join(options.columns or ())
-        self._rate = f"{options.rate:g}" if options.rate else ""
-        self._problem = ""
+        self._choices = {field: getattr(options, field) or _AUTOMATIC for field in _DROPDOWN_FIELDS}
+        self._columns_text = ", ".join(options.columns or ())
+        self._rate_text = f"{options.rate:g}" if options.rate else ""
+        self._error = ""
 
     def draw(self) -> None:
+        """Draw the form. That of a live stream has no rows about time."""
         header = self._dialog.header
         widgets.title("How to read it")
         if header:
-            widgets.note("Its columns: " + ", ".join(header[:40]) + ", …" * (len(header) > 40))
-        self._columns = _text("Columns", "automatic, or names or numbers: qw, qx, …", self._columns)
-        self._choice("Layout", "layout", LAYOUTS)
-        self._choice("Angles in", "angle_unit", ANGLE_UNITS)
-        self._frame()
+            names = ", ".join(header[:_MAX_LISTED_COLUMNS])
+            if len(header) > _MAX_LISTED_COLUMNS:
+                names += ", …"
+            widgets.note(f"Its columns: {names}")
+        self._columns_text = _text_row(
+            "Columns", self._columns_text, "automatic, or names or numbers: qw, qx, …"
+        )
+        self._draw_dropdown_row("Layout", "layout", LAYOUTS)
+        self._draw_dropdown_row("Angles in", "angle_unit", ANGLE_UNITS)
+        self._draw_frame_rows()
         if self._dialog.source:
-            self._choice("Time column", "time_column", dict.fromkeys(("none", *header), ""))
-            self._choice("Time in", "time_unit", TIME_UNITS)
-            self._rate = _text("Fixed rate", "none, or samples a second", self._rate)
-        if self._problem:
-            widgets.note(self._problem, palette.DANGER)
+            time_columns = dict.fromkeys(("none", *header), "")
+            self._draw_dropdown_row("Time column", "time_column", time_columns)
+            self._draw_dropdown_row("Time in", "time_unit", TIME_UNITS)
+            self._rate_text = _text_row("Fixed rate", self._rate_text, "none, or samples a second")
+        if self._error:
+            widgets.note(self._error, palette.DANGER)
         confirmed = widgets.confirm_or_cancel("Read again")
         if confirmed:
             self._submit()
-        elif confirmed is not None:
+        elif confirmed is False:
             self._state.dialog = None
 
-    def _choice(self, caption: str, field: str, options: dict[str, str]) -> None:
-        widgets.caption(caption, _CAPTION)
-        picked = widgets.choice(
-            field,
-            self._picked[field],
-            [_AUTOMATIC, *options],
-            describe=lambda name: f"{name}  ({options[name]})" if options.get(name) else name,
-        )
-        self._picked[field] = picked or self._picked[field]
+    def _draw_dropdown_row(self, label: str, field: str, descriptions: dict[str, str]) -> None:
+        """Draw the list for one of `_DROPDOWN_FIELDS`. `descriptions` has an entry per option."""
 
-    def _frame(self) -> None:
-        widgets.caption("Frame", _CAPTION)
-        now = self._picked["frame"]
-        picked = frame_choice("frame", now, first=_AUTOMATIC)
-        if now != _AUTOMATIC:
-            imgui.indent(_CAPTION)
-            picked = frame_halves("frame", frame_named(now)) or picked
-            imgui.unindent(_CAPTION)
-        self._picked["frame"] = picked or now
+        def describe(option: str) -> str:
+            description = descriptions.get(option)
+            return f"{option}  ({description})" if description else option
+
+        widgets.row_label(label, _LABEL_WIDTH)
+        options = [_AUTOMATIC, *descriptions]
+        if picked := widgets.dropdown(field, self._choices[field], options, describe=describe):
+            self._choices[field] = picked
+
+    def _draw_frame_rows(self) -> None:
+        """Draw the list of frames, and below it the axes of a custom frame."""
+        widgets.row_label("Frame", _LABEL_WIDTH)
+        current = self._choices["frame"]
+        picked = frame_dropdown("frame", current, extra_option=_AUTOMATIC)
+        if current != _AUTOMATIC:
+            imgui.indent(_LABEL_WIDTH)
+            picked = custom_frame_rows("frame", frame_named(current)) or picked
+            imgui.unindent(_LABEL_WIDTH)
+        if picked:
+            self._choices["frame"] = picked
 
     def _submit(self) -> None:
-        picked: dict[str, Any] = {
-            name: None if value == _AUTOMATIC else value for name, value in self._picked.items()
+        """Ask for the log to be read with these settings, or show what is wrong with them."""
+        choices: dict[str, Any] = {
+            field: None if value == _AUTOMATIC else value for field, value in self._choices.items()
         }
-        columns = tuple(filter(None, map(str.strip, self._columns.split(","))))
+        columns = tuple(name.strip() for name in self._columns_text.split(",") if name.strip())
         try:
-            rate = float(self._rate.replace(",", ".")) if self._rate.strip() else None
-            options = replace(self._dialog.options, columns=columns or None, rate=rate, **picked)
+            rate = float(self._rate_text.replace(",", ".")) if self._rate_text.strip() else None
+            options = replace(self._dialog.options, columns=columns or None, rate=rate, **choices)
         except UsageError as error:
-            self._problem = str(error)
+            self._error = str(error)
         except ValueError:
-            self._problem = "The rate must be a number, such as 100."
+            self._error = "The rate must be a number, such as 100."
         else:
             self._state.requests.append(requests.Reread(self._dialog.source, options))
             self._state.dialog = None
 
 
-def _text(caption: str, hint: str, text: str) -> str:
-    widgets.caption(caption, _CAPTION)
-    imgui.set_next_item_width(widgets.share())
-    return widgets.text_field(f"##{caption}", text, hint)[1]
+def _text_row(label: str, text: str, placeholder: str) -> str:
+    """Draw a labelled text field, and return its text."""
+    widgets.row_label(label, _LABEL_WIDTH)
+    imgui.set_next_item_width(widgets.remaining_width())
+    _, text = widgets.text_field(f"##{label}", text, placeholder)
+    return text

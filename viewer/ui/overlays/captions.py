@@ -1,4 +1,7 @@
-"""What is drawn flat over the scene: captions, the gizmo and the lock meter."""
+"""Draws what lies flat over the scene: captions, the gimbal lock meter and the panel's button.
+
+`draw_overlays` also draws the gizmo and the nose card, which have modules of their own.
+"""
 
 from imgui_bundle import imgui
 
@@ -11,59 +14,97 @@ from viewer.scene.state import State
 from viewer.staging.picture import Viewport
 from viewer.ui import theme, widgets
 from viewer.ui.overlays.gizmo import draw_gizmo
-from viewer.ui.overlays.messages import is_roomy
+from viewer.ui.overlays.messages import BOTTOM_LINE_OFFSET, has_room_for_overlays
 from viewer.ui.overlays.nose_card import draw_nose_card
 from viewer.ui.theme import Icon
 
-
-def draw_overlay(state: State, stages: list[Viewport]) -> list[Rect]:
-    """Returns the places that take clicks."""
-    scene, controls = state.layout.scene, []
-    draw = imgui.get_background_draw_list()
-    for stage in stages:
-        if stage.caption:
-            with widgets.font(theme.LARGE, bold=True):
-                x = stage.viewport.centre[0] - imgui.calc_text_size(stage.caption).x / 2
-                y = max(stage.viewport.centre[1] - stage.viewport.ball_radius - 56, 6)
-                if y < 72 and stage is stages[-1]:  # Clear of the lock meter.
-                    x = min(x, scene.width - 150 - imgui.calc_text_size(stage.caption).x)
-                draw.add_text((x, y), theme.packed(palette.TEXT), stage.caption)
-    if stages and stages[0].legend:
-        with widgets.font(theme.SMALL):
-            draw.add_text((14, scene.height - 22), theme.packed(palette.MUTED), stages[0].legend)
-    if is_roomy(scene):
-        controls += draw_nose_card(state, stages)
-        if state.scene.guides and not state.lecture:
-            controls.append(draw_gizmo(state, scene))
-        if state.scene.attitude.mode != "quaternion":
-            controls += _lock_meter(state, draw, scene)
-        if not state.panel and not state.lecture:
-            controls.append(_panel_button(state, scene))
-    return controls
+_METER_WIDTH = 128
+# The top right corner of the scene that captions leave to the lock meter, in points.
+_METER_CORNER_WIDTH = 150
+_METER_CORNER_HEIGHT = 72
+_PANEL_BUTTON_SPACE = 44  # Points by which the meter moves left when the panel's button shows.
+_LOCK_BUTTON_WIDTH = 84
 
 
-def _lock_meter(state: State, draw: imgui.ImDrawList, scene: Rect) -> list[Rect]:
+def draw_overlays(state: State, views: list[Viewport]) -> list[Rect]:
+    """Draw the captions and controls over the scene, and return the rectangles that take clicks."""
+    scene_rect = state.layout.scene
+    for view in views:
+        if view.caption:
+            _draw_caption(view, scene_rect, is_rightmost=view is views[-1])
+    if views and views[0].legend:
+        draw_corner_text(views[0].legend, scene_rect)
+    if not has_room_for_overlays(scene_rect):
+        return []
+    clickable = draw_nose_card(state, views)
+    if state.scene.guides and not state.lecture:
+        clickable.append(draw_gizmo(state, scene_rect))
+    if state.scene.attitude.mode != "quaternion":
+        clickable += _draw_lock_meter(state, scene_rect)
+    if _needs_panel_button(state):
+        clickable.append(_draw_panel_button(state, scene_rect))
+    return clickable
+
+
+def draw_corner_text(text: str, rect: Rect) -> None:
+    """Draw a line of small print in the bottom left corner of a view."""
+    position = rect.x + theme.MARGIN, rect.height - BOTTOM_LINE_OFFSET
+    with widgets.font(theme.SMALL):
+        imgui.get_background_draw_list().add_text(position, theme.color_u32(palette.MUTED), text)
+
+
+def _draw_caption(view: Viewport, scene_rect: Rect, is_rightmost: bool) -> None:
+    """Draw a view's caption centred above its trackball, but clear of the lock meter."""
+    centre_x, centre_y = view.viewport.centre
+    with widgets.font(theme.LARGE, bold=True):
+        width = imgui.calc_text_size(view.caption).x
+        x = centre_x - width / 2
+        y = max(centre_y - view.viewport.ball_radius - 56, 6)
+        if is_rightmost and y < _METER_CORNER_HEIGHT:
+            x = min(x, scene_rect.width - _METER_CORNER_WIDTH - width)
+        color = theme.color_u32(palette.TEXT)
+        imgui.get_background_draw_list().add_text((x, y), color, view.caption)
+
+
+def _draw_lock_meter(state: State, scene_rect: Rect) -> list[Rect]:
+    """Draw the bar that empties toward gimbal lock, and return its button's rectangle, if any."""
     attitude = state.scene.attitude
-    x, y, width = scene.width - 142 - 44 * (not (state.panel or state.lecture)), 14, 128
+    draw_list = imgui.get_background_draw_list()
+    right = scene_rect.width - theme.MARGIN
+    if _needs_panel_button(state):
+        right -= _PANEL_BUTTON_SPACE
+    left = right - _METER_WIDTH
+    top = theme.MARGIN
     color = palette.DANGER if attitude.freedom < NEAR_LOCK else palette.GOOD
     with widgets.font(theme.SMALL):
-        draw.add_text((x, y), theme.packed(palette.MUTED), _meter_name(attitude))
+        draw_list.add_text((left, top), theme.color_u32(palette.MUTED), _meter_formula(attitude))
         value = f"{attitude.freedom:.2f}"
-        draw.add_text((x + width - imgui.calc_text_size(value).x, y), theme.packed(color), value)
-        widgets.meter(draw, Rect(x, y + 19, width, 6), attitude.freedom, color)
+        value_x = right - imgui.calc_text_size(value).x
+        draw_list.add_text((value_x, top), theme.color_u32(color), value)
+        bar_rect = Rect(left, top + 19, _METER_WIDTH, 6)
+        widgets.progress_bar(draw_list, bar_rect, attitude.freedom, color)
         if state.lecture or state.scene.follows_log:
             return []
-        button = Rect(x + width - 84, y + 32, 84, 23)
-        if widgets.scene_button("Fly to lock", button, "L"):
+        button_rect = Rect(right - _LOCK_BUTTON_WIDTH, top + 32, _LOCK_BUTTON_WIDTH, 23)
+        if widgets.floating_button("Fly to lock", button_rect, "L"):
             attitude_actions.fly_to_lock(state)
-    return [button]
+    return [button_rect]
 
 
-def _meter_name(attitude: Attitude) -> str:
-    return f"|{'sin' if attitude.convention.proper else 'cos'} {attitude.angle_names[1]}|"
+def _meter_formula(attitude: Attitude) -> str:
+    """Return the formula of what the lock meter shows, such as "|cos pitch|"."""
+    function = "sin" if attitude.convention.proper else "cos"
+    return f"|{function} {attitude.angle_names[1]}|"
 
 
-def _panel_button(state: State, scene: Rect) -> Rect:
-    rect = Rect(scene.width - 46, 12, 34, 25)
-    state.panel = widgets.scene_button(Icon.MENU, rect, "Show the panel (Tab)")
+def _needs_panel_button(state: State) -> bool:
+    """Return whether the user has hidden the panel, and no lesson has taken its place."""
+    return not state.panel and not state.lecture
+
+
+def _draw_panel_button(state: State, scene_rect: Rect) -> Rect:
+    """Draw the button that shows the hidden panel again, and return its rectangle."""
+    rect = Rect(scene_rect.width - 46, 12, 34, 25)
+    if widgets.floating_button(Icon.MENU, rect, "Show the panel (Tab)"):
+        state.panel = True
     return rect

@@ -1,104 +1,175 @@
-"""Puts each label beside its point, clear of the other labels and of the gimbal's rings."""
+"""Puts each label beside its 3D point, clear of the other labels and of the gimbal's rings."""
 
 import math
 from bisect import bisect
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from imgui_bundle import imgui
 
+from viewer.arrays import Array
 from viewer.scene import palette
 from viewer.scene.screen import Point, Rect
 from viewer.staging.picture import Viewport
 from viewer.ui import theme, widgets
 
-# The places to try, best first: so far round from straight outward, and so much further out.
-_TURNS = (0, 35, -35, 70, -70, 110, -110, 150, -150)
-_PLACES = sorted(
-    ((math.radians(turn), reach) for turn in _TURNS for reach in (0, 12, 26)),
-    key=lambda place: abs(place[0]) + place[1] / 10,
+
+class _Offset(NamedTuple):
+    """A candidate position for a label, relative to its point."""
+
+    angle: float
+    """Radians from the preferred direction."""
+    extra_distance: float
+    """Points beyond the usual distance."""
+
+
+# Best first. Ten points of extra distance count as much as one radian.
+_OFFSETS = sorted(
+    (
+        _Offset(math.radians(degrees), extra_distance)
+        for degrees in (0, 35, -35, 70, -70, 110, -110, 150, -150)
+        for extra_distance in (0, 12, 26)
+    ),
+    key=lambda offset: abs(offset.angle) + offset.extra_distance / 10,
 )
-_NEARLY_BEST = 6  # A label in one of so many places stays there, rather than hop during a drag.
-_CLEAR, _CLEAR_OF_THE_HINT = 5, 26
+# A label at one of the first so many offsets stays there, rather than hop about during a drag.
+_STICKY_OFFSETS = 6
+_DOT_LABEL_DIRECTION = -0.6  # Radians on the screen: above the dot and to its right.
+
+# In points.
+_USUAL_DISTANCE = 9  # From a point to the edge of its label.
+_RING_CLEARANCE = 5
+_EDGE_CLEARANCE = 4
+_BOTTOM_CLEARANCE = 26  # Leaves room for the hint at the bottom of the scene.
+_LABEL_CLEARANCE_X = 8
+_LABEL_CLEARANCE_Y = 1
+_SMALL_BALL_RADIUS = 160  # With a smaller trackball, every label is in small print.
+
+_OffsetIndices = dict[tuple[Rect, str], int]
+"""An index into `_OFFSETS` for each label, by its view's rectangle and its text."""
 
 
 class LabelPlacer:
+    """Draws the labels of 3D views, and remembers where each was so that it holds still."""
+
     def __init__(self) -> None:
-        self._places: dict[tuple[Rect, str], int] = {}
+        self._offset_indices: _OffsetIndices = {}
 
-    def draw(self, stages: list[Viewport]) -> None:
-        earlier, self._places = self._places, {} if stages else self._places
-        for stage in stages:
-            if stage.labels:
-                self._stage(stage, earlier)
+    def draw(self, views: list[Viewport]) -> None:
+        """Draw the labels of these views. A frame with no views forgets no positions."""
+        if not views:
+            return
+        previous_indices = self._offset_indices
+        self._offset_indices = {}
+        for view in views:
+            if view.labels:
+                self._draw_view(view, previous_indices)
 
-    def _stage(self, stage: Viewport, earlier: dict[tuple[Rect, str], int]) -> None:
-        viewport, labels, draw = stage.viewport, stage.labels, imgui.get_background_draw_list()
+    def _draw_view(self, view: Viewport, previous_indices: _OffsetIndices) -> None:
+        """Draw one view's labels in order, so that earlier ones get the better positions."""
+        rect = view.viewport
+        labels = view.labels
+        draw_list = imgui.get_background_draw_list()
         points = np.array([(0, 0, 0), *(label.point for label in labels)])
-        points = points if stage.rings is None else np.concatenate([points, stage.rings])
-        seen = viewport.from_ball(stage.camera.project(points))
-        origin, *ends = seen[: len(labels) + 1].tolist()
-        around, taken = seen[len(labels) + 1 :], list[Rect]()
-        rings = around[around[:, 0].argsort()].T.tolist()
-        for label, (x, y) in zip(labels, ends, strict=True):
-            if not viewport.contains((x, y)):
+        if view.rings is not None:
+            points = np.concatenate([points, view.rings])
+        on_screen = rect.from_ball(view.camera.project(points))
+        (origin_x, origin_y), *anchors = on_screen[: len(labels) + 1].tolist()
+        space = _FreeSpace(rect, ring_points=on_screen[len(labels) + 1 :])
+
+        for label, (x, y) in zip(labels, anchors, strict=True):
+            if not rect.contains((x, y)):
                 continue
-            color = theme.packed(label.color)
             if label.dot:
-                draw.add_circle_filled((x, y), 4.5, color)
+                draw_list.add_circle_filled((x, y), 4.5, theme.color_u32(label.color))
+                direction = _DOT_LABEL_DIRECTION
+            else:
+                direction = math.atan2(y - origin_y, x - origin_x)
             if not label.text:
                 continue
-            small = label.small or viewport.ball_radius < 160
-            with widgets.font(theme.SMALL if small else theme.NORMAL):
-                size, key = imgui.calc_text_size(label.text), (viewport, label.text)
-                outward = -0.6 if label.dot else math.atan2(y - origin[1], x - origin[0])
-                self._places[key], box = _place(
-                    (x, y), outward, (size.x, size.y), earlier.get(key, 0), viewport, taken, rings
+            is_small = label.small or rect.ball_radius < _SMALL_BALL_RADIUS
+            with widgets.font(theme.SMALL if is_small else theme.NORMAL):
+                size = imgui.calc_text_size(label.text)
+                key = rect, label.text
+                self._offset_indices[key], box = space.place(
+                    (x, y), direction, (size.x, size.y), previous_indices.get(key, 0)
                 )
-                taken.append(box)
-                corners = (box.x - 3, box.y - 1), (box.x + size.x + 3, box.y + size.y + 1)
-                plate = _plate(label.color[3])
-                draw.add_rect_filled(*corners, theme.packed(plate), 4)
-                draw.add_text((round(box.x), round(box.y)), color, label.text)
+                _draw_label(label.text, label.color, box)
+
+
+class _FreeSpace:
+    """The room for labels in one view: its rectangle, less the rings and the labels so far."""
+
+    def __init__(self, rect: Rect, ring_points: Array) -> None:
+        self._rect = rect
+        self._boxes: list[Rect] = []
+        # Sorted by x, for bisection.
+        self._ring_xs, self._ring_ys = ring_points[ring_points[:, 0].argsort()].T.tolist()
+
+    def place(
+        self, anchor: Point, direction: float, size: Point, previous_index: int
+    ) -> tuple[int, Rect]:
+        """Reserve a box of `size` beside `anchor`, and return its offset's index and the box.
+
+        It is the first candidate that covers nothing, or else the first that covers the fewest
+        labels. `direction` is the preferred one, in radians, and `previous_index` is the offset
+        that the label had in the last frame.
+        """
+        first_index = previous_index if previous_index < _STICKY_OFFSETS else 0
+        candidates = []
+        for index in dict.fromkeys((first_index, *range(len(_OFFSETS)))):
+            box = self._box_at(anchor, direction, size, _OFFSETS[index])
+            overlaps = self._count_overlaps(box)
+            if overlaps == 0 and not self._covers_a_ring(box):
+                break
+            candidates.append((overlaps, index, box))
+        else:
+            _, index, box = min(candidates, key=lambda candidate: candidate[0])
+        self._boxes.append(box)
+        return index, box
+
+    def _box_at(self, anchor: Point, direction: float, size: Point, offset: _Offset) -> Rect:
+        """Return the label's box at this offset from `anchor`, moved inside the view if need be."""
+        rect = self._rect
+        width, height = size
+        angle = direction + offset.angle
+        distance = _USUAL_DISTANCE + offset.extra_distance
+        x = anchor[0] + math.cos(angle) * (width / 2 + distance) - width / 2
+        y = anchor[1] + math.sin(angle) * (height / 2 + distance) - height / 2
+        x = min(max(x, rect.x + _EDGE_CLEARANCE), rect.x + rect.width - _EDGE_CLEARANCE - width)
+        y = min(max(y, _EDGE_CLEARANCE), rect.height - _BOTTOM_CLEARANCE - height)
+        return Rect(x, y, width, height)
+
+    def _count_overlaps(self, box: Rect) -> int:
+        """Return the number of labels already placed that the box overlaps or nearly touches."""
+        x, y, width, height = box
+        count = 0
+        for other_x, other_y, other_width, other_height in self._boxes:
+            if (
+                -other_width - _LABEL_CLEARANCE_X < other_x - x < width + _LABEL_CLEARANCE_X
+                and -other_height - _LABEL_CLEARANCE_Y < other_y - y < height + _LABEL_CLEARANCE_Y
+            ):
+                count += 1
+        return count
+
+    def _covers_a_ring(self, box: Rect) -> bool:
+        """Return whether a point of a gimbal ring lies in the box or close to it."""
+        first = bisect(self._ring_xs, box.x - _RING_CLEARANCE)
+        last = bisect(self._ring_xs, box.x + box.width + _RING_CLEARANCE)
+        top = box.y - _RING_CLEARANCE
+        bottom = box.y + box.height + _RING_CLEARANCE
+        return any(top < y < bottom for y in self._ring_ys[first:last])
+
+
+def _draw_label(text: str, color: palette.Color, box: Rect) -> None:
+    """Draw the text in `box`, on a translucent background that fades with it."""
+    draw_list = imgui.get_background_draw_list()
+    corners = (box.x - 3, box.y - 1), (box.x + box.width + 3, box.y + box.height + 1)
+    draw_list.add_rect_filled(*corners, theme.color_u32(_background_color(color[3])), 4)
+    draw_list.add_text((round(box.x), round(box.y)), theme.color_u32(color), text)
 
 
 @lru_cache(maxsize=4)
-def _plate(opacity: float) -> palette.Color:
-    return palette.faded(palette.BACKGROUND, 0.7 * opacity)
-
-
-def _place(
-    point: Point,
-    outward: float,
-    size: Point,
-    last: int,
-    viewport: Rect,
-    taken: list[Rect],
-    rings: list[list[float]],
-) -> tuple[int, Rect]:
-    """The first place that is clear; failing that, one that at least covers no other label.
-
-    `rings` is the x of each of their points, in order, and then each y.
-    """
-    (across, down), (width, height), (xs, ys) = point, size, rings
-    left, right = viewport.x + 4, viewport.x + viewport.width - 4 - width
-    bottom = viewport.height - _CLEAR_OF_THE_HINT - height
-    tried: list[tuple[int, int, int, float, float]] = []
-    for index in dict.fromkeys((last if last < _NEARLY_BEST else 0, *range(len(_PLACES)))):
-        turn, reach = _PLACES[index]
-        x = across + math.cos(outward + turn) * (width / 2 + 9 + reach) - width / 2
-        y = down + math.sin(outward + turn) * (height / 2 + 9 + reach) - height / 2
-        x, y = min(max(x, left), right), min(max(y, 4), bottom)
-        covered = 0
-        for other_x, other_y, wide, high in taken:
-            covered += -wide - 8 < other_x - x < width + 8 and -high - 1 < other_y - y < height + 1
-        tried.append((covered, len(tried), index, x, y))
-        if not covered:
-            above, below = y - _CLEAR, y + height + _CLEAR
-            for each in ys[bisect(xs, x - _CLEAR) : bisect(xs, x + width + _CLEAR)]:
-                if above < each < below:
-                    break
-            else:
-                return index, Rect(x, y, width, height)
-    _, _, index, x, y = min(tried)
-    return index, Rect(x, y, width, height)
+def _background_color(text_opacity: float) -> palette.Color:
+    return palette.faded(palette.BACKGROUND, 0.7 * text_opacity)

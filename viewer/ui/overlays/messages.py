@@ -1,4 +1,4 @@
-"""Words to the user, along the bottom of the scene: a hint, notices, the lock, and progress."""
+"""Messages over the scene: the hint at its bottom, notices, and the progress of loading."""
 
 import math
 
@@ -13,84 +13,129 @@ from viewer.scene.state import State
 from viewer.staging.gimbal import lock_sentence
 from viewer.ui import theme, widgets
 
+BOTTOM_LINE_OFFSET = 22
+"""Points from the scene's bottom edge up to the top of its last line of text."""
+CARD_COLOR = palette.faded(palette.PANEL, 0.94)
+"""The background of a card that floats over the scene."""
+
 _NOTICE_COLORS = {"info": palette.TEXT, "warning": palette.WARNING, "error": palette.DANGER}
 
+# In points.
+_MIN_SIZE_FOR_OVERLAYS = 300  # A smaller scene has room for the model alone.
+_LEGEND_WIDTH = 130  # What the hint leaves at each side for the grid's scale in the corner.
+_MAX_CARD_TEXT_WIDTH = 720
+_CARD_PADDING_X = 14
+_CARD_PADDING_Y = 8
 
-def is_roomy(scene: Rect) -> bool:
-    """In a smaller scene there is room for the model alone."""
-    return min(scene.width, scene.height) >= 300
+
+def has_room_for_overlays(scene_rect: Rect) -> bool:
+    """Return whether the scene is large enough for hints and controls as well as the model."""
+    return min(scene_rect.width, scene_rect.height) >= _MIN_SIZE_FOR_OVERLAYS
 
 
 def draw_messages(state: State) -> list[Rect]:
-    """Returns the places that take clicks. These show even with --no-ui, or faults would hide."""
-    scene, draw = state.layout.scene, imgui.get_background_draw_list()
-    attitude, notices, controls = state.scene.attitude, list(state.notices), []
-    if state.ui and is_roomy(scene) and not state.lecture:
+    """Draw the hint, the notices and the progress bar, and return the rectangles that take clicks.
+
+    Notices and progress show even with --no-ui, because errors would otherwise go unseen.
+    """
+    scene_rect = state.layout.scene
+    attitude = state.scene.attitude
+    notices = list(state.notices)
+    if state.ui and has_room_for_overlays(scene_rect) and not state.lecture:
         if attitude.mode != "quaternion" and attitude.freedom < NEAR_LOCK / 2:
             notices.insert(0, Notice(lock_sentence(attitude), "info", math.inf))
         if not notices:
-            _hint(draw, scene, _advice(state), 130 * (state.scene.kind != "attitude"))
-    bottom = scene.height - 10
-    for notice in notices:
-        label = widgets.literal(notice.offer.label) if notice.offer else ""
-        room = imgui.calc_text_size(label).x + 20 if label else 0
-        plate = _card(draw, scene, bottom, notice.text, _NOTICE_COLORS[notice.kind], room)
-        bottom = plate.y - 6
-        if notice.offer:
-            controls.append(Rect(plate.x + plate.width - room - 4, plate.centre[1] - 12, room, 25))
-            if widgets.scene_button(label, controls[-1]):
-                state.notices = [other for other in state.notices if other is not notice]
-                notice.offer.choose()
+            margin = 0 if state.scene.kind == "attitude" else _LEGEND_WIDTH
+            _draw_hint(_hint_text(state), scene_rect, margin)
+    clickable = _draw_notices(state, notices, scene_rect)
     if state.loading:
-        name, done = state.loading
-        middle, height = scene.centre
-        _card(draw, scene, height, f"Opening {name}", palette.TEXT)
-        widgets.meter(draw, Rect(middle - 100, height + 8, 200, 6), done, palette.ACCENT)
-    return controls
+        name, fraction = state.loading
+        _draw_progress(name, fraction, scene_rect)
+    return clickable
 
 
-def _advice(state: State) -> str:
+def _hint_text(state: State) -> str:
+    """Return the line that says what the mouse and keys do in the current scene."""
+    scene = state.scene
+    attitude = scene.attitude
     if state.loading:
         return ""
-    if state.scene.kind == "path":
+    if scene.kind == "path":
         return "Click the path to go there  ·  Drag to look around  ·  V for the attitude"
-    if state.scene.kind == "follow":
+    if scene.kind == "follow":
         return "Drag to look around  ·  Space plays or pauses  ·  V for the whole path"
-    if state.scene.follows_log:
-        return "Drag to look around" + "  ·  Space plays or pauses" * (
-            state.scene.timeline.live is None
-        )
-    if state.scene.attitude.mode == "compare":
+    if scene.follows_log:
+        if scene.timeline.live is not None:
+            return "Drag to look around"
+        return "Drag to look around  ·  Space plays or pauses"
+    if attitude.mode == "compare":
         return "Press L, then drag round the outside of either ball"
-    if state.scene.attitude.mode == "euler":
+    if attitude.mode == "euler":
         outer, middle, inner = (
-            state.scene.attitude.angle_names[index]
-            for index in state.scene.attitude.convention.outer_to_inner
+            attitude.angle_names[index] for index in attitude.convention.outer_to_inner
         )
         return f"Drag across for {outer}, up for {middle}, round the outside for {inner}"
     return "Drag to turn  ·  M for Euler angles  ·  H for help"
 
 
-def _hint(draw: imgui.ImDrawList, scene: Rect, text: str, margin: float) -> None:
+def _draw_hint(text: str, scene_rect: Rect, margin: float) -> None:
+    """Draw the hint centred at the scene's bottom, if it fits with `margin` free at each side."""
+    draw_list = imgui.get_background_draw_list()
     with widgets.font(theme.SMALL + 1):
         width = imgui.calc_text_size(text).x
-        if 0 < width < scene.width - 20 - 2 * margin:
-            x, y = round(scene.centre[0] - width / 2), scene.height - 22
-            plate = (x - 8, y - 3), (x + width + 8, y + 18)
-            draw.add_rect_filled(*plate, theme.packed(palette.BACKGROUND), 4)
-            draw.add_text((x, y), theme.packed(palette.MUTED), text)
+        if 0 < width < scene_rect.width - 20 - 2 * margin:
+            x = round(scene_rect.centre[0] - width / 2)
+            y = scene_rect.height - BOTTOM_LINE_OFFSET
+            corners = (x - 8, y - 3), (x + width + 8, y + 18)
+            draw_list.add_rect_filled(*corners, theme.color_u32(palette.BACKGROUND), 4)
+            draw_list.add_text((x, y), theme.color_u32(palette.MUTED), text)
 
 
-def _card(
-    draw: imgui.ImDrawList, scene: Rect, bottom: float, text: str, color: Color, room: float = 0
+def _draw_notices(state: State, notices: list[Notice], scene_rect: Rect) -> list[Rect]:
+    """Stack the notices upward from the scene's bottom, and return their buttons' rectangles."""
+    button_rects = []
+    bottom = scene_rect.height - 10
+    for notice in notices:
+        label = widgets.escape_label(notice.offer.label) if notice.offer else ""
+        button_width = imgui.calc_text_size(label).x + 20 if label else 0
+        color = _NOTICE_COLORS[notice.kind]
+        card = _draw_card(notice.text, color, scene_rect, bottom, button_width)
+        bottom = card.y - 6
+        if notice.offer:
+            button_x = card.x + card.width - button_width - 4
+            button_rect = Rect(button_x, card.centre[1] - 12, button_width, 25)
+            button_rects.append(button_rect)
+            if widgets.floating_button(label, button_rect):
+                state.notices = [other for other in state.notices if other is not notice]
+                notice.offer.choose()
+    return button_rects
+
+
+def _draw_progress(name: str, fraction: float, scene_rect: Rect) -> None:
+    """Draw the name of the file being opened and a progress bar, in the middle of the scene."""
+    x, y = scene_rect.centre
+    _draw_card(f"Opening {name}", palette.TEXT, scene_rect, bottom=y)
+    bar_rect = Rect(x - 100, y + 8, 200, 6)
+    widgets.progress_bar(imgui.get_background_draw_list(), bar_rect, fraction, palette.ACCENT)
+
+
+def _draw_card(
+    text: str, color: Color, scene_rect: Rect, bottom: float, button_width: float = 0
 ) -> Rect:
-    """Centred text on a plate that ends at `bottom`, with so much room at its right."""
-    wrap = max(min(scene.width - 60, 720) - room, 20)
-    width, height = imgui.calc_text_size(text, wrap_width=wrap)
-    x, y = round(scene.centre[0] - (width + room) / 2), round(bottom - height - 8)
-    plate = theme.packed(palette.faded(palette.PANEL, 0.94))
-    draw.add_rect_filled((x - 14, y - 8), (x + width + room + 14, bottom), plate, 6)
-    draw.add_text(
-        imgui.get_font(), theme.NORMAL, (x, y), theme.packed(color), text, wrap_width=wrap
+    """Draw wrapped text on a centred card that ends at `bottom`, and return the card's rectangle.
+
+    The card leaves `button_width` free at the right of the text.
+    """
+    draw_list = imgui.get_background_draw_list()
+    wrap_width = max(min(scene_rect.width - 60, _MAX_CARD_TEXT_WIDTH) - button_width, 20)
+    text_width, height = imgui.calc_text_size(text, wrap_width=wrap_width)
+    width = text_width + button_width
+    x = round(scene_rect.centre[0] - width / 2)
+    y = round(bottom - height - _CARD_PADDING_Y)
+    top_left = x - _CARD_PADDING_X, y - _CARD_PADDING_Y
+    bottom_right = x + width + _CARD_PADDING_X, bottom
+    draw_list.add_rect_filled(top_left, bottom_right, theme.color_u32(CARD_COLOR), 6)
+    draw_list.add_text(
+        imgui.get_font(), theme.NORMAL, (x, y), theme.color_u32(color), text, wrap_width=wrap_width
     )
-    return Rect(x - 14, y - 8, width + room + 28, height + 16)
+    return Rect(*top_left, width + 2 * _CARD_PADDING_X, height + 2 * _CARD_PADDING_Y)

@@ -1,4 +1,4 @@
-"""Shows which way a user's model is taken to point, and offers the ways to put that right."""
+"""The card that asks whether a user's model points forward, and the arrows that go with it."""
 
 import numpy as np
 from imgui_bundle import imgui
@@ -14,104 +14,141 @@ from viewer.scene.screen import Rect
 from viewer.scene.state import State
 from viewer.staging.picture import Viewport
 from viewer.ui import theme, widgets
+from viewer.ui.overlays.messages import CARD_COLOR
 
-_WIDTH, _CORNER = 244, (12, 100)  # Under the gizmo.
-_FLAGS = (
+_CARD_WIDTH = 244
+_CARD_POSITION = (12, 100)  # Under the gizmo.
+_WINDOW_FLAGS = (
     imgui.WindowFlags_.no_decoration
     | imgui.WindowFlags_.no_move
     | imgui.WindowFlags_.always_auto_resize
     | imgui.WindowFlags_.no_focus_on_appearing
 )
-_TURNS = "Nose right by a quarter turn", "Nose up by a quarter turn", "Right by a quarter roll"
+_QUARTER_TURN_TOOLTIPS = (
+    "Nose right by a quarter turn",
+    "Nose up by a quarter turn",
+    "Right by a quarter roll",
+)
+_ARROW_LENGTH = 0.35  # In radii of the model's bounds.
+_ARROWHEAD_LENGTH = 12
+_ARROWHEAD_HALF_WIDTH = 6.5
+
+_UpAndForward = tuple[str, str]
+"""The axes of a model's file that point up and forward, such as ("+z", "-y")."""
 
 
-def draw_nose_card(state: State, stages: list[Viewport]) -> list[Rect]:
-    """Returns the places that take clicks."""
+def draw_nose_card(state: State, views: list[Viewport]) -> list[Rect]:
+    """Draw the card and its arrows if the question is open. Return the card's rectangle, if any."""
     if not nose.is_asking(state):
         return []
-    suggested = nose.suggestion(state)
-    if stages:
-        _arrows(state, stages[0], suggested)
-    imgui.set_next_window_pos(_CORNER)
-    imgui.set_next_window_size((_WIDTH, 0))
-    widgets.push_color(imgui.Col_.window_bg, palette.faded(palette.PANEL, 0.94))
+    suggested_axes = nose.suggestion(state)
+    if views:
+        _draw_axis_arrows(state, views[0], suggested_axes)
+    imgui.set_next_window_pos(_CARD_POSITION)
+    imgui.set_next_window_size((_CARD_WIDTH, 0))
+    widgets.push_color(imgui.Col_.window_bg, CARD_COLOR)
     imgui.push_style_var(imgui.StyleVar_.window_rounding, 6)
-    imgui.begin("nose", None, _FLAGS)
-    _contents(state, suggested)
-    card = Rect(*_CORNER, _WIDTH, imgui.get_window_height())
+    imgui.begin("nose", None, _WINDOW_FLAGS)
+    _draw_card_contents(state, suggested_axes)
+    card = Rect(*_CARD_POSITION, _CARD_WIDTH, imgui.get_window_height())
     imgui.end()
     imgui.pop_style_var()
     imgui.pop_style_color()
     return [card]
 
 
-def flags_row(state: State) -> None:
-    """What gives a script the same axes."""
-    text = nose.flags(state)
-    if widgets.row("flags", text, "copy", palette.MUTED, on=False):
-        state.requests.append(requests.Copy(text))
-    widgets.tip("The window remembers this file's axes. A script needs these flags")
+def draw_axis_flags(state: State) -> None:
+    """Draw the command-line flags that give the model its current axes. A click copies them."""
+    flags = nose.flags(state)
+    if widgets.list_row("flags", flags, "copy", palette.MUTED):
+        state.requests.append(requests.Copy(flags))
+    widgets.tooltip("The window remembers this file's axes. A script needs these flags")
 
 
-def _contents(state: State, suggested: tuple[str, str] | None) -> None:
+def _draw_card_contents(state: State, suggested_axes: _UpAndForward | None) -> None:
+    """Draw the question, the buttons that rotate the model, and the buttons that answer."""
     with widgets.font(theme.NORMAL, bold=True):
         imgui.text_unformatted("Does the nose point forward?")
-    by_click = "click the nose, or " * (state.scene.kind != "path")
-    widgets.note(f"If not, {by_click}turn it 90°:")
-    turn = widgets.switch([name.title() for name in nose.QUARTER_TURNS], None, _TURNS)
-    if turn is not None:
-        nose.quarter_turn(state, nose.QUARTER_TURNS[turn])
-    widgets.note(_verdict(state, suggested), palette.WARNING if suggested else palette.MUTED)
-    flags_row(state)
-    if suggested:
-        if widgets.button("Use suggestion", 0.6 * widgets.share(), on=True):
-            nose.align(state, *suggested)
+    if state.scene.kind == "path":
+        widgets.note("If not, turn it 90°:")
+    else:
+        widgets.note("If not, click the nose, or turn it 90°:")
+    labels = [name.title() for name in nose.QUARTER_TURNS]
+    pressed = widgets.button_group(labels, hints=_QUARTER_TURN_TOOLTIPS)
+    if pressed is not None:
+        nose.quarter_turn(state, nose.QUARTER_TURNS[pressed])
+    color = palette.WARNING if suggested_axes else palette.MUTED
+    widgets.note(_describe_shape(state, suggested_axes), color)
+    draw_axis_flags(state)
+    if suggested_axes:
+        if widgets.button("Use suggestion", 0.6 * widgets.remaining_width(), highlighted=True):
+            nose.align(state, *suggested_axes)
         imgui.same_line()
-    if widgets.button("It is right", widgets.share(), on=not suggested):
+    if widgets.button("It is right", widgets.remaining_width(), highlighted=not suggested_axes):
         nose.confirm(state)
 
 
-def _verdict(state: State, suggested: tuple[str, str] | None) -> str:
+def _describe_shape(state: State, suggested_axes: _UpAndForward | None) -> str:
+    """Return the sentence that says what the model's shape suggests about its axes."""
     if not nose.is_studied(state):
         return "Looking at its shape…"
     guess = nose.guess(state)
-    clear = guess and guess.clear
-    if not suggested:
-        return "Its shape agrees." if clear else "Its shape does not tell nose from tail."
-    doubt = "" if clear else " The nose may well be at another end."
-    return f"Its shape suggests up {suggested[0]}, forward {suggested[1]}.{doubt}"
+    is_confident = bool(guess and guess.clear)
+    if not suggested_axes:
+        return "Its shape agrees." if is_confident else "Its shape does not tell nose from tail."
+    up, forward = suggested_axes
+    sentence = f"Its shape suggests up {up}, forward {forward}."
+    if not is_confident:
+        sentence += " The nose may well be at another end."
+    return sentence
 
 
-def _arrows(state: State, stage: Viewport, suggested: tuple[str, str] | None) -> None:
-    """Flat over the model, so that it never hides them, and out from the sides of its box."""
-    subject = state.scene.subject
-    if not (actor := nose.lead_in(state, stage)):
+def _draw_axis_arrows(state: State, view: Viewport, suggested_axes: _UpAndForward | None) -> None:
+    """Draw arrows out from the model's bounding box: forward, up, and the suggested nose.
+
+    They are drawn flat over the scene, so that the model never hides them.
+    """
+    placed_model = state.scene.subject
+    actor = nose.lead_in(state, view)
+    if not actor:
         return
-    turn = actor.orientation
-    turn = turn.as_matrix() if isinstance(turn, Rotation) else turn
-    arrows = {subject.forward: ("forward", palette.GOOD), subject.up: ("up", palette.ACCENT)}
-    if suggested and suggested[1] not in arrows:
-        arrows[suggested[1]] = "nose?", palette.WARNING
+    orientation = actor.orientation
+    matrix = orientation.as_matrix() if isinstance(orientation, Rotation) else orientation
+    arrows = {
+        placed_model.forward: ("forward", palette.GOOD),
+        placed_model.up: ("up", palette.ACCENT),
+    }
+    if suggested_axes:
+        _, suggested_forward = suggested_axes
+        arrows.setdefault(suggested_forward, ("nose?", palette.WARNING))
+    bounds = placed_model.bounds
     for axis, (text, color) in arrows.items():
-        along, bounds = axis_vector(axis), subject.bounds
-        start = bounds.centre + along * bounds.size / 2
-        ends = np.array([[*start, 1], [*(start + 0.35 * bounds.radius * along), 1]])
-        world = actor.position + actor.scale * (ends @ subject.placement[:3].T) @ turn.T
-        tail, tip = stage.viewport.from_ball(stage.camera.project(world))
-        if stage.viewport.contains(tuple(tail)):
-            _arrow(tail, tip, text, color, stage.viewport)
+        direction = axis_vector(axis)
+        start = bounds.centre + direction * bounds.size / 2
+        end = start + _ARROW_LENGTH * bounds.radius * direction
+        in_body = np.array([[*start, 1], [*end, 1]]) @ placed_model.placement[:3].T
+        in_world = actor.position + actor.scale * in_body @ matrix.T
+        tail, tip = view.viewport.from_ball(view.camera.project(in_world))
+        if view.viewport.contains(tuple(tail)):
+            _draw_arrow(tail, tip, text, color, view.viewport)
 
 
-def _arrow(tail: Array, tip: Array, text: str, color: Color, viewport: Rect) -> None:
-    draw, ink = imgui.get_background_draw_list(), theme.packed(color)
-    along = unit(tip - tail)
-    neck, across = tip - 12 * along, 6.5 * along[::-1] * (1, -1)
-    draw.add_line(tail.tolist(), neck.tolist(), ink, 3.5)
-    draw.add_triangle_filled(tip.tolist(), (neck + across).tolist(), (neck - across).tolist(), ink)
+def _draw_arrow(tail: Array, tip: Array, text: str, color: Color, view_rect: Rect) -> None:
+    """Draw an arrow between two screen points, with `text` beyond its tip but inside the view."""
+    draw_list = imgui.get_background_draw_list()
+    color_u32 = theme.color_u32(color)
+    direction = unit(tip - tail)
+    head_base = tip - _ARROWHEAD_LENGTH * direction
+    sideways = _ARROWHEAD_HALF_WIDTH * np.array([direction[1], -direction[0]])
+    draw_list.add_line(tail.tolist(), head_base.tolist(), color_u32, 3.5)
+    draw_list.add_triangle_filled(
+        tip.tolist(), (head_base + sideways).tolist(), (head_base - sideways).tolist(), color_u32
+    )
     with widgets.font(theme.NORMAL, bold=True):
-        half = np.array([*imgui.calc_text_size(text)]) / 2
-        corner = tip + along * (half + 7) - half
-        corner = corner.clip(4, np.array([viewport.width, viewport.height]) - 2 * half - 4).round()
-        plate = theme.packed(palette.faded(palette.BACKGROUND, 0.85))
-        draw.add_rect_filled((corner - 3).tolist(), (corner + 2 * half + 3).tolist(), plate, 4)
-        draw.add_text(corner.tolist(), ink, text)
+        size = np.array([*imgui.calc_text_size(text)])
+        corner = tip + direction * (size / 2 + 7) - size / 2
+        corner = corner.clip(4, np.array([view_rect.width, view_rect.height]) - size - 4).round()
+        background = theme.color_u32(palette.faded(palette.BACKGROUND, 0.85))
+        top_left, bottom_right = corner - 3, corner + size + 3
+        draw_list.add_rect_filled(top_left.tolist(), bottom_right.tolist(), background, 4)
+        draw_list.add_text(corner.tolist(), color_u32, text)

@@ -1,67 +1,70 @@
-"""The words and plots in a video that the window records: an interface with nothing to click."""
+"""The labels, captions and plots in a recorded video: an interface with nothing to click."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from imgui_bundle import imgui, implot
 
-from viewer.scene import palette
 from viewer.scene.preferences import Preferences
 from viewer.scene.screen import Layout
 from viewer.scene.state import State
 from viewer.staging.picture import Viewport
-from viewer.ui import theme, widgets
-from viewer.ui.layers import Layers
+from viewer.ui import theme
+from viewer.ui.layers import Layers, begin_frame, end_frame
+from viewer.ui.overlays.captions import draw_corner_text
 from viewer.ui.overlays.labels import LabelPlacer
 from viewer.ui.timeline import TimelineDock
 
 
 class Titles:
-    """It has imgui contexts of its own, so the window's menus and drags go on undisturbed."""
+    """Lays out the text and plots of each frame of a video.
 
-    def __init__(self, state: State, shown: Preferences) -> None:
-        self._shown = shown  # The window's, whose theme may change meanwhile.
-        self._state, self._labels, self._timeline = state, LabelPlacer(), TimelineDock(state)
-        self._context, self._plot_context = imgui.create_context(), implot.create_context()
-        with self._in_use():
-            io, screen = imgui.get_io(), state.screen
-            io.set_ini_filename("")
-            io.display_size = imgui.ImVec2(*screen.size)
-            io.display_framebuffer_scale = imgui.ImVec2(screen.scale, screen.scale)
-            theme.apply()
-            imgui.backends.opengl3_init("#version 330 core")
+    It has imgui contexts of its own, so that the window's menus and drags go on undisturbed.
+    """
+
+    def __init__(self, state: State, window_preferences: Preferences) -> None:
+        self._state = state
+        self._window_preferences = window_preferences  # Its theme may change while recording.
+        self._labels = LabelPlacer()
+        self._timeline = TimelineDock(state)
+        self._context = imgui.create_context()
+        self._plot_context = implot.create_context()
+        with self._own_contexts():
+            io = imgui.get_io()
+            io.display_size = imgui.ImVec2(*state.screen.size)
+            io.display_framebuffer_scale = imgui.ImVec2(state.screen.scale, state.screen.scale)
+            theme.set_up_context()
 
     @contextmanager
-    def laid_out(self, stages: list[Viewport], layout: Layout) -> Iterator[Layers]:
-        with self._in_use():
-            imgui.backends.opengl3_new_frame()
-            imgui.new_frame()
-            self._labels.draw(stages)
-            with widgets.font(theme.SMALL):
-                for stage in stages:
-                    corner = stage.viewport.x + 14, stage.viewport.height - 22
-                    muted, text = theme.packed(palette.MUTED), stage.caption or stage.legend
-                    imgui.get_background_draw_list().add_text(corner, muted, text)
+    def laid_out(self, views: list[Viewport], layout: Layout) -> Iterator[Layers]:
+        """Lay out one frame and yield its layers, which can be drawn only inside the block."""
+        with self._own_contexts():
+            begin_frame()
+            self._labels.draw(views)
+            for view in views:
+                draw_corner_text(view.caption or view.legend, view.viewport)
             if layout.timeline:
-                self._timeline.draw(layout.timeline, buttons=False)
-            imgui.render()
-            yield Layers(layout.docks)
+                self._timeline.draw(layout.timeline, interactive=False)
+            yield end_frame()
 
     def close(self) -> None:
-        with self._in_use():
+        """Free the video's imgui contexts and their OpenGL objects."""
+        with self._own_contexts():
             imgui.backends.opengl3_shutdown()
         implot.destroy_context(self._plot_context)
         imgui.destroy_context(self._context)
 
     @contextmanager
-    def _in_use(self) -> Iterator[None]:
-        window, plots = imgui.get_current_context(), implot.get_current_context()
+    def _own_contexts(self) -> Iterator[None]:
+        """Make the video's contexts and theme current for the block, then restore the window's."""
+        window_context = imgui.get_current_context()
+        window_plot_context = implot.get_current_context()
         imgui.set_current_context(self._context)
         implot.set_current_context(self._plot_context)
-        theme.use(self._state.preferences.theme)
+        theme.select(self._state.preferences.theme)
         try:
             yield
         finally:
-            imgui.set_current_context(window)
-            implot.set_current_context(plots)
-            theme.use(self._shown.theme)
+            imgui.set_current_context(window_context)
+            implot.set_current_context(window_plot_context)
+            theme.select(self._window_preferences.theme)

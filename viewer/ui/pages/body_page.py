@@ -1,4 +1,4 @@
-"""The lead body on the Track page: what it shows, what was assumed, and how to put it right."""
+"""The Track page's section on the primary body: how its log was read, its look, its correction."""
 
 from dataclasses import replace
 
@@ -12,111 +12,146 @@ from viewer.scene import palette
 from viewer.scene.body import Body
 from viewer.scene.state import State
 from viewer.tracks.correction import Correction
-from viewer.tracks.loaded_track import FROM_PYTHON, Fact
+from viewer.tracks.loaded_track import FROM_PYTHON, Fact, LoadedTrack
 from viewer.tracks.playback import PlaybackTrack
 from viewer.ui import theme, widgets
-from viewer.ui.pages.model_page import model_choice
-from viewer.ui.widgets.frame_picker import frame_choice, frame_halves
+from viewer.ui.pages.model_page import model_dropdown
+from viewer.ui.widgets.buttons import EXPORT_EXTENSIONS
+from viewer.ui.widgets.frame_picker import custom_frame_rows, frame_dropdown
 
-_LEADING = ("frame", "evidence", "attitude")  # Facts that say what is being shown.
+_MAIN_FACT_LABELS = ("frame", "evidence", "attitude")  # These say what is being shown.
+_MIN_FACT_LABEL_WIDTH = 66
+_EXPORT_BUTTON_WIDTH = 89
+_MAX_LABEL_CHARACTERS = 80
 
 
-def draw_body(state: State, body: Body, reel: PlaybackTrack) -> None:
-    log = reel.log
+def draw_body_section(state: State, body: Body, playback: PlaybackTrack) -> None:
+    """Draw the details and controls of `body`, which plays `playback`."""
+    loaded = playback.log
     imgui.dummy((0, 1))
-    if reel.source:
-        widgets.note(f"{log.source}  ·  {len(log.track):,} samples  ·  {log.track.duration:.2f} s")
-    leading = [fact for fact in log.facts if fact.assumed or fact.label in _LEADING]
-    _facts(leading)
-    for notice in log.notices:
-        widgets.note(notice, palette.WARNING)
-    if len(leading) < len(log.facts) and widgets.fold("How it was read"):
-        _facts([fact for fact in log.facts if fact not in leading])
-    if log.source != FROM_PYTHON:
-        if widgets.button("Read it another way…", widgets.share() - 94):
-            state.requests.append(requests.AskHowToRead(reel.source, log.header))
+    if playback.source:
+        track = loaded.track
+        widgets.note(f"{loaded.source}  ·  {len(track):,} samples  ·  {track.duration:.2f} s")
+    _draw_how_it_was_read(loaded)
+    if loaded.source != FROM_PYTHON:
+        width = widgets.remaining_width() - _EXPORT_BUTTON_WIDTH - theme.GAP
+        if widgets.button("Read it another way…", width):
+            state.requests.append(requests.AskHowToRead(playback.source, loaded.header))
         imgui.same_line()
-    _export(state, reel)
-    _looks(state, body)
-    _mending(state, body, reel)
+    _draw_export_button(state, playback)
+    _draw_appearance(state, body)
+    _draw_correction(state, body, playback)
 
 
-def _facts(facts: list[Fact]) -> None:
+def _draw_how_it_was_read(loaded: LoadedTrack) -> None:
+    """Draw the main facts, the assumptions and the warnings, with the other facts collapsed."""
+    main_facts = [fact for fact in loaded.facts if fact.assumed or fact.label in _MAIN_FACT_LABELS]
+    other_facts = [fact for fact in loaded.facts if fact not in main_facts]
+    _draw_facts(main_facts)
+    for warning in loaded.notices:
+        widgets.note(warning, palette.WARNING)
+    if other_facts and widgets.collapsible("How it was read"):
+        _draw_facts(other_facts)
+
+
+def _draw_facts(facts: list[Fact]) -> None:
+    """Draw each fact's label and value on a row, and mark those that were assumed."""
     for fact in facts:
         with widgets.font(theme.SMALL):
-            widgets.colored(palette.MUTED, fact.label)
-            imgui.same_line(max(66, imgui.calc_text_size(fact.label).x + 8))
-        color = palette.WARNING if fact.assumed else palette.TEXT
-        widgets.note(fact.value + " (assumed)" * fact.assumed, color)
+            widgets.colored_text(palette.MUTED, fact.label)
+            imgui.same_line(max(_MIN_FACT_LABEL_WIDTH, imgui.calc_text_size(fact.label).x + 8))
+        if fact.assumed:
+            widgets.note(f"{fact.value} (assumed)", palette.WARNING)
+        else:
+            widgets.note(fact.value, palette.TEXT)
 
 
-def _export(state: State, reel: PlaybackTrack) -> None:
-    if widgets.button("Export…", 89, "This track as it is mended, in any frame"):
+def _draw_export_button(state: State, playback: PlaybackTrack) -> None:
+    """Draw the Export button, and its menu of frames and formats if that is open."""
+    if widgets.button("Export…", _EXPORT_BUTTON_WIDTH, "This track as it is mended, in any frame"):
         imgui.open_popup("export")
         state.export_frame = state.scene.attitude.frame
     imgui.set_next_window_size((270, 0))
     if not imgui.begin_popup("export"):
         return
-    widgets.caption("Frame", 52)
-    name = frame_choice("export frame", state.export_frame.name)
-    if name := frame_halves("export frame", state.export_frame) or name:
-        state.export_frame = frame_named(name)
-    if (pressed := widgets.switch(("As CSV…", "As TUM…"), None)) is not None:
-        bodies.ask_to_export(state, reel, state.export_frame, (".csv", ".tum")[pressed])
+    widgets.row_label("Frame", 52)
+    picked = frame_dropdown("export frame", state.export_frame.name)
+    picked = custom_frame_rows("export frame", state.export_frame) or picked
+    if picked:
+        state.export_frame = frame_named(picked)
+    labels = list(EXPORT_EXTENSIONS)
+    pressed = widgets.button_group(labels)
+    if pressed is not None:
+        extension = EXPORT_EXTENSIONS[labels[pressed]]
+        bodies.ask_to_export(state, playback, state.export_frame, extension)
         imgui.close_current_popup()
     imgui.end_popup()
 
 
-def _looks(state: State, body: Body) -> None:
+def _draw_appearance(state: State, body: Body) -> None:
+    """Draw the controls for the body's colour, label and model, and the switch for trails."""
     widgets.heading("Body")
-    if widgets.swatch("colour", body.color):
+    _draw_color_picker(state, body)
+    imgui.same_line()
+    imgui.set_next_item_width(widgets.remaining_width() - 117)
+    changed, label = widgets.text_field(f"###label {body.key}", body.label)
+    widgets.tooltip("Its label")
+    if changed and label.strip():
+        bodies.change(state, body, label=printable(label.strip())[:_MAX_LABEL_CHARACTERS])
+    imgui.same_line()
+    if model := model_dropdown(state):
+        bodies.change(state, body, model=model)
+    timeline = state.scene.timeline
+    _, timeline.trails = imgui.checkbox("Trails", timeline.trails)
+
+
+def _draw_color_picker(state: State, body: Body) -> None:
+    """Draw a swatch of the body's colour, which opens a row of the colours to choose from."""
+    if widgets.color_swatch("colour", body.color):
         imgui.open_popup("colours")
-    widgets.tip("The colour of its trail, its curves and its ghost")
+    widgets.tooltip("The colour of its trail, its curves and its ghost")
     if imgui.begin_popup("colours"):
         for index, color in enumerate(palette.BODIES):
-            if widgets.swatch(f"colour {index}", color):
+            if widgets.color_swatch(f"colour {index}", color):
                 bodies.change(state, body, color=color)
                 imgui.close_current_popup()
             imgui.same_line()
         imgui.end_popup()
-    imgui.same_line()
-    imgui.set_next_item_width(widgets.share() - 117)
-    changed, label = widgets.text_field(f"###label {body.key}", body.label)
-    widgets.tip("Its label")
-    if changed and label.strip():
-        bodies.change(state, body, label=printable(label.strip())[:80])
-    imgui.same_line()
-    if model := model_choice(state):
-        bodies.change(state, body, model=model)
-    timeline = state.scene.timeline
-    timeline.trails = imgui.checkbox("Trails", timeline.trails)[1]
 
 
-def _mending(state: State, body: Body, reel: PlaybackTrack) -> None:
-    mending = reel.mending
-    widgets.heading("Sensor's mounting", "on the body")
-    width, mounting = widgets.share(3), list(mending.mounting)
-    for axis, name in enumerate(("yaw", "pitch", "roll")):
-        if axis:
-            imgui.same_line()
-        if (typed := widgets.number(name, mounting[axis], width, 1, name, "°")) is not None:
-            mounting[axis] = typed
-            yaw, pitch, roll = mounting
-            bodies.mend(state, body, replace(mending, mounting=(yaw, pitch, roll)))
-    if imgui.checkbox("It holds world-to-body rotations", reel.log.inverted != mending.inverted)[0]:
-        bodies.mend(state, body, replace(mending, inverted=not mending.inverted))
-    widgets.tip("Tick this if the body turns the opposite way to the real one")
+def _draw_correction(state: State, body: Body, playback: PlaybackTrack) -> None:
+    """Draw the controls that correct the track: its mounting, inversion, delay and heading."""
+    correction = playback.mending
+    _draw_mounting(state, body, correction)
+    is_world_to_body = playback.log.inverted != correction.inverted
+    if widgets.checkbox("It holds world-to-body rotations", is_world_to_body):
+        bodies.mend(state, body, replace(correction, inverted=not correction.inverted))
+    widgets.tooltip("Tick this if the body turns the opposite way to the real one")
     if len(state.scene.bodies) > 1:
-        start = widgets.number("delay", reel.span[0], widgets.share(), 3, "starts at", " s")
-        widgets.tip("When its first sample falls on the timeline")
+        width = widgets.remaining_width()
+        start = widgets.number_field("delay", playback.span[0], width, 3, "starts at", " s")
+        widgets.tooltip("When its first sample falls on the timeline")
         if start is not None:
-            bodies.mend(state, body, reel.starting_at(start).mending)
-    width, as_logged = (
-        widgets.share(2),
-        Correction(delay=mending.delay, path_delay=mending.path_delay),
-    )
+            bodies.mend(state, body, playback.starting_at(start).mending)
+    width = widgets.equal_width(2)
     if widgets.button("Zero the heading", width, "Make the yaw 0 at this moment"):
         bodies.zero_heading(state, body)
     imgui.same_line()
-    if widgets.button("As logged", width, enabled=mending != as_logged):
-        bodies.mend(state, body, as_logged)
+    delays_only = Correction(delay=correction.delay, path_delay=correction.path_delay)
+    if widgets.button("As logged", width, enabled=correction != delays_only):
+        bodies.mend(state, body, delays_only)
+
+
+def _draw_mounting(state: State, body: Body, correction: Correction) -> None:
+    """Draw fields for the yaw, pitch and roll of the sensor on the body, in degrees."""
+    widgets.heading("Sensor's mounting", "on the body")
+    width = widgets.equal_width(3)
+    angles = list(correction.mounting)
+    for index, name in enumerate(("yaw", "pitch", "roll")):
+        if index > 0:
+            imgui.same_line()
+        typed = widgets.number_field(name, angles[index], width, 1, prefix=name, suffix="°")
+        if typed is not None:
+            angles[index] = typed
+            yaw, pitch, roll = angles
+            bodies.mend(state, body, replace(correction, mounting=(yaw, pitch, roll)))

@@ -1,6 +1,6 @@
-"""Which convention is this? The readings of bare numbers, ranked live against the model's pose.
+"""The Identify page: finds the convention of bare numbers, and compares two rotations.
 
-And how does a second rotation differ from it?
+Every interpretation of the numbers is ranked live against the pose that the model is dragged to.
 """
 
 from functools import lru_cache
@@ -16,79 +16,97 @@ from viewer.notation.relation import Second, turn_in_words
 from viewer.notation.text import Parsed, parse
 from viewer.rotation.frames import Frame
 from viewer.scene import palette
+from viewer.scene.attitude import Attitude
 from viewer.scene.state import State
 from viewer.ui import theme, widgets
 from viewer.ui.theme import Icon
 
 _SELECT_ALL = imgui.InputTextFlags_.auto_select_all
-_LONGEST = 20_000
+_BUTTON_WIDTH = 32
+_MAX_PASTED_CHARACTERS = 20_000  # The field lays out all of its text in every frame.
+_MAX_MATCHES = 5
+_MAX_EQUIVALENTS_IN_TOOLTIP = 6
 
 
-def draw_identify(state: State) -> None:
+def draw_identify_page(state: State) -> None:
+    """Draw the page's two sections. The comparison comes first while it is in use."""
     if state.second:
-        _second(state)
+        _draw_comparison_section(state)
         imgui.separator()
-        _unknown(state)
+        _draw_identify_section(state)
     else:
-        _unknown(state)
+        _draw_identify_section(state)
         imgui.separator()
-        _second(state)
+        _draw_comparison_section(state)
 
 
-def _second(state: State) -> None:
+def _draw_comparison_section(state: State) -> None:
+    """Draw the field for a second rotation, and show that rotation as a ghost with its relation."""
     widgets.heading("Compare with a second rotation")
-    imgui.set_next_item_width(widgets.share() - 37)
-    changed, typed = widgets.text_field(
-        "##second", " ".join(state.second.split()), "ypr: 30 10 5", _SELECT_ALL
-    )
-    imgui.same_line()
-    if state.second and widgets.button(f"{Icon.CLOSE}##no second", 32, "Put it away"):
-        changed, typed = True, ""
-    elif not state.second and widgets.button(f"{Icon.PASTE}##paste second", 32, "Paste it"):
-        changed, typed = True, imgui.get_clipboard_text()
-    if changed:
-        state.second = typed.strip()[:_LONGEST]
+    _draw_second_rotation_field(state)
     if not state.second:
         widgets.note("See both, the turn between them, and the slip that would explain it.")
         return
     attitude = state.scene.attitude
-    second = _read(state.second, attitude.frame)
+    second = _parse_second_rotation(state.second, attitude.frame)
     if isinstance(second, str):
         widgets.note(printable(second), palette.WARNING)
         return
     state.preview = state.preview or attitude.frame.to_opengl(second.b.rotation)
-    angles = (attitude.convention, attitude.angles) if second.b.euler else None
-    relation = second.relation_to(Parsed(attitude.numbers, angles))
+    _draw_relation(attitude, second)
+
+
+def _draw_second_rotation_field(state: State) -> None:
+    """Draw the field that edits `state.second`, and a button that clears it or pastes into it."""
+    imgui.set_next_item_width(widgets.remaining_width() - _BUTTON_WIDTH - theme.GAP)
+    one_line = " ".join(state.second.split())
+    changed, typed = widgets.text_field("##second", one_line, "ypr: 30 10 5", _SELECT_ALL)
+    new_text = typed if changed else None
+    imgui.same_line()
+    if state.second:
+        if widgets.button(f"{Icon.CLOSE}##no second", _BUTTON_WIDTH, "Put it away"):
+            new_text = ""
+    elif widgets.button(f"{Icon.PASTE}##paste second", _BUTTON_WIDTH, "Paste it"):
+        new_text = imgui.get_clipboard_text()
+    if new_text is not None:
+        state.second = new_text.strip()[:_MAX_PASTED_CHARACTERS]
+
+
+def _draw_relation(attitude: Attitude, second: Second) -> None:
+    """Draw the sentences that say how the second rotation differs from the model's attitude."""
+    euler = (attitude.convention, attitude.angles) if second.b.euler else None
+    relation = second.relation_to(Parsed(attitude.numbers, euler))
     widgets.note("A is the model, and B the ghost.")
     for sentence in relation.sentences:
         widgets.paragraph(sentence, palette.GOOD if relation.same else palette.TEXT)
-    for name, turn, ypr in (
-        ("From B to A, in the world", relation.world, attitude.frame.world_ypr),
-        ("Or on the body", relation.mounting, attitude.frame.body_ypr),
-    )[: 2 * (not relation.same)]:
-        widgets.note(f"{name}: {turn_in_words(turn, ypr(turn))}")
-    for notice in second.b.notices:
-        widgets.note(notice, palette.WARNING)
+    if not relation.same:
+        in_world = turn_in_words(relation.world, attitude.frame.world_ypr(relation.world))
+        on_body = turn_in_words(relation.mounting, attitude.frame.body_ypr(relation.mounting))
+        widgets.note(f"From B to A, in the world: {in_world}")
+        widgets.note(f"Or on the body: {on_body}")
+    for warning in second.b.notices:
+        widgets.note(warning, palette.WARNING)
 
 
 @lru_cache(maxsize=1)
-def _read(text: str, frame: Frame) -> Second | str:
-    """Or else why it cannot be read."""
+def _parse_second_rotation(text: str, frame: Frame) -> Second | str:
+    """Return the rotation in `text`, or the error's message. Unlike an exception, it is cached."""
     try:
         return Second(parse(text, frame), frame)
     except UsageError as error:
         return str(error)
 
 
-def _unknown(state: State) -> None:
+def _draw_identify_section(state: State) -> None:
+    """Draw the field for bare numbers, and their interpretations nearest to the model's pose."""
     widgets.heading("1.  Paste 3, 4, 9 or 16 bare numbers")
-    imgui.set_next_item_width(widgets.share() - 37)
+    imgui.set_next_item_width(widgets.remaining_width() - _BUTTON_WIDTH - theme.GAP)
     text = "  ".join(f"{number:.8g}" for number in state.unknown)
     changed, typed = widgets.text_field("##unknown", text, "0.96  0.02  0.10  0.25", _SELECT_ALL)
     if changed:
         clipboard.identify(state, typed)
     imgui.same_line()
-    if widgets.button(Icon.PASTE, 32, "Paste (Ctrl+V)"):
+    if widgets.button(Icon.PASTE, _BUTTON_WIDTH, "Paste (Ctrl+V)"):
         state.requests.append(requests.Paste())
     widgets.heading("2.  Drag to roughly the pose they should mean")
     if not state.unknown:
@@ -97,23 +115,29 @@ def _unknown(state: State) -> None:
             "degrees or radians, and frame. The nearest to your pose comes first."
         )
         return
-    readings = clipboard.readings_for(state.unknown, state.scene.attitude.frame)
-    found = readings.rank(state.scene.attitude.orientation, 5)
-    for doubt in found.notes:
-        widgets.note(doubt, palette.WARNING)
+    interpretations = clipboard.readings_for(state.unknown, state.scene.attitude.frame)
+    ranking = interpretations.rank(state.scene.attitude.orientation, _MAX_MATCHES)
+    for warning in ranking.notes:
+        widgets.note(warning, palette.WARNING)
     widgets.note("Point at a match to see it as a ghost. Click to take it.")
-    for index, match in enumerate(found.matches):
-        _match(state, index, match)
+    for index, match in enumerate(ranking.matches):
+        _draw_match(state, index, match)
 
 
-def _match(state: State, index: int, match: Match) -> None:
+def _draw_match(state: State, index: int, match: Match) -> None:
+    """Draw one interpretation and its error as a button, which previews it and applies it."""
     x, y = imgui.get_cursor_screen_pos()
-    text = match.description + (f"  (+{len(match.also)} alike)" if match.also else "")
+    text = match.description
+    if match.also:
+        text += f"  (+{len(match.also)} alike)"
     if widgets.wrapped_button(f"match {index}", text, indent=58):
         attitude_actions.set_orientation(state, match.attitude)
     if imgui.is_item_hovered():
         state.preview = match.attitude
-    widgets.tip("\n".join(["The same rotation as:", *match.also[:6]]) if match.also else "")
-    draw, error = imgui.get_window_draw_list(), f"{match.error_degrees:.1f}°"
+    if match.also:
+        equivalents = match.also[:_MAX_EQUIVALENTS_IN_TOOLTIP]
+        widgets.tooltip("\n".join(["The same rotation as:", *equivalents]))
+    error_text = f"{match.error_degrees:.1f}°"
     color = palette.GOOD if match.error_degrees < CLOSE_DEGREES else palette.MUTED
-    draw.add_text((x + 48 - imgui.calc_text_size(error).x, y + 6), theme.packed(color), error)
+    position = x + 48 - imgui.calc_text_size(error_text).x, y + 6
+    imgui.get_window_draw_list().add_text(position, theme.color_u32(color), error_text)

@@ -1,4 +1,4 @@
-"""Keyframes, and the ways of passing through them."""
+"""The Track page's section on keyframes, and on the methods of interpolating between them."""
 
 from imgui_bundle import imgui
 
@@ -9,61 +9,71 @@ from viewer.rotation.interpolation import METHODS
 from viewer.scene import palette
 from viewer.scene.state import State
 from viewer.scene.timeline import Keyframe
-from viewer.ui import widgets
+from viewer.ui import theme, widgets
 from viewer.ui.theme import Icon
 
+_ICON_BUTTON_WIDTH = 32
+_METHODS_PER_ROW = 3
+_METHOD_COLUMN_WIDTH = 98
 
-def draw_keyframes(state: State) -> None:
+
+def draw_keyframes_section(state: State) -> None:
+    """Draw the buttons that add and save keyframes, the list of them, and their interpolation."""
     timeline = state.scene.timeline
     widgets.heading("Keyframes", "not saved" if timeline.unsaved else "")
     if len(timeline.keys) < 2:
         widgets.note("Pose the model and add a key. Pose it again, add another, and play.")
-    width = widgets.share(2)
+    width = widgets.equal_width(2)
     if widgets.button(f"{Icon.PLUS}  Add key", width, "At the cursor, or after the key there (K)"):
         keyframes.add_key(state)
     imgui.same_line()
     if widgets.button("Save…", width, "As plain CSV (Ctrl+S)", enabled=bool(timeline.keys)):
         file_actions.ask_to_save(state)
-    keys, clipper = timeline.keys, imgui.ListClipper()
-    clipper.begin(len(keys))
-    while clipper.step():
-        for index in range(clipper.display_start, clipper.display_end):
-            imgui.push_id(index)
-            _key(state, index, keys[index])
-            imgui.pop_id()
+    keys = timeline.keys  # A row's buttons replace timeline.keys during the loop.
+    for index in widgets.visible_rows(len(keys)):
+        imgui.push_id(index)
+        _draw_keyframe_row(state, index, keys[index])
+        imgui.pop_id()
     if keys:
-        _interpolation(state)
+        _draw_interpolation(state)
 
 
-def _key(state: State, index: int, key: Keyframe) -> None:
-    if widgets.button(f"Key {index + 1}", 118, "Go to it", on=key is state.scene.timeline.selected):
+def _draw_keyframe_row(state: State, index: int, key: Keyframe) -> None:
+    """Draw the controls that go to a keyframe, change its time or pose, and delete it."""
+    is_selected = key is state.scene.timeline.selected
+    if widgets.button(f"Key {index + 1}", 118, "Go to it", highlighted=is_selected):
         keyframes.select_key(state, key)
     imgui.same_line()
-    if (time := widgets.number("time", key.time, widgets.share() - 74, 2, suffix=" s")) is not None:
+    width = widgets.remaining_width() - 2 * (_ICON_BUTTON_WIDTH + theme.GAP)
+    typed_time = widgets.number_field("time", key.time, width, 2, suffix=" s")
+    if typed_time is not None:
         attitude_actions.remember(state)
-        keyframes.retime_key(state, key, time)
+        keyframes.retime_key(state, key, typed_time)
     imgui.same_line()
-    if widgets.button(Icon.POSE, 32, "Move this key to the model's present pose"):
+    if widgets.button(Icon.POSE, _ICON_BUTTON_WIDTH, "Move this key to the model's present pose"):
         keyframes.repose_key(state, key)
     imgui.same_line()
-    if widgets.button(Icon.TRASH, 32, "Delete this key"):
+    if widgets.button(Icon.TRASH, _ICON_BUTTON_WIDTH, "Delete this key"):
         keyframes.delete_key(state, key)
 
 
-def _interpolation(state: State) -> None:
+def _draw_interpolation(state: State) -> None:
+    """Draw the choice of interpolation method, and checkboxes that play the others as ghosts."""
     timeline = state.scene.timeline
     widgets.heading("Interpolation")
-    if method := widgets.choice("method", timeline.method, list(METHODS)):
-        keyframes.set_method(state, method)
+    if picked := widgets.dropdown("method", timeline.method, list(METHODS)):
+        keyframes.set_method(state, picked)
     widgets.note(METHODS[timeline.method].capitalize() + ".")
     widgets.heading("Play beside it, as ghosts")
-    for index, name in enumerate(name for name in METHODS if name != timeline.method):
-        if index % 3:
-            imgui.same_line(98 * (index % 3))
-        widgets.push_color(imgui.Col_.text, palette.METHODS[name])
-        if imgui.checkbox(name, name in state.scene.compared)[0]:
-            chosen = set(state.scene.compared) ^ {name}
-            keyframes.compare_methods(state, (each for each in METHODS if each in chosen))
+    other_methods = [method for method in METHODS if method != timeline.method]
+    for index, method in enumerate(other_methods):
+        column = index % _METHODS_PER_ROW
+        if column > 0:
+            imgui.same_line(_METHOD_COLUMN_WIDTH * column)
+        widgets.push_color(imgui.Col_.text, palette.METHODS[method])
+        if widgets.checkbox(method, method in state.scene.compared):
+            compared = set(state.scene.compared) ^ {method}
+            keyframes.compare_methods(state, [name for name in METHODS if name in compared])
         imgui.pop_style_color()
-        widgets.tip(METHODS[name].capitalize())
-    timeline.trails = imgui.checkbox("Trails of the nose and wing tip", timeline.trails)[1]
+        widgets.tooltip(METHODS[method].capitalize())
+    _, timeline.trails = imgui.checkbox("Trails of the nose and wing tip", timeline.trails)

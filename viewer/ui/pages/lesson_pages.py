@@ -8,146 +8,197 @@ from imgui_bundle import imgui
 
 from viewer.control.actions import general, navigation
 from viewer.lessons import LESSONS, course
-from viewer.lessons.step import Formula, LessonPlot, Line, Readout, Slider
+from viewer.lessons.step import Formula, LessonPlot, Line, Readout, Slider, Step
 from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.state import LessonProgress, State
 from viewer.ui import theme, widgets
 from viewer.ui.theme import Icon
 
-_COLUMN, _LINE, _PLOT, _INSET = 66, 20, 100, 10
+# In points.
+_HEADER_BUTTON_WIDTH = 32
+_FOOTER_HEIGHT = 36
+_SLIDER_FIELD_WIDTH = 59
+_FORMULA_PADDING = 10
+_COLUMN_WIDTH = 66
+_LINE_HEIGHT = 20
+_LINE_GAP = 3
+_PLOT_HEIGHT = 100
+
+_PLOT_STRIDE = 4  # One sample in so many is enough for a plot this small.
 
 
 def draw_lesson_list(state: State) -> None:
+    """Draw the Lessons page: a button that opens each lesson."""
     imgui.dummy((0, 1))
     widgets.note("A few minutes each. Your scene waits for you.")
     for name, summary in LESSONS.items():
-        if widgets.wrapped_button(name, _title(name), detail=summary):
+        if widgets.wrapped_button(name, _lesson_title(name), detail=summary):
             course.open_lesson(state, name)
 
 
-def draw_lesson(state: State, lecture: LessonProgress) -> None:
-    steps = course.steps_of(lecture.name)
-    step = steps[lecture.step]
-    imgui.align_text_to_frame_padding()
-    widgets.colored(palette.MUTED, f"{_title(lecture.name)}  ·  {lecture.step + 1} of {len(steps)}")
-    imgui.same_line()
-    widgets.right_align(4 * 32 + 3 * widgets.GAP)
-    if widgets.button(Icon.THEME, 32, "Light or dark (T)"):
-        general.toggle_theme(state)
-    imgui.same_line()
-    for label, steps_larger in (("A−", -1), ("A+", 1)):
-        if widgets.button(label, 32, "Text size (− and +)"):
-            navigation.resize_text(state, steps_larger)
-        imgui.same_line()
-    leave = widgets.button(Icon.CLOSE, 32, "Leave the lesson (Esc)")
-
-    with widgets.scrolling(f"{lecture.name} {lecture.step}", 36):
-        imgui.push_font(theme.bold(), theme.TITLE)
-        widgets.paragraph(step.title, size=theme.TITLE)
-        imgui.pop_font()
-        widgets.paragraph(step.text, size=theme.PROSE)
-        imgui.dummy((0, 2))
-        _formula(step.formula(state))
-        for dial in step.dials:
-            _dial(state, dial)
-        imgui.dummy((0, 2))
-        done = lecture.achieved
-        label = f"{Icon.DONE}  Done: " if done else f"{Icon.HAND}  Try it: "
-        widgets.paragraph(label + step.task, palette.GOOD if done else palette.WARNING, theme.PROSE)
-
-    imgui.set_cursor_pos_y(imgui.get_window_height() - 36)
-    width, last = widgets.share(3), lecture.step == len(steps) - 1
-    back = widgets.button(f"{Icon.LEFT}  Back", width, "Page Up", enabled=lecture.step > 0)
-    imgui.same_line()
-    replay = widgets.button(f"{Icon.UNDO}  Replay", width)
-    imgui.same_line()
-    onward = widgets.button("Finish" if last else f"Next  {Icon.RIGHT}", width, on=True)
-    if leave or (onward and last):
+def draw_lesson(state: State, progress: LessonProgress) -> None:
+    """Draw the current step of a lesson, with the buttons that move through it and leave it."""
+    steps = course.steps_of(progress.name)
+    step = steps[progress.step]
+    close_clicked = _draw_header(state, progress, len(steps))
+    with widgets.scroll_area(f"{progress.name} {progress.step}", _FOOTER_HEIGHT):
+        _draw_step(state, step, progress)
+    is_last = progress.step == len(steps) - 1
+    step_change = _draw_footer(is_first=progress.step == 0, is_last=is_last)
+    if close_clicked:
         state.leave_lecture()
-        state.page = state.page if leave else "Lessons"
-    elif back or replay or onward:
-        course.turn_page(state, onward - back)
+    elif step_change == 1 and is_last:
+        state.leave_lecture()
+        state.page = "Lessons"
+    elif step_change is not None:
+        course.turn_page(state, step_change)
 
 
-def _title(name: str) -> str:
+def _lesson_title(name: str) -> str:
+    """Return the title for a lesson's name: "Gimbal lock" for "gimbal-lock"."""
     return name.replace("-", " ").capitalize()
 
 
-def _dial(state: State, dial: Slider) -> None:
-    widgets.caption(dial.name, 84)
-    imgui.set_next_item_width(widgets.share() - 64)
-    value = dial.value(state)
-    moved, slid = imgui.slider_float(
-        f"##{dial.name}", value, dial.low, dial.high, "", imgui.SliderFlags_.no_input
+def _draw_header(state: State, progress: LessonProgress, step_count: int) -> bool:
+    """Draw the lesson's title and the buttons beside it. Return whether Close was clicked."""
+    imgui.align_text_to_frame_padding()
+    title = _lesson_title(progress.name)
+    widgets.colored_text(palette.MUTED, f"{title}  ·  {progress.step + 1} of {step_count}")
+    imgui.same_line()
+    widgets.right_align(4 * _HEADER_BUTTON_WIDTH + 3 * theme.GAP)
+    if widgets.button(Icon.THEME, _HEADER_BUTTON_WIDTH, "Light or dark (T)"):
+        general.toggle_theme(state)
+    imgui.same_line()
+    for label, size_change in (("A−", -1), ("A+", 1)):
+        if widgets.button(label, _HEADER_BUTTON_WIDTH, "Text size (− and +)"):
+            navigation.resize_text(state, size_change)
+        imgui.same_line()
+    return widgets.button(Icon.CLOSE, _HEADER_BUTTON_WIDTH, "Leave the lesson (Esc)")
+
+
+def _draw_step(state: State, step: Step, progress: LessonProgress) -> None:
+    """Draw a step's title, text, formula, sliders and task."""
+    with widgets.font(theme.TITLE, bold=True):
+        widgets.paragraph(step.title, size=theme.TITLE)
+    widgets.paragraph(step.text, size=theme.PROSE)
+    imgui.dummy((0, 2))
+    _draw_formula(step.formula(state))
+    for slider in step.dials:
+        _draw_slider(state, slider)
+    imgui.dummy((0, 2))
+    if progress.achieved:
+        widgets.paragraph(f"{Icon.DONE}  Done: {step.task}", palette.GOOD, theme.PROSE)
+    else:
+        widgets.paragraph(f"{Icon.HAND}  Try it: {step.task}", palette.WARNING, theme.PROSE)
+
+
+def _draw_footer(is_first: bool, is_last: bool) -> int | None:
+    """Draw Back, Replay and Next. Return −1, 0 or 1 for the one that was clicked, or None."""
+    step_change = None
+    imgui.set_cursor_pos_y(imgui.get_window_height() - _FOOTER_HEIGHT)
+    width = widgets.equal_width(3)
+    if widgets.button(f"{Icon.LEFT}  Back", width, "Page Up", enabled=not is_first):
+        step_change = -1
+    imgui.same_line()
+    if widgets.button(f"{Icon.UNDO}  Replay", width):
+        step_change = 0
+    imgui.same_line()
+    if widgets.button("Finish" if is_last else f"Next  {Icon.RIGHT}", width, highlighted=True):
+        step_change = 1
+    return step_change
+
+
+def _draw_slider(state: State, slider: Slider) -> None:
+    """Draw a lesson's slider, with a field in which its value can be typed."""
+    widgets.row_label(slider.name, 84)
+    imgui.set_next_item_width(widgets.remaining_width() - _SLIDER_FIELD_WIDTH - theme.GAP)
+    value = slider.value(state)
+    moved, dragged_value = imgui.slider_float(
+        f"##{slider.name}", value, slider.low, slider.high, "", imgui.SliderFlags_.no_input
     )
     imgui.same_line()
-    typed = widgets.number(f"{dial.name} typed", value, 59, dial.decimals, suffix=dial.unit)
-    if moved or typed is not None:
-        course.set_dial(state, dial, dial.caught(slid) if typed is None else typed)
-
-
-def _formula(formula: Formula) -> None:
-    draw, (x, y), width = (
-        imgui.get_window_draw_list(),
-        imgui.get_cursor_screen_pos(),
-        widgets.share(),
+    typed_value = widgets.number_field(
+        f"{slider.name} typed", value, _SLIDER_FIELD_WIDTH, slider.decimals, suffix=slider.unit
     )
-    heights = [_height(line) for line in formula]
-    total = sum(heights) + 14
-    draw.add_rect_filled((x, y), (x + width, y + total), theme.packed(palette.FIELD), 6)
-    imgui.dummy((width, total))
-    left, right, y = x + _INSET, x + width - _INSET, y + 9
-    for line, height in zip(formula, heights, strict=True):
+    if typed_value is not None:
+        course.set_dial(state, slider, typed_value)
+    elif moved:
+        course.set_dial(state, slider, slider.caught(dragged_value))
+
+
+def _draw_formula(formula: Formula) -> None:
+    """Draw the box of a step's live formula: its text, column headings, numbers and plots."""
+    draw_list = imgui.get_window_draw_list()
+    x, y = imgui.get_cursor_screen_pos()
+    width = widgets.remaining_width()
+    line_heights = [_line_height(line) for line in formula]
+    height = sum(line_heights) + 14
+    draw_list.add_rect_filled((x, y), (x + width, y + height), theme.color_u32(palette.FIELD), 6)
+    imgui.dummy((width, height))
+    left = x + _FORMULA_PADDING
+    right = x + width - _FORMULA_PADDING
+    top = y + 9
+    for line, line_height in zip(formula, line_heights, strict=True):
         if isinstance(line, str):
-            draw.add_text((left, y), theme.packed(palette.TEXT), line)
+            draw_list.add_text((left, top), theme.color_u32(palette.TEXT), line)
         elif isinstance(line, tuple):
-            _cells(draw, line, right, y, palette.MUTED)
+            _draw_cells(line, right, top, palette.MUTED)
         elif isinstance(line, Readout):
-            _row(draw, line, left, right, y)
+            _draw_readout(line, left, right, top)
         else:
-            _plot(draw, line, left, right, y)
-        y += height
+            _draw_plot(line, left, right, top)
+        top += line_height
 
 
-def _height(line: Line) -> float:
+def _line_height(line: Line) -> float:
+    """Return the height in points of one line of a formula, with the gap below it."""
     if isinstance(line, Readout):
-        return _LINE * len(np.atleast_2d(line.value)) + 3
-    return _PLOT + 6 if isinstance(line, LessonPlot) else _LINE + 3 * isinstance(line, str)
+        return _LINE_HEIGHT * len(np.atleast_2d(line.value)) + _LINE_GAP
+    if isinstance(line, LessonPlot):
+        return _PLOT_HEIGHT + 2 * _LINE_GAP
+    if isinstance(line, str):
+        return _LINE_HEIGHT + _LINE_GAP
+    return _LINE_HEIGHT  # Column headings sit close to their numbers.
 
 
-def _row(draw: imgui.ImDrawList, row: Readout, left: float, right: float, y: float) -> None:
-    draw.add_text((left, y), theme.packed(row.color or palette.MUTED), row.name)
-    for line, values in enumerate(np.atleast_2d(row.value)):
-        texts = [widgets.figure(value, row.decimals) for value in values]
-        texts[-1] += row.unit
-        _cells(draw, texts, right, y + _LINE * line, row.color or palette.TEXT)
+def _draw_readout(readout: Readout, left: float, right: float, top: float) -> None:
+    """Draw a readout's name at the left, and its number, vector or matrix at the right."""
+    name_color = theme.color_u32(readout.color or palette.MUTED)
+    imgui.get_window_draw_list().add_text((left, top), name_color, readout.name)
+    for row, values in enumerate(np.atleast_2d(readout.value)):
+        texts = [widgets.format_number(value, readout.decimals) for value in values]
+        texts[-1] += readout.unit
+        _draw_cells(texts, right, top + _LINE_HEIGHT * row, readout.color or palette.TEXT)
 
 
-def _cells(
-    draw: imgui.ImDrawList, texts: Sequence[str], right: float, y: float, color: Color
-) -> None:
-    for column, text in enumerate(texts[::-1]):
-        x = right - _COLUMN * column - imgui.calc_text_size(text).x
-        draw.add_text((x, y), theme.packed(color), text)
+def _draw_cells(texts: Sequence[str], right: float, top: float, color: Color) -> None:
+    """Draw the texts aligned right in columns of equal width, the last of which ends at `right`."""
+    draw_list = imgui.get_window_draw_list()
+    for columns_from_right, text in enumerate(reversed(texts)):
+        x = right - _COLUMN_WIDTH * columns_from_right - imgui.calc_text_size(text).x
+        draw_list.add_text((x, top), theme.color_u32(color), text)
 
 
-def _plot(draw: imgui.ImDrawList, plot: LessonPlot, left: float, right: float, y: float) -> None:
-    top = max(float(curve.max()) for _, curve, _ in plot.curves) or 1.0
-    bottom, muted, named = y + _PLOT, theme.packed(palette.MUTED), []
-    for index, (name, curve, color) in enumerate(plot.curves):
-        heights = bottom - curve[::4] / top * (_PLOT - 20)
-        points: list[Any] = list(zip(np.linspace(left, right, len(heights)), heights, strict=True))
-        draw.add_polyline(points, theme.packed(color), 2, 0)
-        named.append((name, color, points[len(points) * (1 + 3 * index) // 10]))
-    for name, color, (x, height) in named:  # On its own curve, which passes behind the name.
-        with widgets.font(theme.SMALL):
-            width = imgui.calc_text_size(name).x
-            corners = (x - 3, height - 8), (x + width + 3, height + 8)
-            draw.add_rect_filled(*corners, theme.packed(palette.FIELD))
-            draw.add_text((x, height - 7), theme.packed(color), name)
-    cursor = left + plot.cursor * (right - left)
-    draw.add_line((left, bottom), (right, bottom), muted)
-    draw.add_line((cursor, y), (cursor, bottom), theme.packed(palette.TEXT))
+def _draw_plot(plot: LessonPlot, left: float, right: float, top: float) -> None:
+    """Draw a small plot with its title and cursor, and each curve's name on the curve itself."""
+    draw_list = imgui.get_window_draw_list()
+    bottom = top + _PLOT_HEIGHT
+    max_value = max(float(values.max()) for _, values, _ in plot.curves) or 1.0
+    labels = []
+    for index, (name, values, color) in enumerate(plot.curves):
+        ys = bottom - values[::_PLOT_STRIDE] / max_value * (_PLOT_HEIGHT - _LINE_HEIGHT)
+        points: list[Any] = list(zip(np.linspace(left, right, len(ys)), ys, strict=True))
+        draw_list.add_polyline(points, theme.color_u32(color), 2, 0)
+        tenths_across = 1 + 3 * index  # Staggered, so that the names do not overlap.
+        labels.append((name, color, points[len(points) * tenths_across // 10]))
     with widgets.font(theme.SMALL):
-        draw.add_text((left, y), muted, plot.title)
+        for name, color, (x, y) in labels:  # After all the curves, which pass behind the names.
+            corners = (x - 3, y - 8), (x + imgui.calc_text_size(name).x + 3, y + 8)
+            draw_list.add_rect_filled(*corners, theme.color_u32(palette.FIELD))
+            draw_list.add_text((x, y - 7), theme.color_u32(color), name)
+        muted = theme.color_u32(palette.MUTED)
+        cursor_x = left + plot.cursor * (right - left)
+        draw_list.add_line((left, bottom), (right, bottom), muted)
+        draw_list.add_line((cursor_x, top), (cursor_x, bottom), theme.color_u32(palette.TEXT))
+        draw_list.add_text((left, top), muted, plot.title)

@@ -1,4 +1,4 @@
-"""A live stream, on the Track page: connecting, recording, and matching the sensor."""
+"""The Track page's section on a live stream: connecting, recording, and matching the sensor."""
 
 import numpy as np
 from imgui_bundle import imgui
@@ -8,92 +8,114 @@ from viewer.rotation.frames import FRAMES
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.state import State
-from viewer.ui import widgets
+from viewer.ui import theme, widgets
 from viewer.ui.theme import Icon
 
-_PLUG, _RECORD, _STOP = "\uf1e6", "\uf111", "\uf04d"
-_POSES = ((0, 0, 0), (0, 45, 0), (90, 45, 0), (90, 0, 45))
-"""A pilot's yaw, pitch and roll for each pose of "Match my sensor"."""
+_MATCHING_POSES = ((0, 0, 0), (0, 45, 0), (90, 45, 0), (90, 0, 45))
+"""The aerospace yaw, pitch and roll, in degrees, of each pose of "Match my sensor"."""
+_USUAL_POSE_COUNT = 3  # The fourth is asked for only when these do not settle it.
+_INSTRUCTION_LINES = 4.6  # The height kept for a pose's instruction, in font sizes.
+_DISCONNECT_WIDTH = 99
 
 
-def draw_live(state: State) -> None:
-    status, stream, ask = state.scene.timeline.live, state.stream, state.requests.append
+def draw_live_section(state: State) -> None:
+    """Draw a live stream's controls, or with no stream and no log, the button that connects one."""
+    status = state.scene.timeline.live
+    stream = state.stream
     if status is None:
-        if not state.scene.follows_log and widgets.button(
-            f"{_PLUG}  Connect a sensor…", widgets.share(), "A board on a serial port"
-        ):
-            ask(requests.Connect(None))
+        if not state.scene.follows_log:
+            _draw_connect_button(state)
         return
     if stream.pose:
-        _pose(state, *stream.pose)
+        _draw_matching_step(state, *stream.pose)
         return
     widgets.heading("Live")
-    shown = state.scene.lead.reel is not None
-    if not state.layout.timeline:  # Which otherwise says it.
+    has_attitude = state.scene.lead.reel is not None
+    if not state.layout.timeline:  # Otherwise the timeline shows the status.
         widgets.note(status)
-    if stream.is_silent_port and widgets.button(
-        "Send it a character", widgets.share(), "Some sketches wait for one before they begin"
-    ):
-        ask(requests.Nudge())
-    _recorder(state, shown)
-    _matching(state)
-    if not shown:
-        if widgets.button("Read it another way…", widgets.share() - 104):
-            ask(requests.AskHowToRead(None, ()))
+    if stream.is_silent_port:
+        hint = "Some sketches wait for one before they begin"
+        if widgets.button("Send it a character", widgets.remaining_width(), hint):
+            state.requests.append(requests.Nudge())
+    _draw_recording_controls(state, has_attitude)
+    _draw_matching_controls(state, has_attitude)
+    if not has_attitude:  # Otherwise the list of tracks and the body's section have such buttons.
+        width = widgets.remaining_width() - _DISCONNECT_WIDTH - theme.GAP
+        if widgets.button("Read it another way…", width):
+            state.requests.append(requests.AskHowToRead(None, ()))
         imgui.same_line()
-        if widgets.button("Disconnect", 99):
-            ask(requests.CloseLog(None))
+        if widgets.button("Disconnect", _DISCONNECT_WIDTH):
+            state.requests.append(requests.CloseLog(None))
 
 
-def _recorder(state: State, shown: bool) -> None:
-    stream, ask = state.stream, state.requests.append
-    samples, seconds = stream.recorded or (0, 0.0)
-    length = f"{int(seconds) // 60}:{int(seconds) % 60:02}  ·  {samples:,} samples"
+def _draw_connect_button(state: State) -> None:
+    label = f"{Icon.PLUG}  Connect a sensor…"
+    if widgets.button(label, widgets.remaining_width(), "A board on a serial port"):
+        state.requests.append(requests.Connect(None))
+
+
+def _draw_recording_controls(state: State, has_attitude: bool) -> None:
+    """Draw Stop while recording, Save and Discard for an unsaved recording, or else Record."""
+    stream = state.stream
+    sample_count, duration = stream.recorded or (0, 0.0)
+    minutes, seconds = divmod(int(duration), 60)
+    length = f"{minutes}:{seconds:02}  ·  {sample_count:,} samples"
+    can_record = has_attitude and not stream.ended
     if stream.recording:
-        if widgets.button(f"{_STOP}  Stop###stop", 80, "Stop, and save it", on=True):
-            ask(requests.Record(False))
+        if widgets.button(f"{Icon.STOP}  Stop###stop", 80, "Stop, and save it", highlighted=True):
+            state.requests.append(requests.Record(False))
         imgui.same_line()
-        widgets.colored(palette.DANGER, length)
+        widgets.colored_text(palette.DANGER, length)
     elif stream.recorded:
         widgets.note(f"Recorded {length}, not yet saved", palette.WARNING)
-        pressed = widgets.switch(("Save…", "Discard"), None)
-        if pressed is not None:
-            ask(requests.DiscardRecording() if pressed else requests.SaveRecording(None))
-    elif shown and not stream.ended and widgets.button(f"{_RECORD}  Record", widgets.share()):
-        ask(requests.Record(True))
+        pressed = widgets.button_group(("Save…", "Discard"))
+        if pressed == 0:
+            state.requests.append(requests.SaveRecording(None))
+        elif pressed == 1:
+            state.requests.append(requests.DiscardRecording())
+    elif can_record and widgets.button(f"{Icon.RECORD}  Record", widgets.remaining_width()):
+        state.requests.append(requests.Record(True))
 
 
-def _matching(state: State) -> None:
-    stream, hint = state.stream, "If it moves wrongly: three poses show its order, sense and axes"
-    can_match, unread = stream.has_numbers and not stream.ended, not state.scene.lead.reel
-    if can_match and widgets.button(f"{Icon.POSE}  Match my sensor", widgets.share(), hint, unread):
-        state.requests.append(requests.MatchSensor(True))
+def _draw_matching_controls(state: State, has_attitude: bool) -> None:
+    """Draw the button that starts "Match my sensor", and the last result with its flags."""
+    stream = state.stream
+    if stream.has_numbers and not stream.ended:
+        label = f"{Icon.POSE}  Match my sensor"
+        hint = "If it moves wrongly: three poses show its order, sense and axes"
+        if widgets.button(label, widgets.remaining_width(), hint, highlighted=not has_attitude):
+            state.requests.append(requests.MatchSensor(True))
     if stream.verdict:
         widgets.note(stream.verdict, palette.GOOD if stream.flags else palette.WARNING)
     if stream.flags:
         if widgets.wrapped_button("flags", f"{Icon.COPY}  {stream.flags}"):
             state.requests.append(requests.Copy(stream.flags))
-        widgets.tip("Copy these flags")
+        widgets.tooltip("Copy these flags")
 
 
-def _pose(state: State, step: int, words: str) -> None:
-    widgets.heading("Match my sensor", f"pose {step} of {max(step, 3)}")
-    top = imgui.get_cursor_pos_y()
-    widgets.paragraph(words)
-    widgets.note("The ghost shows how.")
-    state.preview = _as_seen_from_behind(state, _POSES[step - 1])
+def _draw_matching_step(state: State, step: int, instruction: str) -> None:
+    """Draw one step of "Match my sensor", counted from 1, and show its pose as a ghost."""
+    widgets.heading("Match my sensor", f"pose {step} of {max(step, _USUAL_POSE_COUNT)}")
     # The buttons hold still from step to step, since the user's eyes are on the board.
-    imgui.set_cursor_pos_y(max(imgui.get_cursor_pos_y(), top + 4.6 * imgui.get_font_size()))
+    buttons_top = imgui.get_cursor_pos_y() + _INSTRUCTION_LINES * imgui.get_font_size()
+    widgets.paragraph(instruction)
+    widgets.note("The ghost shows how.")
+    state.preview = _pose_facing_away(state, *_MATCHING_POSES[step - 1])
+    imgui.set_cursor_pos_y(max(imgui.get_cursor_pos_y(), buttons_top))
     if widgets.button("Cancel", 80):
         state.requests.append(requests.MatchSensor(False))
     imgui.same_line()
-    if widgets.button("It is like that now", widgets.share(), on=True):
+    if widgets.button("It is like that now", widgets.remaining_width(), highlighted=True):
         state.requests.append(requests.TakePose())
     imgui.dummy((0, 4))
 
 
-def _as_seen_from_behind(state: State, ypr: tuple[int, int, int]) -> Rotation:
-    """As the user sees the board: a yaw of 0 points into the screen."""
+def _pose_facing_away(state: State, yaw: float, pitch: float, roll: float) -> Rotation:
+    """Return the attitude with these angles in degrees, where a yaw of 0 points into the screen.
+
+    That is how the user sees the board in their hand.
+    """
     east, _, south = state.scene.camera.rotation.apply([1, 0, 0])
-    ned, away = FRAMES["ned"], np.degrees(np.arctan2(south, east))
-    return ned.to_opengl(ned.world_turn((away + ypr[0], *ypr[1:])))
+    camera_heading = np.degrees(np.arctan2(south, east))
+    ned = FRAMES["ned"]
+    return ned.to_opengl(ned.world_turn((camera_heading + yaw, pitch, roll)))

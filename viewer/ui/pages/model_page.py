@@ -1,4 +1,6 @@
-"""The model, how it stands, how it is looked at, and its parts."""
+"""The Model page: the model and its axes, the view, the trackball, and the model's parts."""
+
+from typing import NamedTuple
 
 from imgui_bundle import imgui
 
@@ -13,125 +15,173 @@ from viewer.scene.model import Model
 from viewer.scene.placed_model import AXES
 from viewer.scene.state import State
 from viewer.ui import imgui_compat, widgets
-from viewer.ui.overlays.nose_card import flags_row
+from viewer.ui.overlays.nose_card import draw_axis_flags
 
-_Row = tuple[int, str, list[int]]
-"""A node's depth, its name, and the indices of the parts at or below it."""
+_MAX_WARNINGS = 5
+_VIEWS_IN_FIRST_ROW = 4
+_TREE_INDENT = 16  # Points for each level.
+_MAX_INDENTED_DEPTH = 8  # Any deeper, and the names would be pushed out of the panel.
+
+
+class _PartNode(NamedTuple):
+    """One row in the tree of a model's parts."""
+
+    depth: int
+    name: str
+    part_indices: list[int]
+    """The parts at or below this node."""
 
 
 class ModelPage:
+    """Draws the page, and keeps the tree of parts for as long as the model stays the same."""
+
     def __init__(self, state: State) -> None:
         self._state = state
-        self._listed: tuple[Model, list[_Row]] | None = None
+        self._tree_model: Model | None = None
+        self._tree: list[_PartNode] = []
 
     def draw(self) -> None:
-        self._summary()
-        self._view()
-        self._trackball()
-        self._parts()
+        """Draw the page's sections, from top to bottom."""
+        _draw_summary(self._state)
+        _draw_file_axes(self._state)
+        _draw_view_controls(self._state)
+        _draw_trackball_controls(self._state)
+        self._draw_parts()
 
-    def _summary(self) -> None:
-        state, subject = self._state, self._state.scene.subject
-        model = subject.model
-        imgui.dummy((0, 3))
-        if name := model_choice(state):
-            bodies.set_model(state, name)
-        counts = [(model.triangles, "triangles"), (model.points, "points")]
-        size = " × ".join(f"{side:.4g}" for side in subject.bounds.size)
-        widgets.note(", ".join(f"{n:,} {what}" for n, what in counts if n) + f"  ·  {size}")
-        for warning in model.warnings[:5]:
-            widgets.note(warning, palette.WARNING)
-        widgets.heading("The file's axes")
-        widgets.caption("Up", 26)
-        if up := widgets.choice("up", subject.up, AXES, 86):
-            nose.align(state, up, None)
-        widgets.tip("The axis of the file along which the model stands")
-        imgui.same_line(0, 28)
-        widgets.caption("Forward", 62)
-        if forward := widgets.choice("forward", subject.forward, AXES):
-            nose.align(state, None, forward)
-        widgets.tip("The axis of the file along which the model points")
-        if state.scene.lead.model not in BUILT_IN:
-            flags_row(state)
-            if widgets.button("Check the nose…", widgets.share(), on=nose.is_asking(state)):
-                nose.ask(state)
-
-    def _view(self) -> None:
-        state, names = self._state, [*VIEWS, "fit"]
-        widgets.heading("View")
-        for row in (names[:4], names[4:]):
-            lit = next(
-                (i for i, n in enumerate(row) if VIEWS.get(n) is state.scene.camera.rotation), None
-            )
-            if (pressed := widgets.switch(row, lit)) is not None:
-                if row[pressed] == "fit":
-                    navigation.fit(state)
-                else:
-                    navigation.look_from(state, row[pressed])
-        if imgui.checkbox("Perspective", state.scene.camera.perspective)[0]:
-            navigation.toggle_perspective(state)
-        imgui.same_line(0, 16)
-        state.scene.edges = imgui.checkbox("Edges", state.scene.edges)[1]
-        imgui.same_line(0, 16)
-        state.scene.guides = imgui.checkbox("Guides", state.scene.guides)[1]
-        if imgui.checkbox("Light theme", state.preferences.theme == "light")[0]:
-            general.toggle_theme(state)
-
-    def _trackball(self) -> None:
-        state = self._state
-        widgets.heading("Trackball")
-        style = widgets.choice("style", state.grip.style, list(STYLES), widgets.share(2))
-        imgui.same_line()
-        gain = widgets.number("gain", state.grip.gain, widgets.share(), 2, "gain k")
-        if style or gain is not None:
-            attitude_actions.set_trackball(
-                state, style or state.grip.style, gain or state.grip.gain
-            )
-
-    def _parts(self) -> None:
-        state, subject = self._state, self._state.scene.subject
-        if self._listed is None or self._listed[0] is not subject.model:
-            self._listed = subject.model, _rows(subject.model)
-        rows = self._listed[1]
-        widgets.heading("Parts", "some are hidden" if subject.hidden else "")
-        clipper = imgui.ListClipper()
-        clipper.begin(len(rows))
-        while clipper.step():
-            for index in range(clipper.display_start, clipper.display_end):
-                depth, name, parts = rows[index]
-                hidden = len(subject.hidden.intersection(parts)) if subject.hidden else 0
-                imgui.push_id(index)
-                imgui.push_item_flag(imgui_compat.MIXED_VALUE, 0 < hidden < len(parts))
-                imgui.set_cursor_pos_x(imgui.get_cursor_pos_x() + 16 * min(depth, 8))
-                if imgui.checkbox(widgets.literal(printable(name)), not hidden)[0]:
-                    navigation.show_parts(state, parts, shown=hidden > 0)
-                imgui.pop_item_flag()
-                imgui.pop_id()
+    def _draw_parts(self) -> None:
+        """Draw the tree of parts, with a checkbox that shows or hides each branch."""
+        placed_model = self._state.scene.subject
+        if self._tree_model is not placed_model.model:
+            self._tree_model = placed_model.model
+            self._tree = _part_tree(placed_model.model)
+        hidden = placed_model.hidden
+        widgets.heading("Parts", "some are hidden" if hidden else "")
+        for index in widgets.visible_rows(len(self._tree)):
+            depth, name, part_indices = self._tree[index]
+            hidden_count = len(hidden.intersection(part_indices)) if hidden else 0
+            imgui.push_id(index)
+            imgui.push_item_flag(imgui_compat.MIXED_VALUE, 0 < hidden_count < len(part_indices))
+            indent = _TREE_INDENT * min(depth, _MAX_INDENTED_DEPTH)
+            imgui.set_cursor_pos_x(imgui.get_cursor_pos_x() + indent)
+            if widgets.checkbox(widgets.escape_label(printable(name)), hidden_count == 0):
+                navigation.show_parts(self._state, part_indices, shown=hidden_count > 0)
+            imgui.pop_item_flag()
+            imgui.pop_id()
 
 
-def model_choice(state: State) -> str | None:
-    """The built-in models and the open ones. Returns the key of one that was picked."""
+def model_dropdown(state: State) -> str | None:
+    """Draw a list of the open and built-in models. Return the key of a newly picked one or None."""
     scene = state.scene
-    files = [name for name in scene.models if name not in BUILT_IN]
+    file_keys = [key for key in scene.models if key not in BUILT_IN]
 
-    def title(name: str) -> str:
-        return printable(scene.models[name].model.name) if name in files else name
+    def title(key: str) -> str:
+        return printable(scene.models[key].model.name) if key in file_keys else key
 
-    shown = widgets.fitted(title(scene.lead.model), widgets.share() - 26)
-    picked = widgets.choice("model", shown, [*files, *BUILT_IN], describe=title)
+    current = widgets.elide(title(scene.lead.model), widgets.remaining_width() - 26)
+    picked = widgets.dropdown("model", current, [*file_keys, *BUILT_IN], describe=title)
     return picked if picked != scene.lead.model else None
 
 
-def _rows(model: Model) -> list[_Row]:
-    """The tree of named nodes, parents first, under one row for the whole model."""
-    below: dict[tuple[str, ...], list[int]] = {}
+def _draw_summary(state: State) -> None:
+    """Draw the choice of model, its size and number of triangles or points, and its warnings."""
+    placed_model = state.scene.subject
+    model = placed_model.model
+    imgui.dummy((0, 3))
+    if picked := model_dropdown(state):
+        bodies.set_model(state, picked)
+    counts = []
+    if model.triangles:
+        counts.append(f"{model.triangles:,} triangles")
+    if model.points:
+        counts.append(f"{model.points:,} points")
+    size = " × ".join(f"{side:.4g}" for side in placed_model.bounds.size)
+    widgets.note(f"{', '.join(counts)}  ·  {size}")
+    for warning in model.warnings[:_MAX_WARNINGS]:
+        widgets.note(warning, palette.WARNING)
+
+
+def _draw_file_axes(state: State) -> None:
+    """Draw the choice of which axes of the model's file point up and forward."""
+    placed_model = state.scene.subject
+    widgets.heading("The file's axes")
+    widgets.row_label("Up", 26)
+    if up := widgets.dropdown("up", placed_model.up, AXES, 86):
+        nose.align(state, up, None)
+    widgets.tooltip("The axis of the file along which the model stands")
+    imgui.same_line(0, 28)
+    widgets.row_label("Forward", 62)
+    if forward := widgets.dropdown("forward", placed_model.forward, AXES):
+        nose.align(state, None, forward)
+    widgets.tooltip("The axis of the file along which the model points")
+    if state.scene.lead.model not in BUILT_IN:
+        draw_axis_flags(state)
+        width = widgets.remaining_width()
+        if widgets.button("Check the nose…", width, highlighted=nose.is_asking(state)):
+            nose.ask(state)
+
+
+def _draw_view_controls(state: State) -> None:
+    """Draw the buttons for the standard views, and the checkboxes for how the scene is drawn."""
+    scene = state.scene
+    widgets.heading("View")
+    names = [*VIEWS, "fit"]
+    _draw_view_buttons(state, names[:_VIEWS_IN_FIRST_ROW])
+    _draw_view_buttons(state, names[_VIEWS_IN_FIRST_ROW:])
+    if widgets.checkbox("Perspective", scene.camera.perspective):
+        navigation.toggle_perspective(state)
+    imgui.same_line(0, 16)
+    _, scene.edges = imgui.checkbox("Edges", scene.edges)
+    imgui.same_line(0, 16)
+    _, scene.guides = imgui.checkbox("Guides", scene.guides)
+    if widgets.checkbox("Light theme", state.preferences.theme == "light"):
+        general.toggle_theme(state)
+
+
+def _draw_view_buttons(state: State, names: list[str]) -> None:
+    """Draw a row of buttons for these views or "fit", and highlight the camera's current view."""
+    is_current = [VIEWS.get(name) is state.scene.camera.rotation for name in names]
+    pressed = widgets.button_group(names, is_current.index(True) if any(is_current) else None)
+    if pressed is None:
+        return
+    if names[pressed] == "fit":
+        navigation.fit(state)
+    else:
+        navigation.look_from(state, names[pressed])
+
+
+def _draw_trackball_controls(state: State) -> None:
+    """Draw the choice of the trackball's style, and the field for its gain."""
+    settings = state.grip
+    widgets.heading("Trackball")
+    style = widgets.dropdown("style", settings.style, list(STYLES), widgets.equal_width(2))
+    imgui.same_line()
+    gain = widgets.number_field("gain", settings.gain, widgets.remaining_width(), 2, "gain k")
+    if style or gain is not None:
+        attitude_actions.set_trackball(state, style or settings.style, gain or settings.gain)
+
+
+def _part_tree(model: Model) -> list[_PartNode]:
+    """Return the model's named nodes in depth-first order, under one root for the whole model.
+
+    That root is called "Everything", unless one of the model's own nodes already holds every part.
+    """
+    parts_by_path: dict[tuple[str, ...], list[int]] = {}
     for index, part in enumerate(model.parts):
-        path = part.path or ((f"part {index + 1}",) if len(model.parts) > 1 else ())
+        path = part.path
+        if not path and len(model.parts) > 1:
+            path = (f"part {index + 1}",)
         for depth in range(len(path) + 1):
-            below.setdefault(path[:depth], []).append(index)
-    first = {path: parts[0] for path, parts in below.items()}
-    ordered = sorted(below, key=lambda path: [first[path[: n + 1]] for n in range(len(path))])
-    rows = [(len(path), path[-1] if path else "Everything", below[path]) for path in ordered]
-    if len(rows) > 1 and len(rows[1][2]) == len(model.parts):
-        return [(depth - 1, name, parts) for depth, name, parts in rows[1:]]
-    return rows
+            parts_by_path.setdefault(path[:depth], []).append(index)
+
+    def depth_first_key(path: tuple[str, ...]) -> list[int]:
+        """Return the first part of each node on the path, so that siblings keep the file order."""
+        return [parts_by_path[path[:depth]][0] for depth in range(1, len(path) + 1)]
+
+    nodes = [
+        _PartNode(len(path), path[-1] if path else "Everything", parts_by_path[path])
+        for path in sorted(parts_by_path, key=depth_first_key)
+    ]
+    has_own_root = len(nodes) > 1 and len(nodes[1].part_indices) == len(model.parts)
+    if has_own_root:
+        return [node._replace(depth=node.depth - 1) for node in nodes[1:]]
+    return nodes

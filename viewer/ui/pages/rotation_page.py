@@ -1,6 +1,7 @@
-"""The attitude in every representation, each of them live and editable."""
+"""The Rotation page: the attitude in every representation, each of them live and editable."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from imgui_bundle import imgui
@@ -19,16 +20,34 @@ from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.state import State
 from viewer.ui import theme, widgets
-from viewer.ui.layers import live_layer
+from viewer.ui.layers import floating_draw_list
 from viewer.ui.theme import Icon
-from viewer.ui.widgets.frame_picker import frame_choice, frame_halves
+from viewer.ui.widgets.frame_picker import custom_frame_rows, frame_dropdown
 
+# A form is a way of writing a rotation as text, by the name that `parse` knows it by.
 _COPY_FORMS = {
     "wxyz": "Quaternion, wxyz", "xyzw": "Quaternion, xyzw", "euler": "Euler angles",
     "axis-angle": "Axis and angle", "rotvec": "Rotation vector", "matrix": "Matrix",
 }  # fmt: skip
-_PLAIN_SLIDER = imgui.SliderFlags_.no_input | imgui.SliderFlags_.no_round_to_format
-_CONVENTIONS = {str(convention): convention for convention in CONVENTIONS}
+_FORMS_WITH_AN_ANGLE = ("axis-angle", "rotvec")
+_CONVENTIONS_BY_NAME = {str(convention): convention for convention in CONVENTIONS}
+_SLIDER_FLAGS = imgui.SliderFlags_.no_input | imgui.SliderFlags_.no_round_to_format
+_SLIDER_LIMIT = np.pi + 1e-6  # A slider's float32 rounds ±π outward, and that must not wrap.
+_DRAFT_IDLE_FRAMES = 2  # Tab leaves one field a frame before it enters the next.
+
+# In points.
+_COPY_BUTTON_WIDTH = 99
+_PASTE_BUTTON_WIDTH = 74
+_ANGLE_FIELD_WIDTH = 69
+_SLIDER_GRAB_PADDING = 2  # As in imgui's own slider.
+
+
+class _FieldFormat(NamedTuple):
+    """How one number of a form is shown."""
+
+    prefix: str
+    decimals: int
+    suffix: str = ""
 
 
 @dataclass
@@ -37,162 +56,205 @@ class _Draft:
 
     form: str
     values: list[float]
-    remarks: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """About the values as they stand. They are shown only when the user leaves the form."""
     idle_frames: int = 0
+    """Frames since one of its fields was last being edited."""
 
 
 class RotationPage:
+    """Draws the page, and keeps the numbers of a form while they are being typed."""
+
     def __init__(self, state: State) -> None:
         self._state = state
         self._draft: _Draft | None = None
 
     def draw(self) -> None:
-        state, attitude = self._state, self._state.scene.attitude
-        numbers, degrees = attitude.numbers, state.preferences.degrees
-        unit, decimals = ("°", 1) if degrees else ("", 3)
+        """Draw the quaternion, Euler angles, axis and angle, rotation vector, matrix and frame."""
+        state = self._state
+        rotation = state.scene.attitude.numbers
+        degrees = state.preferences.degrees
+        angle_suffix = "°" if degrees else ""
+        angle_decimals = 1 if degrees else 3
 
-        _title_row("Quaternion", 178)
-        self._clipboard()
-        self._fields("wxyz", numbers.as_quat("wxyz"), 4, [("w", 3), ("x", 3), ("y", 3), ("z", 3)])
-        self._euler_angles()
+        _draw_heading_row("Quaternion", _COPY_BUTTON_WIDTH + theme.GAP + _PASTE_BUTTON_WIDTH)
+        _draw_clipboard_buttons(state)
+        formats = [_FieldFormat(letter, 3) for letter in "wxyz"]
+        self._draw_form("wxyz", rotation.as_quat("wxyz"), formats, columns=4)
+
+        _draw_euler_angles(state)
+
         widgets.heading("Axis and angle")
-        axis_angle = np.append(*numbers.as_axis_angle(degrees=degrees))
-        self._fields(
-            "axis-angle", axis_angle, 4, [("x", 3), ("y", 3), ("z", 3), ("", decimals)], unit
-        )
+        axis, angle = rotation.as_axis_angle(degrees=degrees)
+        formats = [_FieldFormat(letter, 3) for letter in "xyz"]
+        formats.append(_FieldFormat("", angle_decimals, angle_suffix))
+        self._draw_form("axis-angle", np.append(axis, angle), formats, columns=4)
+
         widgets.heading("Rotation vector")
-        rotvec = numbers.as_rotvec(degrees=degrees)
-        self._fields("rotvec", rotvec, 3, [(axis, decimals + 1) for axis in "xyz"], unit)
+        formats = [_FieldFormat(letter, angle_decimals + 1, angle_suffix) for letter in "xyz"]
+        self._draw_form("rotvec", rotation.as_rotvec(degrees=degrees), formats, columns=3)
+
         widgets.heading("Matrix", "body to world")
-        self._fields("matrix", numbers.as_matrix().ravel(), 3, [("", 4)] * 9)
-        self._frame_and_units()
+        formats = [_FieldFormat("", 4)] * 9
+        self._draw_form("matrix", rotation.as_matrix().ravel(), formats, columns=3)
 
-    def _euler_angles(self) -> None:
-        state, attitude = self._state, self._state.scene.attitude
-        _title_row("Euler angles", 118 if attitude.convention.is_plain else 134)
-        ypr, plain = str(attitude.frame.ypr), attitude.frame.ypr.is_plain
-        picked = widgets.choice(
-            "convention",
-            str(attitude.convention),
-            [ypr, *(name for name in _CONVENTIONS if name != ypr)],
-            describe=lambda name: f"{name}  (yaw, pitch, roll)" if name == ypr and plain else name,
-        )
-        if picked:
-            attitude_actions.set_convention(state, _CONVENTIONS.get(picked, attitude.frame.ypr))
+        _draw_frame_and_units(state)
 
-        per_radian = 180 / np.pi if state.preferences.degrees else 1.0
-        for index, name in enumerate(attitude.angle_names):
-            color = palette.RINGS[attitude.convention.outer_to_inner[index]]
-            widgets.caption(name, 44, color)
-            widgets.begin_read_only(state.scene.follows_log)
-            angle = float(attitude.angles[index])
-            shown = angle if abs(angle) <= np.pi + 1e-6 else float(wrap(attitude.angles[index]))
-            moved, slid = _angle_slider(f"##slide {index}", shown, widgets.share() - 74, color)
-            if imgui.is_item_activated():
-                attitude_actions.remember(state)
-            if moved:
-                attitude_actions.slide_angle(
-                    state, index, detent(attitude, slid) if index == 1 else slid
-                )
-            imgui.same_line()
-            decimals, unit = (1, "°") if state.preferences.degrees else (4, "")
-            typed = widgets.number(name, angle * per_radian, 69, decimals, suffix=unit)
-            imgui.end_disabled()
-            if typed is not None:
-                attitude_actions.remember(state)
-                attitude_actions.slide_angle(state, index, typed / per_radian)
-
-    def _fields(
-        self, form: str, values: Array, columns: int, looks: list[tuple[str, int]], unit: str = ""
+    def _draw_form(
+        self, form: str, values: Array, formats: list[_FieldFormat], columns: int
     ) -> None:
-        """`looks` gives each field's letter and decimals."""
+        """Draw a grid of number fields for one form, and set the attitude from what is typed.
+
+        While the user moves among its fields, they show the numbers as typed, not as normalised.
+        """
         draft = self._draft if self._draft and self._draft.form == form else None
-        shown = draft.values if draft else values.tolist()
-        width, in_use = widgets.share(columns), False
+        numbers = draft.values if draft else values.tolist()
+        width = widgets.equal_width(columns)
+        is_editing = False
         widgets.begin_read_only(self._state.scene.follows_log)
-        for index, (letter, decimals) in enumerate(looks):
-            if index % columns:
+        for index, (prefix, decimals, suffix) in enumerate(formats):
+            if index % columns > 0:
                 imgui.same_line()
-            suffix = unit if form == "rotvec" or not letter else ""
-            typed = widgets.number(f"{form} {index}", shown[index], width, decimals, letter, suffix)
-            in_use |= imgui.is_item_active()
+            field_id = f"{form} {index}"
+            typed = widgets.number_field(field_id, numbers[index], width, decimals, prefix, suffix)
+            is_editing |= imgui.is_item_active()
             if typed is not None:
-                shown[index] = typed
-                self._draft = draft = _Draft(form, shown, self._apply(form, shown))
+                numbers[index] = typed
+                warnings = _set_attitude_from_form(self._state, form, numbers)
+                self._draft = draft = _Draft(form, numbers, warnings)
         imgui.end_disabled()
         if draft:
-            # Tab leaves one field a frame before it enters the next.
-            draft.idle_frames = 0 if in_use else draft.idle_frames + 1
-            if draft.idle_frames > 2:
-                self._draft = None
-                for remark in draft.remarks:
-                    attitude_actions.notify(self._state, remark, "warning")
+            self._end_draft_if_left(draft, is_editing)
 
-    def _apply(self, form: str, values: list[float]) -> tuple[str, ...]:
-        state = self._state
-        unit = (" deg" if state.preferences.degrees else " rad") * (
-            form in ("axis-angle", "rotvec")
-        )
-        try:
-            parsed = parse(
-                f"{form}: {' '.join(map(repr, values))}{unit}", state.scene.attitude.frame
-            )
-        except UsageError as error:
-            return (f"Not changed: {error}",)
-        attitude_actions.set_orientation(
-            state, state.scene.attitude.frame.to_opengl(parsed.rotation)
-        )
-        return parsed.notices
+    def _end_draft_if_left(self, draft: _Draft, is_editing: bool) -> None:
+        """Discard the draft and show its warnings, once the user has left all of its fields."""
+        draft.idle_frames = 0 if is_editing else draft.idle_frames + 1
+        if draft.idle_frames > _DRAFT_IDLE_FRAMES:
+            self._draft = None
+            for warning in draft.warnings:
+                attitude_actions.notify(self._state, warning, "warning")
 
-    def _frame_and_units(self) -> None:
-        state, frame = self._state, self._state.scene.attitude.frame
-        widgets.heading("Frame", "body: " + ", ".join(frame.body))
-        picked = frame_choice("frame", frame.name, widgets.share(2))
-        widgets.tip(f"World x, y, z: {', '.join(frame.world)}. The attitude itself never changes.")
+
+def _set_attitude_from_form(state: State, form: str, values: list[float]) -> tuple[str, ...]:
+    """Set the attitude to a form's numbers if they are a rotation, and return any warnings."""
+    frame = state.scene.attitude.frame
+    text = f"{form}: {' '.join(map(repr, values))}"
+    if form in _FORMS_WITH_AN_ANGLE:
+        text += " deg" if state.preferences.degrees else " rad"
+    try:
+        parsed = parse(text, frame)
+    except UsageError as error:
+        return (f"Not changed: {error}",)
+    attitude_actions.set_orientation(state, frame.to_opengl(parsed.rotation))
+    return parsed.notices
+
+
+def _draw_euler_angles(state: State) -> None:
+    """Draw the list of Euler conventions, with the frame's own first, and the three angles."""
+    attitude = state.scene.attitude
+    frame_convention = attitude.frame.ypr
+    first_name = str(frame_convention)
+
+    def describe(name: str) -> str:
+        is_yaw_pitch_roll = name == first_name and frame_convention.is_plain
+        return f"{name}  (yaw, pitch, roll)" if is_yaw_pitch_roll else name
+
+    _draw_heading_row("Euler angles", 118 if attitude.convention.is_plain else 134)
+    names = [first_name, *(name for name in _CONVENTIONS_BY_NAME if name != first_name)]
+    if picked := widgets.dropdown("convention", str(attitude.convention), names, describe=describe):
+        attitude_actions.set_convention(state, _CONVENTIONS_BY_NAME.get(picked, frame_convention))
+
+    for index, name in enumerate(attitude.angle_names):
+        color = palette.RINGS[attitude.convention.outer_to_inner[index]]
+        widgets.row_label(name, 44, color)
+        widgets.begin_read_only(state.scene.follows_log)
+        angle = float(attitude.angles[index])
+        slider_angle = angle if abs(angle) <= _SLIDER_LIMIT else float(wrap(attitude.angles[index]))
+        moved, dragged_angle = _angle_slider(f"##slide {index}", slider_angle, color)
+        if imgui.is_item_activated():
+            attitude_actions.remember(state)
+        if moved:
+            if index == 1:  # The middle angle snaps to gimbal lock.
+                dragged_angle = detent(attitude, dragged_angle)
+            attitude_actions.slide_angle(state, index, dragged_angle)
         imgui.same_line()
-        if (
-            unit := widgets.switch(("degrees", "radians"), int(not state.preferences.degrees))
-        ) is not None:
-            state.preferences.degrees = unit == 0
-        if picked := frame_halves("frame", frame) or picked:
-            attitude_actions.set_frame(state, frame_named(picked))
-
-    def _clipboard(self) -> None:
-        state = self._state
-        if widgets.button(f"{Icon.COPY}  Copy as…", 99):
-            imgui.open_popup("copy")
-        imgui.same_line()
-        if widgets.button(f"{Icon.PASTE}  Paste", 74, "A rotation in any form (Ctrl+V)"):
-            state.requests.append(requests.Paste())
-        if imgui.begin_popup("copy"):
-            widgets.colored(palette.MUTED, "Text")
-            for form, label in _COPY_FORMS.items():
-                if widgets.entry(label):
-                    clipboard.copy_text(state, form)
-            imgui.separator()
-            widgets.colored(palette.MUTED, f"Code, in the {state.scene.attitude.frame.name} frame")
-            for library in LIBRARIES:
-                if widgets.entry(library):
-                    clipboard.copy_code(state, library)
-            imgui.end_popup()
+        typed_angle = _angle_field(name, angle, state.preferences.degrees)
+        imgui.end_disabled()
+        if typed_angle is not None:
+            attitude_actions.remember(state)
+            attitude_actions.slide_angle(state, index, typed_angle)
 
 
-def _angle_slider(name: str, angle: float, width: float, color: Color) -> tuple[bool, float]:
-    """Its grab is drawn in the live layer, just where imgui would have put it."""
-    imgui.set_next_item_width(width)
-    widgets.push_color(imgui.Col_.slider_grab, theme.CLEAR)
-    widgets.push_color(imgui.Col_.slider_grab_active, theme.CLEAR)
-    moved, slid = imgui.slider_float(name, angle, -np.pi, np.pi, "", _PLAIN_SLIDER)
+def _angle_slider(label: str, angle: float, color: Color) -> tuple[bool, float]:
+    """Draw a slider from −π to π. Return whether it moved, and its angle in radians.
+
+    Its grab moves in every frame of a drag, so it is hidden and drawn in the floating layer, just
+    where imgui would have put it.
+    """
+    imgui.set_next_item_width(widgets.remaining_width() - _ANGLE_FIELD_WIDTH - theme.GAP)
+    widgets.push_color(imgui.Col_.slider_grab, theme.TRANSPARENT)
+    widgets.push_color(imgui.Col_.slider_grab_active, theme.TRANSPARENT)
+    moved, angle = imgui.slider_float(label, angle, -np.pi, np.pi, "", _SLIDER_FLAGS)
     imgui.pop_style_color(2)
-    low, high, style = imgui.get_item_rect_min(), imgui.get_item_rect_max(), imgui.get_style()
-    x = low.x + 2 + (high.x - low.x - 4 - style.grab_min_size) * (slid + np.pi) / (2 * np.pi)
-    corners = (x, low.y + 2), (x + style.grab_min_size, high.y - 2)
-    live_layer().add_rect_filled(*corners, theme.packed(color), style.grab_rounding)
-    return moved, slid
+    style = imgui.get_style()
+    left, top = imgui.get_item_rect_min()
+    right, bottom = imgui.get_item_rect_max()
+    padding = _SLIDER_GRAB_PADDING
+    travel = right - left - 2 * padding - style.grab_min_size
+    grab_x = left + padding + travel * (angle + np.pi) / (2 * np.pi)
+    corners = (grab_x, top + padding), (grab_x + style.grab_min_size, bottom - padding)
+    floating_draw_list().add_rect_filled(*corners, theme.color_u32(color), style.grab_rounding)
+    return moved, angle
 
 
-def _title_row(title: str, room: float) -> None:
-    """A heading that leaves so much room at the right for widgets."""
+def _angle_field(widget_id: str, angle: float, degrees: bool) -> float | None:
+    """Draw a field for an angle in radians, shown in either unit. Return a typed one in radians."""
+    if not degrees:
+        return widgets.number_field(widget_id, angle, _ANGLE_FIELD_WIDTH, 4)
+    per_radian = 180 / np.pi
+    typed = widgets.number_field(widget_id, angle * per_radian, _ANGLE_FIELD_WIDTH, 1, suffix="°")
+    return None if typed is None else typed / per_radian
+
+
+def _draw_frame_and_units(state: State) -> None:
+    """Draw the choice of frame, and the choice between degrees and radians."""
+    frame = state.scene.attitude.frame
+    widgets.heading("Frame", "body: " + ", ".join(frame.body))
+    picked = frame_dropdown("frame", frame.name, widgets.equal_width(2))
+    widgets.tooltip(f"World x, y, z: {', '.join(frame.world)}. The attitude itself never changes.")
+    imgui.same_line()
+    pressed = widgets.button_group(("degrees", "radians"), 0 if state.preferences.degrees else 1)
+    if pressed is not None:
+        state.preferences.degrees = pressed == 0
+    picked = custom_frame_rows("frame", frame) or picked
+    if picked:
+        attitude_actions.set_frame(state, frame_named(picked))
+
+
+def _draw_clipboard_buttons(state: State) -> None:
+    """Draw Copy and Paste, and the menu of forms and libraries to copy for, if it is open."""
+    if widgets.button(f"{Icon.COPY}  Copy as…", _COPY_BUTTON_WIDTH):
+        imgui.open_popup("copy")
+    imgui.same_line()
+    hint = "A rotation in any form (Ctrl+V)"
+    if widgets.button(f"{Icon.PASTE}  Paste", _PASTE_BUTTON_WIDTH, hint):
+        state.requests.append(requests.Paste())
+    if not imgui.begin_popup("copy"):
+        return
+    widgets.colored_text(palette.MUTED, "Text")
+    for form, label in _COPY_FORMS.items():
+        if widgets.list_item(label):
+            clipboard.copy_text(state, form)
+    imgui.separator()
+    widgets.colored_text(palette.MUTED, f"Code, in the {state.scene.attitude.frame.name} frame")
+    for library in LIBRARIES:
+        if widgets.list_item(library):
+            clipboard.copy_code(state, library)
+    imgui.end_popup()
+
+
+def _draw_heading_row(title: str, widgets_width: float) -> None:
+    """Draw a heading, and leave the cursor on its row with `widgets_width` free at the right."""
     imgui.dummy((0, 1))
     with widgets.font(theme.SMALL, bold=True):
-        widgets.caption(title, widgets.share() - room, palette.TEXT)
+        widgets.row_label(title, widgets.remaining_width() - widgets_width, palette.TEXT)

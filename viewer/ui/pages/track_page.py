@@ -1,4 +1,4 @@
-"""The Track page: keyframes; or else the tracks of the open logs, to show, hide and pick."""
+"""The Track page: the keyframes, or else the tracks of the open logs, to show, hide and pick."""
 
 from pathlib import Path
 
@@ -15,100 +15,138 @@ from viewer.scene.scene import KINDS
 from viewer.scene.state import State
 from viewer.tracks.playback import PlaybackTrack
 from viewer.ui import theme, widgets
-from viewer.ui.pages.body_page import draw_body
-from viewer.ui.pages.keyframes_page import draw_keyframes
-from viewer.ui.pages.line_up_page import draw_line_up
-from viewer.ui.pages.live_page import draw_live
+from viewer.ui.pages.body_page import draw_body_section
+from viewer.ui.pages.keyframes_page import draw_keyframes_section
+from viewer.ui.pages.line_up_page import draw_line_up_section
+from viewer.ui.pages.live_page import draw_live_section
 from viewer.ui.theme import Icon
 
-_KIND_HINTS = ("Turn in place (V)", "Ride along with the body (V)", "See the whole way (V)")
-_ROLES = {"setpoint": "setpoint", "truth": "ground truth", "estimate": "estimate"}
-_AT_A_GLANCE = 5  # A file with more tracks than this lists only those on show or worth showing.
+_SCENE_TOOLTIPS = ("Turn in place (V)", "Ride along with the body (V)", "See the whole way (V)")
+_ROLE_LABELS = {"setpoint": "setpoint", "truth": "ground truth", "estimate": "estimate"}
+_ALWAYS_LISTED_ROLES = ("setpoint", "truth")
+_MAX_UNCOLLAPSED_TRACKS = 5  # A file with more lists only those on show or worth showing.
+_CLOSE_BUTTON_WIDTH = 30
+
+_TrackRow = tuple[Body, PlaybackTrack]
 
 
-def draw_track(state: State) -> None:
+def draw_track_page(state: State) -> None:
+    """Draw whichever of the page's sections apply to what is open."""
     scene = state.scene
     if not scene.follows_log:
-        draw_keyframes(state)
-        _ways_in(state)
-    draw_live(state)
+        draw_keyframes_section(state)
+        _draw_open_buttons(state)
+    draw_live_section(state)
     if not scene.follows_log:
-        _recent(state)
+        _draw_recent_files(state)
     if scene.travellers:
-        imgui.dummy((0, 1))
-        names = [kind.capitalize() for kind in KINDS]
-        if (pressed := widgets.switch(names, KINDS.index(scene.kind), _KIND_HINTS)) is not None:
-            navigation.set_kind(state, KINDS[pressed])
-    tracks = [(body, body.reel) for body in scene.bodies if body.reel]
+        _draw_scene_buttons(state)
+    rows = [(body, body.reel) for body in scene.bodies if body.reel]
     for source in scene.sources:
+        file_rows = [(body, playback) for body, playback in rows if playback.source == source]
         imgui.push_id(str(source))
-        _file(state, [row for row in tracks if row[1].source == source])
+        _draw_log_file(state, file_rows)
         imgui.pop_id()
-    draw_line_up(state)
+    draw_line_up_section(state)
     if scene.lead.reel:
-        draw_body(state, scene.lead, scene.lead.reel)
+        draw_body_section(state, scene.lead, scene.lead.reel)
 
 
-def _ways_in(state: State) -> None:
+def _draw_open_buttons(state: State) -> None:
+    """Draw the buttons that open a log of the user's, or the sample flight."""
     widgets.heading("Attitude logs")
     widgets.note("Open or drop a flight log, a ROS bag, or a table of rotations.")
-    if widgets.button(f"{Icon.OPEN}  Open a log…", widgets.share(2)):
+    if widgets.button(f"{Icon.OPEN}  Open a log…", widgets.equal_width(2)):
         file_actions.ask_to_open(state)
     imgui.same_line()
-    if widgets.button("Try a sample", widgets.share(), "A made-up flight, with two more tracks"):
+    hint = "A made-up flight, with two more tracks"
+    if widgets.button("Try a sample", widgets.remaining_width(), hint):
         file_actions.open_files(state, (resource(SAMPLE),))
 
 
-def _recent(state: State) -> None:
+def _draw_recent_files(state: State) -> None:
+    """Draw a row that opens each recent file."""
     if state.preferences.recent:
         widgets.heading("Recent files")
     for index, path in enumerate(map(Path, state.preferences.recent)):
-        if widgets.row(f"recent {index}", printable(path.name), "", palette.TEXT, on=False):
+        if widgets.list_row(f"recent {index}", printable(path.name)):
             file_actions.open_files(state, (path,))
-        widgets.tip(printable(str(path)))
+        widgets.tooltip(printable(str(path)))
 
 
-def _file(state: State, rows: list[tuple[Body, PlaybackTrack]]) -> None:
-    reel = rows[0][1]
+def _draw_scene_buttons(state: State) -> None:
+    """Draw the choice between the attitude, follow and path scenes."""
     imgui.dummy((0, 1))
-    if len(rows) == 1 < len(state.scene.bodies):  # The track bears the file's name.
-        _track(state, *rows[0], spare=35)
+    labels = [kind.capitalize() for kind in KINDS]
+    pressed = widgets.button_group(labels, KINDS.index(state.scene.kind), _SCENE_TOOLTIPS)
+    if pressed is not None:
+        navigation.set_kind(state, KINDS[pressed])
+
+
+def _draw_log_file(state: State, rows: list[_TrackRow]) -> None:
+    """Draw one open file: its name, the button that closes it, and its tracks if it has several."""
+    first_body, first_playback = rows[0]
+    file_name = first_playback.log.name
+    imgui.dummy((0, 1))
+    if len(rows) == 1 and len(state.scene.bodies) > 1:
+        # Its only track bears the file's name, so that track's row serves as the heading.
+        _draw_track_row(state, first_body, first_playback, _CLOSE_BUTTON_WIDTH + theme.GAP)
         imgui.same_line()
     else:
         with widgets.font(theme.SMALL, bold=True):
-            room = widgets.share() - 30
-            widgets.caption(widgets.fitted(reel.log.name, room - 4), room, palette.TEXT)
-    if widgets.button(Icon.CLOSE, 30, f"Close {reel.log.name}"):
-        state.requests.append(requests.CloseLog(reel.source))
-    if len(rows) == 1:
-        return
-    others = [row for row in rows if not (row[0].shown or row[1].log.role in ("setpoint", "truth"))]
-    others = others if len(rows) > _AT_A_GLANCE else []
-    for row in rows:
-        if row not in others:
-            _track(state, *row)
-    if others and widgets.fold(f"{len(others):,} more tracks", "more"):
-        clipper = imgui.ListClipper()
-        clipper.begin(len(others))
-        while clipper.step():
-            for row in others[clipper.display_start : clipper.display_end]:
-                _track(state, *row)
+            width = widgets.remaining_width() - _CLOSE_BUTTON_WIDTH
+            widgets.row_label(widgets.elide(file_name, width - 4), width, palette.TEXT)
+    if widgets.button(Icon.CLOSE, _CLOSE_BUTTON_WIDTH, f"Close {file_name}"):
+        state.requests.append(requests.CloseLog(first_playback.source))
+    if len(rows) > 1:
+        _draw_track_list(state, rows)
 
 
-def _track(state: State, body: Body, reel: PlaybackTrack, spare: float = 0) -> None:
+def _draw_track_list(state: State, rows: list[_TrackRow]) -> None:
+    """Draw a row for each of a file's tracks. In a long list, the hidden ones are collapsed."""
+    is_long = len(rows) > _MAX_UNCOLLAPSED_TRACKS
+    collapsed_rows = []
+    for body, playback in rows:
+        if is_long and not body.shown and playback.log.role not in _ALWAYS_LISTED_ROLES:
+            collapsed_rows.append((body, playback))
+        else:
+            _draw_track_row(state, body, playback)
+    if collapsed_rows and widgets.collapsible(f"{len(collapsed_rows):,} more tracks", "more"):
+        for index in widgets.visible_rows(len(collapsed_rows)):
+            _draw_track_row(state, *collapsed_rows[index])
+
+
+def _draw_track_row(
+    state: State, body: Body, playback: PlaybackTrack, reserved_width: float = 0
+) -> None:
+    """Draw a checkbox that shows the track, and a button that makes it the primary one.
+
+    `reserved_width` is left free at the right of the row.
+    """
+    loaded = playback.log
     imgui.push_id(body.key)
     widgets.push_color(imgui.Col_.check_mark, body.color)
-    if imgui.checkbox(f"##show {widgets.literal(reel.log.track_name)}", body.shown)[0]:
+    if widgets.checkbox(f"##show {widgets.escape_label(loaded.track_name)}", body.shown):
         bodies.show(state, body, not body.shown)
     imgui.pop_style_color()
-    widgets.tip("Hide it" if body.shown else "Show it as a ghost")
+    widgets.tooltip("Hide it" if body.shown else "Show it as a ghost")
     imgui.same_line()
-    lead, aside = body is state.scene.lead, _ROLES.get(reel.log.role, "")
-    aside = "" if aside in body.label else aside
-    color = body.color if body.shown and not lead else palette.TEXT
-    if widgets.row(f"pick {reel.log.track_name}", body.label, aside, color, lead, spare):
+
+    is_primary = body is state.scene.lead
+    role = _ROLE_LABELS.get(loaded.role, "")
+    if widgets.list_row(
+        f"pick {loaded.track_name}",
+        body.label,
+        right_text="" if role in body.label else role,
+        color=body.color if body.shown and not is_primary else palette.TEXT,
+        highlighted=is_primary,
+        reserved_width=reserved_width,
+    ):
         bodies.pick(state, body)
-    about = f"{reel.log.track_name}: {len(reel.log.track):,} samples"
-    about += ", with positions" * reel.has_positions
-    widgets.tip(about + ("" if lead else "\nClick to make it the solid one, and see its numbers"))
+    hint = f"{loaded.track_name}: {len(loaded.track):,} samples"
+    if playback.has_positions:
+        hint += ", with positions"
+    if not is_primary:
+        hint += "\nClick to make it the solid one, and see its numbers"
+    widgets.tooltip(hint)
     imgui.pop_id()

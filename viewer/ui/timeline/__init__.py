@@ -1,4 +1,4 @@
-"""The timeline: transport buttons, and plots and lanes under one cursor."""
+"""The timeline: the playback buttons, and plots and lanes that share one time axis and cursor."""
 
 from viewer.ui.timeline.dock import TimelineDock
 

@@ -1,4 +1,6 @@
-"""Lays the timeline out, top to bottom: buttons, flight modes, plots, marks, keys and the ruler."""
+"""Lays the timeline out from the top: buttons, flight modes, plots, markers, keyframes, ruler."""
+
+from typing import NamedTuple
 
 from imgui_bundle import imgui
 
@@ -7,175 +9,281 @@ from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
+from viewer.scene.timeline import Stretch
 from viewer.ui import theme, widgets
-from viewer.ui.layers import live_layer
+from viewer.ui.layers import floating_draw_list
 from viewer.ui.timeline import lanes, quantities
 from viewer.ui.timeline.frame_cache import FrameCache
-from viewer.ui.timeline.legend import ROW, draw_legend
-from viewer.ui.timeline.mouse import Mouse, divider
-from viewer.ui.timeline.plot import draw_plot, pointed_at
-from viewer.ui.timeline.plotted_bodies import PlottedBody, finest, players
+from viewer.ui.timeline.legend import LEGEND_ROW_HEIGHT, draw_legend
+from viewer.ui.timeline.mouse import TimelineMouse, draw_divider, is_hovered
+from viewer.ui.timeline.plot import draw_plot
+from viewer.ui.timeline.plotted_bodies import PlottedBody, at_best_detail, plotted_bodies
 from viewer.ui.timeline.quantities import Plot
 from viewer.ui.timeline.scales import TimeAxis
 from viewer.ui.timeline.transport import draw_transport
 
-_TICKS = 44  # The width for the values' ticks.
-_MODES, _MARKS, _KEYS, _RULER, _FOOT, _GAP = 15, 12, 19, 18, 7, 4
+# Widths, in points.
+_TICK_LABELS_WIDTH = 44
+_LEGEND_GAP = 9
+_NARROW_LEGEND_WIDTH = 118
+_WIDE_LEGEND_WIDTH = 158
+_DOCK_WIDTH_FOR_WIDE_LEGEND = 700
+_MIN_SCROLL_THUMB_WIDTH = 4
+
+# Heights, in points.
+_MODES_HEIGHT = 15
+_MARKERS_HEIGHT = 12
+_KEYFRAMES_HEIGHT = 19
+_RULER_HEIGHT = 18
+_BOTTOM_MARGIN = 7
+_ROW_GAP = 4
+_MIN_HEIGHT_FOR_MARKERS = 4 * _MARKERS_HEIGHT  # With less to spare, the plots get it all.
+
+
+class _Columns(NamedTuple):
+    """The two columns that every row has: the time axis, and to its right the legend."""
+
+    axis: TimeAxis
+    legend_width: float
+
+    def row(self, top: float, height: float) -> tuple[Rect, Rect]:
+        """Return a row's rectangle along the time axis, and that of its legend."""
+        return (
+            Rect(self.axis.left, top, self.axis.width, height),
+            Rect(self.axis.right + _LEGEND_GAP, top, self.legend_width, height),
+        )
 
 
 class TimelineDock:
-    def __init__(self, state: State) -> None:
-        self._state, self._memo, self._mouse = state, FrameCache(state), Mouse(state)
-        self._room = 0.0
-        self._time = 0.0
-        self.plots: list[tuple[Plot, Rect]] = []
-        """As they were last drawn."""
+    """The dock below the scene, which plots the motion and controls its playback."""
 
-    def draw(self, rect: Rect, buttons: bool = True) -> None:
-        """A video has no buttons."""
-        state, scene = self._state, self._state.scene
-        self._memo.next_frame()
-        # A picture or a video, unlike the window, starts paused and has no later frame to improve.
-        self._memo.waits = not (self._room or scene.timeline.playing)
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._cache = FrameCache(state)
+        self._mouse = TimelineMouse(state)
+        self._plots_height = 0.0
+        self._last_cursor_time = 0.0
+        self.plots: list[tuple[Plot, Rect]] = []
+        """Each plot and the rectangle of its curves, as last drawn."""
+
+    def draw(self, rect: Rect, interactive: bool = True) -> None:
+        """Draw the timeline in `rect`. Unless `interactive`, as in a video, it has no controls."""
+        state = self._state
+        scene = state.scene
+        self._cache.next_frame()
+        # A picture or a video, unlike the window, starts paused and has no later frame in which
+        # to replace a preview. So a first frame that is paused waits for the full detail.
+        is_first_frame = self._plots_height == 0
+        self._cache.blocking = is_first_frame and not scene.timeline.playing
         imgui.push_style_var(imgui.StyleVar_.window_padding, (theme.MARGIN, 10))
-        with widgets.region("timeline", rect):
-            self._mouse.follow()
-            cast = players(scene, self._memo)
-            if buttons:
-                offered = quantities.offered(cast)
-                draw_transport(state, offered, quantities.chosen(scene, cast, self._room))
-            top, self.plots = imgui.get_cursor_screen_pos().y, []
-            if cast and rect.y + rect.height - top >= _RULER + _FOOT:
+        with widgets.dock_window("timeline", rect):
+            self._mouse.update_drag()
+            bodies = plotted_bodies(scene, self._cache)
+            if interactive:
+                available = quantities.available_quantities(bodies)
+                selected = quantities.selected_quantities(scene, bodies, self._plots_height)
+                draw_transport(state, available, selected)
+            top = imgui.get_cursor_screen_pos().y
+            rows_rect = Rect(rect.x, top, rect.width, rect.y + rect.height - top)
+            self.plots = []
+            if bodies and rows_rect.height >= _RULER_HEIGHT + _BOTTOM_MARGIN:
                 with widgets.font(theme.SMALL):
-                    self._rows(
-                        cast, Rect(rect.x, top, rect.width, rect.y + rect.height - top), buttons
-                    )
-            if buttons:
-                divider(state, rect)
+                    self._draw_rows(bodies, rows_rect, interactive)
+            if interactive:
+                draw_divider(state, rect)
         imgui.pop_style_var()
 
-    def _rows(self, cast: list[PlottedBody], rect: Rect, buttons: bool) -> None:
-        scene, memo, timeline = self._state.scene, self._memo, self._state.scene.timeline
-        named = 158 if rect.width > 700 else 118
-        clock = TimeAxis(
-            rect.x + _TICKS, rect.width - _TICKS - named - theme.MARGIN - 9, self._view()
-        )
+    def _draw_rows(self, bodies: list[PlottedBody], rect: Rect, interactive: bool) -> None:
+        """Draw all that shares the time axis in `rect`. A lane that does not fit is left out."""
+        scene = self._state.scene
+        columns = self._lay_out_columns(rect)
+        axis = columns.axis
+        ruler_top = rect.y + rect.height - _BOTTOM_MARGIN - _RULER_HEIGHT
+        has_keyframe_lane = not scene.follows_log and ruler_top - rect.y >= _KEYFRAMES_HEIGHT
+        scrub_bottom = ruler_top - _KEYFRAMES_HEIGHT if has_keyframe_lane else ruler_top
 
-        def row(y: float, height: float) -> tuple[Rect, Rect]:
-            """Its part under the clock, and its part for names."""
-            return Rect(clock.left, y, clock.width, height), Rect(clock.right + 9, y, named, height)
+        plots_top = self._draw_flight_modes(columns, rect.y, scrub_bottom)
+        plots_bottom = self._draw_marker_lanes(bodies, columns, plots_top, scrub_bottom)
+        self._draw_plots(bodies, columns, plots_top, plots_bottom)
 
-        ruler = row(rect.y + rect.height - _FOOT - _RULER, _RULER)
-        top, bottom, keys = rect.y, ruler[0].y, None
-        if not scene.follows_log and bottom - top >= _KEYS:
-            keys = row(bottom := bottom - _KEYS, _KEYS)
-        if (reel := lanes.logged_modes(scene)) and bottom - top >= _MODES + _GAP:
-            lanes.draw_modes(memo(lanes.Modes.of, reel), timeline.time, clock, *row(top, _MODES))
-            top += _MODES + _GAP
-        for marks in reversed(finest(memo, lanes.marks_of, cast)):
-            if bottom - top >= 4 * _MARKS:
-                bottom -= _MARKS
-                lanes.draw_marks(marks, memo(marks.runs, clock), clock, *row(bottom, _MARKS))
-
-        self._room = bottom - top
-        plots = quantities.plots(scene, cast, self._room, memo)
-        for plot, height in zip(plots, _heights(plots, self._room), strict=False):
-            curves, legend = row(round(top), round(top + height) - round(top) - _GAP)
-            self.plots.append((plot, curves))
-            top += height
-            self._backdrop(curves, clock, palette.BACKGROUND, grid=bool(plot.weight))
-            draw_plot(self._state, plot, clock, curves, memo)
-            draw_legend(self._state, plot, legend)
-
-        self._backdrop(ruler[0], clock, palette.FIELD, grid=False)
-        lanes.draw_ruler(clock, ruler[0])
-        whole = Rect(clock.left, rect.y, clock.width, ruler[0].y + _RULER - rect.y)
-        if buttons:
-            above = (keys or ruler)[0].y - rect.y
-            self._mouse.area("plots", row(rect.y, max(above, 1))[0], clock)
-            self._mouse.area("ruler", ruler[0], clock)
-            self._beside_the_ruler(clock, *ruler)
+        ruler_rect, ruler_legend_rect = columns.row(ruler_top, _RULER_HEIGHT)
+        self._draw_background(ruler_rect, axis, palette.FIELD, grid=False)
+        lanes.draw_ruler(axis, ruler_rect)
+        if interactive:
+            scrub_rect, _ = columns.row(rect.y, max(scrub_bottom - rect.y, 1))
+            self._mouse.handle_area("plots", scrub_rect, axis)
+            self._mouse.handle_area("ruler", ruler_rect, axis)
+            _draw_ruler_controls(self._state, axis, ruler_rect, ruler_legend_rect)
         else:
-            _text(ruler[1], f"{timeline.time:.2f} s", palette.TEXT)
-        self._cursors(clock, whole)
-        if keys:
-            self._mouse.area("keys", keys[0], clock, lanes.draw_keys(timeline, clock, *keys))
+            _draw_ruler_legend(ruler_legend_rect, f"{scene.timeline.time:.2f} s", palette.TEXT)
+        self._draw_selection_edges(axis, rect.y, ruler_top)
+        _draw_cursor(scene.timeline.time, axis, rect.y, ruler_top)
 
-    def _view(self) -> tuple[float, float]:
-        """Zoomed in, it turns to the next page as the cursor leaves."""
-        state, timeline, mouse = self._state, self._state.scene.timeline, self._mouse
-        moved, self._time = timeline.time != self._time, timeline.time
-        if mouse.held and not mouse.panning and timeline.live is None:
-            return mouse.held.view
+        if has_keyframe_lane:
+            lane_rect, legend_rect = columns.row(scrub_bottom, _KEYFRAMES_HEIGHT)
+            hovered_key = lanes.draw_keyframe_lane(scene.timeline, axis, lane_rect, legend_rect)
+            self._mouse.handle_area("keys", lane_rect, axis, hovered_key)
+
+    def _lay_out_columns(self, rect: Rect) -> _Columns:
+        """Divide the width of `rect` between the ticks' labels, the time axis and the legend."""
+        is_wide = rect.width > _DOCK_WIDTH_FOR_WIDE_LEGEND
+        legend_width = _WIDE_LEGEND_WIDTH if is_wide else _NARROW_LEGEND_WIDTH
+        axis_width = rect.width - _TICK_LABELS_WIDTH - legend_width - theme.MARGIN - _LEGEND_GAP
+        axis = TimeAxis(rect.x + _TICK_LABELS_WIDTH, axis_width, self._update_view())
+        return _Columns(axis, legend_width)
+
+    def _update_view(self) -> Stretch:
+        """Return the times to show, after paging a zoomed view to a cursor that has left it."""
+        state = self._state
+        timeline = state.scene.timeline
+        cursor_moved = timeline.time != self._last_cursor_time
+        self._last_cursor_time = timeline.time
+        axis_at_press = self._mouse.axis_at_press
+        if axis_at_press and not self._mouse.is_panning and timeline.live is None:
+            return axis_at_press.view
         start, end = selection.view(state.scene)
-        if moved and timeline.plots.zoomed and not (mouse.held or start <= timeline.time <= end):
+        cursor_left_view = cursor_moved and not start <= timeline.time <= end
+        if cursor_left_view and timeline.plots.zoomed and not axis_at_press:
             selection.zoom(state, (timeline.time, timeline.time + end - start))
         return selection.view(state.scene)
 
-    def _backdrop(self, rect: Rect, clock: TimeAxis, color: Color, grid: bool) -> None:
-        _fill(rect, rect.x, clock.right, color)
-        for time in self._memo(lanes.time_ticks, clock) if grid else ():
-            x = round(clock.x(time))
-            _fill(rect, x, x + 1, palette.faded(palette.MUTED, 0.12))
-        if ends := self._state.scene.timeline.selection:
-            left, right = map(clock.x, ends)
-            _fill(rect, left, right, palette.faded(palette.ACCENT, 0.13 if grid else 0.25))
+    def _draw_flight_modes(self, columns: _Columns, top: float, bottom: float) -> float:
+        """Draw the flight modes at `top`, if there are any and they fit. Return the y below."""
+        scene = self._state.scene
+        playback = lanes.find_track_with_modes(scene)
+        needed_height = _MODES_HEIGHT + _ROW_GAP
+        if not playback or bottom - top < needed_height:
+            return top
+        modes = self._cache.get(lanes.FlightModes.from_playback, playback)
+        row = columns.row(top, _MODES_HEIGHT)
+        lanes.draw_flight_modes(modes, scene.timeline.time, columns.axis, *row)
+        return top + needed_height
 
-    def _cursors(self, clock: TimeAxis, rect: Rect) -> None:
-        timeline, draw = self._state.scene.timeline, imgui.get_window_draw_list()
-        for end in timeline.selection or ():
-            x, lit, bottom = round(clock.x(end)), end == self._mouse.edge, rect.y + rect.height
-            if clock.left - 1 <= x <= clock.right + 1:
-                color = theme.packed(palette.ACCENT)
-                draw.add_rect_filled((x - lit, rect.y), (x + 1 + lit, bottom), color)
-                draw.add_rect_filled((x - 2, bottom - _RULER), (x + 3, bottom), color, 2)
-        if clock.view[0] <= timeline.time <= clock.view[1]:
-            x, color = round(clock.x(timeline.time)), theme.packed(palette.TEXT)
-            draw = live_layer()
-            draw.add_rect_filled((x, rect.y), (x + 1, rect.y + rect.height - _RULER + 3), color)
-            draw.add_triangle_filled(
-                (x - 4, rect.y - 3), (x + 5, rect.y - 3), (x + 0.5, rect.y + 3), color
-            )
+    def _draw_marker_lanes(
+        self, bodies: list[PlottedBody], columns: _Columns, top: float, bottom: float
+    ) -> float:
+        """Draw as many marker lanes as fit, upward from `bottom`, and return the y above them."""
+        for lane in reversed(at_best_detail(self._cache, lanes.marker_lanes, bodies)):
+            if bottom - top >= _MIN_HEIGHT_FOR_MARKERS:
+                bottom -= _MARKERS_HEIGHT
+                column_ranges = self._cache.get(lane.column_ranges, columns.axis)
+                row = columns.row(bottom, _MARKERS_HEIGHT)
+                lanes.draw_markers(lane, column_ranges, columns.axis, *row)
+        return bottom
 
-    def _beside_the_ruler(self, clock: TimeAxis, ruler: Rect, cell: Rect) -> None:
-        state, timeline = self._state, self._state.scene.timeline
-        start, end = selection.whole_view(state.scene)
-        if pointed_at(ruler) and timeline.live is None and not timeline.selection:
-            widgets.tip("Drag here to select a stretch.\nThe wheel zooms, and a right drag pans.")
-        if timeline.plots.zoomed and clock.view != (start, end):
-            bar, whole = (
-                Rect(ruler.x, ruler.y + _RULER + 2, ruler.width, 3),
-                clock._replace(view=(start, end)),
-            )
-            left, right = map(whole.x, clock.view)
-            _fill(bar, bar.x, clock.right, palette.FIELD)
-            _fill(bar, min(left, clock.right - 4), max(right, left + 4), palette.MUTED)
-            imgui.set_cursor_screen_pos((cell.x, cell.y))
-            imgui.push_style_var(imgui.StyleVar_.frame_padding, (4, 2.5))
-            if widgets.button("Show the whole", cell.width):
-                selection.zoom(state, None)
-            imgui.pop_style_var()
-        elif ends := timeline.selection:
-            _text(cell, f"{ends[0]:.2f} to {ends[1]:.2f} s", palette.ACCENT)
-        elif timeline.live is None:
-            _text(cell, "←  drag to select", palette.MUTED)
+    def _draw_plots(
+        self, bodies: list[PlottedBody], columns: _Columns, top: float, bottom: float
+    ) -> None:
+        """Draw the plots and their legends between `top` and `bottom`, and note them in `plots`."""
+        state = self._state
+        self._plots_height = bottom - top
+        plots = quantities.build_plots(state.scene, bodies, self._plots_height, self._cache)
+        for plot, height in zip(plots, _plot_heights(plots, self._plots_height), strict=False):
+            rounded_height = round(top + height) - round(top)
+            rect, legend_rect = columns.row(round(top), rounded_height - _ROW_GAP)
+            self.plots.append((plot, rect))
+            self._draw_background(rect, columns.axis, palette.BACKGROUND, grid=plot.weight > 0)
+            draw_plot(state, plot, columns.axis, rect, self._cache)
+            draw_legend(state, plot, legend_rect)
+            top += height
+
+    def _draw_background(self, rect: Rect, axis: TimeAxis, color: Color, grid: bool) -> None:
+        """Fill a row, with a line at each time tick if `grid`, and tint the selected stretch."""
+        _fill_between(rect, rect.x, axis.right, color)
+        if grid:
+            grid_color = palette.faded(palette.MUTED, 0.12)
+            for time in self._cache.get(lanes.time_ticks, axis):
+                x = round(axis.x_at(time))
+                _fill_between(rect, x, x + 1, grid_color)
+        if selected := self._state.scene.timeline.selection:
+            left, right = map(axis.x_at, selected)
+            _fill_between(rect, left, right, palette.faded(palette.ACCENT, 0.13 if grid else 0.25))
+
+    def _draw_selection_edges(self, axis: TimeAxis, top: float, ruler_top: float) -> None:
+        """Draw a line at each end of the selection, with a handle on the ruler."""
+        draw_list = imgui.get_window_draw_list()
+        color = theme.color_u32(palette.ACCENT)
+        bottom = ruler_top + _RULER_HEIGHT
+        for edge in self._state.scene.timeline.selection or ():
+            x = round(axis.x_at(edge))
+            if axis.left - 1 <= x <= axis.right + 1:
+                extra_width = 1 if edge == self._mouse.hovered_edge else 0
+                line_corners = (x - extra_width, top), (x + 1 + extra_width, bottom)
+                draw_list.add_rect_filled(*line_corners, color)
+                draw_list.add_rect_filled((x - 2, ruler_top), (x + 3, bottom), color, 2)
 
 
-def _heights(plots: list[Plot], room: float) -> list[float]:
-    """One whose curves are all hidden keeps room for their names. None if they would not fit."""
-    fixed = [0 if plot.weight else ROW * len(plot.curves) + _GAP for plot in plots]
-    spare, weights = room - sum(fixed), sum(plot.weight for plot in plots)
-    if spare < (ROW + _GAP) * weights:
-        return _heights(plots[:-1], room)
-    return [each or spare * plot.weight / weights for plot, each in zip(plots, fixed, strict=True)]
+def _draw_cursor(time: float, axis: TimeAxis, top: float, ruler_top: float) -> None:
+    """Draw the playback cursor as a line with a triangle on top, if `time` is in view."""
+    start, end = axis.view
+    if not start <= time <= end:
+        return
+    draw_list = floating_draw_list()
+    x = round(axis.x_at(time))
+    color = theme.color_u32(palette.TEXT)
+    draw_list.add_rect_filled((x, top), (x + 1, ruler_top + 3), color)
+    draw_list.add_triangle_filled((x - 4, top - 3), (x + 5, top - 3), (x + 0.5, top + 3), color)
 
 
-def _fill(rect: Rect, left: float, right: float, color: Color) -> None:
-    left, right = max(left, rect.x), min(right, rect.x + rect.width)
+def _draw_ruler_controls(state: State, axis: TimeAxis, ruler_rect: Rect, legend_rect: Rect) -> None:
+    """Draw what goes with the ruler: the zoom's controls, the selection's times, or a hint."""
+    timeline = state.scene.timeline
+    whole_view = selection.whole_view(state.scene)
+    if is_hovered(ruler_rect) and timeline.live is None and not timeline.selection:
+        widgets.tooltip("Drag here to select a stretch.\nThe wheel zooms, and a right drag pans.")
+    if timeline.plots.zoomed and axis.view != whole_view:
+        _draw_scroll_indicator(axis, whole_view, ruler_rect)
+        imgui.set_cursor_screen_pos((legend_rect.x, legend_rect.y))
+        imgui.push_style_var(imgui.StyleVar_.frame_padding, (4, 2.5))
+        if widgets.button("Show the whole", legend_rect.width):
+            selection.zoom(state, None)
+        imgui.pop_style_var()
+    elif timeline.selection:
+        start, end = timeline.selection
+        _draw_ruler_legend(legend_rect, f"{start:.2f} to {end:.2f} s", palette.ACCENT)
+    elif timeline.live is None:
+        _draw_ruler_legend(legend_rect, "←  drag to select", palette.MUTED)
+
+
+def _draw_scroll_indicator(axis: TimeAxis, whole_view: Stretch, ruler_rect: Rect) -> None:
+    """Draw a thin bar under the ruler that shows which part of `whole_view` is in view."""
+    bar = Rect(ruler_rect.x, ruler_rect.y + _RULER_HEIGHT + 2, ruler_rect.width, 3)
+    whole_axis = axis._replace(view=whole_view)
+    left, right = map(whole_axis.x_at, axis.view)
+    thumb_left = min(left, axis.right - _MIN_SCROLL_THUMB_WIDTH)
+    thumb_right = max(right, left + _MIN_SCROLL_THUMB_WIDTH)
+    _fill_between(bar, bar.x, axis.right, palette.FIELD)
+    _fill_between(bar, thumb_left, thumb_right, palette.MUTED)
+
+
+def _draw_ruler_legend(rect: Rect, text: str, color: Color) -> None:
+    """Draw the text beside the ruler, level with the ruler's labels."""
+    imgui.get_window_draw_list().add_text((rect.x, rect.y + 2), theme.color_u32(color), text)
+
+
+def _plot_heights(plots: list[Plot], total_height: float) -> list[float]:
+    """Return the heights of as many of the first plots as fit, sharing `total_height` by weight.
+
+    A plot whose curves are all hidden keeps just the height of its legend.
+    """
+
+    def legend_height(plot: Plot) -> float:
+        return LEGEND_ROW_HEIGHT * len(plot.curves) + _ROW_GAP
+
+    shared_height = total_height - sum(legend_height(plot) for plot in plots if plot.weight == 0)
+    total_weight = sum(plot.weight for plot in plots)
+    if shared_height < (LEGEND_ROW_HEIGHT + _ROW_GAP) * total_weight:
+        return _plot_heights(plots[:-1], total_height)
+    return [
+        shared_height * plot.weight / total_weight if plot.weight > 0 else legend_height(plot)
+        for plot in plots
+    ]
+
+
+def _fill_between(rect: Rect, left: float, right: float, color: Color) -> None:
+    """Fill the part of `rect` that lies between the x coordinates `left` and `right`."""
+    left = max(left, rect.x)
+    right = min(right, rect.x + rect.width)
     if left < right:
         corners = (left, rect.y), (right, rect.y + rect.height)
-        imgui.get_window_draw_list().add_rect_filled(*corners, theme.packed(color))
-
-
-def _text(cell: Rect, text: str, color: Color) -> None:
-    imgui.get_window_draw_list().add_text((cell.x, cell.y + 2), theme.packed(color), text)
+        imgui.get_window_draw_list().add_rect_filled(*corners, theme.color_u32(color))

@@ -1,4 +1,4 @@
-"""Keeps what was worked out for one frame, for as long as each next frame asks for it again."""
+"""A cache that keeps each result for as long as every new frame asks for it again."""
 
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
@@ -11,33 +11,44 @@ T = TypeVar("T")
 
 
 class FrameCache:
+    """Results by function and arguments. One that goes unused for a whole frame is dropped."""
+
     def __init__(self, state: State) -> None:
         self._state = state
-        self._earlier: dict[Hashable, Any] = {}
-        self._now: dict[Hashable, Any] = {}
-        self.waits = False
-        """Whether `soon` means at once."""
+        self._last_frame: dict[Hashable, Any] = {}
+        self._this_frame: dict[Hashable, Any] = {}
+        self.blocking = False
+        """Whether `get_in_background` waits for its result."""
 
-    def __call__(self, function: Callable[..., T], *arguments: Hashable) -> T:
+    def get(self, function: Callable[..., T], *arguments: Hashable) -> T:
+        """Return `function(*arguments)`, calling it only if the result is not cached."""
         key = function, arguments
-        if key not in self._now:
-            self._now[key] = self._earlier[key] if key in self._earlier else function(*arguments)
-        return self._now[key]
+        if key not in self._this_frame:
+            if key in self._last_frame:
+                self._this_frame[key] = self._last_frame[key]
+            else:
+                self._this_frame[key] = function(*arguments)
+        return self._this_frame[key]
 
-    def soon(self, function: Callable[..., T], *arguments: Hashable) -> T | None:
-        """For slow work: None until it has been done in the background."""
-        work: Future[T] = self(self._start, function, *arguments)
-        return work.result() if self.waits or work.done() else None
+    def get_in_background(self, function: Callable[..., T], *arguments: Hashable) -> T | None:
+        """Return `function(*arguments)` once a background thread has computed it, else None."""
+        future: Future[T] = self.get(self._submit, function, *arguments)
+        return future.result() if self.blocking or future.done() else None
 
     def next_frame(self) -> None:
-        self._earlier, self._now = self._now, {}
+        """Begin a frame, and drop the results that the last one did not ask for."""
+        self._last_frame = self._this_frame
+        self._this_frame = {}
 
-    def _start(self, function: Callable[..., T], *arguments: Hashable) -> Future[T]:
+    def _submit(self, function: Callable[..., T], *arguments: Hashable) -> Future[T]:
+        """Start the call in the background, and have the window draw a frame when it is done."""
+
         def poll(state: State) -> bool:
-            if done := work.done():
+            is_done = future.done()
+            if is_done:
                 state.polls.remove(poll)
-            return done
+            return is_done
 
-        work = in_background(lambda: function(*arguments), self._state.wake)
+        future = in_background(lambda: function(*arguments), self._state.wake)
         self._state.polls.append(poll)
-        return work
+        return future

@@ -1,4 +1,4 @@
-"""Beside a plot: each curve's name, which hides it when clicked, and its value at the cursor."""
+"""A plot's legend: each curve's name, which hides it when clicked, and its value at the cursor."""
 
 from dataclasses import replace
 
@@ -8,54 +8,85 @@ from viewer.scene import palette
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
 from viewer.ui import theme, widgets
-from viewer.ui.layers import live_layer
-from viewer.ui.timeline.plot import unit_of
+from viewer.ui.layers import floating_draw_list
+from viewer.ui.timeline.plot import display_unit
 from viewer.ui.timeline.quantities import Plot, PlotCurve
 
-ROW = 15
-_VALUE = 48  # The least width kept for a value, so that a name holds still beside it.
+LEGEND_ROW_HEIGHT = 15
+_MIN_VALUE_WIDTH = 48  # Kept for a value, so that a name holds still beside it.
+_NAME_INDENT = 13  # Leaves room for the sample of the curve's line.
 
 
 def draw_legend(state: State, plot: Plot, rect: Rect) -> None:
-    """Where there are too few rows, a part's first curve stands for those that are left out."""
-    timeline, unit = state.scene.timeline, unit_of(state, plot)
-    rows, listed = max(int(rect.height + 4) // ROW, 1), list(plot.curves)
-    if len(listed) > rows and sum(each.leads for each in listed) > 1:
-        listed = [each for each in listed if each.leads]
-    listed = listed[:rows]
+    """Draw a row for each curve in `rect`, and hide or show the curve of a row that is clicked.
 
-    def value(curve: PlotCurve) -> str:
-        return unit.text(curve.series.at(timeline.time, plot.quantity.jump) * unit.factor)
+    Where there are too few rows, a component's primary curve stands for those that are left out.
+    """
+    timeline = state.scene.timeline
+    unit = display_unit(state, plot)
 
+    def value_text(curve: PlotCurve) -> str:
+        return unit.format(curve.series.at(timeline.time, plot.quantity.max_step) * unit.factor)
+
+    listed = _curves_that_fit(plot, rect.height)
     for index, curve in enumerate(listed):
-        row = Rect(rect.x, rect.y + ROW * index, rect.width, ROW)
-        part = [each for each in plot.curves if each.key[0] == curve.key[0]]
-        group = [curve, *(each for each in part if curve.leads and each not in listed)]
+        row = Rect(rect.x, rect.y + LEGEND_ROW_HEIGHT * index, rect.width, LEGEND_ROW_HEIGHT)
+        group = _curves_of_row(curve, plot, listed)
         imgui.set_cursor_screen_pos((row.x, row.y))
-        imgui.push_id(curve.key[1])
-        if imgui.invisible_button(f"curve {widgets.literal(curve.about)}", (row.width, ROW)):
-            keys, hidden = {each.key for each in group}, timeline.plots.hidden
-            hidden = hidden - keys if curve.hidden else hidden | keys
+        imgui.push_id(curve.body_key)
+        label = f"curve {widgets.escape_label(curve.full_name)}"
+        if imgui.invisible_button(label, (row.width, row.height)):
+            keys = {member.key for member in group}
+            hidden = timeline.plots.hidden - keys if curve.hidden else timeline.plots.hidden | keys
             timeline.plots = replace(timeline.plots, hidden=hidden)
         imgui.pop_id()
         if imgui.is_item_hovered():
-            corners = (row.x - 3, row.y), (row.x + row.width + 3, row.y + ROW)
-            imgui.get_window_draw_list().add_rect_filled(*corners, theme.packed(palette.FIELD), 3)
-            told = "".join(f"{each.about}:  {value(each)}\n" for each in group)
-            widgets.tip(f"{told}Click to {'show' if curve.hidden else 'hide'} it")
-        _row(curve, "hidden" if curve.hidden else value(curve), row)
+            corners = (row.x - 3, row.y), (row.x + row.width + 3, row.y + row.height)
+            highlight = theme.color_u32(palette.FIELD)
+            imgui.get_window_draw_list().add_rect_filled(*corners, highlight, 3)
+            lines = [f"{member.full_name}:  {value_text(member)}" for member in group]
+            lines.append("Click to show it" if curve.hidden else "Click to hide it")
+            widgets.tooltip("\n".join(lines))
+        _draw_row(curve, "hidden" if curve.hidden else value_text(curve), row)
 
 
-def _row(curve: PlotCurve, value: str, rect: Rect) -> None:
-    draw, x, y = imgui.get_window_draw_list(), rect.x, rect.y
-    muted, width = theme.packed(palette.MUTED), imgui.calc_text_size(value).x
+def _curves_that_fit(plot: Plot, height: float) -> list[PlotCurve]:
+    """Return the curves that get a row in a legend this tall, preferring the primary ones."""
+    row_count = max(int(height + 4) // LEGEND_ROW_HEIGHT, 1)
+    primaries = [curve for curve in plot.curves if curve.is_primary]
+    if len(plot.curves) > row_count and len(primaries) > 1:
+        return primaries[:row_count]
+    return list(plot.curves[:row_count])
+
+
+def _curves_of_row(curve: PlotCurve, plot: Plot, listed: list[PlotCurve]) -> list[PlotCurve]:
+    """Return the curve and, if it is a primary one, the curves of its component with no row."""
+    if not curve.is_primary:
+        return [curve]
+    same_component = [other for other in plot.curves if other.component == curve.component]
+    return [curve, *(other for other in same_component if other not in listed)]
+
+
+def _draw_row(curve: PlotCurve, value_text: str, rect: Rect) -> None:
+    """Draw a sample of the curve's line, its name, its body's label if that fits, and its value."""
+    draw_list = imgui.get_window_draw_list()
+    x, y = rect.x, rect.y
+    muted = theme.color_u32(palette.MUTED)
+    curve_color = theme.color_u32(curve.color)
     if not curve.hidden:
-        end = x + 9, y + (9.5 if curve.leads else 8.5)
-        draw.add_rect_filled((x, y + 7), end, theme.packed(curve.color))
-    room = rect.width - 16 - max(width, _VALUE)
-    name, pale = widgets.fitted(curve.name, room), curve.hidden or curve.color[3] < 1
-    draw.add_text((x + 13, y), muted if pale else theme.packed(curve.color), name)
-    if curve.leads and curve.label and imgui.calc_text_size(f"{name}  {curve.label}").x <= room:
-        draw.add_text((x + 13 + imgui.calc_text_size(f"{name}  ").x, y), muted, curve.label)
-    ink = muted if value[0].isalpha() else theme.packed(palette.TEXT)
-    live_layer().add_text((x + rect.width - width, y), ink, value)
+        thickness = 2.5 if curve.is_primary else 1.5
+        draw_list.add_rect_filled((x, y + 7), (x + 9, y + 7 + thickness), curve_color)
+
+    value_width = imgui.calc_text_size(value_text).x
+    name_width = rect.width - _NAME_INDENT - 3 - max(value_width, _MIN_VALUE_WIDTH)
+    name = widgets.elide(curve.name, name_width)
+    is_faint = curve.hidden or curve.color[3] < 1
+    draw_list.add_text((x + _NAME_INDENT, y), muted if is_faint else curve_color, name)
+    has_label = curve.is_primary and curve.body_label
+    if has_label and imgui.calc_text_size(f"{name}  {curve.body_label}").x <= name_width:
+        label_x = x + _NAME_INDENT + imgui.calc_text_size(f"{name}  ").x
+        draw_list.add_text((label_x, y), muted, curve.body_label)
+
+    is_word = value_text[0].isalpha()  # "hidden" or "no data".
+    value_color = muted if is_word else theme.color_u32(palette.TEXT)
+    floating_draw_list().add_text((x + rect.width - value_width, y), value_color, value_text)

@@ -1,7 +1,8 @@
-"""The mouse in the timeline: scrubbing, selecting, panning, zooming, and dragging a key."""
+"""The mouse in the timeline: scrubbing, selecting, panning, zooming, and dragging a keyframe."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal
 
 from imgui_bundle import imgui
 
@@ -14,108 +15,169 @@ from viewer.scene.timeline import Keyframe
 from viewer.ui import theme, widgets
 from viewer.ui.timeline.scales import TimeAxis
 
-_EDGE_REACH = 5
-_SLIP = 3  # Points that a hand may move during a click.
+# In points.
+_EDGE_GRAB_DISTANCE = 5
+_DRAG_THRESHOLD = 3  # A hand may move this far during a click.
+_DIVIDER_HEIGHT = 9
+_DIVIDER_DRAG_THRESHOLD = 2
+
+_KEYFRAME_DECIMALS = 2  # A dragged keyframe snaps to hundredths of a second.
+_SAME_TIME_SECONDS = 1e-9
 _ANY_BUTTON = (
     imgui.ButtonFlags_.mouse_button_left
     | imgui.ButtonFlags_.mouse_button_right
     | imgui.ButtonFlags_.mouse_button_middle
 )
 
-Drag = Callable[[float], None]
-"""Takes the time under the mouse, by the view as it was at the press."""
+_AreaName = Literal["plots", "keys", "ruler"]
+_DragHandler = Callable[[float], None]
+"""Called in each frame of a drag with the time under the mouse, on the axis as it was pressed."""
 
 
-class Mouse:
+class TimelineMouse:
+    """Turns presses, drags and the wheel over the time axis into actions."""
+
     def __init__(self, state: State) -> None:
         self._state = state
-        self._drag: Drag | None = None
-        self._pressed_at = 0.0
-        self._moved = False
-        self.held: TimeAxis | None = None
-        """The view at the press. It holds still under the mouse, unless that is panning it."""
-        self.panning = False
-        self.edge: float | None = None
-        """The end of the selection that a press would take."""
+        self._on_drag: _DragHandler | None = None
+        self._press_x = 0.0
+        self._is_dragging = False
+        self.axis_at_press: TimeAxis | None = None
+        """Set while a button is held. The view then holds still, unless it is being panned."""
+        self.is_panning = False
+        self.hovered_edge: float | None = None
+        """The time of the selection's end that a press would grab."""
 
-    def follow(self) -> None:
-        """Before anything is drawn."""
-        io = imgui.get_io()
+    def update_drag(self) -> None:
+        """Continue or end the current drag. Call this in each frame, before anything is drawn."""
         if not imgui.is_any_mouse_down():
-            self._drag, self.held, self.panning = None, None, False
-        elif self._drag and self.held:
-            self._moved |= abs(io.mouse_pos.x - self._pressed_at) > _SLIP
-            if self._moved:
-                self._drag(self.held.time(io.mouse_pos.x))
-        self.edge = None
+            self._on_drag = None
+            self.axis_at_press = None
+            self.is_panning = False
+        elif self._on_drag and self.axis_at_press:
+            mouse_x = imgui.get_io().mouse_pos.x
+            if abs(mouse_x - self._press_x) > _DRAG_THRESHOLD:
+                self._is_dragging = True
+            if self._is_dragging:
+                self._on_drag(self.axis_at_press.time_at(mouse_x))
+        self.hovered_edge = None
 
-    def area(self, name: str, rect: Rect, clock: TimeAxis, key: Keyframe | None = None) -> None:
-        """ "plots", "keys" or "ruler"."""
-        state, io = self._state, imgui.get_io()
-        imgui.set_cursor_screen_pos((rect.x - _EDGE_REACH, rect.y))
-        imgui.invisible_button(name, (rect.width + 2 * _EDGE_REACH, rect.height), _ANY_BUTTON)
+    def handle_area(
+        self, name: _AreaName, rect: Rect, axis: TimeAxis, hovered_key: Keyframe | None = None
+    ) -> None:
+        """Make `rect` respond to the mouse: the wheel zooms, and a press starts a drag."""
+        imgui.set_cursor_screen_pos((rect.x - _EDGE_GRAB_DISTANCE, rect.y))
+        size = rect.width + 2 * _EDGE_GRAB_DISTANCE, rect.height
+        imgui.invisible_button(name, size, _ANY_BUTTON)
         if not imgui.is_item_hovered():
             return
-        x, ends = io.mouse_pos.x, state.scene.timeline.selection or ()
-        near = [end for end in ends if abs(clock.x(end) - x) <= _EDGE_REACH and not key]
-        self.edge = min(near, key=lambda end: abs(clock.x(end) - x), default=None)
-        if io.mouse_wheel and not self.held:
-            selection.zoom_about(state, clock.time(x), io.mouse_wheel)
+        io = imgui.get_io()
+        mouse_x = io.mouse_pos.x
+        self.hovered_edge = None if hovered_key else self._selection_edge_near(mouse_x, axis)
+        if io.mouse_wheel and not self.axis_at_press:
+            selection.zoom_about(self._state, axis.time_at(mouse_x), io.mouse_wheel)
         if imgui.is_item_activated():
-            self._pressed_at, self._moved, self.held = x, False, clock
-            self._drag = self._pressed(name, clock, clock.time(x), key)
+            self._press_x = mouse_x
+            self._is_dragging = False
+            self.axis_at_press = axis
+            self._on_drag = self._start_drag(name, axis, axis.time_at(mouse_x), hovered_key)
 
-    def _pressed(self, name: str, clock: TimeAxis, time: float, key: Keyframe | None) -> Drag:
-        state, (start, end) = self._state, clock.view
+    def _selection_edge_near(self, x: float, axis: TimeAxis) -> float | None:
+        """Return the time of the selection's end nearest to `x`, if it is close enough to grab."""
 
-        def seek(now: float) -> None:
-            now = min(max(now, start), end)
-            if now != state.scene.timeline.time or state.scene.timeline.playing:
-                playback.seek(state, now)
+        def distance(time: float) -> float:
+            return abs(axis.x_at(time) - x)
+
+        edges = self._state.scene.timeline.selection or ()
+        nearby = [edge for edge in edges if distance(edge) <= _EDGE_GRAB_DISTANCE]
+        return min(nearby, key=distance, default=None)
+
+    def _start_drag(
+        self, area: _AreaName, axis: TimeAxis, press_time: float, hovered_key: Keyframe | None
+    ) -> _DragHandler:
+        """Do what a press at `press_time` does, and return the handler for the drag that follows.
+
+        The right and middle buttons pan. The left moves a keyframe or an end of the selection if
+        it is on one; otherwise it seeks, and then selects (on the ruler, or with Shift) or scrubs.
+        """
+        state = self._state
+        start, end = axis.view
+
+        def pan(time: float) -> None:
+            selection.zoom(state, (start + press_time - time, end + press_time - time))
+
+        def seek(time: float) -> None:
+            time = min(max(time, start), end)
+            if time != state.scene.timeline.time or state.scene.timeline.playing:
+                playback.seek(state, time)
 
         if not imgui.is_mouse_down(imgui.MouseButton_.left):
-            self.panning = True
-            return lambda now: selection.zoom(state, (start + time - now, end + time - now))
-        if key:
-            return self._retiming(key)
-        if (ends := state.scene.timeline.selection) and self.edge is not None:
-            other = ends[1 - ends.index(self.edge)]
-            return lambda now: selection.select(state, other, now)
-        seek(time)
-        if name == "ruler" or imgui.get_io().key_shift:
-            return lambda now: selection.select(state, time, now)
-        self._moved = True
+            self.is_panning = True
+            return pan
+        if hovered_key:
+            return _start_keyframe_drag(state, hovered_key)
+        edges = state.scene.timeline.selection
+        if edges and self.hovered_edge is not None:
+            fixed_edge = edges[1] if self.hovered_edge == edges[0] else edges[0]
+            return lambda time: selection.select(state, fixed_edge, time)
+        seek(press_time)
+        if area == "ruler" or imgui.get_io().key_shift:
+            return lambda time: selection.select(state, press_time, time)
+        self._is_dragging = True  # Scrubbing follows even the smallest movement.
         return seek
 
-    def _retiming(self, key: Keyframe) -> Drag:
-        state, timeline, remembered = self._state, self._state.scene.timeline, False
-        keyframes.select_key(state, key)
 
-        def retime(now: float) -> None:
-            nonlocal remembered
-            held = timeline.selected
-            if held and held in timeline.keys and abs(round(now, 2) - held.time) > 1e-9:
-                if not remembered:
-                    attitude_actions.remember(state)
-                remembered = True
-                keyframes.retime_key(state, held, round(now, 2))
+def _start_keyframe_drag(state: State, key: Keyframe) -> _DragHandler:
+    """Select the keyframe, and return a handler that moves it in time as a single undo step."""
+    timeline = state.scene.timeline
+    keyframes.select_key(state, key)
+    has_undo_step = False
 
-        return retime
+    def move_keyframe(time: float) -> None:
+        nonlocal has_undo_step
+        time = round(time, _KEYFRAME_DECIMALS)
+        dragged = timeline.selected  # Each move replaces the keyframe by a new one.
+        if dragged and dragged in timeline.keys and abs(time - dragged.time) > _SAME_TIME_SECONDS:
+            if not has_undo_step:
+                attitude_actions.remember(state)
+                has_undo_step = True
+            keyframes.retime_key(state, dragged, time)
+
+    return move_keyframe
 
 
-def divider(state: State, rect: Rect) -> None:
-    """Along the top of the timeline."""
+def is_hovered(rect: Rect) -> bool:
+    """Return whether the mouse is in `rect` of the current window, with no drag going on."""
+    if not imgui.is_window_hovered() or imgui.is_any_item_active():
+        return False
+    mouse = imgui.get_io().mouse_pos
+    return rect.contains((mouse.x, mouse.y))
+
+
+def draw_divider(state: State, rect: Rect) -> None:
+    """Draw the grip along the top of the timeline, and resize the timeline when it is dragged."""
     imgui.set_cursor_screen_pos((rect.x, rect.y))
-    imgui.invisible_button("divider", (rect.width, 9))
-    widgets.tip("Drag to resize the plots; double-click for the usual size")
-    io, height = imgui.get_io(), state.screen.size[1]
-    if imgui.is_item_active() and imgui.is_mouse_dragging(imgui.MouseButton_.left, 2):
-        share = max(height - io.mouse_pos.y + 4, TRANSPORT_HEIGHT) / height
+    imgui.invisible_button("divider", (rect.width, _DIVIDER_HEIGHT))
+    widgets.tooltip("Drag to resize the plots; double-click for the usual size")
+    left_button = imgui.MouseButton_.left
+    if imgui.is_item_active() and imgui.is_mouse_dragging(left_button, _DIVIDER_DRAG_THRESHOLD):
+        _, window_height = state.screen.size
+        top = imgui.get_io().mouse_pos.y - _DIVIDER_HEIGHT // 2
+        share = max(window_height - top, TRANSPORT_HEIGHT) / window_height
         state.screen = replace(state.screen, timeline_share=min(share, 1.0))
-    elif imgui.is_item_hovered() and imgui.is_mouse_double_clicked(imgui.MouseButton_.left):
+    elif imgui.is_item_hovered() and imgui.is_mouse_double_clicked(left_button):
         state.screen = replace(state.screen, timeline_share=None)
-    lit, draw = imgui.is_item_hovered() or imgui.is_item_active(), imgui.get_window_draw_list()
-    color, middle = theme.packed(palette.ACCENT if lit else palette.RAISED), rect.centre[0]
-    draw.add_rect_filled((rect.x, rect.y), (rect.x + rect.width, rect.y + 1 + lit), color)
-    grip = theme.packed(palette.ACCENT if lit else palette.faded(palette.MUTED, 0.7))
-    draw.add_rect_filled((middle - 20, rect.y + 3), (middle + 20, rect.y + 6), grip, 1.5)
+
+    if imgui.is_item_hovered() or imgui.is_item_active():
+        line_color = grip_color = palette.ACCENT
+        thickness = 2
+    else:
+        line_color = palette.RAISED
+        grip_color = palette.faded(palette.MUTED, 0.7)
+        thickness = 1
+    draw_list = imgui.get_window_draw_list()
+    line_corners = (rect.x, rect.y), (rect.x + rect.width, rect.y + thickness)
+    draw_list.add_rect_filled(*line_corners, theme.color_u32(line_color))
+    middle = rect.centre[0]
+    grip_corners = (middle - 20, rect.y + 3), (middle + 20, rect.y + 6)
+    draw_list.add_rect_filled(*grip_corners, theme.color_u32(grip_color), 1.5)

@@ -1,164 +1,275 @@
-"""One plot: its ticks, its curves, and an arrow at each peak that is out of range."""
+"""Draws one plot: its ticks, its curves, and an arrow at each peak that is out of range."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from imgui_bundle import imgui, implot
+from numpy.typing import ArrayLike
 
 from viewer.arrays import Array
 from viewer.scene import palette
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
-from viewer.scene.timeline import Stretch
 from viewer.tracks.plot_series import PlotSeries
-from viewer.ui import imgui_compat, theme, widgets
+from viewer.ui import imgui_compat, layers, theme, widgets
 from viewer.ui.timeline import scales
 from viewer.ui.timeline.frame_cache import FrameCache
+from viewer.ui.timeline.mouse import is_hovered
 from viewer.ui.timeline.quantities import Plot, PlotCurve
 from viewer.ui.timeline.scales import TimeAxis
 
-_TICK_SPACING = 15
-_EDGE = 4  # Points kept clear above and below the curves.
-_CANVAS = implot.Flags_.canvas_only | implot.Flags_.no_inputs | implot.Flags_.no_frame
+# In points.
+_MIN_TICK_SPACING = 15
+_VERTICAL_PADDING = 4  # Kept clear above and below the curves.
+_PEAK_ARROW_SPACING = 10  # Peaks within one such width share an arrow.
+_PEAK_ARROW_HEIGHT = 6
+
+_MAX_TICK_INTERVALS = 8
+_CLIP_RANGES = 100  # Values are clipped this many ranges outside the plot, to keep lines drawable.
+_NO_DECIMALS_FROM = 1000  # A value this large is written whole, to fit the legend.
+_PLOT_FLAGS = implot.Flags_.canvas_only | implot.Flags_.no_inputs | implot.Flags_.no_frame
 
 
-class Unit(NamedTuple):
+class DisplayUnit(NamedTuple):
+    """The unit in which a plot shows its values."""
+
     suffix: str
     factor: float
+    """Converts a series' values to this unit."""
     decimals: int
-    least: float
-    """The smallest range worth a whole plot."""
+    min_span: float
+    """The smallest range worth a whole plot, in this unit."""
 
-    def text(self, value: float) -> str:
-        decimals = self.decimals if abs(value) < 1000 else 0
-        return "no data" if math.isnan(value) else widgets.figure(value, decimals) + self.suffix
+    def format(self, value: float) -> str:
+        """Return a value that is already in this unit as text, or "no data" for NaN."""
+        if math.isnan(value):
+            return "no data"
+        decimals = self.decimals if abs(value) < _NO_DECIMALS_FROM else 0
+        return widgets.format_number(value, decimals) + self.suffix
 
 
-class PlotLine(NamedTuple):
+_DEGREES = DisplayUnit("°", 180 / math.pi, decimals=1, min_span=0.1)
+_RADIANS = DisplayUnit(" rad", 1, decimals=3, min_span=0.002)
+_DEGREES_PER_SECOND = DisplayUnit("°/s", 180 / math.pi, decimals=1, min_span=1)
+_RADIANS_PER_SECOND = DisplayUnit(" rad/s", 1, decimals=2, min_span=0.02)
+_METRES = DisplayUnit(" m", 1, decimals=2, min_span=0.02)
+_UNKNOWN_LENGTH = _METRES._replace(suffix="")
+_DIMENSIONLESS = DisplayUnit("", 1, decimals=3, min_span=0.002)
+
+
+class _CurveGeometry(NamedTuple):
+    """One curve, reduced to the samples that are drawn. Values are in the display unit."""
+
     times: Array
     values: Array
-    alone: Array
-    """The indices of samples that no visible line runs to."""
-    bridges: Array
-    """In pairs, the indices of the samples on each side of a break."""
-    beyond: list[tuple[float, float]]
+    isolated: Array
+    """The indices of samples that no visible line runs to. They are drawn as dots."""
+    gap_ends: Array
+    """In consecutive pairs, the indices of the samples on each side of a gap."""
+    clipped_peaks: list[tuple[float, float]]
     """The time and value of each peak that is out of range."""
 
 
-class Drawing(NamedTuple):
-    lines: list[PlotLine]
+class _PlotGeometry(NamedTuple):
+    """A plot's curves and value axis. It is cached until the view or the data changes."""
+
+    curves: list[_CurveGeometry]
     low: float
+    """The value at the bottom edge."""
     high: float
+    """The value at the top edge."""
     ticks: dict[float, str]
 
 
-def unit_of(state: State, plot: Plot) -> Unit:
-    degrees, reel = state.preferences.degrees, state.scene.lead.reel
-    return {
-        "angle": Unit("°", 180 / math.pi, 1, 0.1) if degrees else Unit(" rad", 1, 3, 0.002),
-        "rate": Unit("°/s", 180 / math.pi, 1, 1) if degrees else Unit(" rad/s", 1, 2, 0.02),
-        "length": Unit(" m" * bool(reel and reel.log.in_metres), 1, 2, 0.02),
-        "": Unit("", 1, 3, 0.002),
-    }[plot.quantity.unit]
+def display_unit(state: State, plot: Plot) -> DisplayUnit:
+    """Return the unit for a plot's values, which follows the choice of degrees or radians."""
+    degrees = state.preferences.degrees
+    match plot.quantity.dimension:
+        case "angle":
+            return _DEGREES if degrees else _RADIANS
+        case "rate":
+            return _DEGREES_PER_SECOND if degrees else _RADIANS_PER_SECOND
+        case "length":
+            playback = state.scene.lead.reel
+            return _METRES if playback and playback.log.in_metres else _UNKNOWN_LENGTH
+        case "none":
+            return _DIMENSIONLESS
 
 
-def drawing(
-    series: tuple[PlotSeries, ...],
-    unit: Unit,
-    from_zero: bool,
-    outliers: bool,
-    clock: TimeAxis,
-    tall: float,
-) -> Drawing:
-    reduced = [each.envelope(*clock.view, int(clock.width)) for each in series]
-    reduced = [(np.ascontiguousarray(times), values * unit.factor) for times, values in reduced]
-    ends = [end * unit.factor for each in series for end in each.usual(*clock.view) or ()]
-    usual = (min(ends), max(ends)) if ends and not outliers else None
-    low, high = scales.value_range(np.concatenate([v for _, v in reduced]), usual, unit.least)
-    low, high = (0.0, max(high, unit.least)) if from_zero else (low, high)
-    tall = max(tall - 2 * _EDGE, _TICK_SPACING)
-    spacing = max(_TICK_SPACING, tall / 8)
-    step = scales.round_step((high - low) * spacing / tall, degrees=unit.suffix == "°")
-    while len(scales.ticks(low, high, step)) < 2:  # Reach out to the nearest one.
-        below, above = (math.ceil(low / step) - 1) * step, (math.floor(high / step) + 1) * step
-        nearer_below = low - below < above - high and not from_zero
-        low, high = (below, high) if nearer_below else (low, above)
-    edge = (high - low) * _EDGE / tall
-    ticks = scales.ticks(low - edge / 2, high + edge / 2, step)
-    shown = low - edge, high + edge
-    return Drawing([_line(*each, clock, shown) for each in reduced], *shown, ticks)
-
-
-def draw_plot(state: State, plot: Plot, clock: TimeAxis, rect: Rect, memo: FrameCache) -> None:
-    """`rect` is the curves' own part."""
-    curves, unit = [each for each in plot.curves if not each.hidden], unit_of(state, plot)
+def draw_plot(state: State, plot: Plot, axis: TimeAxis, rect: Rect, cache: FrameCache) -> None:
+    """Draw a plot's visible curves in `rect`, with the labels of its ticks to the left of that."""
+    curves = [curve for curve in plot.curves if not curve.hidden]
     if not curves:
         return
-    series, outliers = tuple(each.series for each in curves), state.scene.timeline.plots.outliers
-    drawn = memo(drawing, series, unit, plot.quantity.from_zero, outliers, clock, rect.height)
-    draw, bottom = imgui.get_window_draw_list(), rect.y + rect.height
-    for value, text in drawn.ticks.items():
-        y: float = round(bottom - (value - drawn.low) / (drawn.high - drawn.low) * rect.height)
-        grid = theme.packed(palette.faded(palette.MUTED, 0.16 if value else 0.36))
-        draw.add_rect_filled((rect.x, y), (clock.right, y + 1), grid)
-        with widgets.font(12):
-            corner = (
-                rect.x - 5 - imgui.calc_text_size(text).x,
-                min(max(y - 6, rect.y - 1), bottom - 11),
-            )
-            draw.add_text(corner, theme.packed(palette.MUTED), text)
+    unit = display_unit(state, plot)
+    geometry = cache.get(
+        _plot_geometry,
+        tuple(curve.series for curve in curves),
+        unit,
+        plot.quantity.starts_at_zero,
+        state.scene.timeline.plots.outliers,
+        axis,
+        rect.height,
+    )
+    _draw_value_ticks(geometry, rect)
+    with layers.drawn_from(_curve_inputs(curves, geometry, axis, rect)):
+        _draw_curves(f"##plot {plot.curves[0].component}", curves, geometry, axis, rect)
+    _draw_peak_arrows(curves, geometry, unit, axis, rect)
 
+
+def _plot_geometry(
+    all_series: tuple[PlotSeries, ...],
+    unit: DisplayUnit,
+    starts_at_zero: bool,
+    fit_outliers: bool,
+    axis: TimeAxis,
+    height: float,
+) -> _PlotGeometry:
+    """Reduce the series to what is in view, and fit a value axis `height` points tall to them."""
+    envelopes = []
+    for series in all_series:
+        times, values = series.envelope(*axis.view, int(axis.width))
+        envelopes.append((np.ascontiguousarray(times), values * unit.factor))
+    all_values = np.concatenate([values for _, values in envelopes])
+    usual_range = None if fit_outliers else _usual_range(all_series, unit, axis)
+    low, high = scales.value_range(all_values, usual_range, unit.min_span)
+    if starts_at_zero:
+        low, high = 0.0, max(high, unit.min_span)
+
+    inner_height = max(height - 2 * _VERTICAL_PADDING, _MIN_TICK_SPACING)
+    tick_spacing = max(_MIN_TICK_SPACING, inner_height / _MAX_TICK_INTERVALS)
+    step = scales.round_step((high - low) * tick_spacing / inner_height, degrees=unit is _DEGREES)
+    low, high = _widen_to_two_ticks(low, high, step, keep_low=starts_at_zero)
+    padding = (high - low) * _VERTICAL_PADDING / inner_height
+    ticks = scales.ticks(low - padding / 2, high + padding / 2, step)
+    low, high = low - padding, high + padding
+    curves = [_curve_geometry(times, values, axis, low, high) for times, values in envelopes]
+    return _PlotGeometry(curves, low, high, ticks)
+
+
+def _usual_range(
+    all_series: tuple[PlotSeries, ...], unit: DisplayUnit, axis: TimeAxis
+) -> tuple[float, float] | None:
+    """Return the range of all but the rarest values in view, or None if there are no values."""
+    limits = []
+    for series in all_series:
+        if usual := series.usual(*axis.view):
+            limits += [limit * unit.factor for limit in usual]
+    return (min(limits), max(limits)) if limits else None
+
+
+def _widen_to_two_ticks(
+    low: float, high: float, step: float, keep_low: bool
+) -> tuple[float, float]:
+    """Return the range, extended to the nearest multiples of `step` until it holds two of them."""
+    while len(scales.ticks(low, high, step)) < 2:
+        tick_below = (math.ceil(low / step) - 1) * step
+        tick_above = (math.floor(high / step) + 1) * step
+        if not keep_low and low - tick_below < tick_above - high:
+            low = tick_below
+        else:
+            high = tick_above
+    return low, high
+
+
+def _curve_geometry(
+    times: Array, values: Array, axis: TimeAxis, low: float, high: float
+) -> _CurveGeometry:
+    """Find a curve's gaps (NaNs), its isolated samples, and its peaks outside `low` to `high`."""
+    start, end = axis.view
+    xs = (times - start) / (end - start) * axis.width
+    has_value = np.r_[False, ~np.isnan(values), False]
+    run_starts, run_stops = np.flatnonzero(np.diff(has_value)).reshape(-1, 2).T
+    isolated = run_starts[xs[run_stops - 1] - xs[run_starts] < 1]
+    gap_ends = np.c_[run_stops[:-1] - 1, run_starts[1:]].ravel()
+
+    is_in_view = (start <= times) & (times <= end)
+    outside = np.flatnonzero(((values < low) | (values > high)) & is_in_view)
+    furthest_first = outside[np.argsort(-np.abs(values[outside] - (low + high) / 2))]
+    # Each slot along the bottom edge (even) and the top edge (odd) keeps its furthest sample.
+    slots = 2 * (xs[furthest_first] // _PEAK_ARROW_SPACING)
+    slots[values[furthest_first] > high] += 1
+    _, first_in_slot = np.unique(slots, return_index=True)
+    peaks = furthest_first[first_in_slot]
+    clipped_peaks = list(zip(times[peaks].tolist(), values[peaks].tolist(), strict=True))
+
+    margin = _CLIP_RANGES * (high - low)
+    values = values.clip(low - margin, high + margin)
+    return _CurveGeometry(times, values, isolated, gap_ends, clipped_peaks)
+
+
+def _draw_value_ticks(geometry: _PlotGeometry, rect: Rect) -> None:
+    """Draw a grid line and a label for each tick. The line at zero is the strongest."""
+    draw_list = imgui.get_window_draw_list()
+    bottom = rect.y + rect.height
+    with widgets.font(theme.TINY):
+        for value, text in geometry.ticks.items():
+            fraction = (value - geometry.low) / (geometry.high - geometry.low)
+            y = round(bottom - fraction * rect.height)
+            color = theme.color_u32(palette.faded(palette.MUTED, 0.36 if value == 0 else 0.16))
+            draw_list.add_rect_filled((rect.x, y), (rect.x + rect.width, y + 1), color)
+            text_x = rect.x - 5 - imgui.calc_text_size(text).x
+            text_y = min(max(y - 6, rect.y - 1), bottom - 11)
+            draw_list.add_text((text_x, text_y), theme.color_u32(palette.MUTED), text)
+
+
+def _curve_inputs(
+    curves: list[PlotCurve], geometry: _PlotGeometry, axis: TimeAxis, rect: Rect
+) -> Iterator[ArrayLike]:
+    """Yield every number that `_draw_curves` depends on."""
+    yield (*rect, *axis.view, geometry.low, geometry.high)
+    for curve, points in zip(curves, geometry.curves, strict=True):
+        yield (*theme.shade(curve.color), curve.is_primary)
+        yield from (points.times, points.values, points.isolated, points.gap_ends)
+
+
+def _draw_curves(
+    plot_id: str, curves: list[PlotCurve], geometry: _PlotGeometry, axis: TimeAxis, rect: Rect
+) -> None:
+    """Draw the curves on a bare ImPlot canvas. Keep `_curve_inputs` in step with this."""
     imgui.set_cursor_screen_pos((rect.x, rect.y))
     implot.push_style_var(implot.StyleVar_.plot_padding, imgui.ImVec2(0, 0))
-    if implot.begin_plot(f"##plot {plot.curves[0].key[0]}", (rect.width, rect.height), _CANVAS):
-        bare = implot.AxisFlags_.no_decorations
-        implot.setup_axes("", "", bare, bare)
-        implot.setup_axes_limits(*clock.view, drawn.low, drawn.high, imgui.Cond_.always)
-        for curve, line in zip(curves, drawn.lines, strict=True):
-            _draw_line(curve, line, crowded=len(curves) > 1)
+    if implot.begin_plot(plot_id, (rect.width, rect.height), _PLOT_FLAGS):
+        axis_flags = implot.AxisFlags_.no_decorations
+        implot.setup_axes("", "", axis_flags, axis_flags)
+        implot.setup_axes_limits(*axis.view, geometry.low, geometry.high, imgui.Cond_.always)
+        primary_weight = 1.6 if len(curves) > 1 else 1.3
+        for curve, points in zip(curves, geometry.curves, strict=True):
+            _draw_curve(curve, points, primary_weight if curve.is_primary else 1.0)
         implot.end_plot()
     implot.pop_style_var()
-    for curve, line in zip(curves, drawn.lines, strict=True):
-        for time, value in line.beyond:
-            x, (y, inward) = clock.x(time), (rect.y, 6) if value > drawn.high else (bottom, -6)
-            corners = (x, y), (x + 4, y + inward), (x - 4, y + inward)
-            draw.add_triangle_filled(*corners, theme.packed(curve.color))
-            if pointed_at(Rect(x - 5, min(y, y + 2 * inward), 10, 12)):
-                imgui.set_tooltip(f"{curve.about} reaches {unit.text(value)} at {time:.3f} s")
 
 
-def pointed_at(rect: Rect) -> bool:
-    mouse = imgui.get_io().mouse_pos
-    idle = imgui.is_window_hovered() and not imgui.is_any_item_active()
-    return idle and rect.contains((mouse.x, mouse.y))
-
-
-def _line(times: Array, values: Array, clock: TimeAxis, shown: Stretch) -> PlotLine:
-    (start, end), (low, high) = clock.view, shown
-    columns = (times - start) / (end - start) * clock.width
-    known = np.r_[False, ~np.isnan(values), False]
-    first, after = np.flatnonzero(np.diff(known)).reshape(-1, 2).T
-    alone = first[columns[after - 1] - columns[first] < 1]
-    bridges = np.c_[after[:-1] - 1, first[1:]].ravel()
-
-    out = np.flatnonzero(((values < low) | (values > high)) & (start <= times) & (times <= end))
-    out = out[np.argsort(-np.abs(values[out] - (low + high) / 2))]
-    places = columns[out] // 10 * 2 + (values[out] > high)  # The furthest of those close together.
-    peaks = out[np.unique(places, return_index=True)[1]]
-    beyond = list(zip(times[peaks].tolist(), values[peaks].tolist(), strict=True))
-    far = 100 * (high - low)
-    return PlotLine(times, values.clip(low - far, high + far), alone, bridges, beyond)
-
-
-def _draw_line(curve: PlotCurve, line: PlotLine, crowded: bool) -> None:
-    color = imgui.ImVec4(*theme.shade(curve.color))
-    weight = 1.0 if not curve.leads else 1.6 if crowded else 1.3
+def _draw_curve(curve: PlotCurve, points: _CurveGeometry, weight: float) -> None:
+    """Draw one curve `weight` points wide, with faint lines over gaps and dots for lone samples."""
     name = f"##{curve.key}"
-    imgui_compat.plot_line(name, line.times, line.values, color, weight)
-    if len(line.bridges):  # Faintly, so that the eye can follow a curve through many gaps.
+    times, values = points.times, points.values
+    color = imgui.ImVec4(*theme.shade(curve.color))
+    imgui_compat.plot_line(name, times, values, color, weight)
+    if len(points.gap_ends):  # So that the eye can follow a curve through many gaps.
         faint = imgui.ImVec4(*theme.shade(palette.faded(curve.color, 0.3)))
-        ends = line.times[line.bridges], line.values[line.bridges]
+        ends = times[points.gap_ends], values[points.gap_ends]
         imgui_compat.plot_line(name, *ends, faint, flags=implot.LineFlags_.segments)
-    if len(line.alone):
-        imgui_compat.plot_dots(name, line.times[line.alone], line.values[line.alone], color)
+    if len(points.isolated):
+        imgui_compat.plot_dots(name, times[points.isolated], values[points.isolated], color)
+
+
+def _draw_peak_arrows(
+    curves: list[PlotCurve], geometry: _PlotGeometry, unit: DisplayUnit, axis: TimeAxis, rect: Rect
+) -> None:
+    """Draw an arrow at the plot's edge for each peak beyond it, with its value in a tooltip."""
+    draw_list = imgui.get_window_draw_list()
+    for curve, points in zip(curves, geometry.curves, strict=True):
+        for time, value in points.clipped_peaks:
+            x = axis.x_at(time)
+            if value > geometry.high:
+                tip_y, inward = rect.y, _PEAK_ARROW_HEIGHT
+            else:
+                tip_y, inward = rect.y + rect.height, -_PEAK_ARROW_HEIGHT
+            corners = (x, tip_y), (x + 4, tip_y + inward), (x - 4, tip_y + inward)
+            draw_list.add_triangle_filled(*corners, theme.color_u32(curve.color))
+            hover_rect = Rect(x - 5, min(tip_y, tip_y + 2 * inward), 10, 2 * _PEAK_ARROW_HEIGHT)
+            if is_hovered(hover_rect):
+                imgui.set_tooltip(f"{curve.full_name} reaches {unit.format(value)} at {time:.3f} s")

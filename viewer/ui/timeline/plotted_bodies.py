@@ -1,4 +1,4 @@
-"""The bodies whose motion is plotted. A long log is sketched until all of it is worked out."""
+"""The bodies whose motion is plotted. A long log shows a preview until all of it is computed."""
 
 import re
 from collections.abc import Callable, Hashable, Sequence
@@ -15,77 +15,117 @@ from viewer.ui.timeline.frame_cache import FrameCache
 
 T = TypeVar("T")
 
-_LONG, _SKETCH = 50_000, 4000  # Samples.
-_BRIEF = 12  # Characters that a legend has room for.
+_LONG_LOG_SAMPLES = 50_000  # More than this take too long to compute within a frame.
+_PREVIEW_SAMPLES = 4000  # At most.
+_LEGEND_CHARACTERS = 12  # What a legend has room for.
 
 
-class Course(NamedTuple):
-    profile: PlotData
-    reel: PlaybackTrack | None = None
+class PlotSource(NamedTuple):
+    """One body's motion at one level of detail, from which its curves are computed."""
+
+    data: PlotData
+    playback: PlaybackTrack | None = None
     """None for keyframes."""
     stride: int = 1
+    """`data` holds one of every so many samples."""
 
 
 class PlottedBody(NamedTuple):
+    """A body that has curves in the timeline."""
+
     key: int
+    """The same as its `Body.key`."""
     label: str
+    """Shortened for the legend."""
     color: Color
-    sketch: Course
-    whole: Course | None
-    """Once it is ready. A short log's sketch is the whole."""
+    preview: PlotSource
+    full: PlotSource | None
+    """Every sample, or None until that is computed. For a short log it is the preview itself."""
 
 
-def players(scene: Scene, memo: FrameCache) -> list[PlottedBody]:
-    """The lead first."""
-    cast = [
-        _of_log(scene, body, body.reel, memo) if body.reel else _of_keys(scene, body)
-        for body in (scene.lead, *scene.ghosts)
-        if body.reel
-        or (scene.timeline.keys and (body is scene.lead or isinstance(body.mover, Keyed)))
-    ]
-    labels = _telling_apart([player.label for player in cast])
-    return [player._replace(label=label) for player, label in zip(cast, labels, strict=True)]
+def plotted_bodies(scene: Scene, cache: FrameCache) -> list[PlottedBody]:
+    """Return the bodies on show that follow a log or the keyframes, the primary first."""
+    bodies = []
+    for body in (scene.lead, *scene.ghosts):
+        if body.reel:
+            bodies.append(_from_log(scene, body, body.reel, cache))
+        elif scene.timeline.keys and (body is scene.lead or isinstance(body.mover, Keyed)):
+            bodies.append(_from_keyframes(scene, body))
+    labels = _without_common_prefix([body.label for body in bodies])
+    return [body._replace(label=label) for body, label in zip(bodies, labels, strict=True)]
 
 
-def finest(
-    memo: FrameCache, function: Callable[..., T], cast: Sequence[PlottedBody], *more: Hashable
+def at_best_detail(
+    cache: FrameCache,
+    function: Callable[..., T],
+    bodies: Sequence[PlottedBody],
+    *arguments: Hashable,
 ) -> T:
-    """A function of these players' courses: the whole of them, or for now their sketches."""
-    wholes, sketches = [each.whole for each in cast], [each.sketch for each in cast]
-    slow = None not in wholes and wholes != sketches
-    result = memo.soon(function, *wholes, *more) if slow else None
-    return memo(function, *sketches, *more) if result is None else result
+    """Return `function(*sources, *arguments)`, cached, with one `PlotSource` for each body.
+
+    The result for the full sources is computed in the background. Until it is ready, this returns
+    the result for the previews.
+    """
+    previews = [body.preview for body in bodies]
+    full_sources = [body.full for body in bodies]
+    if None not in full_sources and full_sources != previews:
+        result = cache.get_in_background(function, *full_sources, *arguments)
+        if result is not None:
+            return result
+    return cache.get(function, *previews, *arguments)
 
 
-def _of_log(scene: Scene, body: Body, reel: PlaybackTrack, memo: FrameCache) -> PlottedBody:
-    written_in, samples = (scene.attitude.frame, scene.attitude.convention), len(reel.log.track)
-    gliding = "bodies" in scene.motion.glides  # It is mended anew in every frame.
-    stride = 1 + samples // _SKETCH * (gliding or samples > _LONG)
-    sketch = Course(memo(PlotData.of, reel, *written_in, stride), reel, stride)
-    whole = sketch if stride == 1 else None
-    if not (whole or gliding) and (profile := memo.soon(PlotData.of, reel, *written_in)):
-        whole = Course(profile, reel)
-    return PlottedBody(body.key, _brief(body.label, reel.log), body.color, sketch, whole)
+def _from_log(scene: Scene, body: Body, playback: PlaybackTrack, cache: FrameCache) -> PlottedBody:
+    """Return a body that follows a log, and start computing its full detail if the log is long."""
+    frame, convention = scene.attitude.frame, scene.attitude.convention
+    sample_count = len(playback.log.track)
+    # While a new correction is animated, the track changes in every frame: a preview has to do.
+    is_animating = "bodies" in scene.motion.glides
+    stride = 1
+    if is_animating or sample_count > _LONG_LOG_SAMPLES:
+        stride += sample_count // _PREVIEW_SAMPLES
+    preview_data = cache.get(PlotData.of, playback, frame, convention, stride)
+    preview = PlotSource(preview_data, playback, stride)
+    full = None
+    if stride == 1:
+        full = preview
+    elif not is_animating:
+        full_data = cache.get_in_background(PlotData.of, playback, frame, convention)
+        if full_data is not None:
+            full = PlotSource(full_data, playback)
+    return PlottedBody(body.key, _short_label(body.label, playback.log), body.color, preview, full)
 
 
-def _of_keys(scene: Scene, body: Body) -> PlottedBody:
+def _from_keyframes(scene: Scene, body: Body) -> PlottedBody:
+    """Return a body that follows the keyframes, named and coloured by its interpolation method."""
     method = body.mover.method if isinstance(body.mover, Keyed) else scene.timeline.method
-    course = Course(scene.keyed_path(method).profile)
-    return PlottedBody(body.key, method, palette.METHODS[method], course, course)
+    source = PlotSource(scene.keyed_path(method).profile)
+    return PlottedBody(body.key, method, palette.METHODS[method], source, source)
 
 
-def _brief(label: str, log: LoadedTrack) -> str:
-    """Unless the user has chosen it."""
-    if label == log.track_name and log.role in ("setpoint", "truth"):
-        return log.role
-    return label.rpartition(".")[0] or label if label == log.name else label
+def _short_label(label: str, loaded: LoadedTrack) -> str:
+    """Return a default label shortened to its track's role, or to its file's name less extension.
+
+    A label that the user has typed is returned as it is.
+    """
+    if label == loaded.track_name and loaded.role in ("setpoint", "truth"):
+        return loaded.role
+    if label == loaded.name:
+        stem, _, _ = label.rpartition(".")
+        return stem or label
+    return label
 
 
-def _telling_apart(labels: list[str]) -> list[str]:
-    """Long ones lose the words that they all begin with, as in fr2_desk_groundtruth."""
-    while len(labels) > 1 and max(map(len, labels)) > _BRIEF:
-        split = [re.split(r"[_\- /]", label, maxsplit=1) for label in labels]
-        if any(len(words) < 2 or words[0] != split[0][0] or not words[1] for words in split):
+def _without_common_prefix(labels: list[str]) -> list[str]:
+    """Return the labels less the words that all begin with, as far as needed to fit the legend.
+
+    For example, fr2_desk_groundtruth and fr2_desk_ORB become groundtruth and ORB.
+    """
+    while len(labels) > 1 and max(map(len, labels)) > _LEGEND_CHARACTERS:
+        splits = [re.split(r"[_\- /]", label, maxsplit=1) for label in labels]
+        first_words = {split[0] for split in splits}
+        remainders = [split[1] if len(split) == 2 else "" for split in splits]
+        if len(first_words) > 1 or not all(remainders):
             break
-        labels = [rest for _, rest in split]
+        labels = remainders
     return labels

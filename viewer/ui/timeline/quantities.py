@@ -1,9 +1,12 @@
-"""What can be plotted, as one table, and how the chosen curves are shared out among plots."""
+"""The table of quantities that can be plotted, and how their curves are divided among plots.
+
+A quantity has components, such as yaw, pitch and roll, and each component has a curve per body.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf, pi
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -15,198 +18,325 @@ from viewer.tracks import plot_data
 from viewer.tracks.plot_data import PlotData
 from viewer.tracks.plot_series import PlotSeries
 from viewer.ui.timeline.frame_cache import FrameCache
-from viewer.ui.timeline.plotted_bodies import Course, PlottedBody, finest
+from viewer.ui.timeline.plotted_bodies import PlotSource, PlottedBody, at_best_detail
 
-# A quantity is spread over several plots only while each is this high.
-_FOR_BODIES, _FOR_HEADING, _FOR_RULING_HEADING = 52, 62, 36
-_ROOM_FOR_MORE = 420
+# A quantity is split into several plots only if a plot of weight 1 keeps this many points.
+_MIN_HEIGHT_TO_SPLIT_COMPONENTS = 52
+_MIN_HEIGHT_TO_SPLIT_HEADING = 62
+_MIN_HEIGHT_TO_SPLIT_DOMINANT_HEADING = 36
+_DOMINANT_RANGE_RATIO = 4  # An angle that stretches a plot's range more than this flattens it.
+_HEIGHT_FOR_THREE_QUANTITIES = 420  # With fewer points than this, two are plotted by default.
+
+_XYZ_COLORS = (palette.RINGS[1], palette.RINGS[0], palette.RINGS[2])  # No red beside green.
 
 
-Parts = list[tuple[str, Color]]
+class Component(NamedTuple):
+    """One number of a quantity, such as yaw."""
+
+    name: str
+    color: Color | None = None
+    """None gives each curve the colour of its body."""
 
 
 class Quantity(NamedTuple):
+    """Something that can be plotted against time."""
+
     title: str
-    unit: str
-    """ "angle", "rate", "length", or none."""
-    parts: Callable[[Attitude], Parts]
-    series: Callable[[Course, Course, bool], tuple[PlotSeries, ...]]
-    """Of a body, given the lead and whether to unwrap."""
-    has: Callable[[Course, Course], bool] = lambda own, lead: True
-    from_zero: bool = False
-    jump: float = inf
-    """A longer step is a change of writing, as at a half turn, and has no values along it."""
-
-
-def _angle_parts(attitude: Attitude) -> Parts:
-    rings = attitude.convention.outer_to_inner
-    return [(name, palette.RINGS[at]) for name, at in zip(attitude.angle_names, rings, strict=True)]
-
-
-def _lettered(name: str) -> Parts:
-    return [(name.format(axis), color) for axis, color in zip("xyz", _XYZ, strict=True)]
-
-
-def _beside(own: Course, lead: Course) -> PlotData | None:
-    return None if own == lead else lead.profile
-
-
-def _height(own: Course, lead: Course, unwrapped: bool) -> tuple[PlotSeries, ...]:
-    assert own.reel
-    return (plot_data.height(own.reel),)
-
-
-def _apart(own: Course, lead: Course, unwrapped: bool) -> tuple[PlotSeries, ...]:
-    if lead.reel and own.reel:
-        return (plot_data.angle_between(lead.reel, own.reel, max(lead.stride, own.stride)),)
-    return (PlotSeries(lead.profile.times, lead.profile.written.angle_to(own.profile.written)),)
-
-
-def _distance(own: Course, lead: Course, unwrapped: bool) -> tuple[PlotSeries, ...]:
-    assert own.reel and lead.reel
-    return (plot_data.distance_between(lead.reel, own.reel, max(lead.stride, own.stride)),)
-
-
-def _travels(course: Course) -> bool:
-    return bool(course.reel and course.reel.has_positions)
-
-
-_XYZ = (palette.RINGS[1], palette.RINGS[0], palette.RINGS[2])  # No red beside green.
-QUANTITIES = {
-    "angles": Quantity(
-        "Angles", "angle", _angle_parts,
-        lambda own, lead, unwrapped: own.profile.angles(unwrapped, _beside(own, lead)),
-        jump=pi,
-    ),
-    "quaternion": Quantity(
-        "Quaternion", "", lambda _: [("qw", palette.ACCENT), *_lettered("q{}")],
-        lambda own, lead, unwrapped: own.profile.quaternion(unwrapped, _beside(own, lead)),
-        jump=1,
-    ),
-    "rates": Quantity(
-        "Body rates", "rate", lambda _: _lettered("rate {}"),
-        lambda own, *_: own.profile.rates
-    ),
-    "speed": Quantity(
-        "Angular speed", "rate", lambda _: [("speed", palette.TEXT)],
-        lambda own, *_: (own.profile.speed,), from_zero=True,
-    ),
-    "height": Quantity(
-        "Height", "length", lambda _: [("height", palette.TEXT)], _height,
-        lambda own, _: _travels(own),
-    ),
-    "apart": Quantity(
-        "Angle between bodies", "angle", lambda _: [("apart", palette.TEXT)], _apart,
-        lambda own, lead: own != lead, from_zero=True,
-    ),
-    "distance": Quantity(
-        "Distance between bodies", "length", lambda _: [("distance", palette.TEXT)], _distance,
-        lambda own, lead: own != lead and _travels(own) and _travels(lead), from_zero=True,
-    ),
-}  # fmt: skip
+    dimension: Literal["angle", "rate", "length", "none"]
+    components: Callable[[Attitude], list[Component]]
+    series: Callable[[PlotSource, PlotSource, bool], tuple[PlotSeries, ...]]
+    """Returns a series per component, given a body, the primary body, and whether to unwrap."""
+    applies_to: Callable[[PlotSource, PlotSource], bool] = lambda source, primary: True
+    """Returns whether a body has this quantity, given that body and the primary."""
+    starts_at_zero: bool = False
+    """Whether the plot's range always begins at 0."""
+    max_step: float = inf
+    """A longer step between samples is a wrap, as at ±180°, and is not interpolated."""
 
 
 @dataclass(frozen=True)
 class PlotCurve:
-    key: tuple[str, int]
-    """Its part's name and its body's key."""
-    label: str
-    """Its body's, where there are several."""
+    """One component of one body."""
+
+    component: str
+    body_key: int
+    body_label: str
+    """Empty if only one body is plotted."""
     series: PlotSeries
     color: Color
-    leads: bool
-    """Whether it is the first of its part. The other bodies' curves lie over it."""
+    is_primary: bool
+    """Whether it is its component's first curve. The other bodies' curves lie over it."""
     hidden: bool
 
     @property
-    def name(self) -> str:
-        return self.key[0] if self.leads else self.label
+    def key(self) -> tuple[str, int]:
+        """What identifies the curve in `PlotSettings.hidden`."""
+        return self.component, self.body_key
 
     @property
-    def about(self) -> str:
-        return f"{self.key[0]}, {self.label}" if self.label else self.key[0]
+    def name(self) -> str:
+        """The legend's text: the component for the primary curve, and the body for the others."""
+        return self.component if self.is_primary else self.body_label
+
+    @property
+    def full_name(self) -> str:
+        """The tooltips' text: the component, and the body if there are several."""
+        return f"{self.component}, {self.body_label}" if self.body_label else self.component
 
 
 @dataclass(frozen=True)
 class Plot:
+    """Curves of one quantity that share a value axis."""
+
     quantity: Quantity
     curves: tuple[PlotCurve, ...]
     weight: float
-    """Its share of the height: none if every curve is hidden."""
+    """Its share of the height, relative to other plots. It is 0 if every curve is hidden."""
 
 
-def offered(cast: list[PlottedBody]) -> list[str]:
-    return [name for name, quantity in QUANTITIES.items() if _having(quantity, cast)]
+def _angle_components(attitude: Attitude) -> list[Component]:
+    """Return the three Euler angles, each in the colour of its gimbal ring."""
+    pairs = zip(attitude.angle_names, attitude.convention.outer_to_inner, strict=True)
+    return [Component(name, palette.RINGS[ring]) for name, ring in pairs]
 
 
-def chosen(scene: Scene, cast: list[PlottedBody], room: float) -> list[str]:
-    possible, wanted = offered(cast), scene.timeline.plots.chosen
+def _xyz_components(prefix: str) -> list[Component]:
+    """Return three components, named by `prefix` and x, y or z."""
+    return [Component(prefix + axis, color) for axis, color in zip("xyz", _XYZ_COLORS, strict=True)]
+
+
+def _unwrap_reference(source: PlotSource, primary: PlotSource) -> PlotData | None:
+    """Return the data that a body's curves stay close to when unwrapped. The primary has none."""
+    return None if source == primary else primary.data
+
+
+def _angle_series(source: PlotSource, primary: PlotSource, unwrap: bool) -> tuple[PlotSeries, ...]:
+    """Return the body's three Euler angles, in radians."""
+    return source.data.angles(unwrap, _unwrap_reference(source, primary))
+
+
+def _quaternion_series(
+    source: PlotSource, primary: PlotSource, unwrap: bool
+) -> tuple[PlotSeries, ...]:
+    """Return w, x, y and z of the body's quaternion."""
+    return source.data.quaternion(unwrap, _unwrap_reference(source, primary))
+
+
+def _height_series(source: PlotSource, primary: PlotSource, unwrap: bool) -> tuple[PlotSeries, ...]:
+    """Return the height of the body's trajectory."""
+    assert source.playback
+    return (plot_data.height(source.playback),)
+
+
+def _error_series(source: PlotSource, primary: PlotSource, unwrap: bool) -> tuple[PlotSeries, ...]:
+    """Return the angle between the body's attitude and the primary's, in radians."""
+    if primary.playback and source.playback:
+        stride = max(primary.stride, source.stride)
+        return (plot_data.angle_between(primary.playback, source.playback, stride),)
+    # Every path through the keyframes is sampled at the same times.
+    return (PlotSeries(primary.data.times, primary.data.written.angle_to(source.data.written)),)
+
+
+def _distance_series(
+    source: PlotSource, primary: PlotSource, unwrap: bool
+) -> tuple[PlotSeries, ...]:
+    """Return the distance between the body's position and the primary's."""
+    assert source.playback and primary.playback
+    stride = max(primary.stride, source.stride)
+    return (plot_data.distance_between(primary.playback, source.playback, stride),)
+
+
+def _has_positions(source: PlotSource) -> bool:
+    return bool(source.playback and source.playback.has_positions)
+
+
+QUANTITIES = {
+    "angles": Quantity("Angles", "angle", _angle_components, _angle_series, max_step=pi),
+    "quaternion": Quantity(
+        "Quaternion",
+        "none",
+        components=lambda _: [Component("qw", palette.ACCENT), *_xyz_components("q")],
+        series=_quaternion_series,
+        max_step=1,
+    ),
+    "rates": Quantity(
+        "Body rates",
+        "rate",
+        components=lambda _: _xyz_components("rate "),
+        series=lambda source, primary, unwrap: source.data.rates,
+    ),
+    "speed": Quantity(
+        "Angular speed",
+        "rate",
+        components=lambda _: [Component("speed")],
+        series=lambda source, primary, unwrap: (source.data.speed,),
+        starts_at_zero=True,
+    ),
+    "height": Quantity(
+        "Height",
+        "length",
+        components=lambda _: [Component("height")],
+        series=_height_series,
+        applies_to=lambda source, primary: _has_positions(source),
+    ),
+    "apart": Quantity(
+        "Angle between bodies",
+        "angle",
+        components=lambda _: [Component("apart")],
+        series=_error_series,
+        applies_to=lambda source, primary: source != primary,
+        starts_at_zero=True,
+    ),
+    "distance": Quantity(
+        "Distance between bodies",
+        "length",
+        components=lambda _: [Component("distance")],
+        series=_distance_series,
+        applies_to=lambda source, primary: (
+            source != primary and _has_positions(source) and _has_positions(primary)
+        ),
+        starts_at_zero=True,
+    ),
+}
+
+_Grouping = list[list[int]]
+"""How one quantity is divided into plots: the indices of the components in each plot."""
+
+
+def available_quantities(bodies: list[PlottedBody]) -> list[str]:
+    """Return the names of the quantities that at least one of the bodies has."""
+    return [name for name, quantity in QUANTITIES.items() if _bodies_with(quantity, bodies)]
+
+
+def selected_quantities(scene: Scene, bodies: list[PlottedBody], height: float) -> list[str]:
+    """Return the names of the quantities to plot: the user's choice, or else a default.
+
+    The default has more quantities if `height`, the points that the plots share, is large.
+    """
+    wanted = scene.timeline.plots.chosen
     if wanted is None:
-        usual = ["angles", *["apart"] * (len(scene.played) > 1), "speed", "height"]
-        wanted = tuple(usual[: 2 + (room >= _ROOM_FOR_MORE)])
-    return [name for name in possible if name in wanted]
+        if len(scene.played) > 1:
+            defaults = ("angles", "apart", "speed")
+        else:
+            defaults = ("angles", "speed", "height")
+        wanted = defaults if height >= _HEIGHT_FOR_THREE_QUANTITIES else defaults[:2]
+    return [name for name in available_quantities(bodies) if name in wanted]
 
 
-def plots(scene: Scene, cast: list[PlottedBody], room: float, memo: FrameCache) -> list[Plot]:
-    """Several bodies get a plot for each part, and a log's heading one of its own, if they fit."""
-    groups = {
-        name: [list(range(len(QUANTITIES[name].parts(scene.attitude))))]
-        for name in chosen(scene, cast, room)
-    }
-    for name, (together,) in groups.items():
-        finer = [(_FOR_BODIES, [[part] for part in together])] if len(cast) > 1 else []
-        if name == "angles" and scene.follows_log:
-            outer = scene.attitude.convention.outer_to_inner[0]
-            rest = [part for part in together if part != outer]
-            rules = memo(_rules, cast[0].sketch.profile, outer, scene.timeline.plots.unwrapped)
-            finer.append((_FOR_RULING_HEADING if rules else _FOR_HEADING, sorted([[outer], rest])))
-        for lowest, split in finer:
-            trial = groups | {name: split}
-            if room >= lowest * sum(_weight(parts) for each in trial.values() for parts in each):
-                groups[name] = split
+def build_plots(
+    scene: Scene, bodies: list[PlottedBody], height: float, cache: FrameCache
+) -> list[Plot]:
+    """Return the plots of the selected quantities, top to bottom, to share `height` points.
+
+    Each quantity starts as one plot, and is split into more if they would all be tall enough.
+    """
+    groupings: dict[str, _Grouping] = {}
+    for name in selected_quantities(scene, bodies, height):
+        component_count = len(QUANTITIES[name].components(scene.attitude))
+        groupings[name] = [list(range(component_count))]
+    for name, (indices,) in groupings.items():
+        for min_height, grouping in _possible_splits(scene, name, indices, bodies, cache):
+            trial = groupings | {name: grouping}
+            total_weight = sum(_weight(group) for groups in trial.values() for group in groups)
+            if height >= min_height * total_weight:
+                groupings[name] = grouping
                 break
     return [
-        _plot(scene, QUANTITIES[name], parts, cast, memo)
-        for name, split in groups.items()
-        for parts in split
+        _build_plot(scene, QUANTITIES[name], group, bodies, cache)
+        for name, grouping in groupings.items()
+        for group in grouping
     ]
 
 
-def _having(quantity: Quantity, cast: list[PlottedBody]) -> list[PlottedBody]:
-    return [player for player in cast if quantity.has(player.sketch, cast[0].sketch)]
+def _possible_splits(
+    scene: Scene, name: str, indices: list[int], bodies: list[PlottedBody], cache: FrameCache
+) -> list[tuple[float, _Grouping]]:
+    """Return the ways to split a quantity, best first, each after the plot height that it needs.
+
+    Several bodies are best compared in one plot per component. A log's heading gets a plot of its
+    own, because its range is often much wider than that of the other two angles.
+    """
+    splits: list[tuple[float, _Grouping]] = []
+    if len(bodies) > 1:
+        splits.append((_MIN_HEIGHT_TO_SPLIT_COMPONENTS, [[index] for index in indices]))
+    if name == "angles" and scene.follows_log:
+        heading = scene.attitude.convention.outer_to_inner[0]
+        others = [index for index in indices if index != heading]
+        grouping = sorted([[heading], others])
+        unwrap = scene.timeline.plots.unwrapped
+        if cache.get(_is_dominant_angle, bodies[0].preview.data, heading, unwrap):
+            splits.append((_MIN_HEIGHT_TO_SPLIT_DOMINANT_HEADING, grouping))
+        else:
+            splits.append((_MIN_HEIGHT_TO_SPLIT_HEADING, grouping))
+    return splits
 
 
-def _rules(motion: PlotData, part: int, unwrapped: bool) -> bool:
-    """Whether this angle would flatten the other two in one plot with them."""
-    ranges = np.array([each.usual(-inf, inf) for each in motion.angles(unwrapped)])
-    return bool(np.ptp(ranges) > 4 * np.ptp(np.delete(ranges, part, axis=0)))
+def _is_dominant_angle(data: PlotData, index: int, unwrap: bool) -> bool:
+    """Return whether the Euler angle at `index` would flatten the other two in a shared plot."""
+    ranges = np.array([series.usual(-inf, inf) for series in data.angles(unwrap)])
+    other_ranges = np.delete(ranges, index, axis=0)
+    return bool(np.ptp(ranges) > _DOMINANT_RANGE_RATIO * np.ptp(other_ranges))
 
 
-def _weight(parts: list[int]) -> float:
-    return 0.75 + 0.25 * len(parts)
+def _bodies_with(quantity: Quantity, bodies: list[PlottedBody]) -> list[PlottedBody]:
+    """Return those of the bodies that have this quantity. The first body is the primary."""
+    return [body for body in bodies if quantity.applies_to(body.preview, bodies[0].preview)]
 
 
-def _plot(
-    scene: Scene, quantity: Quantity, parts: list[int], cast: list[PlottedBody], memo: FrameCache
+def _weight(indices: list[int]) -> float:
+    """Return the relative height of a plot of these components: 1, and 0.25 for each extra one."""
+    return 0.75 + 0.25 * len(indices)
+
+
+def _build_plot(
+    scene: Scene,
+    quantity: Quantity,
+    indices: list[int],
+    bodies: list[PlottedBody],
+    cache: FrameCache,
 ) -> Plot:
-    choices, lead, curves = scene.timeline.plots, cast[0], []
-    present = _having(quantity, cast)
-    for part in parts:
-        name, own_color = quantity.parts(scene.attitude)[part]
-        for player in present:
-            series = finest(memo, quantity.series, (player, lead), choices.unwrapped)[part]
+    """Return the plot of the components at `indices`, with a curve for each body that has them."""
+    settings = scene.timeline.plots
+    components = quantity.components(scene.attitude)
+    shown_bodies = _bodies_with(quantity, bodies)
+    curves = []
+    for index in indices:
+        component = components[index]
+        for body in shown_bodies:
+            pair = body, bodies[0]
+            series = at_best_detail(cache, quantity.series, pair, settings.unwrapped)[index]
             if scene.timeline.live is not None and quantity is QUANTITIES["angles"]:
-                series = memo(_ending_in_range, series)
-            leads, color = player is present[0], own_color
-            if own_color is palette.TEXT or (len(parts) == 1 and len(present) > 1):
-                color = player.color
-            elif not leads:
-                color = palette.faded(own_color, 0.6) if len(present) == 2 else player.color
-            key, label = (name, player.key), player.label * (len(cast) > 1)
-            curves.append(PlotCurve(key, label, series, color, leads, key in choices.hidden))
-    return Plot(quantity, tuple(curves), _weight(parts) * any(not each.hidden for each in curves))
+                series = cache.get(_shift_to_end_within_half_turn, series)
+            is_primary = body is shown_bodies[0]
+            curve = PlotCurve(
+                component.name,
+                body.key,
+                body_label=body.label if len(bodies) > 1 else "",
+                series=series,
+                color=_curve_color(component, body, is_primary, len(indices), len(shown_bodies)),
+                is_primary=is_primary,
+                hidden=(component.name, body.key) in settings.hidden,
+            )
+            curves.append(curve)
+    all_hidden = all(curve.hidden for curve in curves)
+    return Plot(quantity, tuple(curves), weight=0 if all_hidden else _weight(indices))
 
 
-def _ending_in_range(angles: PlotSeries) -> PlotSeries:
-    """A stream's newest value is the one that the panel shows."""
-    return PlotSeries(angles.times, angles.values - 2 * pi * round(angles.values[-1] / (2 * pi)))
+def _curve_color(
+    component: Component, body: PlottedBody, is_primary: bool, component_count: int, body_count: int
+) -> Color:
+    """Return the colour that best tells a curve from the others in its plot."""
+    if component.color is None or (component_count == 1 and body_count > 1):
+        return body.color
+    if is_primary:
+        return component.color
+    return palette.faded(component.color, 0.6) if body_count == 2 else body.color
+
+
+def _shift_to_end_within_half_turn(angles: PlotSeries) -> PlotSeries:
+    """Return the angles shifted by whole turns so that the last is within ±π.
+
+    A live stream's newest value then matches the one that the panel shows.
+    """
+    turns = round(angles.values[-1] / (2 * pi))
+    return PlotSeries(angles.times, angles.values - 2 * pi * turns)

@@ -1,4 +1,4 @@
-"""Ranges and round ticks."""
+"""The axes of the plots: the mapping of time to x, value ranges, and round ticks."""
 
 import math
 from typing import NamedTuple
@@ -7,61 +7,92 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.scene.timeline import Stretch
+from viewer.ui import widgets
 
-_DEGREES = (10, 15, 20, 30, 45, 60, 90, 180, 360, 720, 1080)
-_REACH = 0.75  # Of the usual range: a value further out than this is an outlier.
+_DEGREE_STEPS = (10, 15, 20, 30, 45, 60, 90, 180, 360, 720, 1080)
+_LARGEST_DECIMAL_DEGREE_STEP = 5
+_OUTLIER_MARGIN = 0.75  # A value more than this share of the usual range outside it is an outlier.
+_ROUNDING_TOLERANCE = 1e-9
 
 
 class TimeAxis(NamedTuple):
-    """From time to a place across the window, and back."""
+    """Maps time in seconds to x in the window, in points, and back."""
 
     left: float
     width: float
     view: Stretch
+    """The times at the left and right ends."""
 
     @property
     def right(self) -> float:
         return self.left + self.width
 
-    def x(self, time: float) -> float:
-        return self.left + (time - self.view[0]) / (self.view[1] - self.view[0]) * self.width
-
-    def time(self, x: float) -> float:
-        return self.view[0] + (x - self.left) / self.width * (self.view[1] - self.view[0])
-
-    def runs(self, spans: Array) -> list[list[int]]:
-        """Spans of time as runs of whole columns, counted from the left. None is lost."""
+    def x_at(self, time: float) -> float:
+        """Return the x of this time. It may be beyond either end."""
         start, end = self.view
-        spans, columns = spans[(spans[:, 1] >= start) & (spans[:, 0] <= end)], int(self.width)
-        first, last = ((spans - start) / (end - start) * columns).clip(0, columns - 1).astype(int).T
-        changes = np.bincount(first, minlength=columns + 1)
-        covered = np.cumsum(changes - np.bincount(last + 1, minlength=columns + 1)) > 0
-        return np.flatnonzero(np.diff(covered, prepend=False)).reshape(-1, 2).tolist()
+        return self.left + (time - start) / (end - start) * self.width
+
+    def time_at(self, x: float) -> float:
+        """Return the time at this x. It may be outside the view."""
+        start, end = self.view
+        return start + (x - self.left) / self.width * (end - start)
+
+    def column_ranges(self, intervals: Array) -> list[list[int]]:
+        """Return the [first, past the last] columns that (n, 2) time intervals cover, merged.
+
+        Columns are a point wide and counted from `left`. However short an interval in view is, it
+        covers at least one.
+        """
+        start, end = self.view
+        count = int(self.width)
+        in_view = intervals[(intervals[:, 1] >= start) & (intervals[:, 0] <= end)]
+        columns = (in_view - start) / (end - start) * count
+        first, last = columns.clip(0, count - 1).astype(int).T
+        opened = np.bincount(first, minlength=count + 1)
+        closed = np.bincount(last + 1, minlength=count + 1)
+        is_covered = np.cumsum(opened - closed) > 0
+        return np.flatnonzero(np.diff(is_covered, prepend=False)).reshape(-1, 2).tolist()
 
 
-def round_step(least: float, degrees: bool = False) -> float:
-    """1, 2 or 5 times a power of ten; for degrees, a round part or number of turns."""
-    if degrees and least > _DEGREES[-1]:
-        return 360 * round_step(least / 360)
-    if degrees and least > 5:
-        return next(step for step in _DEGREES if step >= least)
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(step * power for step in (1, 2, 5, 10) if step * power >= least * (1 - 1e-9))
+def round_step(minimum: float, degrees: bool = False) -> float:
+    """Return the smallest round step between ticks that is at least `minimum`.
+
+    That is 1, 2 or 5 times a power of ten, or for degrees, a round part or number of full turns.
+    """
+    if degrees and minimum > _DEGREE_STEPS[-1]:
+        return 360 * round_step(minimum / 360)
+    if degrees and minimum > _LARGEST_DECIMAL_DEGREE_STEP:
+        return next(step for step in _DEGREE_STEPS if step >= minimum)
+    power = 10.0 ** math.floor(math.log10(minimum))
+    steps = (factor * power for factor in (1, 2, 5, 10))
+    return next(step for step in steps if step >= minimum * (1 - _ROUNDING_TOLERANCE))
 
 
 def ticks(low: float, high: float, step: float) -> dict[float, str]:
-    """With as many decimals as tell them apart."""
-    decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
-    counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-    return {n * step: f"{n * step:z.{decimals}f}".replace("-", "−") for n in counts}
+    """Return each multiple of `step` from `low` to `high`, with its label.
+
+    The labels have just enough decimals to tell them apart.
+    """
+    decimals = max(-math.floor(math.log10(step) + _ROUNDING_TOLERANCE), 0)
+    first = math.ceil(low / step - _ROUNDING_TOLERANCE)
+    last = math.floor(high / step + _ROUNDING_TOLERANCE)
+    values = [multiple * step for multiple in range(first, last + 1)]
+    return {value: widgets.format_number(value, decimals) for value in values}
 
 
-def value_range(values: Array, usual: Stretch | None, least: float) -> Stretch:
-    """That of the values, but for any that lie far outside the usual ones."""
+def value_range(
+    values: Array, usual_range: tuple[float, float] | None, min_span: float
+) -> tuple[float, float]:
+    """Return the lowest and highest value to plot, widened to be at least `min_span` apart.
+
+    NaNs are ignored, and so are values far outside `usual_range`, if that is given.
+    """
     values = values[~np.isnan(values)]
-    if usual:
-        reach = max(_REACH * (usual[1] - usual[0]), least)
-        values = np.r_[usual, values[(usual[0] - reach <= values) & (values <= usual[1] + reach)]]
+    if usual_range:
+        usual_low, usual_high = usual_range
+        margin = max(_OUTLIER_MARGIN * (usual_high - usual_low), min_span)
+        is_inlier = (usual_low - margin <= values) & (values <= usual_high + margin)
+        values = np.r_[usual_range, values[is_inlier]]
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
-    lacking = max(least - (high - low), 0) / 2
-    return low - lacking, high + lacking
+    padding = max(min_span - (high - low), 0) / 2
+    return low - padding, high + padding

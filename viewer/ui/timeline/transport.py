@@ -1,4 +1,4 @@
-"""The timeline's buttons: to play, to choose what is plotted, and to use the selection."""
+"""The transport bar at the timeline's top: playback, the choice of plots, and selection tools."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,160 +13,241 @@ from viewer.scene.state import State
 from viewer.ui import theme, widgets
 from viewer.ui.theme import Icon
 from viewer.ui.timeline.quantities import QUANTITIES
+from viewer.ui.widgets.buttons import EXPORT_EXTENSIONS
 
-ONE_ROW = 860
-"""In a narrower timeline, a selection's buttons have a row of their own."""
-_WORDY = 700
+# The widths, in points, from which the timeline has room for each of these.
+_WIDTH_FOR_SPEED = 400
+_WIDTH_FOR_FULL_SIZE_TOOLS = 440
+_WIDTH_FOR_STEP_BUTTONS = 470
+_WIDTH_FOR_DURATION = 580
+_WIDTH_FOR_WORDS = 700  # Beside the tools' icons.
+_WIDTH_FOR_DURATION_AND_WORDS = 760
+_WIDTH_FOR_ONE_ROW = 860  # In a narrower timeline, a selection's tools have a row of their own.
+_WIDTH_FOR_DURATION_AND_SELECTION = 960
+
 _SPEEDS = {f"{speed:g}×": speed for speed in playback.SPEEDS}
-_SELECT, _PLOTS, _VIDEO, _ZOOM = "\uf337", "\uf201", "\uf03d", "\uf00e"
+_PLOTS_MENU = "plots"
+_EXPORT_MENU = "export the selection"
 
 
-class Tool(NamedTuple):
+class _ToolButton(NamedTuple):
+    """A button at the right end of the bar. All are listed first, so that they can be aligned."""
+
     label: str
     hint: str
-    press: Callable[[], object]
-    on: bool = False
+    on_click: Callable[[], object]
+    highlighted: bool = False
 
     @property
     def width(self) -> float:
         return max(imgui.calc_text_size(self.label, hide_text_after_double_hash=True).x + 16, 30)
 
 
-def draw_transport(state: State, offered: list[str], chosen: list[str]) -> None:
-    timeline, width = state.scene.timeline, imgui.get_window_width()
+def draw_transport(state: State, available: list[str], selected: list[str]) -> None:
+    """Draw the transport bar, or a live stream's status in its place.
 
-    def worded(icon: str, word: str) -> str:
-        return f"{icon}  {word}###{word}" if width >= _WORDY else f"{icon}###{word}"
-
-    tools = [Tool(worded(_PLOTS, "Plots"), "What is plotted", partial(imgui.open_popup, "plots"))]
-    if timeline.live is not None and not offered:
-        _unread(state, timeline.live)
+    `available` and `selected` name the quantities that can be plotted, and those that are.
+    """
+    timeline = state.scene.timeline
+    width = imgui.get_window_width()
+    plots_button = _ToolButton(
+        _tool_label(Icon.PLOTS, "Plots", width),
+        "What is plotted",
+        partial(imgui.open_popup, _PLOTS_MENU),
+    )
+    if timeline.live is not None and not available:
+        _draw_unread_stream(state, timeline.live)
     elif timeline.live is not None:
         imgui.align_text_to_frame_padding()
-        widgets.colored(palette.TEXT, widgets.fitted(timeline.live, widgets.share() - 90))
-        widgets.tip(timeline.live)
-        _at_the_right(tools)
+        status = widgets.elide(timeline.live, widgets.remaining_width() - 90)
+        widgets.colored_text(palette.TEXT, status)
+        widgets.tooltip(timeline.live)
+        _draw_right_aligned([plots_button])
     else:
-        _player(state, width)
+        _draw_playback_controls(state, width)
+        tools = []
         if not timeline.selection:
-            hint = "Select a stretch to loop, export or record. Or drag along the ruler"
-            tools[:0] = [
-                Tool(Icon.LOOP, "Loop", partial(selection.toggle_loop, state), timeline.loop),
-                Tool(worded(_SELECT, "Select"), hint, partial(selection.select_here, state)),
-                Tool(
-                    worded(_VIDEO, "Record"), "Record a video", partial(video.ask_to_record, state)
-                ),
-            ]
-        elif width >= ONE_ROW:
-            tools[:0] = _selection_tools(state)
-        _at_the_right(tools)
-    _plots_menu(state, offered, chosen)
-    if timeline.selection and width < ONE_ROW:
-        with widgets.font(theme.NORMAL if width > 440 else 12):
-            imgui.dummy((0, 0))
-            _at_the_right(_selection_tools(state))
-    _export_menu(state)
+            tools = _general_tools(state, width)
+        elif width >= _WIDTH_FOR_ONE_ROW:
+            tools = _selection_tools(state)
+        _draw_right_aligned([*tools, plots_button])
+    _draw_plots_menu(state, available, selected)
+    if timeline.selection and width < _WIDTH_FOR_ONE_ROW:
+        with widgets.font(theme.NORMAL if width > _WIDTH_FOR_FULL_SIZE_TOOLS else theme.TINY):
+            imgui.dummy((0, 0))  # Starts the second row.
+            _draw_right_aligned(_selection_tools(state))
+    _draw_export_menu(state)
 
 
-def _unread(state: State, status: str) -> None:
-    """In place of the plots: a board often says itself what is wrong."""
+def _draw_unread_stream(state: State, status: str) -> None:
+    """Draw the status and last lines of a stream that has given no attitude yet.
+
+    They take the place of the plots, because a board often says itself what is wrong.
+    """
+    stream = state.stream
     widgets.paragraph(status)
-    if state.stream.has_numbers and not (state.stream.pose or state.stream.ended):
+    if stream.has_numbers and not stream.pose and not stream.ended:
         widgets.note("Match my sensor, on the Track page, works out what the numbers are.")
-    if lines := state.stream.unread:
+    if lines := stream.unread:
         widgets.heading("Its last lines")
         with widgets.font(theme.SMALL):
-            room = int(
-                imgui.get_content_region_avail().y // imgui.get_text_line_height_with_spacing()
-            )
-        for line in lines[max(len(lines) - room, 0) :]:
+            line_height = imgui.get_text_line_height_with_spacing()
+        max_lines = int(imgui.get_content_region_avail().y // line_height)
+        for line in lines[max(len(lines) - max_lines, 0) :]:
             widgets.note(line)
 
 
-def _player(state: State, width: float) -> None:
-    timeline, steps = state.scene.timeline, width >= 470
-    if steps:
+def _draw_playback_controls(state: State, width: float) -> None:
+    """Draw play and the time, and as `width` allows, the step buttons, duration and speed."""
+    timeline = state.scene.timeline
+    has_step_buttons = width >= _WIDTH_FOR_STEP_BUTTONS
+    if has_step_buttons:
         if widgets.button(Icon.BACK, 30, "Step back (,)"):
             playback.step(state, -1)
         imgui.same_line()
-    if widgets.button(f"{Icon.PAUSE if timeline.playing else Icon.PLAY}###play", 40, on=True):
+    icon = Icon.PAUSE if timeline.playing else Icon.PLAY
+    if widgets.button(f"{icon}###play", 40, highlighted=True):
         playback.play_or_pause(state)
-    widgets.tip("Play or pause (Space)")
+    widgets.tooltip("Play or pause (Space)")
     imgui.same_line()
-    if steps:
+    if has_step_buttons:
         if widgets.button(Icon.FORWARD, 30, "Step forward (.)"):
             playback.step(state, 1)
         imgui.same_line()
-    if (time := widgets.number("time", timeline.time, 88, 3, suffix=" s")) is not None:
-        playback.seek(state, time)
-    if (reel := state.scene.lead.reel) and reel.log.has_clock:
-        widgets.tip(f"{timeline.time - reel.offset + reel.log.start:.3f} s on the log's own clock")
-    if width >= (ONE_ROW + 100 if timeline.selection else 580 + 180 * (width >= _WORDY)):
+    _draw_time_field(state)
+    if _has_room_for_duration(width, has_selection=timeline.selection is not None):
         imgui.same_line()
-        widgets.colored(palette.MUTED, f"of {state.scene.span[1]:.2f} s")
-    if width >= 400:
+        widgets.colored_text(palette.MUTED, f"of {state.scene.span[1]:.2f} s")
+    if width >= _WIDTH_FOR_SPEED:
         imgui.same_line()
-        if speed := widgets.choice("speed", f"{timeline.speed:g}×", list(_SPEEDS), 62):
-            timeline.speed = _SPEEDS[speed]
+        if picked := widgets.dropdown("speed", f"{timeline.speed:g}×", list(_SPEEDS), 62):
+            timeline.speed = _SPEEDS[picked]
 
 
-def _selection_tools(state: State) -> list[Tool]:
+def _draw_time_field(state: State) -> None:
+    """Draw the cursor's time, which seeks when typed in. Its tooltip gives the log's own time."""
     timeline = state.scene.timeline
-    looped = partial(selection.toggle_loop, state)
+    typed_time = widgets.number_field("time", timeline.time, 88, 3, suffix=" s")
+    if typed_time is not None:
+        playback.seek(state, typed_time)
+    playback_track = state.scene.lead.reel
+    if playback_track and playback_track.log.has_clock:
+        log_time = timeline.time - playback_track.offset + playback_track.log.start
+        widgets.tooltip(f"{log_time:.3f} s on the log's own clock")
+
+
+def _has_room_for_duration(width: float, has_selection: bool) -> bool:
+    """Return whether a timeline this wide can show the total duration as well as its tools."""
+    if has_selection:
+        return width >= _WIDTH_FOR_DURATION_AND_SELECTION
+    if width >= _WIDTH_FOR_WORDS:
+        return width >= _WIDTH_FOR_DURATION_AND_WORDS
+    return width >= _WIDTH_FOR_DURATION
+
+
+def _tool_label(icon: str, word: str, width: float) -> str:
+    """Return a button's label: the icon, and the word too if the timeline's `width` allows."""
+    text = f"{icon}  {word}" if width >= _WIDTH_FOR_WORDS else icon
+    return f"{text}###{word}"
+
+
+def _general_tools(state: State, width: float) -> list[_ToolButton]:
+    """Return the buttons that show while nothing is selected: loop, select and record."""
+    return [
+        _ToolButton(
+            Icon.LOOP,
+            "Loop",
+            partial(selection.toggle_loop, state),
+            highlighted=state.scene.timeline.loop,
+        ),
+        _ToolButton(
+            _tool_label(Icon.SELECT, "Select", width),
+            "Select a stretch to loop, export or record. Or drag along the ruler",
+            partial(selection.select_here, state),
+        ),
+        _ToolButton(
+            _tool_label(Icon.VIDEO, "Record", width),
+            "Record a video",
+            partial(video.ask_to_record, state),
+        ),
+    ]
+
+
+def _selection_tools(state: State) -> list[_ToolButton]:
+    """Return the buttons that act on the selected stretch."""
+    timeline = state.scene.timeline
     tools = [
-        Tool(f"{Icon.LOOP}  Loop", "Play the selection again and again", looped, timeline.loop),
-        Tool(
-            f"{_ZOOM}###Zoom",
+        _ToolButton(
+            f"{Icon.LOOP}  Loop",
+            "Play the selection again and again",
+            partial(selection.toggle_loop, state),
+            highlighted=timeline.loop,
+        ),
+        _ToolButton(
+            f"{Icon.ZOOM}###Zoom",
             "Zoom to the selection",
             partial(selection.zoom, state, timeline.selection),
         ),
-        Tool("Record…", "A video of the selection", partial(video.ask_to_record, state)),
+        _ToolButton("Record…", "A video of the selection", partial(video.ask_to_record, state)),
+        _ToolButton(
+            "Export…###Export the selection",
+            f"Save this stretch of {state.scene.lead.label or 'the motion'} as a track",
+            partial(imgui.open_popup, _EXPORT_MENU),
+        ),
     ]
-    hint = f"Save this stretch of {state.scene.lead.label or 'the motion'} as a track"
-    tools.append(Tool("Export…###Export the selection", hint, partial(imgui.open_popup, "cut")))
     if len(state.scene.played) > 1:
-        hint = "Find why the two disagree, from this stretch alone"
-        tools.append(Tool("Line up###Line up the selection", hint, partial(line_up.start, state)))
+        tools.append(
+            _ToolButton(
+                "Line up###Line up the selection",
+                "Find why the two disagree, from this stretch alone",
+                partial(line_up.start, state),
+            )
+        )
     deselect = partial(selection.select, state, 0, 0)
-    return [*tools, Tool(f"{Icon.CLOSE}###Deselect", "Select nothing (Esc)", deselect)]
+    tools.append(_ToolButton(f"{Icon.CLOSE}###Deselect", "Select nothing (Esc)", deselect))
+    return tools
 
 
-def _at_the_right(tools: list[Tool]) -> None:
-    needed = sum(tool.width for tool in tools) + widgets.GAP * (len(tools) - 1)
-    imgui.same_line(imgui.get_window_width() - theme.MARGIN - needed)
+def _draw_right_aligned(tools: list[_ToolButton]) -> None:
+    """Draw the buttons at the right end of the current row, and run the one that is clicked."""
+    total_width = sum(tool.width for tool in tools) + theme.GAP * (len(tools) - 1)
+    imgui.same_line(imgui.get_window_width() - theme.MARGIN - total_width)
     for index, tool in enumerate(tools):
-        if index:
+        if index > 0:
             imgui.same_line()
-        if widgets.button(tool.label, tool.width, tool.hint, tool.on):
-            tool.press()
+        if widgets.button(tool.label, tool.width, tool.hint, tool.highlighted):
+            tool.on_click()
 
 
-def _plots_menu(state: State, offered: list[str], chosen: list[str]) -> None:
-    if not imgui.begin_popup("plots"):
+def _draw_plots_menu(state: State, available: list[str], selected: list[str]) -> None:
+    """Draw the menu that chooses what is plotted and how, if it is open."""
+    if not imgui.begin_popup(_PLOTS_MENU):
         return
-    timeline, plots = state.scene.timeline, state.scene.timeline.plots
+    timeline = state.scene.timeline
+    settings = timeline.plots
     widgets.heading(f"In the {state.scene.attitude.frame.name} frame")
     for name, quantity in QUANTITIES.items():
-        imgui.begin_disabled(name not in offered)
-        if imgui.checkbox(f"{quantity.title}##plot", name in chosen)[0]:
-            timeline.plots = replace(plots, chosen=tuple({*chosen} ^ {name}))
+        imgui.begin_disabled(name not in available)
+        if widgets.checkbox(f"{quantity.title}##plot", name in selected):
+            timeline.plots = replace(settings, chosen=tuple({*selected} ^ {name}))
         imgui.end_disabled()
     imgui.separator()
-    if imgui.checkbox("Unwrap", plots.unwrapped)[0]:
-        timeline.plots = replace(plots, unwrapped=not plots.unwrapped)
-    widgets.tip("Angles run on past a half turn, and the quaternion never jumps from q to −q")
-    if imgui.checkbox("Fit outliers too", plots.outliers)[0]:
-        timeline.plots = replace(plots, outliers=not plots.outliers)
-    widgets.tip("Otherwise a rare peak runs off its plot, under a small arrow")
+    if widgets.checkbox("Unwrap", settings.unwrapped):
+        timeline.plots = replace(settings, unwrapped=not settings.unwrapped)
+    widgets.tooltip("Angles run on past a half turn, and the quaternion never jumps from q to −q")
+    if widgets.checkbox("Fit outliers too", settings.outliers):
+        timeline.plots = replace(settings, outliers=not settings.outliers)
+    widgets.tooltip("Otherwise a rare peak runs off its plot, under a small arrow")
     imgui.end_popup()
 
 
-def _export_menu(state: State) -> None:
-    if not imgui.begin_popup("cut"):
+def _draw_export_menu(state: State) -> None:
+    """Draw the menu of formats in which to export the selection, if it is open."""
+    if not imgui.begin_popup(_EXPORT_MENU):
         return
     widgets.note(f"In the {state.scene.attitude.frame.name} frame")
-    for ending in (".csv", ".tum"):
-        if widgets.button(f"As {ending[1:].upper()}…", 150):
-            selection.ask_to_export(state, ending)
+    for label, extension in EXPORT_EXTENSIONS.items():
+        if widgets.button(label, 150):
+            selection.ask_to_export(state, extension)
             imgui.close_current_popup()
     imgui.end_popup()

@@ -1,4 +1,4 @@
-"""Things to press."""
+"""Buttons of every kind."""
 
 from collections.abc import Sequence
 
@@ -8,103 +8,156 @@ from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
 from viewer.ui import theme
-from viewer.ui.widgets.layout import region, right_align, share
-from viewer.ui.widgets.text import fitted, font, literal, push_color, tip
+from viewer.ui.widgets.layout import equal_width, floating_window, remaining_width, right_align
+from viewer.ui.widgets.text import elide, escape_label, font, push_color, tooltip
 
-_LIT_AND_HOVERED = palette.mixed(palette.SELECTED, palette.TEXT, 0.12)
+EXPORT_EXTENSIONS = {"As CSV…": ".csv", "As TUM…": ".tum"}
+"""The label of each button that exports a track, and the extension of the file that it writes."""
+
+_HIGHLIGHTED_AND_HOVERED = palette.mixed(palette.SELECTED, palette.TEXT, 0.12)
+_DIALOG_BUTTON_WIDTH = 100
 
 
 def button(
-    label: str, width: float = 0, hint: str = "", on: bool = False, enabled: bool = True
+    label: str, width: float = 0, hint: str = "", highlighted: bool = False, enabled: bool = True
 ) -> bool:
-    if on:
+    """Draw a button with `hint` as its tooltip, and return whether it was clicked.
+
+    A width of 0 fits the label. Highlight a button that is switched on, or is the default choice.
+    """
+    if highlighted:
         push_color(imgui.Col_.button, palette.SELECTED)
-        push_color(imgui.Col_.button_hovered, _LIT_AND_HOVERED)
+        push_color(imgui.Col_.button_hovered, _HIGHLIGHTED_AND_HOVERED)
     imgui.begin_disabled(not enabled)
-    pressed = imgui.button(label, (width, 0))
+    clicked = imgui.button(label, (width, 0))
     imgui.end_disabled()
-    imgui.pop_style_color(2 * on)
-    tip(hint)
-    return pressed
+    if highlighted:
+        imgui.pop_style_color(2)
+    tooltip(hint)
+    return clicked
 
 
-def scene_button(label: str, rect: Rect, hint: str = "") -> bool:
-    """One that floats over the scene."""
-    imgui.push_style_var(imgui.StyleVar_.window_padding, (0, 0))
-    with region(label, rect):
-        imgui.pop_style_var()
+def floating_button(label: str, rect: Rect, hint: str = "") -> bool:
+    """Draw a button in `rect`, over the scene, and return whether it was clicked."""
+    with floating_window(label, rect):
         return button(label, rect.width, hint)
 
 
-def wrapped_button(name: str, text: str, indent: float = 9, detail: str = "") -> bool:
-    """As wide as the row, and as tall as its text needs. `detail` goes below, in small print."""
-    (x, y), width = imgui.get_cursor_screen_pos(), share()
-    wrap = max(width - indent - 6, 1)
-    height = imgui.calc_text_size(text, wrap_width=wrap).y
-    with font(theme.SMALL):
-        below = imgui.calc_text_size(detail, wrap_width=wrap).y + 2 if detail else 0
-    pressed = imgui.button(f"##{name}", (width, height + below + 12))
-    draw, face = imgui.get_window_draw_list(), imgui.get_font()
-    corner = x + indent, y + 6
-    draw.add_text(face, theme.NORMAL, corner, theme.packed(palette.TEXT), text, wrap_width=wrap)
-    corner = x + indent, y + height + 8
-    draw.add_text(face, theme.SMALL, corner, theme.packed(palette.MUTED), detail, wrap_width=wrap)
-    return pressed
+def wrapped_button(widget_id: str, text: str, indent: float = 9, detail: str = "") -> bool:
+    """Draw a full-width button, as tall as its wrapped text, and return whether it was clicked.
 
+    `detail` goes below the text, in small print.
+    """
+    x, y = imgui.get_cursor_screen_pos()
+    width = remaining_width()
+    wrap_width = max(width - indent - 6, 1)
+    text_height = imgui.calc_text_size(text, wrap_width=wrap_width).y
+    detail_height = 0.0
+    if detail:
+        with font(theme.SMALL):
+            detail_height = imgui.calc_text_size(detail, wrap_width=wrap_width).y + 2
+    clicked = imgui.button(f"##{widget_id}", (width, text_height + detail_height + 12))
 
-def row(name: str, text: str, aside: str, color: Color, on: bool, spare: float = 0) -> bool:
-    """A button to the row's end, less `spare`. Its text may hold anything; `aside` is small."""
-    (x, y), width, draw = (
-        imgui.get_cursor_screen_pos(),
-        share() - spare,
-        imgui.get_window_draw_list(),
-    )
-    pressed = button(f"##{literal(name)}", width, on=on)
-    with font(theme.SMALL):
-        room = width - 7 - imgui.calc_text_size(aside).x
-        draw.add_text(
-            (x + room, y + 5.5), theme.packed(palette.TEXT if on else palette.MUTED), aside
+    def draw_text(content: str, top: float, size: float, color: Color) -> None:
+        imgui.get_window_draw_list().add_text(
+            imgui.get_font(),
+            size,
+            (x + indent, top),
+            theme.color_u32(color),
+            content,
+            wrap_width=wrap_width,
         )
-    draw.add_text((x + 7, y + 4.5), theme.packed(color), fitted(text, room - 12))
-    return pressed
+
+    draw_text(text, y + 6, theme.NORMAL, palette.TEXT)
+    draw_text(detail, y + text_height + 8, theme.SMALL, palette.MUTED)
+    return clicked
 
 
-def fold(title: str, name: str = "") -> bool:
-    """A line that opens and closes what follows it. Says whether that is open."""
-    storage, key = imgui.get_state_storage(), imgui.get_id(name or title)
-    (x, y), is_open = imgui.get_cursor_screen_pos(), storage.get_bool(key)
-    if imgui.invisible_button(name or title, (share(), 18)):
+def list_row(
+    widget_id: str,
+    text: str,
+    right_text: str = "",
+    color: Color = palette.TEXT,
+    highlighted: bool = False,
+    reserved_width: float = 0,
+) -> bool:
+    """Draw a one-line button with left-aligned text, and return whether it was clicked.
+
+    It fills the row but for `reserved_width`. `text` may come from a file, and is elided to fit.
+    `right_text` goes at the right end, in small print.
+    """
+    x, y = imgui.get_cursor_screen_pos()
+    width = remaining_width() - reserved_width
+    draw_list = imgui.get_window_draw_list()
+    clicked = button(f"##{escape_label(widget_id)}", width, highlighted=highlighted)
+    with font(theme.SMALL):
+        text_width = width - 7 - imgui.calc_text_size(right_text).x
+        right_color = palette.TEXT if highlighted else palette.MUTED
+        draw_list.add_text((x + text_width, y + 5.5), theme.color_u32(right_color), right_text)
+    draw_list.add_text((x + 7, y + 4.5), theme.color_u32(color), elide(text, text_width - 12))
+    return clicked
+
+
+def checkbox(label: str, checked: bool) -> bool:
+    """Draw a checkbox, and return whether it was clicked. The caller changes the value."""
+    clicked, _ = imgui.checkbox(label, checked)
+    return clicked
+
+
+def collapsible(title: str, widget_id: str = "") -> bool:
+    """Draw the header of a section that opens and closes on a click. Return whether it is open.
+
+    Give a `widget_id` if the title can change, so that the section stays open when it does.
+    """
+    widget_id = widget_id or title
+    storage = imgui.get_state_storage()
+    key = imgui.get_id(widget_id)
+    is_open = storage.get_bool(key)
+    x, y = imgui.get_cursor_screen_pos()
+    if imgui.invisible_button(widget_id, (remaining_width(), 18)):
         storage.set_bool(key, not is_open)
-    draw, face = imgui.get_window_draw_list(), imgui.get_font()
-    color = theme.packed(palette.TEXT if imgui.is_item_hovered() else palette.MUTED)
-    draw.add_text(face, 11, (x + 1, y + 3), color, theme.Icon.DOWN if is_open else theme.Icon.RIGHT)
-    draw.add_text(face, theme.SMALL, (x + 16, y + 1), color, title)
+    draw_list = imgui.get_window_draw_list()
+    color = theme.color_u32(palette.TEXT if imgui.is_item_hovered() else palette.MUTED)
+    arrow = theme.Icon.DOWN if is_open else theme.Icon.RIGHT
+    draw_list.add_text(imgui.get_font(), 11, (x + 1, y + 3), color, arrow)
+    draw_list.add_text(imgui.get_font(), theme.SMALL, (x + 16, y + 1), color, title)
     return is_open
 
 
-def swatch(name: str, color: Color) -> bool:
-    (x, y), side = imgui.get_cursor_screen_pos(), imgui.get_frame_height()
-    pressed = imgui.button(f"##{name}", (side, 0))
+def color_swatch(widget_id: str, color: Color) -> bool:
+    """Draw a square button that shows a colour, and return whether it was clicked."""
+    x, y = imgui.get_cursor_screen_pos()
+    side = imgui.get_frame_height()
+    clicked = imgui.button(f"##{widget_id}", (side, 0))
     corners = (x + 5, y + 5), (x + side - 5, y + side - 5)
-    imgui.get_window_draw_list().add_rect_filled(*corners, theme.packed(color), 3)
-    return pressed
+    imgui.get_window_draw_list().add_rect_filled(*corners, theme.color_u32(color), 3)
+    return clicked
 
 
 def confirm_or_cancel(label: str) -> bool | None:
-    """A dialog's last row. None until one of the two is pressed."""
+    """Draw a dialog's last row. Return True for a click on `label`, False for Cancel, else None."""
     imgui.dummy((0, 4))
-    right_align(205)
-    cancelled = button("Cancel", 100)
+    right_align(2 * _DIALOG_BUTTON_WIDTH + theme.GAP)
+    cancelled = button("Cancel", _DIALOG_BUTTON_WIDTH)
     imgui.same_line()
-    return True if button(label, 100, on=True) else False if cancelled else None
+    if button(label, _DIALOG_BUTTON_WIDTH, highlighted=True):
+        return True
+    return False if cancelled else None
 
 
-def switch(labels: Sequence[str], current: int | None, hints: Sequence[str] = ()) -> int | None:
-    """A row of buttons, one of them lit. Returns the one that was pressed."""
-    pressed, width = None, share(len(labels))
+def button_group(
+    labels: Sequence[str], current: int | None = None, hints: Sequence[str] = ()
+) -> int | None:
+    """Fill the row with equal buttons, and return the index of the one clicked, or None.
+
+    The button at index `current` is highlighted.
+    """
+    clicked = None
+    width = equal_width(len(labels))
     for index, label in enumerate(labels):
-        if index:
+        if index > 0:
             imgui.same_line()
-        if button(label, width, hints[index] if hints else "", on=index == current):
-            pressed = index
-    return pressed
+        hint = hints[index] if hints else ""
+        if button(label, width, hint, highlighted=index == current):
+            clicked = index
+    return clicked

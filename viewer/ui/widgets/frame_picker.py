@@ -1,4 +1,4 @@
-"""Picks a frame: by its name, or for those who need them, by its world and its body."""
+"""Widgets that pick a coordinate frame: by its name, or by its world axes and its body axes."""
 
 from imgui_bundle import imgui
 
@@ -13,45 +13,72 @@ from viewer.rotation.frames import (
 )
 from viewer.ui import widgets
 
-_OTHER = "a world and a body…"
-_MIRRORED = str.maketrans("lr", "rl")
+_CUSTOM_OPTION = "a world and a body…"
+_SWAP_LEFT_AND_RIGHT = str.maketrans("lr", "rl")
 
 
-def frame_choice(name: str, current: str, width: float = 0, first: str = "") -> str | None:
-    """The list of names, after `first` if there is one. Its last entry opens `frame_halves`."""
-    picked = widgets.choice(
-        name,
-        current,
-        [*[first] * bool(first), *USED_BY, _OTHER],
-        width,
-        lambda each: f"{each}  ({USED_BY[each]})" if each in USED_BY else each,
-    )
+def frame_dropdown(
+    widget_id: str, current: str, width: float = 0, extra_option: str = ""
+) -> str | None:
+    """Draw a list of the named frames, and return the name that was just picked, or None.
+
+    `extra_option`, such as "automatic", is listed first. The last option reveals the
+    `custom_frame_rows` that have the same `widget_id`.
+    """
+    options = [*USED_BY, _CUSTOM_OPTION]
+    if extra_option:
+        options.insert(0, extra_option)
+    picked = widgets.dropdown(widget_id, current, options, width, _describe_option)
     if picked:
-        imgui.get_state_storage().set_bool(imgui.get_id(f"{name} halves"), picked == _OTHER)
-    if picked == _OTHER:
-        return "enu" if current == first else None
+        imgui.get_state_storage().set_bool(_is_custom_key(widget_id), picked == _CUSTOM_OPTION)
+    if picked == _CUSTOM_OPTION:
+        # The rows need a real frame to start from.
+        return "enu" if current == extra_option else None
     return picked
 
 
-def frame_halves(name: str, frame: Frame) -> str | None:
-    """Two more rows, once they were asked for or the frame has no name. Returns a new frame's."""
-    storage, key = imgui.get_state_storage(), imgui.get_id(f"{name} halves")
-    storage.set_bool(key, storage.get_bool(key) or frame.name not in USED_BY)
+def custom_frame_rows(widget_id: str, frame: Frame) -> str | None:
+    """Draw a list each for the world and body axes. Return the newly picked frame's name, or None.
+
+    The rows appear only once `frame_dropdown` has revealed them, or the frame has no usual name.
+    """
+    storage = imgui.get_state_storage()
+    key = _is_custom_key(widget_id)
+    if frame.name not in USED_BY:
+        storage.set_bool(key, True)
     if not storage.get_bool(key):
         return None
     world, body = frame.letters.split("/")
-    new_world = _half(f"{name} world", "World", world, halves(WORLD_LETTERS))
-    new_body = _half(f"{name} body", "Body", body, halves(BODY_LETTERS, frame.handedness))
+    body_options = halves(BODY_LETTERS, frame.handedness)
+    new_world = _axes_dropdown(f"{widget_id} world", "World", world, halves(WORLD_LETTERS))
+    new_body = _axes_dropdown(f"{widget_id} body", "Body", body, body_options)
     if new_world and new_world not in halves(WORLD_LETTERS, frame.handedness):
-        body = body.translate(_MIRRORED)  # The two halves must be of one hand.
+        body = body.translate(_SWAP_LEFT_AND_RIGHT)  # World and body must share a handedness.
     if new_world or new_body:
         return frame_named(f"{new_world or world}/{new_body or body}").name
     return None
 
 
-def _half(name: str, caption: str, current: str, options: tuple[str, ...]) -> str | None:
-    widgets.caption(caption, 52)
-    spelt = {f"{half}:  {in_words(half)}": half for half in sorted(options)}
-    picked = widgets.choice(name, f"{current}:  {in_words(current)}", list(spelt))
-    widgets.tip("Where its x, y and z point")
-    return picked and spelt[picked]
+def _is_custom_key(widget_id: str) -> int:
+    """Return the key in imgui's storage of the flag that shows the custom frame's rows."""
+    return imgui.get_id(f"{widget_id} is custom")
+
+
+def _describe_option(name: str) -> str:
+    """Return a frame's name followed by who uses it, as in "ned  (aerospace, PX4)"."""
+    return f"{name}  ({USED_BY[name]})" if name in USED_BY else name
+
+
+def _axes_dropdown(
+    widget_id: str, label: str, current: str, options: tuple[str, ...]
+) -> str | None:
+    """Draw a labelled list of axis triples such as "enu". Return the one just picked, or None."""
+
+    def describe(letters: str) -> str:
+        return f"{letters}:  {in_words(letters)}"
+
+    widgets.row_label(label, 52)
+    letters_by_text = {describe(letters): letters for letters in sorted(options)}
+    picked = widgets.dropdown(widget_id, describe(current), list(letters_by_text))
+    widgets.tooltip("Where its x, y and z point")
+    return letters_by_text[picked] if picked else None
