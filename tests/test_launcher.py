@@ -1,4 +1,4 @@
-"""The launcher's decisions, with stand-ins for apt, venv, pip and the programs it starts."""
+"""The launcher's decisions, with fakes of apt, venv, pip and the programs it starts."""
 
 import ast
 import importlib.util
@@ -18,10 +18,11 @@ from types import SimpleNamespace
 import pytest
 
 CHECKOUT = Path(__file__).parents[1]
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="the stand-in machine is a Unix")
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="the fake machine is a Unix")
 
 
 def import_launcher(project):
+    """Return the project's run.py as a fresh module."""
     spec = importlib.util.spec_from_file_location("run", project / "run.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
@@ -33,8 +34,11 @@ class Machine:
 
     def __init__(self, project, monkeypatch):
         self.monkeypatch = monkeypatch
-        self.commands, self.absent, self.failing = [], set(), set()
-        self.complaint, self.pythons = "No space left on device", {}
+        self.commands = []
+        self.absent = set()  # The libraries, programs and modules that it lacks.
+        self.failing = set()  # A command fails if it has one of these words.
+        self.error_output = "No space left on device"
+        self.pythons = {}  # What each installed Python prints when it is probed.
         monkeypatch.setattr(sys, "platform", "linux")
         monkeypatch.setenv("DISPLAY", ":0")
         monkeypatch.setenv("PATH", os.environ["PATH"])
@@ -43,25 +47,29 @@ class Machine:
         monkeypatch.setattr(os, "geteuid", lambda: 0)
         monkeypatch.setattr(os, "execv", lambda _, command: self.record(command))
         monkeypatch.setattr(shutil, "which", self.has)
-        monkeypatch.setattr(subprocess, "run", self.set_up)
+        monkeypatch.setattr(subprocess, "run", self.fake_run)
         self.open(project)
 
     def open(self, project):
+        """Load the launcher of this project, with its contact with the system faked."""
         self.run = import_launcher(project)
-        self.run.loads = self.run.find_spec = self.has
-        self.run.call = self.record
+        self.run.can_load = self.run.find_spec = self.has
+        self.run.run_in_terminal = self.record
 
     def has(self, name):
+        """Return the name if the machine has that library, program or module, or else False."""
         return name not in self.absent and name
 
     def record(self, command, cwd=None):
+        """Note a command as run, and return its exit status."""
         words = [Path(command[0]).name, *command[1:]]
         self.commands.append(" ".join(words))
         return 3 if self.failing.intersection(words) else 0
 
-    def set_up(self, command, **options):
+    def fake_run(self, command, **options):
+        """Take the place of `subprocess.run`, leaving the files that venv and pip would."""
         assert options["stdin"] == subprocess.DEVNULL
-        if command[-1] in (self.run.PROBE, "-0p"):
+        if command[-1] in (self.run.VERSION_PROBE, "-0p"):
             answer = self.pythons.get(command[0], "")
             return subprocess.CompletedProcess(command, 0 if answer else 127, answer.encode())
         if "-c" in command:
@@ -70,19 +78,22 @@ class Machine:
         if status == 0 and "venv" in command:
             shutil.rmtree(self.run.VENV, ignore_errors=True)
             (self.run.VENV / "bin").mkdir(parents=True)
-            Path(self.run.program("python")).touch()
+            Path(self.run.venv_program("python")).touch()
         if status == 0 and "--editable" in command:
-            Path(self.run.program("trackball")).touch()
-        return subprocess.CompletedProcess(command, status, self.complaint)
+            Path(self.run.venv_program("trackball")).touch()
+        return subprocess.CompletedProcess(command, status, self.error_output)
 
     def launch(self, *args):
+        """Run the launcher with a fresh list of commands, and return its status."""
         self.commands.clear()
         return self.run.main(list(args))
 
     def ran(self, text):
+        """Return the commands of the last launch that contain this text."""
         return [command for command in self.commands if text in command]
 
     def with_python(self, minor, build, system="linux", processor="x86_64"):
+        """Make the launcher believe that it runs on this Python 3.`minor`."""
         self.run.sys = SimpleNamespace(
             **vars(sys) | {"version_info": (3, minor, 0), "platform": system}
         )
@@ -90,6 +101,8 @@ class Machine:
         self.monkeypatch.setattr(platform, "machine", lambda: processor)
 
     def as_user(self, typed=None):
+        """Stop being root. The user answers `typed`, or with None there is no terminal."""
+
         class Terminal(io.StringIO):
             def isatty(self):
                 return typed is not None
@@ -144,13 +157,13 @@ def test_video_is_installed_when_first_asked_for(machine, output):
     assert not machine.ran("pip")
 
 
-@pytest.mark.parametrize("damage", ["moved", "no python", "new python", "cut record"])
+@pytest.mark.parametrize("damage", ["moved", "no python", "new python", "truncated record"])
 def test_a_broken_environment_is_made_again(machine, project, damage):
     machine.launch()
     python, record = project / ".venv/bin/python", project / ".venv/trackball.json"
     if damage == "moved":
         machine.open(project.rename(project.with_name("moved")))
-    elif damage == "cut record":
+    elif damage == "truncated record":
         record.write_text(record.read_text()[:20])
     else:
         python.unlink()
@@ -165,8 +178,8 @@ def test_a_broken_environment_is_made_again(machine, project, damage):
 def test_a_failed_setup_says_why_and_is_tried_again(machine, capsys, step):
     machine.failing = {step}
     assert machine.launch() == 1
-    said = capsys.readouterr().err
-    assert "No space left" in said and "network" not in said
+    stderr = capsys.readouterr().err
+    assert "No space left" in stderr and "network" not in stderr
     assert "trackball" not in machine.commands
     machine.failing = set()
     assert machine.launch() == 0
@@ -182,15 +195,16 @@ available for your environment:
 
 def test_only_a_failing_network_is_blamed(machine, capsys):
     machine.failing = {"pip"}
-    machine.complaint = f"WARNING: Retrying (Retry(total=0)) after 'NewConnectionError'\n{NO_WHEEL}"
+    retry = "WARNING: Retrying (Retry(total=0)) after 'NewConnectionError'"
+    machine.error_output = f"{retry}\n{NO_WHEEL}"
     assert machine.launch() == 1
-    said = capsys.readouterr().err
-    assert "Check the network" in said and "no wheel" not in said
+    stderr = capsys.readouterr().err
+    assert "Check the network" in stderr and "no wheel" not in stderr
 
 
-@pytest.mark.parametrize("complaint", [NO_WHEEL, NO_WHEEL_BELOW])
+@pytest.mark.parametrize("error_output", [NO_WHEEL, NO_WHEEL_BELOW])
 @pytest.mark.parametrize(
-    ("python", "macos", "cure"),
+    ("python", "macos", "advice"),
     [
         ((15, "linux-x86_64"), "", "Install Python 3.13"),
         ((12, "linux-aarch64", "linux", "aarch64"), "", "build-essential python3.12-dev"),
@@ -200,19 +214,19 @@ def test_only_a_failing_network_is_blamed(machine, capsys):
         ((14, "macosx-10.15-universal2", "darwin"), "15.1", "Install Python 3.13"),
     ],
 )
-def test_a_missing_wheel_is_named_with_its_cure(
-    machine, monkeypatch, capsys, python, macos, cure, complaint
+def test_a_missing_wheel_is_named_with_advice(
+    machine, monkeypatch, capsys, python, macos, advice, error_output
 ):
     machine.with_python(*python)
     monkeypatch.setattr(platform, "mac_ver", lambda: (macos, "", ""))
-    machine.failing, machine.complaint = {"pip"}, complaint
-    with pytest.raises(machine.run.SetupError, match=f"(?s)^moderngl has no wheel for .*{cure}"):
+    machine.failing, machine.error_output = {"pip"}, error_output
+    with pytest.raises(machine.run.SetupError, match=f"(?s)^moderngl has no wheel for .*{advice}"):
         machine.run.pip_install("trackball")
     assert "network" not in capsys.readouterr().err
 
 
 def test_what_has_no_wheel_is_compiled_where_it_can_be(machine, capsys):
-    machine.failing, machine.complaint = {"--only-binary=:all:"}, NO_WHEEL
+    machine.failing, machine.error_output = {"--only-binary=:all:"}, NO_WHEEL
     assert machine.launch() == 0
     assert machine.ran("--prefer-binary") and "moderngl has no wheel" in capsys.readouterr().err
 
@@ -231,7 +245,7 @@ WINDOWS = {
 
 
 @pytest.mark.parametrize(
-    ("this", "installed", "chosen"),
+    ("running", "installed", "expected"),
     [
         ((11, LINUX), {"python3.13": f"13 {LINUX}"}, None),
         ((9, LINUX), {"python3.11": f"11 {LINUX}", "python3.14": f"14 {LINUX}"}, "python3.11"),
@@ -243,10 +257,10 @@ WINDOWS = {
         ((13, "win-arm64", "win32"), WINDOWS, "C:\\Program Files\\Py312\\python.exe"),
     ],
 )
-def test_a_python_with_every_wheel_is_preferred(machine, this, installed, chosen):
-    machine.with_python(*this)
+def test_a_python_with_every_wheel_is_preferred(machine, running, installed, expected):
+    machine.with_python(*running)
     machine.pythons = installed
-    assert machine.run.better_python() == chosen
+    assert machine.run.find_better_python() == expected
 
 
 def test_the_lowest_versions_are_the_bounds_of_any_system(machine, project, monkeypatch):
@@ -257,8 +271,8 @@ def test_the_lowest_versions_are_the_bounds_of_any_system(machine, project, monk
     assert machine.launch(*sys.argv[1:]) == 0
     pins = machine.ran("pip install")[0].split()
     assert {"moderngl==5.12", "imgui-bundle==1.92.5", "numpy==2.0"} <= set(pins)
-    needs = tomllib.loads((project / "pyproject.toml").read_text("utf-8"))["project"]
-    assert {each.partition(">")[0] for each in needs["dependencies"]} <= {
+    metadata = tomllib.loads((project / "pyproject.toml").read_text("utf-8"))["project"]
+    assert {requirement.partition(">")[0] for requirement in metadata["dependencies"]} <= {
         pin.partition("==")[0] for pin in pins
     }
     assert machine.ran("libgl-dev") and machine.ran(".venv-lowest") and machine.ran("--no-deps")
@@ -355,8 +369,8 @@ def test_with_no_screen_a_window_becomes_a_picture(machine, monkeypatch, capsys,
     picture = str(Path.cwd() / "trackball.png")
     assert machine.launch(*typed.split()) == 0
     assert machine.commands[-1] == f"trackball {started or typed}".replace("PICTURE", picture)
-    said = capsys.readouterr().err
-    assert ("no screen" in said and picture in said) == bool(started)
+    stderr = capsys.readouterr().err
+    assert ("no screen" in stderr and picture in stderr) == bool(started)
 
 
 def test_the_picture_overwrites_nothing_and_is_announced_only_if_made(machine, monkeypatch, capsys):
@@ -377,23 +391,23 @@ def test_other_systems_need_no_packages_or_display(machine, monkeypatch, platfor
     monkeypatch.delenv("DISPLAY")
     machine.absent = {"libGL.so.1", "Xvfb"}
     assert machine.run.missing_packages(testing=True) == []
-    assert machine.run.program("trackball") == str(machine.run.VENV / path)
-    machine.run.start(["a.stl"])
+    assert machine.run.venv_program("trackball") == str(machine.run.VENV / path)
+    machine.run.start_trackball(["a.stl"])
     assert machine.commands == [f"{Path(path).name} a.stl"]
 
 
 def test_every_check_runs_and_any_failure_fails(machine, capsys):
-    tests = " ".join(["pytest", *machine.run.WORKERS, "-x"])
+    tests = " ".join(["pytest", *machine.run.PYTEST_WORKERS, "-x"])
     checks = {"ruff check", "ruff format --check", "mypy", "lint-imports", tests}
     assert machine.launch("test", "-x") == 0
     assert set(machine.commands[2:]) == checks
     machine.failing = {"pytest"}
     assert machine.launch("test", "-x") == 3
-    machine.failing, machine.complaint = {"mypy"}, "a.py:1: error"
+    machine.failing, machine.error_output = {"mypy"}, "a.py:1: error"
     assert machine.launch("test", "-x") == 3
     assert set(machine.commands) == checks
-    said = capsys.readouterr().err
-    assert "a.py:1: error" in said and said.endswith("failed: mypy\n")
+    stderr = capsys.readouterr().err
+    assert "a.py:1: error" in stderr and stderr.endswith("failed: mypy\n")
 
 
 def test_paths_for_pytest_are_relative_to_where_they_were_typed(machine):
@@ -410,19 +424,19 @@ def test_an_old_python_hands_over_to_a_newer_one_or_says_what_to_install(project
         runpy.run_path(sys.argv.pop(1), run_name="__main__")"""
     command = [sys.executable, "-c", pretend, project / "run.py", "a b.stl"]
     settings = {"env": {"PATH": str(project)}, "capture_output": True, "text": True}
-    done = subprocess.run(command, **settings)
-    assert done.returncode == 1
-    assert done.stderr.startswith("run.py: Trackball needs Python 3.11 or newer")
+    result = subprocess.run(command, **settings)
+    assert result.returncode == 1
+    assert result.stderr.startswith("run.py: Trackball needs Python 3.11 or newer")
 
     newer = project / "python3.12"
     newer.write_text('#!/bin/sh\n[ "$1" = -c ] && echo 12 linux && exit\necho "$1|$2"; exit 7\n')
     newer.chmod(0o755)
-    done = subprocess.run(command, **settings)
-    assert (done.returncode, done.stdout) == (7, f"{project / 'run.py'}|a b.stl\n")
+    result = subprocess.run(command, **settings)
+    assert (result.returncode, result.stdout) == (7, f"{project / 'run.py'}|a b.stl\n")
 
 
 def start_with_script(project, monkeypatch, script, display):
-    """The real launcher, in a ready environment whose `trackball` is a shell script."""
+    """Start the real launcher, in a ready environment whose `trackball` is a shell script."""
     with monkeypatch.context() as patches:
         Machine(project, patches).launch()
     trackball = project / ".venv/bin/trackball"
