@@ -11,41 +11,57 @@ from numpy.typing import NDArray
 from viewer import Rotation
 
 Array = NDArray[Any]
-SECONDS = 600
+FLIGHT_SECONDS = 600
+IMU_RATE = 250
+ULOG_HEADER = b"ULog\x01\x12\x35\x01" + bytes(8)  # The magic, the version and a timestamp.
 
 
 def figures_of_eight(samples: int) -> tuple[Array, Rotation, Array]:
-    """Times, attitudes and places in `ned`. They drift and climb, with a centimetre of jitter."""
-    times = np.linspace(0, SECONDS, samples)
+    """Return the flight's times, attitudes and (n, 3) positions in `ned`.
+
+    The figures drift and climb, and the positions have a centimetre of noise.
+    """
+    times = np.linspace(0, FLIGHT_SECONDS, samples)
     phase = times / 15
-    places = np.stack([200 * np.sin(phase) + times, 120 * np.sin(2 * phase), -times / 8], axis=-1)
-    turns = Rotation.look_at(np.gradient(places, axis=0), frame="ned")
-    return times, turns, places + np.random.default_rng(0).normal(0, 0.01, places.shape)
+    north = 200 * np.sin(phase) + times
+    east = 120 * np.sin(2 * phase)
+    down = -times / 8
+    positions = np.stack([north, east, down], axis=-1)
+    attitudes = Rotation.look_at(np.gradient(positions, axis=0), frame="ned")
+    noise = np.random.default_rng(0).normal(0, 0.01, positions.shape)
+    return times, attitudes, positions + noise
 
 
-def message(kind: bytes, body: bytes) -> bytes:
-    return struct.pack("<Hc", len(body), kind) + body
+def ulog_message(message_type: bytes, payload: bytes) -> bytes:
+    """Return a ULog message: its length, its one-letter type and its payload."""
+    return struct.pack("<Hc", len(payload), message_type) + payload
 
 
 def write_ulog(path: Path) -> None:
-    times, turns, places = figures_of_eight(250 * SECONDS)
-    felt = np.hstack([np.zeros_like(places), turns.inv().apply([0, 0, -9.81])])
+    """Write the flight as a ULog, with topics for its attitude, its position and its IMU."""
+    times, attitudes, positions = figures_of_eight(IMU_RATE * FLIGHT_SECONDS)
+    gyro = np.zeros_like(positions)
+    specific_force = attitudes.inv().apply([0, 0, -9.81])
+    imu = np.hstack([gyro, specific_force])
     topics = {
-        b"vehicle_attitude": (b"float[4] q;", turns.as_quat("wxyz")),
-        b"vehicle_local_position": (b"float x;float y;float z;", places),
-        b"sensor_combined": (b"float[3] gyro_rad;float[3] accelerometer_m_s2;", felt),
+        b"vehicle_attitude": (b"float[4] q;", attitudes.as_quat("wxyz")),
+        b"vehicle_local_position": (b"float x;float y;float z;", positions),
+        b"sensor_combined": (b"float[3] gyro_rad;float[3] accelerometer_m_s2;", imu),
     }
-    formats, subscriptions, messages = b"", b"", []
-    for number, (name, (fields, values)) in enumerate(topics.items()):
-        formats += message(b"F", name + b":uint64_t timestamp;" + fields)
-        subscriptions += message(b"A", struct.pack("<BH", 0, number) + name)
-        layout = [("head", "S5"), ("time", "<u8"), ("values", "<f4", values.shape[1])]
+    formats = b""
+    subscriptions = b""
+    messages = []
+    for topic_id, (name, (fields, values)) in enumerate(topics.items()):
+        formats += ulog_message(b"F", name + b":uint64_t timestamp;" + fields)
+        subscriptions += ulog_message(b"A", struct.pack("<BH", 0, topic_id) + name)
+        layout = [("header", "S5"), ("time", "<u8"), ("values", "<f4", values.shape[1])]
         rows = np.zeros(len(times), layout)
-        rows["head"] = struct.pack("<HcH", rows.itemsize - 3, b"D", number)
-        rows["time"], rows["values"] = 1e6 * (1 + times), values
+        rows["header"] = struct.pack("<HcH", rows.itemsize - 3, b"D", topic_id)
+        rows["time"] = 1e6 * (1 + times)
+        rows["values"] = values
         messages.append(rows.view(np.uint8).reshape(len(times), -1))
-    head = b"ULog\x01\x12\x35\x01" + bytes(8) + formats + subscriptions
-    path.write_bytes(head + np.hstack(messages).tobytes())
+    # Side by side, the topics' messages are interleaved in the order of time.
+    path.write_bytes(ULOG_HEADER + formats + subscriptions + np.hstack(messages).tobytes())
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Times logs and tracks, each against a yardstick in the same run: `python -m benchmarks.logs`.
+"""Times logs and tracks, each against a baseline in the same run: `python -m benchmarks.logs`.
 
 Exits with status 1 if a ratio is over its limit. `--memory` measures that instead, on Unix.
 """
@@ -18,12 +18,15 @@ from viewer.rotation.rotation import Rotation
 from viewer.tracks.track import Track
 
 SAMPLES = 1_000_000
-OPEN_LIMIT, SCRUB_LIMIT = 3.0, 2.0
-MEMORY_LIMIT = 10**9
+RATE = 200
+MAX_OPEN_RATIO = 3.0
+MAX_SCRUB_RATIO = 2.0
+MAX_MEMORY_BYTES = 10**9
+SPLINE_FITS = 20
 
 
-def seconds(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
-    """Each job's best processor time. They take turns, so a busy machine slows all alike."""
+def best_seconds(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
+    """Return each job's best processor time. They take turns, so a busy machine slows all alike."""
     best = [float("inf")] * len(jobs)
     for _ in range(rounds):
         for index, job in enumerate(jobs):
@@ -33,81 +36,97 @@ def seconds(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
     return best
 
 
-def wander(count: int, step: float) -> Track:
-    angles = np.cumsum(np.random.default_rng(0).normal(0, step, (count, 3)), axis=0)
-    turns = Rotation.from_euler("zyx", angles, intrinsic=True, degrees=True)
-    return Track(np.arange(count) / 200, turns)
+def random_walk(count: int, step_degrees: float) -> Track:
+    """Return a seeded track at 200 Hz, whose Euler angles take random steps of about this size."""
+    angles = np.cumsum(np.random.default_rng(0).normal(0, step_degrees, (count, 3)), axis=0)
+    rotations = Rotation.from_euler("zyx", angles, intrinsic=True, degrees=True)
+    return Track(np.arange(count) / RATE, rotations)
 
 
 def scrub(track: Track) -> None:
-    for t in np.linspace(0, track.duration, 1000):
-        track.at(t)
+    """Sample a track at a thousand times, one call each, as dragging along the timeline does."""
+    for moment in np.linspace(0, track.duration, 1000):
+        track.at(moment)
 
 
-def refit(keys: Track) -> None:
-    for _ in range(20):
-        Track(keys.times, keys.rotations, interpolation="spline").at(0.01)
+def fit_splines(keyframes: Track) -> None:
+    """Fit a spline through the keyframes again and again, as dragging one of them does."""
+    for _ in range(SPLINE_FITS):
+        Track(keyframes.times, keyframes.rotations, interpolation="spline").at(0.01)
 
 
-def report(name: str, ours: float, yardstick: float, against: str, limit: float) -> bool:
-    ratio = ours / yardstick
-    print(f"{name:<28}{ours:6.2f} s, {ratio:.2f}× {against} (limit {limit:g}×)")
+def report_ratio(name: str, seconds: float, baseline: float, against: str, limit: float) -> bool:
+    """Print a time and its ratio to a baseline, and return True if that is within the limit."""
+    ratio = seconds / baseline
+    print(f"{name:<28}{seconds:6.2f} s, {ratio:.2f}× {against} (limit {limit:g}×)")
     return ratio <= limit
 
 
-def memory(folder: Path) -> bool:
-    """Ten million rows, each file read by a process of its own."""
-    q = wander(10_000, 0.3).rotations.as_quat("wxyz")
-    reader = (
+def check_memory(folder: Path) -> bool:
+    """Print the peak memory of reading ten million rows, and return True if it is within the limit.
+
+    Each file is read by a process of its own.
+    """
+    wxyz = random_walk(10_000, 0.3).rotations.as_quat("wxyz")
+    script = (
         "import resource, sys; from viewer.logs import read_log; "
         "print(len(read_log(sys.argv[1]).track), resource.getrusage(resource.RUSAGE_SELF)[2])"
     )
+    path = folder / "long"
     passed = True
     for name, header, separator, columns in (
-        ("quaternion CSV", "time,qw,qx,qy,qz\n", ",", q),
-        ("TUM", "", " ", np.column_stack([9 * q[:, :3], q])),
+        ("quaternion CSV", "time,qw,qx,qy,qz\n", ",", wxyz),
+        ("TUM", "", " ", np.column_stack([9 * wxyz[:, :3], wxyz])),
     ):
-        rests = ["".join(f"{separator}{value:.6f}" for value in row) + "\n" for row in columns]
-        with (folder / "long").open("w") as file:
+        # The same rows are written over and over, with times that keep rising.
+        row_texts = ["".join(f"{separator}{value:.6f}" for value in row) + "\n" for row in columns]
+        with path.open("w") as file:
             file.write(header)
-            for first in range(0, 10 * SAMPLES, len(rests)):
-                file.writelines(f"{(first + i) / 200}{rest}" for i, rest in enumerate(rests))
-        said = subprocess.check_output([sys.executable, "-c", reader, folder / "long"])
-        count, peak = map(int, said.split())
-        peak *= 1 if sys.platform == "darwin" else 1024
-        print(f"{count:,} rows of {name}: {peak / 1e6:.0f} MB (limit {MEMORY_LIMIT / 1e6:.0f})")
-        passed &= peak <= MEMORY_LIMIT
+            for first in range(0, 10 * SAMPLES, len(row_texts)):
+                file.writelines(f"{row / RATE}{text}" for row, text in enumerate(row_texts, first))
+        output = subprocess.check_output([sys.executable, "-c", script, path])
+        count, peak = map(int, output.split())
+        if sys.platform != "darwin":  # Only macOS counts in bytes.
+            peak *= 1024
+        print(f"{count:,} rows of {name}: {peak / 1e6:.0f} MB (limit {MAX_MEMORY_BYTES / 1e6:.0f})")
+        passed &= peak <= MAX_MEMORY_BYTES
+    return passed
+
+
+def check_opening(track: Track, folder: Path) -> bool:
+    """Time reading the track in three layouts against `numpy.loadtxt`. Return True if all pass."""
+    wxyz = track.rotations.as_quat("wxyz")
+    xyzw = np.roll(wxyz, -1, axis=1)
+    ypr = track.rotations.as_euler("zyx", intrinsic=True, degrees=True)
+    path = folder / "log.csv"
+    passed = True
+    for name, separator, header, columns in (
+        ("open quaternion CSV", ",", "time,qw,qx,qy,qz", [wxyz]),
+        ("open yaw, pitch, roll CSV", ",", "time,yaw,pitch,roll", [ypr]),
+        ("open TUM", " ", "timestamp tx ty tz qx qy qz qw", [ypr, xyzw]),
+    ):
+        np.savetxt(path, np.column_stack([track.times, *columns]), "%.6f", separator, "\n", header)
+        assert len(read_log(path).track) == len(track)
+        ours, loadtxt = best_seconds(
+            partial(read_log, path), partial(np.loadtxt, path, delimiter=separator)
+        )
+        passed &= report_ratio(name, ours, loadtxt, "numpy.loadtxt", MAX_OPEN_RATIO)
     return passed
 
 
 def main() -> int:
-    if "--memory" in sys.argv:
-        with tempfile.TemporaryDirectory() as folder:
-            return 0 if memory(Path(folder)) else 1
-    long = wander(SAMPLES, 0.3)
-    q, passed = long.rotations.as_quat("wxyz"), []
-    ypr = long.rotations.as_euler("zyx", intrinsic=True, degrees=True)
-    layouts = (
-        ("open quaternion CSV", ",", "time,qw,qx,qy,qz", [q]),
-        ("open yaw, pitch, roll CSV", ",", "time,yaw,pitch,roll", [ypr]),
-        ("open TUM", " ", "timestamp tx ty tz qx qy qz qw", [ypr, np.roll(q, -1, axis=1)]),
-    )
+    """Run the measurements, and return the exit status."""
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "log.csv")
-        for name, separator, header, columns in layouts:
-            np.savetxt(
-                path, np.column_stack([long.times, *columns]), "%.6f", separator, "\n", header
-            )
-            assert len(read_log(path).track) == SAMPLES
-            ours, theirs = seconds(
-                partial(read_log, path), partial(np.loadtxt, path, delimiter=separator)
-            )
-            passed.append(report(name, ours, theirs, "numpy.loadtxt", OPEN_LIMIT))
-    many, few = seconds(partial(scrub, long), partial(scrub, wander(1000, 0.3)))
-    passed.append(report("scrub to 1,000 places", many, few, "a thousand samples", SCRUB_LIMIT))
-    (twenty,) = seconds(partial(refit, wander(10, 60)))
-    print(f"{'refit a spline of ten keys':<28}{1000 * twenty / 20:6.1f} ms")
-    return 0 if all(passed) else 1
+        if "--memory" in sys.argv:
+            return 0 if check_memory(Path(folder)) else 1
+        long_track = random_walk(SAMPLES, 0.3)
+        passed = check_opening(long_track, Path(folder))
+    long, short = best_seconds(partial(scrub, long_track), partial(scrub, random_walk(1000, 0.3)))
+    name = "scrub to 1,000 places"
+    passed &= report_ratio(name, long, short, "a thousand samples", MAX_SCRUB_RATIO)
+    (fitting,) = best_seconds(partial(fit_splines, random_walk(10, 60)))
+    print(f"{'refit a spline of ten keys':<28}{1000 * fitting / SPLINE_FITS:6.1f} ms")
+    return 0 if passed else 1
 
 
 if __name__ == "__main__":

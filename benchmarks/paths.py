@@ -18,42 +18,48 @@ from viewer.app.setup import Setup
 from viewer.control.actions import playback
 from viewer.scene.scene import KINDS
 
-ROUNDS, FRAMES, MOST = 5, 60, 1.5
+ROUNDS = 5
+WARM_UP_FRAMES = 10
+FRAMES = 60
+MAX_RATIO = 1.5
 
 
 def flight(samples: int) -> Track:
-    times, turns, places = figures_of_eight(samples)
-    return Track(times, turns, frame="ned", positions=places)
+    """Return the benchmark's flight as a track of so many samples."""
+    times, attitudes, positions = figures_of_eight(samples)
+    return Track(times, attitudes, frame="ned", positions=positions)
 
 
 def frame_seconds(track: Track, scene: str) -> float:
+    """Return the median time of a finished frame, while the track plays in this kind of scene."""
     with launch.offscreen(Setup(track=track, scene=scene), samples=0) as session:
-        ctx, spent = session._ctx, []
-        target = ctx.framebuffer(ctx.renderbuffer(session.state.screen.pixels))
+        target = session.make_framebuffer()
         playback.seek(session.state, 400)
         session.pixels()
-        while threading.active_count() > 1:  # A long log's plots are worked out once, beside it.
+        while threading.active_count() > 1:  # A long log's plots are worked out in the background.
             time.sleep(0.05)
         playback.play_or_pause(session.state)
-        for _ in range(10 + FRAMES):
-            began = time.perf_counter()
+        durations = []
+        for _ in range(WARM_UP_FRAMES + FRAMES):
+            start = time.perf_counter()
             session.advance(1 / 30)
             assert session.draw(target)
-            ctx.finish()
-            spent.append(time.perf_counter() - began)
-    return statistics.median(spent[10:])
+            target.ctx.finish()
+            durations.append(time.perf_counter() - start)
+    return statistics.median(durations[WARM_UP_FRAMES:])
 
 
 def main() -> int:
-    tracks, worst = (flight(1000), flight(1_000_000)), 0.0
+    """Print the ratio for each kind of scene, and return 1 if any is over the limit."""
+    tracks = (flight(1000), flight(1_000_000))
+    ratios = []
     for scene in KINDS:
         rounds = [[frame_seconds(track, scene) for track in tracks] for _ in range(ROUNDS)]
         short, long = np.median(rounds, axis=0)
-        print(
-            f"{scene:<9}{1000 * long:5.1f} ms against {1000 * short:5.1f} ms: {long / short:.2f}×"
-        )
-        worst = max(worst, long / short)
-    return int(worst > MOST)
+        ratio = long / short
+        print(f"{scene:<9}{1000 * long:5.1f} ms against {1000 * short:5.1f} ms: {ratio:.2f}×")
+        ratios.append(ratio)
+    return 1 if max(ratios) > MAX_RATIO else 0
 
 
 if __name__ == "__main__":

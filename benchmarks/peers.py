@@ -11,15 +11,16 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 AIRPLANE = HERE.parent / "assets" / "airplane.glb"
 PEERS = ("f3d", "pyvista", "polyscope")
 SIZES = ("10k", "100k", "1M", "10M")
-LAUNCHED = ("airplane", "1M.stl", "1M.obj", "1M.ply", "1M.glb", "10M.ply")
+LAUNCH_MODELS = ("airplane", "1M.stl", "1M.obj", "1M.ply", "1M.glb", "10M.ply")
 RUNS = [
-    *((program, "launch", model) for model in LAUNCHED for program in ("trackball", "f3d")),
+    *((program, "launch", model) for model in LAUNCH_MODELS for program in ("trackball", "f3d")),
     ("trackball", "launch", "1M-parts.glb"),
     *((program, "frames", f"{size}.ply") for size in SIZES for program in ("trackball", *PEERS)),
     ("trackball", "frames", "airplane"),
@@ -30,10 +31,26 @@ RUNS = [
     ("trackball", "launch", "flight.ulg"),
     ("trackball", "frames", "flight.ulg"),
 ]
-TASKS = {"drag_ms": "frames", "full_ms": "frames", "slowest_ms": "first-drag"}
-PEERS_HAVE = {"peak_mb": "peak_mb"} | dict.fromkeys(("shown_s", "usable_s", "whole_s"), "shown_s")
-# The share of the picture that the model covers, with thin lines and text eroded away.
-COVERAGE = """
+"""Each run's program, task and model, in the order in which they take turns."""
+FRAME_TASKS = {"drag_ms": "frames", "full_ms": "frames", "slowest_ms": "first-drag"}
+"""The task that measures each frame time. All other figures come from "launch"."""
+PEER_FIGURES = {
+    "drag_ms": "full_ms",
+    "full_ms": "full_ms",
+    "slowest_ms": "full_ms",
+    "shown_s": "shown_s",
+    "usable_s": "shown_s",
+    "whole_s": "shown_s",
+    "peak_mb": "peak_mb",
+}
+"""The peers' figure that each of ours is set against. Their every frame is at full detail."""
+UNITS = {"ms": "ms", "s": "s", "mb": "MB"}
+MIN_COVERAGE = 0.01
+COVERAGE_TOLERANCE = 0.15  # Of a peer's coverage, relative to Trackball's.
+
+# Prints the fraction of a picture that the model covers. Trackball's panel and corner axes are
+# masked, and thin lines and text are eroded away.
+COVERAGE_SCRIPT = """
 import sys, numpy
 from PIL import Image, ImageFilter
 picture = numpy.asarray(Image.open(sys.argv[1]).convert("RGB"), int)
@@ -48,104 +65,128 @@ Samples = dict[tuple[str, str, str], list[dict[str, float]]]
 
 
 def python_of(work: Path, program: str) -> str:
+    """Return the path of the Python that runs a program. The peers share one environment."""
     return str(work / ("trackball" if program == "trackball" else "peers") / "bin" / "python")
 
 
 def output_of(*command: str | Path, **environment: str) -> str:
-    """Run from this folder, so that `viewer` is the installed one and not the checkout."""
+    """Run a command and return its output, or exit if it fails.
+
+    It runs in this folder, so that `viewer` is the installed one and not the checkout.
+    """
     settings = os.environ | environment | {"PYTHONPATH": ""}
-    done = subprocess.run(command, capture_output=True, text=True, env=settings, cwd=HERE)
-    if done.returncode:
-        sys.exit(f"{' '.join(map(str, command))[:200]} failed:\n{done.stderr[-2000:]}")
-    return done.stdout
+    result = subprocess.run(command, capture_output=True, text=True, env=settings, cwd=HERE)
+    if result.returncode:
+        sys.exit(f"{' '.join(map(str, command))[:200]} failed:\n{result.stderr[-2000:]}")
+    return result.stdout
 
 
 def prepare(work: Path) -> None:
+    """Install Trackball and the peers in two environments, and write the models and the log."""
+    reported = (*PEERS, "vtk", "trackball", "moderngl=")
     for name, packages in (("trackball", [str(HERE.parent)]), ("peers", list(PEERS))):
-        if not Path(python_of(work, name)).exists():
+        python = python_of(work, name)
+        if not Path(python).exists():
             output_of(sys.executable, "-m", "venv", work / name)
-        output_of(python_of(work, name), "-m", "pip", "install", *packages)
-        frozen = output_of(python_of(work, name), "-m", "pip", "list", "--format=freeze").split()
-        print(*(p for p in frozen if p.startswith((*PEERS, "vtk", "trackball", "moderngl="))))
+        output_of(python, "-m", "pip", "install", *packages)
+        versions = output_of(python, "-m", "pip", "list", "--format=freeze").split()
+        print(*(version for version in versions if version.startswith(reported)))
     if not (work / "1M-parts.glb").exists():
         output_of(python_of(work, "trackball"), HERE / "meshes.py", work)
     output_of(python_of(work, "trackball"), HERE / "flight_log.py", work / "flight.ulg")
 
 
 def measure(work: Path, display: str, program: str, task: str, model: str) -> dict[str, float]:
-    path, picture = (
-        AIRPLANE if model == "airplane" else work / model,
-        f"{program}-{task}-{model}.png",
-    )
-    radius = "1"
+    """Run one program's worker once, and return its figures, with its picture's coverage."""
+    our_python = python_of(work, "trackball")
+    picture = work / f"{program}-{task}-{model}.png"
     if model == "airplane":
+        path = AIRPLANE
         code = "from viewer.models.built_in import *; print(built_in('airplane').bounds.radius)"
-        radius = output_of(python_of(work, "trackball"), "-I", "-c", code).strip()
-    worker = python_of(work, program), "-m", f"workers.{program}_worker"
-    began = time.time()
-    printed = output_of(*worker, task, path, work / picture, DISPLAY=display, MODEL_RADIUS=radius)
-    figures: dict[str, float] = json.loads(printed.splitlines()[-1])
-    for moment in [name for name in figures if name.endswith("_at")]:
-        figures[moment.replace("_at", "_s")] = figures.pop(moment) - began
-    figures["coverage"] = float(
-        output_of(python_of(work, "trackball"), "-c", COVERAGE, work / picture)
-    )
+        radius = output_of(our_python, "-I", "-c", code).strip()
+    else:
+        path = work / model
+        radius = "1"
+    worker = (python_of(work, program), "-m", f"workers.{program}_worker")
+    start = time.time()
+    output = output_of(*worker, task, path, picture, DISPLAY=display, MODEL_RADIUS=radius)
+    figures: dict[str, float] = json.loads(output.splitlines()[-1])
+    # A worker gives the clock's time for a milestone, which becomes the seconds since its launch.
+    for milestone in [name for name in figures if name.endswith("_at")]:
+        figures[milestone.replace("_at", "_s")] = figures.pop(milestone) - start
+    figures["coverage"] = float(output_of(our_python, "-c", COVERAGE_SCRIPT, picture))
     return figures
 
 
+def median_figure(samples: Samples, program: str, model: str, figure: str) -> float:
+    """Return the median of a figure over the rounds."""
+    task = FRAME_TASKS.get(figure, "launch")
+    return statistics.median(figures[figure] for figures in samples[program, task, model])
+
+
+def print_row(
+    samples: Samples, title: str, model: str, figure: str, *baselines: tuple[str, str]
+) -> None:
+    """Print one of Trackball's figures against the best of some (program, model) baselines."""
+    ours = median_figure(samples, "trackball", model, figure)
+    candidates = []
+    for program, other_model in baselines:
+        if program == "trackball":
+            candidates.append((median_figure(samples, program, other_model, figure), other_model))
+        else:
+            peer_figure = PEER_FIGURES[figure]
+            candidates.append((median_figure(samples, program, other_model, peer_figure), program))
+    best, best_name = min(candidates)
+
+    def with_unit(value: float) -> str:
+        rounded = float(f"{value:.3g}")  # To three digits, but printed without an exponent.
+        return f"{rounded:g} {UNITS[figure.split('_')[1]]}"
+
+    print(f"| {title} | {with_unit(ours)} | {with_unit(best)} ({best_name}) | {ours / best:.2g}× |")
+
+
 def print_table(samples: Samples) -> None:
-    def median(program: str, model: str, figure: str) -> float:
-        task = TASKS.get(figure, "launch")
-        return statistics.median(each[figure] for each in samples[program, task, model])
-
-    def row(measure: str, model: str, figure: str, *against: tuple[str, str]) -> None:
-        """Against the best of some programs and models. A peer's every frame is a full one."""
-        ours = median("trackball", model, figure)
-        best, name = min(
-            (median(p, m, figure), m)
-            if p == "trackball"
-            else (median(p, m, "full_ms" if figure in TASKS else PEERS_HAVE[figure]), p)
-            for p, m in against
-        )
-        unit = figure.split("_")[1].replace("mb", "MB")
-        ours_text, best_text = (f"{float(f'{each:.3g}'):g} {unit}" for each in (ours, best))
-        print(f"| {measure} | {ours_text} | {best_text} ({name}) | {ours / best:.2g}× |")
-
+    """Print the table of docs/performance.md."""
+    row = partial(print_row, samples)
     print("| measure | Trackball | against | ratio |\n|---|---|---|---|")
     frames = {"while dragging": "drag_ms", "at full detail": "full_ms"}
-    for how, figure in frames.items():
+    for when, figure in frames.items():
         for size in SIZES:
             model = f"{size}.ply"
-            row(f"frame {how}, {size}", model, figure, *((peer, model) for peer in PEERS))
+            row(f"frame {when}, {size}", model, figure, *((peer, model) for peer in PEERS))
     row("the airplane with rings and panel", "airplane", "drag_ms", ("pyvista", "airplane"))
-    for model in LAUNCHED:
+    for model in LAUNCH_MODELS:
         row(f"launch to first picture, {model}", model, "shown_s", ("f3d", model))
     row("launch to full detail, 10M.ply", "10M.ply", "whole_s", ("f3d", "10M.ply"))
     row("launch until the panel is usable", "airplane", "usable_s", ("f3d", "airplane"))
     row("slowest frame of the first drag, 10M", "10M.ply", "slowest_ms", ("pyvista", "10M.ply"))
     row("flight log, launch until it plays", "flight.ulg", "usable_s", ("trackball", "airplane"))
     row("flight log, frame while it plays", "flight.ulg", "drag_ms", ("trackball", "airplane"))
-    for model in LAUNCHED[1:]:
+    for model in LAUNCH_MODELS[1:]:
         row(f"peak memory, {model}", model, "peak_mb", ("f3d", model))
-    for how, figure in frames.items():
-        row(f"5,000 parts, frame {how}", "1M-parts.glb", figure, ("trackball", "1M.glb"))
+    for when, figure in frames.items():
+        row(f"5,000 parts, frame {when}", "1M-parts.glb", figure, ("trackball", "1M.glb"))
     row("5,000 parts, launch", "1M-parts.glb", "shown_s", ("trackball", "1M.glb"))
     row("launch, 10M against 1M", "10M.ply", "shown_s", ("trackball", "1M.ply"))
     row("memory, 10M against 1M", "10M.ply", "peak_mb", ("trackball", "1M.ply"))
-    drawn, cpu = (median("trackball", "airplane", f"idle_{each}") for each in ("frames", "cpu"))
-    print(f"| idle | {drawn:.0f} frames, {cpu:.1f}% CPU | | |")
+    idle_frames = median_figure(samples, "trackball", "airplane", "idle_frames")
+    idle_cpu = median_figure(samples, "trackball", "airplane", "idle_cpu")
+    print(f"| idle | {idle_frames:.0f} frames, {idle_cpu:.1f}% CPU | | |")
 
 
 def check_fairness(samples: Samples) -> None:
-    """Every picture must show as much of the model as Trackball's does."""
-    for (program, task, model), runs in samples.items():
-        like = "launch" if model == "airplane" else task  # That one is without the rings.
-        ours, theirs = samples["trackball", like, model][0]["coverage"], runs[0]["coverage"]
-        if theirs < 0.01 or (program != "trackball" and not 0.85 < theirs / ours < 1.15):
+    """Exit with a message unless every picture shows as much of the model as Trackball's does."""
+    for (program, task, model), rounds in samples.items():
+        our_task = "launch" if model == "airplane" else task  # That picture is without the rings.
+        ours = samples["trackball", our_task, model][0]["coverage"]
+        theirs = rounds[0]["coverage"]
+        differs = program != "trackball" and abs(theirs / ours - 1) >= COVERAGE_TOLERANCE
+        if theirs < MIN_COVERAGE or differs:
             sys.exit(f"Unfair: {model} covers {theirs:.1%} in {program}, and {ours:.1%} in ours.")
 
 
 def main() -> None:
+    """Run every measurement for some rounds on a virtual screen, and print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=HERE / "work")
     parser.add_argument("--rounds", type=int, default=3)
@@ -162,8 +203,8 @@ def main() -> None:
                 measure(work, display, *run)
             for run in RUNS * arguments.rounds:
                 samples[run].append(measure(work, display, *run))
-                shown = {name: round(value, 3) for name, value in samples[run][-1].items()}
-                print(*run, shown, file=sys.stderr)
+                rounded = {name: round(value, 3) for name, value in samples[run][-1].items()}
+                print(*run, rounded, file=sys.stderr)
         finally:
             server.terminate()
     print_table(samples)

@@ -1,7 +1,7 @@
 """Long runs that should leave memory and OpenGL objects flat: `python -m benchmarks.soak`.
 
 Opens 200 models in turn. Then opens a flight 100 times, and each time shows three of its tracks in
-every scene and plot, lines two up, records a stretch, changes the theme and closes it. Then follows
+every scene and plot, lines two up, records a video, changes the theme and closes it. Then follows
 a fast live stream for ten minutes, recording and matching now and then. Needs Linux.
 """
 
@@ -15,8 +15,8 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.meshes import knot, write_glb, write_ply, write_stl
 from viewer.app import launch
@@ -30,115 +30,154 @@ from viewer.scene.scene import KINDS
 from viewer.scene.timeline import VideoRequest
 from viewer.ui.timeline.quantities import QUANTITIES
 
-SENSOR = """
+SENSOR_SCRIPT = """
 import itertools, time
 for n in itertools.count():
     print(f"ypr: {n / 50 % 360} {n / 130 % 80} 5", flush=True)
     time.sleep(0.001 * (n % 5 == 0))
 """
-OBJECTS = ("Buffer", "VertexArray", "Texture", "Framebuffer", "Renderbuffer", "Program")
+GL_OBJECT_KINDS = ("Buffer", "VertexArray", "Texture", "Framebuffer", "Renderbuffer", "Program")
+MAX_GL_NAME = 20_000  # OpenGL cannot list its objects, so every name below this is tried.
+CHECKPOINTS = 10  # How many times each run is measured.
+MAX_MEMORY_GROWTH = 1.05  # From the first half of a run to the second.
+TIMEOUT_SECONDS = 300
 
 
-def footprint() -> tuple[float, int]:
-    """Resident megabytes, and the objects that the driver holds."""
+class Footprint(NamedTuple):
+    """The process's resident memory, and the number of objects that the OpenGL driver holds."""
+
+    megabytes: float
+    gl_objects: int
+
+
+def measure_footprint() -> Footprint:
+    """Return the present footprint, asking Linux and the driver directly."""
     pages = int(Path("/proc/self/statm").read_text().split()[1])
-    tests = [getattr(ctypes.CDLL("libGL.so.1"), f"glIs{kind}") for kind in OBJECTS]
-    objects = sum(test(name) & 1 for test in tests for name in range(20_000))
-    return pages * os.sysconf("SC_PAGE_SIZE") / 2**20, objects
+    libgl = ctypes.CDLL("libGL.so.1")
+    gl_objects = 0
+    for kind in GL_OBJECT_KINDS:
+        is_object = getattr(libgl, f"glIs{kind}")
+        gl_objects += sum(is_object(name) & 1 for name in range(MAX_GL_NAME))
+    return Footprint(pages * os.sysconf("SC_PAGE_SIZE") / 2**20, gl_objects)
 
 
 def run_for(session: Session, seconds: float, busy: Callable[[], bool] = lambda: False) -> None:
-    """And on until the background work is done."""
-    target = session._ctx.framebuffer(session._ctx.renderbuffer(session.state.screen.pixels))
+    """Draw frames for so long, and on until the background work is done and `busy()` is false."""
+    target = session.make_framebuffer()
     end = time.monotonic() + seconds
     while time.monotonic() < end or session.state.loading or session.canvas.busy or busy():
-        assert time.monotonic() < end + 300, "it never finished"
+        assert time.monotonic() < end + TIMEOUT_SECONDS, "it never finished"
         time.sleep(0.01)
         session.advance(0.05)
         session.draw(target)
 
 
-def models(count: int) -> Iterator[tuple[float, int]]:
+def soak_models(count: int) -> Iterator[Footprint]:
+    """Open so many models of several formats and sizes, and yield the footprint at checkpoints."""
     writers: dict[str, Callable[..., None]] = {"ply": write_ply, "stl": write_stl, "glb": write_glb}
+    extensions = list(writers)
+    sizes = (5_000, 40_000, 20_000, 120_000)
     with tempfile.TemporaryDirectory() as folder, launch.offscreen(Setup()) as session:
         for index in range(count):
-            suffix = list(writers)[index % 3]
-            path = Path(folder) / f"model.{suffix}"
-            writers[suffix](path, *knot((5_000, 40_000, 20_000, 120_000)[index % 4]))
+            extension = extensions[index % len(extensions)]
+            path = Path(folder) / f"model.{extension}"
+            writers[extension](path, *knot(sizes[index % len(sizes)]))
             session.handle(DropEvent((path,)))
             run_for(session, 0.1)
-            if (index + 1) % (count // 10) == 0:
-                yield footprint()
+            if (index + 1) % (count // CHECKPOINTS) == 0:
+                yield measure_footprint()
 
 
-def logs(count: int) -> Iterator[tuple[float, int]]:
+def soak_logs(count: int) -> Iterator[Footprint]:
+    """Open, use and close the sample flight so many times. Yield the footprint at checkpoints."""
     setup = Setup(size=(960, 600))
     with tempfile.TemporaryDirectory() as folder, launch.offscreen(setup) as session:
-        state, scene = session.state, session.state.scene
         for index in range(count):
             path = Path(shutil.copy(resource(SAMPLE), Path(folder) / f"flight-{index}.csv"))
-            session.handle(DropEvent((path,)))
-            run_for(session, 0.05)
-            for body in scene.bodies[1:]:
-                bodies.show(state, body, True)
-            line_up.start(state)
-            run_for(session, 0, lambda: bool(scene.lining_up and not scene.lining_up.found))
-            for first in range(len(KINDS)):
-                names = tuple(QUANTITIES)[first :: len(KINDS)]
-                scene.timeline.plots = replace(scene.timeline.plots, chosen=names)
-                navigation.next_kind(state)
-                session.invalidate()
-                run_for(session, 0.05)
-            selection.select(state, index % 40, index % 40 + 0.2)
-            scene.timeline.film = VideoRequest(film := path.with_suffix(".gif"), with_plots=True)
-            run_for(session, 0.05, partial(_is_missing, film))
-            general.toggle_theme(state)
-            state.requests.append(requests.CloseLog(path))
-            run_for(session, 0.05)
-            assert not scene.follows_log
-            if (index + 1) % (count // 10) == 0:
-                yield footprint()
+            use_log(session, path, video_start=index % 40)
+            if (index + 1) % (count // CHECKPOINTS) == 0:
+                yield measure_footprint()
 
 
-def _is_missing(path: Path) -> bool:
-    return not path.exists()
+def use_log(session: Session, path: Path, video_start: float) -> None:
+    """Open a log, line its tracks up, show every scene and plot, record a video, and close it."""
+    state = session.state
+    scene = state.scene
+    session.handle(DropEvent((path,)))
+    run_for(session, 0.05)
+    for body in scene.bodies[1:]:
+        bodies.show(state, body, True)
+    line_up.start(state)
+    run_for(session, 0, lambda: bool(scene.lining_up and not scene.lining_up.found))
+
+    for first in range(len(KINDS)):  # The plots are shared out among the kinds of scene.
+        names = tuple(QUANTITIES)[first :: len(KINDS)]
+        scene.timeline.plots = replace(scene.timeline.plots, chosen=names)
+        navigation.next_kind(state)
+        session.invalidate()
+        run_for(session, 0.05)
+
+    selection.select(state, video_start, video_start + 0.2)
+    video_path = path.with_suffix(".gif")
+    scene.timeline.film = VideoRequest(video_path, with_plots=True)
+    run_for(session, 0.05, lambda: not video_path.exists())
+
+    general.toggle_theme(state)
+    state.requests.append(requests.CloseLog(path))
+    run_for(session, 0.05)
+    assert not scene.follows_log
 
 
-def stream(seconds: float) -> Iterator[tuple[float, int]]:
-    with subprocess.Popen([sys.executable, "-c", SENSOR], stdout=subprocess.PIPE) as sensor:
+def soak_stream(seconds: float) -> Iterator[Footprint]:
+    """Follow a fast stream for so long, and yield the footprint at checkpoints."""
+    with subprocess.Popen([sys.executable, "-c", SENSOR_SCRIPT], stdout=subprocess.PIPE) as sensor:
         assert sensor.stdout
         os.dup2(sensor.stdout.fileno(), 0)
         try:
             with launch.offscreen(Setup(stdin=True)) as session:
-                for _ in range(10):
-                    ask = session.state.requests.extend
-                    ask([requests.Record(True), requests.MatchSensor(True)])
-                    for _ in range(4):
-                        run_for(session, seconds / 40)
-                        ask([requests.TakePose()])
-                    assert session.state.stream.recorded, "nothing was recorded"
-                    ask([requests.Record(False), requests.DiscardRecording()])
-                    run_for(session, 0.1)
-                    session.state.dialog = None
-                    assert session.state.scene.timeline.time > 0, "no lines came"
-                    yield footprint()
+                for _ in range(CHECKPOINTS):
+                    use_stream(session, seconds / CHECKPOINTS)
+                    yield measure_footprint()
         finally:
             sensor.kill()
 
 
+def use_stream(session: Session, seconds: float) -> None:
+    """Record the stream for so long while matching the sensor, and then discard the recording."""
+    state = session.state
+    poses = 4
+    state.requests += [requests.Record(True), requests.MatchSensor(True)]
+    for _ in range(poses):
+        run_for(session, seconds / poses)
+        state.requests.append(requests.TakePose())
+    assert state.stream.recorded, "nothing was recorded"
+    state.requests += [requests.Record(False), requests.DiscardRecording()]
+    run_for(session, 0.1)
+    state.dialog = None
+    assert state.scene.timeline.time > 0, "no lines came"
+
+
 def main() -> int:
+    """Print each run's footprints, and return 1 if any has grown since its first half."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=10)
     parser.add_argument("--only", choices=("models", "logs", "live"))
-    given, flat = parser.parse_args(), True
-    runs = {"models": models(200), "logs": logs(100), "live": stream(60 * given.minutes)}
-    for name in [given.only] if given.only else runs:
-        megabytes, objects = zip(*runs[name], strict=True)
-        print(
-            f"{name}: MB", *(f"{each:.0f}" for each in megabytes), "| objects", *objects, flush=True
-        )
-        flat &= max(megabytes[5:]) < 1.05 * max(megabytes[:5]) and objects[-1] <= max(objects[:5])
-    return int(not flat)
+    arguments = parser.parse_args()
+    runs = {
+        "models": soak_models(200),
+        "logs": soak_logs(100),
+        "live": soak_stream(60 * arguments.minutes),
+    }
+    names = [arguments.only] if arguments.only else list(runs)
+    half = CHECKPOINTS // 2
+    passed = True
+    for name in names:
+        megabytes, gl_objects = zip(*runs[name], strict=True)
+        memory_text = " ".join(f"{value:.0f}" for value in megabytes)
+        print(f"{name}: MB {memory_text} | objects", *gl_objects, flush=True)
+        passed &= max(megabytes[half:]) < MAX_MEMORY_GROWTH * max(megabytes[:half])
+        passed &= gl_objects[-1] <= max(gl_objects[:half])
+    return 0 if passed else 1
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What some tests need of the machine, and the skipping of them, by name, where it is lacking.
+"""Skips the tests that need something which this machine lacks, such as OpenGL or X11.
 
 On Linux everything is expected, so a broken driver fails the tests and does not skip them.
 TRACKBALL_TEST_WITHOUT names what else a machine lacks, as in "opengl,x11".
@@ -11,6 +11,7 @@ import sys
 import pytest
 
 _LINUX = sys.platform == "linux"
+# For each ability, its description, and whether this system is expected to have it.
 _ABILITIES = {
     "opengl": ("OpenGL 3.3", True),
     "x11": ("an X11 screen for the real window", _LINUX),
@@ -23,11 +24,15 @@ if unknown := _WITHOUT - _ABILITIES.keys():
 
 
 def has(name):
-    return bool(_ABILITIES[name][1]) and name not in _WITHOUT
+    """Return True if the machine is expected to have this ability."""
+    _, is_expected = _ABILITIES[name]
+    return bool(is_expected) and name not in _WITHOUT
 
 
 def need(*names):
+    """Skip the running test unless the machine has all of these abilities."""
     __tracebackhide__ = True
     for name in names:
         if not has(name):
-            pytest.skip(f"{name}: needs {_ABILITIES[name][0]}")
+            description, _ = _ABILITIES[name]
+            pytest.skip(f"{name}: needs {description}")

@@ -1,3 +1,5 @@
+"""The environment that all tests run in, and the fixtures that start the viewer."""
+
 import gc
 import os
 import signal
@@ -23,8 +25,9 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    gc.freeze()  # Or every full collection goes through all that has been imported.
-    gc.set_threshold(50_000)  # As the command does.
+    """Collect garbage less often, and never among the many modules that the suite has imported."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")
@@ -38,13 +41,15 @@ def public_data():
 
 @pytest.fixture(autouse=True)
 def _in_scratch_folder(tmp_path, monkeypatch):
+    """Runs each test in an empty folder, with settings of its own."""
     monkeypatch.chdir(tmp_path)
     for variable in ("XDG_CONFIG_HOME", "LOCALAPPDATA"):  # Away from the real settings.
         monkeypatch.setenv(variable, str(tmp_path / "config"))
 
 
 @pytest.fixture(autouse=True)
-def _skipped_at_the_first_picture_without_opengl(monkeypatch):
+def _skip_drawing_without_opengl(monkeypatch):
+    """On a machine with no OpenGL, skips a test at the moment that it asks for a context."""
     if not abilities.has("opengl"):
         import moderngl
 
@@ -53,7 +58,7 @@ def _skipped_at_the_first_picture_without_opengl(monkeypatch):
 
 @pytest.fixture(scope="session")
 def display():
-    """A virtual screen with a window manager on it."""
+    """The DISPLAY name of a virtual screen with a window manager on it."""
     from tests.real_window import virtual_screen
 
     with virtual_screen() as name:
@@ -69,11 +74,11 @@ def window(display):
 
     def open_window(*arguments, **settings):
         opened.append(RealWindow(display, arguments, **settings))
-        return opened[-1].ready()
+        return opened[-1].wait_until_ready()
 
     yield open_window
-    for each in opened:
-        each.kill()
+    for real_window in opened:
+        real_window.kill()
 
 
 @pytest.fixture
@@ -85,6 +90,8 @@ def viewer(monkeypatch, request):
 
         def open_session(**options):
             stack.close()
-            return Driver(stack, monkeypatch, request.path.parent.name != "graphics", **options)
+            # Only the tests of graphics need every picture at rest to be drawn at full detail.
+            defer_full_detail = request.path.parent.name != "graphics"
+            return Driver(stack, monkeypatch, defer_full_detail, **options)
 
         yield open_session

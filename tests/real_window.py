@@ -1,4 +1,4 @@
-"""The real program in a real window under Xvfb, worked with xdotool."""
+"""The real program in a real window under Xvfb, driven by xdotool."""
 
 import json
 import os
@@ -17,6 +17,7 @@ from tests import abilities
 
 
 def until(condition, seconds=30):
+    """Call `condition` until its result is true, and return that. Fail after `seconds`."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
@@ -26,6 +27,7 @@ def until(condition, seconds=30):
 
 @contextmanager
 def virtual_screen():
+    """Start Xvfb and a window manager, and yield the DISPLAY name."""
     abilities.need("x11", "opengl")
     for tool in ("Xvfb", "xdotool", "xclip", "openbox"):
         assert shutil.which(tool), f"{tool} is missing; `python3 run.py test` installs it"
@@ -36,8 +38,8 @@ def virtual_screen():
             quiet = {"env": os.environ | {"DISPLAY": name}, "stderr": subprocess.DEVNULL}
             with subprocess.Popen(["openbox"], **quiet) as manager:
                 try:
-                    ask = ["xdotool", "get_desktop"]
-                    until(lambda: subprocess.run(ask, stdout=subprocess.PIPE, **quiet).stdout)
+                    query = ["xdotool", "get_desktop"]
+                    until(lambda: subprocess.run(query, stdout=subprocess.PIPE, **quiet).stdout)
                     yield name
                 finally:
                     manager.kill()
@@ -46,80 +48,94 @@ def virtual_screen():
 
 
 class RealWindow:
+    """A running `trackball --json ARGUMENTS`, or a Python `script` that opens a window.
+
+    Positions are pixels in the window. `settings` go to `subprocess.Popen`.
+    """
+
     def __init__(self, display, arguments, script=None, **settings):
-        self.display, self.environment = display, os.environ | {"DISPLAY": display}
+        self.display = display
+        self.environment = os.environ | {"DISPLAY": display}
         program = ["-c", script] if script else ["-m", "viewer", "--json", "--verbose"]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | settings
         self.process = subprocess.Popen(
             [sys.executable, *program, *map(str, arguments)], env=self.environment, **pipes
         )
 
-    def ready(self):
-        def found():
-            assert self.process.poll() is None, self.process.stderr.read()
-            mine = "search", "--all", "--onlyvisible", "--pid", self.process.pid
-            return self.xdotool(*mine, "--name", "Trackball", check=False).split()
+    def wait_until_ready(self):
+        """Wait until the window is on screen, focused and idle. Return self."""
 
-        self.id = until(found)[0]
+        def find_window():
+            assert self.process.poll() is None, self.process.stderr.read()
+            search = "search", "--all", "--onlyvisible", "--pid", self.process.pid
+            return self.xdotool(*search, "--name", "Trackball", check=False).split()
+
+        self.id = until(find_window)[0]
         self.xdotool("windowactivate", "--sync", self.id)
-        self.rest()
+        self.wait_until_idle()
         self.move((0, 0))
         x, y, *_ = self.xdotool("getmouselocation").split()
         self._origin = int(x[2:]), int(y[2:])
         return self
 
     def xdotool(self, *words, check=True):
+        """Run xdotool on the virtual screen, and return its output."""
         command = ["xdotool", *map(str, words)]
         return subprocess.run(
             command, env=self.environment, capture_output=True, text=True, check=check, timeout=30
         ).stdout
 
-    def picture(self):
+    def screenshot(self):
+        """Return the window's pixels, as uint8 (height, width, 3)."""
         width, height = self.xdotool("getwindowgeometry", self.id).split()[-1].split("x")
         x, y = self._origin
         box = x, y, x + int(width), y + int(height)
         return np.asarray(ImageGrab.grab(box, xdisplay=self.display).convert("RGB"))
 
-    def rest(self):
-        """Until the program has gone to sleep."""
+    def wait_until_idle(self):
+        """Wait until the program has gone to sleep."""
 
-        def asleep():
+        def is_asleep():
             before = self.cpu_ticks()
             time.sleep(0.25)
-            return self.cpu_ticks() - before <= 1 and not self.wants_a_core()
+            return self.cpu_ticks() - before <= 1 and not self.has_runnable_thread()
 
-        until(asleep)
+        until(is_asleep)
 
-    def wants_a_core(self):
-        """On a busy machine, a program may have had no turn and still have work to do."""
+    def has_runnable_thread(self):
+        """Return True if a thread has work to do, which on a busy machine may get no CPU time."""
         with suppress(OSError):  # A thread may end meanwhile.
             threads = Path(f"/proc/{self.process.pid}/task").glob("*/stat")
-            return any(each.read_text().rpartition(") ")[2][0] in "RD" for each in threads)
+            return any(thread.read_text().rpartition(") ")[2][0] in "RD" for thread in threads)
         return True
 
     def cpu_ticks(self):
+        """Return the processor time that the program has used, in the kernel's clock ticks."""
         status = Path(f"/proc/{self.process.pid}/stat").read_text()
         return sum(map(int, status.rpartition(")")[2].split()[11:13]))
 
     def move(self, *pixels):
+        """Move the pointer to each position in turn."""
         moves = [("mousemove", "--window", self.id, round(x), round(y)) for x, y in pixels]
         self.xdotool(*(word for move in moves for word in move))
 
     def drag(self, pixels, button=1, release=True):
+        """Press at the first position, move through the rest, and release when it is idle."""
         self.move(pixels[0])
         self.xdotool("mousedown", button)
         self.move(*pixels[1:])
-        self.rest()
+        self.wait_until_idle()
         if release:
             self.xdotool("mouseup", button)
 
-    def click(self, place):
-        self.move(place)
+    def click(self, position):
+        self.move(position)
         self.xdotool("click", 1)
 
     def key(self, *keys):
+        """Press each key, by xdotool's name for it, and wait until the window is idle."""
         self.xdotool("key", *keys)
-        self.rest()
+        self.wait_until_idle()
 
     def copy_to_clipboard(self, text):
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -134,42 +150,47 @@ class RealWindow:
         ).stdout
 
     def quit(self):
+        """Press Q, and return the program's `result`."""
         self.xdotool("key", "q")
         return self.result()
 
     def result(self):
-        printed, complaints = self.process.communicate(timeout=30)
-        assert self.process.returncode == 0, complaints
-        assert all(line.startswith("note: ") for line in complaints.splitlines()), complaints
-        return json.loads(printed)
+        """Wait for a clean exit, with only notes on stderr, and return the printed JSON."""
+        stdout, stderr = self.process.communicate(timeout=30)
+        assert self.process.returncode == 0, stderr
+        assert all(line.startswith("note: ") for line in stderr.splitlines()), stderr
+        return json.loads(stdout)
 
     def kill(self):
+        """End the program, and release any mouse button that a test left down."""
         self.process.kill()
         self.process.wait()
         self.xdotool("mouseup", 1, "mouseup", 2, "mouseup", 3)
 
 
-def rotation_in(result):
+def result_rotation(result):
+    """Return the SciPy rotation of a window's `result`."""
     return SciPy.from_quat(result["wxyz"], scalar_first=True)
 
 
-def monkey(shown, random, rounds):
-    """Clicks, drags, scrolls and types at random, but never quits."""
+def send_random_input(window, random, rounds):
+    """Click, drag, scroll and type at random in a window of 900×600, but never quit."""
     keys = "m c l r f e g k h 0 1 3 5 7 9 Tab space Delete Left Up Next Escape Escape Return"
     keys = [*keys.split(), "ctrl+z", "ctrl+y", "ctrl+c", "ctrl+v", "plus", "minus", "period"]
     for _ in range(rounds):
-        here, there = random.uniform((0, 0), (900, 600), (2, 2))
+        start, end = random.uniform((0, 0), (900, 600), (2, 2))
         match random.integers(6):
             case 0 | 1:
-                shown.click(here if random.random() < 0.3 else (590 + here[0] / 3, here[1]))
+                on_panel = (590 + start[0] / 3, start[1])
+                window.click(start if random.random() < 0.3 else on_panel)
             case 2:
                 button = random.integers(1, 4)
-                shown.move(here)
-                shown.xdotool("mousedown", button)
-                shown.move((here + there) / 2, there)
-                shown.xdotool("mouseup", button)
+                window.move(start)
+                window.xdotool("mousedown", button)
+                window.move((start + end) / 2, end)
+                window.xdotool("mouseup", button)
             case 3:
-                shown.xdotool("click", "--repeat", 3, "--delay", 1, random.integers(4, 6))
+                window.xdotool("click", "--repeat", 3, "--delay", 1, random.integers(4, 6))
             case _:
-                shown.xdotool("key", random.choice(keys))
-        assert shown.process.poll() is None, shown.process.stderr.read()
+                window.xdotool("key", random.choice(keys))
+        assert window.process.poll() is None, window.process.stderr.read()

@@ -1,3 +1,5 @@
+"""`show` and `render`, called from Python."""
+
 import sys
 
 import numpy as np
@@ -8,7 +10,7 @@ from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
 from viewer import Rotation, Track, render, show
-from viewer.api import add_bodies
+from viewer.api import orientations
 from viewer.app import settings
 from viewer.app.setup import Setup, initial_state
 from viewer.cli import main
@@ -23,9 +25,9 @@ SIZE = 160, 120
 def test_every_way_to_give_an_orientation_draws_the_same(monkeypatch):
     monkeypatch.setattr(sys, "argv", ["program", "--window", "nonsense"])
     ours = Rotation.from_euler("zyx", [30, 10, 5], intrinsic=True, degrees=True)
-    given = ["ypr: 30 10 5", ours, SciPy.from_euler("ZYX", [30, 10, 5], degrees=True)]
-    given.append(Track([0], ours, frame="ned"))
-    first, *others = (render(None, each, frame="ned", size=SIZE) for each in given)
+    values = ["ypr: 30 10 5", ours, SciPy.from_euler("ZYX", [30, 10, 5], degrees=True)]
+    values.append(Track([0], ours, frame="ned"))
+    first, *others = (render(None, value, frame="ned", size=SIZE) for value in values)
     assert first.shape == (120, 160, 3) and first.dtype == np.uint8
     assert all(np.array_equal(first, other) for other in others)
     assert not np.array_equal(first, render(size=SIZE))
@@ -34,9 +36,10 @@ def test_every_way_to_give_an_orientation_draws_the_same(monkeypatch):
 
 def test_every_way_to_give_a_model_has_the_same_outline():
     cone = trimesh.creation.cone(1, 3)
-    given = [cone, (cone.vertices, cone.faces), samples.write_model("cone.ply", cone), "cone.ply"]
+    values = [cone, (cone.vertices, cone.faces), samples.write_model("cone.ply", cone), "cone.ply"]
     first, *others = (
-        render(each, up="+y", forward="-z", size=SIZE, transparent=True)[..., 3] for each in given
+        render(value, up="+y", forward="-z", size=SIZE, transparent=True)[..., 3]
+        for value in values
     )
     assert first.any() and all(np.array_equal(first, other) for other in others)
 
@@ -50,7 +53,7 @@ def test_import_order_never_hides_the_render_function():
 
 @pytest.mark.parametrize("function", [show, render])
 @pytest.mark.parametrize(
-    ("arguments", "error", "says"),
+    ("arguments", "error", "message"),
     [
         ({"orientation": [1, 0, 0, 0]}, TypeError, "bare numbers"),
         ({"orientation": Rotation.concatenate([])}, ValueError, "no rotations"),
@@ -72,9 +75,9 @@ def test_import_order_never_hides_the_render_function():
         ({"model": "missing.stl"}, OSError, "missing.stl"),
     ],
 )
-def test_bad_arguments_are_named(function, arguments, error, says, monkeypatch):
+def test_bad_arguments_are_named(function, arguments, error, message, monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
-    with pytest.raises(error, match=says):
+    with pytest.raises(error, match=message):
         function(**arguments)
 
 
@@ -85,17 +88,18 @@ def ypr(*angles):
 def test_no_model_is_needed():
     pose = ypr(30, 10, 5)
     expected = render(None, pose, frame="ned", size=SIZE)
-    for given in (pose, pose.as_scipy(), [pose], {"a": pose}, "ypr: 30 10 5"):
-        assert np.array_equal(render(given, frame="ned", size=SIZE), expected)
+    for value in (pose, pose.as_scipy(), [pose], {"a": pose}, "ypr: 30 10 5"):
+        assert np.array_equal(render(value, frame="ned", size=SIZE), expected)
     assert np.array_equal(render(Track([0], pose, frame="ned"), size=SIZE), expected)
 
 
 def test_named_things_are_drawn_together():
-    def outline(given):
-        return render(given, frame="ned", size=SIZE, transparent=True)[..., 3] > 0
+    def outline(orientation):
+        return render(orientation, frame="ned", size=SIZE, transparent=True)[..., 3] > 0
 
     a, b = ypr(0, 0, 0), ypr(80, 30, 40)
-    union, tracks = outline(a) | outline(b), [Track([0], each, frame="ned") for each in (a, b)]
+    union = outline(a) | outline(b)
+    tracks = [Track([0], value, frame="ned") for value in (a, b)]
     assert (union != outline(a)).sum() > 200
     for first, second in ((a, b), tracks, (a, tracks[1])):
         assert (outline({"a": first, "b": second}) != union).sum() < 20
@@ -103,17 +107,17 @@ def test_named_things_are_drawn_together():
 
 def test_a_rotation_beside_a_track_is_in_its_frame():
     track, other = Track([0], ypr(30, 10, 5), frame="ned"), ypr(90, 0, 0)
-    unsaid, ned, opengl = (
+    default, ned, opengl = (
         render({"track": track, "other": other}, size=SIZE, **frame)
         for frame in ({}, {"frame": "ned"}, {"frame": "opengl"})
     )
-    assert np.array_equal(unsaid, ned) and not np.array_equal(unsaid, opengl)
+    assert np.array_equal(default, ned) and not np.array_equal(default, opengl)
 
 
 def test_tracks_keep_their_clocks():
     def spans(**tracks):
         state = initial_state(Setup())
-        add_bodies.stage(tracks, state, Setup())
+        orientations.add_to_scene(tracks, state, Setup())
         return [body.reel.span for body in state.scene.bodies]
 
     poses, noon = ypr([0, 0, 0], [1, 0, 0]), np.datetime64("2024-05-01T12:00:00")
@@ -123,14 +127,15 @@ def test_tracks_keep_their_clocks():
 
 
 def test_an_array_is_a_cloud_of_noses_round_its_mean():
-    def drawn(given):
-        return render(given, frame="ned", view="top", size=(400, 400), transparent=True)[..., 3] > 0
+    def outline(orientation):
+        image = render(orientation, frame="ned", view="top", size=(400, 400), transparent=True)
+        return image[..., 3] > 0
 
-    rows, columns = np.nonzero(drawn(ypr([60, 0, 0], [120, 0, 0])) & ~drawn(ypr(90, 0, 0)))
+    rows, columns = np.nonzero(outline(ypr([60, 0, 0], [120, 0, 0])) & ~outline(ypr(90, 0, 0)))
     state = initial_state(Setup())
     headings = ypr([60, 0, 0], [120, 0, 0])
     setup = Setup(frame=frame_named("ned"))
-    add_bodies.stage({"": Parsed(headings)}, state, setup)
+    orientations.add_to_scene({"": Parsed(headings)}, state, setup)
     _, dashes, ring, name = attitude_cloud.clouds(state)
     east, north = np.sin(np.radians(60)), 0.5  # In opengl, east is x and north is −z.
     noses = dashes.points.mean(axis=1) / attitude_cloud.TRAIL_RADIUS
@@ -143,17 +148,17 @@ def test_an_array_is_a_cloud_of_noses_round_its_mean():
 
 def test_body_scene_and_theme_are_the_command_lines():
     times = np.linspace(0, 9, 600)
-    places = np.column_stack([times, np.sin(times), -times])
-    Track(times, ypr(*np.outer(times, [9, 2, 3])), frame="ned", positions=places).save("a.csv")
+    positions = np.column_stack([times, np.sin(times), -times])
+    Track(times, ypr(*np.outer(times, [9, 2, 3])), frame="ned", positions=positions).save("a.csv")
     flags = "--body quadcopter --scene path --theme light --no-ui --size 160x120"
     assert main(f"render a.csv -o a.png {flags}".split()) == 0
     ours = render(Track.load("a.csv"), body="quadcopter", scene="path", theme="light", size=SIZE)
     assert np.array_equal(ours, np.asarray(Image.open("a.png")))
 
 
-def test_saved_settings_have_no_say():
+def test_saved_settings_are_ignored():
     before = render(size=SIZE)
-    settings.save(settings.as_values(Preferences()), Preferences(theme="light"))
+    settings.save_changes(settings.to_json(Preferences()), Preferences(theme="light"))
     assert settings.load().theme == "light"
     assert np.array_equal(render(size=SIZE), before)
 
@@ -164,9 +169,9 @@ from viewer import Rotation, show
 poses = {"a": "ypr: 30 0 0", "b": Rotation.from_rotvec([[0, 0, 1], [0, 1, 1]])}
 print(*show(poses, frame="ned", size=(800, 560)).as_euler("zyx", intrinsic=True, degrees=True))
 """
-    shown = window(script=script)
-    shown.key("k", "Up", "k")  # With keyframes, the timeline opens beside the ghosts.
-    shown.key("ctrl+z", "ctrl+z", "ctrl+z")
-    shown.xdotool("key", "q")
-    printed, complaints = shown.process.communicate(timeout=30)
-    assert np.array(printed.split(), float) == pytest.approx([30, 0, 0], abs=1e-9), complaints
+    real_window = window(script=script)
+    real_window.key("k", "Up", "k")  # With keyframes, the timeline opens beside the ghosts.
+    real_window.key("ctrl+z", "ctrl+z", "ctrl+z")
+    real_window.xdotool("key", "q")
+    stdout, stderr = real_window.process.communicate(timeout=30)
+    assert np.array(stdout.split(), float) == pytest.approx([30, 0, 0], abs=1e-9), stderr

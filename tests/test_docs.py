@@ -18,7 +18,8 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def blocks(language):
+def code_blocks(language):
+    """Return every code block of the manual in this language, as pytest parameters."""
     return [
         pytest.param(block, id=page.stem)
         for page in PAGES
@@ -27,7 +28,7 @@ def blocks(language):
 
 
 @pytest.fixture(autouse=True)
-def _the_files_that_examples_name(_in_scratch_folder):
+def _example_files(_in_scratch_folder):
     samples.write_model("part.stl")
     samples.write_model("drone.glb")
     rows = [(time / 10, np.cos(time / 20), 0, 0, np.sin(time / 20)) for time in range(11)]
@@ -35,27 +36,27 @@ def _the_files_that_examples_name(_in_scratch_folder):
     Path("flight.ulg").write_bytes(ulog())
 
 
-@pytest.mark.parametrize("block", blocks("sh"))
+@pytest.mark.parametrize("block", code_blocks("sh"))
 def test_commands(block, monkeypatch):
-    def only_the_start(path, frames, fps, write=pictures.write_video):
+    def write_first_frames(path, frames, fps, write=pictures.write_video):
         write(path, itertools.islice(frames, 5), fps)  # Whole videos have tests of their own.
 
-    monkeypatch.setattr(pictures, "write_video", only_the_start)
+    monkeypatch.setattr(pictures, "write_video", write_first_frames)
     for line in block.splitlines():
         program, *arguments = shlex.split(line, comments=True)
         assert program == "trackball" and main(arguments) == 0, line
 
 
-@pytest.mark.parametrize("block", blocks("python"))
+@pytest.mark.parametrize("block", code_blocks("python"))
 def test_python(block, request, monkeypatch):
     if "Window(" in block:
         monkeypatch.setenv("DISPLAY", request.getfixturevalue("display"))
     if "show(" not in block:
         exec(block, {})
         return
-    shown = request.getfixturevalue("window")(script=block)
-    shown.xdotool("key", "q")
-    assert shown.process.communicate(timeout=30)[0].startswith("[")
+    real_window = request.getfixturevalue("window")(script=block)
+    real_window.xdotool("key", "q")
+    assert real_window.process.communicate(timeout=30)[0].startswith("[")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -70,7 +71,7 @@ def test_links(page):
 def test_the_list_of_keys():
     listed = (ROOT / "docs" / "window.md").read_text("utf-8").partition("| Input | Action |")[2]
     assert listed.splitlines()[2:] == [
-        f"| {' '.join(f'`{chord}`' for chord in each.chords)} | {each.description} |"
+        f"| {' '.join(f'`{chord}`' for chord in binding.chords)} | {binding.description} |"
         for group in BINDINGS.values()
-        for each in group
+        for binding in group
     ]

@@ -20,13 +20,19 @@ PACKAGED = ["pyproject.toml", "README.md", ".gitignore", "viewer", "shaders", "a
 
 
 def run(*command, cwd):
-    env = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHONPATH", "GIT_"))}
-    done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout.strip()
+    """Run a command that must succeed, with no sight of the checkout, and return its output."""
+    env = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("PYTHONPATH", "GIT_"))
+    }
+    result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=300)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout.strip()
 
 
 def wheel(folder):
+    """Build a wheel in the folder, and return its path."""
     # By way of the source distribution, so that a file missing from either one shows.
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, cwd=CHECKOUT)
     (built,) = folder.glob("*.whl")
@@ -34,11 +40,10 @@ def wheel(folder):
 
 
 def git_url(folder):
-    """A repository of the files as they are now, committed or not."""
+    """Commit the files as they are now to a repository in the folder, and return its URL."""
     for name in PACKAGED:
-        (shutil.copytree if (CHECKOUT / name).is_dir() else shutil.copy)(
-            CHECKOUT / name, folder / name
-        )
+        copy = shutil.copytree if (CHECKOUT / name).is_dir() else shutil.copy
+        copy(CHECKOUT / name, folder / name)
     settings = ["-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
     for command in (["init"], ["add", "."], ["commit", "--no-verify", "-m", "Snapshot"]):
         run("git", *settings, *command, cwd=folder)
@@ -47,10 +52,10 @@ def git_url(folder):
 
 @pytest.mark.parametrize("source", [wheel, git_url])
 def test_an_install_renders_outside_the_checkout(source, tmp_path):
-    home, staging = tmp_path / "venv", tmp_path / "source"
+    environment, staging = tmp_path / "venv", tmp_path / "source"
     staging.mkdir()
-    venv.create(home, symlinks=os.name == "posix")
-    paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
+    venv.create(environment, symlinks=os.name == "posix")
+    paths = sysconfig.get_paths("venv", vars={"base": environment, "platbase": environment})
     scripts, packages = Path(paths["scripts"]), Path(paths["purelib"])
     # Borrows the dependencies. Their own .pth files go unread, so the checkout stays hidden.
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()), encoding="utf-8")
@@ -59,8 +64,8 @@ def test_an_install_renders_outside_the_checkout(source, tmp_path):
     run(scripts / "python", "-m", "pip", "install", *offline, source(staging), cwd=tmp_path)
     staging.rename(tmp_path / "gone")
 
-    found = run(scripts / "python", "-c", "import viewer; print(viewer.__file__)", cwd=tmp_path)
-    assert Path(found).parent.samefile(packages / "viewer")
+    location = run(scripts / "python", "-c", "import viewer; print(viewer.__file__)", cwd=tmp_path)
+    assert Path(location).parent.samefile(packages / "viewer")
     for file in [*CHECKOUT.glob("shaders/**/*.*"), *CHECKOUT.glob("assets/*.glb")]:
         assert (packages / "viewer" / file.relative_to(CHECKOUT)).is_file()
 

@@ -18,39 +18,50 @@ BACKGROUND = 0.106, 0.133, 0.188
 DISTANCE = 6.5
 VIEW_ANGLE = 2 * math.degrees(math.atan(1.27 / 0.9 / DISTANCE))
 
+WARM_UP_FRAMES = 3
+MIN_FRAMES = 7
+MAX_FRAMES = 60
+TIME_BUDGET_SECONDS = 2
 
-def eye(radius: float, frame: int) -> list[float]:
-    """From the model's centre, for a model that faces +z as in its file."""
-    azimuth, elevation = math.radians(40 + sway(frame)), math.radians(22)
-    flat = math.cos(elevation)
-    direction = flat * math.sin(azimuth), math.sin(elevation), flat * math.cos(azimuth)
+
+def camera_offset(radius: float, frame: int) -> list[float]:
+    """Return the camera's offset from the centre of a model that faces +z, at this frame."""
+    azimuth, elevation = math.radians(40 + sway_degrees(frame)), math.radians(22)
+    horizontal = math.cos(elevation)
+    direction = horizontal * math.sin(azimuth), math.sin(elevation), horizontal * math.cos(azimuth)
     return [DISTANCE * radius * part for part in direction]
 
 
-def sway(frame: int) -> float:
-    """Degrees to either side."""
+def sway_degrees(frame: int) -> float:
+    """Return how far the camera has swung to the side at this frame, in degrees."""
     return 12 * math.sin(frame / 3)
 
 
-def finish() -> None:
+def gl_finish() -> None:
+    """Wait until OpenGL has finished drawing."""
     ctypes.CDLL("libGL.so.1").glFinish()
 
 
 def frame_ms(draw: Callable[[int], object]) -> float:
-    """The median of 7 to 60 finished frames, after three to warm up."""
-    times: list[float] = []
-    while len(times) < 10 or (len(times) < 63 and sum(times) < 2):
-        began = time.perf_counter()
-        draw(len(times) + 1)
-        finish()
-        times.append(time.perf_counter() - began)
-    return 1000 * sorted(times[3:])[len(times[3:]) // 2]
+    """Return the median milliseconds of a finished frame. `draw` is given the frame's number."""
+    durations: list[float] = []
+    for frame in range(1, WARM_UP_FRAMES + MAX_FRAMES + 1):
+        start = time.perf_counter()
+        draw(frame)
+        gl_finish()
+        durations.append(time.perf_counter() - start)
+        if frame >= WARM_UP_FRAMES + MIN_FRAMES and sum(durations) >= TIME_BUDGET_SECONDS:
+            break
+    timed = sorted(durations[WARM_UP_FRAMES:])
+    return 1000 * timed[len(timed) // 2]
 
 
 def peak_mb() -> float:
+    """Return the process's peak resident memory so far, in megabytes."""
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def report(**figures: float) -> NoReturn:
+    """Print the figures as JSON, and end the process at once, with no clean-up."""
     print(json.dumps(figures), flush=True)
     os._exit(0)

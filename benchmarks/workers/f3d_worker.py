@@ -1,3 +1,5 @@
+"""Measures F3D: its launch in a real window, or its frames offscreen."""
+
 import os
 import time
 
@@ -10,9 +12,9 @@ from .common import (
     SIZE,
     TASK,
     VIEW_ANGLE,
-    eye,
-    finish,
+    camera_offset,
     frame_ms,
+    gl_finish,
     peak_mb,
     report,
 )
@@ -23,18 +25,20 @@ engine.options["render.effect.antialiasing.mode"] = "none"
 engine.window.size = SIZE
 engine.scene.add(MODEL)
 camera = engine.window.camera
-centre, radius = camera.focal_point, float(os.environ["MODEL_RADIUS"])
+centre = camera.focal_point
+radius = float(os.environ["MODEL_RADIUS"])
 camera.view_angle = VIEW_ANGLE
 
 
 def draw(frame: int) -> None:
-    camera.position = [a + b for a, b in zip(centre, eye(radius, frame), strict=True)]
+    """Move the camera to its position for this frame, and draw."""
+    camera.position = [a + b for a, b in zip(centre, camera_offset(radius, frame), strict=True)]
     camera.view_up = 0, 1, 0
     engine.window.render()
 
 
 draw(0)
-finish()
+gl_finish()
 figures = {"shown_at": time.time(), "peak_mb": peak_mb()}
 if TASK == "frames":
     figures["full_ms"] = frame_ms(draw)

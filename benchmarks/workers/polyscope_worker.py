@@ -1,7 +1,9 @@
+"""Measures polyscope's frames, offscreen."""
+
 import polyscope
 import pyvista
 
-from .common import BACKGROUND, MODEL, PICTURE, SIZE, VIEW_ANGLE, eye, frame_ms, report
+from .common import BACKGROUND, MODEL, PICTURE, SIZE, VIEW_ANGLE, camera_offset, frame_ms, report
 
 mesh = pyvista.read(MODEL)  # polyscope reads no files itself.
 polyscope.set_use_prefs_file(False)
@@ -18,7 +20,8 @@ polyscope.set_vertical_fov_degrees(VIEW_ANGLE)
 
 
 def draw(frame: int) -> None:
-    polyscope.look_at(eye(1, frame), (0, 0, 0))
+    """Move the camera to its position for this frame, and draw."""
+    polyscope.look_at(camera_offset(1, frame), (0, 0, 0))
     polyscope.frame_tick()
 
 

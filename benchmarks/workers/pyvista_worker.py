@@ -1,10 +1,12 @@
+"""Measures PyVista's frames, offscreen."""
+
 import os
 
 os.environ["VTK_DEFAULT_OPENGL_WINDOW"] = "vtkEGLRenderWindow"
 
 import pyvista
 
-from .common import BACKGROUND, MODEL, PICTURE, SIZE, VIEW_ANGLE, eye, frame_ms, report
+from .common import BACKGROUND, MODEL, PICTURE, SIZE, VIEW_ANGLE, camera_offset, frame_ms, report
 
 plotter = pyvista.Plotter(off_screen=True, window_size=list(SIZE))
 plotter.disable_anti_aliasing()
@@ -14,13 +16,17 @@ if MODEL.endswith(".glb"):
 else:
     plotter.add_mesh(pyvista.read(MODEL))
 plotter.show(auto_close=False)
-centre, radius = plotter.center, float(os.environ["MODEL_RADIUS"])
+centre = plotter.center
+radius = float(os.environ["MODEL_RADIUS"])
 
 
 def draw(frame: int) -> None:
+    """Move the camera to its position for this frame, and draw."""
     camera = plotter.camera
-    camera.position = [a + b for a, b in zip(centre, eye(radius, frame), strict=True)]
-    camera.focal_point, camera.up, camera.view_angle = centre, (0, 1, 0), VIEW_ANGLE
+    camera.position = [a + b for a, b in zip(centre, camera_offset(radius, frame), strict=True)]
+    camera.focal_point = centre
+    camera.up = (0, 1, 0)
+    camera.view_angle = VIEW_ANGLE
     plotter.renderer.ResetCameraClippingRange()
     plotter.render_window.Render()
 

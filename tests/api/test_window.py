@@ -30,35 +30,37 @@ def ypr(*angles):
 def screen(display, monkeypatch):
     monkeypatch.setenv("DISPLAY", display)
 
-    def worked(window):
-        """To be looked at and clicked on."""
-        shown = RealWindow.__new__(RealWindow)
-        shown.display, shown.environment, shown.process = display, os.environ, window._process
-        return shown.ready()
+    def attach(window):
+        """Return a `RealWindow` for the process of a `Window`, to look at and click on."""
+        real_window = RealWindow.__new__(RealWindow)
+        real_window.display = display
+        real_window.environment = os.environ
+        real_window.process = window._process
+        return real_window.wait_until_ready()
 
-    return worked
+    return attach
 
 
-def test_a_script_follows_the_hand_and_then_takes_over(screen):
+def test_a_script_follows_the_users_drag_and_then_takes_over(screen):
     with Window(frame="ned", size=SIZE) as window:
-        shown = screen(window)
+        real_window = screen(window)
         assert window.is_open and window.orientation.magnitude() < 1e-12
-        shown.drag([(240, 280), (280, 290), (330, 300)])
+        real_window.drag([(240, 280), (280, 290), (330, 300)])
         until(lambda: window.orientation.magnitude(degrees=True) > 10)
-        before = shown.picture()
+        before = real_window.screenshot()
         for yaw in range(3000):
             window.set(ypr(yaw / 30, 10, 5))
         assert window.orientation.approx_equal(ypr(2999 / 30, 10, 5))
-        until(lambda: np.mean(shown.picture() != before) > 0.1)
-        shown.rest()
-        shown.key("ctrl+c")  # The window's own word for where it points.
-        assert Rotation.parse(shown.clipboard()).approx_equal(window.orientation, 1e-4)
-        links = [path.readlink() for path in Path(f"/proc/{shown.process.pid}/fd").iterdir()]
-        tables = "".join(Path("/proc/net", each).read_text() for each in ("tcp", "udp"))
+        until(lambda: np.mean(real_window.screenshot() != before) > 0.1)
+        real_window.wait_until_idle()
+        real_window.key("ctrl+c")  # The orientation as the window itself has it.
+        assert Rotation.parse(real_window.clipboard()).approx_equal(window.orientation, 1e-4)
+        links = [path.readlink() for path in Path(f"/proc/{real_window.process.pid}/fd").iterdir()]
+        tables = "".join(Path("/proc/net", protocol).read_text() for protocol in ("tcp", "udp"))
         sockets = [str(link)[8:-1] for link in links if str(link).startswith("socket:")]
         assert sockets and not set(sockets) & set(tables.split())  # The screen's is a local one.
 
-        shown.xdotool("key", "q")
+        real_window.xdotool("key", "q")
         window.wait()
         window.set(ypr(1, 2, 3))
         assert not window.is_open and window._process.returncode == 0
@@ -67,14 +69,14 @@ def test_a_script_follows_the_hand_and_then_takes_over(screen):
 def test_set_does_not_wait_for_a_window_that_has_stopped(screen):
     cone = trimesh.creation.cone(1, 3)
     with Window(cone, size=SIZE, hand=True) as window:
-        shown = screen(window)
-        before = shown.picture()
+        real_window = screen(window)
+        before = real_window.screenshot()
         window._process.send_signal(signal.SIGSTOP)
         pose = ypr(0, 0, 90)
         for _ in range(50_000):
             window.set(pose, "ghost")
         window._process.send_signal(signal.SIGCONT)
-        until(lambda: np.mean(shown.picture() != before) > 0.01)
+        until(lambda: np.mean(real_window.screenshot() != before) > 0.01)
         assert window.orientation.magnitude() < 1e-12
     assert not window.is_open and window._process.returncode == 0
 
@@ -128,8 +130,8 @@ def test_bad_arguments_and_files_are_named(screen):
 
 
 @pytest.fixture
-def fed():
-    """A board, and the state that it feeds, with no window."""
+def feed():
+    """A shared buffer, the state that it feeds with no window, and a function that polls it."""
     with tempfile.TemporaryFile() as file:
         file.truncate(shared_ring_buffer.SIZE)
         shared = SharedRingBuffer(file.fileno())
@@ -139,8 +141,8 @@ def fed():
     return shared, state, lambda: state.polls[0](state)
 
 
-def test_history_is_bounded_and_a_flood_loses_no_other_name(fed):
-    shared, state, poll = fed
+def test_history_is_bounded_and_a_flood_loses_no_other_name(feed):
+    shared, state, poll = feed
     truth, estimate = shared.add_name("truth"), shared.add_name("estimate")
     shared.write(truth, 0, ypr(5, 0, 0).as_quat("wxyz"), None)
     times = np.arange(60_000) / 1000
@@ -159,11 +161,11 @@ def test_history_is_bounded_and_a_flood_loses_no_other_name(fed):
     assert track.rotations[-1].approx_equal(ypr(59.999, 0, 0))
     bodies.pick(state, scene.bodies[1])
     poll()
-    assert shared.newest(shared_ring_buffer.REPLY)[5] == estimate
+    assert shared.read_reply()[1] == estimate
 
 
-def test_a_value_is_held_through_a_pause(fed):
-    shared, state, poll = fed
+def test_a_value_is_held_through_a_gap(feed):
+    shared, state, poll = feed
     ring = shared.add_name("a")
     for moment, yaw in ((1, 0), (11, 90)):
         shared.write(ring, moment, ypr(yaw, 0, 0).as_quat("wxyz"), None)

@@ -20,7 +20,7 @@ from viewer.ui.dialogs import host
 from viewer.ui.theme import Icon
 
 
-def on_show(driver):
+def shown_labels(driver):
     return [body.label for body, _ in driver.state.scene.played]
 
 
@@ -34,16 +34,16 @@ def test_tracks_are_shown_hidden_and_picked_with_one_click_each_and_undone(viewe
     }
     for label, shown in steps.items():
         driver.click(label)
-        assert on_show(driver) == shown
+        assert shown_labels(driver) == shown
         assert len({body.color for body, _ in driver.state.scene.played}) == len(shown)
     driver.click("##show attitude")
-    assert on_show(driver) == ["attitude"]
+    assert shown_labels(driver) == ["attitude"]
     for shown in [*list(steps.values())[-2::-1], ["attitude"], ["attitude"]]:
         driver.key("Ctrl+Z")
-        assert on_show(driver) == shown
+        assert shown_labels(driver) == shown
 
 
-def test_each_body_has_its_own_looks_and_mending_and_undo_covers_them(viewer):
+def test_each_body_has_its_own_looks_and_correction_and_undo_covers_them(viewer):
     driver = viewer(files=[samples.write_flight(f"{name}.csv") for name in "abc"])
     scene = driver.state.scene
     before = [body.trim for body in scene.bodies]
@@ -55,23 +55,24 @@ def test_each_body_has_its_own_looks_and_mending_and_undo_covers_them(viewer):
     driver.key("Ctrl+A")
     driver.type("mine\n")
     driver.click("It holds world-to-body rotations")
-    lead, after = scene.lead, [body.trim for body in scene.bodies]
-    assert (lead.label, lead.color, lead.model) == ("mine", palette.BODIES[5], "phone")
-    assert lead.reel.span[0] == pytest.approx(1.5) and after[1:] == before[1:]
+    primary = scene.lead
+    after = [body.trim for body in scene.bodies]
+    assert (primary.label, primary.color, primary.model) == ("mine", palette.BODIES[5], "phone")
+    assert primary.reel.span[0] == pytest.approx(1.5) and after[1:] == before[1:]
     playback.seek(driver.state, 1.5)
-    logged, askew = SciPy.from_euler("ZYX", [[10, 5, 0], [0, 0, 30]], degrees=True)
-    assert apart(scipy_of(scene.attitude.numbers), logged.inv() * askew.inv()) < 1e-5
+    logged, mounting = SciPy.from_euler("ZYX", [[10, 5, 0], [0, 0, 30]], degrees=True)
+    assert apart(scipy_of(scene.attitude.numbers), logged.inv() * mounting.inv()) < 1e-5
     driver.key(*["Ctrl+Z"] * 6)
     assert [body.trim for body in scene.bodies] == before
     driver.key(*["Ctrl+Y"] * 6)
     assert [body.trim for body in scene.bodies] == after
 
 
-def test_closing_the_logs_gives_the_hand_its_own_undo_back(viewer):
+def test_closing_the_logs_restores_the_earlier_undo_history(viewer):
     driver = viewer(orientation="ypr: 30 0 0")
     driver.drop(samples.write_flight("a.csv"), samples.write_flight("b.csv", 40))
     driver.click("Zero the heading", Icon.CLOSE)
-    assert on_show(driver) == ["b.csv"]
+    assert shown_labels(driver) == ["b.csv"]
     driver.click(Icon.CLOSE)
     driver.key("Ctrl+Z")
     assert not driver.reels and apart(driver.orientation, SciPy.from_euler("y", 30, True)) < 1e-9
@@ -80,7 +81,11 @@ def test_closing_the_logs_gives_the_hand_its_own_undo_back(viewer):
 def test_clocks_that_overlap_are_one_and_others_start_together(viewer):
     rows = {"a": [0, 4], "b": [1, 5], "c": [1000, 1001]}
     files = [samples.write_px4(f"{n}.csv", times, [(0, 0, 0)] * 2) for n, times in rows.items()]
-    assert [reel.span for reel in viewer(files=files).reels] == [(0, 4), (1, 5), (0, 1)]
+    assert [playback_track.span for playback_track in viewer(files=files).reels] == [
+        (0, 4),
+        (1, 5),
+        (0, 1),
+    ]
 
 
 def test_a_file_that_is_opened_again_keeps_its_bodies(viewer):
@@ -92,7 +97,10 @@ def test_a_file_that_is_opened_again_keeps_its_bodies(viewer):
 
 def test_each_log_may_have_a_model_of_its_own(viewer):
     names = "a.stl", "a.csv", "b.csv", "b.ply"
-    files = [(samples.write_flight if "csv" in n else samples.write_model)(n) for n in names]
+    files = [
+        samples.write_flight(name) if name.endswith(".csv") else samples.write_model(name)
+        for name in names
+    ]
     actors = compose.stages(viewer(files=files).state)[0].actors
     assert [actor.subject.model.name for actor in actors] == ["a.stl", "b.ply"]
 
@@ -117,15 +125,17 @@ def test_plain_axes_lie_along_the_frames_own(frame, x, y):
 
 def test_a_tailsitter_in_a_level_hover_stands_on_its_tail(viewer):
     driver = viewer(files=(samples.write_px4("a.csv", [0, 1], [(0, 0, 0)] * 2),), body="airplane")
-    lead = driver.state.scene.lead
-    reel = dataclasses.replace(lead.reel, log=dataclasses.replace(lead.reel.log, tailsitter=True))
-    bodies.update(driver.state, dataclasses.replace(lead, mover=reel))
+    primary = driver.state.scene.lead
+    playback_track = dataclasses.replace(
+        primary.reel, log=dataclasses.replace(primary.reel.log, tailsitter=True)
+    )
+    bodies.update(driver.state, dataclasses.replace(primary, mover=playback_track))
     pose = compose.stages(driver.state)[0].actors[0].orientation
     assert pose @ [0, 0, -1] == pytest.approx([0, 1, 0], abs=1e-9)  # The nose is up,
     assert pose @ [0, -1, 0] == pytest.approx([0, 0, -1], abs=1e-9)  # and the belly is north.
 
 
-def test_the_window_exports_a_mended_track_in_any_frame(viewer, monkeypatch):
+def test_the_window_exports_a_corrected_track_in_any_frame(viewer, monkeypatch):
     monkeypatch.setattr(host, "has_system_picker", lambda: False)
     driver = viewer(files=(samples.write_flight("a.csv"),), mounting=(0, 5, 0))
     driver.click("Export…", "##export frame", "enu  (ROS)", "##export frame", "a world and a body…")
@@ -133,15 +143,15 @@ def test_the_window_exports_a_mended_track_in_any_frame(viewer, monkeypatch):
     track = Track.load("a-enu-bru.csv")
     assert track.frame == "enu/bru"
     assert apart(scipy_of(track.rotations[0]), SciPy.from_euler("z", 80 + 180, True)) < 1e-5
-    precious = Path("a.csv").read_text()
+    original = Path("a.csv").read_text()
     driver.click("Export…", "As CSV…")
     driver.key("Ctrl+A")
     driver.type("a.csv\n")
     driver.click("Save")
-    assert "is open" in driver.notices and Path("a.csv").read_text() == precious
+    assert "is open" in driver.notices and Path("a.csv").read_text() == original
 
 
-def test_undoing_a_turn_keeps_a_model_that_was_opened_since(viewer):
+def test_undoing_a_rotation_keeps_a_model_that_was_opened_since(viewer):
     driver = viewer()
     driver.key("Left")
     driver.drop(samples.write_model("a.stl"))

@@ -1,4 +1,4 @@
-"""Real key presses, by their place on the keyboard, under other layouts than the American one."""
+"""Real key presses, by their position on the keyboard, under several layouts."""
 
 import subprocess
 
@@ -19,6 +19,7 @@ LAYOUTS = {
 
 @pytest.fixture(params=LAYOUTS)
 def keys(request, display):
+    """Switches to each layout in turn, and gives xdotool's key codes for typing each symbol."""
     subprocess.run(["setxkbmap", "-display", display, request.param], check=True)
     yield {symbol: "+".join(map(str, codes)) for symbol, codes in LAYOUTS[request.param].items()}
     subprocess.run(["setxkbmap", "-display", display, "us"], check=True)
@@ -26,23 +27,23 @@ def keys(request, display):
 
 def test_symbols_go_by_the_character_typed(window, keys):
     log = samples.write_px4("a.csv", np.arange(5) / 100, [(yaw, 0, 0) for yaw in range(0, 50, 10)])
-    shown = window(log, "--size", "900x640")
+    real_window = window(log, "--size", "900x640")
 
     def scene():
-        return shown.picture()[:200, :500].astype(int)
+        return real_window.screenshot()[:200, :500].astype(int)
 
     before = scene()
-    shown.key(keys["+"])
+    real_window.key(keys["+"])
     larger = scene()
-    shown.key(keys["-"])
+    real_window.key(keys["-"])
     assert np.any(larger != before) and np.array_equal(scene(), before)
-    shown.key(keys["1"])
+    real_window.key(keys["1"])
     assert np.any(scene() != before)
-    shown.key(*[keys[","]] * 3, keys["."])
-    assert shown.quit()["ypr"][0] == pytest.approx(20, abs=1e-5)
+    real_window.key(*[keys[","]] * 3, keys["."])
+    assert real_window.quit()["ypr"][0] == pytest.approx(20, abs=1e-5)
 
 
 def test_backspace_deletes_a_keyframe():
-    hand = Hand()
-    hand.key("K", "K", "Backspace")
-    assert len(hand.state.scene.timeline.keys) == 1
+    driver = Hand()
+    driver.key("K", "K", "Backspace")
+    assert len(driver.state.scene.timeline.keys) == 1

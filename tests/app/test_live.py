@@ -23,8 +23,8 @@ from viewer.ui.theme import Icon
 
 
 def test_a_live_stream_shows_the_newest_line_with_a_bounded_history(viewer, monkeypatch):
-    reading, writing = os.pipe()
-    with os.fdopen(reading) as stdin, os.fdopen(writing, "w") as sensor:
+    read_end, write_end = os.pipe()
+    with os.fdopen(read_end) as stdin, os.fdopen(write_end, "w") as sensor:
         monkeypatch.setattr(sys, "stdin", stdin)
         driver = viewer(stdin=True, size=(320, 240))
 
@@ -42,28 +42,28 @@ def test_a_live_stream_shows_the_newest_line_with_a_bounded_history(viewer, monk
 
 
 def test_bare_live_numbers_wait_for_the_user_to_say_what_they_are(viewer, monkeypatch):
-    reading, writing = os.pipe()
-    with os.fdopen(reading) as stdin, os.fdopen(writing, "w", buffering=1) as sensor:
+    read_end, write_end = os.pipe()
+    with os.fdopen(read_end) as stdin, os.fdopen(write_end, "w", buffering=1) as sensor:
         monkeypatch.setattr(sys, "stdin", stdin)
         driver = viewer(stdin=True)
 
-        def fed():
+        def send_line():
             sensor.write("0 0.6 0 0.8\n")
             driver.frame()
             return driver.state.scene.timeline
 
-        until(lambda: "--layout" in fed().live)
+        until(lambda: "--layout" in send_line().live)
         driver.click("Read it another way…", "##layout", "xyzw  (quaternion, w last)", "Read again")
-        until(lambda: fed() and driver.reels)
+        until(lambda: send_line() and driver.reels)
         assert driver.reels[0].log.track.rotations[-1].as_quat("xyzw") == pytest.approx(
             [0, 0.6, 0, 0.8]
         )
 
 
 def test_a_failed_open_leaves_a_live_stream_and_a_lesson_running(viewer, monkeypatch):
-    reading, writing = os.pipe()
+    read_end, write_end = os.pipe()
     Path("photo.jpg").write_bytes(b"\xff\xd8\xff\xe0" * 50)
-    with os.fdopen(reading) as stdin, os.fdopen(writing, "w"):
+    with os.fdopen(read_end) as stdin, os.fdopen(write_end, "w"):
         monkeypatch.setattr(sys, "stdin", stdin)
         driver = viewer(stdin=True)
         course.open_lesson(driver.state, "order")
@@ -71,14 +71,15 @@ def test_a_failed_open_leaves_a_live_stream_and_a_lesson_running(viewer, monkeyp
         assert driver.state.lecture and driver.state.own_scene.timeline.live
         drop(driver, samples.write_flight("a.csv"))
         assert driver.state.scene.timeline.live is driver.state.lecture is None
-        assert [reel.log.name for reel in driver.reels] == ["a.csv"]
+        assert [playback_track.log.name for playback_track in driver.reels] == ["a.csv"]
 
 
-class Hand:
-    """Holds a board that prints world-to-body quaternions, with y forward."""
+class HeldSensor:
+    """A board, held in a chosen pose, that prints world-to-body quaternions, with y forward."""
 
     def __init__(self):
-        self.ypr, self.printed = (0, 0, 0), 0
+        self.ypr = (0, 0, 0)
+        self.printed = 0
         self._print = quaternion_line("zup", inverted=True)
 
     def line(self):
@@ -86,7 +87,9 @@ class Hand:
         return self._print(SciPy.from_euler("ZYX", self.ypr, degrees=True))
 
     def hold(self, driver, ypr):
-        self.ypr, source = ypr, driver.session.jobs._follower.source
+        """Take this pose, and wait until the viewer has read it."""
+        self.ypr = ypr
+        source = driver.session.jobs.follower.source
         cells = self.line().removeprefix("Quaternion: ").split(", ")
         until(lambda: source.newest and source.newest.cells == cells)
         printed = self.printed
@@ -95,7 +98,7 @@ class Hand:
 
 
 def press(driver, label):
-    """A stream never lets the viewer come to rest."""
+    """Click a widget without waiting for the viewer to rest, which a stream never lets it do."""
     driver.send(*driver.clicking(label))
     for _ in range(5):
         driver.frame()
@@ -103,41 +106,42 @@ def press(driver, label):
 
 @pytest.fixture
 def connected(viewer, monkeypatch):
-    hand = Hand()
-    with Board(hand.line, 9600) as board:
+    """A viewer that is following a simulated serial board, and that board's `HeldSensor`."""
+    sensor = HeldSensor()
+    with Board(sensor.line, 9600) as board:
         plugged_in(monkeypatch, board.port)
         driver = viewer(size=(640, 480))
         driver.click("Track tab")
         press(driver, "Connect a sensor…")
         until(lambda: driver.frame() is not None and driver.reels)
-        yield driver, hand
+        yield driver, sensor
 
 
 @needs_terminals
-def test_match_my_sensor_mends_the_stream_at_once_and_gives_the_flags(connected, capsys):
-    driver, hand = connected
+def test_match_my_sensor_corrects_the_stream_at_once_and_gives_the_flags(connected, capsys):
+    driver, sensor = connected
     for poses in ([(0, 0, 0)] * 3, ASKED[:3]):
         press(driver, "Match my sensor")
-        for pose, asked in zip(poses, ((0, 0, -1), (0, 0.7, -0.7), (0.7, 0.7, 0)), strict=True):
+        for pose, nose in zip(poses, ((0, 0, -1), (0, 0.7, -0.7), (0.7, 0.7, 0)), strict=True):
             driver.state.scene.camera = Camera(VIEWS["right"])
             driver.find("Cancel")
             seen = driver.state.scene.camera.rotation.inv() * driver.state.preview
-            assert seen.apply([0, 0, -1]) == pytest.approx(asked, abs=0.01)  # The ghost's nose.
-            hand.hold(driver, pose)
+            assert seen.apply([0, 0, -1]) == pytest.approx(nose, abs=0.01)  # The ghost's nose.
+            sensor.hold(driver, pose)
             press(driver, "It is like that now")
         assert ("hardly moved" in driver.state.stream.verdict) == (not np.any(poses))
     press(driver, "##flags")
     assert driver.clipboard == "--invert --log-frame zup" in capsys.readouterr().err
-    hand.hold(driver, (140, -20, 30))  # The hand counts yaw from east, and zup from north.
+    sensor.hold(driver, (140, -20, 30))  # The board counts yaw from east, and zup from north.
     assert np.degrees(driver.state.scene.attitude.angles) == pytest.approx([50, 20, 30], abs=0.01)
 
 
 @needs_terminals
 def test_a_recording_is_saved_when_asked_and_never_lost(connected):
-    driver, hand = connected
+    driver, sensor = connected
     press(driver, "Record")
-    hand.hold(driver, (0, 0, 0))
-    hand.hold(driver, (-40, 0, 0))
+    sensor.hold(driver, (0, 0, 0))
+    sensor.hold(driver, (-40, 0, 0))
     press(driver, "###stop")
     count = driver.state.stream.recorded[0]
     driver.state.dialog.then(Path("taken.csv"))
@@ -148,7 +152,7 @@ def test_a_recording_is_saved_when_asked_and_never_lost(connected):
     assert track.rotations[0].angle_to(track.rotations[-1], degrees=True) == pytest.approx(40, 0.01)
 
     press(driver, "Record")
-    hand.hold(driver, (10, 0, 0))
+    sensor.hold(driver, (10, 0, 0))
     press(driver, Icon.CLOSE)
     assert "recording-001.csv" in driver.notices and len(Track.load("recording-001.csv")) > 2
     assert driver.state.scene.timeline.live is None
@@ -173,8 +177,8 @@ def test_raw_sensors_give_an_estimate_and_offer_the_gyro_alone(viewer, monkeypat
 
 
 def test_lines_with_no_attitude_are_shown_until_one_has_it(viewer, monkeypatch):
-    reading, writing = os.pipe()
-    with os.fdopen(reading) as stdin, os.fdopen(writing, "w") as sensor:
+    read_end, write_end = os.pipe()
+    with os.fdopen(read_end) as stdin, os.fdopen(write_end, "w") as sensor:
         monkeypatch.setattr(sys, "stdin", stdin)
         driver = viewer(stdin=True)
         print("No BNO055 detected \x1b[31m%s", file=sensor, flush=True)

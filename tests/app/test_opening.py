@@ -25,29 +25,30 @@ from viewer.scene.model import Model
 
 
 def drop(driver, *paths):
+    """Drop these files on the viewer, and wait until it has dealt with them."""
     driver.send(DropEvent(tuple(map(Path, paths))))
     driver.settle()
 
 
 def test_a_failure_leaves_the_scene_as_it_was(viewer):
     driver = viewer(files=(samples.write_model("good.stl"),), orientation="ypr: 30 10 5")
-    subject, attitude = driver.state.scene.subject, driver.state.scene.attitude
+    placed_model, attitude = driver.state.scene.subject, driver.state.scene.attitude
     Path("page.stl").write_text("<!DOCTYPE html><html></html>")
     Path("part.step").write_text("ISO-10303-21;\nHEADER;\n")
     drop(driver, "page.stl", "missing.csv", "part.step")
-    assert driver.state.scene.subject is subject and driver.state.scene.attitude is attitude
+    assert driver.state.scene.subject is placed_model and driver.state.scene.attitude is attitude
     assert all(word in driver.notices for word in ("page.stl", "missing.csv", "part.step"))
 
 
 def test_the_model_can_be_dragged_while_a_file_is_read(viewer, monkeypatch):
     may_finish, read = threading.Event(), file_opener.read_any
 
-    def slowly(path, options, progress):
+    def read_slowly(path, options, progress):
         progress(0.4)
         may_finish.wait(30)
         return read(path, options, progress)
 
-    monkeypatch.setattr(file_opener, "read_any", slowly)
+    monkeypatch.setattr(file_opener, "read_any", read_slowly)
     driver = viewer()
     driver.send(DropEvent((samples.write_model("slow.ply"),)))
     until(lambda: driver.frame() is not None and driver.state.loading == ("slow.ply", 0.4))
@@ -113,12 +114,12 @@ def test_names_from_files_stay_text(viewer):
     assert driver.reels[0].log.name.isprintable()
 
 
-def alive(kinds):
+def count_live_objects(kinds):
     gc.collect()
-    return sum(isinstance(each, kinds) for each in gc.get_objects())
+    return sum(isinstance(item, kinds) for item in gc.get_objects())
 
 
-def buffers_in_the_driver(ctx):
+def count_gl_buffers(ctx):
     is_buffer = ctypes.CDLL("libGL.so.1").glIsBuffer
     return sum(is_buffer(name) & 1 for name in range(ctx.buffer(reserve=4).glo))
 
@@ -131,8 +132,10 @@ def test_opening_model_after_model_leaves_nothing_behind(viewer):
         ball.visual.vertex_colors = np.full((len(ball.vertices), 4), 10 * index, np.uint8)
         drop(driver, samples.write_model(f"{index}.ply", ball))
         if index in (3, 23):
-            objects = alive((moderngl.Buffer, moderngl.VertexArray, moderngl.Texture, Model))
-            counts.append((objects, buffers_in_the_driver(driver.ctx)))
+            objects = count_live_objects(
+                (moderngl.Buffer, moderngl.VertexArray, moderngl.Texture, Model)
+            )
+            counts.append((objects, count_gl_buffers(driver.ctx)))
     assert counts[0] == counts[1] and min(counts[0]) > 0
 
 
@@ -182,7 +185,7 @@ def test_a_failure_is_shown_even_with_no_ui(viewer):
     assert np.any(driver.shown()[-40:] != plain[-40:])
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="stands in for zenity")
+@pytest.mark.skipif(sys.platform != "linux", reason="it fakes zenity")
 def test_the_systems_own_dialog_is_used_where_there_is_one(viewer, monkeypatch, tmp_path):
     zenity = tmp_path / "zenity"
     zenity.write_text(f"#!/bin/sh\necho {tmp_path / samples.write_model('box.stl')}\n")

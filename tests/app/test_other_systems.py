@@ -1,4 +1,4 @@
-"""What Windows and macOS are known to do, acted out on whichever system this is."""
+"""What Windows and macOS are known to do, simulated on whichever system this is."""
 
 import importlib.abc
 import io
@@ -20,14 +20,15 @@ PUMPING_DIALOG = """if True:
     glfw = load_glfw()
     from viewer.app import window
     from viewer.cli import main
-    from viewer.ui import dialogs, file_picker
+    from viewer.ui.dialogs import file_picker, host
 
     callbacks, pumped = {}, sys.argv[1:]
     for name in ("refresh", "close"):
-        def noting(handle, callback, name=name, real=getattr(glfw, f"set_window_{name}_callback")):
+        setter = getattr(glfw, f"set_window_{name}_callback")
+        def record_callback(handle, callback, name=name, setter=setter):
             callbacks[name] = lambda: callback(handle)
-            real(handle, callback)
-        setattr(glfw, f"set_window_{name}_callback", noting)
+            setter(handle, callback)
+        setattr(glfw, f"set_window_{name}_callback", record_callback)
 
     class Dialog:
         def __init__(self, *arguments):
@@ -40,7 +41,7 @@ PUMPING_DIALOG = """if True:
             callbacks["refresh"]()
 
     window.sys = types.SimpleNamespace(platform="win32")
-    dialogs.has_system_picker = lambda: True
+    host.has_system_picker = lambda: True
     file_picker.system = types.SimpleNamespace(open_file=Dialog)
     sys.exit(main(["--json", "--verbose", "--size", "500x400"]))
 """
@@ -48,25 +49,27 @@ PUMPING_DIALOG = """if True:
 
 @pytest.mark.parametrize("pumped", [["refresh"], ["close", "refresh"]])
 def test_a_dialog_that_pumps_messages_starts_no_frame_within_a_frame(window, tmp_path, pumped):
-    shown = window(*pumped, script=PUMPING_DIALOG)
-    shown.xdotool("key", "ctrl+o")
+    real_window = window(*pumped, script=PUMPING_DIALOG)
+    real_window.xdotool("key", "ctrl+o")
     until((tmp_path / "asked").exists)
     if "close" not in pumped:  # A click has frames of its own, and so does a resize.
-        shown.click((20, 200))
-        shown.xdotool("windowsize", "--sync", shown.id, 450, 350)
-        until(lambda: shown.process.poll() is not None or shown.xdotool("key", "alt+F4"))
-    assert shown.result()["wxyz"] == [1, 0, 0, 0]
+        real_window.click((20, 200))
+        real_window.xdotool("windowsize", "--sync", real_window.id, 450, 350)
+        until(
+            lambda: real_window.process.poll() is not None or real_window.xdotool("key", "alt+F4")
+        )
+    assert real_window.result()["wxyz"] == [1, 0, 0, 0]
 
 
 @pytest.fixture
-def failing(monkeypatch):
-    """Makes the import of the drawing code fail with these words, as if on that system."""
+def break_import(monkeypatch):
+    """Makes the import of the drawing code fail with this message, as if on that system."""
 
-    def fail(platform, words):
+    def fail(platform, message):
         class Finder(importlib.abc.MetaPathFinder):
             def find_spec(self, name, *_):
                 if name == "viewer.app.offscreen":
-                    raise ImportError(words)
+                    raise ImportError(message)
 
         monkeypatch.delitem(sys.modules, "viewer.app.offscreen", raising=False)
         monkeypatch.setattr(sys, "meta_path", [Finder(), *sys.meta_path])
@@ -76,7 +79,7 @@ def failing(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("platform", "words", "cure"),
+    ("platform", "message", "advice"),
     [
         ("win32", "DLL load failed while importing glm: Das angegebene Modul", "Redistributable"),
         ("win32", "DLL load failed while importing _imgui_bundle: A dynamic", "vc_redist.x64"),
@@ -85,19 +88,24 @@ def failing(monkeypatch):
         ("darwin", "dlopen(/a/_imgui_bundle.cpython-313-darwin.so, 0x0002): Symbol", "macOS 14"),
     ],
 )
-def test_a_library_that_will_not_load_is_named_with_its_cure(
-    failing, capsys, platform, words, cure
+def test_a_library_that_will_not_load_is_named_with_advice(
+    break_import, capsys, platform, message, advice
 ):
-    failing(platform, words)
+    break_import(platform, message)
     assert main(["render", "-o", "a.png"]) == 1
-    said = capsys.readouterr().err
-    assert words in said and cure in said and said.count("\n") == 1 and "run.py" not in said
-    with pytest.raises(errors.GraphicsError, match=cure):
+    stderr = capsys.readouterr().err
+    assert (
+        message in stderr
+        and advice in stderr
+        and stderr.count("\n") == 1
+        and "run.py" not in stderr
+    )
+    with pytest.raises(errors.GraphicsError, match=advice):
         render()
 
 
 @pytest.mark.parametrize("library", ["pyglm.glm", "imgui_bundle._imgui_bundle"])
-def test_the_window_names_the_cure_for_each_library_that_needs_it(display, library):
+def test_the_window_gives_advice_for_each_library_that_needs_it(display, library):
     script = f"""if True:
         import sys, types
         from viewer import errors, show
@@ -107,12 +115,12 @@ def test_the_window_names_the_cure_for_each_library_that_needs_it(display, libra
         sys.meta_path.insert(0, types.SimpleNamespace(find_spec=find_spec))
         errors._PLATFORM = "win32"
         show(size=(300, 200))"""
-    said = RealWindow(display, [], script).process.communicate(timeout=60)[1]
-    assert re.search("GraphicsError: .*Redistributable", said), said
+    stderr = RealWindow(display, [], script).process.communicate(timeout=60)[1]
+    assert re.search("GraphicsError: .*Redistributable", stderr), stderr
 
 
-def test_a_mistaken_import_is_not_blamed_on_the_system(failing):
-    failing("win32", "cannot import name 'Canvas'")
+def test_a_mistaken_import_is_not_blamed_on_the_system(break_import):
+    break_import("win32", "cannot import name 'Canvas'")
     with pytest.raises(ImportError):
         render()
 
@@ -128,7 +136,7 @@ def test_a_pipe_with_no_true_minus_keeps_the_sign(monkeypatch, encoding, expecte
     assert pipe.buffer.getvalue().decode(encoding) == expected
 
 
-def test_a_file_that_is_open_elsewhere_is_kept_and_the_cure_named(monkeypatch, tmp_path):
+def test_a_file_that_is_open_elsewhere_is_kept_and_advice_is_given(monkeypatch, tmp_path):
     def refuse(*_):
         error = PermissionError(13, "Access is denied")
         error.winerror = 5

@@ -1,4 +1,4 @@
-"""Bodies that go places: the follow and path scenes, judged by their pixels where they can be."""
+"""Bodies with positions: the follow and path scenes, judged by their pixels where they can be."""
 
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
 from viewer import Rotation, Track
-from viewer.api import add_bodies
+from viewer.api import orientations
 from viewer.cli import main
 from viewer.control.actions import bodies, navigation, playback
 from viewer.control.input.events import MoveEvent, ScrollEvent
@@ -29,31 +29,37 @@ BODIES = {
 
 
 def write_climb(frame, times=None, missing=slice(0), start=(0, 0, 0)):
-    """Heading east at 10 m/s with the nose 20° up, written out by hand for each frame."""
+    """Write a log heading east at 10 m/s, nose 20° up, worked out by hand for each frame."""
     times = np.linspace(0, 10, 101) if times is None else times
     in_enu = SciPy.from_euler("y", -CLIMB).as_matrix()
-    turn = SciPy.from_matrix(WORLDS[frame] @ in_enu @ np.transpose(BODIES[frame]))
-    places = np.outer(10 * times, [np.cos(CLIMB), 0, np.sin(CLIMB)]) @ np.transpose(WORLDS[frame])
-    places[missing] = np.nan
-    turns = Rotation.from_quat(xyzw=np.tile(turn.as_quat(), (len(times), 1)))
-    Track(times, turns, frame=frame, positions=places + start).save("climb.csv")
+    attitude = SciPy.from_matrix(WORLDS[frame] @ in_enu @ np.transpose(BODIES[frame]))
+    positions = np.outer(10 * times, [np.cos(CLIMB), 0, np.sin(CLIMB)]) @ np.transpose(
+        WORLDS[frame]
+    )
+    positions[missing] = np.nan
+    attitudes = Rotation.from_quat(xyzw=np.tile(attitude.as_quat(), (len(times), 1)))
+    Track(times, attitudes, frame=frame, positions=positions + start).save("climb.csv")
     return Path("climb.csv")
 
 
 def write_pointer():
-    """A model with a yellow nose and a magenta tail, which nothing else in a scene is."""
+    """Write a model with a yellow nose and a magenta tail, colours that nothing else has."""
     boxes = [trimesh.creation.box([0.3, 0.3, 0.3]) for _ in range(2)]
     for box, z, color in zip(boxes, (1, -1), ([255, 255, 0], [255, 0, 255]), strict=True):
         box.apply_translation([0, 0, z]).visual.vertex_colors = color
     return samples.write_model("pointer.ply", trimesh.util.concatenate(boxes))
 
 
-def picture(*words):
-    assert main(["render", *map(str, words), "--no-ui", "--size", "640x400", "-o", "a.png"]) == 0
+def picture(*arguments):
+    """Return the pixels of `trackball render` with these arguments, with no panel."""
+    assert (
+        main(["render", *map(str, arguments), "--no-ui", "--size", "640x400", "-o", "a.png"]) == 0
+    )
     return np.asarray(Image.open("a.png"))
 
 
 def tail_and_nose(image):
+    """Return the (x, y) pixels of the tail and the nose of the `write_pointer` model."""
     red, green, blue = np.moveaxis(image.astype(int), -1, 0)
     masks = np.minimum(red, blue) > green + 60, np.minimum(red, green) > blue + 60
     assert all(mask.sum() > 8 for mask in masks)
@@ -61,11 +67,12 @@ def tail_and_nose(image):
 
 
 def slope(start, end):
-    """In degrees above the screen's right."""
+    """Return the direction from one pixel to another, in degrees above the screen's right."""
     return np.degrees(np.arctan2(start[1] - end[1], end[0] - start[0]))
 
 
 def in_trail_blue(image):
+    """Return a mask of the pixels in the colour of the first body's trail."""
     return np.abs(image - 255 * np.array(palette.BODIES[0][:3])).max(axis=-1) < 45
 
 
@@ -81,13 +88,13 @@ def test_a_body_heading_east_and_climbing_moves_and_points_so(frame):
     # The small copies are the same in both pictures, and only the present body differs.
     early, late = (picture(*from_the_south, "--scene", "path", "--time", t) for t in (2, 8))
     moved = (early != late).any(axis=-1, keepdims=True)
-    places = []
-    for now in (early, late):
-        half = (np.arange(640) < 320)[:, None] == (now is early)
-        tail, nose = tail_and_nose(now * moved * half)
+    positions = []
+    for image in (early, late):
+        half = (np.arange(640) < 320)[:, None] == (image is early)
+        tail, nose = tail_and_nose(image * moved * half)
         assert slope(tail, nose) == pytest.approx(20, abs=3)
-        places.append((nose + tail) / 2)
-    assert slope(*places) == pytest.approx(20, abs=1) and places[1][0] - places[0][0] > 200
+        positions.append((nose + tail) / 2)
+    assert slope(*positions) == pytest.approx(20, abs=1) and positions[1][0] - positions[0][0] > 200
 
     above = picture(*files, "--view", "top", "--scene", "follow", "--time", 5)
     assert slope(*tail_and_nose(above)) == pytest.approx(0, abs=1)
@@ -123,7 +130,7 @@ def test_survey_coordinates_draw_as_small_ones_do():
 @pytest.mark.parametrize(
     "gap",
     [{"missing": slice(400, 600)}, {"times": np.r_[0:4:0.01, 6:10:0.01]}],
-    ids=["NaN", "pause"],
+    ids=["NaN", "no rows"],
 )
 def test_a_gap_is_not_joined_up_and_the_attitude_is_whole(gap, viewer):
     log = write_climb("enu", **{"times": np.linspace(0, 10, 1001)} | gap)
@@ -144,9 +151,9 @@ def test_a_click_on_the_path_moves_the_cursor_there_at_any_zoom(viewer):
     def on_screen(time):
         playback.seek(driver.state, time)
         (stage,) = compose.stages(driver.state)
-        place = stage.viewport.from_ball(stage.camera.project(stage.actors[0].position))
+        pixel = stage.viewport.from_ball(stage.camera.project(stage.actors[0].position))
         playback.seek(driver.state, 0)
-        return place
+        return pixel
 
     driver.click(on_screen(7.25))
     assert driver.state.scene.timeline.time == pytest.approx(7.25, abs=0.02)
@@ -167,7 +174,7 @@ def test_the_ground_has_a_scale_that_suits_a_desk_or_a_drive(viewer, size, legen
     driver = viewer(files=(Path("a.csv"),), scene="path")
     (stage,) = compose.stages(driver.state)
     number, unit = stage.legend.split()[-2:]
-    grid = next(each for each in stage.strokes if each.points.ndim == 3).points
+    grid = next(stroke for stroke in stage.strokes if stroke.points.ndim == 3).points
     ends = []
     for time in (0, 10):
         playback.seek(driver.state, time)
@@ -179,11 +186,11 @@ def test_the_ground_has_a_scale_that_suits_a_desk_or_a_drive(viewer, size, legen
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("places", [[[1, 2, 3]], [[1, 2, 3]] * 3, [[np.nan] * 3, [0, 0, 0]]])
-def test_a_body_that_goes_nowhere_is_drawn_in_every_scene(viewer, places):
-    turns = [Rotation.identity()] * len(places)
-    track = Track(range(len(places)), turns, positions=places)
-    driver = viewer(then=partial(add_bodies.stage, {"": track}), size=(640, 480))
+@pytest.mark.parametrize("positions", [[[1, 2, 3]], [[1, 2, 3]] * 3, [[np.nan] * 3, [0, 0, 0]]])
+def test_a_body_that_does_not_move_is_drawn_in_every_scene(viewer, positions):
+    attitudes = [Rotation.identity()] * len(positions)
+    track = Track(range(len(positions)), attitudes, positions=positions)
+    driver = viewer(then=partial(orientations.add_to_scene, {"": track}), size=(640, 480))
     for kind in ("follow", "path"):
         navigation.set_kind(driver.state, kind)
         driver.click((150, 120))
@@ -193,10 +200,12 @@ def test_a_body_that_goes_nowhere_is_drawn_in_every_scene(viewer, places):
 
 @pytest.mark.parametrize("scene", ["follow", "path"])
 def test_the_scenes_record_to_video(scene):
-    words = f"render {write_climb('ned')} --scene {scene} --size 160x120 --no-ui --fps 1 --speed 4"
-    assert main([*words.split(), "-o", "a.gif"]) == 0
-    with Image.open("a.gif") as film:
-        assert film.n_frames == 3
+    arguments = (
+        f"render {write_climb('ned')} --scene {scene} --size 160x120 --no-ui --fps 1 --speed 4"
+    )
+    assert main([*arguments.split(), "-o", "a.gif"]) == 0
+    with Image.open("a.gif") as video:
+        assert video.n_frames == 3
 
 
 def test_undoing_the_last_path_away_leaves_the_attitude_view_whole(viewer):

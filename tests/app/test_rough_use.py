@@ -54,8 +54,8 @@ SEED = int(os.getenv("TRACKBALL_FUZZ_SEED", 0))
 CHORDS = [
     chord
     for group in bindings.BINDINGS.values()
-    for each in group
-    for chord, action in each.chords.items()
+    for binding in group
+    for chord, action in binding.chords.items()
     if callable(action) and "F12" not in chord
 ]
 PASTES = [
@@ -66,8 +66,12 @@ SIZES = [(1, 1), (2, 900), (300, 250), (640, 480), (800, 600), (800, 600), (900,
 
 
 class Monkey:
+    """Uses the viewer at random. Each of its `moves` is one thing that a user might do."""
+
     def __init__(self, driver, seed):
-        self.driver, self.state, self.random = driver, driver.state, np.random.default_rng(seed)
+        self.driver = driver
+        self.state = driver.state
+        self.random = np.random.default_rng(seed)
         Path("bad.obj").write_text("f 1 2 3")
         Path("bare.csv").write_text("0,0.6,0,0.8\n" * 3)
         Path("point.off").write_text("OFF\n1 0 0\n1 2 3\n")
@@ -84,16 +88,16 @@ class Monkey:
     def pick(self, options):
         return options[self.random.integers(len(options))]
 
-    def anywhere(self):
+    def random_pointer_move(self):
         return MoveEvent(*self.random.uniform(-0.1, 1.1, 2) * self.state.screen.pixels)
 
     def click_a_widget(self):
         if self.driver.places:
             left, top, right, bottom = self.pick(list(self.driver.places.values()))
-            place = (
+            position = (
                 self.random.uniform((left, top), (right + 1, bottom + 1)) * self.state.screen.scale
             )
-            self.driver.send(*self.driver.clicking(place))
+            self.driver.send(*self.driver.clicking(position))
 
     def type_a_number(self):
         self.driver.send(*map(TextEvent, self.pick(["0", "-1", "91", "1e8", "x", "0.5"])))
@@ -101,14 +105,14 @@ class Monkey:
 
     def drag(self):
         button = self.pick(["Left", "Left", "Middle", "Right"])
-        self.driver.send(self.anywhere(), ButtonEvent(button, True))
+        self.driver.send(self.random_pointer_move(), ButtonEvent(button, True))
         for _ in range(3):
             self.driver.session.advance(0.02)
-            self.driver.send(self.anywhere())
+            self.driver.send(self.random_pointer_move())
         self.driver.send(*self.pick([[ButtonEvent(button, False)]] * 4 + [[FocusLostEvent()], []]))
 
     def scroll(self):
-        self.driver.send(self.anywhere(), ScrollEvent(self.random.normal(0, 8)))
+        self.driver.send(self.random_pointer_move(), ScrollEvent(self.random.normal(0, 8)))
 
     def press_a_key(self):
         chord = self.pick(CHORDS)
@@ -124,7 +128,7 @@ class Monkey:
     def escape(self):
         self.driver.send(KeyEvent("Escape"), KeyEvent("Escape", False))
 
-    def rarely(self):
+    def make_a_large_change(self):
         match self.random.integers(7):
             case 0:
                 self.driver.send(DropEvent((self.pick(self.files),)))
@@ -148,7 +152,7 @@ class Monkey:
         self.driver.session.invalidate()
 
     def check_undo(self):
-        """Whatever has gone before, one more change is undone and redone to the last bit."""
+        """Check that, whatever has gone before, one more change is undone and redone exactly."""
         state, body = self.state, self.pick(self.state.scene.bodies)
         self.driver.session.pointer.let_go()
         motion.take_over(state)
@@ -173,18 +177,29 @@ class Monkey:
         assert self.snapshot() == after
 
     def name_a_file(self):
-        """At once, or stray clicks would walk out of the test's own folder."""
-        if isinstance(asked := self.state.dialog, PickFile):
+        """Answer an open file dialog at once, or stray clicks would leave the test's own folder."""
+        if isinstance(dialog := self.state.dialog, PickFile):
             self.state.dialog = None
             if self.random.integers(4):
-                asked.then(Path(f"out-{asked.new_name}") if asked.saving else self.pick(self.files))
+                dialog.then(
+                    Path(f"out-{dialog.new_name}") if dialog.saving else self.pick(self.files)
+                )
 
     @property
     def moves(self):
-        return [self.click_a_widget] * 4 + [self.press_a_key] * 3 + [
-            self.type_a_number, self.drag, self.drag, self.scroll, self.paste, self.escape,
-            self.rarely, self.check_undo,
-        ]  # fmt: skip
+        """The moves to choose among. One that is listed several times is chosen more often."""
+        return [
+            *[self.click_a_widget] * 4,
+            *[self.press_a_key] * 3,
+            self.type_a_number,
+            self.drag,
+            self.drag,
+            self.scroll,
+            self.paste,
+            self.escape,
+            self.make_a_large_change,
+            self.check_undo,
+        ]
 
     def snapshot(self):
         attitude = self.state.scene.attitude
@@ -192,8 +207,8 @@ class Monkey:
         return numbers, self.state.scene.timeline.keys, self.state.scene.snapshot().trims
 
 
-class Engineer(Monkey):
-    """Chance alone seldom gets through a dialog, or has two logs and a selection at once."""
+class LogMonkey(Monkey):
+    """Adds moves on logs, since chance seldom gets through a dialog or has two logs at once."""
 
     def open_logs(self):
         self.driver.send(DropEvent(tuple(self.pick(self.files[1:6]) for _ in range(2))))
@@ -203,7 +218,7 @@ class Engineer(Monkey):
         if len(sources := self.state.scene.sources) > 2:
             self.state.requests.append(requests.CloseLog(self.pick(sources)))
 
-    def change_the_cast(self):
+    def show_or_pick_a_body(self):
         scene, body = self.state.scene, self.pick(self.state.scene.bodies)
         if body.reel and self.random.integers(3):
             bodies.show(self.state, body, not body.shown or len(scene.played) < 3)
@@ -222,7 +237,7 @@ class Engineer(Monkey):
         selection.select(self.state, *self.random.uniform(*self.state.scene.span, 2))
 
     def line_up(self):
-        """Anything may happen while it searches."""
+        """Start lining up without waiting, so that anything may happen while it searches."""
         line_up.start(self.state)
 
     def line_up_and_wait(self):
@@ -234,12 +249,12 @@ class Engineer(Monkey):
         if self.state.scene.timeline.selection:
             selection.ask_to_export(self.state, self.pick([".csv", ".tum"]))
 
-    def film(self):
+    def record_video(self):
         self.state.scene.timeline.speed = 60.0  # For few frames.
         video.ask_to_record(self.state)
         if isinstance(self.state.dialog, Question) and self.state.dialog.title == "Record a video":
-            asked, self.state.dialog = self.state.dialog, None
-            self.pick([each for each in asked.options if "GIF" in each.label]).choose()
+            dialog, self.state.dialog = self.state.dialog, None
+            self.pick([option for option in dialog.options if "GIF" in option.label]).choose()
 
     def change_the_view(self):
         navigation.next_kind(self.state)
@@ -248,14 +263,23 @@ class Engineer(Monkey):
     @property
     def moves(self):
         return [
-            *super().moves, self.open_logs, self.close_a_log, self.change_the_cast, self.show_all,
-            self.choose_plots, self.select, self.line_up, self.line_up_and_wait, self.export,
-            self.film, self.change_the_view,
-        ]  # fmt: skip
+            *super().moves,
+            self.open_logs,
+            self.close_a_log,
+            self.show_or_pick_a_body,
+            self.show_all,
+            self.choose_plots,
+            self.select,
+            self.line_up,
+            self.line_up_and_wait,
+            self.export,
+            self.record_video,
+            self.change_the_view,
+        ]
 
 
-class Maker(Monkey):
-    """Holds a board, which now and then prints nonsense."""
+class SensorMonkey(Monkey):
+    """Adds moves with a serial board, which now and then prints nonsense."""
 
     ypr = (0, 0, 0)
 
@@ -268,7 +292,8 @@ class Maker(Monkey):
             state.requests += [*map(requests.CloseLog, state.scene.sources), requests.Connect(None)]
 
     def hold(self, ypr):
-        self.ypr, follower = ypr, self.driver.session.jobs._follower
+        self.ypr = ypr
+        follower = self.driver.session.jobs.follower
         if follower and ypr:
             until(lambda: (line := follower.source.newest) and list(line.cells) == [*map(str, ypr)])
 
@@ -291,20 +316,34 @@ class Maker(Monkey):
 
 
 def features_in_use(state):
-    scene, lining, plotted = state.scene, state.scene.lining_up, state.scene.timeline.plots.chosen
-    found = {
-        "bodies": len(scene.played) > 1, "logs": len(scene.sources) > 1, "plots": plotted,
-        "selection": scene.timeline.selection, "lined up": lining and lining.found,
+    """Return the names of the features that the state is using now."""
+    scene = state.scene
+    lining_up = scene.lining_up
+    plotted = scene.timeline.plots.chosen
+    features = {
+        "bodies": len(scene.played) > 1,
+        "logs": len(scene.sources) > 1,
+        "plots": plotted,
+        "selection": scene.timeline.selection,
+        "lined up": lining_up and lining_up.found,
         "video": any(notice.text.startswith("Recording") for notice in state.notices),
-        "live": scene.timeline.live and scene.played, "matched": state.stream.flags,
-        "recorded": state.stream.recorded, "lesson": state.lecture, "keys": scene.timeline.keys,
-    }  # fmt: skip
-    return {scene.kind, state.preferences.theme, *(name for name, used in found.items() if used)}
+        "live": scene.timeline.live and scene.played,
+        "matched": state.stream.flags,
+        "recorded": state.stream.recorded,
+        "lesson": state.lecture,
+        "keys": scene.timeline.keys,
+    }
+    return {scene.kind, state.preferences.theme, *(name for name, used in features.items() if used)}
 
 
-def misuse(monkey, rounds, opening=()):
-    """Returns for how many rounds each feature was in use. The opening makes sure of each."""
-    driver, state, used = monkey.driver, monkey.state, Counter()
+def run_random_moves(monkey, rounds, opening=()):
+    """Make the `opening` moves and then random ones, checking the state after each.
+
+    Return for how many rounds each feature was in use. The opening makes sure that each is used.
+    """
+    driver = monkey.driver
+    state = monkey.state
+    used = Counter()
     for move in [*opening, *(monkey.pick(monkey.moves) for _ in range(rounds))]:
         move()
         driver.places.clear()
@@ -324,7 +363,7 @@ def misuse(monkey, rounds, opening=()):
 
 
 @pytest.fixture(autouse=True)
-def alone(monkeypatch):
+def _no_real_dialog_or_port(monkeypatch):
     """Neither the system's dialog nor a real port may be opened."""
     monkeypatch.setattr(host, "has_system_picker", lambda: False)
     plugged_in(monkeypatch)
@@ -332,22 +371,31 @@ def alone(monkeypatch):
 
 @pytest.mark.parametrize("seed", [SEED, SEED + 1])
 def test_random_actions_break_nothing(viewer, seed):
-    misuse(Monkey(viewer(size=(800, 600)), seed), ROUNDS // 2)
+    run_random_moves(Monkey(viewer(size=(800, 600)), seed), ROUNDS // 2)
 
 
 def test_random_work_on_logs_breaks_nothing(viewer):
     driver = viewer(size=(800, 600), files=(resource(SAMPLE),), scene="path")
-    it = Engineer(driver, SEED)
-    opening = [it.show_all, it.choose_plots, it.select, it.line_up_and_wait, it.film, it.open_logs]
-    opening += [it.change_the_view] * 2
+    monkey = LogMonkey(driver, SEED)
+    opening = [
+        monkey.show_all,
+        monkey.choose_plots,
+        monkey.select,
+        monkey.line_up_and_wait,
+        monkey.record_video,
+        monkey.open_logs,
+    ]
+    opening += [monkey.change_the_view] * 2
     wanted = {"bodies", "logs", "plots", "selection", "lined up", "video", "light", *KINDS}
-    assert wanted <= misuse(it, ROUNDS // 4, opening).keys()
+    assert wanted <= run_random_moves(monkey, ROUNDS // 4, opening).keys()
 
 
 @needs_terminals
 def test_random_work_with_a_sensor_breaks_nothing(viewer, monkeypatch):
-    maker = Maker(viewer(size=(800, 600)), SEED)
-    with Board(maker.line) as board:
+    monkey = SensorMonkey(viewer(size=(800, 600)), SEED)
+    with Board(monkey.line) as board:
         plugged_in(monkeypatch, board.port)
-        opening = [maker.connect, maker.record, partial(maker.match, 4), maker.wave]
-        assert {"live", "matched", "recorded"} <= misuse(maker, ROUNDS // 4, opening).keys()
+        opening = [monkey.connect, monkey.record, partial(monkey.match, 4), monkey.wave]
+        assert {"live", "matched", "recorded"} <= run_random_moves(
+            monkey, ROUNDS // 4, opening
+        ).keys()

@@ -24,6 +24,7 @@ VERSION_1 = {
 
 
 def store(content):
+    """Write the settings file, from bytes or a JSON value, and return its path."""
     path = settings.settings_path()
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content if isinstance(content, bytes) else json.dumps(content).encode())
@@ -32,18 +33,20 @@ def store(content):
 
 def test_version_1_opens_whole_for_ever():
     store(VERSION_1)
-    assert {"version": 1} | settings.as_values(settings.load()) == VERSION_1
+    assert {"version": 1} | settings.to_json(settings.load()) == VERSION_1
     assert tuple(trackball.STYLES) == STYLES
 
 
 @pytest.mark.parametrize(
     "junk", [None, "x", -1, 1e999, True, [], [[]], {"a": 1}, [1, 2], ["\0"], {"a": ["+x", "-x"]}]
 )
-def test_a_senseless_value_is_passed_over_and_the_rest_are_kept(junk):
-    usual = settings.as_values(Preferences())
-    for key in usual:
+def test_an_invalid_value_is_ignored_and_the_rest_are_kept(junk):
+    defaults = settings.to_json(Preferences())
+    for key in defaults:
         store(VERSION_1 | {key: junk})
-        assert {"version": 1} | settings.as_values(settings.load()) == VERSION_1 | {key: usual[key]}
+        assert {"version": 1} | settings.to_json(settings.load()) == VERSION_1 | {
+            key: defaults[key]
+        }
 
 
 @pytest.mark.parametrize("damage", [b"", b'{"theme": "li', b"\xff\xfe\0", b"[1]", b"[" * 100_000])
@@ -51,23 +54,26 @@ def test_a_damaged_file_is_set_aside_and_not_lost(damage, capsys):
     path = store(damage)
     preferences = settings.load()
     assert preferences == Preferences() and "cannot be read" in capsys.readouterr().err
-    before, preferences.theme = settings.as_values(preferences), "light"
-    settings.save(before, preferences)
+    before = settings.to_json(preferences)
+    preferences.theme = "light"
+    settings.save_changes(before, preferences)
     assert settings.load().theme == "light"
     assert path.with_suffix(".damaged.json").read_bytes() == damage
 
 
-def test_an_unwritable_place_is_only_a_note(capsys):
+def test_an_unwritable_folder_is_only_a_note(capsys):
     Path("config").write_text("a file, where the folder should be")
-    settings.save(settings.as_values(settings.load()), Preferences(theme="light"))
+    settings.save_changes(settings.to_json(settings.load()), Preferences(theme="light"))
     assert "not saved" in capsys.readouterr().err
 
 
 def test_only_changes_are_written_over_what_another_window_or_version_left():
     preferences = settings.load()
-    before, path = settings.as_values(preferences), store(VERSION_1 | {"version": 7, "new": 1})
-    preferences.alignments["/b.stl"], preferences.text_size = ("+y", "-z"), 1.5
-    settings.save(before, preferences)
+    before = settings.to_json(preferences)
+    path = store(VERSION_1 | {"version": 7, "new": 1})
+    preferences.alignments["/b.stl"] = ("+y", "-z")
+    preferences.text_size = 1.5
+    settings.save_changes(before, preferences)
     alignments = VERSION_1["alignments"] | {"/b.stl": ["+y", "-z"]}
     changed = {"version": 7, "new": 1, "text_size": 1.5, "alignments": alignments}
     assert json.loads(path.read_text()) == VERSION_1 | changed
@@ -80,14 +86,17 @@ def test_scripts_give_the_same_result_whatever_is_saved(window):
         assert main(["render", "a.stl", "-o", "a.png", "--size", "320x240"]) == 0
         return np.asarray(Image.open("a.png")), package.render(model, size=(64, 64), ui=True)
 
-    usual = results()
+    defaults = results()
     path = store(VERSION_1 | {"alignments": {str(model.resolve()): ["+x", "+y"]}})
     saved = path.read_bytes()
-    assert all(map(np.array_equal, results(), usual))
-    shown = window(model)  # With --json.
-    assert shown.picture().shape == (720, 1280, 3) and shown.picture()[5, 500].max() < 80
-    shown.key("t")
-    shown.quit()
+    assert all(map(np.array_equal, results(), defaults))
+    real_window = window(model)  # With --json.
+    assert (
+        real_window.screenshot().shape == (720, 1280, 3)
+        and real_window.screenshot()[5, 500].max() < 80
+    )
+    real_window.key("t")
+    real_window.quit()
     assert path.read_bytes() == saved
 
 
@@ -95,30 +104,30 @@ def test_the_window_remembers_what_was_changed_in_it_and_not_its_flags(window):
     def plain_window(*arguments):
         return window(*arguments, script="from viewer.cli import main; main()")
 
-    def close(shown):
-        shown.xdotool("key", "q")
-        assert shown.process.wait(30) == 0
+    def close(real_window):
+        real_window.xdotool("key", "q")
+        assert real_window.process.wait(30) == 0
 
     log = samples.write_flight("a.csv", seconds=0.1)
-    shown = plain_window(log, "--trackball", "bell")
-    shown.xdotool("windowsize", shown.id, 1000, 700)
-    until(lambda: shown.picture().shape == (700, 1000, 3))
+    real_window = plain_window(log, "--trackball", "bell")
+    real_window.xdotool("windowsize", real_window.id, 1000, 700)
+    until(lambda: real_window.screenshot().shape == (700, 1000, 3))
     time.sleep(0.2)
-    shown.key("t", "plus")
-    close(shown)
+    real_window.key("t", "plus")
+    close(real_window)
     assert json.loads(settings.settings_path().read_text()) == {
         "version": 1, "theme": "light", "text_size": 1.15, "window_size": [1000, 700],
         "recent": [str(log.resolve())],
     }  # fmt: skip
-    again = plain_window().picture()
+    again = plain_window().screenshot()
     assert again.shape == (700, 1000, 3) and again[5, 300].min() == 255
 
 
 def test_a_recent_file_and_the_sample_open_from_the_track_page(viewer):
     store({"recent": [str(samples.write_flight("a.csv").resolve())]})
-    driver = viewer(remembers=True)
+    driver = viewer(use_saved_settings=True)
     driver.click("Track tab", "##recent 0")
-    assert [reel.log.name for reel in driver.reels] == ["a.csv"]
+    assert [playback_track.log.name for playback_track in driver.reels] == ["a.csv"]
     driver = viewer()
     driver.click("Track tab", "Try a sample")
     assert driver.state.scene.kind == "follow" and len(driver.state.scene.bodies) == 3

@@ -1,4 +1,4 @@
-"""From what a Python caller gives to a `Setup`. Anything of the wrong kind is refused by name."""
+"""Turns a Python caller's arguments into a `Setup`. One of the wrong type is refused by name."""
 
 import os
 from pathlib import Path
@@ -12,20 +12,28 @@ from viewer.errors import UsageError
 from viewer.logs.open_options import OpenOptions
 from viewer.rotation import type_checks
 
+_TEXT_OPTIONS = ("mode", "view", "up", "forward", "trackball", "scene", "theme")
 
-def setup_for(model: Any, size: Any, body: str | None, **options: Any) -> Setup:
-    """The user's saved settings have no say, so that a script looks the same for everyone."""
-    for name in ("mode", "view", "up", "forward", "trackball", "scene", "theme"):
+
+def make_setup(model: Any, size: Any, body: str | None, **options: Any) -> Setup:
+    """Check the types of the arguments, and return their `Setup`. `options` are its fields.
+
+    The user's saved settings are not used, so that a script looks the same for everyone.
+    """
+    for name in _TEXT_OPTIONS:
         if options.get(name) is not None:
             type_checks.text(options[name], name)
     if size is not None and (np.ndim(size) != 1 or np.asarray(size).dtype.kind not in "iuf"):
         raise type_checks.wrong_kind("size", "a width and a height, such as (640, 480)", size)
-    if body is not None and type_checks.text(body, "body") and model is not None:
+    if body is not None:
+        type_checks.text(body, "body")
+    if body and model is not None:
         raise UsageError("body is for a built-in model; give that or a model, not both")
-    return Setup(**_model(model), size=size, wishes=(OpenOptions(body=body),), **options)
+    return Setup(**_model_fields(model), size=size, wishes=(OpenOptions(body=body),), **options)
 
 
-def _model(model: Any) -> dict[str, Any]:
+def _model_fields(model: Any) -> dict[str, Any]:
+    """Return the `Setup` fields for a path, `(vertices, faces)`, a trimesh object or None."""
     if model is None:
         return {}
     if isinstance(model, str | os.PathLike):

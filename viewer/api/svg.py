@@ -10,53 +10,61 @@ from viewer.scene import palette
 from viewer.scene.palette import Color
 
 
-def css(color: Color) -> str:
-    """The light theme's. Each picture brings its own white ground, so it suits a dark page too."""
-    red, green, blue, _ = (round(255 * part) for part in palette.shade(color, "light"))
+def css_color(color: Color) -> str:
+    """Return the colour's light-theme shade as #rrggbb.
+
+    Each picture has a white background of its own, so that shade suits a dark page too.
+    """
+    red, green, blue, _ = (round(255 * channel) for channel in palette.shade(color, "light"))
     return f"#{red:02x}{green:02x}{blue:02x}"
 
 
-def element(tag: str, words: str = "", /, **attributes: object) -> str:
-    pairs = (
-        (name.replace("_", "-"), f"{value:.2f}" if isinstance(value, float) else str(value))
-        for name, value in attributes.items()
-    )
-    listed = "".join(f' {name}="{escape(value)}"' for name, value in pairs)
-    return f"<{tag}{listed}>{escape(words)}</{tag}>"
+def element(tag: str, content: str = "", /, **attributes: object) -> str:
+    """Return an element, with its text and attributes escaped. `font_size` becomes font-size."""
+    attribute_text = ""
+    for name, value in attributes.items():
+        formatted = f"{value:.2f}" if isinstance(value, float) else str(value)
+        attribute_text += f' {name.replace("_", "-")}="{escape(formatted)}"'
+    return f"<{tag}{attribute_text}>{escape(content)}</{tag}>"
 
 
-def line(points: Array, color: Color, width: float = 1.5, **more: object) -> str:
-    """Through (n, 2) points. One of NaN breaks it."""
-    known = np.isfinite(points.sum(axis=1))
-    starts = known & ~np.r_[False, known[:-1]]
-    steps = (
-        f"M{x:.1f} {y:.1f}h0" if start else f"L{x:.1f} {y:.1f}"
-        for (x, y), start in zip(points[known].tolist(), starts[known], strict=True)
+def line(points: Array, color: Color, width: float = 1.5, **attributes: object) -> str:
+    """Return a <path> through (n, 2) points. NaN breaks it, and a lone point is drawn as a dot."""
+    is_finite = np.isfinite(points.sum(axis=1))
+    follows_finite = np.r_[False, is_finite[:-1]]
+    commands = (
+        f"L{x:.1f} {y:.1f}" if continues else f"M{x:.1f} {y:.1f}h0"
+        for (x, y), continues in zip(
+            points[is_finite].tolist(), follows_finite[is_finite], strict=True
+        )
     )
-    return element(
-        "path", d="".join(steps), stroke=css(color), stroke_width=width, fill="none", **more
-    )
+    path = "".join(commands)
+    stroke = css_color(color)
+    return element("path", d=path, stroke=stroke, stroke_width=width, fill="none", **attributes)
 
 
 def text(
-    x: float, y: float, words: str, color: Color, anchor: str = "middle", **more: object
+    x: float, y: float, content: str, color: Color, anchor: str = "middle", **attributes: object
 ) -> str:
+    """Return a <text> whose baseline is at y, and whose start, middle or end is at x."""
+    fill = css_color(color)
     return element(
-        "text", words, x=float(x), y=float(y), fill=css(color), text_anchor=anchor, **more
+        "text", content, x=float(x), y=float(y), fill=fill, text_anchor=anchor, **attributes
     )
 
 
-def image(parts: list[str], width: int, height: int, about: str) -> str:
-    """As an <img>, which a notebook keeps even where it strips inline SVG."""
-    ground = element("rect", width=width, height=height, rx=6, fill="white")
+def image(elements: list[str], width: int, height: int, alt_text: str) -> str:
+    """Return the elements as an HTML <img>, which a notebook keeps even if it strips inline SVG."""
+    background = element("rect", width=width, height=height, rx=6, fill="white")
     drawing = (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
         'font-family="system-ui, sans-serif" font-size="11" stroke-linecap="round" '
-        f'stroke-linejoin="round">{ground}{"".join(parts)}</svg>'
+        f'stroke-linejoin="round">{background}{"".join(elements)}</svg>'
     )
-    source = data_url("image/svg+xml", drawing.encode())
-    return f'<img src="{source}" width="{width}" alt="{escape(about)}" style="max-width:100%">'
+    url = data_url("image/svg+xml", drawing.encode())
+    return f'<img src="{url}" width="{width}" alt="{escape(alt_text)}" style="max-width:100%">'
 
 
-def data_url(kind: str, content: bytes) -> str:
-    return f"data:{kind};base64,{b64encode(content).decode()}"
+def data_url(media_type: str, content: bytes) -> str:
+    """Return a URL that holds the content itself, in base 64."""
+    return f"data:{media_type};base64,{b64encode(content).decode()}"

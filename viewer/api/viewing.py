@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-from viewer.api import add_bodies
-from viewer.api.arguments import setup_for
+from viewer.api import orientations
+from viewer.api.arguments import make_setup
 from viewer.app import launch
 from viewer.app.setup import Setup
 from viewer.arrays import Array
@@ -14,18 +14,18 @@ from viewer.rotation.rotation import Rotation
 from viewer.tracks.track import Track
 
 
-class _Unsaid(str):
-    """A default that can be told from the same word, given."""
+class _DefaultText(str):
+    """A default value, which `is` can tell from the same text passed by the caller."""
 
 
-_OPENGL = _Unsaid("opengl")
+_DEFAULT_FRAME = _DefaultText("opengl")
 
 
 def show(
     model: Any = None,
     orientation: Any = None,
     *,
-    frame: str = _OPENGL,
+    frame: str = _DEFAULT_FRAME,
     mode: str = "quaternion",
     view: str = "iso",
     size: tuple[int, int] = (1280, 720),
@@ -45,19 +45,32 @@ def show(
     rotations, a `Track`, or a dictionary of these by name. With no `frame`, rotations that are
     shown beside a track are in its frame. The other arguments are those of the command line.
     """
-    setup = _setup(
-        model, orientation, frame, mode=mode, view=view, size=size, ui=ui, up=up, forward=forward,
-        trackball=trackball, gain=None if gain is None else type_checks.number(gain, "gain"),
-        body=body, scene=scene, theme=theme, follows=True,
-    )  # fmt: skip
-    return frame_named(frame).from_opengl(launch.in_window(setup).scene.attitude.orientation)
+    setup = _build_setup(
+        model,
+        orientation,
+        frame,
+        mode=mode,
+        view=view,
+        size=size,
+        ui=ui,
+        up=up,
+        forward=forward,
+        trackball=trackball,
+        gain=None if gain is None else type_checks.number(gain, "gain"),
+        body=body,
+        scene=scene,
+        theme=theme,
+        follow_by_default=True,
+    )
+    final_state = launch.in_window(setup)
+    return frame_named(frame).from_opengl(final_state.scene.attitude.orientation)
 
 
 def render(
     model: Any = None,
     orientation: Any = None,
     *,
-    frame: str = _OPENGL,
+    frame: str = _DEFAULT_FRAME,
     mode: str = "quaternion",
     view: str = "iso",
     size: tuple[int, int] = (1280, 720),
@@ -74,39 +87,56 @@ def render(
     The arguments are those of `show`. With `ui=True`, the guides and the panel are drawn too.
     """
     transparent = type_checks.flag(transparent, "transparent", optional=True)
-    setup = _setup(
-        model, orientation, frame, mode=mode, view=view, size=size, ui=ui, up=up, forward=forward,
-        body=body, scene=scene, theme=theme, follows=False,
-    )  # fmt: skip
+    setup = _build_setup(
+        model,
+        orientation,
+        frame,
+        mode=mode,
+        view=view,
+        size=size,
+        ui=ui,
+        up=up,
+        forward=forward,
+        body=body,
+        scene=scene,
+        theme=theme,
+        follow_by_default=False,
+    )
     with launch.offscreen(setup) as session:
         session.transparent = transparent
         return session.pixels()
 
 
-def _setup(
-    model: Any, orientation: Any, frame: str, ui: bool, follows: bool, **options: Any
+def _build_setup(
+    model: Any, orientation: Any, frame: str, ui: bool, follow_by_default: bool, **options: Any
 ) -> Setup:
-    """If it `follows`, a track with positions is ridden along with, as a log in a window is."""
-    if add_bodies.is_orientation(model):
+    """Return the `Setup` for the arguments of `show` or `render`.
+
+    An orientation may stand in the model's place. With `follow_by_default`, a track that has
+    positions starts in the "follow" scene, as a log in a window does.
+    """
+    if orientations.is_orientation(model):
         if orientation is not None:
             raise TypeError(
                 "the first of two arguments is the model; to show several things together, "
                 "name them: {'a': a, 'b': b}"
             )
         model, orientation = None, model
-    given = add_bodies.by_label(orientation)
-    tracks = [each for each in given.values() if isinstance(each, Track)]
-    named = frame_named(tracks[0].frame if tracks and frame is _OPENGL else frame)
-    cast: add_bodies.Cast = {}
-    for label, each in given.items():
-        cast[label] = add_bodies.understood(each, label, named)
-    if follows and any(track.positions is not None for track in tracks):
+    values = orientations.split_by_label(orientation)
+    tracks = [value for value in values.values() if isinstance(value, Track)]
+    if tracks and frame is _DEFAULT_FRAME:
+        frame = tracks[0].frame
+    named_frame = frame_named(frame)
+    items: orientations.Orientations = {}
+    for label, value in values.items():  # A comprehension would change the warnings' stack level.
+        items[label] = orientations.read_orientation(value, label, named_frame)
+    if follow_by_default and any(track.positions is not None for track in tracks):
         options["scene"] = options["scene"] or "follow"
-    return setup_for(
+    return make_setup(
         model,
-        frame=named,
-        orientation=add_bodies.first_pose(cast),
-        then=partial(add_bodies.stage, cast),
+        frame=named_frame,
+        orientation=orientations.initial_orientation(items),
+        then=partial(orientations.add_to_scene, items),
         ui=type_checks.flag(ui, "ui", optional=True),
         **options,
     )

@@ -13,23 +13,26 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.api import add_bodies, shared_ring_buffer
-from viewer.api.arguments import setup_for
+from viewer.api import orientations, shared_ring_buffer
+from viewer.api.arguments import make_setup
 from viewer.api.shared_ring_buffer import SharedRingBuffer
+from viewer.app.setup import Setup
 from viewer.arrays import Array
 from viewer.errors import FileError, GraphicsError, UsageError, printable
 from viewer.rotation import checks, type_checks
 from viewer.rotation.frames import frame_named
 from viewer.rotation.rotation import Rotation, as_rotation, from_unit_wxyz
 
-_STARTING_SECONDS, _CLOSING_SECONDS = 30.0, 3.0
+_START_TIMEOUT_SECONDS = 30.0
+_CLOSE_TIMEOUT_SECONDS = 3.0  # After this, the window's process is killed.
+_START_POLL_SECONDS = 0.005
+_WAIT_POLL_SECONDS = 0.05
 
 
 class Window:
-    """Opens at once, and stays responsive whatever the caller does next.
+    """A viewer that opens at once, and stays responsive whatever the caller does next.
 
     The arguments are those of `show`. What is `set` first is drawn solid, and the rest as ghosts.
     With `hand=True` the solid model stays the user's to turn, and all that is set is a ghost.
@@ -49,32 +52,43 @@ class Window:
         scene: str | None = None,
         theme: str = "dark",
     ) -> None:
-        if add_bodies.is_orientation(model):
+        if orientations.is_orientation(model):
             raise TypeError("Window takes a model; give a rotation to its set()")
-        named, hand = frame_named(frame), type_checks.flag(hand, "hand")
-        setup = setup_for(
-            model, size, body, frame=named, view=view, up=up, forward=forward, scene=scene,
+        named_frame = frame_named(frame)
+        self._hand = type_checks.flag(hand, "hand")
+        setup = make_setup(
+            model,
+            size,
+            body,
+            frame=named_frame,
+            view=view,
+            up=up,
+            forward=forward,
+            scene=scene,
             theme=theme,
-        )  # fmt: skip
+        )
         for path in setup.files:
             if not os.path.exists(path):  # noqa: PTH110 (pathlib raises for an impossible name)
                 raise FileError(f"{printable(str(path))}: there is no such file")
+
         self._rings: dict[str, int] = {}
-        self._lock, self._owner, self._failed = threading.Lock(), os.getpid(), False
-        self._began, self._hand = time.perf_counter(), hand
-        with _nameless_file() as file:
-            file.seek(shared_ring_buffer.SIZE)
-            pickle.dump((replace(setup, files=tuple(map(Path.absolute, setup.files))), hand), file)
-            file.flush()
-            self._board = SharedRingBuffer(file.fileno())
-            level = named.from_opengl(Rotation.identity()).as_quat("wxyz")
-            self._board.write(shared_ring_buffer.REPLY, 0, level, np.full(3, -1.0 if hand else 0.0))
-            self._process = _start(file)
-        atexit.register(self._end)
+        """The ring of the shared buffer for each name that has been set."""
+        self._lock = threading.Lock()
+        self._owner_pid = os.getpid()
+        self._error_raised = False
+        self._start_time = time.perf_counter()
+        with _anonymous_file() as file:
+            _write_setup(file, setup, self._hand)
+            self._shared = SharedRingBuffer(file.fileno())
+            # This reply serves `orientation` until the window sends its own.
+            level = named_frame.from_opengl(Rotation.identity()).as_quat("wxyz")
+            self._shared.write_reply(level, shared_ring_buffer.NO_RING if self._hand else 0)
+            self._process = _start_process(file)
+        atexit.register(self._stop_process)
         try:
-            self._await_screen()
+            self._wait_until_started()
         except BaseException:
-            self._end()
+            self._stop_process()
             raise
 
     def set(self, rotation: Any, name: str = "estimate", position: ArrayLike | None = None) -> None:
@@ -82,41 +96,47 @@ class Window:
 
         `position` is in the frame's world axes. Once the window is closed, nothing happens.
         """
-        # Between two steps of real work the caches are cold, and every call costs microseconds.
+        # This makes few calls: between two steps of the caller's work the processor's caches are
+        # cold, and every call costs microseconds.
         if type(rotation) is not Rotation or rotation._wxyz.ndim > 1:
-            rotation = _just_one(rotation)
-        place = None if position is None else self._place(position)
+            rotation = _single_rotation(rotation)
+        xyz = None if position is None else self._check_position(position)
         with self._lock:
-            known = isinstance(name, str) and name in self._rings
-            ring = self._rings[name] if known else self._new_ring(type_checks.text(name, "name"))
-            self._board.write(ring, time.perf_counter() - self._began, rotation._wxyz, place)
-        if self._board.counters[shared_ring_buffer.ERROR]:
-            self._raise_failure()
+            if isinstance(name, str) and name in self._rings:
+                ring = self._rings[name]
+            else:
+                ring = self._add_ring(type_checks.text(name, "name"))
+            self._shared.write(ring, time.perf_counter() - self._start_time, rotation._wxyz, xyz)
+        if self._shared.counters[shared_ring_buffer.ERROR]:
+            self._raise_pending_error()
 
     @property
     def orientation(self) -> Rotation:
-        """The solid model's: as it was last set, or else as the user has turned it."""
-        self._raise_failure()
-        reply = self._board.newest(shared_ring_buffer.REPLY)
-        assert reply is not None
-        newest = self._board.newest(int(reply[5])) if reply[5] >= 0 else None
-        return from_unit_wxyz((reply if newest is None else newest)[1:5])
+        """The solid model's orientation: as it was last set, or else as the user has turned it."""
+        self._raise_pending_error()
+        wxyz, primary_ring = self._shared.read_reply()
+        if primary_ring != shared_ring_buffer.NO_RING:
+            newest = self._shared.newest(primary_ring)  # The window may not have shown it yet.
+            if newest is not None:
+                wxyz = newest[shared_ring_buffer.WXYZ]
+        return from_unit_wxyz(wxyz)
 
     @property
     def is_open(self) -> bool:
-        """False once the user, or `close`, has closed it."""
-        running = self._process.poll() is None
-        self._raise_failure()
-        return running
+        """False once the user, or `close`, has closed the window."""
+        is_running = self._process.poll() is None
+        self._raise_pending_error()
+        return is_running
 
     def wait(self) -> None:
-        """Until the user has closed it."""
+        """Block until the user has closed the window."""
         while self.is_open:
-            time.sleep(0.05)
+            time.sleep(_WAIT_POLL_SECONDS)
 
     def close(self) -> None:
-        self._end()
-        self._raise_failure()
+        """Close the window, and raise any error of its own that has not been raised yet."""
+        self._stop_process()
+        self._raise_pending_error()
 
     def __enter__(self) -> Self:
         return self
@@ -127,76 +147,96 @@ class Window:
     def __repr__(self) -> str:
         return f"<Window: {'open' if self._process.poll() is None else 'closed'}>"
 
-    def _place(self, position: ArrayLike) -> Array:
-        place = checks.shaped(position, "the position", 3)
-        if place.ndim != 1:
-            raise UsageError(f"the position must be 3 numbers; got shape {place.shape}")
+    def _check_position(self, position: ArrayLike) -> Array:
+        """Return the position as an array of shape (3,), or raise `UsageError`."""
+        xyz = checks.shaped(position, "the position", 3)
+        if xyz.ndim != 1:
+            raise UsageError(f"the position must be 3 numbers; got shape {xyz.shape}")
         if self._hand:
             raise UsageError("with hand=True everything turns in place, and has no position")
-        return place
+        return xyz
 
-    def _new_ring(self, name: str) -> int:
-        if len(self._rings) == shared_ring_buffer.MOST_NAMES:
-            raise UsageError(f"a window shows at most {shared_ring_buffer.MOST_NAMES} names")
-        self._rings[name] = self._board.add_name(add_bodies.label_of(name))
+    def _add_ring(self, name: str) -> int:
+        """Give a new name a ring of the shared buffer, and return its number."""
+        if len(self._rings) == shared_ring_buffer.MAX_NAMES:
+            raise UsageError(f"a window shows at most {shared_ring_buffer.MAX_NAMES} names")
+        self._rings[name] = self._shared.add_name(orientations.make_label(name))
         return self._rings[name]
 
-    def _await_screen(self) -> None:
-        """Only until the process has found one, which it does before anything slow."""
-        deadline = time.monotonic() + _STARTING_SECONDS
-        while not self._board.counters[shared_ring_buffer.STARTED]:
+    def _wait_until_started(self) -> None:
+        """Block until the process has found a screen, which it does before anything slow."""
+        deadline = time.monotonic() + _START_TIMEOUT_SECONDS
+        while not self._shared.counters[shared_ring_buffer.STARTED]:
             if not self.is_open or time.monotonic() > deadline:
                 raise GraphicsError(f"the window's process, {sys.executable}, did not start")
-            time.sleep(0.005)
+            time.sleep(_START_POLL_SECONDS)
 
-    def _raise_failure(self) -> None:
-        """Once. A damaged model or a missing driver comes to light after `Window()` returns."""
-        if self._board.counters[shared_ring_buffer.ERROR] and not self._failed:
-            self._failed = True
-            raise self._board.failure
+    def _raise_pending_error(self) -> None:
+        """Raise the error that ended the window, if there is one, but only once.
 
-    def _end(self) -> None:
-        if os.getpid() != self._owner:  # A forked copy of the caller is leaving.
+        A damaged model or a missing driver comes to light only after `Window()` has returned.
+        """
+        if self._shared.counters[shared_ring_buffer.ERROR] and not self._error_raised:
+            self._error_raised = True
+            raise self._shared.read_error()
+
+    def _stop_process(self) -> None:
+        """Ask the window to close and wait for its process, killing it if that takes too long."""
+        if os.getpid() != self._owner_pid:  # A forked copy of the caller is leaving.
             return
-        atexit.unregister(self._end)
-        self._board.counters[shared_ring_buffer.CLOSING] = 1
+        atexit.unregister(self._stop_process)
+        self._shared.counters[shared_ring_buffer.CLOSING] = 1
         assert self._process.stdin
         self._process.stdin.close()
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(_CLOSING_SECONDS)
+            self._process.wait(_CLOSE_TIMEOUT_SECONDS)
         self._process.kill()
         self._process.wait()
 
 
-def _just_one(given: Any) -> Rotation:
-    rotation = as_rotation(given, "the rotation")
-    if not (rotation.single or len(rotation) == 1):
+def _single_rotation(value: Any) -> Rotation:
+    """Return one `Rotation` from ours or SciPy's, which may be an array of exactly one."""
+    rotation = as_rotation(value, "the rotation")
+    if rotation.single:
+        return rotation
+    if len(rotation) != 1:
         raise UsageError(f"set takes one rotation, not {len(rotation)}")
-    return rotation if rotation.single else rotation[0]
+    return rotation[0]
 
 
-def _nameless_file() -> IO[bytes]:
+def _anonymous_file() -> IO[bytes]:
+    """Return a new temporary file. Where the system allows, it is in memory and never on disk."""
     with suppress(AttributeError, OSError):
-        return os.fdopen(os.memfd_create("trackball"), "w+b")  # It never touches a disk.
+        return os.fdopen(os.memfd_create("trackball"), "w+b")
     return tempfile.TemporaryFile()
 
 
-def _start(shared: IO[bytes]) -> "subprocess.Popen[bytes]":
-    """Every system hands a child its standard streams, so the shared file goes as its output.
+def _write_setup(file: IO[bytes], setup: Setup, hand: bool) -> None:
+    """Store the window's arguments in the shared file, after the room for the ring buffer."""
+    absolute_files = tuple(path.absolute() for path in setup.files)
+    file.seek(shared_ring_buffer.SIZE)
+    pickle.dump((replace(setup, files=absolute_files), hand), file)
+    file.flush()
 
+
+def _start_process(shared_file: IO[bytes]) -> "subprocess.Popen[bytes]":
+    """Start `window_process`, with the caller's Python and import path.
+
+    Every system hands a child its standard streams, so the shared file goes as its output.
     Nothing is sent down its input: that ends when the caller does, however that comes about.
     """
-    home = str(Path(__file__).parents[2])
-    folders = [folder for folder in map(str, sys.path) if Path(folder).is_absolute()]
-    folders = folders if home in folders else [home, *folders]
-    flags = ("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
+    package_parent = str(Path(__file__).parents[2])
+    import_path = [folder for folder in map(str, sys.path) if Path(folder).is_absolute()]
+    if package_parent not in import_path:
+        import_path.insert(0, package_parent)
+    windows_flags = ("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "viewer.api.window_process"],
         stdin=subprocess.PIPE,
-        stdout=shared,
+        stdout=shared_file,
         stderr=None if sys.__stderr__ else subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(folders), "OPENBLAS_NUM_THREADS": "1"},
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(import_path), "OPENBLAS_NUM_THREADS": "1"},
         # Ctrl+C, and a notebook's interrupt, are for the caller alone.
         process_group=None if sys.platform == "win32" else 0,
-        creationflags=sum(getattr(subprocess, flag, 0) for flag in flags),
+        creationflags=sum(getattr(subprocess, flag, 0) for flag in windows_flags),
     )

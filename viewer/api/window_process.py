@@ -1,4 +1,8 @@
-"""The process of a `Window`. Its output is the shared board, and its input ends with its caller."""
+"""The main program of a `Window`'s process.
+
+Its standard output is the shared file. Its standard input carries nothing, and ends when the
+caller does.
+"""
 
 import os
 import pickle
@@ -15,41 +19,55 @@ from viewer.api.shared_ring_buffer import SharedRingBuffer
 from viewer.app.glfw_library import has_screen, load_glfw
 from viewer.errors import GraphicsError, loading_graphics
 
-_GRACE_SECONDS = 2.0
+_STDIN, _STDOUT, _STDERR = 0, 1, 2
+_GRACE_SECONDS = 2.0  # The time that the window has to close by itself once the caller has gone.
+_PARENT_POLL_SECONDS = 0.5
+_CORES_LEFT_FREE = 2  # One for the caller, and one for the window's own thread.
+_NICENESS = 5
 
 
 def main() -> None:
-    lifeline, descriptor = os.dup(0), os.dup(1)
+    """Run the window until it is closed or the caller ends, and pass any error to the caller."""
+    caller_pipe = os.dup(_STDIN)
+    shared_descriptor = os.dup(_STDOUT)
     # On Windows, loading a library can hang while another thread is reading standard input.
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # Whatever a library prints must not land on the board.
-    shared = SharedRingBuffer(descriptor)
-    for wait in (partial(os.read, lifeline, 1), partial(_until_orphaned, os.getppid())):
-        threading.Thread(target=_outlive_nobody, args=(shared, wait), daemon=True).start()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), _STDIN)
+    os.dup2(_STDERR, _STDOUT)  # Whatever a library prints must not land in the shared file.
+    shared = SharedRingBuffer(shared_descriptor)
+    for wait in (partial(os.read, caller_pipe, 1), partial(_wait_until_orphaned, os.getppid())):
+        threading.Thread(target=_exit_with_caller, args=(shared, wait), daemon=True).start()
     try:
         with loading_graphics():
-            _find_screen()
+            _check_screen()
         shared.counters[shared_ring_buffer.STARTED] = 1
-        _give_way()
-        from viewer.api.window_feed import WindowFeed
-        from viewer.app import launch
-
-        with os.fdopen(descriptor, "rb", closefd=False) as file:
-            file.seek(shared_ring_buffer.SIZE)
-            setup, hand = pickle.load(file)  # Nobody but our parent holds this file.
-        feed = WindowFeed(shared, hand)
-        feed.reply(launch.in_window(replace(setup, then=feed.attach)))
+        _lower_priority()
+        _run_window(shared, shared_descriptor)
     except Exception as error:
-        shared.fail(error)
-        if not isinstance(error, shared_ring_buffer.FAILURES[:-1]):
+        shared.write_error(error)
+        if not isinstance(error, shared_ring_buffer.EXPECTED_ERRORS):
             raise
 
 
-def _find_screen() -> None:
+def _run_window(shared: SharedRingBuffer, shared_descriptor: int) -> None:
+    """Read the setup from the end of the shared file, run its window, and send the last reply."""
+    # These are slow to import, so they wait until the caller has been let go.
+    from viewer.api.window_feed import WindowFeed
+    from viewer.app import launch
+
+    with os.fdopen(shared_descriptor, "rb", closefd=False) as file:
+        file.seek(shared_ring_buffer.SIZE)
+        setup, hand = pickle.load(file)  # Nobody but our parent holds this file.
+    feed = WindowFeed(shared, hand)
+    final_state = launch.in_window(replace(setup, then=feed.attach))
+    feed.reply(final_state)
+
+
+def _check_screen() -> None:
+    """Start glfw, or raise `GraphicsError` with the reason why there is no screen."""
     causes = ["DISPLAY is not set"]
     if has_screen():
         glfw = load_glfw()
-        glfw.set_error_callback(lambda _, text: causes.append(text.decode(errors="replace")))
+        glfw.set_error_callback(lambda code, text: causes.append(text.decode(errors="replace")))
         if glfw.init():
             return
     raise GraphicsError(
@@ -57,27 +75,31 @@ def _find_screen() -> None:
     )
 
 
-def _give_way() -> None:
-    """With no graphics card, drawing would take every core, the caller's among them."""
-    os.environ.setdefault("LP_NUM_THREADS", str(max((os.cpu_count() or 2) - 2, 0)))
+def _lower_priority() -> None:
+    """Leave the processor to the caller. With no graphics card, drawing would take every core."""
+    drawing_threads = max((os.cpu_count() or 0) - _CORES_LEFT_FREE, 0)
+    os.environ.setdefault("LP_NUM_THREADS", str(drawing_threads))  # For Mesa's llvmpipe.
     if sys.platform != "win32":
         with suppress(OSError):
-            os.nice(5)
+            os.nice(_NICENESS)
 
 
-def _outlive_nobody(shared: SharedRingBuffer, wait_for_the_end: Callable[[], object]) -> None:
-    """Ask the window to close; and if it is held up, as by a file dialog, do not wait long."""
+def _exit_with_caller(shared: SharedRingBuffer, wait_for_caller: Callable[[], object]) -> None:
+    """Wait for the caller to end, and then ask the window to close.
+
+    If the window is held up, as by a file dialog, end the process without it.
+    """
     with suppress(OSError):
-        wait_for_the_end()
+        wait_for_caller()
     shared.counters[shared_ring_buffer.CLOSING] = 1
     time.sleep(_GRACE_SECONDS)
     os._exit(0)
 
 
-def _until_orphaned(parent: int) -> None:
-    """A caller that has forked leaves its end of the pipe open in the copies."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
+def _wait_until_orphaned(parent_id: int) -> None:
+    """Return once the parent has ended. If it forked, its copies would keep the pipe open."""
+    while os.getppid() == parent_id:
+        time.sleep(_PARENT_POLL_SECONDS)
 
 
 if __name__ == "__main__":

@@ -10,13 +10,18 @@ from viewer.tracks.loaded_track import LogFile
 
 
 def is_model(path: Path) -> bool:
+    """Return True if the file's extension is that of a 3D model. The file is not opened."""
     return path.name.lower().endswith(models.KNOWN_SUFFIXES)
 
 
 def read_any(
     path: Path, options: logs.LogOptions, progress: Callable[[float], None] | None = None
 ) -> Model | LogFile:
-    """Models are known by their ending, and logs by their content."""
+    """Read a file as a model if it has a model's extension, and otherwise as a log.
+
+    `progress` is called with the fraction that has been read. If a file with an unfamiliar
+    extension is no log, it may have been meant as a model, so the error lists their extensions.
+    """
     if is_model(path):
         return models.read_model(path, progress)
     try:
@@ -24,7 +29,9 @@ def read_any(
     except logs.AmbiguousLog:
         raise
     except FileError as error:
-        if path.suffix.lower() in ("", *logs.SUFFIXES) or isinstance(error.__cause__, OSError):
+        has_log_extension = path.suffix.lower() in ("", *logs.SUFFIXES)
+        is_unreadable = isinstance(error.__cause__, OSError)
+        if has_log_extension or is_unreadable:
             raise
         cause = str(error).removeprefix(f"{printable(str(path))}: ")
         raise FileError(

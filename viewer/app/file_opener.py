@@ -1,16 +1,16 @@
-"""Reads files in the background, and puts them in the scene. A failure leaves it as it was."""
+"""Reads files in the background and puts them in the scene. A failure leaves the scene alone."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from viewer.app.add_bodies import adopt_frame, cast, recast
 from viewer.app.any_file import read_any
 from viewer.app.file_watcher import FileWatcher
+from viewer.app.log_bodies import add_log_bodies, reload_log_bodies, use_log_frame
 from viewer.app.setup import Setup
 from viewer.background import in_background
 from viewer.control import requests
@@ -30,189 +30,294 @@ from viewer.scene.timeline import Keys
 from viewer.tracks.correction import Correction
 from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
-_MOST_KEYS = 500  # A saved track with more is a recording, and plays as a log.
+_MAX_KEYFRAMES = 500  # A saved track with more samples is a recording, and plays as a log.
 
 
-class _Job(NamedTuple):
+class _OpenJob(NamedTuple):
+    """A file to read, and the circumstances in which it was asked for."""
+
     path: Path
-    wishes: OpenOptions = OpenOptions()
+    open_options: OpenOptions = OpenOptions()
     at_launch: bool = False
-    """Named on the command line: its failure ends the program."""
-    again: bool = False
-    """It is open already, and the view is to be kept."""
-    keys: Keys = ()
+    """Whether it was named on the command line, in which case its failure ends the program."""
+    is_reload: bool = False
+    """Whether it is open already, in which case the view is kept."""
+    discardable_keys: Keys = ()
     """The keyframes that the user has agreed to give up for it."""
 
 
+class _RunningJob(NamedTuple):
+    job: _OpenJob
+    future: Future[PlacedModel | LogFile]
+
+
 class FileOpener:
+    """A queue of files, which are read one at a time on a background thread.
+
+    It starts with the files of `setup`. Only `poll` and `finish` put what was read into the
+    scene, so the state changes only on the main thread. `wake` is called when a read ends.
+    """
+
     def __init__(self, state: State, setup: Setup, wake: Callable[[], None]) -> None:
-        self._state, self._setup, self._wake = state, setup, wake
-        self._queue: deque[_Job] = deque()
-        self._running: tuple[_Job, Future[PlacedModel | LogFile]] | None = None
+        self._state = state
+        self._setup = setup
+        self._wake = wake
+        self._queue: deque[_OpenJob] = deque()
+        self._running: _RunningJob | None = None
         self._progress = 0.0
-        self._wishes: dict[Path, OpenOptions] = {}
+        self._open_options: dict[Path, OpenOptions] = {}
+        """How each file was last opened."""
         self._watcher = FileWatcher() if setup.watch else None
-        self._keys_path: Path | None = None
-        self._named: list[LogFile] = []
+        self._keyframes_path: Path | None = None
+        """The saved track that was last opened as editable keyframes."""
+        self._launch_logs: list[LogFile] = []
+        """The logs of the command line, kept until their track names can be checked together."""
+        self._on_loaded = setup.then
         self.before_log: Callable[[], None] = lambda: None
         """Called once a log has been read, and is about to take the timeline."""
         self.interactive = False
         """Whether there is a user to ask about an ambiguous file."""
-        if setup.models:  # No flash of the airplane while the model is read.
+
+        if setup.models:  # Or the airplane would flash up while the model is read.
             state.scene.put(replace(state.scene.lead, shown=False))
         if setup.track:
-            given = LogFile((LoadedTrack("track", setup.track, source="Python"),))
-            self._play(_Job(Path(), setup.wishes[0], at_launch=True), given)
-        self._then, state.wake = setup.then, wake
-        self._queue.extend(_Job(path, at_launch=True) for path in setup.models)
-        for index, path in enumerate(setup.logs):
-            wishes = setup.wishes[index % len(setup.wishes)]
-            if setup.models:
-                wishes = replace(wishes, body=str(setup.models[index % len(setup.models)]))
-            self._queue.append(_Job(path, wishes, at_launch=True))
+            log_file = LogFile((LoadedTrack("track", setup.track, source="Python"),))
+            self._show_log(_OpenJob(Path(), setup.wishes[0], at_launch=True), log_file)
+        state.wake = wake
+        self._queue_launch_files()
         self.poll()
 
     def options_for(self, path: Path) -> LogOptions:
-        return self._wishes.get(path, OpenOptions()).options
+        """Return the options that a log was last read with, or the defaults for a new one."""
+        return self._open_options.get(path, OpenOptions()).options
 
     def open(self, paths: tuple[Path, ...]) -> None:
+        """Queue files to be read. The user has already been asked about unsaved keyframes."""
         keys = self._state.own_scene.timeline.keys
-        self._queue.extend(
-            _Job(path, OpenOptions(self.options_for(path)), keys=keys) for path in paths
-        )
+        for path in paths:
+            open_options = OpenOptions(self.options_for(path))
+            self._queue.append(_OpenJob(path, open_options, discardable_keys=keys))
 
     def reread(self, path: Path, options: LogOptions) -> None:
-        wishes = replace(self._wishes.get(path, OpenOptions()), options=options)
-        self._queue.append(_Job(path, wishes, again=True, keys=self._state.scene.timeline.keys))
+        """Queue a log to be read again with other options, keeping the view."""
+        open_options = replace(self._open_options.get(path, OpenOptions()), options=options)
+        keys = self._state.scene.timeline.keys
+        self._queue.append(_OpenJob(path, open_options, is_reload=True, discardable_keys=keys))
 
     def finish(self) -> None:
-        """Wait until every file has been read."""
+        """Block until every queued file has been read and put in the scene."""
         while self._running:
-            self._running[1].exception()
+            self._running.future.exception()  # Waits, and leaves a failure for `poll` to report.
             self.poll()
 
     def poll(self) -> bool:
-        """Take up a file that has been read, and start on the next. Says if anything changed."""
-        state, before = self._state, (self._running, self._state.loading)
-        if self._watcher and not state.lecture:
-            changed = filter(self._in_scene, self._watcher.changed())
-            self._queue.extend(_Job(path, self._wishes[path], again=True) for path in changed)
-        if self._running and self._running[1].done():
-            (job, future), self._running = self._running, None
-            try:
-                self._take_up(job, future.result())
-            except FileError as error:
-                self._report(job, error)
-        if self._queue and not self._running:
-            job, self._progress = self._queue.popleft(), 0.0
-            self._wishes[job.path] = job.wishes
-            if self._watcher:
-                self._watcher.watch(job.path)
-            self._running = job, in_background(partial(self._read, job), self._wake)
-        if self._then and not (self._running or state.dialog):
-            then, self._then = self._then, None
-            then(state, self._setup)
-        job_now = self._running and self._running[0]
-        state.loading = (printable(job_now.path.name), self._progress) if job_now else None
+        """Show a file that has been read, and start the next. Return True if anything changed."""
+        state = self._state
+        before = (self._running, state.loading)
+        self._queue_changed_files()
+        self._collect_result()
+        self._start_next_job()
+        if self._on_loaded and not self._running and not state.dialog:
+            on_loaded = self._on_loaded
+            self._on_loaded = None
+            on_loaded(state, self._setup)
+        if self._running:
+            state.loading = (printable(self._running.job.path.name), self._progress)
+        else:
+            state.loading = None
         return before != (self._running, state.loading)
 
-    def _in_scene(self, path: Path) -> bool:
+    def _queue_launch_files(self) -> None:
+        """Queue the setup's models and then its logs, giving each log its options and model."""
+        setup = self._setup
+        self._queue.extend(_OpenJob(path, at_launch=True) for path in setup.models)
+        for index, path in enumerate(setup.logs):
+            open_options = setup.wishes[index % len(setup.wishes)]
+            if setup.models:
+                model_path = setup.models[index % len(setup.models)]
+                open_options = replace(open_options, body=str(model_path))
+            self._queue.append(_OpenJob(path, open_options, at_launch=True))
+
+    def _queue_changed_files(self) -> None:
+        """With --watch, queue the open files that have been saved, except during a lesson."""
+        if not self._watcher or self._state.lecture:
+            return
+        for path in self._watcher.poll_changes():
+            if self._is_in_scene(path):
+                self._queue.append(_OpenJob(path, self._open_options[path], is_reload=True))
+
+    def _is_in_scene(self, path: Path) -> bool:
+        """Return True if the file is open as a model, as a log, or as unedited keyframes."""
         scene = self._state.scene
-        as_keys = path == self._keys_path and scene.timeline.keys and not scene.timeline.unsaved
-        return bool(as_keys) or str(path) in scene.models or path in scene.sources
+        if path == self._keyframes_path and scene.timeline.keys and not scene.timeline.unsaved:
+            return True
+        return str(path) in scene.models or path in scene.sources
 
-    def _read(self, job: _Job) -> PlacedModel | LogFile:
-        read = read_any(job.path, job.wishes.options, partial(setattr, self, "_progress"))
-        return PlacedModel.of(read) if isinstance(read, Model) else read
+    def _collect_result(self) -> None:
+        """If the running read has ended, show its file or report its failure."""
+        if not (self._running and self._running.future.done()):
+            return
+        job, future = self._running
+        self._running = None
+        try:
+            self._show(job, future.result())
+        except FileError as error:
+            self._report_failure(job, error)
 
-    def _take_up(self, job: _Job, read: PlacedModel | LogFile) -> None:
-        self._state.leave_lecture()
-        whole_path, preferences = str(job.path.resolve()), self._state.preferences
-        if not job.again and job.path != resource(SAMPLE):
-            preferences.note_opened(whole_path)
-        if isinstance(read, PlacedModel):
-            read = read.aligned(*preferences.alignments.get(whole_path, (None, None)))
-            self._mount(job, read)
-            told = job.at_launch and (self._setup.up or self._setup.forward)
-            if self.interactive and not (job.again or told or whole_path in preferences.alignments):
-                self._state.nose.unsure.add(str(job.path))
-            remarks = read.model.warnings
+    def _start_next_job(self) -> None:
+        if self._running or not self._queue:
+            return
+        job = self._queue.popleft()
+        self._progress = 0.0
+        self._open_options[job.path] = job.open_options
+        if self._watcher:
+            self._watcher.watch(job.path)
+        self._running = _RunningJob(job, in_background(partial(self._read, job), self._wake))
+
+    def _read(self, job: _OpenJob) -> PlacedModel | LogFile:
+        """Read the job's file. This runs on the background thread."""
+        contents = read_any(job.path, job.open_options.options, self._set_progress)
+        return PlacedModel.of(contents) if isinstance(contents, Model) else contents
+
+    def _set_progress(self, fraction: float) -> None:
+        self._progress = fraction
+
+    def _show(self, job: _OpenJob, contents: PlacedModel | LogFile) -> None:
+        """Put a file that has been read into the scene, and pass on its warnings."""
+        state = self._state
+        state.leave_lecture()
+        if not job.is_reload and job.path != resource(SAMPLE):
+            state.preferences.note_opened(str(job.path.resolve()))
+        if isinstance(contents, PlacedModel):
+            self._show_model(job, contents)
+            self._warn(job, contents.model.warnings, in_window=True)
         else:
-            remarks = [remark for log in job.wishes.chosen(read) for remark in log.remarks]
-            self._play(job, read)
-        on_the_page = isinstance(read, LogFile) and self._state.layout.panel and not job.again
-        for remark in dict.fromkeys(remarks):
-            text = f"{printable(job.path.name)}: {remark}"
-            if self.interactive and not on_the_page:
+            selected = job.open_options.chosen(contents)
+            warnings = [warning for loaded in selected for warning in loaded.remarks]
+            self._show_log(job, contents)
+            track_page_shows_them = state.layout.panel and not job.is_reload
+            self._warn(job, warnings, in_window=not track_page_shows_them)
+
+    def _warn(self, job: _OpenJob, warnings: Iterable[str], in_window: bool) -> None:
+        """Give each warning once: as a notice if `in_window`, and on stderr too at launch."""
+        for warning in dict.fromkeys(warnings):
+            text = f"{printable(job.path.name)}: {warning}"
+            if self.interactive and in_window:
                 attitude_actions.notify(self._state, text, "warning")
             if job.at_launch:
                 print_notes(text)
 
-    def _mount(self, job: _Job, subject: PlacedModel) -> None:
-        state, scene, name = self._state, self._state.scene, str(job.path)
+    def _show_model(self, job: _OpenJob, placed_model: PlacedModel) -> None:
+        """Show a model with its remembered axes, or else have the window ask where its nose is."""
+        alignments = self._state.preferences.alignments
+        absolute_path = str(job.path.resolve())
+        up, forward = alignments.get(absolute_path, (None, None))
+        placed_model = placed_model.aligned(up, forward)
         if self._watcher:
-            self._watcher.add_sources(job.path, subject.model.sources)
-        if job.again and name == scene.lead.model and scene.kind == "attitude":
-            navigation.swap_model(state, subject)
-        elif job.again and name in scene.models:
-            scene.models[name] = subject.aligned(scene.models[name].up, scene.models[name].forward)
+            self._watcher.watch_dependencies(job.path, placed_model.model.sources)
+        self._put_model_in_scene(job, placed_model)
+
+        axes_were_given = job.at_launch and (self._setup.up or self._setup.forward)
+        axes_are_known = job.is_reload or axes_were_given or absolute_path in alignments
+        if self.interactive and not axes_are_known:
+            self._state.nose.unsure.add(str(job.path))
+
+    def _put_model_in_scene(self, job: _OpenJob, placed_model: PlacedModel) -> None:
+        """Replace an earlier copy of the model, or else give it to the primary body.
+
+        At launch only the first model goes to that body. The others wait for their logs.
+        """
+        scene = self._state.scene
+        name = str(job.path)
+        if job.is_reload and name == scene.lead.model and scene.kind == "attitude":
+            navigation.swap_model(self._state, placed_model)
+        elif job.is_reload and name in scene.models:
+            previous = scene.models[name]
+            scene.models[name] = placed_model.aligned(previous.up, previous.forward)
         elif job.at_launch:
-            scene.models[name] = subject.aligned(self._setup.up, self._setup.forward)
+            scene.models[name] = placed_model.aligned(self._setup.up, self._setup.forward)
             if job.path == self._setup.models[0]:
                 bodies.mount(scene, name, scene.models[name])
         else:
-            bodies.mount(scene, name, subject)
+            bodies.mount(scene, name, placed_model)
             scene.motion.glides.pop("camera", None)
-            if scene.kind == "attitude":
+            if scene.kind == "attitude":  # Reset the zoom and the pan.
                 scene.camera = Camera(scene.camera.rotation, perspective=scene.camera.perspective)
 
-    def _play(self, job: _Job, recording: LogFile) -> None:
-        state, setup, scene = self._state, self._setup, self._state.scene
-        timeline, log, wishes = scene.timeline, recording.logs[0], job.wishes
-        if timeline.unsaved and timeline.keys != job.keys:  # Made while the file was being read.
-            again = partial(self._play, job._replace(keys=timeline.keys), recording)
-            file_actions.after_saving(state, again)
-            return
-        if job.path in scene.sources and not job.at_launch:
-            recast(state, setup, recording, job.path)
-            return
-        if job.at_launch and wishes.shared_tracks:
-            self._named.append(recording)
-            if len(self._named) == len(setup.logs):
-                check_shared_tracks(wishes, self._named)
-                self._named.clear()
-        self.before_log()
-        editable = log.is_keyframes and len(log.track) <= _MOST_KEYS and log.track.positions is None
-        mended = wishes.mending != Correction() or wishes.zero_heading
-        one_of_several = job.path in setup.logs and len(setup.logs) > 1
-        if editable and not (scene.follows_log or mended or one_of_several):
-            adopt_frame(state, setup, log)
-            keyframes.open_track(state, log.track)
-            self._keys_path, state.page = job.path, "Track"
-            return
-        travelled = bool(scene.travellers)
-        cast(state, setup, recording, job.path, wishes)
-        scene.timeline.playing = self.interactive
-        if self.interactive and not (travelled or setup.scene) and scene.travellers:
-            navigation.set_kind(state, "follow")
-        if job.at_launch and scene.kind != (setup.scene or scene.kind):
-            print_notes(f"{log.name} has no positions, so --scene {setup.scene} cannot show it")
-
-    def _report(self, job: _Job, error: FileError) -> None:
+    def _show_log(self, job: _OpenJob, log_file: LogFile) -> None:
+        """Put a log on the timeline: as new data for its bodies, as keyframes, or as new bodies."""
         state = self._state
-        if isinstance(error, AmbiguousLog) and self.interactive and state.ui:
-            choices = [(label, requests.Reread(job.path, how)) for label, how in error.choices]
-            other = "Choose the columns myself…", requests.AskHowToRead(job.path, error.header)
-            options = tuple(
-                Option(label, partial(state.requests.append, request))
-                for label, request in (*choices, other)
-            )
-            title = f"How should {printable(job.path.name)} be read?"
-            text = "The file does not say." if choices else "No attitude was recognised in it."
-            state.dialog = Question(title, text, options)
+        timeline = state.scene.timeline
+        if timeline.unsaved and timeline.keys != job.discardable_keys:
+            # These keyframes were made while the file was being read, so ask about them first.
+            confirmed_job = job._replace(discardable_keys=timeline.keys)
+            file_actions.after_saving(state, partial(self._show_log, confirmed_job, log_file))
+            return
+        if job.path in state.scene.sources and not job.at_launch:
+            reload_log_bodies(state, self._setup, log_file, job.path)
+            return
+        if job.at_launch and job.open_options.shared_tracks:
+            self._check_track_names(job, log_file)
+        self.before_log()
+        primary = log_file.logs[0]
+        if self._opens_as_keyframes(job, primary):
+            use_log_frame(state, self._setup, primary)
+            keyframes.open_track(state, primary.track)
+            self._keyframes_path = job.path
+            state.page = "Track"
+        else:
+            self._play_log(job, log_file)
+
+    def _check_track_names(self, job: _OpenJob, log_file: LogFile) -> None:
+        """Once the last log of the command line is read, check that each named track is in one."""
+        self._launch_logs.append(log_file)
+        if len(self._launch_logs) == len(self._setup.logs):
+            check_shared_tracks(job.open_options, self._launch_logs)
+            self._launch_logs.clear()
+
+    def _opens_as_keyframes(self, job: _OpenJob, loaded: LoadedTrack) -> bool:
+        """Return True for a short saved track that is opened alone and with no correction."""
+        track = loaded.track
+        if not loaded.is_keyframes or len(track) > _MAX_KEYFRAMES or track.positions is not None:
+            return False
+        is_corrected = job.open_options.mending != Correction() or job.open_options.zero_heading
+        is_one_of_several = job.path in self._setup.logs and len(self._setup.logs) > 1
+        return not (self._state.scene.follows_log or is_corrected or is_one_of_several)
+
+    def _play_log(self, job: _OpenJob, log_file: LogFile) -> None:
+        """Add a log's bodies. A window starts playing, and follows the first log with positions."""
+        state = self._state
+        scene = state.scene
+        requested_scene = self._setup.scene
+        had_positions = bool(scene.travellers)
+        add_log_bodies(state, self._setup, log_file, job.path, job.open_options)
+        scene.timeline.playing = self.interactive
+        if self.interactive and scene.travellers and not had_positions and not requested_scene:
+            navigation.set_kind(state, "follow")
+        if job.at_launch and requested_scene and scene.kind != requested_scene:
+            name = log_file.logs[0].name
+            print_notes(f"{name} has no positions, so --scene {requested_scene} cannot show it")
+
+    def _report_failure(self, job: _OpenJob, error: FileError) -> None:
+        """Ask about an ambiguous log if possible. Otherwise raise at launch, and notify later."""
+        if isinstance(error, AmbiguousLog) and self.interactive and self._state.ui:
+            self._ask_how_to_read(job.path, error)
             if job.at_launch:
                 print_notes(str(error))
         elif job.at_launch:
             raise error
         else:
-            attitude_actions.notify(state, str(error), "error")
+            attitude_actions.notify(self._state, str(error), "error")
+
+    def _ask_how_to_read(self, path: Path, error: AmbiguousLog) -> None:
+        """Open a dialog that offers each possible reading, and choosing the columns by hand."""
+        state = self._state
+
+        def option(label: str, request: object) -> Option:
+            return Option(label, partial(state.requests.append, request))
+
+        readings = [option(label, requests.Reread(path, how)) for label, how in error.choices]
+        by_hand = option("Choose the columns myself…", requests.AskHowToRead(path, error.header))
+        title = f"How should {printable(path.name)} be read?"
+        text = "The file does not say." if readings else "No attitude was recognised in it."
+        state.dialog = Question(title, text, (*readings, by_hand))

@@ -1,4 +1,4 @@
-"""Carries out the requests that actions leave in the state, and polls what runs beside them."""
+"""Carries out the requests that actions leave in the state, and polls files and live streams."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -19,6 +19,7 @@ from viewer.logs import write_track, writer_for
 from viewer.logs.open_options import OpenOptions
 from viewer.scene.dialogs import LogSettings, Option, Question
 from viewer.scene.state import State
+from viewer.tracks.track import Track
 
 if TYPE_CHECKING:
     from viewer.app.live_follower import LiveFollower
@@ -26,79 +27,86 @@ if TYPE_CHECKING:
 
 @dataclass
 class Host:
-    """What only a window can do. It is filled in once there is one."""
+    """The services that only a window can provide. They do nothing until one replaces them."""
 
-    wake: Callable[[], None] = lambda: None
-    """May be called from any thread."""
+    wake_loop: Callable[[], None] = lambda: None
     read_clipboard: Callable[[], str] = lambda: ""
     write_clipboard: Callable[[str], None] = lambda text: None
 
-    def waken(self) -> None:
-        self.wake()
+    def wake(self) -> None:
+        """Wake the window's loop, from any thread. It can be handed out before there is one."""
+        self.wake_loop()
 
 
 class Jobs:
-    """Needs no OpenGL, so reading can begin while the window is still being made."""
+    """Does the work that needs the disk, the clipboard or a port, which actions cannot reach.
+
+    It needs no OpenGL, so files can be read while the window is still being made.
+    """
 
     def __init__(self, state: State, setup: Setup) -> None:
-        self._state, self._setup = state, setup
+        self._state = state
+        self._setup = setup
         self.host = Host()
         self.quitting = False
-        self._follower: LiveFollower | None = None
+        """Set once the program is to end."""
+        self.follower: LiveFollower | None = None
+        """The follower of the live stream, while there is one."""
         if setup.stdin or setup.serial:
-            self._follow(setup)
-        self.opener = FileOpener(state, setup, self.host.waken)
+            self._start_following(setup)
+        self.opener = FileOpener(state, setup, self.host.wake)
         self.opener.before_log = self._stop_following
 
     def run(self, screenshot: Callable[[], Array]) -> bool:
-        """Says if anything changed."""
-        state, changed = self._state, bool(self._state.requests)
+        """Carry out all requests, and poll files and the stream. Return True if anything changed.
+
+        `screenshot` returns the window's pixels. A request that fails becomes an error notice.
+        """
+        state = self._state
+        changed = bool(state.requests)
         while state.requests:
             try:
                 self._carry_out(state.requests.pop(0), screenshot)
             except (FileError, UsageError) as error:
                 attitude_actions.notify(state, str(error), "error")
         changed |= self.opener.poll()
-        return bool(self._follower and self._follower.poll()) or changed
+        if self.follower:
+            changed |= self.follower.poll()
+        return changed
 
     def close(self) -> None:
-        self.host.wake = lambda: None
-        if self._follower:
-            self._follower.close()
+        """Stop waking the window, and close the live stream, which saves an unsaved recording."""
+        self.host.wake_loop = lambda: None
+        if self.follower:
+            self.follower.close()
 
     def _carry_out(self, request: object, screenshot: Callable[[], Array]) -> None:
+        """Carry out one request. A path of None stands for the live stream."""
         state = self._state
         match request:
             case requests.Open(paths):
                 self.opener.open(paths)
-            case requests.AskHowToRead(None, header) if self._follower:
-                state.dialog = LogSettings(None, header, self._follower.source.options)
+            case requests.AskHowToRead(None, header) if self.follower:
+                state.dialog = LogSettings(None, header, self.follower.source.options)
             case requests.AskHowToRead(Path() as path, header):
                 state.dialog = LogSettings(path, header, self.opener.options_for(path))
             case requests.Connect(port):
                 file_actions.after_saving(state, partial(self._connect, port))
-            case _ if isinstance(request, requests.ToStream) and self._follower:
-                self._follower.carry_out(request)
-            case requests.Reread(None, options) if self._follower:
-                self._follower.source.read_as(options)
+            case _ if isinstance(request, requests.ToStream) and self.follower:
+                self.follower.carry_out(request)
+            case requests.Reread(None, options) if self.follower:
+                self.follower.source.read_as(options)
             case requests.Reread(Path() as path, options):
                 self.opener.reread(path, options)
-            case requests.CloseLog(None) if self._follower:
+            case requests.CloseLog(None) if self.follower:
                 self._stop_following()
             case requests.CloseLog(path):
-                bodies.remove(state, lambda reel: reel.source == path)
+                bodies.remove(state, lambda playback: playback.source == path)
             case requests.Export(path, track):
-                if any(
-                    source and source.resolve() == path.resolve() for source in state.scene.sources
-                ):
-                    raise FileError(f"{path} is open. Export under another name.")
-                remarks = writer_for(path)(path, track) or []
-                attitude_actions.notify(state, "; ".join([f"Saved {path}", *remarks]))
-            case requests.SaveKeys(path, then):
-                write_track(path, keyframes.as_track(state))
-                state.scene.timeline.saved = state.scene.timeline.keys, state.scene.timeline.method
-                attitude_actions.notify(state, f"Saved {path}")
-                then()
+                self._export(path, track)
+            case requests.SaveKeys(path, on_saved):
+                self._save_keyframes(path)
+                on_saved()
             case requests.TurnPage(pages):
                 course.turn_page(state, pages)
             case requests.Copy(text):
@@ -108,48 +116,79 @@ class Jobs:
 
                 clipboard.paste(state, self.host.read_clipboard())
             case requests.Screenshot():
-                from viewer.media.pictures import write_new_png
-
-                state.notices = []
-                attitude_actions.notify(
-                    state, f"Saved {write_new_png(Path(), screenshot()).resolve()}"
-                )
+                self._save_screenshot(screenshot)
             case requests.Quit():
                 self.quitting = True
 
+    def _export(self, path: Path, track: Track) -> None:
+        """Write a track in the format of the path's extension, but never over an open log."""
+        for source in self._state.scene.sources:
+            if source and source.resolve() == path.resolve():
+                raise FileError(f"{path} is open. Export under another name.")
+        write = writer_for(path)
+        warnings = write(path, track) or []
+        attitude_actions.notify(self._state, "; ".join([f"Saved {path}", *warnings]))
+
+    def _save_keyframes(self, path: Path) -> None:
+        """Write the keyframes as a track, and mark them as saved."""
+        write_track(path, keyframes.as_track(self._state))
+        timeline = self._state.scene.timeline
+        timeline.saved = (timeline.keys, timeline.method)
+        attitude_actions.notify(self._state, f"Saved {path}")
+
+    def _save_screenshot(self, screenshot: Callable[[], Array]) -> None:
+        """Save the window, without its notices, as a new PNG in the current folder."""
+        from viewer.media.pictures import write_new_png
+
+        self._state.notices = []
+        path = write_new_png(Path(), screenshot())
+        attitude_actions.notify(self._state, f"Saved {path.resolve()}")
+
     def _connect(self, port: str | None) -> None:
+        """Follow a serial port. With None, take the only one that there is, or else ask."""
         from viewer.logs.live.serial_ports import list_ports
 
-        state, setup = self._state, self._setup
         ports = {port: ""} if port else list_ports()
+        if len(ports) != 1:
+            self._ask_for_port(ports)
+            return
+        if self._state.scene.follows_log:
+            return
+        setup = self._setup
+        (port_name,) = ports
+        baud = setup.serial[1] if setup.serial else None
+        # Flags that were given for a file are not for a sensor.
+        open_options = (OpenOptions(),) if setup.logs else setup.wishes
+        try:
+            self._start_following(replace(setup, serial=(port_name, baud), wishes=open_options))
+        except FileError as error:
+            attitude_actions.notify(self._state, str(error), "error")
+
+    def _ask_for_port(self, ports: dict[str, str]) -> None:
+        """Open a dialog that lists the ports, given as descriptions by name. There may be none."""
+        state = self._state
 
         def option(label: str, port: str | None) -> Option:
             return Option(label, partial(state.requests.append, requests.Connect(port)))
 
-        if len(ports) != 1:
-            options = [option(f"{name}   {about}", name) for name, about in ports.items()]
+        options = [option(f"{name}   {description}", name) for name, description in ports.items()]
+        if ports:
+            text = "Which port is it on?"
+        else:
             text = "No serial port is plugged in. Check the cable: some carry only power."
-            text = "Which port is it on?" if ports else text
-            state.dialog = Question(
-                "Connect a sensor", text, (*options, option("Look again", None))
-            )
-        elif not state.scene.follows_log:
-            # Flags that were given for a file are not for a sensor.
-            wishes = (OpenOptions(),) if setup.logs else setup.wishes
-            baud = setup.serial[1] if setup.serial else None
-            try:
-                self._follow(replace(setup, serial=(next(iter(ports)), baud), wishes=wishes))
-            except FileError as error:
-                attitude_actions.notify(state, str(error), "error")
+        state.dialog = Question("Connect a sensor", text, (*options, option("Look again", None)))
 
-    def _follow(self, setup: Setup) -> None:
+    def _start_following(self, setup: Setup) -> None:
+        """Start following the setup's serial port or standard input."""
         from viewer.app import live_follower
 
-        self._follower = live_follower.LiveFollower(self._state, setup, self.host.waken)
+        self.follower = live_follower.LiveFollower(self._state, setup, self.host.wake)
 
     def _stop_following(self) -> None:
-        if self._follower:
-            self._follower.close()
-            self._follower = None
-            if self._state.scene.follows_log:
-                bodies.remove(self._state, lambda reel: reel.source is None)
+        """Close the live stream, if there is one, and remove its bodies."""
+        if not self.follower:
+            return
+        self.follower.close()
+        self.follower = None
+        if self._state.scene.follows_log:
+            bodies.remove(self._state, lambda playback: playback.source is None)

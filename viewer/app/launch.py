@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 
 
 def in_window(setup: Setup) -> State:
-    """Run the window, and return its state as it closes."""
-    with _started(setup) as (state, jobs):
-        before = settings.as_values(state.preferences)
+    """Open the window, run it until it is closed, and return its final state."""
+    with _start(setup) as (state, jobs):
+        initial_settings = settings.to_json(state.preferences)
         try:
             load_glfw()
             from viewer.app.window import run_window
@@ -34,30 +34,53 @@ def in_window(setup: Setup) -> State:
             jobs.opener.finish()  # A bad file is the likelier mistake, so it is reported first.
             raise
         except BaseException:
-            _rescue_keys(state)
+            _rescue_keyframes(state)
             raise
         finally:
-            if setup.remembers:
-                settings.save(before, state.preferences)
+            if setup.use_saved_settings:
+                settings.save_changes(initial_settings, state.preferences)
         state.leave_lecture()
         return state
 
 
 @contextmanager
 def offscreen(setup: Setup, samples: int = 4) -> Iterator["Session"]:
-    """A session with no screen, and every file already in it."""
-    with _started(setup) as (state, jobs):
+    """Yield a session that needs no screen, once all of the setup's files are in its scene.
+
+    `samples` is the number of samples a pixel, for anti-aliasing.
+    """
+    with _start(setup) as (state, jobs):
         from viewer.app.offscreen import offscreen_session
 
         with offscreen_session(state, jobs, samples) as session:
             if state.ui:
-                session.interface()
+                session.interface()  # It is slow to load, so do that while the files are read.
             jobs.opener.finish()
             yield session
 
 
-def _rescue_keys(state: State) -> None:
-    """After Ctrl+C or a fault there is no asking, so unsaved keyframes are simply saved."""
+@contextmanager
+def _start(setup: Setup) -> Iterator[tuple[State, Jobs]]:
+    """Yield the initial state and its jobs, which have begun to read the files.
+
+    Inside the block, a graphics library that fails to load raises `GraphicsError`.
+    """
+    state = initial_state(setup)
+    jobs = Jobs(state, setup)
+    try:
+        if setup.lesson:
+            course.open_lesson(state, setup.lesson)
+        with loading_graphics():
+            yield state, jobs
+    finally:
+        jobs.close()
+
+
+def _rescue_keyframes(state: State) -> None:
+    """Write unsaved keyframes to the current folder, or failing that to the temporary one.
+
+    This is for Ctrl+C or a crash, when the user can no longer be asked.
+    """
     state.leave_lecture()
     if not state.scene.timeline.unsaved:
         return
@@ -69,16 +92,3 @@ def _rescue_keys(state: State) -> None:
             write_track(folder / name, keyframes.as_track(state))
             print_notes(f"the unsaved keyframes are in {folder / name}")
             return
-
-
-@contextmanager
-def _started(setup: Setup) -> Iterator[tuple[State, Jobs]]:
-    state = initial_state(setup)
-    jobs = Jobs(state, setup)
-    try:
-        if setup.lesson:
-            course.open_lesson(state, setup.lesson)
-        with loading_graphics():
-            yield state, jobs
-    finally:
-        jobs.close()

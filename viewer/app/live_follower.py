@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from viewer.app.add_bodies import adopt_frame, cast
+from viewer.app.log_bodies import add_log_bodies, use_log_frame
 from viewer.app.sensor_matcher import SensorMatcher
 from viewer.app.setup import Setup
 from viewer.arrays import Array
@@ -30,159 +30,245 @@ from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.sample_buffer import SampleBuffer
 from viewer.tracks.track import Track
 
-HISTORY_SAMPLES = 4000
+_MAX_HISTORY_SAMPLES = 4000
+_MAX_SAMPLES_PER_POLL = _MAX_HISTORY_SAMPLES // 20  # So that a flood cannot push out the history.
+_MAX_LINE_CHARACTERS = 200  # Of a line that is shown because it held no attitude.
 
 
 class LiveFollower:
+    """Shows a serial port or standard input in the scene, and records it on request.
+
+    `wake` is called from the reading thread when there is something new to `poll`.
+    """
+
     def __init__(self, state: State, setup: Setup, wake: Callable[[], None]) -> None:
-        self._state, self._setup = state, setup
-        self.source = (
-            LiveSource.serial(*setup.serial, setup.wishes[0].options, wake)
-            if setup.serial
-            else LiveSource.stdin(setup.wishes[0].options, wake)
-        )
-        self._advised = ""
-        self._began: float | None = None
-        self._newest = IDENTITY
-        self._matcher, self._tape, self._recording = (
-            SensorMatcher(self.source),
-            SampleBuffer(),
-            False,
-        )
-        state.scene.timeline.live, state.page = self.source.status, "Track"
+        self._state = state
+        self._setup = setup
+        options = setup.wishes[0].options
+        if setup.serial:
+            port, baud = setup.serial
+            self.source = LiveSource.serial(port, baud, options, wake)
+        else:
+            self.source = LiveSource.stdin(options, wake)
+        self._printed_status = ""
+        self._start_time: float | None = None
+        """The arrival time, by `time.monotonic`, that is 0 on the timeline."""
+        self._newest_wxyz = IDENTITY
+        self._matcher = SensorMatcher(self.source)
+        self._recorded = SampleBuffer()
+        self._is_recording = False
+        state.scene.timeline.live = self.source.status
+        state.page = "Track"
 
     def poll(self) -> bool:
-        """Says if anything changed. During a lesson, the stream is only recorded, or waits."""
-        state, source = self._state, self.source
-        ended = source.status.startswith(ENDED)
-        fresh = None if state.lecture and not self._recording else source.take()
-        if fresh:
-            self._newest = fresh[1][-1].as_quat("wxyz")
-            self._record(*fresh)
-        self._recording &= not ended
-        if state.lecture:
+        """Take the new samples into the scene and the recording. Return True if anything changed.
+
+        During a lesson the scene is left alone: samples are only recorded, or wait in the source.
+        """
+        in_lesson = bool(self._state.lecture)
+        ended = self.source.status.startswith(ENDED)
+        samples = None
+        if self._is_recording or not in_lesson:
+            samples = self.source.take()
+        if samples:
+            times, rotations = samples
+            self._newest_wxyz = rotations[-1].as_quat("wxyz")
+            self._record(times, rotations)
+        if ended:
+            self._is_recording = False
+        if in_lesson:
             return False
-        if fresh:
-            self._extend(*fresh)
-        status = f"{source.name}: {source.status}"
-        status += f"  ·  {source.skipped:,} lines skipped" if source.skipped else ""
-        if "--" in source.status and source.status != self._advised:
-            self._advised = source.status  # It names a flag, so it is for the shell too.
-            print_notes(status)
-        tape, matcher = self._tape, self._matcher
-        unread = () if self._own() else source.last_lines
-        stream = LiveStatus(
-            has_numbers=source.newest is not None,
-            unread=tuple(printable(line[:200].expandtabs()) for line in unread),
-            is_silent_port=source.port is not None and source.status == WAITING,
-            ended=ended,
-            recording=self._recording,
-            recorded=(tape.count, tape.seconds) if tape.count else None,
-            pose=None if ended else matcher.pose,
-            verdict=matcher.verdict,
-            flags=matcher.flags,
-        )
-        changed = (status, stream) != (state.scene.timeline.live, state.stream)
-        state.scene.timeline.live, state.stream = status, stream
-        return changed or bool(fresh)
+        if samples:
+            self._show_samples(*samples)
+        status_changed = self._update_status(ended)
+        return status_changed or bool(samples)
 
     def carry_out(self, request: requests.ToStream) -> None:
-        state, source = self._state, self.source
+        """Carry out a request about the port, the recording or "Match my sensor"."""
+        state = self._state
         match request:
-            case requests.Nudge() if source.port:
-                source.port.nudge()
+            case requests.Nudge() if self.source.port:
+                self.source.port.nudge()
             case requests.Record(on):
-                self._recording = source.keeps_all = on
-                if not on and self._tape.count:
-                    self.carry_out(requests.SaveRecording(None))
+                self._set_recording(on)
+                if not on and self._recorded.count:
+                    self._ask_where_to_save()
             case requests.SaveRecording(None):
-                state.dialog = PickFile("Save the recording", self._ask_to_save, _free_name().name)
+                self._ask_where_to_save()
             case requests.SaveRecording(Path() as path):
-                attitude_actions.notify(state, self._save(path))
+                attitude_actions.notify(state, self._save_recording(path))
             case requests.DiscardRecording():
-                self._tape = SampleBuffer()
+                self._recorded = SampleBuffer()
             case requests.MatchSensor(start):
                 self._matcher.reset(start)
-            case requests.TakePose() if self._matcher.take_pose(self._newest):
-                for body, reel in self._own():  # It was matched as it came, with no mending.
-                    bodies.update(state, body.mended(Correction(delay=reel.mending.delay)))
+            case requests.TakePose():
+                self._take_pose()
 
     def close(self) -> None:
-        """A recording that was neither saved nor discarded is saved, under a name of its own."""
+        """Close the stream, and save under a new name a recording that is still unsaved."""
         self.source.close()
-        if fresh := self.source.take():
-            self._record(*fresh)
+        if samples := self.source.take():
+            self._record(*samples)
         self._state.stream = LiveStatus()
-        if self._tape.count:
+        if self._recorded.count:
             try:
-                outcome = self._save(_free_name())
+                notice = self._save_recording(_unused_recording_path())
             except FileError as error:
-                outcome = f"The recording could not be saved: {error}"
-            attitude_actions.notify(self._state, outcome)
-            print_notes(outcome)
+                notice = f"The recording could not be saved: {error}"
+            attitude_actions.notify(self._state, notice)
+            print_notes(notice)
 
-    def _ask_to_save(self, path: Path) -> None:
-        self._state.requests.append(requests.SaveRecording(path))
+    def _update_status(self, ended: bool) -> bool:
+        """Write the stream's status into the state, for the panel. Return True if it changed."""
+        state = self._state
+        source = self.source
+        status_line = f"{source.name}: {source.status}"
+        if source.skipped:
+            status_line += f"  ·  {source.skipped:,} lines skipped"
+        if "--" in source.status and source.status != self._printed_status:
+            self._printed_status = source.status  # It names a flag, so it is for the shell too.
+            print_notes(status_line)
 
-    def _save(self, path: Path) -> str:
-        writer_for(path)(path, self._tape.track(frame_named(self.source.frame)))
-        saved, self._tape = self._tape.count, SampleBuffer()
-        return f"Saved {saved:,} samples as {path.resolve()}"
+        unread_lines = () if self._stream_bodies() else source.last_lines
+        recorded = self._recorded
+        live_status = LiveStatus(
+            has_numbers=source.newest is not None,
+            unread=tuple(
+                printable(line[:_MAX_LINE_CHARACTERS].expandtabs()) for line in unread_lines
+            ),
+            is_silent_port=source.port is not None and source.status == WAITING,
+            ended=ended,
+            recording=self._is_recording,
+            recorded=(recorded.count, recorded.seconds) if recorded.count else None,
+            pose=None if ended else self._matcher.requested_pose,
+            verdict=self._matcher.verdict,
+            flags=self._matcher.flags,
+        )
+        changed = (status_line, live_status) != (state.scene.timeline.live, state.stream)
+        state.scene.timeline.live = status_line
+        state.stream = live_status
+        return changed
+
+    def _take_pose(self) -> None:
+        """Give the newest sample to the matcher. A match drops the bodies' corrections.
+
+        The sensor was matched on uncorrected samples, so only a delay still applies.
+        """
+        if self._matcher.take_pose(self._newest_wxyz):
+            for body, playback in self._stream_bodies():
+                bodies.update(self._state, body.mended(Correction(delay=playback.mending.delay)))
+
+    def _set_recording(self, on: bool) -> None:
+        """Start or stop recording. While it is on, the source skips no line, even in a flood."""
+        self._is_recording = on
+        self.source.keeps_all = on
 
     def _record(self, times: Array, rotations: Rotation) -> None:
-        if not self._recording:
+        """If recording, keep these samples, with the correction that they are shown with."""
+        if not self._is_recording:
             return
-        frame, own = frame_named(self.source.frame), self._own()
-        mending = own[0][1].mending if own else Correction()
-        self._tape.add(times, frame.to_opengl(mending.rotations(rotations, frame)))
-        if self._tape.is_full:
-            self._recording = self.source.keeps_all = False
-            attitude_actions.notify(
-                self._state, "The recording is full, and has stopped.", "warning"
-            )
+        frame = frame_named(self.source.frame)
+        stream_bodies = self._stream_bodies()
+        correction = stream_bodies[0][1].mending if stream_bodies else Correction()
+        self._recorded.add(times, frame.to_opengl(correction.rotations(rotations, frame)))
+        if self._recorded.is_full:
+            self._set_recording(False)
+            notice = "The recording is full, and has stopped."
+            attitude_actions.notify(self._state, notice, "warning")
 
-    def _own(self) -> list[tuple[Body, PlaybackTrack]]:
+    def _ask_where_to_save(self) -> None:
+        state = self._state
+
+        def request_save(path: Path) -> None:
+            state.requests.append(requests.SaveRecording(path))
+
+        state.dialog = PickFile("Save the recording", request_save, _unused_recording_path().name)
+
+    def _save_recording(self, path: Path) -> str:
+        """Write the recording and empty it. Return the notice that says so."""
+        write = writer_for(path)
+        write(path, self._recorded.track(frame_named(self.source.frame)))
+        sample_count = self._recorded.count
+        self._recorded = SampleBuffer()
+        return f"Saved {sample_count:,} samples as {path.resolve()}"
+
+    def _stream_bodies(self) -> list[tuple[Body, PlaybackTrack]]:
+        """Return the stream's bodies with their tracks. There are none before its first sample."""
         return [(body, body.reel) for body in self._state.own_scene.bodies if body.reel]
 
-    def _extend(self, times: Array, rotations: Rotation) -> None:
-        state, source, own = self._state, self.source, self._own()
-        tracks = {"attitude": rotations}
-        if source.gyro_alone is not None:
-            tracks = {"estimate": rotations, "gyro alone": source.gyro_alone}
-        stride = 1 + len(times) // (HISTORY_SAMPLES // 20)  # A flood must not push out the past.
-        rows = slice((len(times) - 1) % stride, None, stride)
-        if self._began is None:  # What queued up before we listened has no true times.
-            self._began, rows = float(times[-1]), slice(-1, None)
-        times, facts = times[rows] - self._began, source.facts
+    def _show_samples(self, times: Array, rotations: Rotation) -> None:
+        """Append samples to the bodies' tracks, and move the timeline to the newest.
+
+        The bodies are made afresh for the first samples, and if the stream's tracks change.
+        """
+        state = self._state
+        stream_bodies = self._stream_bodies()
+        new_tracks = self._make_tracks(times, rotations)
+        old_names = [playback.log.track_name for _, playback in stream_bodies]
+        if old_names != [loaded.track_name for loaded in new_tracks]:
+            if stream_bodies:
+                bodies.remove(state, lambda playback: True)
+            log_file = LogFile(tuple(new_tracks))
+            add_log_bodies(state, self._setup, log_file, None, self._setup.wishes[0])
+            return
+
+        _, first_playback = stream_bodies[0]
+        if first_playback.log.track.frame != self.source.frame:
+            use_log_frame(state, self._setup, new_tracks[0])
+        state.scene.timeline.time = float(new_tracks[0].track.times[-1]) + first_playback.offset
+        for (body, playback), loaded in zip(stream_bodies, new_tracks, strict=True):
+            history = replace(loaded, track=_extend_history(playback.log.track, loaded.track))
+            bodies.update(state, replace(body, mover=replace(playback, log=history)))
+
+    def _make_tracks(self, times: Array, rotations: Rotation) -> list[LoadedTrack]:
+        """Return one poll's samples as tracks on the timeline's clock, thinned if there are many.
+
+        Raw sensors give two tracks: the estimate, and the gyro alone.
+        """
+        source = self.source
+        if source.gyro_alone is None:
+            rotations_by_name = {"attitude": rotations}
+        else:
+            rotations_by_name = {"estimate": rotations, "gyro alone": source.gyro_alone}
+
+        if self._start_time is None:
+            # What queued up before we listened has no true times, so only the newest is kept.
+            self._start_time = float(times[-1])
+            rows = slice(-1, None)
+        else:
+            stride = 1 + len(times) // _MAX_SAMPLES_PER_POLL
+            rows = slice((len(times) - 1) % stride, None, stride)  # It ends on the newest.
+        times = times[rows] - self._start_time
+
+        facts = source.facts
         if self._matcher.flags:  # The poses have proved what was assumed.
             facts = [replace(fact, assumed=False) for fact in facts]
-        logs = [
-            LoadedTrack(source.name, Track(times, each[rows], frame=source.frame), track_name=name,
-                facts=facts, header=source.header, inverted=source.inverted, body=source.body)
-            for name, each in tracks.items()
-        ]  # fmt: skip
-        if [reel.log.track_name for _, reel in own] != list(tracks):
-            if own:
-                bodies.remove(state, lambda reel: True)
-            cast(state, self._setup, LogFile(tuple(logs)), None, self._setup.wishes[0])
-            return
-        if own[0][1].log.track.frame != source.frame:
-            adopt_frame(state, self._setup, logs[0])
-        state.scene.timeline.time = float(times[-1]) + own[0][1].offset
-        for (body, reel), log in zip(own, logs, strict=True):
-            log = replace(log, track=_joined(reel.log.track, log.track))
-            bodies.update(state, replace(body, mover=replace(reel, log=log)))
+        return [
+            LoadedTrack(
+                source.name,
+                Track(times, track_rotations[rows], frame=source.frame),
+                track_name=name,
+                facts=facts,
+                header=source.header,
+                inverted=source.inverted,
+                body=source.body,
+            )
+            for name, track_rotations in rotations_by_name.items()
+        ]
 
 
-def _joined(old: Track, new: Track) -> Track:
-    if old.frame != new.frame:
+def _extend_history(history: Track, new: Track) -> Track:
+    """Return the two tracks joined, without the oldest samples. A change of frame starts afresh."""
+    if history.frame != new.frame:
         return new
-    times = np.maximum.accumulate(np.concatenate([old.times, new.times]))
-    rotations = Rotation.concatenate([old.rotations, new.rotations])
-    recent = np.searchsorted(times, times[-1] - HISTORY_SECONDS)
-    first = max(recent, len(times) - HISTORY_SAMPLES)
+    times = np.maximum.accumulate(np.concatenate([history.times, new.times]))
+    rotations = Rotation.concatenate([history.rotations, new.rotations])
+    first_recent = np.searchsorted(times, times[-1] - HISTORY_SECONDS)
+    first = max(first_recent, len(times) - _MAX_HISTORY_SAMPLES)
     return Track(times[first:], rotations[first:], frame=new.frame)
 
 
-def _free_name() -> Path:
-    return next(path for n in count(1) if not (path := Path(f"recording-{n:03}.csv")).exists())
+def _unused_recording_path() -> Path:
+    """Return the first of recording-001.csv, recording-002.csv and so on that does not exist."""
+    candidates = (Path(f"recording-{number:03}.csv") for number in count(1))
+    return next(path for path in candidates if not path.exists())

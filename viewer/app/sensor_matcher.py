@@ -8,16 +8,24 @@ from viewer.logs.live.line_parser import ParsedLine
 from viewer.logs.live.source import LiveSource
 from viewer.rotation.frames import frame_named
 
+_MIN_POSES = 3  # Further ones are asked for only while the match is ambiguous.
+
 
 class SensorMatcher:
+    """Works out how to read a live sensor, from its output in poses that the user holds it in."""
+
     def __init__(self, source: LiveSource) -> None:
         self._source = source
         self._poses: list[tuple[ParsedLine, Array]] | None = None
-        self.verdict = self.flags = ""
+        """The line and the quaternion of each pose so far, or None if no matching is under way."""
+        self.verdict = ""
+        """The sentence that says how the last matching came out."""
+        self.flags = ""
+        """The command-line flags that it found. Empty if it failed."""
 
     @property
-    def pose(self) -> tuple[int, str] | None:
-        """The step that is being asked for, from 1, and its words."""
+    def requested_pose(self) -> tuple[int, str] | None:
+        """The number, from 1, and the instruction of the next pose. None if not matching."""
         if self._poses is None:
             return None
         from viewer.logs.live.sensor_matching import POSES
@@ -25,31 +33,42 @@ class SensorMatcher:
         return len(self._poses) + 1, POSES[len(self._poses)]
 
     def reset(self, start: bool) -> None:
-        self._poses, self.verdict, self.flags = [] if start else None, "", ""
+        """Forget the poses and the last result. If `start`, begin asking for poses."""
+        self._poses = [] if start else None
+        self.verdict = ""
+        self.flags = ""
 
     def take_pose(self, wxyz: Array) -> bool:
-        """The board is as was asked, and is now read as `wxyz`. Says if that settled it."""
+        """Record the requested pose, which the stream now reads as the quaternion `wxyz`.
+
+        Return True if that completed the match. The source then reads its lines accordingly.
+        """
         from viewer.logs.live.sensor_matching import NoMatch, match_estimates, match_lines
 
         source = self._source
         if self._poses is None or source.newest is None:
             return False
         self._poses.append((source.newest, wxyz))
-        if len(self._poses) < 3:
+        if len(self._poses) < _MIN_POSES:
             return False
+
         lines, attitudes = zip(*self._poses, strict=True)
         try:
             if source.is_estimate:
                 frame = frame_named(source.frame)
-                found = match_estimates(np.array(attitudes), frame, source.options)
+                match = match_estimates(np.array(attitudes), frame, source.options)
             else:
-                found = match_lines(lines, source.options)
+                match = match_lines(lines, source.options)
         except NoMatch as failure:
-            self._poses, self.verdict = None, f"{failure} Nothing was changed."
+            self._poses = None
+            self.verdict = f"{failure} Nothing was changed."
             return False
-        if found:
-            self._poses, self.flags = None, found.flags
-            self.verdict = f"Matched, within {max(found.degrees, 1):.0f}°. Next time, add:"
-            source.read_as(found.options)
-            print_notes(f"{source.name}: matched. Next time, add {self.flags}")
-        return bool(found)
+        if not match:
+            return False
+
+        self._poses = None
+        self.flags = match.flags
+        self.verdict = f"Matched, within {max(match.degrees, 1):.0f}°. Next time, add:"
+        source.read_as(match.options)
+        print_notes(f"{source.name}: matched. Next time, add {self.flags}")
+        return True

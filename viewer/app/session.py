@@ -1,4 +1,4 @@
-"""One viewer at work: events in, frames out. The window and its offscreen twin both run this."""
+"""One running viewer: events in, frames out. The window and offscreen drawing both use it."""
 
 import math
 from dataclasses import replace
@@ -8,7 +8,7 @@ import moderngl
 import numpy as np
 
 from viewer.app.jobs import Jobs
-from viewer.app.video_recorder import VideoRecorder
+from viewer.app.video import VideoRecorder
 from viewer.arrays import Array
 from viewer.control import motion
 from viewer.control.actions import files as file_actions
@@ -33,47 +33,67 @@ if TYPE_CHECKING:
     from viewer.ui.interface import Interface
     from viewer.ui.layers import Layers
 
-REST_SECONDS = 0.12
-"""How long the scene must be still before its full picture is drawn."""
-_PANEL_AT_LATEST = 0.8  # Seconds into a slow load, by when its progress should show.
+_REST_SECONDS = 0.12  # How long the scene must be still before it is drawn at full detail.
+_PANEL_DEADLINE_SECONDS = 0.8  # During a slow load, the progress bar appears by this time.
+_POLL_SECONDS = 0.05  # Often enough for a progress bar, and it leaves the reader the processor.
 _SETTLING_FRAMES = 4  # A popup or a tooltip takes a few frames to find its size.
+_FRAMES_AFTER_CHANGE = 2  # imgui lays out from the sizes of the frame before.
 
 
 class Session:
+    """Joins the state to its input and its drawing, with no knowledge of any window.
+
+    A loop calls `advance`, then `handle` for each event, then `draw`, and may then sleep for
+    `patience` seconds. `samples` is the number of samples a pixel, for anti-aliasing.
+    """
+
     def __init__(self, ctx: moderngl.Context, state: State, jobs: Jobs, samples: int = 4) -> None:
-        ctx.gc_mode = "context_gc"  # What nothing refers to is freed after each frame.
-        self._ctx, self.state, self.jobs = ctx, state, jobs
-        self.canvas = Canvas(ctx, jobs.host.waken, samples)
+        ctx.gc_mode = "context_gc"  # moderngl frees unreferenced objects when `draw` asks it to.
+        self._ctx = ctx
+        self.state = state
+        self.jobs = jobs
+        self.canvas = Canvas(ctx, jobs.host.wake, samples)
         self._compositor = Compositor(self.canvas)
         self._recorder = VideoRecorder(ctx, self.canvas)
         state.polls.append(self._recorder.poll)
         self.pointer = Pointer(state)
         self.transparent = False
+        """Whether the background is left transparent."""
         self._interface: Interface | None = None
-        self._look: object = None
+        self._interface_fingerprint: object = None
+        """Identifies the panels as they were last drawn. None forces the next frame to be drawn."""
         self._model_shown = False
-        self._changed_at = -math.inf
-        self._unsettled = _SETTLING_FRAMES
+        """Whether a frame has been composed with no file still loading."""
+        self._scene_changed_at = -math.inf
+        """The value of `state.now` when the scene's picture last changed."""
+        self._frames_pending = _SETTLING_FRAMES
+        """How many more frames to compose before the session may go idle."""
 
     def handle(self, event: Event) -> None:
-        state, pointer = self.state, self.pointer
-        clicked = state.ui and isinstance(event, ButtonEvent)
-        ui = self.interface() if clicked else self._interface
-        self._unsettled = _SETTLING_FRAMES
-        typing = bool(ui and ui.takes_keys)
-        over_ui = bool(ui and not pointer.dragging and ui.claims(pointer.position))
-        if ui:
-            ui.feed(event)
+        """Pass an input event to the panels, and to the scene unless the panels take it."""
+        state = self.state
+        pointer = self.pointer
+        if state.ui and isinstance(event, ButtonEvent):
+            self.interface()  # A click may be on a panel that has not been drawn yet.
+        self._frames_pending = _SETTLING_FRAMES
+
+        is_typing = False
+        is_over_interface = False
+        if self._interface:
+            is_typing = self._interface.takes_keys
+            is_over_interface = not pointer.dragging and self._interface.claims(pointer.position)
+            self._interface.feed(event)
+
         match event:
             case MoveEvent(x, y):
                 pointer.move((x / state.screen.scale, y / state.screen.scale), state.now)
-            case ButtonEvent(name, True, shift) if not over_ui:
+            case ButtonEvent(name, True, shift) if not is_over_interface:
                 pointer.press(name, shift, state.now)
             case ButtonEvent(name, False):
                 pointer.release(name, state.now)
-            case ScrollEvent(notches) if not over_ui:
+            case ScrollEvent(notches) if not is_over_interface:
                 pointer.scroll(notches)
-            case KeyEvent(down=True) if not typing and bindings.is_bound(event.chord):
+            case KeyEvent(down=True) if not is_typing and bindings.is_bound(event.chord):
                 pointer.let_go()
                 bindings.press_key(state, event.chord, event.repeat)
             case DropEvent(paths):
@@ -86,117 +106,157 @@ class Session:
             self.jobs.run(self.pixels)
 
     def advance(self, seconds: float) -> None:
-        """Let time pass, and take up whatever the background has finished."""
+        """Move animations and playback on by `seconds`, and collect finished background work."""
         state = self.state
-        notices, was_moving = len(state.notices), self._moving
+        notice_count = len(state.notices)
+        was_moving = self._is_moving
         course.advance(state, seconds)
         motion.advance(state, seconds)
-        polled = [poll(state) for poll in tuple(state.polls)]
-        if (
-            self.jobs.run(self.pixels)
-            or any(polled)
-            or was_moving
-            or state.loading
-            or len(state.notices) != notices
-        ):
-            self._unsettled = max(self._unsettled, 2)
+        poll_results = [poll(state) for poll in tuple(state.polls)]
+        jobs_changed = self.jobs.run(self.pixels)
+        notices_changed = len(state.notices) != notice_count
+        if jobs_changed or any(poll_results) or was_moving or state.loading or notices_changed:
+            self._frames_pending = max(self._frames_pending, _FRAMES_AFTER_CHANGE)
 
     def invalidate(self) -> None:
-        """The window has lost its contents."""
-        self._look, self._unsettled = None, _SETTLING_FRAMES
+        """Force the next frame to be drawn, as when the window has lost its contents."""
+        self._interface_fingerprint = None
+        self._frames_pending = _SETTLING_FRAMES
 
     @property
     def patience(self) -> float:
-        """Seconds until there will be something to do, if no event comes first."""
-        if self.state.loading and not (self._moving or self.pointer.dragging):
-            return 0.05  # Often enough for a progress bar, and it leaves the reader the processor.
-        if self._unsettled or self._moving:
+        """The seconds that the loop may sleep if no event comes. Infinite when idle."""
+        if self.state.loading and not (self._is_moving or self.pointer.dragging):
+            return _POLL_SECONDS
+        if self._frames_pending or self._is_moving:
             return 0.0
         if self.canvas.rough:
-            return max(self._changed_at + REST_SECONDS - self.state.now, 0.0)
-        return 0.05 if self._interface and self._interface.waiting else math.inf
+            return max(self._scene_changed_at + _REST_SECONDS - self.state.now, 0.0)
+        return _POLL_SECONDS if self._interface_is_waiting else math.inf
 
     def draw(self, target: moderngl.Framebuffer, final: bool = False) -> bool:
-        """Draw if anything would look different, and say so. `final` insists on full detail."""
-        state, changed = self.state, False
-        if final or self._unsettled or (self._interface and self._interface.waiting):
-            self._unsettled = max(self._unsettled - 1, 0)
+        """Draw into `target` if anything would look different, and return whether anything did.
+
+        With `final` it always draws, at full detail. Otherwise a moving scene may be drawn at a
+        lower level of detail, which later calls refine once it is at rest.
+        """
+        changed = False
+        if final or self._frames_pending or self._interface_is_waiting:
+            self._frames_pending = max(self._frames_pending - 1, 0)
             changed = self._compose(final)
-        resting = self._model_shown and state.now >= self._changed_at + REST_SECONDS
-        if self.canvas.rough and resting:
+        is_at_rest = self._model_shown and self.state.now >= self._scene_changed_at + _REST_SECONDS
+        if self.canvas.rough and is_at_rest:
             changed |= self.canvas.refine()
         if changed or final:
-            self._compositor.copy_to(target, self._layers)
+            self._compositor.copy_to(target, self.interface_layers)
         if not final:
             self.canvas.improve()
         self._ctx.gc()
         return changed
 
     def pixels(self) -> Array:
-        """The whole window at full detail: uint8 RGB, or RGBA if transparent, top row first."""
-        size, channels = self.state.screen.pixels, 4 if self.transparent else 3
-        if max(size) > self._ctx.info["GL_MAX_RENDERBUFFER_SIZE"]:
-            raise GraphicsError(f"this OpenGL driver cannot draw {size[0]}×{size[1]} pixels")
-        target = self._ctx.framebuffer(self._ctx.renderbuffer(size))
-        if self.state.ui and self._unsettled:
-            for _ in range(2):
+        """Return the whole window at full detail: uint8 (height, width, 3), top row first.
+
+        If `transparent` is set there is a fourth channel, of straight alpha.
+        """
+        width, height = self.state.screen.pixels
+        if max(width, height) > self._ctx.info["GL_MAX_RENDERBUFFER_SIZE"]:
+            raise GraphicsError(f"this OpenGL driver cannot draw {width}×{height} pixels")
+        target = self.make_framebuffer()
+        if self.state.ui and self._frames_pending:
+            for _ in range(_FRAMES_AFTER_CHANGE):
                 self.interface().build([])
         self.draw(target, final=True)
-        self._look = None
-        rows = np.frombuffer(target.read(components=4), np.uint8).reshape(size[1], size[0], 4)
+        self._interface_fingerprint = None  # The window itself has not been given this frame.
+
+        rows = np.frombuffer(target.read(components=4), np.uint8).reshape(height, width, 4)
+        channels = 4 if self.transparent else 3
         image = rows[::-1, :, :channels].copy()
-        if self.transparent:  # Blending leaves colours multiplied by their alpha.
-            edge = (image[..., 3] > 0) & (image[..., 3] < 255)
-            image[edge, :3] = np.minimum(image[edge, :3] * (255 / image[edge, 3:]) + 0.5, 255)
+        if self.transparent:
+            _unpremultiply_alpha(image)
         return image
 
-    def close(self) -> None:
-        self._recorder.close()
-        if self._interface:
-            self._interface.close()
-
-    @property
-    def _moving(self) -> bool:
-        lecture = self.state.lecture
-        return motion.is_moving(self.state) or bool(lecture and lecture.clock is not None)
-
-    @property
-    def _layers(self) -> "Layers | None":
-        return self._interface.layers if self._interface else None
+    def make_framebuffer(self) -> moderngl.Framebuffer:
+        """Return a new offscreen target for `draw`, of the window's size."""
+        return self._ctx.framebuffer(self._ctx.renderbuffer(self.state.screen.pixels))
 
     def interface(self) -> "Interface":
-        """Made when first needed: with --no-ui, that is only for a dialog, a notice or progress."""
+        """Return the panels and dialogs, making them on first use, since imgui is slow to import.
+
+        With --no-ui they are needed only for a dialog, a notice or a progress bar.
+        """
         if not self._interface:
             from viewer.ui.interface import Interface
 
             host = self.jobs.host
             self._interface = Interface(self.state, host.read_clipboard, host.write_clipboard)
-            x, y = (part * self.state.screen.scale for part in self.pointer.position)
-            self._interface.feed(MoveEvent(x, y))
+            x, y = self.pointer.position
+            scale = self.state.screen.scale
+            self._interface.feed(MoveEvent(x * scale, y * scale))
         return self._interface
 
+    @property
+    def interface_layers(self) -> "Layers | None":
+        """What the panels last drew, or None if they have not been made."""
+        return self._interface.layers if self._interface else None
+
+    def close(self) -> None:
+        """Cancel any video that is being recorded, and release the panels."""
+        self._recorder.close()
+        if self._interface:
+            self._interface.close()
+
+    @property
+    def _is_moving(self) -> bool:
+        """Whether playback, an animation or a lesson's step is running."""
+        lesson = self.state.lecture
+        return motion.is_moving(self.state) or bool(lesson and lesson.clock is not None)
+
+    @property
+    def _interface_is_waiting(self) -> bool:
+        """Whether the system's file dialog is open, and has to be polled for its answer."""
+        return bool(self._interface and self._interface.waiting)
+
     def _compose(self, final: bool) -> bool:
+        """Draw the scene's picture and lay out the panels. Return True if either changed."""
         state = self.state
         self.pointer.hover()
-        stages, with_interface = course.stages(state), self._wants_interface(final)
-        if state.ui and not with_interface:
+        stages = course.stages(state)
+        with_interface = self._should_build_interface(final)
+        if not state.loading:
+            self._model_shown = True
+        if state.ui and not with_interface:  # The guides appear together with the panels.
             stages = [replace(stage, marks=[*stage.actors]) for stage in stages]
         picture = self._compositor.arrange(state, stages, state.layout, self.transparent)
-        redrawn = self.canvas.show(picture, final)
+        scene_changed = self.canvas.show(picture, final)
         # The panels are laid out while the scene's pixels are still being drawn.
         if with_interface:
             self.interface().build(stages)
-        look = self._layers.looks if self._layers else {}
-        if redrawn:
-            self._changed_at = state.now
-            self._unsettled = max(self._unsettled, 1)
-        changed, self._look = redrawn or look != self._look, look
+        if scene_changed:
+            self._scene_changed_at = state.now
+            self._frames_pending = max(self._frames_pending, 1)
+
+        layers = self.interface_layers
+        fingerprint = layers.looks if layers else {}
+        changed = scene_changed or fingerprint != self._interface_fingerprint
+        self._interface_fingerprint = fingerprint
         return changed
 
-    def _wants_interface(self, final: bool) -> bool:
-        """It takes a while to load, so the window's very first picture is the model alone."""
+    def _should_build_interface(self, final: bool) -> bool:
+        """Return True if this frame has panels.
+
+        They are slow to load, so the window's very first picture is the model alone.
+        """
+        if self._interface:
+            return True
         state = self.state
-        needed = bool(state.ui or state.dialog or state.notices or state.loading)
-        ready = final or self._model_shown or state.now > _PANEL_AT_LATEST
-        self._model_shown = self._model_shown or not state.loading
-        return bool(self._interface) or (needed and ready)
+        is_needed = bool(state.ui or state.dialog or state.notices or state.loading)
+        is_due = final or self._model_shown or state.now > _PANEL_DEADLINE_SECONDS
+        return is_needed and is_due
+
+
+def _unpremultiply_alpha(image: Array) -> None:
+    """Divide the colours of a uint8 RGBA image by its alpha, in place. Blending multiplied them."""
+    translucent = (image[..., 3] > 0) & (image[..., 3] < 255)
+    colors = image[translucent, :3] * (255 / image[translucent, 3:])
+    image[translucent, :3] = np.minimum(colors + 0.5, 255)

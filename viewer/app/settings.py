@@ -19,51 +19,41 @@ from viewer.scene.placed_model import AXES
 from viewer.scene.preferences import STYLES, TEXT_SIZES, Preferences
 
 VERSION = 1
-_LARGEST = 1 << 20
-_FOLDERS = {
+MAX_GAIN = 100
+MAX_WINDOW_SIDE = 16384
+"""In pixels. It is the largest texture that most OpenGL drivers allow."""
+_MIN_SAVED_WINDOW_SIDE = 200  # Pixels. A smaller window would be too small to use.
+_MAX_FILE_BYTES = 1 << 20
+
+_CONFIG_FOLDERS = {
     "linux": ("XDG_CONFIG_HOME", "~/.config"),
     "darwin": ("XDG_CONFIG_HOME", "~/Library/Application Support"),
     "win32": ("LOCALAPPDATA", "~/AppData/Local"),
 }
-
-
-def _list_of(count: int | None, sound: Callable[[Any], bool]) -> Callable[[Any], bool]:
-    return lambda value: (
-        type(value) is list and count in (None, len(value)) and all(map(sound, value))
-    )
-
-
-def _is_alignment(value: Any) -> bool:
-    return _list_of(2, AXES.__contains__)(value) and value[0][1] != value[1][1]
-
-
-# Each key, with what a sound value looks like.
-_KEYS: dict[str, Callable[[Any], bool]] = {
-    "theme": THEMES.__contains__,
-    "text_size": TEXT_SIZES.__contains__,
-    "window_size": _list_of(2, lambda side: type(side) is int and 200 <= side <= 16384),
-    "trackball": STYLES.__contains__,
-    "gain": lambda gain: type(gain) in (int, float) and 0 < gain <= 100,
-    "recent": _list_of(None, lambda name: type(name) is str and "\0" not in name),
-    "alignments": lambda value: type(value) is dict and all(map(_is_alignment, value.values())),
-}
+"""For each system, the environment variable that names the folder, and its default."""
 
 
 def settings_path() -> Path:
-    """In the system's usual place. Importing a library for this would slow every launch."""
-    variable, usual = _FOLDERS.get(sys.platform, _FOLDERS["linux"])
-    told = Path(os.getenv(variable) or "")
-    # Path.expanduser would raise where there is no home.
-    folder = told if told.is_absolute() else os.path.expanduser(usual)  # noqa: PTH111
-    return Path(folder, "trackball", "settings.json")
+    """Return the path of the settings file, in the system's usual folder for them.
+
+    Importing a library for this would slow every launch.
+    """
+    variable, default_folder = _CONFIG_FOLDERS.get(sys.platform, _CONFIG_FOLDERS["linux"])
+    folder = Path(os.getenv(variable) or "")
+    if not folder.is_absolute():
+        # Path.expanduser would raise where there is no home.
+        folder = Path(os.path.expanduser(default_folder))  # noqa: PTH111
+    return folder / "trackball" / "settings.json"
 
 
 def load() -> Preferences:
-    """A value that makes no sense is passed over, and the rest are kept."""
-    stored, usual = _stored(), as_values(Preferences())
+    """Return the saved preferences. A missing or invalid value gets its default."""
+    stored = _read_file()
     if stored is None:
         print_notes(f"{settings_path()} cannot be read, so the usual settings are used")
-    values = usual | {key: value for key, value in (stored or {}).items() if _is_sound(key, value)}
+        stored = {}
+    valid = {key: value for key, value in stored.items() if _is_valid(key, value)}
+    values = to_json(Preferences()) | valid
     preferences = Preferences(
         theme=values["theme"],
         text_size=float(values["text_size"]),
@@ -71,11 +61,13 @@ def load() -> Preferences:
         recent=values["recent"],
         alignments={path: tuple(axes) for path, axes in values["alignments"].items()},
     )
-    preferences.grip.style, preferences.grip.gain = values["trackball"], float(values["gain"])
+    preferences.grip.style = values["trackball"]
+    preferences.grip.gain = float(values["gain"])
     return preferences
 
 
-def as_values(preferences: Preferences) -> dict[str, Any]:
+def to_json(preferences: Preferences) -> dict[str, Any]:
+    """Return a copy of the preferences as the keys and JSON values that the file holds."""
     return {
         "theme": preferences.theme,
         "text_size": preferences.text_size,
@@ -87,43 +79,78 @@ def as_values(preferences: Preferences) -> dict[str, Any]:
     }
 
 
-def save(before: dict[str, Any], preferences: Preferences) -> None:
-    """Whatever differs from `before`, which `as_values` gave."""
-    changed = {key: now for key, now in as_values(preferences).items() if now != before[key]}
-    if not changed:
+def save_changes(before: dict[str, Any], preferences: Preferences) -> None:
+    """Write the preferences that differ from `before`, an earlier result of `to_json`.
+
+    A file that cannot be read is first renamed, since it may be a hand edit with one mistake.
+    """
+    changes = {key: value for key, value in to_json(preferences).items() if value != before[key]}
+    if not changes:
         return
-    path, stored = settings_path(), _stored()
+    path = settings_path()
+    stored = _read_file()
     if stored is None:
-        with suppress(OSError):  # It may be a slip in an edit by hand.
+        stored = {}
+        with suppress(OSError):
             path.replace(path.with_suffix(".damaged.json"))
-    elif "alignments" in changed and _is_sound("alignments", stored.get("alignments")):
-        changed["alignments"] = stored["alignments"] | changed["alignments"]
+    if "alignments" in changes and _is_valid("alignments", stored.get("alignments")):
+        changes["alignments"] = stored["alignments"] | changes["alignments"]
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_path(path) as scratch:
-            scratch.write_text(
-                json.dumps({"version": VERSION} | (stored or {}) | changed, indent=1)
-            )
+        with atomic_path(path) as temporary:
+            temporary.write_text(json.dumps({"version": VERSION} | stored | changes, indent=1))
     except OSError as error:
         cause = error if isinstance(error, FileError) else f"{path}: {error.strerror}"
         print_notes(f"the settings were not saved: {cause}")
 
 
-def _is_sound(key: str, value: Any) -> bool:
-    return key in _KEYS and _KEYS[key](value)
-
-
-def _stored() -> dict[str, Any] | None:
-    """None if the file is there but cannot be used."""
+def _read_file() -> dict[str, Any] | None:
+    """Return the file's contents: empty if there is no file, and None if it cannot be used."""
     path = settings_path()
     try:
         if not path.exists():
             return {}
-        stored = json.loads(path.read_bytes()) if path.is_file() and _small(path) else None
+        if not path.is_file() or path.stat().st_size > _MAX_FILE_BYTES:
+            return None
+        stored = json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError):
         return None
     return stored if isinstance(stored, dict) else None
 
 
-def _small(path: Path) -> bool:
-    return path.stat().st_size <= _LARGEST
+def _is_valid(key: str, value: Any) -> bool:
+    """Return True if `key` is a known setting, and `value` makes sense for it."""
+    return key in _VALIDATORS and _VALIDATORS[key](value)
+
+
+def _is_pair(value: Any) -> bool:
+    return type(value) is list and len(value) == 2
+
+
+def _is_window_size(value: Any) -> bool:
+    return _is_pair(value) and all(
+        type(side) is int and _MIN_SAVED_WINDOW_SIDE <= side <= MAX_WINDOW_SIDE for side in value
+    )
+
+
+def _is_path_list(value: Any) -> bool:
+    return type(value) is list and all(type(path) is str and "\0" not in path for path in value)
+
+
+def _is_alignment(value: Any) -> bool:
+    """Return True for an up and a forward axis at right angles, such as ["+z", "-x"]."""
+    if not _is_pair(value):
+        return False
+    up, forward = value
+    return up in AXES and forward in AXES and up[1] != forward[1]
+
+
+_VALIDATORS: dict[str, Callable[[Any], bool]] = {
+    "theme": lambda value: value in THEMES,
+    "text_size": lambda value: value in TEXT_SIZES,
+    "window_size": _is_window_size,
+    "trackball": lambda value: value in STYLES,
+    "gain": lambda value: type(value) in (int, float) and 0 < value <= MAX_GAIN,
+    "recent": _is_path_list,
+    "alignments": lambda value: type(value) is dict and all(map(_is_alignment, value.values())),
+}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from viewer.app import settings
 from viewer.app.any_file import is_model
+from viewer.app.settings import MAX_GAIN, MAX_WINDOW_SIDE
 from viewer.errors import UsageError, unknown_name
 from viewer.logs.open_options import OpenOptions
 from viewer.models.built_in import built_in
@@ -27,23 +28,29 @@ from viewer.tracks.track import Track
 if TYPE_CHECKING:
     from viewer.notation.text import Parsed
 
-IN_MEMORY = "model"
-_SIDES = range(1, 16385)
+_IN_MEMORY_MODEL = "model"  # The key in `Scene.models` of a model that has no file.
 
 
 @dataclass(frozen=True)
 class Setup:
-    """Checked when made, so that wrong usage is reported before any window opens."""
+    """Everything that the viewer is started with. Most fields are the flags of the same names.
+
+    It is checked when it is made, so that wrong usage is reported before any window opens.
+    """
 
     files: tuple[Path, ...] = ()
+    """Models and logs, in the order in which they were given."""
     model: Model | None = None
+    """A model that is already in memory."""
     track: Track | None = None
+    """A track that is already in memory."""
     orientation: "Parsed | None" = None
+    """The attitude to start from, written in `frame`."""
     frame: Frame | None = None
-    """None leaves it to a log, or else is opengl."""
+    """The frame that numbers are shown in. None takes the first log's, or else opengl."""
     mode: str = "quaternion"
-    remembers: bool = False
-    """Whether the user's saved settings serve for those of the next four that are None."""
+    use_saved_settings: bool = False
+    """Whether to load and save the user's settings. They fill in the next four where None."""
     trackball: str | None = None
     gain: float | None = None
     theme: str | None = None
@@ -51,38 +58,33 @@ class Setup:
     view: str = "iso"
     ui: bool = True
     up: str | None = None
+    """The axis of the model's file that points up, such as "+z". None leaves it to be guessed."""
     forward: str | None = None
     edges: bool = False
     orthographic: bool = False
     watch: bool = False
     wishes: tuple[OpenOptions, ...] = (OpenOptions(),)
-    """For each log among the files, or else one for them all, and for a stream or `track`."""
+    """One for each log in `files`, or one for all. A stream or `track` takes the first."""
     scene: str | None = None
-    """None follows a log that has positions, in a window."""
+    """The kind of scene to start in. With None, a window follows a log that has positions."""
     stdin: bool = False
+    """Whether to follow live lines on standard input."""
     serial: tuple[str | None, int | None] | None = None
-    """A port and its baud rate, each of them None if it is to be found."""
+    """A port to follow and its baud rate, each of them None if it is to be found."""
     then: Callable[[State, "Setup"], None] | None = None
     """Called once, when all the files are in the scene."""
     lesson: str | None = None
 
     def __post_init__(self) -> None:
-        for kind, name, known in (
-            ("mode", self.mode, MODES),
-            ("trackball", self.trackball, STYLES),
-            ("theme", self.theme, THEMES),
-            ("view", self.view, VIEWS),
-            ("scene", self.scene, KINDS),
-            *(("body", each.body, BUILT_IN) for each in self.wishes),
-        ):
-            if name not in known and (name is not None or kind in ("mode", "view")):
-                raise unknown_name(kind, str(name), list(known))
-        if self.gain is not None and not (math.isfinite(self.gain) and 0 < self.gain <= 100):
-            raise UsageError(f"the gain must be above 0 and at most 100, not {self.gain:g}")
+        self._check_names()
+        if self.gain is not None and not (math.isfinite(self.gain) and 0 < self.gain <= MAX_GAIN):
+            raise UsageError(f"the gain must be above 0 and at most {MAX_GAIN}, not {self.gain:g}")
         if self.size is not None:
-            if len(self.size) != 2 or not all(side in _SIDES for side in self.size):
-                most = _SIDES[-1]
-                raise UsageError(f"the size must be a width and a height of 1 to {most} pixels")
+            valid_sides = range(1, MAX_WINDOW_SIDE + 1)
+            if len(self.size) != 2 or not all(side in valid_sides for side in self.size):
+                raise UsageError(
+                    f"the size must be a width and a height of 1 to {MAX_WINDOW_SIDE} pixels"
+                )
             object.__setattr__(self, "size", tuple(map(int, self.size)))
         checked_axes(self.up, self.forward)
         if len(self.models) > 1 and len(self.models) != len(self.logs):
@@ -90,15 +92,41 @@ class Setup:
 
     @property
     def models(self) -> list[Path]:
+        """The files that have a model's extension."""
         return [path for path in self.files if is_model(path)]
 
     @property
     def logs(self) -> list[Path]:
+        """The files that do not have a model's extension."""
         return [path for path in self.files if not is_model(path)]
+
+    def _check_names(self) -> None:
+        """Raise `UsageError` for an option that is none of its choices."""
+        required = ("mode", "view")
+        for option, name, choices in (
+            ("mode", self.mode, MODES),
+            ("trackball", self.trackball, STYLES),
+            ("theme", self.theme, THEMES),
+            ("view", self.view, VIEWS),
+            ("scene", self.scene, KINDS),
+            *(("body", options.body, BUILT_IN) for options in self.wishes),
+        ):
+            if name is None and option not in required:
+                continue
+            if name not in choices:
+                raise unknown_name(option, str(name), list(choices))
 
 
 def initial_state(setup: Setup) -> State:
-    """Before any file has been read."""
+    """Return the state that the viewer starts in, before any file has been read."""
+    scene = _initial_scene(setup)
+    preferences = _initial_preferences(setup)
+    screen = Screen(preferences.window_size, text_size=preferences.text_size)
+    return State(scene, preferences, screen=screen, ui=setup.ui)
+
+
+def _initial_scene(setup: Setup) -> Scene:
+    """Return a scene of one body, with the setup's in-memory model or a built-in one."""
     frame = setup.frame or OPENGL
     attitude = Attitude(mode=setup.mode).written_in(frame, frame.ypr)
     if setup.orientation:
@@ -107,23 +135,27 @@ def initial_state(setup: Setup) -> State:
         attitude = attitude_from(setup.orientation, attitude)
     camera = Camera(VIEWS[setup.view], perspective=not setup.orthographic)
     if setup.model:
-        name, subject = IN_MEMORY, PlacedModel.of(setup.model).aligned(setup.up, setup.forward)
+        model_name = _IN_MEMORY_MODEL
+        placed_model = PlacedModel.of(setup.model).aligned(setup.up, setup.forward)
     else:
-        name = setup.wishes[0].body or BUILT_IN[0]
-        subject = built_in(name)
-    scene = Scene(
-        {name: subject},
-        (Body(model=name),),
+        model_name = setup.wishes[0].body or BUILT_IN[0]
+        placed_model = built_in(model_name)
+    return Scene(
+        {model_name: placed_model},
+        (Body(model=model_name),),
         attitude=attitude,
         home=attitude,
         camera=camera,
         home_camera=camera,
         edges=setup.edges,
     )
-    preferences = settings.load() if setup.remembers else Preferences()
-    usual = preferences.grip
-    preferences.grip = DragSettings(setup.trackball or usual.style, setup.gain or usual.gain)
+
+
+def _initial_preferences(setup: Setup) -> Preferences:
+    """Return the saved or the default preferences, overridden by those that the setup gives."""
+    preferences = settings.load() if setup.use_saved_settings else Preferences()
+    drag = preferences.grip
+    preferences.grip = DragSettings(setup.trackball or drag.style, setup.gain or drag.gain)
     preferences.theme = setup.theme or preferences.theme
     preferences.window_size = setup.size or preferences.window_size
-    screen = Screen(preferences.window_size, text_size=preferences.text_size)
-    return State(scene, preferences, screen=screen, ui=setup.ui)
+    return preferences

@@ -7,13 +7,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import glfw
+import moderngl
 
-from viewer.app.glfw_input import listen
-from viewer.app.glfw_library import has_screen, open_window
+from viewer.app.glfw_input import install_input_callbacks
+from viewer.app.glfw_library import has_screen
 from viewer.app.jobs import Jobs
 from viewer.app.session import Session
 from viewer.control import motion
@@ -27,129 +28,164 @@ from viewer.scene.state import State
 if TYPE_CHECKING:
     from moderngl_window.context.glfw.window import Window
 
-_SHORTEST_FRAME = 1 / 125
-_LONGEST_SLEEP = 0.25  # Python sees Ctrl+C, and --watch looks at its files, only between sleeps.
-_INSTEAD = "`trackball render -o picture.png` draws without one"
-
-
-@dataclass
-class _Turn:
-    """On Windows the file dialog runs glfw's callbacks in mid-frame, so they only take notes."""
-
-    free: bool = False
-    """The loop is waiting for events and no frame is under way: a callback may draw one."""
-    close_asked: bool = False
+_MIN_FRAME_SECONDS = 1 / 125
+# Python sees Ctrl+C, and --watch looks at its files, only between sleeps.
+_MAX_SLEEP_SECONDS = 0.25
+# The most of the desktop that a window takes when it has to shrink, leaving room for its frame.
+_FITTED_WIDTH_FRACTION = 0.94
+_FITTED_HEIGHT_FRACTION = 0.9
+_RENDER_HINT = "`trackball render -o picture.png` draws without one"
 
 
 def run_window(state: State, jobs: Jobs, shrink_to_fit: bool) -> None:
-    """Returns once the user has closed it."""
-    with _window(state.screen.pixels) as window:
+    """Open the window, and return once the user has closed it.
+
+    If the user resized it, the new size is left in the preferences.
+    """
+    with open_window(state.screen.pixels) as window:
         if shrink_to_fit:
-            _fit_on_screen(window)
-        opened_at = _size_in_points(window)
-        handle, events = window._window, list[Event]()
+            _shrink_to_fit_screen(window)
+        initial_size = _size_in_points(window)
         session = Session(window.ctx, state, jobs)
-        guard, turn = threading.Lock(), _Turn()
-
-        def wake() -> None:
-            with guard:
-                if not jobs.quitting:
-                    glfw.post_empty_event()
-
-        def close_asked(_: object) -> None:
-            glfw.set_window_should_close(handle, False)
-            turn.close_asked = True
-            session.invalidate()
-
-        def exposed(_: object) -> None:
-            session.invalidate()
-            # Windows and macOS hold up the loop during a resize.
-            if sys.platform != "linux" and turn.free:
-                turn.free = False
-                _frame(window, session)
-                turn.free = True
-
-        jobs.host.wake, jobs.opener.interactive = wake, True
-        jobs.host.read_clipboard = _read_clipboard
-        jobs.host.write_clipboard = lambda text: glfw.set_clipboard_string(None, text)
-        listen(handle, events)
-        glfw.set_window_close_callback(handle, close_asked)
-        glfw.set_window_refresh_callback(handle, exposed)
+        loop = _EventLoop(window, session)
         try:
-            _loop(window, session, events, turn)
+            loop.run()
             motion.finish_glides(state)
         finally:
-            if (size := _size_in_points(window)) != opened_at and min(size) > 0:
+            size = _size_in_points(window)
+            if size != initial_size and min(size) > 0:
                 state.preferences.window_size = size
-            with guard:  # No thread may wake glfw once it has been shut down.
-                jobs.quitting = True
+            loop.stop()
             session.close()
 
 
-def _frame(window: Window, session: Session) -> bool:
-    """Draw if need be, at the window's present size. Says whether the window can be seen."""
-    state, handle = session.state, window._window
-    pixels, density = glfw.get_framebuffer_size(handle), glfw.get_window_content_scale(handle)[0]
-    if min(pixels) <= 0 or glfw.get_window_attrib(handle, glfw.ICONIFIED):
-        return False
-    if (pixels, density) != (state.screen.pixels, state.screen.density):
-        state.screen = replace(state.screen, pixels=pixels, density=density)
-        session.invalidate()
-    if session.draw(window.ctx.screen):
-        glfw.swap_buffers(handle)
-    return True
+class _EventLoop:
+    """Passes the window's events to a session, draws its frames, and sleeps in between.
 
+    On Windows the file dialog runs glfw's callbacks in the middle of a frame. So the callbacks
+    only record what happened, unless the loop is known to be waiting.
+    """
 
-def _loop(window: Window, session: Session, events: list[Event], turn: _Turn) -> None:
-    state, last = session.state, time.monotonic()
-    while True:
-        if turn.close_asked:
-            turn.close_asked = False
-            file_actions.quit_viewer(state)
-        now = time.monotonic()
-        session.advance(now - last)
-        last = now
-        while events and not session.jobs.quitting:  # Every pending event, and then one frame.
-            session.handle(events.pop(0))
-        if session.jobs.quitting:
-            return
-        visible = _frame(window, session)
-        if (title := _title(state)) != window.title:
-            window.title = title
+    def __init__(self, window: Window, session: Session) -> None:
+        self._window = window
+        self._handle = glfw_handle(window)
+        self._session = session
+        self._events: list[Event] = []
+        self._wake_lock = threading.Lock()
+        self._is_waiting = False
+        """Whether the loop is waiting for events with no frame under way."""
+        self._close_requested = False
 
-        patience = min(session.patience, _LONGEST_SLEEP) if visible else _LONGEST_SLEEP
-        sleep = max(patience, now + _SHORTEST_FRAME - time.monotonic())
+        jobs = session.jobs
+        jobs.opener.interactive = True
+        jobs.host.wake_loop = self._wake
+        jobs.host.read_clipboard = _read_clipboard
+        jobs.host.write_clipboard = _write_clipboard
+        install_input_callbacks(self._handle, self._events)
+        glfw.set_window_close_callback(self._handle, self._on_close)
+        glfw.set_window_refresh_callback(self._handle, self._on_refresh)
+
+    def run(self) -> None:
+        """Handle every pending event, draw one frame and sleep, until the program is to quit."""
+        session = self._session
+        previous_start = time.monotonic()
+        while True:
+            if self._close_requested:
+                self._close_requested = False
+                file_actions.quit_viewer(session.state)
+            frame_start = time.monotonic()
+            session.advance(frame_start - previous_start)
+            previous_start = frame_start
+            while self._events and not session.jobs.quitting:
+                session.handle(self._events.pop(0))
+            if session.jobs.quitting:
+                return
+
+            is_visible = self._draw_frame()
+            title = _window_title(session.state)
+            if title != self._window.title:
+                self._window.title = title
+
+            idle_seconds = _MAX_SLEEP_SECONDS
+            if is_visible:
+                idle_seconds = min(session.patience, _MAX_SLEEP_SECONDS)
+            until_next_frame = frame_start + _MIN_FRAME_SECONDS - time.monotonic()
+            self._wait_for_events(max(idle_seconds, until_next_frame))
+
+    def stop(self) -> None:
+        """Keep other threads from waking the loop, which must not happen once glfw is shut down."""
+        with self._wake_lock:
+            self._session.jobs.quitting = True
+
+    def _wake(self) -> None:
+        """End the loop's sleep. Any thread may call this."""
+        with self._wake_lock:
+            if not self._session.jobs.quitting:
+                glfw.post_empty_event()
+
+    def _wait_for_events(self, seconds: float) -> None:
+        """Run glfw's callbacks, first sleeping for up to `seconds` if nothing is pending."""
         try:
-            turn.free = True
-            if sleep > 0 and not (events or turn.close_asked):
-                glfw.wait_events_timeout(sleep)
+            self._is_waiting = True
+            if seconds > 0 and not (self._events or self._close_requested):
+                glfw.wait_events_timeout(seconds)
             else:
                 glfw.poll_events()
-        except UnicodeDecodeError:  # glfw's own callback raises this.
-            attitude_actions.notify(
-                state, "That file's name is not UTF-8; use Open instead.", "error"
-            )
+        except UnicodeDecodeError:  # glfw's own callback for dropped files raises this.
+            notice = "That file's name is not UTF-8; use Open instead."
+            attitude_actions.notify(self._session.state, notice, "error")
         finally:
-            turn.free = False
+            self._is_waiting = False
+
+    def _draw_frame(self) -> bool:
+        """Draw if need be, at the window's present size. Return False if it is minimised."""
+        state = self._session.state
+        pixels = glfw.get_framebuffer_size(self._handle)
+        density = glfw.get_window_content_scale(self._handle)[0]
+        if min(pixels) <= 0 or glfw.get_window_attrib(self._handle, glfw.ICONIFIED):
+            return False
+        if (pixels, density) != (state.screen.pixels, state.screen.density):
+            state.screen = replace(state.screen, pixels=pixels, density=density)
+            self._session.invalidate()
+        if self._session.draw(self._window.ctx.screen):
+            glfw.swap_buffers(self._handle)
+        return True
+
+    def _on_close(self, handle: Any) -> None:
+        """Leave closing to the loop, which first asks about unsaved keyframes."""
+        glfw.set_window_should_close(self._handle, False)
+        self._close_requested = True
+        self._session.invalidate()
+
+    def _on_refresh(self, handle: Any) -> None:
+        """Have the window drawn again, since its contents were lost."""
+        self._session.invalidate()
+        # Windows and macOS hold up the loop during a resize, so the frame is drawn from here.
+        if sys.platform != "linux" and self._is_waiting:
+            self._is_waiting = False
+            self._draw_frame()
+            self._is_waiting = True
 
 
 @contextmanager
-def _window(size: tuple[int, int]) -> Iterator[Window]:
+def open_window(size: tuple[int, int]) -> Iterator[Window]:
+    """Yield an OpenGL 3.3 window, and shut glfw down afterwards. Raise `GraphicsError` if none."""
     if not has_screen():
-        raise GraphicsError(f"there is no screen to open a window on; {_INSTEAD}")
+        raise GraphicsError(f"there is no screen to open a window on; {_RENDER_HINT}")
     if threading.current_thread() is not threading.main_thread():
         raise GraphicsError("the window must be opened from the main thread")
-    causes: list[str] = []
-    glfw.set_error_callback(lambda _, text: causes.append(text.decode(errors="replace")))
+    glfw_errors: list[str] = []
+    glfw.set_error_callback(lambda code, text: glfw_errors.append(text.decode(errors="replace")))
     try:
         try:
-            window = open_window(size)
+            window = _create_window(size)
         except ImportError:  # No fault of the driver's: `loading_graphics` explains it.
             raise
-        except Exception as error:  # Its libraries raise nothing more specific.
-            cause = " ".join((causes[-1] if causes else str(error)).split())
+        except Exception as error:  # The libraries raise nothing more specific.
+            message = glfw_errors[-1] if glfw_errors else str(error)
+            cause = " ".join(message.split())
             raise GraphicsError(
-                f"cannot open an OpenGL 3.3 window ({cause}); {_INSTEAD}"
+                f"cannot open an OpenGL 3.3 window ({cause}); {_RENDER_HINT}"
             ) from error
         glfw.set_error_callback(lambda code, text: None)  # An empty clipboard counts as an error.
         yield window
@@ -157,22 +193,58 @@ def _window(size: tuple[int, int]) -> Iterator[Window]:
         glfw.terminate()
 
 
-def _fit_on_screen(window: Window) -> None:
-    """Scaled up for a laptop's display, the usual size can be more than there is room for."""
-    if monitor := glfw.get_primary_monitor():
-        x, y, *room = glfw.get_monitor_workarea(monitor)
-        size, frame = (
-            glfw.get_window_size(window._window),
-            glfw.get_window_frame_size(window._window),
+def glfw_handle(window: Window) -> Any:
+    """Return the handle by which glfw's own functions know a moderngl-window window.
+
+    That library keeps it private, and has no file drop, refresh callback or waiting for events.
+    This is the only use of the private name, and a test fails if it moves.
+    """
+    return window._window
+
+
+def _create_window(size: tuple[int, int]) -> Window:
+    from moderngl_window.context.glfw.window import Window
+
+    def create_context() -> moderngl.Context:
+        """Return a new context. By default, moderngl would give a second window the first's."""
+        moderngl.init_context()
+        return moderngl.get_context()
+
+    return Window(
+        title="Trackball",
+        gl_version=(3, 3),
+        size=size,
+        aspect_ratio=None,
+        context_creation_func=create_context,
+    )
+
+
+def _shrink_to_fit_screen(window: Window) -> None:
+    """Shrink and move a window that is larger than the desktop.
+
+    That happens to the default size when it is scaled up for a laptop's display.
+    """
+    monitor = glfw.get_primary_monitor()
+    if not monitor:
+        return
+    left, top, desktop_width, desktop_height = glfw.get_monitor_workarea(monitor)
+    handle = glfw_handle(window)
+    width, height = glfw.get_window_size(handle)
+    title_bar_height = glfw.get_window_frame_size(handle)[1]
+    if 0 < desktop_width < width or 0 < desktop_height < height + title_bar_height:
+        window.size = (
+            min(width, int(_FITTED_WIDTH_FRACTION * desktop_width)),
+            min(height, int(_FITTED_HEIGHT_FRACTION * desktop_height)),
         )
-        if 0 < room[0] < size[0] or 0 < room[1] < size[1] + frame[1]:
-            window.size = min(size[0], int(0.94 * room[0])), min(size[1], int(0.9 * room[1]))
-            window.position = x + room[0] // 40, y + room[1] // 16
+        # About half of the room that is left goes on each side.
+        window.position = (left + desktop_width // 40, top + desktop_height // 16)
 
 
 def _size_in_points(window: Window) -> tuple[int, int]:
-    width, height = glfw.get_framebuffer_size(window._window)
-    density = glfw.get_window_content_scale(window._window)[0] or 1
+    """Return the window's width and height in pixels, divided by the monitor's scale."""
+    handle = glfw_handle(window)
+    width, height = glfw.get_framebuffer_size(handle)
+    density = glfw.get_window_content_scale(handle)[0] or 1
     return round(width / density), round(height / density)
 
 
@@ -180,7 +252,12 @@ def _read_clipboard() -> str:
     return (glfw.get_clipboard_string(None) or b"").decode(errors="replace")
 
 
-def _title(state: State) -> str:
+def _write_clipboard(text: str) -> None:
+    glfw.set_clipboard_string(None, text)
+
+
+def _window_title(state: State) -> str:
+    """Return the names of the model's file and of the open logs, and then "Trackball"."""
     scene = state.own_scene
     names = list(dict.fromkeys(body.reel.log.name for body in scene.bodies if body.reel))
     if scene.lead.model not in BUILT_IN:

@@ -2,52 +2,66 @@
 
 import json
 from argparse import Namespace
-from importlib import import_module
 
 from viewer.errors import UsageError, unknown_name
 from viewer.lessons import LESSONS
 
 
 def window(arguments: Namespace) -> None:
-    from viewer.app.head_start import head_start
+    """Open the window. This is `trackball` with no command."""
+    from viewer.cli import viewing
 
-    viewing = head_start("viewer.cli.viewing", arguments.size)
-    viewing.open_window(viewing.setup_from(arguments), arguments.json)
+    viewing.open_window(viewing.setup_from_arguments(arguments), arguments.json)
 
 
 def render(arguments: Namespace) -> None:
+    """Write a picture or a video, with no window."""
     from viewer.cli import viewing
 
-    viewing.record(viewing.setup_from(arguments), arguments)
+    viewing.render_to_file(viewing.setup_from_arguments(arguments), arguments)
 
 
 def convert(arguments: Namespace) -> None:
-    import_module("viewer.cli.convert").run(arguments)
+    """Print a rotation in other forms."""
+    from viewer.cli.convert import run
+
+    run(arguments)
 
 
 def identify(arguments: Namespace) -> None:
-    import_module("viewer.cli.identify").run(arguments)
+    """Print what some bare numbers could mean as a rotation."""
+    from viewer.cli.identify import run
+
+    run(arguments)
 
 
 def diff(arguments: Namespace) -> None:
-    import_module("viewer.cli.diff").run(arguments)
+    """Explain how two logs, or two rotations, differ."""
+    from viewer.cli.diff import run
+
+    run(arguments)
 
 
 def info(arguments: Namespace) -> None:
-    import_module("viewer.cli.info").run(arguments)
+    """Describe a model or a log."""
+    from viewer.cli.info import run
+
+    run(arguments)
 
 
 def export(arguments: Namespace) -> None:
-    import_module("viewer.cli.export").run(arguments)
+    """Write a log's track to another file."""
+    from viewer.cli.export import run
+
+    run(arguments)
 
 
 def lesson(arguments: Namespace) -> None:
+    """Open a lesson in the window, or record it to a file. With no name, list the lessons."""
     if arguments.name is None:
         if arguments.output:
             raise UsageError(f"say which lesson to record: {', '.join(LESSONS)}")
-        listed = [{"name": name, "summary": summary} for name, summary in LESSONS.items()]
-        table = "\n".join(f"{name:<15}{summary}" for name, summary in LESSONS.items())
-        print(json.dumps({"lessons": listed}) if arguments.json else table)
+        _list_lessons(arguments.json)
         return
     if arguments.name not in LESSONS:
         raise unknown_name("lesson", arguments.name, list(LESSONS))
@@ -56,6 +70,15 @@ def lesson(arguments: Namespace) -> None:
 
     setup = Setup(lesson=arguments.name, size=arguments.size, theme=arguments.theme)
     if arguments.output:
-        viewing.record(setup, arguments)
+        viewing.render_to_file(setup, arguments)
     else:
         viewing.open_window(setup, arguments.json)
+
+
+def _list_lessons(as_json: bool) -> None:
+    if as_json:
+        lessons = [{"name": name, "summary": summary} for name, summary in LESSONS.items()]
+        print(json.dumps({"lessons": lessons}))
+    else:
+        for name, summary in LESSONS.items():
+            print(f"{name:<15}{summary}")

@@ -22,11 +22,14 @@ from viewer.notation.summary import describe, plain
 from viewer.rotation.frames import OPENGL, frame_named
 from viewer.scene.state import State
 
-_BAR = 30
+_BAR_CHARACTERS = 30
+_PROGRESS_LINES = 5  # How many times the bar is printed where it cannot redraw itself.
+_ANGLE_DECIMALS = 11
 
 
-def setup_from(arguments: Namespace) -> Setup:
-    given = vars(arguments)
+def setup_from_arguments(arguments: Namespace) -> Setup:
+    """Return the `Setup` for the arguments of the window or of `render`."""
+    flags = vars(arguments)  # Each of the two commands lacks some of the other's flags.
     frame = frame_named(arguments.frame) if arguments.frame else None
     orientation = None
     if arguments.orientation is not None:
@@ -34,17 +37,22 @@ def setup_from(arguments: Namespace) -> Setup:
 
         orientation = parse(arguments.orientation, frame or OPENGL)
         print_notes(*orientation.notes)
+
     files = tuple(Path(name) for name in arguments.files if name != "-")
-    stdin, port = "-" in arguments.files, given.get("serial") is not None
-    models = sum(map(is_model, files))
-    if models and arguments.body:
+    log_count = sum(not is_model(path) for path in files)
+    has_model = log_count < len(files)
+    from_stdin = "-" in arguments.files
+    from_serial = flags.get("serial") is not None
+    is_live = from_stdin or from_serial
+    if has_model and arguments.body:
         raise UsageError("--body is for a built-in model; give that or a model's file, not both")
-    if (stdin or port) and (len(files) > models or (stdin and port) or "output" in given):
+    if is_live and (log_count or (from_stdin and from_serial) or "output" in flags):
         raise UsageError("live lines need the window, and go with a model but with no other log")
-    if arguments.scene not in (None, "attitude") and len(files) == models:
+    if arguments.scene not in (None, "attitude") and not log_count:
         print_notes(f"--scene {arguments.scene} needs a log with positions")
-    if orientation and (len(files) > models or stdin or port):
+    if orientation and (log_count or is_live):
         print_notes("a log sets the attitude itself, so --orientation has no effect")
+
     return Setup(
         files=files,
         orientation=orientation,
@@ -55,71 +63,88 @@ def setup_from(arguments: Namespace) -> Setup:
         theme=arguments.theme,
         view=arguments.view,
         size=arguments.size,
-        ui=not (arguments.no_ui or given.get("transparent")),
+        ui=not (arguments.no_ui or flags.get("transparent")),
         up=arguments.up,
         forward=arguments.forward,
         edges=arguments.edges,
         orthographic=arguments.orthographic,
-        watch=given.get("watch", False),
-        wishes=tuple(wishes_for(arguments, max(len(files) - models, 1))),
+        watch=flags.get("watch", False),
+        wishes=tuple(wishes_for(arguments, max(log_count, 1))),
         scene=arguments.scene,
-        stdin=stdin,
-        serial=(arguments.serial or None, arguments.baud) if port else None,
+        stdin=from_stdin,
+        serial=(arguments.serial or None, arguments.baud) if from_serial else None,
     )
 
 
 def open_window(setup: Setup, as_json: bool) -> None:
-    state = launch.in_window(replace(setup, remembers=not as_json))
+    """Run the window. With `as_json`, ignore the saved settings, and print the final attitude."""
+    state = launch.in_window(replace(setup, use_saved_settings=not as_json))
     if as_json:
-        print(json.dumps(_summary(state)))
+        print(json.dumps(_attitude_summary(state)))
 
 
-def record(setup: Setup, arguments: Namespace) -> None:
-    path, given = arguments.output, vars(arguments)
-    suffix, time = path.suffix.lower(), given.get("time")
-    if suffix not in (".png", *FRAME_RATES):
+def render_to_file(setup: Setup, arguments: Namespace) -> None:
+    """Draw offscreen, and write a picture or a video, according to the output's extension."""
+    flags = vars(arguments)  # `lesson` has neither --time nor --transparent.
+    path = arguments.output
+    extension = path.suffix.lower()
+    time = flags.get("time")
+    transparent = flags.get("transparent", False)
+    if extension not in (".png", *FRAME_RATES):
         raise UsageError(f"{path}: the output must end in .png, .gif or .mp4")
-    if suffix != ".png" and (given.get("transparent") or time is not None):
+    if extension != ".png" and (transparent or time is not None):
         raise UsageError("--transparent and --time are for a .png")
     if time is not None and not math.isfinite(time):
         raise UsageError("--time must be a number of seconds")
-    if time is not None and all(map(is_model, setup.files)):
+    if time is not None and not setup.logs:
         raise UsageError("--time needs a log")
+
     with launch.offscreen(setup) as session:
-        from viewer.app import recording
+        from viewer.app import video
         from viewer.media import pictures
 
-        session.transparent = given.get("transparent", False)
-        if suffix == ".png":
-            count = 1
-            pictures.write_png(path, recording.still(session, time))
+        session.transparent = transparent
+        if extension == ".png":
+            frame_count = 1
+            pictures.write_png(path, video.render_still(session, time))
         else:
-            fps = arguments.fps or FRAME_RATES[suffix]
-            count, frames = recording.film(session, fps, arguments.speed)
-            pictures.write_video(path, _with_progress(frames, count), fps)
+            fps = arguments.fps or FRAME_RATES[extension]
+            frame_count, frames = video.render_frames(session, fps, arguments.speed)
+            pictures.write_video(path, _with_progress_bar(frames, frame_count), fps)
         if arguments.json:
-            print(json.dumps({**_summary(session.state), "output": str(path), "frames": count}))
+            summary = _attitude_summary(session.state)
+            print(json.dumps({**summary, "output": str(path), "frames": frame_count}))
 
 
-def _summary(state: State) -> dict[str, Any]:
+def _attitude_summary(state: State) -> dict[str, Any]:
+    """Return what --json prints of the attitude: its mode, frame, wxyz, ypr and matrix."""
     attitude = state.scene.attitude
     forms = describe(attitude.numbers, attitude.frame)
-    summary = {"mode": attitude.mode} | {k: forms[k] for k in ("frame", "wxyz", "ypr", "matrix")}
+    summary: dict[str, Any] = {"mode": attitude.mode}
+    for key in ("frame", "wxyz", "ypr", "matrix"):
+        summary[key] = forms[key]
     if attitude.mode != "compare" and attitude.convention == attitude.frame.ypr:
-        summary["ypr"] = plain(np.degrees(attitude.angles), 11)  # As shown: pitch may pass 90°.
+        # The angles as the panel shows them, where pitch may pass 90°.
+        summary["ypr"] = plain(np.degrees(attitude.angles), _ANGLE_DECIMALS)
     return summary
 
 
-def _with_progress(frames: Iterator[Array], count: int) -> Iterator[Array]:
-    """A bar that redraws itself on a terminal, and elsewhere is printed every fifth of the way."""
-    terminal, shown = sys.stderr.isatty(), 0
+def _with_progress_bar(frames: Iterator[Array], count: int) -> Iterator[Array]:
+    """Yield the frames, and show on stderr how many of `count` are done.
+
+    On a terminal the bar redraws itself. Elsewhere it is printed a few times in all.
+    """
+    is_terminal = sys.stderr.isatty()
+    lines_printed = 0
     try:
         for done, frame in enumerate(frames, start=1):
             yield frame
-            if terminal or 5 * done // count > shown:
-                shown, bar = 5 * done // count, "#" * (_BAR * done // count)
-                line = f"[{bar:<{_BAR}}] {done}/{count} frames"
-                print(line, end="\r" if terminal else "\n", file=sys.stderr, flush=True)
+            lines_due = _PROGRESS_LINES * done // count
+            if is_terminal or lines_due > lines_printed:
+                lines_printed = lines_due
+                bar = "#" * (_BAR_CHARACTERS * done // count)
+                line = f"[{bar:<{_BAR_CHARACTERS}}] {done}/{count} frames"
+                print(line, end="\r" if is_terminal else "\n", file=sys.stderr, flush=True)
     finally:
-        if terminal:
+        if is_terminal:
             print(file=sys.stderr)
