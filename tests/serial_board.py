@@ -1,4 +1,4 @@
-"""A made-up board on a pseudo-terminal, which is noise at any speed but its own."""
+"""A simulated serial device, for tests."""
 
 import os
 import random
@@ -9,17 +9,24 @@ from tests import abilities
 
 
 class Board:
+    """A device on a pseudo-terminal that prints `line()` a hundred times a second.
+
+    If there is a `prompt`, it prints that instead until it receives something. At any baud rate
+    but its own, it sends noise. Use it in a `with` block, and open the path in `port`.
+    """
+
     def __init__(self, line, baud=115200, prompt=""):
-        """It prints `line()` a hundred times a second, once any `prompt` has been answered."""
         abilities.need("pty")
         import termios
         import tty
 
-        self._own, self._terminal = os.openpty()
+        self._controller, self._terminal = os.openpty()
         tty.setraw(self._terminal)
-        os.set_blocking(self._own, False)
-        self.port, self.received = os.ttyname(self._terminal), b""
-        self._understood = lambda: termios.tcgetattr(self._own)[4] == getattr(termios, f"B{baud}")
+        os.set_blocking(self._controller, False)
+        self.port = os.ttyname(self._terminal)
+        self.received = b""
+        speed = getattr(termios, f"B{baud}")
+        self._baud_matches = lambda: termios.tcgetattr(self._controller)[4] == speed
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, args=(line, prompt), daemon=True)
 
@@ -30,14 +37,17 @@ class Board:
     def __exit__(self, *error):
         self._stop.set()
         self._thread.join()
-        os.close(self._own)
+        os.close(self._controller)
         os.close(self._terminal)
 
     def _run(self, line, prompt):
         noise = random.Random(0)
         while not self._stop.wait(0.01):
-            if select.select([self._own], [], [], 0)[0]:
-                self.received += os.read(self._own, 100)
-            data = f"{prompt if prompt and not self.received else line()}\r\n".encode()
-            if select.select([], [self._own], [], 0)[1]:
-                os.write(self._own, data if self._understood() else noise.randbytes(len(data)))
+            if select.select([self._controller], [], [], 0)[0]:
+                self.received += os.read(self._controller, 100)
+            text = prompt if prompt and not self.received else line()
+            data = f"{text}\r\n".encode()
+            if not self._baud_matches():
+                data = noise.randbytes(len(data))
+            if select.select([], [self._controller], [], 0)[1]:
+                os.write(self._controller, data)

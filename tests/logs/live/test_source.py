@@ -16,14 +16,14 @@ from tests.serial_board import Board
 from viewer.errors import FileError
 from viewer.logs import LogOptions
 from viewer.logs.live import serial_ports
-from viewer.logs.live import source as source_live
-from viewer.logs.live.source import LiveSource
+from viewer.logs.live.source import ENDED, LIVE, UNPLUGGED, UNRECOGNISED, WAITING, LiveSource
 from viewer.rotation.rotation import Rotation
 
 needs_terminals = pytest.mark.skipif(not abilities.has("pty"), reason="pty: needs pseudo-terminals")
 
 
 def wait_until(condition):
+    """Poll `condition` until it returns something true, and return that."""
     deadline = time.monotonic() + 20
     while not (result := condition()):
         assert time.monotonic() < deadline
@@ -34,13 +34,14 @@ def wait_until(condition):
 @pytest.fixture
 def pipe(monkeypatch):
     """The writing end of a pipe that is standard input."""
-    reading, writing = os.pipe()
-    with os.fdopen(reading, "rb") as stdin, os.fdopen(writing, "wb") as end:
+    read_end, write_end = os.pipe()
+    with os.fdopen(read_end, "rb") as stdin, os.fdopen(write_end, "wb") as end:
         monkeypatch.setattr(sys, "stdin", stdin)
         yield end
 
 
 def follow(pipe, *pieces, **options):
+    """Send the pieces to a new source, close the pipe, and return the source once it has ended."""
     source = LiveSource.stdin(LogOptions(**options), lambda: None)
     for piece in pieces:
         send(pipe, piece)
@@ -96,7 +97,7 @@ def test_bare_numbers_ask_for_the_flag(pipe):
 def test_half_a_line_waits_for_the_rest_and_wakes_the_caller(pipe):
     woken = threading.Event()
     with closing(LiveSource.stdin(LogOptions(), woken.set)) as source:
-        assert source.status == source_live.WAITING
+        assert source.status == WAITING
         send(pipe, "ypr: 10 0 0\nypr: 0 0 2")
         assert woken.wait(20)
         assert source.take()[1].magnitude(degrees=True) == pytest.approx([10])
@@ -104,7 +105,7 @@ def test_half_a_line_waits_for_the_rest_and_wakes_the_caller(pipe):
         send(pipe, "5\n")
         assert woken.wait(20)
         assert source.take()[1].magnitude(degrees=True) == pytest.approx([25])
-        assert source.status == source_live.LIVE
+        assert source.status == LIVE
 
 
 def test_noise_and_an_endless_line_cost_no_memory(pipe):
@@ -119,7 +120,7 @@ def test_noise_and_an_endless_line_cost_no_memory(pipe):
 
 
 def test_a_flood_ends_on_the_newest_line_with_the_oldest_dropped(pipe, monkeypatch):
-    monkeypatch.setattr(source_live, "KEPT", 500)
+    monkeypatch.setattr("viewer.logs.live.source.MAX_PENDING_SAMPLES", 500)
     source = follow(pipe, "qw,qx,qy,qz\n" + "1,0,0,0\n" * 200_000 + "0,0,1,0\n")
     times, rotations = source.take()
     assert len(times) == 500
@@ -161,16 +162,16 @@ def test_a_serial_device_is_followed_through_unplugging(tmp_path):
         first = wait_until(source.take)[1]
         port.unlink()
         os.close(device)
-        wait_until(lambda: source.status == source_live.UNPLUGGED)
+        wait_until(lambda: source.status == UNPLUGGED)
         device = plug_in()
-        wait_until(lambda: source.status == source_live.WAITING)
+        wait_until(lambda: source.status == WAITING)
         os.write(device, b"\r\nQuaternion: 0, 0, 1, 0\r\n")
         both = Rotation.concatenate([first, wait_until(source.take)[1]])
     assert both.as_quat("wxyz").tolist() == [[0, 1, 0, 0], [0, 0, 1, 0]]
     count = len(wakes)
     os.close(device)
     time.sleep(0.05)
-    assert (len(wakes), source.status) == (count, source_live.ENDED)
+    assert (len(wakes), source.status) == (count, ENDED)
 
 
 def test_a_port_that_is_not_there(tmp_path):
@@ -179,20 +180,22 @@ def test_a_port_that_is_not_there(tmp_path):
 
 
 def plugged_in(monkeypatch, *devices):
-    """USB ports, beside one that is built in."""
-    found = [SimpleNamespace(device=each, description="Feather M4", vid=0x239A) for each in devices]
-    found.append(SimpleNamespace(device="/dev/ttyS0", description="n/a", vid=None))
-    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: found)
+    """Make pyserial list these USB ports, and one that is built in."""
+    ports = [
+        SimpleNamespace(device=device, description="Feather M4", vid=0x239A) for device in devices
+    ]
+    ports.append(SimpleNamespace(device="/dev/ttyS0", description="n/a", vid=None))
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: ports)
 
 
 @needs_terminals
 def test_with_no_port_named_the_only_one_is_taken_and_several_are_listed(monkeypatch):
     plugged_in(monkeypatch)
     with pytest.raises(FileError, match="no serial port is plugged in"):
-        serial_ports.only_port()
+        serial_ports.find_only_port()
     plugged_in(monkeypatch, "COM10", "COM3")
     with pytest.raises(FileError, match="--serial COM3  Feather M4\n  --serial COM10"):
-        serial_ports.only_port()
+        serial_ports.find_only_port()
     with Board(lambda: "wxyz: 0 1 0 0") as board:
         plugged_in(monkeypatch, board.port)
         with closing(LiveSource.serial(None, None, LogOptions(), lambda: None)) as source:
@@ -221,33 +224,33 @@ def test_a_wrong_baud_rate_that_was_given_is_kept_and_named():
 
 
 @needs_terminals
-def test_a_sketch_is_sent_a_character_only_if_it_asks_for_one():
+def test_firmware_is_sent_a_character_only_if_it_asks_for_one():
     prompt = "Send any character to begin DMP programming and demo: "
-    for asks in (prompt, ""):
+    for printed_prompt in (prompt, ""):
         with (
-            Board(lambda: "quat\t0.00\t0.00\t0.00\t1.00", prompt=asks) as board,
+            Board(lambda: "quat\t0.00\t0.00\t0.00\t1.00", prompt=printed_prompt) as board,
             closing(LiveSource.serial(board.port, None, LogOptions(), lambda: None)) as source,
         ):
             wait_until(source.take)
-            assert bool(board.received) == bool(asks)
+            assert bool(board.received) == bool(printed_prompt)
 
 
-def test_a_silent_pipe_is_remarked_on_and_other_lines_are_kept_to_show(pipe, monkeypatch):
-    monkeypatch.setattr(source_live, "_SILENT_SECONDS", 0.01)
+def test_a_silent_pipe_is_reported_and_unrecognised_lines_are_shown(pipe, monkeypatch):
+    monkeypatch.setattr("viewer.logs.live.source.SILENCE_SECONDS", 0.01)
     with closing(LiveSource.stdin(LogOptions(), lambda: None)) as source:
         wait_until(lambda: "flush" in source.status)
         send(pipe, "Hello\n" * 9 + "Ooops, no BNO055 detected\n")
-        wait_until(lambda: source.status == source_live.UNRECOGNISED)
+        wait_until(lambda: source.status == UNRECOGNISED)
         assert source.last_lines == ("Hello",) * 7 + ("Ooops, no BNO055 detected",)
 
 
-def test_a_sketchs_last_words_are_shown_though_no_newline_ends_them():
+def test_a_last_line_with_no_line_ending_is_shown():
     abilities.need("pty")
-    own, terminal = os.openpty()
+    controller, terminal = os.openpty()
     with closing(
         LiveSource.serial(os.ttyname(terminal), 9600, LogOptions(), lambda: None)
     ) as source:
-        os.write(own, b"Test\r\nOoops, no BNO055")
+        os.write(controller, b"Test\r\nOoops, no BNO055")
         wait_until(lambda: source.last_lines == ("Test", "Ooops, no BNO055"))
-    os.close(own)
+    os.close(controller)
     os.close(terminal)

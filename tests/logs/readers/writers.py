@@ -1,4 +1,4 @@
-"""The one short flight, packed in each binary format by its specification or its own library."""
+"""Writes the test flight in each binary format, by its specification or with its own library."""
 
 import struct
 from pathlib import Path
@@ -20,17 +20,20 @@ EPOCH = 1_700_000_000
 
 
 def read(data, name="log", **options):
-    """Tests run in a scratch folder."""
+    """Write `data` to a file in the scratch folder in which tests run, and return its LogFile."""
     Path(name).write_bytes(data)
     return read_log_file(Path(name), LogOptions(**options))
 
 
-def names(recording):
-    return [log.track_name for log in recording.logs]
+def track_names(log_file):
+    return [loaded.track_name for loaded in log_file.logs]
 
 
 def ulog(topics, **parameters):
-    """`topics` give each one's columns by their declarations. "name 1" is a second instance."""
+    """Return a ULog. `topics` maps each name to its columns, keyed by their C declarations.
+
+    A name such as "estimator_attitude 1" is a second instance.
+    """
 
     def message(kind, body):
         return struct.pack("<Hc", len(body), kind) + body
@@ -59,15 +62,17 @@ POS = ("POS", "QLLf", "TimeUS,Lat,Lng,Alt")
 
 
 def ardupilot_flight(firmware="ArduCopter V4.5.7", desired_yaw=50):
+    """Return the flight as rows for `dataflash`, with a change of mode at the tenth sample."""
     rows = [(("MSG", "QZ", "TimeUS,Message"), MICROS[0], firmware)]
     for i, (time, (yaw, pitch, roll)) in enumerate(zip(MICROS, YPR, strict=True)):
-        rows += [(("MODE", "QM", "TimeUS,Mode"), time, 5 if i else 0)] * (i in (0, 10))
+        if i in (0, 10):
+            rows.append((("MODE", "QM", "TimeUS,Mode"), time, 5 if i else 0))
         rows += [(POS, time, *FIXES[i]), (ATT, time, 1, roll, 2, pitch, desired_yaw, yaw)]
     return rows
 
 
 def dataflash(rows, text=False):
-    """Each row is a message's name, format and labels, and then its values."""
+    """Return a DataFlash log. A row is a message's (name, format, labels), and then its values."""
     codes = {"Z": "64s", "N": "16s", "n": "4s", "M": "b", "L": "i", "c": "h"}
     fmt, data = ("FMT", "BBnNZ", "Type,Length,Name,Format,Columns"), b""
     kinds = [fmt, *dict.fromkeys(row[0] for row in rows)]
@@ -90,18 +95,15 @@ def dataflash(rows, text=False):
 
 
 def mavlink_flight(system=1, kind=2, autopilot=3, mode=5, north=0):
-    """Rows of the time of arrival, the sender, the message and its values."""
+    """Return the flight as rows for `tlog`: time of arrival, sender, message name and values."""
     rows, sender = [], (system, 1)
     for time, angles, fix in zip(TIMES, np.radians(YPR), FIXES, strict=True):
         boot = 9000 * system + round(time * 1000)
-        place = (
-            np.round((fix + np.array([north / 111_131.8, 0, 0])) * (1e7, 1e7, 1e3))
-            .astype(int)
-            .tolist()
-        )
+        shifted = fix + np.array([north / 111_131.8, 0, 0])
+        lat_lon_alt = np.round(shifted * (1e7, 1e7, 1e3)).astype(int).tolist()
         rows += [
             (time, sender, "heartbeat", kind, autopilot, 1, mode, 4),
-            (time, sender, "global_position_int", boot, *place, 0, 0, 0, 0, 0),
+            (time, sender, "global_position_int", boot, *lat_lon_alt, 0, 0, 0, 0, 0),
             (time, sender, "system_time", 0xFDFEFDFE, boot),
             (time, sender, "attitude", boot, *angles[::-1], 0, 0, 0),
         ]
@@ -109,13 +111,17 @@ def mavlink_flight(system=1, kind=2, autopilot=3, mode=5, north=0):
 
 
 def tlog(rows, version=2, stamped=True, signed=False):
-    link, data = (mavlink1, mavlink2)[version - 1].MAVLink(None), b""
+    """Return a .tlog of these rows, or bare packets if it is not `stamped`."""
+    dialect = mavlink1 if version == 1 else mavlink2
+    link = dialect.MAVLink(None)
+    data = b""
     if signed:
         link.signing.secret_key, link.signing.sign_outgoing = bytes(32), True
         link.signing.link_id = link.signing.timestamp = 0
     for time, (link.srcSystem, link.srcComponent), name, *values in rows:
         link.seq = (link.seq + 1) % 256
-        data += struct.pack(">Q", EPOCH * 10**6 + round(time * 1e6)) * stamped
+        if stamped:
+            data += struct.pack(">Q", EPOCH * 10**6 + round(time * 1e6))
         data += getattr(link, f"{name}_encode")(*values).pack(link)
     return data
 
@@ -129,60 +135,67 @@ CONTAINERS = (
 )  # fmt: skip
 
 
-def build(store, kind, given, path=""):
-    """A message that is all zeros, but for what `given` has by dotted name."""
+def build_message(store, kind, fields, path=""):
+    """Return a ROS message that is all zeros, except for the values in `fields`, by dotted path."""
     values = {}
     for name, (node, detail) in store.fielddefs[kind][1]:
-        value = given.get(path + name)
+        value = fields.get(path + name)
         if node.name == "NAME":
-            value = build(store, detail, given, f"{path}{name}.")
+            value = build_message(store, detail, fields, f"{path}{name}.")
         elif node.name == "BASE":
             value = ("" if detail[0] == "string" else 0) if value is None else value
         elif detail[0][0].name == "NAME":
-            value = [build(store, detail[0][1], each) for each in value]
+            value = [build_message(store, detail[0][1], item) for item in value]
         elif value is None:
             value = np.zeros(detail[1], detail[0][1][0])
         values[name] = value
     return store.types[kind](**values)
 
 
-def posed(i, rotation, position=None, frame="map", child="", wxyz=WXYZ, place=NED):
-    given = {"header.stamp.sec": EPOCH, "header.stamp.nanosec": round(TIMES[i] * 1e9)}
-    given |= {"header.frame_id": frame, "child_frame_id": child}
-    given |= {f"{rotation}.{k}".lstrip("."): v for k, v in zip("wxyz", wxyz[i], strict=True)}
-    return given | {f"{position}.{k}": v for k, v in zip("xyz", place[i], strict=True)}
+def pose_fields(i, rotation, position=None, frame="map", child="", wxyz=WXYZ, positions=NED):
+    """Return the fields of sample `i`, with its pose under the paths `rotation` and `position`."""
+    fields = {"header.stamp.sec": EPOCH, "header.stamp.nanosec": round(TIMES[i] * 1e9)}
+    fields |= {"header.frame_id": frame, "child_frame_id": child}
+    fields |= {f"{rotation}.{k}".lstrip("."): v for k, v in zip("wxyz", wxyz[i], strict=True)}
+    return fields | {f"{position}.{k}": v for k, v in zip("xyz", positions[i], strict=True)}
 
 
-def odometry(topic="/odom", **others):
+def odometry(topic="/odom", **pose_options):
+    """Return the flight as rows of Odometry messages for `bag`."""
     paths = ("pose.pose.orientation", "pose.pose.position")
-    return [(i, topic, "nav_msgs/msg/Odometry", posed(i, *paths, **others)) for i in range(30)]
+    return [
+        (i, topic, "nav_msgs/msg/Odometry", pose_fields(i, *paths, **pose_options))
+        for i in range(30)
+    ]
 
 
 def images(size, count=30):
+    """Return rows of Image messages of `size` bytes for `bag`, as filler that compresses badly."""
     noise = np.random.default_rng(0).integers(0, 16, (count, size), np.uint8)
     return [(i, "/image", "sensor_msgs/msg/Image", {"data": noise[i]}) for i in range(count)]
 
 
 def bag(rows, container="mcap", folder="made"):
-    """Rows of a sample's number, a topic, a type and its values. Returns the file."""
-    storage, _, packing = container.partition(" ")
+    """Write a bag, and return its file. A row is a sample's number, a topic, a type and fields."""
+    storage, _, compression = container.partition(" ")
     store = STORES[1 if storage == "bag" else 2]
     if storage == "bag":
         Path(folder).mkdir()
         writer = rosbag1.Writer(Path(folder, "made.bag"))
         writer.chunk_threshold = 8000
-        if packing:
-            writer.set_compression(writer.CompressionFormat[packing.upper()])
+        if compression:
+            writer.set_compression(writer.CompressionFormat[compression.upper()])
     else:
         plugin = rosbag2.StoragePlugin["MCAP" if storage == "mcap" else "SQLITE3"]
         writer = rosbag2.Writer(Path(folder), version=9, storage_plugin=plugin)
-        mode = rosbag2.CompressionMode[packing.upper() or "NONE"]
+        mode = rosbag2.CompressionMode[compression.upper() or "NONE"]
         writer.set_compression(mode, rosbag2.CompressionFormat.ZSTD)
-    serialise, connections = store.serialize_ros1 if storage == "bag" else store.serialize_cdr, {}
+    serialise = store.serialize_ros1 if storage == "bag" else store.serialize_cdr
+    connections = {}
     with writer:
-        for i, topic, kind, given in sorted(rows, key=lambda row: row[0]):
+        for i, topic, kind, fields in sorted(rows, key=lambda row: row[0]):
             if topic not in connections:
                 connections[topic] = writer.add_connection(topic, kind, typestore=store)
-            data = serialise(build(store, kind, given), kind)
+            data = serialise(build_message(store, kind, fields), kind)
             writer.write(connections[topic], (EPOCH + 1) * 10**9 + 40_000_000 * i, data)
     return next(path for path in Path(folder).iterdir() if path.suffix != ".yaml")

@@ -1,59 +1,85 @@
-"""The messages of `ros2 topic echo` and `rostopic echo`, each as one labelled line."""
+"""Turns each message of a live `ros2 topic echo` or `rostopic echo` into one labelled line."""
 
 import re
 
-from viewer.logs.readers.ros.echo_yaml import EchoYamlParser, Message
-from viewer.logs.readers.ros.frames import by_names, source_in
+from viewer.logs.readers.ros import orientation
+from viewer.logs.readers.ros.echo_yaml import EchoYamlParser, FlatMessage
+from viewer.logs.readers.ros.frames import frame_from_names, vendor_with_frame
 from viewer.logs.readers.structured.vendors import ECHO, PX4_ECHO
 from viewer.logs.readers.text.labelled_lines import LabelledLine
 from viewer.logs.readers.text.labels import RAW
 
 LABEL = "ros"
-_WXYZ = ("qw", "qx", "qy", "qz")
-_RAW = {"header.stamp.sec": "stamp.sec", "header.stamp.nanosec": "stamp.nanosec"}
-_RAW |= {"header.stamp.secs": "stamp.sec", "header.stamp.nsecs": "stamp.nanosec"}
-_RAW |= {f"angular_velocity.{axis}": f"gyro {axis} (rad/s)" for axis in "xyz"}
-_RAW |= {f"linear_acceleration.{axis}": f"accel {axis}" for axis in "xyz"}
+"""The label of every line that is made from a ROS message."""
+
+_BEST_RANK = 0
+_QUATERNION_COLUMNS = ("qw", "qx", "qy", "qz")
+_TRANSFORM_PREFIX = re.compile(r"transforms\.\d+\.")
+# From the path of a field in an Imu message to the name of its column.
+_STAMP_COLUMNS = {
+    "header.stamp.sec": "stamp.sec",
+    "header.stamp.nanosec": "stamp.nanosec",
+    "header.stamp.secs": "stamp.sec",
+    "header.stamp.nsecs": "stamp.nanosec",
+}
+_SENSOR_COLUMNS = {
+    **{f"angular_velocity.{axis}": f"gyro {axis} (rad/s)" for axis in "xyz"},
+    **{f"linear_acceleration.{axis}": f"accel {axis}" for axis in "xyz"},
+}
 
 
 class Echo:
+    """Collects the lines of each echoed message, and extracts its attitude or raw sensors."""
+
     def __init__(self) -> None:
-        self._messages = EchoYamlParser()
-        self._child: str | float | None = None
-        """Of the many frames in /tf, the one that is followed: the first that was seen."""
+        self._parser = EchoYamlParser()
+        # Of the many frames in /tf, only the first that was seen is followed.
+        self._followed_child: str | float | None = None
 
     def read(self, line: str) -> LabelledLine | None:
-        """Something at the `---` that ends a message with an attitude or raw sensors."""
-        if not (message := self._messages.feed(line)):
+        """Parse the next line. If it ends a message with an attitude or sensors, return those."""
+        message = self._parser.feed(line)
+        if not message:
             return None
-        # A driver with no orientation to give says so, or else leaves x, y and z at zero.
-        tilts = any(message.get(f"orientation.{axis}") for axis in "xyz")
-        is_raw = not tilts and message.get("linear_acceleration.z")
-        is_raw = is_raw or message.get("orientation_covariance.0") == -1
-        if not is_raw and (found := self._attitude(message)):
-            return found
-        stamped = any(message.get(name) for name in _RAW if "stamp" in name)
-        names = [name for name in _RAW if name in message and (stamped or "stamp" not in name)]
-        if sum("stamp" not in name for name in names) < 6:
-            return None
-        header = tuple(_RAW[name] for name in names)
-        return LabelledLine(LABEL, header, [str(message[name]) for name in names], RAW, ECHO)
+        if not orientation.lacks_orientation(message) and (attitude := self._attitude(message)):
+            return attitude
+        return _raw_sensors(message)
 
-    def _attitude(self, message: Message) -> LabelledLine | None:
-        if "timestamp" in message and "q.3" in message:  # PX4's own messages keep its own frame.
-            return LabelledLine(
-                LABEL, _WXYZ, [str(message.get(f"q.{i}")) for i in range(4)], 0, PX4_ECHO
-            )
+    def _attitude(self, message: FlatMessage) -> LabelledLine | None:
+        """Return the first usable quaternion in the message, or None if there is none."""
+        if "timestamp" in message and "q.3" in message:  # PX4's messages keep its own frame.
+            cells = [str(message.get(f"q.{index}")) for index in range(4)]
+            return LabelledLine(LABEL, _QUATERNION_COLUMNS, cells, _BEST_RANK, PX4_ECHO)
         for name in message:
-            if not (name == "w" or name.endswith(".w")):
+            if name != "w" and not name.endswith(".w"):
                 continue
-            parts = [message.get(name[:-1] + part) for part in "wxyz"]
-            item = "".join(re.findall(r"^transforms\.\d+\.", name))
-            child = message.get(f"{item}child_frame_id")
-            if None in parts or not any(parts) or (item and self._child not in (None, child)):
+            wxyz = [message.get(name.removesuffix("w") + letter) for letter in "wxyz"]
+            if None in wxyz or not any(wxyz):
                 continue
-            self._child, parent = child, message.get(f"{item}header.frame_id")
-            frame = by_names(str(parent), str(child or ""), "angular_velocity.x" in message)
-            header = tuple(f"{child} {part}" for part in _WXYZ) if item else _WXYZ
-            return LabelledLine(LABEL, header, list(map(str, parts)), 0, source_in(ECHO, frame))
+            transform = _TRANSFORM_PREFIX.match(name)
+            prefix = transform[0] if transform else ""
+            child = message.get(f"{prefix}child_frame_id")
+            if transform and self._followed_child not in (None, child):
+                continue
+            self._followed_child = child
+            parent = message.get(f"{prefix}header.frame_id")
+            is_imu = "angular_velocity.x" in message
+            frame = frame_from_names(str(parent), str(child or ""), is_imu)
+            header: tuple[str, ...] = _QUATERNION_COLUMNS
+            if transform:
+                header = tuple(f"{child} {column}" for column in header)
+            cells = [str(value) for value in wxyz]
+            return LabelledLine(LABEL, header, cells, _BEST_RANK, vendor_with_frame(ECHO, frame))
         return None
+
+
+def _raw_sensors(message: FlatMessage) -> LabelledLine | None:
+    """Return an Imu's gyro and accelerometer, with its stamp if that is set, or else None."""
+    if not all(path in message for path in _SENSOR_COLUMNS):
+        return None
+    columns = _SENSOR_COLUMNS
+    if any(message.get(path) for path in _STAMP_COLUMNS):
+        columns = _STAMP_COLUMNS | _SENSOR_COLUMNS
+    paths = [path for path in columns if path in message]
+    header = tuple(columns[path] for path in paths)
+    return LabelledLine(LABEL, header, [str(message[path]) for path in paths], RAW, ECHO)

@@ -1,4 +1,4 @@
-"""Serial ports: which there are, opening one, and finding the speed at which it talks."""
+"""Lists the serial ports, opens one, and detects its baud rate."""
 
 import os
 import re
@@ -7,126 +7,155 @@ from contextlib import suppress
 
 from viewer.errors import FileError, printable
 
-BAUDS = (
+BAUD_RATES = (
     115200, 9600, 57600, 38400, 230400, 460800, 921600, 19200, 250000, 500000, 1000000, 2000000,
     74880, 4800,
 )  # fmt: skip
-"""Commonest first."""
+"""The rates that are tried, with the commonest first."""
 POLL_SECONDS = 0.1
+"""The longest that a read or a write waits."""
 
-_READ_BYTES = 1 << 16
-_JUDGED_BYTES = 48
-_QUIET_SECONDS = 3.0
+_MAX_READ_BYTES = 1 << 16
+_SAMPLE_BYTES = 48  # Enough to tell text from noise.
+_MAX_NOISE_FRACTION = 0.25  # At a wrong baud rate, more than this fraction of bytes is not text.
+_SILENCE_SECONDS = 3.0  # Noise that stops for this long was not a wrong baud rate.
 _NOT_TEXT = re.compile(rb"[^\t\r\n\x1b -~]")
-_BUILT_IN = re.compile(r"(?i)/ttyS\d+$|bluetooth|debug-console|wlan-debug")
+_BUILT_IN_PORT = re.compile(r"(?i)/ttyS\d+$|bluetooth|debug-console|wlan-debug")
 
 
 def list_ports() -> dict[str, str]:
-    """Each port that may have a board on it, with its description. USB ones, if there are any."""
+    """Return the description of each port that may have a board on it, by the port's name.
+
+    If there are USB ports, only those are listed.
+    """
     from serial.tools.list_ports import comports
 
-    found = [
-        each for each in comports() if not _BUILT_IN.search(f"{each.description} {each.device}")
+    ports = [
+        port
+        for port in comports()
+        if not _BUILT_IN_PORT.search(f"{port.description} {port.device}")
     ]
-    found = [each for each in found if each.vid is not None] or found
-    return {
-        each.device: "" if each.description == "n/a" else printable(each.description or "")
-        for each in sorted(found, key=lambda each: (len(each.device), each.device))
-    }
+    usb_ports = [port for port in ports if port.vid is not None]
+    descriptions = {}
+    # Sorting by length first puts COM3 before COM10.
+    for port in sorted(usb_ports or ports, key=lambda port: (len(port.device), port.device)):
+        has_description = port.description and port.description != "n/a"
+        descriptions[port.device] = printable(port.description) if has_description else ""
+    return descriptions
 
 
-def only_port() -> str:
+def find_only_port() -> str:
+    """Return the name of the one serial port. Raise FileError if there are none, or several."""
     ports = list_ports()
     if len(ports) == 1:
         return next(iter(ports))
     if not ports:
         raise FileError("no serial port is plugged in. Check the cable: some carry only power.")
-    lines = (f"  --serial {printable(port)}  {about}".rstrip() for port, about in ports.items())
-    raise FileError("there are several serial ports. Choose one:\n" + "\n".join(lines))
+    choices = [
+        f"  --serial {printable(name)}  {description}".rstrip()
+        for name, description in ports.items()
+    ]
+    raise FileError("there are several serial ports. Choose one:\n" + "\n".join(choices))
 
 
-class Port:
-    """With no `baud`, it moves on to the next speed for as long as what comes is not text."""
+class SerialPort:
+    """An open serial port. With no `baud`, it tries each usual rate until what arrives is text."""
 
     def __init__(self, name: str, baud: int | None) -> None:
         import serial
 
-        self.settled = False
-        """Set this once the lines make sense, so that a burst of noise changes nothing."""
-        self.garbled = False
-        """Whether the last bytes to be judged were not text."""
-        self._fixed, self._tries = baud is not None, 0
-        self._heard, self._heard_at = b"", time.monotonic()
+        self.baud_confirmed = False
+        """Set this once the lines make sense, so that a burst of noise does not change the rate."""
+        self.is_garbled = False
+        """Whether the last sample of bytes was not text."""
+        self._detects_baud = baud is None
+        self._attempt = 0  # How many rates have been tried and rejected.
+        self._sample = b""
+        self._silent_since = time.monotonic()
         self._device = serial.Serial(timeout=POLL_SECONDS, write_timeout=POLL_SECONDS)
         try:
-            self._device.port, self._device.baudrate = name, baud or BAUDS[0]
+            self._device.port = name
+            self._device.baudrate = baud or BAUD_RATES[0]
             self._device.open()
         except Exception as error:  # pyserial passes on each platform's own errors.
-            raise FileError(_cannot_open(name, error)) from error
+            raise FileError(_explain_open_error(name, error)) from error
 
     @property
     def baud(self) -> int:
+        """The current baud rate."""
         return int(self._device.baudrate)
 
     @property
     def is_open(self) -> bool:
+        """False between `close` and `reopen`."""
         return bool(self._device.is_open)
 
     @property
-    def trouble(self) -> str:
-        """What to say while it is `garbled`."""
-        if self._fixed:
+    def garbled_status(self) -> str:
+        """The status to show while what arrives is not text."""
+        if not self._detects_baud:
             return f"this is not text at {self.baud} baud: leave out --baud to have it found"
-        if self._tries < len(BAUDS):
+        if self._attempt < len(BAUD_RATES):
             return "finding the baud rate"
         return "no usual baud rate gives text. Set the board to print lines, or give its --baud"
 
     def reopen(self) -> None:
+        """Open the port again after it was unplugged. It may now be another board."""
         self._device.open()
-        self.settled = False
+        self.baud_confirmed = False
 
     def read(self) -> bytes:
-        """What has come, after a short wait if nothing has."""
-        data: bytes = self._device.read(min(self._device.in_waiting, _READ_BYTES) or 1)
-        if not self.settled:
-            self._judge(data)
+        """Return the bytes that have arrived, waiting up to `POLL_SECONDS` if there are none."""
+        data: bytes = self._device.read(min(self._device.in_waiting, _MAX_READ_BYTES) or 1)
+        if not self.baud_confirmed:
+            self._check_baud(data)
         return data
 
     def nudge(self) -> None:
-        """Send a character, for a sketch that waits for one."""
+        """Send a newline, for firmware that waits for a character before it starts."""
         with suppress(Exception):  # If it has been unplugged, the next read says so.
             self._device.write(b"\n")
 
     def close(self) -> None:
+        """Close the port, ignoring errors, since it may have been unplugged."""
         with suppress(Exception):
             self._device.close()
 
-    def _judge(self, data: bytes) -> None:
+    def _check_baud(self, data: bytes) -> None:
+        """Judge whether the bytes so far are text, and move on to the next rate if they are not."""
         now = time.monotonic()
-        self._heard += data
-        quiet = not data and now - self._heard_at > _QUIET_SECONDS
-        self._heard_at = now if data or quiet else self._heard_at
-        if len(self._heard) >= _JUDGED_BYTES or (self._heard and not data and self.garbled):
-            heard, self._heard = self._heard, b""
-            self.garbled = len(_NOT_TEXT.findall(heard)) > len(heard) / 4
-            if self.garbled and not self._fixed:
-                self._try(self._tries + 1)
-        elif quiet and self.garbled and not self._fixed:
-            self.garbled = False  # That was a chip starting up, at a speed of its own.
-            self._try(0)
+        self._sample += data
+        is_silent = not data and now - self._silent_since > _SILENCE_SECONDS
+        if data or is_silent:
+            self._silent_since = now
+        # While the bytes are garbled, a short burst is judged as soon as it ends.
+        burst_ended = bool(self._sample) and not data and self.is_garbled
+        if len(self._sample) >= _SAMPLE_BYTES or burst_ended:
+            noise_count = len(_NOT_TEXT.findall(self._sample))
+            self.is_garbled = noise_count > _MAX_NOISE_FRACTION * len(self._sample)
+            self._sample = b""
+            if self.is_garbled and self._detects_baud:
+                self._try_baud(self._attempt + 1)
+        elif is_silent and self.is_garbled and self._detects_baud:
+            self.is_garbled = False  # That was a chip starting up, at a rate of its own.
+            self._try_baud(0)
 
-    def _try(self, tries: int) -> None:
-        self._tries = tries
-        with suppress(ValueError):  # Not every adapter has every speed.
-            self._device.baudrate = BAUDS[tries % len(BAUDS)]
+    def _try_baud(self, attempt: int) -> None:
+        """Switch to the rate for this attempt, and discard what arrived at the old one."""
+        self._attempt = attempt
+        with suppress(ValueError):  # Not every adapter has every rate.
+            self._device.baudrate = BAUD_RATES[attempt % len(BAUD_RATES)]
         self._device.reset_input_buffer()
 
 
-def _cannot_open(port: str, error: Exception) -> str:
-    number = getattr(error, "errno", None)
-    cause = os.strerror(number) if isinstance(number, int) else str(error)
-    ports = ", ".join(list_ports())
-    advice = f"The ports here are {ports}." if ports else "No serial port is plugged in."
+def _explain_open_error(name: str, error: Exception) -> str:
+    """Return the message for a port that cannot be opened: the cause, and what to try."""
+    errno = getattr(error, "errno", None)
+    cause = os.strerror(errno) if isinstance(errno, int) else str(error)
     if "denied" in cause.lower() or "busy" in cause.lower():
         advice = "Close any program that uses it; on Linux, join the group that owns it."
-    return printable(f"{port}: cannot open the serial port: {cause}. {advice}")
+    elif ports := list_ports():
+        advice = f"The ports here are {', '.join(ports)}."
+    else:
+        advice = "No serial port is plugged in."
+    return printable(f"{name}: cannot open the serial port: {cause}. {advice}")

@@ -1,7 +1,8 @@
-"""Follows attitudes as they arrive on standard input or a serial port."""
+"""Reads attitudes on a background thread, as they arrive on standard input or a serial port."""
 
 from __future__ import annotations
 
+import codecs
 import os
 import sys
 import threading
@@ -15,134 +16,172 @@ from viewer.errors import FileError, printable
 from viewer.files.encoding import as_utf8
 from viewer.logs.live.imu_estimate import RunningEstimate
 from viewer.logs.live.line_parser import LineParser, ParsedLine
-from viewer.logs.live.serial_ports import POLL_SECONDS, Port, only_port
+from viewer.logs.live.serial_ports import POLL_SECONDS, SerialPort, find_only_port
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.text.firmware import PROMPT
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks.loaded_track import Fact
 
-WAITING, LIVE, ENDED = "waiting for data", "live", "ended"
+# Values of `LiveSource.status`.
+WAITING = "waiting for data"
+LIVE = "live"
+ENDED = "ended"
 UNRECOGNISED = "no attitude in the lines so far"
 UNPLUGGED = "unplugged, retrying"
-SILENT = f"{WAITING}: the program before the | must flush each line" + (
-    ", and Windows PowerShell 5.1 holds a pipe back: use cmd, PowerShell 7.4 or --serial"
-    if sys.platform == "win32"
-    else ""
-)
-KEPT = 10_000
-"""The most samples held for `take`."""
+SILENT = f"{WAITING}: the program before the | must flush each line"
+if sys.platform == "win32":
+    SILENT += ", and Windows PowerShell 5.1 holds a pipe back: use cmd, PowerShell 7.4 or --serial"
+
+MAX_PENDING_SAMPLES = 10_000
+"""The most samples that wait for the main thread. Beyond this, the oldest are dropped."""
+SILENCE_SECONDS = 8.0
+"""How long a pipe may stay empty before the status suggests why."""
 
 _READ_BYTES = 1 << 16
-_LONGEST_LINE = 8192
-_LINES_WHEN_BEHIND = 200
-_LONGEST_BURST_SECONDS = 0.05
-_SILENT_SECONDS, _LINES_SHOWN = 8.0, 8
+_MAX_LINE_LENGTH = 8192
+_LINES_PARSED_WHEN_BEHIND = 200
+_MAX_BURST_SECONDS = 0.05  # Lines that arrive together are spread over at most this long.
+_RECENT_LINE_COUNT = 8
+_EMPTY_PIPE_WAIT_SECONDS = 0.005
+
+# The columns of a pending sample.
+_TIME = 0
+_WXYZ = slice(1, 5)
+_GYRO_ONLY_WXYZ = slice(5, 9)  # NaN unless the attitude is estimated from raw sensors.
+_SAMPLE_WIDTH = 9
 
 
 class LiveSource:
-    """A background thread reads; the main thread calls `take`, and reads the attributes.
+    """A stream of attitudes. A background thread reads it, and the main thread takes the samples.
 
-    `wake` is called on a background thread when the status changes, when samples arrive that are
-    the first since the last `take`, and until then for new lines. Never once `close` has returned.
+    Make one with `stdin` or `serial`. `wake` is called on a background thread when the status
+    changes, when samples arrive and none were pending, and for new lines while none holds an
+    attitude. It is never called once `close` has returned.
     """
 
     def __init__(self, name: str, options: LogOptions, wake: Callable[[], None]) -> None:
         self.name = printable(name)
+        self.options = options
+        self.status = WAITING
         self.frame = options.frame or options.default_frame or "enu"
-        """The frame of what `take` last returned. A header, when it comes, can change it."""
+        """The frame of the samples that were last taken. A header, when it comes, can change it."""
         self.facts: list[Fact] = []
         self.header: tuple[str, ...] = ()
-        self.inverted, self.body = False, "airplane"
+        self.inverted = False
+        self.body = "airplane"
         self.gyro_alone: Rotation | None = None
-        """Beside what `take` last returned, if that was estimated from raw sensors."""
-        self.status = WAITING
+        """The gyro's integral for the samples last taken, if those were estimated from sensors."""
         self.last_lines: tuple[str, ...] = ()
-        """The last few, as they came, for someone who wonders why there is no attitude."""
+        """The last few lines as they came, to show to a user who sees no attitude."""
         self.skipped = 0
-        self.options = options
-        self.port: Port | None = None
+        """How many lines could not be read."""
+        self.port: SerialPort | None = None
         self.keeps_all = False
-        """Set this to have no line passed over in a flood."""
-        self._parser, self._wake = LineParser(options), wake
-        self._new_options: list[LogOptions] = []  # Only the reading thread touches the parser.
-        self._lock, self._closed = threading.RLock(), threading.Event()
-        self._samples, self._samples_frame = np.empty((0, 9)), self.frame
-        self._partial, self._overlong = b"", False
-        self._whole: tuple[str, ...] = ()
-        self._last_arrival = 0.0
+        """Set this to have every line parsed, even when they come faster than they can be."""
+
+        self._wake = wake
+        self._lock = threading.RLock()
+        self._closed = threading.Event()
         self._serial_thread: threading.Thread | None = None
+        self._parser = LineParser(options)
+        self._pending_options: list[LogOptions] = []  # Only the reading thread changes the parser.
+        self._pending_samples = np.empty((0, _SAMPLE_WIDTH))
+        self._pending_frame = self.frame
+        self._partial_line = b""
+        self._in_overlong_line = False
+        self._recent_lines: tuple[str, ...] = ()
+        self._last_sample_time = 0.0
 
     @classmethod
     def stdin(cls, options: LogOptions, wake: Callable[[], None]) -> LiveSource:
+        """Start reading standard input. Raise FileError if there is none."""
         try:
-            # A copy of our own: if stdin is closed, its number may pass to another file.
+            # Use a duplicate: if stdin is closed, its number may pass to another file.
             descriptor = os.dup(sys.stdin.fileno())
         except (AttributeError, OSError, ValueError) as error:
             raise FileError("there is no standard input to follow") from error
-        if sys.platform == "win32":  # There no DLL loads while a thread waits on standard input.
+        if sys.platform == "win32":  # There, no DLL loads while a thread waits on standard input.
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         source = cls("standard input", options, wake)
-        timer = threading.Timer(_SILENT_SECONDS, source._remark_on_silence)
+        timer = threading.Timer(SILENCE_SECONDS, source._report_silence)
         timer.daemon = True
         timer.start()
-        threading.Thread(target=source._follow_pipe, args=(descriptor,), daemon=True).start()
+        threading.Thread(target=source._read_pipe, args=(descriptor,), daemon=True).start()
         return source
 
     @classmethod
     def serial(
         cls, port: str | None, baud: int | None, options: LogOptions, wake: Callable[[], None]
     ) -> LiveSource:
-        """With no `port`, the only one that there is. With no `baud`, that is found."""
-        source = cls(name := port or only_port(), options, wake)
-        source.port = Port(name, baud)
-        thread = threading.Thread(target=source._follow_port, args=(source.port,), daemon=True)
+        """Start reading a serial port: by default the only one, at a baud rate that is detected."""
+        name = port or find_only_port()
+        source = cls(name, options, wake)
+        source.port = SerialPort(name, baud)
+        thread = threading.Thread(target=source._read_port, args=(source.port,), daemon=True)
         source._serial_thread = thread
         thread.start()
         return source
 
     @property
     def newest(self) -> ParsedLine | None:
-        """The last line's own numbers, even if it is not known how to read them."""
+        """The last line's numbers, even if it is not yet known what they mean."""
         return self._parser.newest
 
     @property
     def is_estimate(self) -> bool:
+        """Whether the attitudes are estimated from raw sensors, rather than sent by the device."""
         return isinstance(self._parser.plan, RunningEstimate)
 
     def take(self) -> tuple[Array, Rotation] | None:
-        """Arrival times, by `time.monotonic`, and rotations since the last call; None if none."""
+        """Return the times and rotations that have arrived since the last call, or None if none.
+
+        The times are of arrival, in seconds by `time.monotonic`.
+        """
         with self._lock:
-            samples, self._samples = self._samples, np.empty((0, 9))
-            self.frame = self._samples_frame
+            samples = self._pending_samples
+            self._pending_samples = np.empty((0, _SAMPLE_WIDTH))
+            self.frame = self._pending_frame
         if not len(samples):
             return None
-        self.gyro_alone = None if np.isnan(samples).any() else from_unit_wxyz(samples[:, 5:])
-        return samples[:, 0].copy(), from_unit_wxyz(samples[:, 1:5])
+        if np.isnan(samples).any():
+            self.gyro_alone = None
+        else:
+            self.gyro_alone = from_unit_wxyz(samples[:, _GYRO_ONLY_WXYZ])
+        return samples[:, _TIME].copy(), from_unit_wxyz(samples[:, _WXYZ])
 
     def read_as(self, options: LogOptions) -> None:
-        """Read the lines still to come in another way."""
+        """Use these options for the lines that are still to come."""
         self.options = options
-        self._new_options.append(options)
+        self._pending_options.append(options)
 
     def close(self) -> None:
+        """Stop reading, and wait briefly for a serial port to be released."""
         with self._lock:
             self._closed.set()
             self.status = ENDED
         if self._serial_thread:  # Windows lets no one else open the port until it is closed.
             self._serial_thread.join(10 * POLL_SECONDS)
 
-    def _remark_on_silence(self) -> None:
-        with self._lock:
-            if self.status == WAITING and not self._whole:
-                self._publish(SILENT)
+    # Everything below runs on a background thread.
 
-    def _follow_pipe(self, descriptor: int) -> None:
+    @property
+    def _is_live(self) -> bool:
+        return self.status.startswith(LIVE)
+
+    def _report_silence(self) -> None:
+        """If no line has come yet, say that the sending program may be buffering its output."""
+        with self._lock:
+            if self.status == WAITING and not self._recent_lines:
+                self._set_status(SILENT)
+
+    def _read_pipe(self, descriptor: int) -> None:
+        """Read from a pipe until it ends or the source is closed."""
         # Not sys.stdin.read: a thread waiting in it holds a lock that aborts Python's exit.
         while not self._closed.is_set():
             try:
                 data = os.read(descriptor, _READ_BYTES)
             except BlockingIOError:
-                self._closed.wait(0.005)
+                self._closed.wait(_EMPTY_PIPE_WAIT_SECONDS)
                 continue
             except OSError:
                 break
@@ -150,108 +189,128 @@ class LiveSource:
                 break
             self._receive(data)
         os.close(descriptor)
-        self._receive(b"\n")
-        unexplained = self.status in (LIVE, WAITING, SILENT) or self._last_arrival
-        self._publish(ENDED if unexplained else f"{ENDED}: {self.status}")
+        self._receive(b"\n")  # The last line may have no line ending.
+        if self._last_sample_time or self.status in (LIVE, WAITING, SILENT):
+            self._set_status(ENDED)
+        else:  # Keep the reason why no attitude was found.
+            self._set_status(f"{ENDED}: {self.status}")
 
-    def _follow_port(self, port: Port) -> None:
+    def _read_port(self, port: SerialPort) -> None:
+        """Read from a serial port until the source is closed, reopening it if it is unplugged."""
         while not self._closed.is_set():
             try:
                 if not port.is_open:
                     port.reopen()
-                    self._publish(WAITING)
+                    self._set_status(WAITING)
                 data = port.read()
-            except Exception:  # termios.error, for one, is no OSError.
+            except Exception:  # termios.error, for one, is not an OSError.
                 port.close()
-                self._partial = b""  # Its other half will never come.
-                self._publish(UNPLUGGED)
+                self._partial_line = b""  # The rest of it will never come.
+                self._set_status(UNPLUGGED)
                 self._closed.wait(3 * POLL_SECONDS)
                 continue
-            if port.garbled and not port.settled:
-                self._partial = b""
-                self._publish(port.trouble)
+            if port.is_garbled and not port.baud_confirmed:
+                self._partial_line = b""
+                self._set_status(port.garbled_status)
             else:
                 self._receive(data)
         port.close()
 
     def _receive(self, data: bytes) -> None:
-        lines = self._whole_lines(data)
-        if self.port and PROMPT.search(" ".join([*lines[-3:], self._partial.decode("latin-1")])):
-            self._partial = b""
-            self.port.nudge()
+        """Parse the lines that these bytes complete. Empty `data` means that a read timed out."""
+        lines = self._split_lines(data)
+        partial_line = self._partial_line.decode("latin-1")
+        if self.port and PROMPT.search(" ".join([*lines[-3:], partial_line])):
+            self._partial_line = b""
+            self.port.nudge()  # The firmware is asking for a character before it starts.
         if not lines:
-            if not data and self._partial and not self._is_live:  # A sketch's dying words.
-                self._show([self._partial.decode("latin-1")], self.status)
+            # Firmware may halt after an error message that has no line ending.
+            if not data and self._partial_line and not self._is_live:
+                self._show_recent_lines([partial_line], self.status)
             return
-        # A full pipe means that we are behind. An estimate needs every turn; otherwise only a
-        # header is worth the old lines' time.
-        behind = len(data) > _READ_BYTES // 2 and len(lines) > 2 * _LINES_WHEN_BEHIND
-        if behind and not self._parser.plan:
-            self._parse(lines[:_LINES_WHEN_BEHIND])
-            lines = lines[_LINES_WHEN_BEHIND:]
-        skips = behind and not (self.is_estimate or self.keeps_all)
-        self._parse(lines[-_LINES_WHEN_BEHIND:] if skips else lines)
 
-    def _parse(self, lines: list[str]) -> None:
-        while self._new_options:
-            self._parser.read_as(self._new_options.pop(0))
-            self._publish(WAITING)
-        quaternions = self._parser.feed(lines, time.monotonic())
-        self.skipped = self._parser.skipped
-        self._whole = (*self._whole, *lines[-_LINES_SHOWN:])[-_LINES_SHOWN:]
-        if len(quaternions):
-            self._keep(quaternions)
-        elif not self._is_live:
-            status = self._parser.problem or (WAITING if self._parser.plan else UNRECOGNISED)
-            self._show([], status)
+        # A nearly full read means that the lines come faster than they are parsed.
+        is_behind = len(data) > _READ_BYTES // 2 and len(lines) > 2 * _LINES_PARSED_WHEN_BEHIND
+        if is_behind and not self._parser.plan:  # The oldest lines may hold the header.
+            self._parse(lines[:_LINES_PARSED_WHEN_BEHIND])
+            lines = lines[_LINES_PARSED_WHEN_BEHIND:]
+        # An estimate integrates the gyro, so it needs every line.
+        if is_behind and not (self.is_estimate or self.keeps_all):
+            lines = lines[-_LINES_PARSED_WHEN_BEHIND:]
+        self._parse(lines)
 
-    def _show(self, unended: list[str], status: str) -> None:
-        before, self.last_lines = self.last_lines, (*self._whole, *unended)[-_LINES_SHOWN:]
-        self._publish(status, news=self.last_lines != before)
-
-    @property
-    def _is_live(self) -> bool:
-        return self.status.startswith(LIVE)
-
-    def _whole_lines(self, data: bytes) -> list[str]:
+    def _split_lines(self, data: bytes) -> list[str]:
+        """Return the non-empty lines that `data` completes, and keep the rest for the next call."""
         # Without its zero bytes, UTF-16 from a Windows shell is plain text.
         data = data.replace(b"\0", b"").replace(b"\r", b"\n")
-        if self._overlong:
-            _, ended, data = data.partition(b"\n")
-            self._overlong = not ended
-        whole, _, self._partial = (self._partial + data).rpartition(b"\n")
-        if len(self._partial) > _LONGEST_LINE:
-            self._partial, self._overlong = b"", True
+        if self._in_overlong_line:
+            _, newline, data = data.partition(b"\n")
+            self._in_overlong_line = not newline
+        complete, _, self._partial_line = (self._partial_line + data).rpartition(b"\n")
+        if len(self._partial_line) > _MAX_LINE_LENGTH:
+            self._partial_line = b""
+            self._in_overlong_line = True
             self._parser.skipped += 1
             self.skipped = self._parser.skipped
-        text = as_utf8(whole.removeprefix(b"\xff\xfe"))[0].decode()
-        return [line if len(line) <= _LONGEST_LINE else "?" for line in text.split("\n") if line]
+        utf8, _ = as_utf8(complete.removeprefix(codecs.BOM_UTF16_LE))
+        lines = [line for line in utf8.decode().split("\n") if line]
+        return [line if len(line) <= _MAX_LINE_LENGTH else "?" for line in lines]
 
-    def _keep(self, quaternions: Array) -> None:
-        plan, now = self._parser.plan, time.monotonic()
+    def _parse(self, lines: list[str]) -> None:
+        """Parse lines, and queue their attitudes or else say why there are none."""
+        while self._pending_options:
+            self._parser.read_as(self._pending_options.pop(0))
+            self._set_status(WAITING)
+        quaternions = self._parser.feed(lines, time.monotonic())
+        self.skipped = self._parser.skipped
+        recent_lines = (*self._recent_lines, *lines[-_RECENT_LINE_COUNT:])
+        self._recent_lines = recent_lines[-_RECENT_LINE_COUNT:]
+        if len(quaternions):
+            self._queue_samples(quaternions)
+        elif not self._is_live:
+            status = self._parser.problem or (WAITING if self._parser.plan else UNRECOGNISED)
+            self._show_recent_lines([], status)
+
+    def _show_recent_lines(self, partial_lines: list[str], status: str) -> None:
+        """Update `last_lines` and the status, and wake the main thread if either has changed."""
+        lines = (*self._recent_lines, *partial_lines)[-_RECENT_LINE_COUNT:]
+        has_changed = lines != self.last_lines
+        self.last_lines = lines
+        self._set_status(status, force_wake=has_changed)
+
+    def _queue_samples(self, quaternions: Array) -> None:
+        """Queue wxyz quaternions of shape (n, 4) for the main thread, with how they were read."""
+        plan = self._parser.plan
         assert plan
-        # Lines that came together were sent one after another, since the last ones came.
-        since = max(self._last_arrival, now - _LONGEST_BURST_SECONDS)
-        beside = plan.gyro_alone if isinstance(plan, RunningEstimate) else quaternions * np.nan
-        times = np.linspace(since, now, len(quaternions) + 1)[1:]
-        samples = np.column_stack([times, quaternions, beside])
-        self._last_arrival = now
+        # Lines that arrived together were sent one after another, since the previous ones.
+        now = time.monotonic()
+        burst_start = max(self._last_sample_time, now - _MAX_BURST_SECONDS)
+        times = np.linspace(burst_start, now, len(quaternions) + 1)[1:]
+        self._last_sample_time = now
+        if isinstance(plan, RunningEstimate):
+            gyro_only = plan.gyro_alone
+        else:
+            gyro_only = np.full_like(quaternions, np.nan)
+        samples = np.column_stack([times, quaternions, gyro_only])
         with self._lock:
-            first = not len(self._samples)
-            if plan.frame == self._samples_frame:
-                samples = np.concatenate([self._samples, samples])
-            self._samples, self._samples_frame = samples[-KEPT:], plan.frame
+            was_empty = not len(self._pending_samples)
+            if plan.frame == self._pending_frame:  # Samples in an earlier frame are dropped.
+                samples = np.concatenate([self._pending_samples, samples])
+            self._pending_samples = samples[-MAX_PENDING_SAMPLES:]
+            self._pending_frame = plan.frame
             self.facts = [Fact("source", plan.source.name), *plan.facts]
-            self.header, self.inverted = plan.table.header, plan.inverted
+            self.header = plan.table.header
+            self.inverted = plan.inverted
             self.body = plan.source.body
             if self.port:
-                self.port.settled = True
+                self.port.baud_confirmed = True
                 self.facts.append(Fact("baud", str(self.port.baud)))
             problem = self._parser.problem
-            self._publish(f"{LIVE}, {problem}" if problem else LIVE, news=first)
+            self._set_status(f"{LIVE}, {problem}" if problem else LIVE, force_wake=was_empty)
 
-    def _publish(self, status: str, *, news: bool = False) -> None:
+    def _set_status(self, status: str, *, force_wake: bool = False) -> None:
+        """Set the status and wake the main thread, if it has changed or `force_wake` is set."""
         with self._lock:
-            if not self._closed.is_set() and (news or status != self.status):
+            if not self._closed.is_set() and (force_wake or status != self.status):
                 self.status = status
                 self._wake()

@@ -1,4 +1,7 @@
-"""An autopilot's messages as attitudes with positions, by a table of where each is found."""
+"""Finds the attitudes and positions in an autopilot's messages, by a table of where each is.
+
+The PX4, ArduPilot and MAVLink readers each supply their own table of `AttitudeFields`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,152 +9,234 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.readers.messages import SENSORS, AttitudeSeries, MessageColumns, Role
-from viewer.logs.readers.resampling import interpolated
+from viewer.logs.readers.messages import (
+    ACCEL_COLUMNS,
+    GYRO_COLUMNS,
+    AttitudeSeries,
+    MessageColumns,
+    Role,
+)
+from viewer.logs.readers.resampling import interpolate
 from viewer.logs.vendors import Vendor
 from viewer.tracks.geodesy import GeodeticPoint, east_north_up, from_first_fix
 from viewer.tracks.loaded_track import Fact
 
 Messages = Mapping[tuple[str, int], MessageColumns]
-"""By name and instance."""
+"""A log's messages, by name and instance number."""
 
-REFERENCE = ("ref_lat", "ref_lon", "ref_alt")
+ORIGIN_FIELDS = ("ref_lat", "ref_lon", "ref_alt")
 """The fields in which a local position may give its origin."""
-WITH_SENSORS = 100_000_000
-"""The bytes up to which a log's raw sensors are read, for they make up much of it."""
-_SAME_GROUND = 30.0  # Metres.
-_SPARSE = 0.045  # Seconds from one reading to the next.
-# MAVLink's MAV_TYPE, which PX4 logs too.
-ROTORCRAFT, TAILSITTERS = (2, 3, 4, 13, 14, 15, 29, 35, 43), (19, 20, 23)
+MAX_BYTES_WITH_SENSORS = 100_000_000
+"""Raw sensors make up much of a log, so they are not read from files larger than this."""
+
+# Values of MAVLink's MAV_TYPE, which PX4 logs too.
+FIXED_WING_TYPE = 1
+ROTORCRAFT_TYPES = (2, 3, 4, 13, 14, 15, 29, 35, 43)
+VTOL_TYPES = range(19, 26)
+TAILSITTER_TYPES = (19, 20, 23)
+
+# Scales for `PositionFields`.
+DEGREES_AND_METRES = (1, 1, 1)
+DEGREES_E7_AND_MILLIMETRES = (1e-7, 1e-7, 1e-3)
+
+GPS_3D_FIX = 3
+"""The lowest fix type, or status, at which a receiver knows its height too."""
+
+_MAX_ORIGIN_HEIGHT_DIFFERENCE = 30.0  # Metres. Beyond it, one of the heights is a placeholder.
+_MAX_IMU_STEP_SECONDS = 0.045  # Slower sensors give too poor an estimate to compare with.
 
 
 @dataclass(frozen=True)
 class PositionFields:
+    """Where in a log a position is found."""
+
     message: str
     fields: str
-    """North, east and down in metres; or with `scales`, latitude, longitude and height."""
+    """Three names, separated by spaces: north, east and down in metres, unless `scales` is set."""
     scales: tuple[float, float, float] | None = None
-    """What makes degrees and metres of them."""
-    least: Mapping[str, int] = field(default_factory=dict)
-    """The lowest value of these fields, where it has them, at which it is valid."""
+    """For latitude, longitude and height: the factors that convert them to degrees and metres."""
+    minimums: Mapping[str, int] = field(default_factory=dict)
+    """A sample is valid only if those of these fields that the message has are at least this."""
 
 
 @dataclass(frozen=True)
 class AttitudeFields:
+    """Where in a log an attitude is found. Of entries with one name, the first that fits wins."""
+
     message: str
     fields: str
-    """w x y z, or yaw pitch roll. Of rows with one name, the first that the log has is used."""
-    places: Sequence[PositionFields] = ()
-    """The best first."""
+    """The names of w x y z, or of yaw pitch roll, separated by spaces."""
+    positions: Sequence[PositionFields] = ()
+    """Where its positions may be found, in order of preference."""
     role: Role = ""
     name: str = ""
-    """The track's, if it is not the message's."""
+    """The track's name, if that is not the message's."""
     body: str = ""
-    """If it is not the vehicle."""
+    """The model to draw, if that is not the vehicle's."""
 
 
 @dataclass(frozen=True)
 class ImuFields:
-    """A gyro in rad/s and an accelerometer in m/s², from which an attitude can be estimated."""
+    """Where in a log the raw sensors are found, from which an attitude can be estimated."""
 
     message: str
     fields: str
-    places: Sequence[PositionFields]
+    """Six names, separated by spaces: the gyro in rad/s, then the accelerometer in m/s²."""
+    positions: Sequence[PositionFields]
 
 
-def named_in(*rows: AttitudeFields) -> set[str]:
-    """The messages that must be read for these rows."""
-    return {row.message for row in rows} | {place.message for row in rows for place in row.places}
+def message_names(*entries: AttitudeFields) -> set[str]:
+    """Return the names of the messages that hold these attitudes and their positions."""
+    names = set()
+    for entry in entries:
+        names.add(entry.message)
+        names.update(position.message for position in entry.positions)
+    return names
 
 
-def find(
-    rows: Sequence[AttitudeFields],
+def body_for(mav_type: float | None) -> str:
+    """Return the name of the model that is drawn for a vehicle of this MAV_TYPE."""
+    return "quadcopter" if mav_type in ROTORCRAFT_TYPES else "airplane"
+
+
+def find_attitudes(
+    table: Sequence[AttitudeFields],
     messages: Messages,
-    source: Vendor,
+    vendor: Vendor,
     origin: GeodeticPoint | None = None,
 ) -> list[AttitudeSeries]:
-    """Every attitude, with positions from one origin: the first one's, unless it is given."""
-    found: dict[str, AttitudeSeries] = {}
-    for row in rows:
-        instances = sorted(number for name, number in messages if name == row.message)
-        for number in instances:
-            message, name = messages[row.message, number], row.name or row.message
-            name += f" {number}" * (len(instances) > 1 and (row is not rows[0] or number > 0))
-            if name in found or not message.has(row.fields.split()):
+    """Return every attitude of `table` that the log has, with the primary one first.
+
+    All positions are measured from `origin`, or else from the first origin that is found.
+    """
+    by_name: dict[str, AttitudeSeries] = {}
+    for entry in table:
+        fields = entry.fields.split()
+        instances = sorted(instance for name, instance in messages if name == entry.message)
+        for instance in instances:
+            message = messages[entry.message, instance]
+            name = entry.name or entry.message
+            is_primary = entry is table[0] and instance == 0
+            if len(instances) > 1 and not is_primary:
+                name += f" {instance}"
+            if name in by_name or not message.has_fields(fields):
                 continue
-            kind = replace(source, body=row.body or source.body)
-            found[name] = series = AttitudeSeries(name, message, row.fields.split(), kind, row.role)
-            series.facts.append(Fact("topic", row.message))
-            _place(series, [(p, messages.get((p.message, number))) for p in row.places], origin)
+            vendor_with_body = replace(vendor, body=entry.body or vendor.body)
+            series = AttitudeSeries(name, message, fields, vendor_with_body, entry.role)
+            series.facts.append(Fact("topic", entry.message))
+            _add_positions(series, entry.positions, messages, instance, origin)
             origin = origin or series.origin
-    every = list(found.values())
-    # The ghosts are listed next to the attitude that they belong with.
-    return every[:1] + sorted(every[1:], key=lambda each: (not each.role, each.role))
+            by_name[name] = series
+    attitudes = list(by_name.values())
+    # Setpoints and ground truth are listed next to the primary attitude, which they belong with.
+    others = sorted(attitudes[1:], key=lambda series: (not series.role, series.role))
+    return attitudes[:1] + others
 
 
-def estimate(
-    raw: ImuFields, messages: Messages, source: Vendor, found: list[AttitudeSeries]
+def find_raw_imu(
+    imu: ImuFields, messages: Messages, vendor: Vendor, attitudes: list[AttitudeSeries]
 ) -> list[AttitudeSeries]:
-    """The raw sensors as a series, unless they are too sparse to be worth it beside an attitude."""
-    message = messages.get((raw.message, 0))
-    if not message or not message.clock or not message.has(raw.fields.split()):
+    """Return a list of one series that holds the raw sensors, or an empty list if there are none.
+
+    Sensors logged at a low rate are left out too, unless the log has no `attitudes`.
+    """
+    message = messages.get((imu.message, 0))
+    fields = imu.fields.split()
+    if not message or not message.clock or not message.has_fields(fields):
         return []
-    if found and not (len(message) > 1 and 0 < np.median(np.diff(message.seconds)) < _SPARSE):
+    if attitudes and not _is_fast_enough(message):
         return []
-    series = AttitudeSeries(raw.message, message, (), source, "estimate")
-    series.sensors = dict(zip(SENSORS, message.stacked(raw.fields.split()).T, strict=True))
-    series.facts.append(Fact("topic", raw.message))
-    places = [(place, messages.get((place.message, 0))) for place in raw.places]
-    _place(series, places, found[0].origin if found else None)
+    series = AttitudeSeries(imu.message, message, (), vendor, "estimate")
+    series.sensors = dict(zip(GYRO_COLUMNS + ACCEL_COLUMNS, message.stacked(fields).T, strict=True))
+    series.facts.append(Fact("topic", imu.message))
+    origin = attitudes[0].origin if attitudes else None
+    _add_positions(series, imu.positions, messages, 0, origin)
     return [series]
 
 
-def _place(
+def _is_fast_enough(imu: MessageColumns) -> bool:
+    """Return True if the sensors were logged often enough to give a useful estimate."""
+    return len(imu) > 1 and bool(0 < np.median(np.diff(imu.seconds)) < _MAX_IMU_STEP_SECONDS)
+
+
+def _add_positions(
     series: AttitudeSeries,
-    places: list[tuple[PositionFields, MessageColumns | None]],
+    choices: Sequence[PositionFields],
+    messages: Messages,
+    instance: int,
     origin: GeodeticPoint | None,
 ) -> None:
-    """The first of the places that is known for at least half as long as any other."""
-    ways = []
-    for place, message in places:
-        if message and (way := _way(place, message, origin)):
-            positions = interpolated(series.message, message, way[0])
-            ways.append((int(np.isfinite(positions[:, 0]).sum()), place, positions, way[1]))
-    most = max((count for count, *_ in ways), default=0)
-    for count, place, positions, start in ways:
-        if count and 2 * count >= most:
-            series.positions, series.origin = positions, start
-            series.facts.append(Fact("positions", f"{place.message}, in metres"))
+    """Give `series` positions from the first choice that covers half as much of it as the best."""
+    candidates = []
+    for choice in choices:
+        message = messages.get((choice.message, instance))
+        trajectory = _read_positions(choice, message, origin) if message else None
+        if message and trajectory:
+            logged_positions, used_origin = trajectory
+            positions = interpolate(series.message, message, logged_positions)
+            valid_count = int(np.isfinite(positions[:, 0]).sum())
+            candidates.append((valid_count, choice, positions, used_origin))
+    best_count = max((valid_count for valid_count, *_ in candidates), default=0)
+    for valid_count, choice, positions, used_origin in candidates:
+        if valid_count and 2 * valid_count >= best_count:
+            series.positions = positions
+            series.origin = used_origin
+            series.facts.append(Fact("positions", f"{choice.message}, in metres"))
             return
 
 
-def _way(
-    place: PositionFields, message: MessageColumns, origin: GeodeticPoint | None
+def _read_positions(
+    choice: PositionFields, message: MessageColumns, origin: GeodeticPoint | None
 ) -> tuple[Array, GeodeticPoint | None] | None:
-    """North, east and down, with NaN where they are not valid, and the origin they are from."""
-    if not message.has(place.fields.split()):
+    """Return the message's positions and the origin that they are from, or None if it has none.
+
+    The positions are north, east and down in metres, of shape (n, 3), and NaN where invalid.
+    """
+    if not message.has_fields(choice.fields.split()):
         return None
-    rows = message.stacked(place.fields.split())
-    for name, least in place.least.items():
+    values = message.stacked(choice.fields.split())
+    for name, minimum in choice.minimums.items():
         if name in message.fields:
-            rows[~(message.fields[name] >= least)] = np.nan
-    if place.scales:
-        if not (first := from_first_fix(fixes := rows * place.scales)):
-            return None
-        origin = origin or first[1]
-        fixes[np.isnan(first[0][:, 0])] = np.nan
-        return _north_east_down(fixes, origin), origin
-    if not np.nan_to_num(rows).any():
+            is_valid = message.fields[name] >= minimum
+            values[~is_valid] = np.nan
+    if choice.scales:
+        return _convert_fixes(values * choice.scales, origin)
+    if not np.nan_to_num(values).any():
         return None
-    references = message.stacked(REFERENCE) if message.has(REFERENCE) else np.empty((0, 3))
-    if not (last := from_first_fix(references[::-1])):
-        return rows, None
-    own, origin = last[1], origin or last[1]
+    return _shift_to_origin(values, message, origin)
+
+
+def _convert_fixes(
+    fixes: Array, origin: GeodeticPoint | None
+) -> tuple[Array, GeodeticPoint] | None:
+    """Return latitudes, longitudes and heights as NED metres from `origin` or the first fix."""
+    converted = from_first_fix(fixes)
+    if not converted:
+        return None
+    metres, first_fix = converted
+    origin = origin or first_fix
+    fixes[np.isnan(metres[:, 0])] = np.nan
+    return _north_east_down(fixes, origin), origin
+
+
+def _shift_to_origin(
+    positions: Array, message: MessageColumns, origin: GeodeticPoint | None
+) -> tuple[Array, GeodeticPoint | None]:
+    """Return local positions measured from `origin`, if the message states its own origin."""
+    if not message.has_fields(ORIGIN_FIELDS):
+        return positions, None
+    converted = from_first_fix(message.stacked(ORIGIN_FIELDS)[::-1])  # The latest one counts.
+    if not converted:
+        return positions, None
+    _, local_origin = converted
+    origin = origin or local_origin
     # A simulator or an estimator that does not know how high its ground is gives about 0.
-    if not own.height or abs(own.height - origin.height) > _SAME_GROUND:
-        own = own._replace(height=origin.height)
-    return rows + _north_east_down(np.array(own), origin), origin
+    height_difference = abs(local_origin.height - origin.height)
+    if not local_origin.height or height_difference > _MAX_ORIGIN_HEIGHT_DIFFERENCE:
+        local_origin = local_origin._replace(height=origin.height)
+    return positions + _north_east_down(np.array(local_origin), origin), origin
 
 
 def _north_east_down(fixes: Array, origin: GeodeticPoint) -> Array:
+    """Return latitude, longitude and height, of shape (..., 3), as NED metres from `origin`."""
     return east_north_up(fixes, origin)[..., [1, 0, 2]] * (1, 1, -1)

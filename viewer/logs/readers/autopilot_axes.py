@@ -1,4 +1,8 @@
-"""Attitudes that an autopilot logs in other axes than the vehicle's, turned into those."""
+"""Converts attitudes that an autopilot logs in other axes, so that a log's tracks can be compared.
+
+Gimbals and fixed-wing setpoints may lack a heading. A tailsitter switches between a multicopter's
+axes and an airplane's, which differ by 90° of pitch. These functions change a series in place.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,90 +11,131 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.readers.messages import AttitudeSeries
-from viewer.logs.readers.resampling import held
+from viewer.logs.readers.resampling import hold_last
 from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES
 from viewer.tracks.loaded_track import Fact
 
-YPR = FRAMES["ned"].ypr
-_NOSE_UP = YPR.to_quaternion(np.radians([0, 90, 0]))
+AEROSPACE_ANGLES = FRAMES["ned"].ypr
+_NOSE_UP = AEROSPACE_ANGLES.to_quaternion(np.radians([0, 90, 0]))
+
+# Bits of MAVLink's GIMBAL_DEVICE_FLAGS.
+_YAW_LOCK = 16
+_YAW_IN_VEHICLE_FRAME = 32
+_YAW_IN_EARTH_FRAME = 64
+
+_TRANSITION_SECONDS = 1  # How early or late a change between hover and the wing may be logged.
+
+# In a tumble or a failed estimate, hover axes fit better now and then. Real hover is told from
+# that by fitting closely, for most of those samples, and for more than a moment.
+_MAX_HOVER_TILT_ERROR = np.radians(10)
+_MIN_CLOSE_FRACTION = 0.8
+_MIN_CLOSE_SAMPLES = 10
 
 
-def add_heading(series: AttitudeSeries, vehicle: AttitudeSeries, rows: Array) -> None:
-    """Turn these rows by the vehicle's heading, which they were logged without."""
-    if rows.any():
-        heading = YPR.from_quaternion(_beside(series, vehicle)) * (1, 0, 0)
-        _rewrite(series, rows, quaternion.multiply(YPR.to_quaternion(heading), _wxyz(series)))
-        series.facts.append(Fact("heading", f"that of {vehicle.name}, where none is logged"))
+def add_heading(series: AttitudeSeries, vehicle: AttitudeSeries, mask: Array) -> None:
+    """Rotate the samples in `mask`, which were logged with no heading, by the vehicle's heading."""
+    if not mask.any():
+        return
+    yaw_only = AEROSPACE_ANGLES.from_quaternion(_resample(vehicle, series)) * (1, 0, 0)
+    heading = AEROSPACE_ANGLES.to_quaternion(yaw_only)
+    _overwrite(series, mask, quaternion.multiply(heading, _quaternions(series)))
+    series.facts.append(Fact("heading", f"that of {vehicle.name}, where none is logged"))
 
 
-def gimbal_to_world(series: AttitudeSeries, vehicle: AttitudeSeries, flags: Array) -> None:
-    """By MAVLink's GIMBAL_DEVICE_FLAGS: yaw locked (16), on the vehicle (32) or on Earth (64)."""
-    flags = flags.astype(int)
-    add_heading(series, vehicle, (flags & 32 > 0) | (flags & (16 | 64) == 0))
+def gimbal_to_world(gimbal: AttitudeSeries, vehicle: AttitudeSeries, flags: Array) -> None:
+    """Add the vehicle's heading wherever the gimbal's yaw is measured from the vehicle's nose.
 
-
-def setpoint_to_hovering(
-    setpoint: AttitudeSeries, vehicle: AttitudeSeries, phases: Sequence[int]
-) -> None:
-    """A PX4 tailsitter's attitude is always a multicopter's, but on the wing its setpoint is not.
-
-    `phases` are the rows at which it is said to change over. That is said a little early or late,
-    so near each the numbers decide row by row, and elsewhere for the phase as a whole.
+    `flags` holds MAVLink's GIMBAL_DEVICE_FLAGS for each sample.
     """
-    stored, flown = _wxyz(setpoint), _down(_beside(setpoint, vehicle))
-    turned = quaternion.multiply(stored, quaternion.conjugate(_NOSE_UP))
-    winged = ((_down(turned) - _down(stored)) * flown).sum(axis=1) > 0
-    for rows in np.split(np.arange(len(stored)), phases[1:]) if phases else ():
-        seconds = setpoint.message.seconds[rows]
-        inside = (seconds > seconds[0] + 1) & (seconds < seconds[-1] - 1)
-        winged[rows[inside]] = winged[rows].mean() > 0.5
-    if winged.any():
-        _rewrite(setpoint, winged, turned)
+    flags = flags.astype(int)
+    in_vehicle_frame = (flags & _YAW_IN_VEHICLE_FRAME) != 0
+    in_earth_frame = (flags & (_YAW_LOCK | _YAW_IN_EARTH_FRAME)) != 0
+    add_heading(gimbal, vehicle, in_vehicle_frame | ~in_earth_frame)
+
+
+def setpoint_to_hover_axes(
+    setpoint: AttitudeSeries, vehicle: AttitudeSeries, phase_starts: Sequence[int]
+) -> None:
+    """Convert a PX4 tailsitter's setpoint to a multicopter's axes, which its attitude always has.
+
+    In forward flight the setpoint is logged in an airplane's axes. `phase_starts` are the samples
+    at which the log says that a phase of flight begins. It says so a little early or late, so near
+    a change the better fit is chosen for each sample, and elsewhere for the phase as a whole.
+    """
+    logged = _quaternions(setpoint)
+    converted = quaternion.multiply(logged, quaternion.conjugate(_NOSE_UP))
+    vehicle_down = _down_in_body(_resample(vehicle, setpoint))
+    improvement = ((_down_in_body(converted) - _down_in_body(logged)) * vehicle_down).sum(axis=1)
+    is_forward_flight = improvement > 0
+    if phase_starts:
+        for phase in np.split(np.arange(len(logged)), phase_starts[1:]):
+            seconds = setpoint.message.seconds[phase]
+            after_start = seconds > seconds[0] + _TRANSITION_SECONDS
+            before_end = seconds < seconds[-1] - _TRANSITION_SECONDS
+            majority = is_forward_flight[phase].mean() > 0.5
+            is_forward_flight[phase[after_start & before_end]] = majority
+    if is_forward_flight.any():
+        _overwrite(setpoint, is_forward_flight, converted)
         setpoint.facts.append(Fact("axes", "turned 90° in forward flight, to match the attitude's"))
 
 
-def hovering_to_airframe(found: Sequence[AttitudeSeries], estimator: AttitudeSeries) -> None:
-    """An ArduPilot tailsitter's attitude and setpoint are a multicopter's while it hovers.
+def hover_to_airframe_axes(attitudes: Sequence[AttitudeSeries], estimator: AttitudeSeries) -> None:
+    """Convert an ArduPilot tailsitter's attitude and setpoint to the airframe's axes.
 
-    Its estimators keep to the airframe's axes, and so show when that is.
+    They are logged in a multicopter's axes while it hovers. Its estimators keep to the airframe's
+    axes, and so show when that is. `attitudes` has the vehicle's first. Nothing is changed if the
+    vehicle is no tailsitter.
     """
-    vehicle = found[0]
-    stored, flown = _wxyz(vehicle), _down(_beside(vehicle, estimator))
-    agreement = (_down(quaternion.multiply(stored, _NOSE_UP)) * flown).sum(axis=1)
-    hovering = agreement > (_down(stored) * flown).sum(axis=1)
-    # In a tumble or a failed estimate it is nearer now and then, but not so near for so long.
-    if np.sum(agreement > np.cos(np.radians(10))) < max(0.8 * hovering.sum(), 10):
+    vehicle = attitudes[0]
+    logged = _quaternions(vehicle)
+    estimated_down = _down_in_body(_resample(estimator, vehicle))
+    # Each fit is the cosine of the tilt error.
+    hover_fit = (_down_in_body(quaternion.multiply(logged, _NOSE_UP)) * estimated_down).sum(axis=1)
+    logged_fit = (_down_in_body(logged) * estimated_down).sum(axis=1)
+    is_hovering = hover_fit > logged_fit
+    close_count = np.sum(hover_fit > np.cos(_MAX_HOVER_TILT_ERROR))
+    if close_count < max(_MIN_CLOSE_FRACTION * is_hovering.sum(), _MIN_CLOSE_SAMPLES):
         return
-    for series in (vehicle, *(each for each in found if each.role == "setpoint")):
-        rows = held(series.message, vehicle.message, hovering)
-        _rewrite(series, rows, quaternion.multiply(_wxyz(series), _NOSE_UP))
+    setpoints = [series for series in attitudes if series.role == "setpoint"]
+    for series in (vehicle, *setpoints):
+        mask = hold_last(series.message, vehicle.message, is_hovering)
+        _overwrite(series, mask, quaternion.multiply(_quaternions(series), _NOSE_UP))
         series.notices.append(
             f"a tailsitter: in hover, {series.name} is logged 90° nose down from "
             f"{estimator.name}, and was turned back"
         )
 
 
-def _wxyz(series: AttitudeSeries) -> Array:
+def _quaternions(series: AttitudeSeries) -> Array:
+    """Return the attitude as wxyz quaternions of shape (n, 4), however it is stored."""
     stored = series.message.stacked(series.attitude)
-    return stored if len(series.attitude) == 4 else YPR.to_quaternion(stored / _per_radian(series))
+    if len(series.attitude) == 4:
+        return stored
+    return AEROSPACE_ANGLES.to_quaternion(stored / _units_per_radian(series))
 
 
-def _rewrite(series: AttitudeSeries, rows: Array, wxyz: Array) -> None:
-    values = wxyz if len(series.attitude) == 4 else YPR.from_quaternion(wxyz) * _per_radian(series)
-    values = np.where(rows[:, None], values, series.message.stacked(series.attitude))
-    new = dict(zip(series.attitude, values.T, strict=True))
-    series.message = replace(series.message, fields=series.message.fields | new)
+def _overwrite(series: AttitudeSeries, mask: Array, wxyz: Array) -> None:
+    """Replace the samples in `mask` with those of `wxyz`, converted to the form that is stored."""
+    if len(series.attitude) == 4:
+        values = wxyz
+    else:
+        values = AEROSPACE_ANGLES.from_quaternion(wxyz) * _units_per_radian(series)
+    values = np.where(mask[:, None], values, series.message.stacked(series.attitude))
+    new_fields = dict(zip(series.attitude, values.T, strict=True))
+    # Make a copy, because another series may share the message.
+    series.message = replace(series.message, fields=series.message.fields | new_fields)
 
 
-def _per_radian(series: AttitudeSeries) -> float:
+def _units_per_radian(series: AttitudeSeries) -> float:
     return 180 / np.pi if series.source.angle_unit == "deg" else 1.0
 
 
-def _beside(series: AttitudeSeries, other: AttitudeSeries) -> Array:
-    return held(series.message, other.message, _wxyz(other))
+def _resample(series: AttitudeSeries, target: AttitudeSeries) -> Array:
+    """Return the latest quaternion of `series` at each of the target's samples."""
+    return hold_last(target.message, series.message, _quaternions(series))
 
 
-def _down(wxyz: Array) -> Array:
-    """In the body's axes. It tells the tilt, whatever the heading."""
+def _down_in_body(wxyz: Array) -> Array:
+    """Return the world's down in body axes, of shape (n, 3). It shows tilt, but not heading."""
     return quaternion.to_matrix(wxyz)[:, 2]

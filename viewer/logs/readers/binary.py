@@ -1,9 +1,14 @@
-"""Binary logs, known by their first bytes. A reader is imported only when its file is met."""
+"""Recognises a binary log by its first bytes, and hands it to the reader for its format.
+
+A reader is imported only when a file needs it, because the readers' libraries are slow to load.
+Each is a module with a function `read(path, progress)` that returns a list of `AttitudeSeries`.
+"""
 
 import re
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,58 +17,80 @@ from viewer.files.encoding import wide_encoding
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.binary_tracks import as_recording
 from viewer.logs.readers.binary_vendors import VENDORS
-from viewer.logs.readers.mavlink.packets import first_run
+from viewer.logs.readers.mavlink.packets import find_packet_run
 from viewer.logs.readers.progress import ReadProgress
 from viewer.tracks.loaded_track import LogFile
 
 __all__ = ["SUFFIXES", "VENDORS", "read"]
 
-_HEAD = 1 << 16
-_TEXT_FORMAT = re.compile(rb'(?:^|[\r\n])\W{0,3}FMT"? *[,;\t][ "]*\d+"? *[,;\t][ "]*\d+"? *[,;\t]')
-
-# The reader, how its files begin, and the endings by which it is asked to explain any other.
-_READERS: tuple[tuple[str, Callable[[bytes], object], tuple[str, ...]], ...] = (
-    ("px4.ulog", re.compile(rb"ULog\x01\x12\x35").match, (".ulg", ".ulog")),
-    (
-        "ros.bag",
-        re.compile(
-            rb"#ROS(BAG|RECORD) V|\x89MCAP|SQLite format 3\0|\x28\xb5\x2f\xfd"
-            rb"|rosbag2_bagfile_information:"
-        ).match,
-        (".bag", ".db3", ".mcap"),
-    ),
-    (
-        "ardupilot.dataflash",
-        re.compile(rb"\xa3\x95\x80..\w[\w\0]{3}[A-Za-z]", re.DOTALL).search,
-        (".px4log",),
-    ),
-    ("mavlink.tlog", first_run, (".tlog", ".rlog")),
-    # Without its zero bytes, UTF-16 looks like any other text.
-    ("ardupilot.dataflash_text", lambda head: _TEXT_FORMAT.search(head.replace(b"\0", b"")), ()),
+_HEAD_BYTES = 1 << 16
+_ULOG_MAGIC = re.compile(rb"ULog\x01\x12\x35")
+_BAG_MAGIC = re.compile(
+    rb"#ROS(BAG|RECORD) V|\x89MCAP|SQLite format 3\0|\x28\xb5\x2f\xfd|rosbag2_bagfile_information:"
 )
-SUFFIXES = (".bin", ".zstd", ".active", *(each for row in _READERS for each in row[2]))
+_FMT_MESSAGE = re.compile(rb"\xa3\x95\x80..\w[\w\0]{3}[A-Za-z]", re.DOTALL)
+_FMT_LINE = re.compile(rb'(?:^|[\r\n])\W{0,3}FMT"? *[,;\t][ "]*\d+"? *[,;\t][ "]*\d+"? *[,;\t]')
+_BAG_READER = "ros.bag"
+
+
+class _BinaryFormat(NamedTuple):
+    """How to recognise one format, and which module reads it."""
+
+    module: str
+    matches: Callable[[bytes], object]
+    """Given the first bytes of a file, returns something true if it is in this format."""
+    extensions: tuple[str, ...]
+    """An unrecognised binary file with one of these goes to this reader, which says why not."""
+
+
+def _has_fmt_line(head: bytes) -> bool:
+    """Return True if the text has one of ArduPilot's FMT lines, which define its messages."""
+    # Without its zero bytes, UTF-16 looks like any other text.
+    return bool(_FMT_LINE.search(head.replace(b"\0", b"")))
+
+
+_FORMATS = (
+    _BinaryFormat("px4.ulog", _ULOG_MAGIC.match, (".ulg", ".ulog")),
+    _BinaryFormat(_BAG_READER, _BAG_MAGIC.match, (".bag", ".db3", ".mcap")),
+    _BinaryFormat("ardupilot.dataflash", _FMT_MESSAGE.search, (".px4log",)),
+    _BinaryFormat("mavlink.tlog", find_packet_run, (".tlog", ".rlog")),
+    _BinaryFormat("ardupilot.dataflash_text", _has_fmt_line, ()),
+)
+SUFFIXES = (
+    ".bin",
+    ".zstd",
+    ".active",
+    *(extension for log_format in _FORMATS for extension in log_format.extensions),
+)
 
 
 def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> LogFile | None:
-    """None if it is none of these formats."""
-    if not (reader := "ros.bag" if path.is_dir() else _reader(path)):
+    """Return the tracks of a flight log or a ROS bag, or None if `path` is neither.
+
+    `report` is called with the fraction that has been read, from 0 to 1.
+    """
+    module = _BAG_READER if path.is_dir() else _find_reader(path)
+    if not module:
         return None
-    reading = ReadProgress(report)
-    with np.errstate(all="ignore"):  # Damage makes numbers of every kind.
-        if not (found := import_module(f"{__package__}.{reader}").read(path, reading)):
+    progress = ReadProgress(report)
+    with np.errstate(all="ignore"):  # A damaged file holds NaN, infinities and huge numbers.
+        attitudes = import_module(f"{__package__}.{module}").read(path, progress)
+        if not attitudes:
             return None
-        return as_recording(
-            printable(path.name or path.resolve().name), found, options, reading.notices
-        )
+        name = printable(path.name or path.resolve().name)
+        return as_recording(name, attitudes, options, progress.all_warnings())
 
 
-def _reader(path: Path) -> str | None:
+def _find_reader(path: Path) -> str | None:
+    """Return the module that reads this file, chosen by content or else by extension."""
     with path.open("rb") as file:
-        head = file.read(_HEAD)
-    by_content = [reader for reader, begins, _ in _READERS if begins(head)]
-    by_ending = [reader for reader, _, endings in _READERS if path.suffix.lower() in endings]
-    return next(iter(by_content + by_ending * _is_binary(head)), None)
-
-
-def _is_binary(head: bytes) -> bool:
-    return b"\0" in head and not wide_encoding(head)
+        head = file.read(_HEAD_BYTES)
+    for log_format in _FORMATS:
+        if log_format.matches(head):
+            return log_format.module
+    is_binary = b"\0" in head and not wide_encoding(head)
+    if is_binary:
+        for log_format in _FORMATS:
+            if path.suffix.lower() in log_format.extensions:
+                return log_format.module
+    return None

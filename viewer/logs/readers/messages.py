@@ -1,50 +1,56 @@
-"""What every reader finds: messages as columns of numbers, and the attitudes in them."""
+"""What every binary reader produces: messages as columns of numbers, and the attitudes in them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
+from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.vendors import Vendor
 from viewer.tracks.geodesy import GeodeticPoint
 from viewer.tracks.loaded_track import Fact
 
-MOST_TRACKS = 500
-SENSORS = tuple(
-    f"{name} {axis} ({unit})"
-    for name, unit in (("gyro", "rad/s"), ("accel", "m/s^2"))
-    for axis in "xyz"
-)
+MOST_TRACKS = MAX_TRACKS
+GYRO_COLUMNS = tuple(f"gyro {axis} (rad/s)" for axis in "xyz")
+ACCEL_COLUMNS = tuple(f"accel {axis} (m/s^2)" for axis in "xyz")
 Role = Literal["", "setpoint", "truth", "estimate"]
+
+_MAX_NAMES_LISTED = 8
 
 
 @dataclass(eq=False)
 class MessageColumns:
-    """Every sample of one kind of message."""
+    """Every sample of one kind of message, as an array of shape (n,) for each field."""
 
     fields: dict[str, Array]
     clock: str = ""
-    """The field that holds its time, if one does."""
+    """The name of the field that holds the time, or "" if none does."""
     ticks: float = 1
+    """How many units of the time field make a second."""
     order: Array | None = None
-    """Where each sample stands in the file."""
+    """Each sample's byte offset or line number, which orders it among other kinds of message."""
 
     @property
     def seconds(self) -> Array:
+        """The time of each sample in seconds. The message must have a time field."""
         return self.fields[self.clock] / self.ticks
 
-    def has(self, names: Iterable[str]) -> bool:
+    def has_fields(self, names: Iterable[str]) -> bool:
+        """Return True if the message has all of these fields."""
         return all(name in self.fields for name in names)
 
     def stacked(self, names: Iterable[str]) -> Array:
+        """Return a copy of these fields side by side, as floats of shape (n, number of names)."""
         return np.column_stack([self.fields[name] for name in names]).astype(float)
 
-    def only(self, rows: Array) -> "MessageColumns":
+    def select_rows(self, rows: Array) -> "MessageColumns":
+        """Return a copy with only the samples that a mask or an array of indices selects."""
         fields = {name: values[rows] for name, values in self.fields.items()}
-        return replace(self, fields=fields, order=None if self.order is None else self.order[rows])
+        offsets = None if self.order is None else self.order[rows]
+        return MessageColumns(fields, self.clock, self.ticks, offsets)
 
     def __len__(self) -> int:
         return len(next(iter(self.fields.values()), ()))
@@ -52,35 +58,42 @@ class MessageColumns:
 
 @dataclass(eq=False)
 class AttitudeSeries:
-    """One attitude, before the rules for every table have been applied to it."""
+    """One attitude over time as a reader found it, before it is validated and made a track."""
 
     name: str
     message: MessageColumns
     attitude: Sequence[str]
-    """The fields w x y z, or yaw pitch roll; none if there are only `sensors`."""
+    """The names of the fields w x y z, or yaw pitch roll. Empty if there are only `sensors`."""
     source: Vendor
     role: Role = ""
     tailsitter: bool = False
+    """Whether the attitude is a multicopter's, so that the airframe points up when it is level."""
     positions: Array | None = None
-    """Metres, a row for each sample."""
+    """Metres, of shape (n, 3), with NaN where the position is unknown."""
     origin: GeodeticPoint | None = None
+    """The point on Earth from which the positions are measured, if it is known."""
     on_earth: bool = False
     """Whether the positions are east, north and up, whatever the frame turns out to be."""
     sensors: dict[str, Array] = field(default_factory=dict)
-    """By the plain names that `read_sheet` knows."""
+    """Further columns, under the plain names that the table reader knows, such as "mag x"."""
     modes: Sequence[tuple[int, str]] = ()
-    """The sample at which each began."""
+    """The index of the sample at which each flight mode began, and the mode's name."""
     facts: list[Fact] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     by_lines: bool = False
-    """Whether the message's `order` is line numbers."""
+    """Whether the message's samples are ordered by line numbers, rather than by byte offsets."""
 
 
-def nothing(problem: str, notices: Sequence[str]) -> FileError:
-    """The refusal of a log with no attitude, which the damage to it may explain."""
-    return FileError(problem + "".join(f"; {notice.split(';')[0]}" for notice in notices[:2]))
+def nothing(problem: str, warnings: Sequence[str]) -> FileError:
+    """Return the error for a log with no attitude. It quotes warnings, which may explain why."""
+    causes = [warning.split(";")[0] for warning in warnings[:2]]
+    return FileError("; ".join([problem, *causes]))
 
 
-def listed(names: Iterable[str]) -> str:
-    known = sorted({printable(name[:80]) for name in names})
-    return ", ".join(known[:8]) + ", …" * (len(known) > 8)
+def format_names(names: Iterable[str]) -> str:
+    """Return the first few names, sorted and joined by commas, for use in a message."""
+    unique = sorted({printable(name[:80]) for name in names})
+    text = ", ".join(unique[:_MAX_NAMES_LISTED])
+    if len(unique) > _MAX_NAMES_LISTED:
+        text += ", …"
+    return text

@@ -1,32 +1,43 @@
-"""How far the reading of a file has come, and what harm it has met."""
+"""Keeps track of how much of a binary log has been read, and of the damage found in it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-BLOCK = 1 << 20
+BLOCK_BYTES = 1 << 20
+"""How much the readers take from a file at a time."""
+PARSING_FRACTION = 0.9
+"""The part of the progress bar for parsing. The rest is for building the tracks."""
 
 
 @dataclass
 class ReadProgress:
+    """Passes a reader's progress on to a callback, and collects its warnings about the file."""
+
     report: Callable[[float], None]
-    span: tuple[float, float] = (0.0, 0.9)
-    """The part of the whole that the present file makes up."""
-    cut: bool = False
+    """Called with the fraction of the whole job that is done. It may raise, to cancel the job."""
+    span: tuple[float, float] = (0.0, PARSING_FRACTION)
+    """The part of the whole job that the current file makes up. A bag may have several files."""
+    truncated: bool = False
     damaged: bool = False
-    remarks: list[str] = field(default_factory=list)
-    reporting: bool = False
-    """Stays set if `report` raises, which is then no fault of the file's."""
-    _told: float = 0.0
+    warnings: list[str] = field(default_factory=list)
+    """Any warnings besides those for truncation and damage."""
+    in_callback: bool = False
+    """Stays True if `report` raises, so that readers do not blame that exception on the file."""
+    _reported: float = 0.0
 
-    def reached(self, share: float) -> None:
+    def advance_to(self, fraction: float) -> None:
+        """Report that this fraction of the current file has been read. Progress never goes back."""
         start, end = self.span
-        self._told = max(self._told, start + (end - start) * min(share, 1.0))
-        self.reporting = True
-        self.report(self._told)
-        self.reporting = False
+        self._reported = max(self._reported, start + (end - start) * min(fraction, 1.0))
+        self.in_callback = True
+        self.report(self._reported)
+        self.in_callback = False
 
-    @property
-    def notices(self) -> list[str]:
-        damage = ["parts of the file are damaged, and were passed over"] * self.damaged
-        cut = ["the file is cut short; all that is whole was read"] * self.cut
-        return damage + cut + self.remarks
+    def all_warnings(self) -> list[str]:
+        """Return the warnings about the whole file, with damage and truncation first."""
+        warnings = []
+        if self.damaged:
+            warnings.append("parts of the file are damaged, and were passed over")
+        if self.truncated:
+            warnings.append("the file is cut short; all that is whole was read")
+        return warnings + self.warnings

@@ -1,82 +1,120 @@
-"""What one message holds, brought onto the times of another."""
+"""Resamples the values of one message, the source, at the times of another, the target."""
 
 import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.readers.messages import MessageColumns
+from viewer.tracks.gaps import usual_steps
 
-BORROWED = "time (s)"
-_SHORTEST_GAP = 0.5  # Seconds. A logger drops a few samples all the time.
+DERIVED_TIME = "time (s)"
+"""The field for times that were worked out, rather than logged in the message itself."""
+MAX_STEP_BACK_SECONDS = 1.0
+"""Messages overtake each other by less than this. A longer step back is a clock restarting."""
 
-
-def common_clock(one: MessageColumns, other: MessageColumns) -> tuple[Array, Array]:
-    """Their times; or their places in the file, where a clock is missing or starts again."""
-    both = (one, other)
-    if all(each.clock and not restarts(each) for each in both) or any(
-        each.order is None for each in both
-    ):
-        return _filled(one.seconds), _filled(other.seconds)
-    return np.asarray(one.order, dtype=float), np.asarray(other.order, dtype=float)
+_MIN_GAP_SECONDS = 0.5  # Loggers drop a few samples all the time, and those are bridged.
+_MAX_SPREAD_STEPS = 5  # Untimed samples are not spread over more than this many median steps.
 
 
-def _filled(seconds: Array) -> Array:
-    """A time that could not be read is taken for the one before it."""
-    return seconds[np.maximum.accumulate(np.arange(len(seconds)) * np.isfinite(seconds))]
+def clock_restarts(message: MessageColumns) -> bool:
+    """Return True if the message's clock jumps back, as it does after a reboot."""
+    return bool((np.diff(message.seconds) < -MAX_STEP_BACK_SECONDS).any())
 
 
-def restarts(message: MessageColumns) -> bool:
-    return bool((np.diff(message.seconds) < -1).any())
+def find_neighbours(target: MessageColumns, source: MessageColumns) -> tuple[Array, Array, Array]:
+    """Return the source samples on either side of each target sample, for interpolation.
 
-
-def neighbours(onto: MessageColumns, source: MessageColumns) -> tuple[Array, Array, Array]:
-    """For each sample, the source's samples around it and the share of the way between them.
-
-    The share is NaN before the source begins, after it ends and across its gaps.
+    The result is three arrays as long as the target: the index before, the index after, and the
+    fraction of the way from one to the other. The fraction is NaN before the source begins, after
+    it ends and across its gaps.
     """
-    wanted, known = common_clock(onto, source)
-    ranks = np.argsort(known, kind="stable")
-    known = known[ranks]
-    before = np.maximum(np.searchsorted(known, wanted, side="right") - 1, 0)
-    exact = known[before] == wanted
-    after = np.where(exact, before, np.minimum(before + 1, len(known) - 1))
-    share = np.where(exact, 0.0, (wanted - known[before]) / (known[after] - known[before]))
+    target_times, source_times = _comparable_times(target, source)
+    by_time = np.argsort(source_times, kind="stable")
+    source_times = source_times[by_time]
+    before = _index_before(source_times, target_times)
+    is_exact = source_times[before] == target_times
+    after = np.where(is_exact, before, np.minimum(before + 1, len(source_times) - 1))
+    elapsed = target_times - source_times[before]
+    fraction = np.where(is_exact, 0.0, elapsed / (source_times[after] - source_times[before]))
 
-    # A logger that pauses writes nothing, so a gap is measured in time wherever there is one.
-    steps = np.abs(np.diff(source.seconds[ranks] if source.clock else known, append=np.nan))
-    moving = steps[steps > 0]
-    usual, long = np.quantile(moving, [0.5, 0.9], method="lower") if len(moving) else (0.0, 0.0)
-    joined = exact | (steps[before] <= max(5 * usual, 2 * long, _SHORTEST_GAP))
-    return ranks[before], ranks[after], np.where(joined & (share >= 0), share, np.nan)
-
-
-def interpolated(onto: MessageColumns, source: MessageColumns, rows: Array) -> Array:
-    """`rows`, one for each of the source's samples. A row of NaN is never bridged."""
-    if onto is source:
-        return rows
-    before, after, share = neighbours(onto, source)
-    return rows[before] + (rows[after] - rows[before]) * share[:, None]
+    # A gap takes up no room in the file, so it is measured in seconds wherever there is a clock.
+    gap_times = source.seconds[by_time] if source.clock else source_times
+    steps = np.abs(np.diff(gap_times, append=np.nan))
+    _, longest_step = usual_steps(steps)
+    is_bridged = is_exact | (steps[before] <= max(longest_step, _MIN_GAP_SECONDS))
+    return by_time[before], by_time[after], np.where(is_bridged & (fraction >= 0), fraction, np.nan)
 
 
-def held(onto: MessageColumns, source: MessageColumns, values: Array) -> Array:
-    """The value last logged at each sample, or the first if none was yet."""
-    wanted, known = common_clock(onto, source)
-    ranks = np.argsort(known, kind="stable")
-    return values[ranks][np.maximum(np.searchsorted(known[ranks], wanted, side="right") - 1, 0)]
+def interpolate(target: MessageColumns, source: MessageColumns, values: Array) -> Array:
+    """Return `values`, of shape (len(source), k), interpolated linearly at the target's samples.
+
+    The result is NaN outside the source's time, across its gaps and next to a row of NaN.
+    """
+    if target is source:
+        return values
+    before, after, fraction = find_neighbours(target, source)
+    return values[before] + (values[after] - values[before]) * fraction[:, None]
 
 
-def changes(onto: MessageColumns, source: MessageColumns, values: Array) -> list[tuple[int, int]]:
-    """The first sample and each at which the held value is new, with that value."""
-    now = held(onto, source, values)
-    new = np.isfinite(now) & (np.diff(now, prepend=np.nan) != 0)
-    return [(int(i), int(now[i])) for i in np.flatnonzero(new)]
+def hold_last(target: MessageColumns, source: MessageColumns, values: Array) -> Array:
+    """Return the source's latest value at each target sample: a zero-order hold.
+
+    `values` has a row for each source sample. Before the source begins, its first row is used.
+    """
+    target_times, source_times = _comparable_times(target, source)
+    by_time = np.argsort(source_times, kind="stable")
+    return values[by_time][_index_before(source_times[by_time], target_times)]
+
+
+def find_changes(
+    target: MessageColumns, source: MessageColumns, values: Array
+) -> list[tuple[int, int]]:
+    """Return (index, value) for the first target sample, and each at which the value changes.
+
+    `values` has a whole number, such as a flight mode, for each source sample.
+    """
+    current = hold_last(target, source, values)
+    is_new = np.isfinite(current) & (np.diff(current, prepend=np.nan) != 0)
+    return [(int(index), int(current[index])) for index in np.flatnonzero(is_new)]
+
+
+def set_derived_time(message: MessageColumns, seconds: Array) -> None:
+    """Add these times to the message, and make them its clock."""
+    message.fields[DERIVED_TIME] = seconds
+    message.clock = DERIVED_TIME
+    message.ticks = 1
 
 
 def borrow_clock(message: MessageColumns, timed: MessageColumns) -> None:
-    """Give a message that has no time the time of those that stand around it in the file."""
-    wanted, known = (np.asarray(each.order, dtype=float) for each in (message, timed))
-    seconds, rows = _filled(timed.seconds), np.interp(wanted, known, np.arange(len(known)))
+    """Give `message` times, interpolated from the samples of `timed` around it in the file."""
+    seconds = _fill_forward(timed.seconds)
+    indices = np.arange(len(timed))
+    fractional_index = np.interp(_file_order(message), _file_order(timed), indices)
+    # Next to a gap or a restart, a sample was logged with its nearer neighbour, not in between.
     steps = np.abs(np.diff(seconds, append=seconds[-1]))
-    # Beside a pause or a restart, it was logged with the nearer one, and not in between.
-    rows = np.where(steps[rows.astype(int)] > 5 * np.median(steps), rows.round(), rows)
-    message.fields[BORROWED] = np.interp(rows, np.arange(len(known)), seconds)
-    message.clock, message.ticks = BORROWED, 1
+    is_in_gap = steps[fractional_index.astype(int)] > _MAX_SPREAD_STEPS * np.median(steps)
+    fractional_index = np.where(is_in_gap, fractional_index.round(), fractional_index)
+    set_derived_time(message, np.interp(fractional_index, indices, seconds))
+
+
+def _comparable_times(first: MessageColumns, second: MessageColumns) -> tuple[Array, Array]:
+    """Return both messages' seconds, or their order in the file if a clock is missing or resets."""
+    have_clocks = all(message.clock and not clock_restarts(message) for message in (first, second))
+    if have_clocks or first.order is None or second.order is None:
+        return _fill_forward(first.seconds), _fill_forward(second.seconds)
+    return _file_order(first), _file_order(second)
+
+
+def _file_order(message: MessageColumns) -> Array:
+    """Return each sample's byte offset or line number, as a float."""
+    return np.asarray(message.order, dtype=float)
+
+
+def _fill_forward(seconds: Array) -> Array:
+    """Return the times, with each that could not be read replaced by the one before it."""
+    valid_indices = np.where(np.isfinite(seconds), np.arange(len(seconds)), 0)
+    return seconds[np.maximum.accumulate(valid_indices)]
+
+
+def _index_before(sorted_times: Array, times: Array) -> Array:
+    """Return the index of the last of `sorted_times` at or before each time, or 0 if none is."""
+    return np.maximum(np.searchsorted(sorted_times, times, side="right") - 1, 0)

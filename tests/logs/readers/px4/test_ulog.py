@@ -1,9 +1,14 @@
+import threading
+from pathlib import Path
+
 import numpy as np
 import pytest
+import pyulog
 from scipy.spatial.transform import Rotation as Reference
 
 from tests.logs.flight import FLIGHT, TIMES, WXYZ, YPR, assert_is_flight
-from tests.logs.readers.writers import FIXES, MICROS, NED, names, read, ulog
+from tests.logs.readers.writers import FIXES, MICROS, NED, read, track_names, ulog
+from viewer.logs import read_log_file
 
 ATTITUDE = {"vehicle_attitude": {"float[4] q": WXYZ}}
 LOCAL = {f"float {axis}": NED[:, i] for i, axis in enumerate("xyz")}
@@ -11,27 +16,28 @@ ORIGIN = {"double ref_lat": 45.0, "double ref_lon": 7.0, "float ref_alt": 300.0}
 NOSE_UP = Reference.from_euler("y", 90, degrees=True)
 
 
-def main(topics, **parameters):
+def read_primary(topics, **parameters):
+    """Return the primary track of a ULog with the flight's attitude and these other topics."""
     return read(ulog(ATTITUDE | topics, **parameters)).logs[0]
 
 
-def test_every_attitude_is_a_track_and_the_ghosts_come_first():
+def test_every_attitude_is_a_track_and_the_setpoint_and_truth_come_next():
     q = {"float[4] q": WXYZ}
     topics = {
         "estimator_attitude 0": q,
         "estimator_attitude 1": q,
         "vehicle_attitude_groundtruth": q,
     }
-    found = read(ulog(ATTITUDE | topics | {"vehicle_attitude_setpoint": {"float[4] q_d": WXYZ}}))
-    assert [(log.track_name, log.role) for log in found.logs] == [
+    log_file = read(ulog(ATTITUDE | topics | {"vehicle_attitude_setpoint": {"float[4] q_d": WXYZ}}))
+    assert [(loaded.track_name, loaded.role) for loaded in log_file.logs] == [
         ("vehicle_attitude", ""),
         ("vehicle_attitude_setpoint", "setpoint"),
         ("vehicle_attitude_groundtruth", "truth"),
         ("estimator_attitude 0", ""),
         ("estimator_attitude 1", ""),
     ]
-    for log in found.logs:
-        assert_is_flight(log)
+    for loaded in log_file.logs:
+        assert_is_flight(loaded)
 
 
 def test_an_old_setpoint_has_angles_and_an_empty_quaternion():
@@ -47,12 +53,12 @@ def test_positions_are_interpolated_but_not_before_they_are_valid_nor_across_a_g
     slow = {name: values[rows] for name, values in LOCAL.items()}
     local = {"uint64_t timestamp": micros[rows], "uint8_t xy_valid": rows > 0} | slow | ORIGIN
     attitude = {"uint64_t timestamp": micros, "float[4] q": WXYZ}
-    log = main({"vehicle_attitude": attitude, "vehicle_local_position": local})
+    loaded = read_primary({"vehicle_attitude": attitude, "vehicle_local_position": local})
     known = np.r_[2:13, 28]
-    assert_is_flight(log, 5 * TIMES)
-    assert np.isnan(np.delete(log.track.positions, known, axis=0)).all()
-    np.testing.assert_allclose(log.track.positions[known], NED[known], atol=1e-6)
-    assert (log.origin, log.in_metres) == ((45, 7, 300), True)
+    assert_is_flight(loaded, 5 * TIMES)
+    assert np.isnan(np.delete(loaded.track.positions, known, axis=0)).all()
+    np.testing.assert_allclose(loaded.track.positions[known], NED[known], atol=1e-6)
+    assert (loaded.origin, loaded.in_metres) == ((45, 7, 300), True)
 
 
 @pytest.mark.parametrize(
@@ -66,29 +72,31 @@ def test_positions_are_interpolated_but_not_before_they_are_valid_nor_across_a_g
 def test_fixes_become_metres_from_the_first(topic, declared, scales):
     fixes = np.where(np.arange(30)[:, None] < 4, 0, FIXES * scales)
     invalid = {"vehicle_local_position": LOCAL | {"uint8_t xy_valid": 0}}
-    log = main(invalid | {topic: dict(zip(declared.split(","), fixes.T, strict=True))})
-    assert np.isnan(log.track.positions[:4]).all()
-    np.testing.assert_allclose(log.track.positions[4:], NED[4:] - NED[4], atol=0.02)
+    loaded = read_primary(invalid | {topic: dict(zip(declared.split(","), fixes.T, strict=True))})
+    assert np.isnan(loaded.track.positions[:4]).all()
+    np.testing.assert_allclose(loaded.track.positions[4:], NED[4:] - NED[4], atol=0.02)
 
 
 def test_positions_and_modes_stay_with_their_samples_when_rows_are_skipped():
     topics = {
-        "vehicle_attitude": {"float[4] q": WXYZ * (np.arange(30) % 10 != 3)[:, None]},
+        "vehicle_attitude": {"float[4] q": np.where(np.arange(30)[:, None] % 10 == 3, 0, WXYZ)},
         "vehicle_local_position": LOCAL,
         "vehicle_status": {"uint64_t timestamp": MICROS[[0, 20]], "uint8_t nav_state": [2, 5]},
     }
-    log = read(ulog(topics), rate=10).logs[0]
-    np.testing.assert_allclose(log.track.positions, np.delete(NED, [3, 13, 23], axis=0), atol=1e-6)
-    assert log.modes == ((0, "Position"), (2, "Return"))
+    loaded = read(ulog(topics), rate=10).logs[0]
+    np.testing.assert_allclose(
+        loaded.track.positions, np.delete(NED, [3, 13, 23], axis=0), atol=1e-6
+    )
+    assert loaded.modes == ((0, "Position"), (2, "Return"))
 
 
 @pytest.mark.parametrize(("height", "down"), [(302.0, -2), (0.0, 0), (0.1, 0)])
 def test_the_truth_is_measured_from_the_vehicles_origin(height, down):
-    own = {"double ref_lat": 45 + 10 / 111_131.8, "float ref_alt": height}
+    truth_origin = {"double ref_lat": 45 + 10 / 111_131.8, "float ref_alt": height}
     topics = {
         "vehicle_local_position": LOCAL | ORIGIN,
         "vehicle_attitude_groundtruth": {"float[4] q": WXYZ},
-        "vehicle_local_position_groundtruth": LOCAL | ORIGIN | own,
+        "vehicle_local_position_groundtruth": LOCAL | ORIGIN | truth_origin,
     }
     truth = read(ulog(ATTITUDE | topics)).chosen("truth")
     np.testing.assert_allclose(truth.track.positions - NED, [[10, 0, down]] * 30, atol=1e-3)
@@ -105,29 +113,30 @@ def test_the_truth_is_measured_from_the_vehicles_origin(height, down):
     ],
 )
 def test_the_vehicle(parameters, body, tailsitter):
-    log = main({}, **parameters)
-    assert (log.body, log.tailsitter) == (body, tailsitter)
+    loaded = read_primary({}, **parameters)
+    assert (loaded.body, loaded.tailsitter) == (body, tailsitter)
 
 
 def test_a_tailsitters_setpoint_on_the_wing_is_given_in_the_axes_of_its_attitude():
-    wished = WXYZ.copy()
-    wished[12:] = (FLIGHT[12:] * NOSE_UP).as_quat(scalar_first=True)
+    setpoint = WXYZ.copy()
+    setpoint[12:] = (FLIGHT[12:] * NOSE_UP).as_quat(scalar_first=True)
     late = {"uint64_t timestamp": MICROS[[0, 14]], "uint8_t vehicle_type": [1, 2]}
-    topics = {"vehicle_attitude_setpoint": {"float[4] q_d": wished}, "vehicle_status": late}
-    for log in read(ulog(ATTITUDE | topics, MAV_TYPE=20, VT_TYPE=0)).logs:
-        assert log.tailsitter
-        assert_is_flight(log)
+    topics = {"vehicle_attitude_setpoint": {"float[4] q_d": setpoint}, "vehicle_status": late}
+    for loaded in read(ulog(ATTITUDE | topics, MAV_TYPE=20, VT_TYPE=0)).logs:
+        assert loaded.tailsitter
+        assert_is_flight(loaded)
 
 
 @pytest.mark.parametrize(("flags", "follows"), [(12, True), (28, False), (48, True), (64, False)])
 def test_a_gimbals_yaw_may_be_from_the_vehicles_nose(flags, follows):
-    own = Reference.from_euler("ZYX", [[10, -30, 0]] * 30, degrees=True)
-    gimbal = {"float[4] q": own.as_quat(scalar_first=True), "uint8_t device_flags": flags}
-    log = read(ulog(ATTITUDE | {"gimbal_device_attitude_status": gimbal})).chosen("gimbal")
-    assert_is_flight(
-        log, expected=Reference.from_euler("z", YPR[:, :1] * follows, degrees=True) * own
-    )
-    assert log.body == "camera"
+    logged = Reference.from_euler("ZYX", [[10, -30, 0]] * 30, degrees=True)
+    gimbal = {"float[4] q": logged.as_quat(scalar_first=True), "uint8_t device_flags": flags}
+    loaded = read(ulog(ATTITUDE | {"gimbal_device_attitude_status": gimbal})).chosen("gimbal")
+    expected = logged
+    if follows:
+        expected = Reference.from_euler("z", YPR[:, :1], degrees=True) * logged
+    assert_is_flight(loaded, expected=expected)
+    assert loaded.body == "camera"
 
 
 def test_overrides_reach_the_tracks_that_they_fit():
@@ -139,33 +148,60 @@ def test_overrides_reach_the_tracks_that_they_fit():
         assert_is_flight(second)
     assert_is_flight(read(data, layout="xyzw").logs[0], expected=Reference.from_quat(WXYZ))
     assert_is_flight(read(data, time_column="sampled").logs[0], 2 * TIMES)
-    for log in read(data, invert=True, frame="enu").logs:
-        assert_is_flight(log, expected=FLIGHT.inv())
-        assert log.track.frame == "enu"
+    for loaded in read(data, invert=True, frame="enu").logs:
+        assert_is_flight(loaded, expected=FLIGHT.inv())
+        assert loaded.track.frame == "enu"
     with pytest.raises(OSError, match="nothing"):
         read(data, columns=("nothing", "2", "3", "4"))
 
 
-def test_another_track_stands_in_for_an_attitude_that_is_all_zeros():
+def test_another_track_is_primary_if_the_attitude_is_all_zeros():
     topics = {
         "vehicle_attitude": {"float[4] q": 0 * WXYZ},
         "estimator_attitude": {"float[4] q": WXYZ},
     }
-    found = read(ulog(topics))
-    assert names(found) == ["estimator_attitude"]
-    assert found.logs[0].notices == ["vehicle_attitude holds no usable attitude"]
+    log_file = read(ulog(topics))
+    assert track_names(log_file) == ["estimator_attitude"]
+    assert log_file.logs[0].notices == ["vehicle_attitude holds no usable attitude"]
 
 
 def test_raw_sensors_give_an_estimate_beside_the_attitude_or_in_its_place():
-    held = FLIGHT[np.zeros(30, dtype=int)]
-    felt = held.inv().apply([0, 0, -9.81])
+    at_rest = FLIGHT[np.zeros(30, dtype=int)]
+    specific_force = at_rest.inv().apply([0, 0, -9.81])
     raw = {
-        "sensor_combined": {"float[3] gyro_rad": 1e-6 * felt, "float[3] accelerometer_m_s2": felt}
+        "sensor_combined": {
+            "float[3] gyro_rad": 1e-6 * specific_force,
+            "float[3] accelerometer_m_s2": specific_force,
+        }
     }
-    found = read(ulog({"vehicle_attitude": {"float[4] q": held.as_quat(scalar_first=True)}} | raw))
-    beside, alone = found.chosen("estimate"), read(ulog(raw)).logs[0]
-    assert (beside.role, beside.track.frame, beside.notices) == ("estimate", "ned", [])
-    np.testing.assert_allclose(beside.track.rotations.as_matrix(), held.as_matrix(), atol=1e-3)
+    log_file = read(
+        ulog({"vehicle_attitude": {"float[4] q": at_rest.as_quat(scalar_first=True)}} | raw)
+    )
+    estimate = log_file.chosen("estimate")
+    alone = read(ulog(raw)).logs[0]
+    assert (estimate.role, estimate.track.frame, estimate.notices) == ("estimate", "ned", [])
+    np.testing.assert_allclose(estimate.track.rotations.as_matrix(), at_rest.as_matrix(), atol=1e-3)
     down = alone.track.rotations.as_matrix()[:, 2]
-    np.testing.assert_allclose(down, held.as_matrix()[:, 2], atol=1e-3)
+    np.testing.assert_allclose(down, at_rest.as_matrix()[:, 2], atol=1e-3)
     assert "estimated" in alone.notices[0]
+
+
+def test_pyulog_is_silenced_for_trackball_alone(capsys):
+    data = bytearray(ulog(ATTITUDE))
+    data[7] = 2  # pyulog prints a warning about this version number.
+    data += b"\x02\0O\0\0" * 5000  # Enough dropout messages for a report while it is parsed.
+    Path("newer.ulg").write_bytes(data)
+    fractions = []
+
+    def print_on_another_thread(fraction):
+        fractions.append(fraction)
+        thread = threading.Thread(target=print, args=("still heard",))
+        thread.start()
+        thread.join()
+
+    assert_is_flight(read_log_file(Path("newer.ulg"), progress=print_on_another_thread).logs[0])
+    assert fractions[0] < 0.9
+    assert capsys.readouterr().out == "still heard\n" * len(fractions)
+    assert "print" not in vars(pyulog.core)
+    pyulog.ULog("newer.ulg")
+    assert "unknown file version" in capsys.readouterr().out

@@ -16,10 +16,10 @@ from tests.logs.readers.writers import (
     TF,
     bag,
     images,
-    names,
     odometry,
-    posed,
-    read,  # fmt: skip
+    pose_fields,
+    read,
+    track_names,
 )
 from viewer.errors import FileError
 from viewer.logs import read_log_file
@@ -28,15 +28,18 @@ IMU, LINK = "sensor_msgs/msg/Imu", ("transform.rotation", "transform.translation
 STILL = np.tile([1.0, 0, 0, 0], (30, 1))
 
 
-def opened(rows, container="mcap"):
+def read_rows(rows, container="mcap"):
+    """Write the rows as a bag, and return its LogFile."""
     return read_log_file(bag(rows, container))
 
 
-def imu(topic="/imu", **others):
-    return [(i, topic, IMU, posed(i, "orientation", **others)) for i in range(30)]
+def imu(topic="/imu", **pose_options):
+    """Return the flight as rows of Imu messages."""
+    return [(i, topic, IMU, pose_fields(i, "orientation", **pose_options)) for i in range(30)]
 
 
-def everything_in(folder):
+def snapshot_files(folder):
+    """Return the bytes of every file in a folder, by path."""
     return {path: path.read_bytes() for path in Path(folder).rglob("*")}
 
 
@@ -44,14 +47,16 @@ def everything_in(folder):
 def test_every_container_as_a_folder_or_a_file_of_any_name(container):
     path = bag(odometry() + images(40_000), container)
     path = path.parent.rename("a #1 100%") / path.name
-    before, shares = everything_in(path.parent), []
-    found = [read_log_file(path.parent, progress=shares.append), read_log_file(path)]
-    assert everything_in(path.parent) == before
-    assert shares == sorted(shares) and shares[-1] == 1
-    for (log,) in (each.logs for each in [*found, read(path.read_bytes(), "unnamed")]):
-        assert_is_flight(log)
-        np.testing.assert_array_equal(log.track.positions, NED)
-        assert (log.track_name, log.track.frame, log.start, log.remarks) == (
+    before, fractions = snapshot_files(path.parent), []
+    log_files = [read_log_file(path.parent, progress=fractions.append), read_log_file(path)]
+    assert snapshot_files(path.parent) == before
+    assert fractions == sorted(fractions) and fractions[-1] == 1
+    for (loaded,) in (
+        log_file.logs for log_file in [*log_files, read(path.read_bytes(), "unnamed")]
+    ):
+        assert_is_flight(loaded)
+        np.testing.assert_array_equal(loaded.track.positions, NED)
+        assert (loaded.track_name, loaded.track.frame, loaded.start, loaded.remarks) == (
             "/odom",
             "enu",
             EPOCH,
@@ -72,26 +77,26 @@ def test_every_kind_of_message(container):
         "Quaternion": ("",),
     }
     rows = [
-        (i, f"/{kind}", f"geometry_msgs/msg/{kind}", posed(i, *paths))
+        (i, f"/{kind}", f"geometry_msgs/msg/{kind}", pose_fields(i, *paths))
         for kind, paths in kinds.items()
         for i in range(30)
     ]
-    found = opened(rows, container)
+    log_file = read_rows(rows, container)
     for kind, paths in kinds.items():
-        log = found.chosen(f"/{kind}")
+        loaded = log_file.chosen(f"/{kind}")
         # With no header, the time is the recorder's, which is here twice as slow.
-        assert_is_flight(log, TIMES if kind.endswith("Stamped") else 2 * TIMES)
-        assert (log.track.positions is not None) == (len(paths) == 2)
+        assert_is_flight(loaded, TIMES if kind.endswith("Stamped") else 2 * TIMES)
+        assert (loaded.track.positions is not None) == (len(paths) == 2)
 
 
-def test_the_main_track_is_the_robots_own_and_moves():
-    still = odometry("/parked", wxyz=STILL, place=0 * NED)
+def test_the_primary_track_is_the_robots_own_and_moves():
+    still = odometry("/parked", wxyz=STILL, positions=0 * NED)
     rows = (
         odometry("/goal") + odometry("/ground_truth/odom") + odometry("/setpoint") + still + imu()
     )
-    found = opened(rows)
-    assert names(found)[0] == "/imu"
-    assert [found.chosen(name).role for name in ("truth", "setpoint")] == ["truth", "setpoint"]
+    log_file = read_rows(rows)
+    assert track_names(log_file)[0] == "/imu"
+    assert [log_file.chosen(name).role for name in ("truth", "setpoint")] == ["truth", "setpoint"]
 
 
 @pytest.mark.parametrize(
@@ -108,76 +113,79 @@ def test_the_main_track_is_the_robots_own_and_moves():
         (imu(frame="camera_imu_optical_frame"), "enu/rdf"),
     ],
 )
-def test_frames_are_known_by_the_ends_of_their_names(rows, frame):
-    (log,) = opened(rows).logs
-    assert_is_flight(log)
-    assert (log.track.frame, log.body == "camera") == (frame, frame in ("enu/rdf", "camera"))
+def test_frames_are_known_by_the_suffixes_of_their_names(rows, frame):
+    (loaded,) = read_rows(rows).logs
+    assert_is_flight(loaded)
+    assert (loaded.track.frame, loaded.body == "camera") == (frame, frame in ("enu/rdf", "camera"))
 
 
 @pytest.mark.parametrize("container", ["bag", "mcap"])
 def test_tf_frames_in_their_parents_and_in_the_root(container):
     drift = Reference.from_euler("z", 100 * TIMES[:, None], degrees=True)
     mount = Reference.from_euler("ZYX", [-90, 0, -90], degrees=True)
-    fixed = {"wxyz": [mount.as_quat(scalar_first=True)], "place": [[1, 0, 0]]}
-    slow = {"wxyz": drift.as_quat(scalar_first=True), "place": 2 * NED}
-    links = [(0, "/tf_static", posed(0, *LINK, "base_link", "eye_optical", **fixed))]
-    links += [(i, "/tf", posed(i, *LINK, "odom", "base_link")) for i in range(30)]
-    links += [(i, "/tf", posed(i, *LINK, "map", "odom", **slow)) for i in range(0, 30, 4)]
-    found = opened([(i, topic, TF, {"transforms": [link]}) for i, topic, link in links], container)
-    assert names(found) == [
+    fixed = {"wxyz": [mount.as_quat(scalar_first=True)], "positions": [[1, 0, 0]]}
+    slow = {"wxyz": drift.as_quat(scalar_first=True), "positions": 2 * NED}
+    links = [(0, "/tf_static", pose_fields(0, *LINK, "base_link", "eye_optical", **fixed))]
+    links += [(i, "/tf", pose_fields(i, *LINK, "odom", "base_link")) for i in range(30)]
+    links += [(i, "/tf", pose_fields(i, *LINK, "map", "odom", **slow)) for i in range(0, 30, 4)]
+    log_file = read_rows(
+        [(i, topic, TF, {"transforms": [link]}) for i, topic, link in links], container
+    )
+    assert track_names(log_file) == [
         "base_link",
         "odom",
         "base_link in map",
         "eye_optical in map",
         "eye_optical",
     ]
-    assert_is_flight(found.logs[0])
-    eye = found.logs[3]
+    assert_is_flight(log_file.logs[0])
+    eye = log_file.logs[3]
     assert_is_flight(eye, TIMES[:29], (drift * FLIGHT * mount)[:29])
-    places = drift.apply(FLIGHT.apply([1, 0, 0]) + NED) + 2 * NED
-    np.testing.assert_allclose(eye.track.positions, places[:29], atol=1e-4)
+    expected = drift.apply(FLIGHT.apply([1, 0, 0]) + NED) + 2 * NED
+    np.testing.assert_allclose(eye.track.positions, expected[:29], atol=1e-4)
     assert eye.track.frame == "enu/rdf"
 
 
-def test_tf_frames_that_hang_from_each_other_are_only_given_as_recorded():
+def test_tf_frames_in_a_loop_are_only_given_as_recorded():
     rows = [
-        (i, "/tf", TF, {"transforms": [posed(i, *LINK, *ab) for ab in ("ab", "ba")]})
+        (i, "/tf", TF, {"transforms": [pose_fields(i, *LINK, *ab) for ab in ("ab", "ba")]})
         for i in range(30)
     ]
-    assert sorted(names(opened(rows))) == ["a", "b"]
+    assert sorted(track_names(read_rows(rows))) == ["a", "b"]
 
 
-def test_stamps_that_stand_still_give_way_to_the_recorders_clock():
+def test_the_recorders_clock_is_used_if_the_stamps_do_not_advance():
     rows = [(*row[:3], row[3] | {"header.stamp.nanosec": 0}) for row in odometry()]
-    assert_is_flight(opened(rows).logs[0], 2 * TIMES)
+    assert_is_flight(read_rows(rows).logs[0], 2 * TIMES)
 
 
 @pytest.mark.parametrize(("frame", "axes"), [("imu", [1, 0, 2]), ("imu_ned", [0, 1, 2])])
-def test_an_imu_takes_its_positions_from_the_satellites(frame, axes):
+def test_an_imu_takes_its_positions_from_gps(frame, axes):
     fixes = []
     for i, fix in enumerate(FIXES):
-        given = dict(zip(("latitude", "longitude", "altitude"), fix, strict=True))
-        given |= posed(i, "") | {"status.status": -1 if i > 27 else 0}
-        fixes.append((i, "/fix", "sensor_msgs/msg/NavSatFix", given))
-    (log,) = opened(imu(frame=frame) + fixes).logs
+        fields = dict(zip(("latitude", "longitude", "altitude"), fix, strict=True))
+        fields |= pose_fields(i, "") | {"status.status": -1 if i > 27 else 0}
+        fixes.append((i, "/fix", "sensor_msgs/msg/NavSatFix", fields))
+    (loaded,) = read_rows(imu(frame=frame) + fixes).logs
     expected = NED[:, axes] * (1, 1, 1 if frame == "imu_ned" else -1)
-    np.testing.assert_allclose(log.track.positions[:28], expected[:28], atol=0.01)
-    assert np.isnan(log.track.positions[28:]).all()
+    np.testing.assert_allclose(loaded.track.positions[:28], expected[:28], atol=0.01)
+    assert np.isnan(loaded.track.positions[28:]).all()
 
 
 @pytest.mark.parametrize(
-    "none",
+    "orientation",
     [{"wxyz": 0 * STILL}, {"wxyz": STILL}, {"wxyz": WXYZ}],
     ids=["zeros", "identity", "covariance"],
 )
-def test_an_imu_with_no_orientation_gets_an_estimate(none):
+def test_an_imu_with_no_orientation_gets_an_estimate(orientation):
     rolled = {"linear_acceleration.y": 9.81 * 0.5, "linear_acceleration.z": 9.81 * 0.75**0.5}
     rolled |= {"angular_velocity.z": 1e-5}
-    rolled |= {"orientation_covariance": np.full(9, -1.0)} if none["wxyz"] is WXYZ else {}
-    log = opened([(*row[:3], row[3] | rolled) for row in imu(**none)]).logs[0]
-    up = Reference.from_matrix(log.track.rotations.as_matrix()).inv().apply([0, 0, 1])
+    if orientation["wxyz"] is WXYZ:
+        rolled |= {"orientation_covariance": np.full(9, -1.0)}
+    loaded = read_rows([(*row[:3], row[3] | rolled) for row in imu(**orientation)]).logs[0]
+    up = Reference.from_matrix(loaded.track.rotations.as_matrix()).inv().apply([0, 0, 1])
     np.testing.assert_allclose(up[-1], [0, 0.5, 0.75**0.5], atol=0.01)
-    assert log.track_name.startswith("/imu") and "estimate" in log.track_name
+    assert loaded.track_name.startswith("/imu") and "estimate" in loaded.track_name
 
 
 @pytest.mark.parametrize("container", ["bag", "mcap file"])
@@ -188,14 +196,14 @@ def test_a_split_bag_is_joined_in_the_order_of_its_numbers(container):
             odometry()[3 * number : 3 * number + 3] or images(9, 1), container, f"part{number}"
         )
         part.rename(f"split/drive_{number}{''.join(part.suffixes)}")
-    log = read_log_file(Path("split")).logs[0]
-    assert_is_flight(log)
-    assert not log.notices
+    loaded = read_log_file(Path("split")).logs[0]
+    assert_is_flight(loaded)
+    assert not loaded.notices
     next(Path("split").glob("drive_3.*")).unlink()
     next(Path("split").glob("drive_9.*")).write_bytes(b"")
-    log = read_log_file(Path("split")).logs[0]
-    assert len(log.track) == 24
-    assert "1 of the bag's 11 parts" in log.notices[0] and "drive_9" in log.notices[1]
+    loaded = read_log_file(Path("split")).logs[0]
+    assert len(loaded.track) == 24
+    assert "1 of the bag's 11 parts" in loaded.notices[0] and "drive_9" in loaded.notices[1]
 
 
 def test_a_gyro_and_an_accelerometer_on_topics_of_their_own_make_one_estimate():
@@ -204,26 +212,28 @@ def test_a_gyro_and_an_accelerometer_on_topics_of_their_own_make_one_estimate():
         "/eye/accel": {"linear_acceleration.y": -9.8},
     }
     rows = [
-        (*row[:3], row[3] | felt)
-        for topic, felt in sensors.items()
+        (*row[:3], row[3] | readings)
+        for topic, readings in sensors.items()
         for row in imu(topic, frame="eye_optical", wxyz=0 * STILL)
     ]
-    log = opened(rows).logs[0]
-    assert (log.track_name, log.track.frame) == ("/eye/gyro estimate", "enu/rdf")
-    matrices = log.track.rotations.as_matrix()
+    loaded = read_rows(rows).logs[0]
+    assert (loaded.track_name, loaded.track.frame) == ("/eye/gyro estimate", "enu/rdf")
+    matrices = loaded.track.rotations.as_matrix()
     np.testing.assert_allclose(matrices[:, 2], [[0, -1, 0]] * 30, atol=1e-3)
-    turned = Reference.from_matrix(matrices[0].T @ matrices[-1]).as_rotvec()
-    np.testing.assert_allclose(turned, [0, 0.5 * TIMES[-1], 0], atol=0.01)
+    rotation_vector = Reference.from_matrix(matrices[0].T @ matrices[-1]).as_rotvec()
+    np.testing.assert_allclose(rotation_vector, [0, 0.5 * TIMES[-1], 0], atol=0.01)
 
 
 @pytest.mark.parametrize(("name", "frame"), [("world", "camera"), ("camera_init", "wun/luf")])
-def test_a_drive_that_turns_about_y_is_not_taken_for_z_up(name, frame):
+def test_a_drive_that_rotates_about_y_is_not_taken_for_z_up(name, frame):
     angles = np.linspace(0, 5, 30)
-    turns = Reference.from_euler("y", angles[:, None])
-    places = 9 * np.column_stack([-np.cos(angles), 0 * angles, np.sin(angles)])
-    (log,) = opened(odometry(frame=name, wxyz=turns.as_quat(scalar_first=True), place=places)).logs
-    assert_is_flight(log, expected=turns)
-    assert log.remarks == [f"assumed frame: {frame}"] and log.track.frame == frame
+    rotations = Reference.from_euler("y", angles[:, None])
+    circle = 9 * np.column_stack([-np.cos(angles), 0 * angles, np.sin(angles)])
+    (loaded,) = read_rows(
+        odometry(frame=name, wxyz=rotations.as_quat(scalar_first=True), positions=circle)
+    ).logs
+    assert_is_flight(loaded, expected=rotations)
+    assert loaded.remarks == [f"assumed frame: {frame}"] and loaded.track.frame == frame
 
 
 def test_the_metadata_stands_for_its_folder():
@@ -240,11 +250,11 @@ def test_what_a_dead_recorder_left_in_the_write_ahead_log_is_read():
         database.executemany("INSERT INTO messages VALUES (?, ?, ?, ?)", late)
         database.commit()
         shutil.copytree("made", "crashed", ignore=shutil.ignore_patterns("*-shm"))
-    before = everything_in("crashed")
-    log = read_log_file(Path("crashed")).logs[0]
-    assert_is_flight(log)
-    assert "not closed" in log.notices[0]
-    assert everything_in("crashed") == before
+    before = snapshot_files("crashed")
+    loaded = read_log_file(Path("crashed")).logs[0]
+    assert_is_flight(loaded)
+    assert "not closed" in loaded.notices[0]
+    assert snapshot_files("crashed") == before
 
 
 def test_refusals_say_what_is_there():
@@ -262,5 +272,5 @@ def test_refusals_say_what_is_there():
         read(b"#ROSRECORD V1.2\n" + bytes(99))
 
 
-def test_a_pose_that_only_has_a_position_is_not_the_main_track():
-    assert names(opened(odometry("/gps", wxyz=STILL) + imu())) == ["/imu", "/gps"]
+def test_a_pose_that_only_has_a_position_is_not_the_primary_track():
+    assert track_names(read_rows(odometry("/gps", wxyz=STILL) + imu())) == ["/imu", "/gps"]

@@ -1,4 +1,4 @@
-"""What holds for every structured format: encodings, damage, and the cost of looking."""
+"""What holds for every structured format: encodings, damage, and the cost of recognising it."""
 
 import json
 import random
@@ -9,7 +9,7 @@ import pytest
 
 from tests.logs.flight import CLEAN, assert_is_flight
 from tests.logs.readers.structured import writers
-from tests.logs.readers.structured.writers import opened
+from tests.logs.readers.structured.writers import read_tracks
 from tests.logs.test_fuzz import NASTY, ROUNDS
 from viewer.errors import FileError
 from viewer.logs import LogOptions
@@ -36,31 +36,38 @@ OPTIONS = [{}, {}, {}, {"rate": 5, "invert": True}, {"layout": "xyzw"}, {"angle_
 @pytest.mark.parametrize("name", TEXTS)
 def test_as_windows_saves_it(tmp_path, name, encoding):
     data = TEXTS[name].replace("\n", "\r\n").encode(encoding)
-    assert_is_flight(opened(tmp_path, data, rate=50)[0])
+    assert_is_flight(read_tracks(tmp_path, data, rate=50)[0])
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_damage_gives_sound_tracks_or_a_short_refusal(tmp_path, name):
+def test_damage_gives_valid_tracks_or_a_short_refusal(tmp_path, name):
     for seed in range(ROUNDS // (50 if name == "xlsx" else 10)):
         rng, data = random.Random(seed), bytearray(FILES[name])
         if rng.random() < 0.3:
             del data[rng.randrange(len(data)) :]
         for _ in range(rng.choice([1, 3, 20])):
-            at = rng.randrange(min(len(data), rng.choice([400, 99_999])) + 1)
-            data[at : at + rng.choice([0, 1, 9])] = rng.choice([*DAMAGE, rng.randbytes(2), b""])
+            offset = rng.randrange(min(len(data), rng.choice([400, 99_999])) + 1)
+            data[offset : offset + rng.choice([0, 1, 9])] = rng.choice(
+                [*DAMAGE, rng.randbytes(2), b""]
+            )
         try:
-            logs = opened(tmp_path, bytes(data), **rng.choice(OPTIONS))
+            tracks = read_tracks(tmp_path, bytes(data), **rng.choice(OPTIONS))
         except FileError as error:
-            said = str(error).split("\n")
-            assert len(said) <= 2, seed
+            texts = str(error).split("\n")
+            assert len(texts) <= 2, seed
         else:
-            said = []
-            for log in logs:
-                said += [log.track_name, *log.header, *log.notices, *(f.value for f in log.facts)]
-                lengths = np.linalg.norm(log.track.rotations.as_quat("wxyz"), axis=1)
+            texts = []
+            for loaded in tracks:
+                texts += [
+                    loaded.track_name,
+                    *loaded.header,
+                    *loaded.notices,
+                    *(f.value for f in loaded.facts),
+                ]
+                lengths = np.linalg.norm(loaded.track.rotations.as_quat("wxyz"), axis=1)
                 assert np.abs(lengths - 1).max() < 1e-12, seed
-                assert np.isfinite([log.start, log.track.duration]).all(), seed
-        assert all(text.isprintable() and len(text) < 2000 for text in said), seed
+                assert np.isfinite([loaded.start, loaded.track.duration]).all(), seed
+        assert all(text.isprintable() and len(text) < 2000 for text in texts), seed
 
 
 @pytest.mark.parametrize(
@@ -68,7 +75,7 @@ def test_damage_gives_sound_tracks_or_a_short_refusal(tmp_path, name):
     [CLEAN, "w: 1\nx: 0\ny: 0\nz: 0\n", '{"w": 1, "x": 0, "y": 0, "z": 0}\n', "[[1 0 0 0]\n"],
     ids=range(4),
 )
-def test_a_huge_table_is_passed_over_unread(tmp_path, text):
+def test_a_huge_table_is_left_to_the_table_reader_unread(tmp_path, text):
     path = tmp_path / "log.txt"
     path.write_text(text * (5_000_000 // len(text)))
     assert structured.read(path, LogOptions(), print) is None  # Imports cost memory too.

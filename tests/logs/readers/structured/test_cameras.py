@@ -6,7 +6,14 @@ from scipy.spatial.transform import Rotation as Reference
 
 from tests.logs.flight import FLIGHT, TIMES, assert_is_flight
 from tests.logs.readers.structured import writers
-from tests.logs.readers.structured.writers import PLACES, colmap, matrices, names, nerf, opened
+from tests.logs.readers.structured.writers import (
+    POSITIONS,
+    colmap,
+    matrices,
+    nerf,
+    read_tracks,
+    track_names,
+)
 from viewer.errors import FileError
 
 POSES = {
@@ -32,27 +39,29 @@ POSES = {
 
 
 @pytest.mark.parametrize("name", POSES)
-def test_cameras_stand_in_the_world_in_order_of_name(tmp_path, name):
-    (log,) = opened(tmp_path, POSES[name], rate=50)
-    assert_is_flight(log)
-    np.testing.assert_allclose(log.track.positions, PLACES, atol=1e-7)
-    assert (log.body, log.skipped, log.in_metres) == ("camera", 0, False)
+def test_camera_poses_are_in_the_world_in_order_of_name(tmp_path, name):
+    (loaded,) = read_tracks(tmp_path, POSES[name], rate=50)
+    assert_is_flight(loaded)
+    np.testing.assert_allclose(loaded.track.positions, POSITIONS, atol=1e-7)
+    assert (loaded.body, loaded.skipped, loaded.in_metres) == ("camera", 0, False)
 
 
 def test_names_that_are_times_are_the_clock(tmp_path):
-    (log,) = opened(tmp_path, colmap(lambda i: f"{1403636579 * 10**9 + 20_000_000 * i}.png"))
-    assert_is_flight(log)
-    assert log.start == 1403636579
+    (loaded,) = read_tracks(
+        tmp_path, colmap(lambda i: f"{1403636579 * 10**9 + 20_000_000 * i}.png")
+    )
+    assert_is_flight(loaded)
+    assert loaded.start == 1403636579
 
 
 def test_each_camera_of_a_rig_is_a_track(tmp_path):
-    logs = opened(tmp_path, colmap(lambda i: f"cam{i % 2}/{i}.png"), rate=25)
-    assert names(logs) == ["cam0", "cam1"]
-    assert_is_flight(logs[1], TIMES[::2], FLIGHT[1::2])
+    tracks = read_tracks(tmp_path, colmap(lambda i: f"cam{i % 2}/{i}.png"), rate=25)
+    assert track_names(tracks) == ["cam0", "cam1"]
+    assert_is_flight(tracks[1], TIMES[::2], FLIGHT[1::2])
 
 
 @pytest.mark.parametrize(
-    ("about", "turn", "frame"),
+    ("axis", "angle", "frame"),
     [
         ("x", 0, "camera"),
         ("x", -90, "enu/rdf"),
@@ -62,18 +71,20 @@ def test_each_camera_of_a_rig_is_a_track(tmp_path):
         ("z", -90, "dwn/rdf"),
     ],
 )
-def test_cameras_that_pan_level_show_which_way_is_up(tmp_path, about, turn, frame):
+def test_cameras_that_pan_level_show_which_way_is_up(tmp_path, axis, angle, frame):
     panning = Reference.from_euler("YX", [[200 * t, -30] for t in TIMES], degrees=True)
-    text = colmap(rotations=Reference.from_euler(about, turn, degrees=True) * panning)
-    assert opened(tmp_path, text)[0].track.frame == frame
-    assert opened(tmp_path, text, frame="nwu/rdf")[0].track.frame == "nwu/rdf"
+    text = colmap(rotations=Reference.from_euler(axis, angle, degrees=True) * panning)
+    assert read_tracks(tmp_path, text)[0].track.frame == frame
+    assert read_tracks(tmp_path, text, frame="nwu/rdf")[0].track.frame == "nwu/rdf"
 
 
-def test_a_binary_model_cut_short_keeps_its_whole_images(tmp_path):
-    (log,) = opened(tmp_path, writers.colmap_binary()[:5000])
-    assert f"promises 30 images, and {len(log.track)} are whole" in log.notices[-1]
+def test_a_truncated_binary_model_keeps_its_complete_images(tmp_path):
+    (loaded,) = read_tracks(tmp_path, writers.colmap_binary()[:5000])
+    assert f"promises 30 images, and {len(loaded.track)} are whole" in loaded.notices[-1]
 
 
 def test_the_points_of_a_model_are_not_a_log(tmp_path):
     with pytest.raises(FileError, match=r"Open the images\.txt"):
-        opened(tmp_path, "# 3D point list with one line of data per point:\n1 1 0 0 0 9 9 9 1\n")
+        read_tracks(
+            tmp_path, "# 3D point list with one line of data per point:\n1 1 0 0 0 9 9 9 1\n"
+        )

@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 
 from tests.logs.flight import FLIGHT, TIMES, WXYZ, assert_is_flight
-from tests.logs.readers.structured.writers import XYZW, aem, aem_xml, names, opened, segment, stk
+from tests.logs.readers.structured.writers import (
+    XYZW,
+    aem,
+    aem_xml,
+    read_tracks,
+    segment,
+    stk,
+    track_names,
+)
 from viewer.errors import FileError
 
 RATES = np.ones((30, 3))
@@ -29,22 +37,22 @@ def angles(sequence, case=str.upper):
     ],
 )
 def test_stk_layouts(tmp_path, layout, values):
-    assert_is_flight(opened(tmp_path, stk(layout, values))[0])
+    assert_is_flight(read_tracks(tmp_path, stk(layout, values))[0])
 
 
 @pytest.mark.parametrize("sequence", SEQUENCES)
 def test_euler_sequences(tmp_path, sequence):
     values = angles(sequence)
-    assert_is_flight(opened(tmp_path, stk("EulerAngles", values, f"Sequence {sequence}"))[0])
-    stated = segment(values, ATTITUDE_TYPE="EULER_ANGLE", EULER_ROT_SEQ=sequence)
-    assert_is_flight(opened(tmp_path, aem(stated))[0])
+    assert_is_flight(read_tracks(tmp_path, stk("EulerAngles", values, f"Sequence {sequence}"))[0])
+    euler_segment = segment(values, ATTITUDE_TYPE="EULER_ANGLE", EULER_ROT_SEQ=sequence)
+    assert_is_flight(read_tracks(tmp_path, aem(euler_segment))[0])
 
 
-def test_stk_ypr_123_is_a_pilots_yaw_pitch_and_roll(tmp_path):
+def test_stk_ypr_123_is_aerospace_yaw_pitch_and_roll(tmp_path):
     text = stk("YPRAngles", angles("321"), "Sequence 123\nCoordinateAxes Custom VVLH Satellite/A")
-    (log,) = opened(tmp_path, text)
-    assert_is_flight(log)
-    assert log.track.frame == "ned"
+    (loaded,) = read_tracks(tmp_path, text)
+    assert_is_flight(loaded)
+    assert loaded.track.frame == "ned"
 
 
 @pytest.mark.parametrize(
@@ -57,9 +65,9 @@ def test_stk_ypr_123_is_a_pilots_yaw_pitch_and_roll(tmp_path):
     ],
 )
 def test_stk_clocks(tmp_path, above, time):
-    (log,) = opened(tmp_path, stk(above=above, times=list(map(time, TIMES))))
-    assert_is_flight(log)
-    assert log.start == MARCH
+    (loaded,) = read_tracks(tmp_path, stk(above=above, times=list(map(time, TIMES))))
+    assert_is_flight(loaded)
+    assert loaded.start == MARCH
 
 
 INVERSE = FLIGHT.inv().as_quat()
@@ -82,22 +90,22 @@ SWAPPED = {"REF_FRAME_A": "SC_BODY_1", "REF_FRAME_B": "ICRF"}
     ids=range(9),
 )
 def test_aem_variants(tmp_path, text):
-    (log,) = opened(tmp_path, text)
-    assert_is_flight(log)
-    assert log.start == MARCH
+    (loaded,) = read_tracks(tmp_path, text)
+    assert_is_flight(loaded)
+    assert loaded.start == MARCH
 
 
 def test_a_spin_points_z_at_its_right_ascension_and_declination(tmp_path):
-    (log,) = opened(tmp_path, aem(segment([[90, 30, 0, 1]], [0], ATTITUDE_TYPE="SPIN")))
-    z, x = log.track.rotations[0].apply([[0, 0, 1], [1, 0, 0]])
+    (loaded,) = read_tracks(tmp_path, aem(segment([[90, 30, 0, 1]], [0], ATTITUDE_TYPE="SPIN")))
+    z, x = loaded.track.rotations[0].apply([[0, 0, 1], [1, 0, 0]])
     np.testing.assert_allclose([z, x], [[0, 0.75**0.5, 0.5], [-1, 0, 0]], atol=1e-12)
 
 
 def test_segments_about_other_things_are_other_tracks(tmp_path):
     text = aem(segment(OBJECT_NAME="A"), segment(OBJECT_NAME="B", REF_FRAME_A="LVLH"))
-    logs = opened(tmp_path, text)
-    assert names(logs) == ["A SC_BODY_1 in EME2000", "B SC_BODY_1 in LVLH"]
-    assert [log.track.frame for log in logs] == ["enu", "ned"]
+    tracks = read_tracks(tmp_path, text)
+    assert track_names(tracks) == ["A SC_BODY_1 in EME2000", "B SC_BODY_1 in LVLH"]
+    assert [loaded.track.frame for loaded in tracks] == ["enu", "ned"]
 
 
 @pytest.mark.parametrize(
@@ -118,10 +126,10 @@ def test_segments_about_other_things_are_other_tracks(tmp_path):
 )
 def test_refusals_name_the_cause(tmp_path, text, reason):
     with pytest.raises(FileError, match=reason):
-        opened(tmp_path, text)
+        read_tracks(tmp_path, text)
 
 
 def test_times_with_one_digit(tmp_path):
     top = "CCSDS_AEM_VERS = 1.0\nMETA_START\nATTITUDE_TYPE = EULER_ANGLE\nEULER_ROT_SEQ = 313\n"
     data = "1996-11-28T21:29:59.7 1 2 3\n1996-11-28T21:30:0.2 1 2 3\n"
-    assert opened(tmp_path, top + data)[0].track.duration == pytest.approx(0.5)
+    assert read_tracks(tmp_path, top + data)[0].track.duration == pytest.approx(0.5)

@@ -5,35 +5,35 @@ from datetime import UTC, datetime
 import pytest
 
 from tests.logs.flight import FLIGHT, assert_is_flight, fact
-from tests.logs.readers.structured.writers import SHEET, names, opened, xlsx
+from tests.logs.readers.structured.writers import SHEET, read_tracks, track_names, xlsx
 from viewer.errors import FileError
 
 
 def test_a_table_under_a_title_with_dates(tmp_path):
     dated = [[None, (45352 + t / 86400,), *q] for t, *q in SHEET[1:]]
     table = [[], ["Flight 3\nof 4"], [], [None, "Time", *SHEET[0][1:]], *dated, [None, 1, "lost"]]
-    (log,) = opened(tmp_path, xlsx(Notes=[["nothing here"]], Empty=[], Data=table))
-    assert_is_flight(log)
-    assert log.start == datetime(2024, 3, 1, tzinfo=UTC).timestamp()
-    assert (fact(log, "sheet").value, log.first_skipped_line) == ("Data", 35)
+    (loaded,) = read_tracks(tmp_path, xlsx(Notes=[["nothing here"]], Empty=[], Data=table))
+    assert_is_flight(loaded)
+    assert loaded.start == datetime(2024, 3, 1, tzinfo=UTC).timestamp()
+    assert (fact(loaded, "sheet").value, loaded.first_skipped_line) == ("Data", 35)
 
 
 def test_each_sheet_is_a_track_and_one_in_doubt_is_named(tmp_path):
     unnamed = [row[1:] for row in SHEET[1:]]
-    logs = opened(tmp_path, xlsx(Left=SHEET, Right=SHEET, Bare=unnamed), invert=True)
-    assert names(logs) == ["Left", "Right"]
-    assert_is_flight(logs[1], expected=FLIGHT.inv())
-    assert "sheet 'Bare'" in logs[0].notices[-1]
+    tracks = read_tracks(tmp_path, xlsx(Left=SHEET, Right=SHEET, Bare=unnamed), invert=True)
+    assert track_names(tracks) == ["Left", "Right"]
+    assert_is_flight(tracks[1], expected=FLIGHT.inv())
+    assert "sheet 'Bare'" in tracks[0].notices[-1]
 
 
 def test_lines_pasted_into_one_column(tmp_path):
-    assert_is_flight(opened(tmp_path, xlsx(A=[[",".join(map(str, row))] for row in SHEET]))[0])
+    assert_is_flight(read_tracks(tmp_path, xlsx(A=[[",".join(map(str, row))] for row in SHEET]))[0])
 
 
-def zipped():
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+def zip_archive():
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         archive.writestr("log.csv", "w,x,y,z\n1,0,0,0\n")
-    return packed.getvalue()
+    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -42,11 +42,11 @@ def zipped():
         (xlsx(A=[]), "the workbook is empty"),
         (xlsx(A=SHEET)[:900], "damaged or cut short"),
         (xlsx(A=[*SHEET, ['<c r="XFD1048576"><v>1</v></c>']]), "very far"),
-        (zipped(), "Unpack it"),
+        (zip_archive(), "Unpack it"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "workbook"),
     ],
     ids=range(5),
 )
 def test_refusals_name_the_cause(tmp_path, content, reason):
     with pytest.raises(FileError, match=reason):
-        opened(tmp_path, content)
+        read_tracks(tmp_path, content)

@@ -1,4 +1,4 @@
-"""The flight of `flight.py`, and a way to go with it, written in each structured format."""
+"""Writes the flight of `flight.py`, with a trajectory, in each structured format."""
 
 import io
 import json
@@ -11,19 +11,19 @@ import numpy as np
 from tests.logs.flight import FLIGHT, TIMES, WXYZ
 from viewer.logs import LogOptions, read_log_file
 
-PLACES = np.column_stack([3 * TIMES, 1 - TIMES, 2 + TIMES**2])
+POSITIONS = np.column_stack([3 * TIMES, 1 - TIMES, 2 + TIMES**2])
 XYZW = np.roll(WXYZ, -1, axis=1)
 
 
-def opened(folder, content, **options):
-    """Every track. The file's ending never helps."""
+def read_tracks(folder, content, **options):
+    """Write `content` to a file whose extension gives no hint, and return its tracks."""
     path = folder / "log.txt"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return read_log_file(path, LogOptions(**options)).logs
 
 
-def names(logs):
-    return [log.track_name for log in logs]
+def track_names(tracks):
+    return [loaded.track_name for loaded in tracks]
 
 
 def row(*parts, separator=" "):
@@ -35,13 +35,13 @@ def rows(*columns):
 
 
 def bvh(order="ZXY", rotations=FLIGHT, head="0 5 0", left="2 0 0"):
-    turns = " ".join(f"{axis}rotation" for axis in order)
-    bent = np.outer(TIMES, [50, 20, -30])
+    channels = " ".join(f"{axis}rotation" for axis in order)
+    hip_angles = np.outer(TIMES, [50, 20, -30])
     return f"""HIERARCHY
 ROOT Hips
 {{
   OFFSET 9 9 9
-  CHANNELS 6 Xposition Yposition Zposition {turns}
+  CHANNELS 6 Xposition Yposition Zposition {channels}
   JOINT Left Hip {{
     OFFSET {left}
     CHANNELS 3 Yrotation Xrotation Zrotation
@@ -62,18 +62,19 @@ ROOT Hips
 MOTION
 Frames: 30
 Frame Time: 0.02
-{rows(PLACES, rotations.as_euler(order, degrees=True), bent)}"""
+{rows(POSITIONS, rotations.as_euler(order, degrees=True), hip_angles)}"""
 
 
 def stk(layout="Quaternions", values=XYZW, above="", times=None):
     times = times or [f"{t:.2f}" for t in TIMES]
-    data = "".join(f"{t} {row(each)}\n" for t, each in zip(times, values, strict=True))
+    data = "".join(f"{t} {row(cells)}\n" for t, cells in zip(times, values, strict=True))
     return f"stk.v.12.0\n# a\nBEGIN Attitude\n{above}\nAttitudeTime{layout}\n{data}END Attitude\n"
 
 
-def segment(values=XYZW, times=TIMES, day="2024-03-01", **stated):
-    usual = {"REF_FRAME_A": "EME2000", "REF_FRAME_B": "SC_BODY_1", "ATTITUDE_TYPE": "QUATERNION"}
-    meta = "".join(f"{key} = {value}\n" for key, value in (usual | stated).items())
+def segment(values=XYZW, times=TIMES, day="2024-03-01", **metadata):
+    """Return one segment of an AEM as text. The keywords override its metadata."""
+    defaults = {"REF_FRAME_A": "EME2000", "REF_FRAME_B": "SC_BODY_1", "ATTITUDE_TYPE": "QUATERNION"}
+    meta = "".join(f"{key} = {value}\n" for key, value in (defaults | metadata).items())
     data = "".join(f"{day}T00:00:{t:05.2f} {row(v)}\n" for t, v in zip(times, values, strict=True))
     return f"META_START\nCOMMENT 1 2 3 4\n{meta}META_STOP\nDATA_START\n{data}DATA_STOP\n"
 
@@ -105,11 +106,14 @@ def opensim():
 
 
 def colmap_poses(rotations=FLIGHT):
-    return np.hstack([rotations.inv().as_quat(scalar_first=True), -rotations.inv().apply(PLACES)])
+    """Return rows of a world-to-camera wxyz quaternion and translation."""
+    return np.hstack(
+        [rotations.inv().as_quat(scalar_first=True), -rotations.inv().apply(POSITIONS)]
+    )
 
 
 def colmap(name="img {}.jpg".format, rotations=FLIGHT, points="1 2 -1 " * 4 + "\n"):
-    """In no order, as COLMAP writes it."""
+    """Return an images.txt, with the images shuffled, as COLMAP writes them."""
     stored = colmap_poses(rotations)
     images = "".join(f"{i + 1} {row(stored[i])} 1 {name(i)}\n{points}" for i in _SHUFFLED)
     return "# Image list with two lines of data per image:\n" + images
@@ -124,8 +128,9 @@ def colmap_binary():
 
 
 def matrices(scale=1):
+    """Return the flight as 4×4 poses."""
     poses = np.tile(np.eye(4), (30, 1, 1))
-    poses[:, :3, :3], poses[:, :3, 3] = scale * FLIGHT.as_matrix(), PLACES
+    poses[:, :3, :3], poses[:, :3, 3] = scale * FLIGHT.as_matrix(), POSITIONS
     return poses
 
 
@@ -147,16 +152,18 @@ def header(i, ros=2, frame="odom"):
     return nested("header", f"{stamp}frame_id: {frame}\n")
 
 
-def part(name, values):
+def yaml_vector(name, values):
+    """Return a vector or an xyzw quaternion as YAML, under the key `name`."""
     return f"{name}:\n" + "".join(f"  {k}: {v}\n" for k, v in zip("xyzw", values, strict=False))
 
 
 def nested(name, text, dash="  "):
+    """Return YAML indented under the key `name`, or as a list item if `dash` is "- "."""
     return (f"{name}:\n" if name else "") + dash + text.replace("\n", "\n  ").removesuffix("  ")
 
 
 def stamped_pose(i, ros=2, frame="odom"):
-    pose = part("position", PLACES[i]) + part("orientation", XYZW[i])
+    pose = yaml_vector("position", POSITIONS[i]) + yaml_vector("orientation", XYZW[i])
     return header(i, ros, frame) + nested("pose", pose)
 
 
@@ -166,14 +173,14 @@ def echo(message=stamped_pose):
 
 def tf_echo(time=lambda i: f"{100 + TIMES[i]:.3f}"):
     return "".join(
-        f"At time {time(i)}\n- Translation: [{row(PLACES[i], separator=', ')}]\n"
+        f"At time {time(i)}\n- Translation: [{row(POSITIONS[i], separator=', ')}]\n"
         f"- Rotation: in Quaternion [{row(XYZW[i], separator=', ')}]\n  in RPY (radian) [0, 0, 0]\n"
         for i in range(30)
     )
 
 
 def xlsx(**sheets):
-    """Each sheet is rows of texts, numbers, None, and (days,) for a date; or a cell's own XML."""
+    """Return a workbook. A cell is a text, a number, None, (days,) for a date, or its own XML."""
 
     def cell(value):
         if isinstance(value, str):
@@ -199,12 +206,12 @@ def xlsx(**sheets):
         "</cellXfs></styleSheet>",
     }
     for i, _, table in listed:
-        data = "".join(f"<row>{''.join(map(cell, each))}</row>" for each in table)
+        data = "".join(f"<row>{''.join(map(cell, cells))}</row>" for cells in table)
         files[f"xl/worksheets/{i}.xml"] = f"<worksheet><sheetData>{data}</sheetData></worksheet>"
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         for name, text in files.items():
             archive.writestr(name, text)
-    return packed.getvalue()
+    return buffer.getvalue()
 
 
 SHEET = [["time (s)", "qw", "qx", "qy", "qz"], *np.column_stack([TIMES, WXYZ]).tolist()]

@@ -1,1 +1,1 @@
-"""ArduPilot's DataFlash logs, binary and text."""
+"""Reads ArduPilot's DataFlash logs, binary and text."""

@@ -1,6 +1,8 @@
-"""Reads ArduPilot's binary log, a block at a time. FMT messages in it define all the others.
+"""Reads ArduPilot's binary DataFlash log, a block at a time.
 
-pymavlink's own reader maps the whole file, holds an index of every message, and prints.
+Each message is a two-byte marker, a message id and a payload of fixed length. The log's FMT
+messages define all the others. pymavlink's own reader is not used, because it maps the whole file,
+holds an index of every message, and prints.
 """
 
 from array import array
@@ -10,130 +12,196 @@ from pathlib import Path
 import numpy as np
 from pymavlink.DFReader import FORMAT_TO_STRUCT
 
-from viewer.logs.readers.ardupilot.messages import DataflashContents, attitudes
+from viewer.logs.readers.ardupilot.messages import (
+    VEHICLE_HINT_MESSAGES,
+    DataflashContents,
+    find_attitudes,
+)
 from viewer.logs.readers.messages import AttitudeSeries, MessageColumns
-from viewer.logs.readers.progress import BLOCK, ReadProgress
+from viewer.logs.readers.progress import BLOCK_BYTES, ReadProgress
 
-_MARK, _FMT, _FMT_LENGTH, _LONGEST = b"\xa3\x95", 128, 89, 260
-_WORDS = ("MSG", "VER", "PARM")
-_PADDING = 528  # A flash chip's last page is filled up with whatever there was.
+_MARKER = b"\xa3\x95"
+_HEADER_BYTES = 3  # The marker and the message id.
+_FMT_ID = 128
+_FMT_BYTES = 89
+_LOOKAHEAD_BYTES = 260  # Enough for the longest message and the next one's header.
+_FLASH_PAGE_BYTES = 528  # A flash chip's last page is filled up with whatever was there.
+
+
+def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
+    """Return every attitude in a binary DataFlash log, with the vehicle's first."""
+    file_size = path.stat().st_size
+    contents = DataflashContents(file_size)
+    parser = _DataflashParser(contents, progress)
+    with path.open("rb") as file:
+        remainder = b""
+        while block := file.read(BLOCK_BYTES):
+            remainder = parser.feed(remainder + block, is_last=False)
+            progress.advance_to(file.tell() / file_size)
+        parser.feed(remainder, is_last=True)
+    unread_bytes = file_size - parser.valid_end
+    if unread_bytes > 0:
+        progress.truncated = parser.ends_mid_message or unread_bytes > _FLASH_PAGE_BYTES
+    # If a name was defined in several ways, the definition with the most samples wins.
+    for buffer in sorted(parser.buffers.values(), key=lambda buffer: len(buffer.offsets)):
+        contents.messages[buffer.name] = buffer.to_columns()
+    return find_attitudes(contents, progress)
 
 
 @dataclass
-class _Kind:
+class _PayloadBuffer:
+    """Collects the payloads of one kind of message, to decode them all at once."""
+
     name: str
-    layout: np.dtype[np.void]
+    dtype: np.dtype[np.void]
     scales: dict[str, float | None]
-    """Of each field that is a number."""
-    rows: bytearray = field(default_factory=bytearray)
-    order: "array[int]" = field(default_factory=lambda: array("q"))
+    """The factor for each numeric field, or None if it needs none. Text fields are left out."""
+    payloads: bytearray = field(default_factory=bytearray)
+    offsets: "array[int]" = field(default_factory=lambda: array("q"))
 
-    def message(self) -> MessageColumns:
-        table = np.frombuffer(self.rows, self.layout)
-        fields = {name: table[name] * by if by else table[name] for name, by in self.scales.items()}
-        return MessageColumns(fields, order=np.array(self.order))
+    def to_columns(self) -> MessageColumns:
+        """Return the numeric fields of every payload, scaled to their usual units."""
+        table = np.frombuffer(self.payloads, self.dtype)
+        message = MessageColumns({})
+        for name, scale in self.scales.items():
+            message.fields[name] = table[name] * scale if scale else table[name]
+        message.order = np.array(self.offsets)
+        return message
 
-    def is_blanked(self, row: bytes) -> bool:
-        """Whether filler begins before its angles end, so that it was only half written."""
-        yaw = self.layout.fields.get("Yaw") if self.layout.fields else None
-        end = yaw[1] + yaw[0].itemsize if yaw else len(row)
-        return set(row[end - 1 :]) in ({0}, {255})
-
-
-def read(path: Path, reading: ReadProgress) -> list[AttitudeSeries]:
-    size = path.stat().st_size
-    scan = _Scan(DataflashContents(size), reading)
-    with path.open("rb") as file:
-        data = b""
-        while more := file.read(BLOCK):
-            data = scan.take(data + more, last=False)
-            reading.reached(file.tell() / size)
-        scan.take(data, last=True)
-    reading.cut = scan.whole < size and (scan.interrupted or size - scan.whole > _PADDING)
-    for kind in sorted(scan.kinds.values(), key=lambda kind: len(kind.order)):
-        scan.contents.tables[kind.name] = kind.message()
-    return attitudes(scan.contents, reading)
+    def is_half_written(self, payload: bytes) -> bool:
+        """Return True if blank flash, all 0x00 or all 0xFF, begins before the angles end."""
+        angles_end = len(payload)
+        if self.dtype.fields and "Yaw" in self.dtype.fields:
+            yaw_dtype, yaw_offset = self.dtype.fields["Yaw"][:2]
+            angles_end = yaw_offset + yaw_dtype.itemsize
+        return set(payload[angles_end - 1 :]) in ({0x00}, {0xFF})
 
 
-class _Scan:
-    def __init__(self, contents: DataflashContents, reading: ReadProgress) -> None:
-        self.contents, self.kinds = contents, dict[bytes, _Kind]()
-        self.whole, self.interrupted = 0, False
-        self._reading, self._passed = reading, 0
-        self._lengths = [0] * 256
-        self._lengths[_FMT] = _FMT_LENGTH
-        self._wanted: dict[int, _Kind | None] = {_FMT: None}
+class _DataflashParser:
+    """Splits a log into messages, learns their formats, and buffers the wanted ones."""
 
-    def take(self, data: bytes, last: bool) -> bytes:
-        """Returns what must wait for more."""
-        lengths, wanted, passed, whole = self._lengths, self._wanted, self._passed, self.whole
-        size, at = len(data), 0
-        limit = size if last else size - _LONGEST
-        data += bytes(_LONGEST)
-        while at < limit:
-            if data[at] != 0xA3 or data[at + 1] != 0x95 or not lengths[data[at + 2]]:
-                self.interrupted |= (
-                    last and passed + at == whole and size - at < 3 and data[at] == 0xA3
-                )
-                at = found if (found := data.find(_MARK, at + 1, limit + 1)) >= 0 else limit
+    def __init__(self, contents: DataflashContents, progress: ReadProgress) -> None:
+        self.buffers: dict[bytes, _PayloadBuffer] = {}
+        """By the payload of the FMT message that defined each, since a log may repeat those."""
+        self.valid_end = 0
+        """The offset in the file at which the last complete message ended."""
+        self.ends_mid_message = False
+        """Whether an incomplete message has been found since then."""
+        self._contents = contents
+        self._progress = progress
+        self._data_start = 0  # Where in the file the next data to be fed begins.
+        self._lengths = [0] * 256  # By message id, with 0 for one that is not defined.
+        self._lengths[_FMT_ID] = _FMT_BYTES
+        # By message id. Those with no buffer are examined as they come.
+        self._wanted: dict[int, _PayloadBuffer | None] = {_FMT_ID: None}
+
+    def feed(self, data: bytes, is_last: bool) -> bytes:
+        """Parse the next part of the file, and return the end of it that must be fed again."""
+        # This loop runs for every message in the file, and locals are faster than attributes.
+        lengths = self._lengths
+        wanted = self._wanted
+        data_start = self._data_start
+        valid_end = self.valid_end
+        marker_0, marker_1 = _MARKER
+
+        size = len(data)
+        limit = size if is_last else size - _LOOKAHEAD_BYTES
+        data += bytes(_LOOKAHEAD_BYTES)
+        offset = 0
+        while offset < limit:
+            message_id = data[offset + 2]
+            if data[offset] != marker_0 or data[offset + 1] != marker_1 or not lengths[message_id]:
+                is_partial_header = size - offset < _HEADER_BYTES and data[offset] == marker_0
+                if is_last and is_partial_header and data_start + offset == valid_end:
+                    self.ends_mid_message = True
+                next_marker = data.find(_MARKER, offset + 1, limit + 1)
+                offset = next_marker if next_marker >= 0 else limit
                 continue
-            number = data[at + 2]
-            end = at + lengths[number]
-            if (data[end] != 0xA3 or data[end + 1] != 0x95) and end != size:
-                kind, row = wanted.get(number), data[at + 3 : end]
-                followed = end + 1 == size and data[end] == 0xA3
-                if end > size or (
-                    not followed and (_MARK in row or (kind and kind.is_blanked(row)))
-                ):
-                    at, self.interrupted = at + 1, True
-                    continue
-            if passed + at != whole and whole:
-                self._reading.damaged, self.interrupted = True, False
-            if number in wanted:
-                self._keep(number, data[at + 3 : end], passed + at)
-            at, whole = end, passed + end
-        self._passed, self.whole = passed + at, whole
-        return data[at:size]
+            end = offset + lengths[message_id]
+            is_followed = data[end] == marker_0 and data[end + 1] == marker_1
+            if not is_followed and self._is_incomplete(data, offset, end, size):
+                self.ends_mid_message = True
+                offset += 1
+                continue
+            if data_start + offset != valid_end and valid_end:
+                self._progress.damaged = True
+                self.ends_mid_message = False
+            if message_id in wanted:
+                self._store(message_id, data[offset + _HEADER_BYTES : end], data_start + offset)
+            offset = end
+            valid_end = data_start + end
+        self._data_start = data_start + offset
+        self.valid_end = valid_end
+        return data[offset:size]
 
-    def _keep(self, number: int, row: bytes, place: int) -> None:
-        if kind := self._wanted[number]:
-            kind.rows += row
-            kind.order.append(place)
-        elif number == _FMT:
-            self._define(row)
-        elif not self.contents.firmware:
-            self.contents.hear(row.decode("latin-1"))
+    def _is_incomplete(self, data: bytes, offset: int, end: int, size: int) -> bool:
+        """Return True if `data[offset:end]`, a message that no marker follows, is incomplete.
 
-    def _define(self, row: bytes) -> None:
-        number, length = row[:2]
-        name, codes, labels = (
-            part.partition(b"\0")[0].decode("latin-1") for part in (row[2:6], row[6:22], row[22:])
-        )
-        if number == _FMT or length < 3:
+        There are no checksums, so it is trusted unless it runs past `size`, the end of the real
+        data, or into another message, or into blank flash.
+        """
+        if end > size:
+            return True
+        is_followed_by_half_a_marker = end + 1 == size and data[end] == _MARKER[0]
+        if end == size or is_followed_by_half_a_marker:
+            return False
+        payload = data[offset + _HEADER_BYTES : end]
+        buffer = self._wanted.get(data[offset + 2])
+        return _MARKER in payload or (buffer is not None and buffer.is_half_written(payload))
+
+    def _store(self, message_id: int, payload: bytes, file_offset: int) -> None:
+        """Buffer a wanted message, or learn from it if it is a definition or a text."""
+        if buffer := self._wanted[message_id]:
+            buffer.payloads += payload
+            buffer.offsets.append(file_offset)
+        elif message_id == _FMT_ID:
+            self._define_message(payload)
+        else:
+            self._contents.detect_vehicle(payload.decode("latin-1"))
+
+    def _define_message(self, fmt_payload: bytes) -> None:
+        """Learn a message's length from an FMT message, and make a buffer if it is wanted."""
+        message_id, length = fmt_payload[:2]
+        name = _c_string(fmt_payload[2:6])
+        type_codes = _c_string(fmt_payload[6:22])
+        labels = _c_string(fmt_payload[22:]).split(",")
+        if message_id == _FMT_ID or length < _HEADER_BYTES:
             return
-        self._lengths[number] = length
-        self._wanted.pop(number, None)
-        self.contents.defined.add(name)
-        if name in _WORDS:
-            self._wanted[number] = None
-        elif self.contents.wants(name):
-            kind = self.kinds.get(row) or _kind(name, codes, labels.split(","))
-            if kind and kind.layout.itemsize == length - 3:
-                self._wanted[number] = self.kinds[row] = kind
+        self._lengths[message_id] = length
+        self._wanted.pop(message_id, None)
+        self._contents.note_definition(name)
+        if name in VEHICLE_HINT_MESSAGES:
+            self._wanted[message_id] = None
+        elif self._contents.wants(name):
+            buffer = self.buffers.get(fmt_payload) or _make_buffer(name, type_codes, labels)
+            if buffer and buffer.dtype.itemsize == length - _HEADER_BYTES:
+                self.buffers[fmt_payload] = buffer
+                self._wanted[message_id] = buffer
             else:
-                self._reading.damaged = True
+                self._progress.damaged = True
 
 
-def _kind(name: str, codes: str, labels: list[str]) -> _Kind | None:
-    if not codes or not set(codes) <= FORMAT_TO_STRUCT.keys():
+def _c_string(data: bytes) -> str:
+    """Return the text before the first zero byte."""
+    return data.partition(b"\0")[0].decode("latin-1")
+
+
+def _make_buffer(name: str, type_codes: str, labels: list[str]) -> _PayloadBuffer | None:
+    """Return an empty buffer for a message with these fields, or None if they are invalid."""
+    if not type_codes or not set(type_codes) <= FORMAT_TO_STRUCT.keys():
         return None
-    # A long list of labels is cut off at 64 letters.
-    labels = (labels + [f"field {i + 1}" for i in range(len(labels), len(codes))])[: len(codes)]
+    # FMT has room for only 64 characters of labels, so the last ones may be missing.
+    placeholders = [f"field {index + 1}" for index in range(len(labels), len(type_codes))]
+    labels = (labels + placeholders)[: len(type_codes)]
     if len(set(labels)) < len(labels) or not all(labels):
         return None
-    parts = {label: FORMAT_TO_STRUCT[code] for label, code in zip(labels, codes, strict=True)}
-    numbers = {label: part[1] for label, part in parts.items() if part[2] is not str}
-    types = [
-        f"<{part[0]}" if label in numbers else f"S{part[0][:-1]}" for label, part in parts.items()
-    ]
-    return _Kind(name, np.dtype({"names": labels, "formats": types}), numbers)
+    formats = []
+    scales = {}
+    for label, type_code in zip(labels, type_codes, strict=True):
+        struct_code, scale, python_type = FORMAT_TO_STRUCT[type_code]
+        if python_type is str:
+            formats.append(f"S{struct_code[:-1]}")  # struct's "16s" is NumPy's "S16".
+        else:
+            formats.append(f"<{struct_code}")
+            scales[label] = scale
+    return _PayloadBuffer(name, np.dtype({"names": labels, "formats": formats}), scales)

@@ -1,1 +1,1 @@
-"""MAVLink telemetry logs."""
+"""Reads MAVLink telemetry logs."""

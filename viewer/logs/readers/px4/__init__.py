@@ -1,1 +1,1 @@
-"""PX4's ULog."""
+"""Reads PX4's ULog files."""

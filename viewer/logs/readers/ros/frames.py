@@ -1,4 +1,4 @@
-"""The axes of a ROS frame: by its name, as REP 103 asks, unless the motion plainly differs."""
+"""Finds the axes of ROS frames: by name, as REP 103 asks, unless the motion plainly differs."""
 
 import re
 from dataclasses import replace
@@ -12,44 +12,65 @@ from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES, Frame, frame_named
 from viewer.tracks.loaded_track import Fact
 
-# By the end of a frame's name: its axes as a world, and as a body.
-_AXES = {"optical": ("edn", "rdf"), "ned": ("ned", "frd"), "frd": ("ned", "frd")}
-_SUFFIX = re.compile(rf"(?i)(?:^|[_/])({'|'.join(_AXES)})(?:_frame|_link)?\d*$")
+# By the suffix of a frame's name: its axes if it is the world, and its axes if it is the body.
+_AXES_BY_SUFFIX = {"optical": ("edn", "rdf"), "ned": ("ned", "frd"), "frd": ("ned", "frd")}
+_DEFAULT_AXES = ("enu", "flu")
+_SUFFIX = re.compile(rf"(?i)(?:^|[_/])({'|'.join(_AXES_BY_SUFFIX)})(?:_frame|_link)?\d*$")
+_MAX_SAMPLES = 20_000  # Enough to judge the motion by, however long the bag is.
 
 
-def by_names(parent: str, child: str, is_imu: bool) -> Frame:
-    """An Imu's header names the body, and any other header names the world."""
-    (world, alike), (_, body) = _axes(parent), _axes(child)
+def frame_from_names(parent: str, child: str, is_imu: bool) -> Frame:
+    """Return the world and body axes that a message's `frame_id` and `child_frame_id` imply.
+
+    An Imu's `frame_id` names the body, and that of any other message names the world.
+    """
+    world, parent_as_body = _axes_for_name(parent)
     if is_imu:
-        return frame_named(f"{'enu' if world == 'edn' else world}/{alike}")
-    # A body that is not named otherwise goes with its world, but a tag seen by a camera does not.
+        if world == "edn":  # An IMU in a camera still has gravity along its world's z.
+            world = "enu"
+        return frame_named(f"{world}/{parent_as_body}")
+    _, body = _axes_for_name(child)
+    # A body with no suffix follows its world's convention, but a tag seen by a camera does not.
     if body == "flu" and (world == "ned" or not child):
-        body = alike
+        body = parent_as_body
     return frame_named(f"{world}/{body}")
 
 
-@cache
-def source_in(source: Vendor, frame: Frame) -> Vendor:
-    body = "camera" if frame.letters.endswith("rdf") else source.body
-    return replace(source, frame=frame.name, body=body)
+def frame_from_motion(parent: str, wxyz: Array, positions: Array) -> tuple[Frame, list[Fact]]:
+    """Return the frame that the motion shows, and facts that say why if it is not ENU.
 
-
-def by_motion(parent: str, wxyz: Array, positions: Array) -> tuple[Frame, list[Fact]]:
-    """Visual and lidar odometry often publish a world with y vertical, under any name."""
-    rows = is_rotation("quaternion", wxyz).nonzero()[0][:: len(wxyz) // 20_000 + 1]
-    enu, wxyz = FRAMES["enu"], quaternion.normalise(wxyz[rows])
-    seen = len(rows) > 2 and frame_inference.by_motion(
-        enu, wxyz, positions[rows], world_is_open=True, is_sensor=False
-    )
-    if not seen or seen.frame.world == enu.world:
+    Visual and lidar odometry often publish a world with y vertical, under any name. `wxyz` has
+    shape (n, 4), and `positions` (n, 3).
+    """
+    enu = FRAMES["enu"]
+    stride = len(wxyz) // _MAX_SAMPLES + 1
+    indices = is_rotation("quaternion", wxyz).nonzero()[0][::stride]
+    if len(indices) < 3:
         return enu, []
-    if parent == "camera_init" and seen.frame.name == "camera":
+    wxyz = quaternion.normalise(wxyz[indices])
+    verdict = frame_inference.by_motion(
+        enu, wxyz, positions[indices], world_is_open=True, is_sensor=False
+    )
+    if not verdict or verdict.frame.world == enu.world:
+        return enu, []
+    if parent == "camera_init" and verdict.frame.name == "camera":
         # LOAM's world moves just as a camera's does, but has y up.
-        frame, why = frame_named("wun/luf"), "it turns about y, and is named as LOAM's is"
+        frame = frame_named("wun/luf")
+        evidence = "it turns about y, and is named as LOAM's is"
     else:
-        frame, why = seen.frame, str(seen)
-    return frame, [Fact("frame", frame.name, assumed=True), Fact("evidence", why)]
+        frame = verdict.frame
+        evidence = str(verdict)
+    return frame, [Fact("frame", frame.name, assumed=True), Fact("evidence", evidence)]
 
 
-def _axes(name: str) -> tuple[str, str]:
-    return _AXES[match[1].lower()] if (match := _SUFFIX.search(name)) else ("enu", "flu")
+@cache
+def vendor_with_frame(vendor: Vendor, frame: Frame) -> Vendor:
+    """Return a copy of `vendor` in this frame. A body with optical axes is drawn as a camera."""
+    body = "camera" if frame.letters.endswith("rdf") else vendor.body
+    return replace(vendor, frame=frame.name, body=body)
+
+
+def _axes_for_name(name: str) -> tuple[str, str]:
+    """Return the axes that a frame's name implies if it is the world, and if it is the body."""
+    match = _SUFFIX.search(name)
+    return _AXES_BY_SUFFIX[match[1].lower()] if match else _DEFAULT_AXES

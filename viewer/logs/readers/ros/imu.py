@@ -1,58 +1,88 @@
-"""What goes with an Imu topic: its raw sensors, a magnetometer's and a satellite receiver's."""
+"""Adds to an Imu topic its raw sensors, and those of a magnetometer and a GPS receiver."""
 
 from difflib import SequenceMatcher
 
 import numpy as np
 
 from viewer.errors import printable
-from viewer.logs.readers.messages import SENSORS, AttitudeSeries
-from viewer.logs.readers.resampling import interpolated
-from viewer.logs.readers.ros.messages import ACCEL, FIX, GYRO, IMU, MAGNETOMETER, TopicSamples
+from viewer.logs.readers.messages import ACCEL_COLUMNS, GYRO_COLUMNS, AttitudeSeries
+from viewer.logs.readers.resampling import interpolate
+from viewer.logs.readers.ros import orientation
+from viewer.logs.readers.ros.messages import (
+    ACCEL_FIELDS,
+    GPS_FIX,
+    GYRO_FIELDS,
+    IMU,
+    MAGNETOMETER,
+    TopicSamples,
+)
 from viewer.tracks.geodesy import from_first_fix
 from viewer.tracks.loaded_track import Fact
 
+_MIN_MAGNETOMETER_COVERAGE = 0.5  # The fraction of the IMU's samples that it must cover.
 
-def add_sensors(series: AttitudeSeries, imu: TopicSamples, every: list[TopicSamples]) -> None:
+
+def add_sensors(series: AttitudeSeries, imu: TopicSamples, topics: list[TopicSamples]) -> None:
+    """Add to an Imu's series its gyro and accelerometer, and what the bag's other `topics` give.
+
+    If the Imu has both sensors but no orientation, the series' attitude is cleared, so that one is
+    estimated.
+    """
     message = series.message
-    gyro, accel = message.stacked(GYRO), message.stacked(ACCEL)
-    if gyro.any() and not accel.any() and (other := _accelerometer_beside(imu, every)):
-        accel = interpolated(message, other.message, other.message.stacked(ACCEL))
-    # A driver with no orientation to give leaves x, y and z at zero.
-    if gyro.any() and accel.any() and not np.nan_to_num(message.stacked(IMU.attitude[1:])).any():
+    gyro = message.stacked(GYRO_FIELDS)
+    accel = message.stacked(ACCEL_FIELDS)
+    if gyro.any() and not accel.any() and (separate := _find_accelerometer(imu, topics)):
+        accel = interpolate(message, separate.message, separate.message.stacked(ACCEL_FIELDS))
+    if gyro.any() and accel.any() and orientation.is_left_unset(message.fields):
         series.attitude = ()
-    for names, rows in ((SENSORS[:3], gyro), (SENSORS[3:], accel)):
-        if rows.any():
-            series.sensors |= dict(zip(names, rows.T, strict=True))
-    for other in every:
-        if other.kind is MAGNETOMETER and other.parent == imu.parent:
-            rows = interpolated(message, other.message, other.message.stacked(other.kind.fields))
-            if np.isfinite(rows).mean() > 0.5:
-                series.sensors |= {f"mag {axis}": rows[:, i] for i, axis in enumerate("xyz")}
-    _add_positions(series, [each for each in every if each.kind is FIX])
+    if gyro.any():
+        series.sensors |= dict(zip(GYRO_COLUMNS, gyro.T, strict=True))
+    if accel.any():
+        series.sensors |= dict(zip(ACCEL_COLUMNS, accel.T, strict=True))
+    for topic in topics:
+        if topic.message_type is MAGNETOMETER and topic.parent == imu.parent:
+            _add_magnetometer(series, topic)
+    receivers = [topic for topic in topics if topic.message_type is GPS_FIX]
+    if receivers:
+        _add_positions(series, max(receivers, key=lambda topic: len(topic.message)))
 
 
-def _accelerometer_beside(imu: TopicSamples, every: list[TopicSamples]) -> TopicSamples | None:
-    """A depth camera gives each of the two sensors an Imu topic of its own."""
-    others = [
-        each
-        for each in every
-        if each.kind is IMU
-        and each.message.stacked(ACCEL).any()
-        and not each.message.stacked(GYRO).any()
+def _find_accelerometer(gyro: TopicSamples, topics: list[TopicSamples]) -> TopicSamples | None:
+    """Return the accelerometer-only Imu topic whose name is most like the gyro's, if any.
+
+    A depth camera publishes each of the two sensors on a topic of its own.
+    """
+    accelerometers = [
+        topic
+        for topic in topics
+        if topic.message_type is IMU
+        and topic.message.stacked(ACCEL_FIELDS).any()
+        and not topic.message.stacked(GYRO_FIELDS).any()
     ]
-    return max(
-        others,
-        key=lambda each: SequenceMatcher(None, each.topic[:200], imu.topic[:200]).ratio(),
-        default=None,
-    )
+
+    def name_similarity(accelerometer: TopicSamples) -> float:
+        return SequenceMatcher(None, accelerometer.topic[:200], gyro.topic[:200]).ratio()
+
+    return max(accelerometers, key=name_similarity, default=None)
 
 
-def _add_positions(series: AttitudeSeries, receivers: list[TopicSamples]) -> None:
-    if not (gps := max(receivers, key=lambda each: len(each.message), default=None)):
-        return
-    rows = gps.message.stacked(FIX.fields)
-    rows[:, 2] = rows[:, 2] if np.isfinite(rows[:, 2]).any() else 0.0
-    if way := from_first_fix(np.where(rows[:, 3:] >= 0, rows[:, :3], np.nan)):
-        series.positions = interpolated(series.message, gps.message, way[0])
-        series.origin, series.on_earth = way[1], True
+def _add_magnetometer(series: AttitudeSeries, magnetometer: TopicSamples) -> None:
+    """Add the magnetic field to the series' sensors, if it is known for most of the samples."""
+    logged = magnetometer.message.stacked(MAGNETOMETER.fields)
+    field = interpolate(series.message, magnetometer.message, logged)
+    if np.isfinite(field).mean() > _MIN_MAGNETOMETER_COVERAGE:
+        series.sensors |= dict(zip(("mag x", "mag y", "mag z"), field.T, strict=True))
+
+
+def _add_positions(series: AttitudeSeries, gps: TopicSamples) -> None:
+    """Give the series positions in metres east, north and up from the receiver's first fix."""
+    fixes = gps.message.stacked(("latitude", "longitude", "altitude"))
+    if not np.isfinite(fixes[:, 2]).any():  # A receiver may give no altitude at all.
+        fixes[:, 2] = 0.0
+    has_fix = gps.message.fields["status.status"] >= 0
+    converted = from_first_fix(np.where(has_fix[:, None], fixes, np.nan))
+    if converted:
+        positions, series.origin = converted
+        series.positions = interpolate(series.message, gps.message, positions)
+        series.on_earth = True
         series.facts.append(Fact("positions", printable(f"{gps.topic[:200]}, in metres")))

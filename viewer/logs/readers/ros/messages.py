@@ -1,4 +1,4 @@
-"""The kinds of ROS message that are read, as a table, and the numbers gathered from them."""
+"""Lists the ROS message types that are read, and decodes a bag's messages into columns."""
 
 import io
 from array import array
@@ -12,65 +12,90 @@ import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from viewer.logs.readers.messages import MessageColumns
-from viewer.logs.readers.ros.byte_stream import LARGEST, ZSTD, ByteStream, DecompressedStream, Topic
+from viewer.logs.readers.resampling import MAX_STEP_BACK_SECONDS
+from viewer.logs.readers.ros import orientation
+from viewer.logs.readers.ros.byte_stream import (
+    MAX_RECORD_BYTES,
+    ZSTD_MAGIC,
+    ByteStream,
+    DecompressedStream,
+    Topic,
+)
 
-STAMP, RECEIVED = "header.stamp", "received"
-_MOST_KEYS = 5000
+# The two times of each sample, both in nanoseconds.
+_RECEIVED = "received"
+_STAMP = "header.stamp"
+_NANOSECONDS_PER_SECOND = 10**9
+_MIN_CHANGING_STAMPS = 0.1  # If a smaller fraction of the stamps change, they are not a clock.
+_MIN_DATE_NANOSECONDS = 1e15  # Larger stamps count from 1970, and not from a simulation's start.
+_MAX_TOPICS = 5000  # With tf frames. This keeps a damaged bag from using up memory.
 
 
 @dataclass(frozen=True)
 class MessageType:
-    """Where in a message each thing is."""
+    """Where in a ROS message the rotation, the position and any other wanted numbers are."""
 
-    rotation: str | None = None
-    position: str | None = None
+    rotation_path: str | None = None
+    """The dotted path of the quaternion, or "" if the message itself is one."""
+    position_path: str | None = None
     rank: int = 0
-    """The lowest makes the best main track."""
-    others: tuple[str, ...] = ()
+    """The type with the lowest rank makes the best primary track."""
+    other_fields: tuple[str, ...] = ()
 
     @cached_property
-    def attitude(self) -> tuple[str, ...]:
-        return _parts(self.rotation, "wxyz")
+    def attitude_fields(self) -> tuple[str, ...]:
+        """The paths of the quaternion's w, x, y and z, or none."""
+        return _component_paths(self.rotation_path, "wxyz")
 
     @cached_property
-    def place(self) -> tuple[str, ...]:
-        return _parts(self.position, "xyz")
+    def position_fields(self) -> tuple[str, ...]:
+        """The paths of the position's x, y and z, or none."""
+        return _component_paths(self.position_path, "xyz")
 
     @cached_property
     def fields(self) -> tuple[str, ...]:
-        return self.place + _parts(self.rotation, "xyzw") + self.others
+        """The paths of all the wanted numbers: the position, the quaternion as xyzw, the rest."""
+        xyzw = _component_paths(self.rotation_path, "xyzw")
+        return self.position_fields + xyzw + self.other_fields
 
     @cached_property
-    def numbers(self) -> Callable[[Any], tuple[float, ...]]:
+    def get_numbers(self) -> Callable[[Any], tuple[float, ...]]:
+        """A function that returns the values of `fields` in a decoded message."""
         return attrgetter(*self.fields)
 
 
-def _parts(path: str | None, letters: str) -> tuple[str, ...]:
-    return () if path is None else tuple(f"{path}.{letter}".lstrip(".") for letter in letters)
+def _component_paths(path: str | None, letters: str) -> tuple[str, ...]:
+    """Return a path such as "pose.position.x" for each letter, or none if `path` is None."""
+    if path is None:
+        return ()
+    return tuple(f"{path}.{letter}".lstrip(".") for letter in letters)
 
 
-GYRO, ACCEL = _parts("angular_velocity", "xyz"), _parts("linear_acceleration", "xyz")
-IMU = MessageType("orientation", rank=2, others=GYRO + ACCEL)
-MAGNETOMETER = MessageType(others=_parts("magnetic_field", "xyz"))
-FIX = MessageType(others=("latitude", "longitude", "altitude", "status.status"))
-TF = MessageType("transform.rotation", "transform.translation", 4)
-_KINDS = {
-    "nav_msgs/msg/Odometry": MessageType("pose.pose.orientation", "pose.pose.position", 0),
-    "geometry_msgs/msg/PoseStamped": MessageType("pose.orientation", "pose.position", 1),
+GYRO_FIELDS = _component_paths("angular_velocity", "xyz")
+ACCEL_FIELDS = _component_paths("linear_acceleration", "xyz")
+IMU = MessageType("orientation", rank=2, other_fields=GYRO_FIELDS + ACCEL_FIELDS)
+MAGNETOMETER = MessageType(other_fields=_component_paths("magnetic_field", "xyz"))
+GPS_FIX = MessageType(other_fields=("latitude", "longitude", "altitude", "status.status"))
+TF = MessageType("transform.rotation", "transform.translation", rank=4)
+_MESSAGE_TYPES = {
+    "nav_msgs/msg/Odometry": MessageType("pose.pose.orientation", "pose.pose.position", rank=0),
+    "geometry_msgs/msg/PoseStamped": MessageType("pose.orientation", "pose.position", rank=1),
     "geometry_msgs/msg/PoseWithCovarianceStamped": MessageType(
-        "pose.pose.orientation", "pose.pose.position", 1
+        "pose.pose.orientation", "pose.pose.position", rank=1
     ),
-    "geometry_msgs/msg/PoseWithCovariance": MessageType("pose.orientation", "pose.position", 1),
-    "geometry_msgs/msg/Pose": MessageType("orientation", "position", 1),
+    "geometry_msgs/msg/PoseWithCovariance": MessageType(
+        "pose.orientation", "pose.position", rank=1
+    ),
+    "geometry_msgs/msg/Pose": MessageType("orientation", "position", rank=1),
     "geometry_msgs/msg/TransformStamped": MessageType(
-        "transform.rotation", "transform.translation", 1
+        "transform.rotation", "transform.translation", rank=1
     ),
-    "geometry_msgs/msg/Transform": MessageType("rotation", "translation", 1),
+    "geometry_msgs/msg/Transform": MessageType("rotation", "translation", rank=1),
     "geometry_msgs/msg/QuaternionStamped": MessageType("quaternion", rank=3),
     "geometry_msgs/msg/Quaternion": MessageType("", rank=3),
     "sensor_msgs/msg/Imu": IMU,
     "sensor_msgs/msg/MagneticField": MAGNETOMETER,
-    "sensor_msgs/msg/NavSatFix": FIX,
+    "sensor_msgs/msg/NavSatFix": GPS_FIX,
     "tf2_msgs/msg/TFMessage": TF,
     "tf/msg/tfMessage": TF,
 }
@@ -78,81 +103,114 @@ _KINDS = {
 
 @dataclass(eq=False)
 class TopicSamples:
-    """Those of one topic, or of one tf frame in one parent."""
+    """The samples of one topic, or of one tf frame in one parent."""
 
     topic: str
-    kind: MessageType
+    message_type: MessageType
     parent: str
+    """The header's `frame_id`."""
     child: str
+    """The `child_frame_id`, or "" if the message has none."""
     values: "array[float]" = field(default_factory=lambda: array("d"))
+    """Row after row: the recorder's time, the header's stamp, and the message type's fields."""
 
     @cached_property
     def message(self) -> MessageColumns:
-        """Timed by the headers' stamps, unless those stand still."""
-        rows = np.frombuffer(self.values).reshape(-1, 2 + len(self.kind.fields))
-        message = MessageColumns(
-            dict(zip((RECEIVED, STAMP, *self.kind.fields), rows.T, strict=True))
-        )
-        if (np.diff(rows[:, 0]) < 0).any():
-            message = message.only(np.argsort(rows[:, 0], kind="stable"))
-        stamps = message.fields[STAMP]
-        stamped = stamps.any() and (len(stamps) == 1 or np.mean(np.diff(stamps) != 0) > 0.1)
-        message.clock, message.ticks = STAMP if stamped else RECEIVED, 10**9
-        if stamped and np.median(stamps) > 1e15:
-            message.fields[STAMP] = np.where(stamps == 0, np.nan, stamps)
-        # Messages overtake each other. A longer step back is a clock that began again.
+        """The samples as columns, timed by the headers' stamps unless those do not advance."""
+        names = (_RECEIVED, _STAMP, *self.message_type.fields)
+        rows = np.frombuffer(self.values).reshape(-1, len(names))
+        message = MessageColumns(dict(zip(names, rows.T, strict=True)))
+        received = message.fields[_RECEIVED]
+        if (np.diff(received) < 0).any():
+            message = message.select_rows(np.argsort(received, kind="stable"))
+
+        stamps = message.fields[_STAMP]
+        stamps_advance = len(stamps) == 1 or np.mean(np.diff(stamps) != 0) > _MIN_CHANGING_STAMPS
+        message.ticks = _NANOSECONDS_PER_SECOND
+        if stamps.any() and stamps_advance:
+            message.clock = _STAMP
+            if np.median(stamps) > _MIN_DATE_NANOSECONDS:  # Among dates, zero means unset.
+                message.fields[_STAMP] = np.where(stamps == 0, np.nan, stamps)
+        else:
+            message.clock = _RECEIVED
+
+        # Sort messages that overtook each other, but not those of a clock that restarted.
         steps = np.diff(message.seconds)
-        if (steps < 0).any() and np.nanmin(steps) > -1:
-            message = message.only(np.argsort(message.seconds, kind="stable"))
+        if (steps < 0).any() and np.nanmin(steps) > -MAX_STEP_BACK_SECONDS:
+            message = message.select_rows(np.argsort(message.seconds, kind="stable"))
         return message
 
 
 class MessageCollector:
+    """A `MessageSink` that decodes the supported messages and keeps their numbers."""
+
     def __init__(self) -> None:
         self.samples: dict[tuple[str, str, str], TopicSamples] = {}
-        self.others: set[str] = set()
-        """Every topic, with its type."""
-        self.unreadable = 0
+        """By topic, message type and child frame. For tf, the parent frame replaces the type."""
+        self.topic_descriptions: set[str] = set()
+        """Every topic with its type, wanted or not, for the error if none is of use."""
+        self.unreadable_count = 0
 
     def wants(self, topic: Topic) -> bool:
-        known = topic.encoding in ("ros1", "cdr")
-        kind = topic.type.rpartition("/")[2] if known else f"as {topic.encoding}"
-        if len(self.others) < _MOST_KEYS:
-            self.others.add(f"{topic.name[:50]} ({kind[:30]})")
-        return known and topic.type in _KINDS
+        """Return True if this topic's messages are supported, and record that it exists."""
+        can_decode = topic.encoding in ("ros1", "cdr")
+        description = topic.type.rpartition("/")[2] if can_decode else f"as {topic.encoding}"
+        if len(self.topic_descriptions) < _MAX_TOPICS:
+            self.topic_descriptions.add(f"{topic.name[:50]} ({description[:30]})")
+        return can_decode and topic.type in _MESSAGE_TYPES
 
     def add(self, topic: Topic, nanoseconds: int, data: bytes) -> None:
-        kind = _KINDS[topic.type]
+        """Decode one message and keep its numbers, or count it if it cannot be decoded."""
         try:
-            if topic.encoding == "cdr" and data.startswith(ZSTD):
-                packed = ByteStream(io.BytesIO(data), len(data))
-                data = DecompressedStream(packed, "zstd", lambda: None).read(LARGEST)
-            whole = _decoder(topic.encoding)(data, topic.type)
-        except Exception:  # The decoders meet damage with errors of every type.
-            self.unreadable += 1
+            decoded = _decode(topic, data)
+        except Exception:  # On damaged data, the decoders raise errors of every type.
+            self.unreadable_count += 1
             return
-        for each in whole.transforms if kind is TF else (whole,):
-            header = getattr(each, "header", None)
-            parent = header.frame_id.strip("/") if header else ""
-            child = getattr(each, "child_frame_id", "").strip("/")
-            key = (topic.name, parent if kind is TF else topic.type, child)
-            if not (samples := self.samples.get(key)):
-                if len(self.samples) == _MOST_KEYS:
-                    continue
-                samples = self.samples[key] = TopicSamples(topic.name, kind, parent, child)
-            numbers = kind.numbers(each)
-            if kind is IMU and each.orientation_covariance[0] == -1:  # It says that it has none.
-                numbers = (0, 0, 0, 0, *numbers[4:])
-            stamp = header.stamp.sec * 10**9 + header.stamp.nanosec if header else 0
-            samples.values.extend((nanoseconds, stamp, *numbers))
+        message_type = _MESSAGE_TYPES[topic.type]
+        if message_type is TF:
+            for transform in decoded.transforms:
+                self._add_sample(topic, TF, nanoseconds, transform)
+        else:
+            self._add_sample(topic, message_type, nanoseconds, decoded)
+
+    def _add_sample(
+        self, topic: Topic, message_type: MessageType, nanoseconds: int, decoded: Any
+    ) -> None:
+        """Keep the numbers of one decoded message, or of one transform in a tf message."""
+        header = getattr(decoded, "header", None)
+        parent = header.frame_id.strip("/") if header else ""
+        child = getattr(decoded, "child_frame_id", "").strip("/")
+        key = (topic.name, parent if message_type is TF else topic.type, child)
+        samples = self.samples.get(key)
+        if samples is None:
+            if len(self.samples) == _MAX_TOPICS:
+                return
+            samples = self.samples[key] = TopicSamples(topic.name, message_type, parent, child)
+        numbers = message_type.get_numbers(decoded)
+        if message_type is IMU and orientation.is_marked_absent(decoded.orientation_covariance[0]):
+            numbers = (0, 0, 0, 0, *numbers[4:])
+        stamp = header.stamp.sec * _NANOSECONDS_PER_SECOND + header.stamp.nanosec if header else 0
+        samples.values.extend((nanoseconds, stamp, *numbers))
+
+
+def _decode(topic: Topic, data: bytes) -> Any:
+    """Return a message as rosbags' object. ROS 2 may have compressed each message by itself."""
+    if topic.encoding == "cdr" and data.startswith(ZSTD_MAGIC):
+        compressed = ByteStream(io.BytesIO(data), len(data))
+        data = DecompressedStream(compressed, "zstd", lambda: None).read(MAX_RECORD_BYTES)
+    return _deserializer(topic.encoding)(data, topic.type)
 
 
 @cache
-def _decoder(encoding: str) -> Callable[[bytes, str], Any]:
-    """These types are the same in every release, so the bag's own definitions are not needed."""
+def _deserializer(encoding: str) -> Callable[[bytes, str], Any]:
+    """Return rosbags' function that decodes "cdr" or "ros1" data, given the message type's name.
+
+    The supported types are the same in every ROS release, so a bag's own definitions are not used.
+    """
     if encoding == "cdr":
         return get_typestore(Stores.ROS2_HUMBLE).deserialize_cdr
     store = get_typestore(Stores.ROS1_NOETIC)
-    for name in (name for name, kind in _KINDS.items() if kind is TF):
-        store.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", name))
+    for name, message_type in _MESSAGE_TYPES.items():
+        if message_type is TF:  # rosbags' ROS 1 store lacks these.
+            store.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", name))
     return store.deserialize_ros1

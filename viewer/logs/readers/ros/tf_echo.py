@@ -1,4 +1,4 @@
-"""What ROS's `tf_echo` and `tf2_echo` print: a time, a translation and a rotation."""
+"""Reads the saved output of ROS's `tf_echo` and `tf2_echo`: times, translations and rotations."""
 
 import re
 
@@ -8,25 +8,36 @@ from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.vendors import TF_ECHO
 from viewer.tracks.loaded_track import LoadedTrack
 
-_LINE = re.compile(r"At time (\S+)|- Translation: \[(.*)\]|- Rotation: in Quaternion.{0,9}\[(.*)\]")
+_LINE = re.compile(
+    r"At time (?P<time>\S+)"
+    r"|- Translation: \[(?P<translation>.*)\]"
+    r"|- Rotation: in Quaternion.{0,9}\[(?P<rotation>.*)\]"
+)
 _COLUMNS = (poses.TIME, *poses.POSITION, *poses.XYZW)
 
 
 def read(document: StructuredFile) -> list[LoadedTrack]:
-    rows, cells = poses.RowBuffer(len(_COLUMNS)), list[str | float]()
-    is_ros_2 = any(len(part) != 3 for part in re.findall(r"At time \d+\.(\d+)\n", document.head))
-    for number, line in document.lines():
-        if not (match := _LINE.match(line.strip())):
+    """Return a list of the one track that the output holds."""
+    # ROS 1 prints three decimals. ROS 2 prints the nanoseconds, without their leading zeros.
+    fractions = re.findall(r"At time \d+\.(\d+)\n", document.head)
+    is_ros_2 = any(len(fraction) != 3 for fraction in fractions)
+    rows = poses.RowBuffer(len(_COLUMNS))
+    cells: list[str] = []
+    for line_number, line in document.lines():
+        match = _LINE.match(line.strip())
+        if not match:
             continue
-        if match[1]:
-            whole, _, part = match[1].partition(".")
-            # ROS 2 prints the nanoseconds after the point without their leading zeros.
-            cells = [f"{whole}.{part.zfill(9 * is_ros_2)}"]
+        if match["time"]:
+            seconds, _, fraction = match["time"].partition(".")
+            if is_ros_2:
+                fraction = fraction.zfill(9)
+            cells = [f"{seconds}.{fraction}"]
+        elif match["translation"] is not None:
+            cells += match["translation"].split(",")
         else:
-            cells += (match[2] or match[3] or "").split(",")
-            if match[3] is not None:
-                rows.add(number, cells)
+            cells += match["rotation"].split(",")
+            rows.add(line_number, cells)
     if not rows:
         raise FileError("this output of tf_echo has no whole transform")
-    columns = poses.named(_COLUMNS, rows.values)
-    return [poses.make_track(document, TF_ECHO, columns, lines=rows.lines)]
+    columns = poses.name_columns(_COLUMNS, rows.values)
+    return [poses.make_track(document, TF_ECHO, columns, line_numbers=rows.line_numbers)]

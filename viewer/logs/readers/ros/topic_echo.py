@@ -1,89 +1,124 @@
-"""What `ros2 topic echo` and `rostopic echo` print, saved to a file."""
+"""Reads the saved output of `ros2 topic echo` and `rostopic echo`."""
 
+import os
 import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.readers.ros.echo_yaml import EchoYamlParser, Message
-from viewer.logs.readers.ros.frames import by_names, source_in
+from viewer.logs.readers.ros import orientation
+from viewer.logs.readers.ros.echo_yaml import EchoYamlParser, FlatMessage
+from viewer.logs.readers.ros.frames import frame_from_names, vendor_with_frame
 from viewer.logs.readers.structured.document import StructuredFile
-from viewer.logs.readers.structured.records import Records, has_attitude, read_tables
+from viewer.logs.readers.structured.records import RecordColumns, has_attitude, read_tables
 from viewer.logs.readers.structured.vendors import ECHO, PX4_ECHO
 from viewer.logs.vendors import Vendor
 from viewer.tracks.loaded_track import LoadedTrack
 
-_ITEM = re.compile(r"(transforms|poses)\.(\d+)\.(.+)")
+# The last part of a nested vector, quaternion, stamp or list of four.
+_NESTED_FIELD = re.compile(r"\.(?:[wx]|n(?:ano)?secs?|3)$")
+_LIST_ITEM = re.compile(r"(?:transforms|poses)\.(?P<index>\d+)\.(?P<path>.+)")
 
 
 def read(document: StructuredFile) -> list[LoadedTrack] | None:
-    top = EchoYamlParser()
-    names = {name for line in document.head.split("\n") for name in top.feed(line) or ()}
-    names |= set(top.finish() or ())
+    """Return the tracks in a file of YAML messages, or None if the file is something else."""
+    names = _field_names_in_head(document)
     # Labelled lines look like YAML too, but have nothing nested.
-    is_message = any(re.search(r"\.(?:[wx]|n(?:ano)?secs?|3)$", name) for name in names)
-    is_ruled = "\n---" in document.head
-    if not (is_message or (is_ruled and has_attitude(names))):
+    is_nested = any(_NESTED_FIELD.search(name) for name in names)
+    has_separators = "\n---" in document.head
+    if not (is_nested or (has_separators and has_attitude(names))):
         return None
-    is_ros = any("stamp" in name for name in names) or (is_ruled and is_message)
-    records, path, parent = Records(), [], ""
-    for message in _messages(document):
-        parent = parent or str(message.get("header.frame_id", ""))
-        if "poses.0.header.frame_id" in message:
-            path = _items(message)  # A path is sent whole each time, so the last has it all.
-        else:
-            for each in _items(message) if "transforms.0.child_frame_id" in message else [message]:
-                records.add(each)
-    tables = (Records(path) if path else records).tables()
+    is_ros = any("stamp" in name for name in names) or (has_separators and is_nested)
+    records, parent = _collect_records(document)
 
-    def source(child: str, columns: dict[str, Array]) -> Vendor | None:
+    def find_vendor(child: str, columns: dict[str, Array]) -> Vendor | None:
         if not is_ros:
             return None
-        if "timestamp" in columns and columns.keys() & {"q.0", "gyro_rad.0"}:
+        if "timestamp" in columns and ("q.0" in columns or "gyro_rad.0" in columns):
             return PX4_ECHO
-        return source_in(ECHO, by_names(parent, child, is_imu="angular_velocity.x" in columns))
+        frame = frame_from_names(parent, child, is_imu="angular_velocity.x" in columns)
+        return vendor_with_frame(ECHO, frame)
 
-    return read_tables(document, ((name, _filled(each)) for name, each in tables), source)
+    tables = ((name, _drop_unset_columns(columns)) for name, columns in records.tables())
+    return read_tables(document, tables, find_vendor)
 
 
-def _messages(document: StructuredFile) -> Iterator[Message]:
-    messages, whole, last_key, last_line = EchoYamlParser(), 0, "", ""
+def _field_names_in_head(document: StructuredFile) -> set[str]:
+    """Return the dotted paths of the values in the file's first few kilobytes."""
+    parser = EchoYamlParser()
+    names: set[str] = set()
+    for line in document.head.split("\n"):
+        names.update(parser.feed(line) or ())
+    names.update(parser.finish() or ())
+    return names
+
+
+def _collect_records(document: StructuredFile) -> tuple[RecordColumns, str]:
+    """Return a record for each message, tf transform or pose of a Path, and the first frame_id."""
+    records = RecordColumns()
+    path_poses = []
+    parent = ""
+    for message in _read_messages(document):
+        parent = parent or str(message.get("header.frame_id", ""))
+        if "poses.0.header.frame_id" in message:
+            path_poses = _split_list(message)  # A Path is sent whole, so the last one has it all.
+        elif "transforms.0.child_frame_id" in message:
+            for transform in _split_list(message):
+                records.add(transform)
+        else:
+            records.add(message)
+    if path_poses:
+        records = RecordColumns(path_poses)
+    return records, parent
+
+
+def _read_messages(document: StructuredFile) -> Iterator[FlatMessage]:
+    """Yield each message in the file, with only the first number of each covariance."""
+    parser = EchoYamlParser()
+    message_count = 0
+    in_covariance = False
+    lines_since_key = 0
     for _, line in document.lines():
-        # Most of an Odometry's lines are its covariances, of which only the first means anything.
+        # Most of an Odometry's lines are covariances, so skipping them saves most of the time.
         if ":" in line or line.startswith("---"):
-            last_key = line
-        elif last_key.endswith("covariance:") and last_line is not last_key:
-            continue
-        last_line = line
-        if message := messages.feed(line):
-            whole += 1
+            in_covariance = line.endswith("covariance:")
+            lines_since_key = 0
+        else:
+            lines_since_key += 1
+            if in_covariance and lines_since_key > 1:
+                continue
+        if message := parser.feed(line):
+            message_count += 1
             yield message
-    # Without its `---` the last may end inside a number, so it counts only if it is alone.
-    if (message := messages.finish()) and (not whole or _ends_cleanly(document)):
+    # Without its `---`, the last message may have been truncated inside a number.
+    message = parser.finish()
+    if message and (message_count == 0 or _ends_with_newline(document)):
         yield message
 
 
-def _ends_cleanly(document: StructuredFile) -> bool:
+def _ends_with_newline(document: StructuredFile) -> bool:
+    """Return True if the file's last line is complete, in any encoding."""
     with document.path.open("rb") as file:
-        file.seek(-4, 2)
+        file.seek(-4, os.SEEK_END)
         return file.read().rstrip(b"\0").endswith((b"\n", b"\r"))
 
 
-def _items(message: Message) -> list[Message]:
-    items: dict[str, Message] = {}
+def _split_list(message: FlatMessage) -> list[FlatMessage]:
+    """Return each item of a message's `transforms` or `poses` as a message of its own."""
+    items: dict[str, FlatMessage] = {}
     for name, value in message.items():
-        if match := _ITEM.fullmatch(name):
-            items.setdefault(match[2], {})[match[3]] = value
+        if match := _LIST_ITEM.fullmatch(name):
+            items.setdefault(match["index"], {})[match["path"]] = value
     return list(items.values())
 
 
-def _filled(columns: dict[str, Array]) -> dict[str, Array]:
-    """Without what the publisher left unset: stamps of zero, and an Imu's absent orientation."""
+def _drop_unset_columns(columns: dict[str, Array]) -> dict[str, Array]:
+    """Return the columns without covariances, stamps that are all zero or an absent orientation."""
+    dropped = {name for name in columns if "covariance" in name}
     stamps = [name for name in columns if "stamp." in name]
-    unset = [] if any(np.nan_to_num(columns[name]).any() for name in stamps) else stamps
-    tilts = any(np.nan_to_num(columns.get(f"orientation.{axis}", 0)).any() for axis in "xyz")
-    is_raw = not tilts and np.any(columns.get("linear_acceleration.z", 0))
-    if is_raw or np.all(columns.get("orientation_covariance.0", 0) == -1):
-        unset += [name for name in columns if name.startswith("orientation.")]
-    return {k: v for k, v in columns.items() if k not in unset and "covariance" not in k}
+    if not any(np.nan_to_num(columns[name]).any() for name in stamps):
+        dropped.update(stamps)
+    if orientation.lacks_orientation(columns):
+        dropped.update(name for name in columns if name.startswith("orientation."))
+    return {name: column for name, column in columns.items() if name not in dropped}

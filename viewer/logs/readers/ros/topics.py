@@ -1,4 +1,4 @@
-"""A bag's topics and tf frames as attitudes: their names, their axes, and which is the main one."""
+"""Turns a bag's topics and tf frames into attitudes: names them, finds their axes, ranks them."""
 
 import re
 from collections import Counter
@@ -6,108 +6,161 @@ from collections import Counter
 import numpy as np
 
 from viewer.errors import printable
+from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.readers.binary_vendors import BAG
-from viewer.logs.readers.messages import MOST_TRACKS, AttitudeSeries, MessageColumns, Role
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, Role
 from viewer.logs.readers.progress import ReadProgress
 from viewer.logs.readers.ros import frames, tf
 from viewer.logs.readers.ros.imu import add_sensors
 from viewer.logs.readers.ros.messages import IMU, TF, MessageCollector, TopicSamples
 from viewer.tracks.loaded_track import Fact
 
-MOST_COMPOSED = 1_000_000
-_ROLES: dict[Role, re.Pattern[str]] = {
+# Limits for the tf frames that are composed through the tree.
+_MAX_COMPOSED_TRACKS = MAX_TRACKS // 2
+_MAX_COMPOSED_SAMPLES = 1_000_000
+
+_ROLE_PATTERNS: dict[Role, re.Pattern[str]] = {
     "truth": re.compile(
         r"(?i)ground_?truth|(?<![a-z])(gt|truth|vicon|mocap|optitrack|vrpn)(?![a-z])"
     ),
     "setpoint": re.compile(r"(?i)setpoint|desired|(?<![a-z])(cmd|command|reference)(?![a-z])"),
 }
-_ASIDE = re.compile(
+_NOT_THE_ROBOT = re.compile(
     r"(?i)goal|initial_?pose|target|noisy|wheel_?(link|left|right)|(left|right)_?wheel"
 )
-_BASE = re.compile(r"(?i)base_?(link|footprint)|(^|/)(base|body)$")
+_BASE_FRAME = re.compile(r"(?i)base_?(link|footprint)|(^|/)(base|body)$")
 
 
-def attitudes(collector: MessageCollector, reading: ReadProgress) -> list[AttitudeSeries]:
-    every = list(collector.samples.values())
-    posed = [each for each in every if each.kind.attitude]
-    ranked = [(each, _series(each, each.message, each.parent)) for each in posed]
-    for samples, series in ranked:
-        if samples.kind is IMU:
-            add_sensors(series, samples, every)
-    _name(ranked)
-    ranked.sort(key=lambda pair: _rank(*pair))
-    found = [series for _, series in ranked]
-    # A truth or a setpoint is that only beside something else.
-    for series in found[:1]:
-        series.role = ""
-    static = [series for each, series in ranked[1:] if each.kind is TF and tf.is_static(each)]
-    composed = _composed([each for each in every if each.kind is TF], reading)
-    return [series for series in found if series not in static] + composed + static
+def find_attitudes(collector: MessageCollector, progress: ReadProgress) -> list[AttitudeSeries]:
+    """Return every attitude in a bag's messages.
+
+    The recorded ones come first, led by the primary. Then come the tf frames composed through the
+    tree, and last the static transforms.
+    """
+    topics = list(collector.samples.values())
+    series_by_topic = {}
+    for topic in topics:
+        if topic.message_type.attitude_fields:
+            series = _make_series(topic, topic.message, topic.parent)
+            if topic.message_type is IMU:
+                add_sensors(series, topic, topics)
+            series_by_topic[topic] = series
+    if not series_by_topic:
+        return []
+    _assign_names(series_by_topic)
+
+    primary, *others = sorted(
+        series_by_topic, key=lambda topic: _sort_key(topic, series_by_topic[topic])
+    )
+    series_by_topic[primary].role = ""  # It is ground truth or a setpoint only beside another.
+    recorded = [series_by_topic[primary]]
+    static = []
+    for topic in others:
+        if topic.message_type is TF and tf.is_static(topic):
+            static.append(series_by_topic[topic])
+        else:
+            recorded.append(series_by_topic[topic])
+    links = [topic for topic in topics if topic.message_type is TF]
+    return recorded + _compose_frames(links, progress) + static
 
 
-def _series(samples: TopicSamples, message: MessageColumns, parent: str) -> AttitudeSeries:
-    kind = samples.kind
-    positions = message.stacked(kind.place) if kind.place else None
-    frame, facts = frames.by_names(parent, samples.child, kind is IMU), list[Fact]()
+def _make_series(samples: TopicSamples, message: MessageColumns, parent: str) -> AttitudeSeries:
+    """Return the series for a topic or tf frame whose poses in the frame `parent` are `message`."""
+    message_type = samples.message_type
+    positions = None
+    if message_type.position_fields:
+        positions = message.stacked(message_type.position_fields)
+    frame = frames.frame_from_names(parent, samples.child, is_imu=message_type is IMU)
+    frame_facts: list[Fact] = []
     if frame.name == "enu" and positions is not None:
-        frame, facts = frames.by_motion(parent, message.stacked(kind.attitude), positions)
-    words = f"{samples.topic} {samples.child}"
-    role: Role = next((role for role, pattern in _ROLES.items() if pattern.search(words)), "")
-    series = AttitudeSeries(
-        samples.topic, message, kind.attitude, frames.source_in(BAG, frame), role
-    )
-    between = " in ".join(filter(None, (samples.child[:200], parent[:200])))
-    series.facts.append(
-        Fact("topic", printable(samples.topic[:200] + f", {between}" * bool(between)))
-    )
-    series.facts += facts
+        wxyz = message.stacked(message_type.attitude_fields)
+        frame, frame_facts = frames.frame_from_motion(parent, wxyz, positions)
+
+    vendor = frames.vendor_with_frame(BAG, frame)
+    role = _role_from_names(samples)
+    series = AttitudeSeries(samples.topic, message, message_type.attitude_fields, vendor, role)
+    description = samples.topic[:200]
+    if frame_names := [name[:200] for name in (samples.child, parent) if name]:
+        description += ", " + " in ".join(frame_names)
+    series.facts += [Fact("topic", printable(description)), *frame_facts]
     if positions is not None and positions.any():
         series.positions = positions
-        if kind is not TF:  # The way it travels may show that its axes are not as named.
-            series.sensors = {f"position {k} (m)": positions[:, i] for i, k in enumerate("xyz")}
+        if message_type is not TF:  # The direction of travel may show that its axes are misnamed.
+            for axis, column in zip("xyz", positions.T, strict=True):
+                series.sensors[f"position {axis} (m)"] = column
     return series
 
 
-def _name(found: list[tuple[TopicSamples, AttitudeSeries]]) -> None:
-    """A topic goes by its name, and a tf frame by its own, each with more only where it must."""
-    topics = Counter(each.topic for each, _ in found if each.kind is not TF)
-    children = Counter(each.child for each, _ in found if each.kind is TF)
-    plain = {topic.strip("/") for topic in topics}
-    for each, series in found:
-        if each.kind is not TF:
-            series.name = each.topic + f":{each.child}" * (topics[each.topic] > 1)
-        elif children[each.child] > 1:
-            series.name = f"{each.topic}:{each.child} in {each.parent}"
+def _role_from_names(samples: TopicSamples) -> Role:
+    """Return "truth" or "setpoint" if the topic's or the child frame's name suggests it."""
+    for role, pattern in _ROLE_PATTERNS.items():
+        if pattern.search(f"{samples.topic} {samples.child}"):
+            return role
+    return ""
+
+
+def _assign_names(series_by_topic: dict[TopicSamples, AttitudeSeries]) -> None:
+    """Name each series after its topic or its tf frame, adding more only to make it unique."""
+    topic_counts = Counter(key.topic for key in series_by_topic if key.message_type is not TF)
+    child_counts = Counter(key.child for key in series_by_topic if key.message_type is TF)
+    bare_topics = {topic.strip("/") for topic in topic_counts}
+    for samples, series in series_by_topic.items():
+        qualified_name = f"{samples.topic}:{samples.child}"
+        if samples.message_type is not TF:
+            series.name = qualified_name if topic_counts[samples.topic] > 1 else samples.topic
+        elif child_counts[samples.child] > 1:
+            series.name = f"{qualified_name} in {samples.parent}"
+        elif samples.child in bare_topics or not samples.child:
+            series.name = qualified_name
         else:
-            series.name = f"{each.topic}:" * (each.child in plain or not each.child) + each.child
+            series.name = samples.child
 
 
-def _rank(samples: TopicSamples, series: AttitudeSeries) -> tuple[object, ...]:
-    """The main track is a recorded attitude that moves, of the robot itself."""
-    numbers = series.message.stacked(samples.kind.attitude + samples.kind.place)
-    still = bool(series.attitude) and not np.nan_to_num(np.diff(numbers, axis=0)).any()
-    # A GPS or a depth gauge fills in a pose's position alone.
-    unset = bool(series.attitude) and not np.nan_to_num(numbers[:, 1:4]).any()
-    aside = bool(_ASIDE.search(series.name)) or series.role == "setpoint"
-    few, raw = len(numbers) < 3, not series.attitude
-    base = samples.kind is TF and bool(_BASE.search(samples.child))
-    unfit = (still and samples.kind is TF, aside, unset, still, few, raw, bool(series.role))
-    return *unfit, samples.kind.rank, not base, -len(numbers)
-
-
-def _composed(links: list[TopicSamples], reading: ReadProgress) -> list[AttitudeSeries]:
-    found, room = list[AttitudeSeries](), MOST_COMPOSED
-    chains = sorted(
-        tf.chains(links), key=lambda each: (not _BASE.search(each[0][0].child), len(each[0]))
+def _sort_key(samples: TopicSamples, series: AttitudeSeries) -> tuple[int, ...]:
+    """Return a key that sorts the best primary track first: the robot's own, recorded, moving."""
+    message_type = samples.message_type
+    values = series.message.stacked(message_type.attitude_fields + message_type.position_fields)
+    is_tf = message_type is TF
+    is_recorded = bool(series.attitude)
+    is_still = is_recorded and not np.nan_to_num(np.diff(values, axis=0)).any()
+    # A GPS receiver or a depth gauge fills in only a pose's position.
+    is_position_only = is_recorded and not np.nan_to_num(values[:, 1:4]).any()
+    is_not_the_robot = bool(_NOT_THE_ROBOT.search(series.name)) or series.role == "setpoint"
+    is_base_frame = is_tf and bool(_BASE_FRAME.search(samples.child))
+    return (  # The drawbacks, from the worst to the least.
+        is_still and is_tf,
+        is_not_the_robot,
+        is_position_only,
+        is_still,
+        len(values) < 3,
+        not is_recorded,
+        bool(series.role),
+        message_type.rank,
+        not is_base_frame,
+        -len(values),
     )
-    for chain, busiest in chains:
-        if ((room := room - len(busiest.message)) < 0 and found) or len(found) == MOST_TRACKS // 2:
-            left = len(chains) - len(found)
-            reading.remarks.append(
-                f"{left} of the deeper tf frames are given only in their parents"
+
+
+def _compose_frames(links: list[TopicSamples], progress: ReadProgress) -> list[AttitudeSeries]:
+    """Return tf frames in their tree's root: the base first, then the shallowest, up to a limit."""
+    chains = sorted(
+        tf.find_chains(links),
+        key=lambda chain: (not _BASE_FRAME.search(chain.links[0].child), len(chain.links)),
+    )
+    composed: list[AttitudeSeries] = []
+    sample_count = 0
+    for chain in chains:
+        sample_count += len(chain.busiest.message)
+        has_too_many_samples = bool(composed) and sample_count > _MAX_COMPOSED_SAMPLES
+        if has_too_many_samples or len(composed) == _MAX_COMPOSED_TRACKS:
+            omitted_count = len(chains) - len(composed)
+            progress.warnings.append(
+                f"{omitted_count} of the deeper tf frames are given only in their parents"
             )
             break
-        if message := tf.in_root(chain, busiest.message):
-            found.append(series := _series(chain[0], message, chain[-1].parent))
-            series.name = f"{chain[0].child} in {chain[-1].parent}"
-    return found
+        if message := tf.compose(chain):
+            root = chain.links[-1].parent
+            series = _make_series(chain.links[0], message, root)
+            series.name = f"{chain.links[0].child} in {root}"
+            composed.append(series)
+    return composed

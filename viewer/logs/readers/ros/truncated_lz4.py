@@ -1,49 +1,82 @@
-"""What a cut LZ4 frame still holds, by the LZ4 Frame and Block Format descriptions.
+"""Decompresses what is left of a truncated LZ4 frame, by the LZ4 Frame and Block Formats.
 
-The library gives only whole blocks, and ROS packs a whole chunk, many seconds long, as one block.
+The lz4 library returns only complete blocks, and ROS compresses a whole chunk, many seconds long,
+as one block.
 """
 
 from contextlib import suppress
 
-_MAGIC, _STORED = b"\x04\x22\x4d\x18", 1 << 31
+_MAGIC = b"\x04\x22\x4d\x18"
+_MIN_HEADER_BYTES = 7
+
+# Bits of the frame's flag byte.
+_HAS_DICTIONARY_ID = 1
+_HAS_CONTENT_SIZE = 8
+_HAS_BLOCK_CHECKSUMS = 16
+
+_UNCOMPRESSED_BIT = 1 << 31  # In a block's size.
+_MIN_MATCH_BYTES = 4
 
 
-def unpacked(frame: bytes, most: int) -> bytes:
-    """As far as it goes, or to about `most` bytes."""
-    out = bytearray()
-    with suppress(IndexError):
-        flags = frame[4] if frame.startswith(_MAGIC) else 0
-        at = 7 + 8 * bool(flags & 8) + 4 * (flags & 1)
-        while flags and len(out) < most and (size := int.from_bytes(frame[at : at + 4], "little")):
-            block = frame[at + 4 : at + 4 + size % _STORED]
-            if size & _STORED:
-                out += block
+def decompress(frame: bytes, max_bytes: int) -> bytes:
+    """Return as much of the frame's contents as it holds, stopping soon after `max_bytes`."""
+    if not frame.startswith(_MAGIC) or len(frame) < _MIN_HEADER_BYTES:
+        return b""
+    flags = frame[len(_MAGIC)]
+    offset = _MIN_HEADER_BYTES
+    if flags & _HAS_CONTENT_SIZE:
+        offset += 8
+    if flags & _HAS_DICTIONARY_ID:
+        offset += 4
+    output = bytearray()
+    with suppress(IndexError):  # The data ends, or is damaged, inside a block.
+        while flags and len(output) < max_bytes:
+            size = int.from_bytes(frame[offset : offset + 4], "little")
+            if size == 0:
+                break
+            offset += 4
+            block = frame[offset : offset + (size & ~_UNCOMPRESSED_BIT)]
+            if size & _UNCOMPRESSED_BIT:
+                output += block
             else:
-                _expand(block, out, most)
-            at += 4 + len(block) + 4 * bool(flags & 16)
-    return bytes(out)
+                _decompress_block(block, output, max_bytes)
+            offset += len(block)
+            if flags & _HAS_BLOCK_CHECKSUMS:
+                offset += 4
+    return bytes(output)
 
 
-def _expand(block: bytes, out: bytearray, most: int) -> None:
-    """A block is bytes as they are, then a repeat of earlier ones, and so on by turns."""
-    at = 0
-    while len(out) < most:
-        token = block[at]
-        length, at = _length(block, at + 1, token >> 4)
-        out += block[at : at + length]
-        if (at := at + length) == len(block):
+def _decompress_block(block: bytes, output: bytearray, max_bytes: int) -> None:
+    """Append a block's contents to `output`. Raise IndexError where it is truncated or damaged.
+
+    A block alternates between literal bytes and a match, which is a copy of earlier output. One
+    token byte before each pair holds both lengths.
+    """
+    offset = 0
+    while len(output) < max_bytes:
+        token = block[offset]
+        literal_length, offset = _read_length(block, offset + 1, token >> 4)
+        output += block[offset : offset + literal_length]
+        offset += literal_length
+        if offset == len(block):
             return
-        back = block[at] | block[at + 1] << 8
-        length, at = _length(block, at + 2, token & 15)
-        if not 0 < back <= len(out):
+        distance = block[offset] | block[offset + 1] << 8
+        match_length, offset = _read_length(block, offset + 2, token & 15)
+        if not 0 < distance <= len(output):
             raise IndexError
-        length = min(length + 4, most)
-        earlier = out[len(out) - back : len(out) - back + length]
-        out += (earlier * (length // back + 1))[:length]
+        match_length = min(match_length + _MIN_MATCH_BYTES, max_bytes)
+        match_start = len(output) - distance
+        pattern = output[match_start : match_start + match_length]
+        # A match that is longer than its distance repeats itself.
+        output += (pattern * (match_length // distance + 1))[:match_length]
 
 
-def _length(block: bytes, at: int, length: int) -> tuple[int, int]:
-    more = length == 15
-    while more:
-        length, more, at = length + block[at], block[at] == 255, at + 1
-    return length, at
+def _read_length(block: bytes, offset: int, nibble: int) -> tuple[int, int]:
+    """Return a length and the offset after it. A nibble of 15 is continued in the next bytes."""
+    length = nibble
+    is_continued = nibble == 15
+    while is_continued:
+        length += block[offset]
+        is_continued = block[offset] == 255
+        offset += 1
+    return length, offset

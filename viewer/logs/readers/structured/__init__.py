@@ -1,6 +1,8 @@
-"""Logs that have a structure of their own, and are no single table.
+"""Recognises the logs that have a structure of their own, rather than being a single table.
 
-Each is known by its first few kilobytes, and its reader is imported only when it is met.
+Each format is recognised by its first few kilobytes, and its reader is imported only then. A reader
+is a module with a function `read(document)` that returns a list of tracks, or None if the file
+turns out to be something else.
 """
 
 import re
@@ -23,9 +25,9 @@ SUFFIXES = (
 
 _NUMBER = r"[-+−]?[\d.,]{1,40}(?:e[-+]?\d+)?[ \t]+"
 
-# A module, and what is found at the top of its files. Its `read` may still answer None.
+# Each reader's module, and a pattern that is found near the top of its files. Tried in order.
 _READERS = (
-    ("structured.workbook", r"\A(?:PK\x03\x04|ÐÏ\x11à)"),
+    ("structured.workbook", r"\A(?:PK\x03\x04|ÐÏ\x11à)"),  # A zip archive, or an old Office file.
     ("structured.bvh", r"^[ \t]*HIERARCHY\s+ROOT\b"),
     ("structured.stk", r"^[ \t]*(?:stk\.v\.\d|BEGIN[ \t]+Attitude\b)"),
     ("structured.aem", r"^[ \t]*CCSDS_AEM_VERS\b|id *= *.CCSDS_AEM_VERS"),
@@ -34,11 +36,11 @@ _READERS = (
         "structured.colmap",
         r"^#[ \t]*(?:Image list with two lines|IMAGE_ID, *QW, *QX, *QY, *QZ, *TX)",
     ),
-    (
+    (  # With its comments removed: an id, seven numbers, a camera's id and an image's name.
         "structured.colmap",
         rf"\A\s*\d+ (?:{_NUMBER}){{7}}\d+ .{{1,500}}\.(?:jpe?g|png|tiff?|bmp|exr)[ \t]*$",
     ),
-    ("structured.colmap_binary", r"(?s)\A.{3}\0{5}.{3}\0"),
+    ("structured.colmap_binary", r"(?s)\A.{3}\0{5}.{3}\0"),  # A small 64-bit count, then an id.
     ("structured.json_log", r'\A(?:\s*(?:#|//|```).*\n){0,50}\s*(?:\[\s*[\[{]|\{\s*")'),
     ("ros.tf_echo", r"^- Rotation: in Quaternion"),
     (
@@ -47,8 +49,8 @@ _READERS = (
     ),
 )
 
-# Their neighbours, which would be misread as tables, and what to say of each.
-_REFUSED = (
+# Related files that would be misread as tables: the pattern for each, and the error to give.
+_UNSUPPORTED = (
     (
         r"^# *(?:3D point list with one|(?:Camera|Frame) list with one|Rig calib list with one)",
         "this is part of a COLMAP model. Open the images.txt beside it, which holds the poses.",
@@ -61,13 +63,17 @@ _REFUSED = (
 
 
 def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> LogFile | None:
-    """None if it is none of these formats."""
+    """Return the tracks of a structured log, or None if the file is in none of these formats.
+
+    `report` is called with the fraction that has been read, from 0 to 1.
+    """
     document = StructuredFile(path, options, report)
-    for module, sign in _READERS:
-        found = re.search(sign, document.head, re.IGNORECASE | re.MULTILINE)
-        if found and (logs := import_module(f"viewer.logs.readers.{module}").read(document)):
-            return LogFile(tuple(logs))
-    for sign, reason in _REFUSED:
-        if re.search(sign, document.head, re.MULTILINE):
+    for module, pattern in _READERS:
+        if re.search(pattern, document.head, re.IGNORECASE | re.MULTILINE):
+            tracks = import_module(f"viewer.logs.readers.{module}").read(document)
+            if tracks:
+                return LogFile(tuple(tracks))
+    for pattern, reason in _UNSUPPORTED:
+        if re.search(pattern, document.head, re.MULTILINE):
             raise FileError(reason)
     return None

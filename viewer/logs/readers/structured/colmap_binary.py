@@ -1,4 +1,4 @@
-"""COLMAP's images.bin, which has no signature: a count, and then a pose that must be a rotation."""
+"""Reads COLMAP's images.bin: a count, then for each image a pose, a name and a list of points."""
 
 import struct
 from math import hypot
@@ -10,30 +10,43 @@ from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.vendors import COLMAP
 from viewer.tracks.loaded_track import LoadedTrack
 
-_COUNT, _POSE = struct.Struct("<Q"), struct.Struct("<4x7d4x")
-_POINT_BYTES, _LONGEST_NAME = 24, 1024
+_COUNT = struct.Struct("<Q")
+_POSE = struct.Struct("<4x7d4x")  # wxyz and xyz, between the image's id and the camera's.
+_POINT_BYTES = 24
+_MAX_NAME_BYTES = 1024
+_UNIT_TOLERANCE = 1e-3
 
 
 def read(document: StructuredFile) -> list[LoadedTrack] | None:
-    rows, images, size = poses.RowBuffer(len(COLUMNS)), [], document.path.stat().st_size
+    """Return a track for each camera of the model, or None if the file is something else.
+
+    The format has no signature, so it is recognised by a unit quaternion and a printable name.
+    """
+    rows = poses.RowBuffer(len(COLUMNS))
+    images = []
+    file_size = document.path.stat().st_size
     with document.path.open("rb") as file:
-        promised, at = int.from_bytes(file.read(_COUNT.size), "little"), _COUNT.size
-        while len(rows) < promised and at < size:
-            file.seek(at)
-            record = file.read(_POSE.size + _LONGEST_NAME)
-            end = record.find(b"\0", _POSE.size)
-            if not _POSE.size < end < len(record) - _COUNT.size:
+        stated_count = int.from_bytes(file.read(_COUNT.size), "little")
+        offset = _COUNT.size
+        while len(rows) < stated_count and offset < file_size:
+            file.seek(offset)
+            record = file.read(_POSE.size + _MAX_NAME_BYTES)
+            name_end = record.find(b"\0", _POSE.size)
+            if not _POSE.size < name_end < len(record) - _COUNT.size:
                 break
             pose = _POSE.unpack_from(record)
-            if not abs(hypot(*pose[:4]) - 1) < 1e-3:
+            is_unit_quaternion = abs(hypot(*pose[:4]) - 1) < _UNIT_TOLERANCE
+            if not is_unit_quaternion:
                 break
             rows.add(0, pose)
-            images.append(record[_POSE.size : end].decode(errors="replace"))
-            at += end + 1 + _COUNT.size + _POINT_BYTES * _COUNT.unpack_from(record, end + 1)[0]
-            document.report(min(at / size, 1.0))
+            images.append(record[_POSE.size : name_end].decode(errors="replace"))
+            (point_count,) = _COUNT.unpack_from(record, name_end + 1)
+            offset += name_end + 1 + _COUNT.size + _POINT_BYTES * point_count
+            document.report(min(offset / file_size, 1.0))
     if not rows or not images[0].isprintable():
         return None
-    logs = camera_tracks(document, COLMAP, images, poses.named(COLUMNS, rows.values))
-    if len(rows) < promised:
-        logs[0].notices.append(f"it promises {promised:,} images, and {len(rows):,} are whole")
-    return logs
+    tracks = camera_tracks(document, COLMAP, images, poses.name_columns(COLUMNS, rows.values))
+    if len(rows) < stated_count:
+        warning = f"it promises {stated_count:,} images, and {len(rows):,} are whole"
+        tracks[0].notices.append(warning)
+    return tracks

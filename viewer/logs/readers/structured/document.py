@@ -1,4 +1,4 @@
-"""The file being read: its top, its lines, and the limits on what it may hold."""
+"""Gives the structured readers a file's text, in any encoding, and limits what it may hold."""
 
 import codecs
 import re
@@ -9,74 +9,104 @@ from pathlib import Path
 
 from viewer.errors import FileError, printable
 from viewer.files.encoding import as_utf8, wide_encoding
+from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.options import LogOptions
 
-MOST_TRACKS = 1000
-MOST_BYTES = 500 * 10**6
-"""Of a text that has to be held whole."""
+NumberedLines = Iterator[tuple[int, str]]
+"""Pairs of a line number, counted from 1, and that line."""
 
-_HEAD_BYTES, _LONGEST_LINE = 1 << 14, 1 << 20
-_COLOURS = re.compile(r"\x1b\[[\d;]{0,20}[A-Za-z]")
+BLANK_CHARACTERS = " \t\0\x1a"
+"""White space, the zeros that a crash leaves, and DOS's end-of-file mark."""
+
+_MAX_TEXT_BYTES = 500 * 10**6  # For a text that has to be held in memory whole.
+_HEAD_BYTES = 1 << 14
+_MAX_LINE_LENGTH = 1 << 20
+_CHARACTERS_PER_REPORT = 1 << 18
+_NON_ASCII_BYTES = bytes(range(128, 256))
+_TERMINAL_ESCAPE = re.compile(r"\x1b\[[\d;]{0,20}[A-Za-z]")
 
 
 @dataclass(frozen=True)
 class StructuredFile:
+    """A file that is being read, with the user's options for it."""
+
     path: Path
     options: LogOptions
     report: Callable[[float], None]
+    """Called with the fraction that has been read, from 0 to 1."""
 
     @property
     def name(self) -> str:
+        """The file's name, made safe to print."""
         return printable(self.path.name)
 
     @cached_property
     def head(self) -> str:
-        """The first few kilobytes. Bytes that are no text appear as Windows-1252 has them."""
-        return _tidied(as_utf8(self._first_bytes)[0].decode())
+        """The first few kilobytes as text. A binary file is decoded as Windows-1252."""
+        utf8, _ = as_utf8(self._head_bytes)
+        return _clean_pasted_text(utf8.decode())
 
     def text(self) -> str:
-        if (size := self.path.stat().st_size) > MOST_BYTES:
+        """Return the whole text. Raise FileError if it is too large to hold."""
+        size = self.path.stat().st_size
+        if size > _MAX_TEXT_BYTES:
             raise FileError(
                 f"it is {size / 1e6:,.0f} MB, and the limit for this format is "
-                f"{MOST_BYTES / 1e6:.0f} MB. Split it, or save it as CSV."
+                f"{_MAX_TEXT_BYTES / 1e6:.0f} MB. Split it, or save it as CSV."
             )
-        return as_utf8(self.path.read_bytes())[0].decode()
+        utf8, _ = as_utf8(self.path.read_bytes())
+        return utf8.decode()
 
-    def lines(self) -> Iterator[tuple[int, str]]:
-        """Each line after its number, a few at a time. Of a huge line, only the start is kept."""
-        size, told, due = self.path.stat().st_size or 1, 0, 0
+    def lines(self) -> NumberedLines:
+        """Yield each line's number and text, without trailing space, and report progress.
+
+        The file is never held whole, and of a huge line only the start is kept.
+        """
+        size = self.path.stat().st_size or 1
+        characters_read = 0
+        next_report = 0
         with self.path.open(encoding=self._encoding, errors="replace") as file:
-            for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
-                rest = line
-                while len(rest) == _LONGEST_LINE and rest[-1] != "\n":
-                    rest = file.readline(_LONGEST_LINE)
-                if (told := told + len(line)) > due:
-                    self.report(min(told / size, 1.0))
-                    due = told + (1 << 18)
-                yield number, _tidied(line).rstrip().lstrip("\ufeff")
+            lines = iter(lambda: file.readline(_MAX_LINE_LENGTH), "")
+            for line_number, line in enumerate(lines, 1):
+                piece = line
+                while len(piece) == _MAX_LINE_LENGTH and not piece.endswith("\n"):
+                    piece = file.readline(_MAX_LINE_LENGTH)
+                characters_read += len(line)
+                if characters_read > next_report:
+                    self.report(min(characters_read / size, 1.0))
+                    next_report = characters_read + _CHARACTERS_PER_REPORT
+                yield line_number, _clean_pasted_text(line).rstrip().lstrip("\ufeff")
 
     @cached_property
-    def _first_bytes(self) -> bytes:
+    def _head_bytes(self) -> bytes:
+        """The first few kilobytes, without a partial character or an end-of-file mark."""
         with self.path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
-        # Half a character at the end would make UTF-8 look like a code page.
-        is_cut = len(head) == _HEAD_BYTES and not wide_encoding(head)
-        return head.rstrip(bytes(range(128, 256))) if is_cut else head.rstrip(b"\x1a")
+        if len(head) == _HEAD_BYTES and not wide_encoding(head):
+            # Half a character at the end would make UTF-8 look like a code page.
+            return head.rstrip(_NON_ASCII_BYTES)
+        return head.rstrip(b"\x1a")
 
     @property
     def _encoding(self) -> str:
-        head = self._first_bytes
-        return "utf-8" if head.startswith(codecs.BOM_UTF8) else as_utf8(head)[1]
+        """The name of the file's codec, judged by its first few kilobytes."""
+        if self._head_bytes.startswith(codecs.BOM_UTF8):
+            return "utf-8"
+        _, encoding = as_utf8(self._head_bytes)
+        return encoding
 
 
-def _tidied(text: str) -> str:
-    """Without what a terminal or a web page adds to a text that is copied from it."""
-    return (_COLOURS.sub("", text) if "\x1b" in text else text).replace("\xa0", " ")
+def _clean_pasted_text(text: str) -> str:
+    """Return the text without a terminal's colour codes, or a web page's non-breaking spaces."""
+    if "\x1b" in text:
+        text = _TERMINAL_ESCAPE.sub("", text)
+    return text.replace("\xa0", " ")
 
 
-def check_tracks(count: int, noun: str) -> None:
-    if count > MOST_TRACKS:
-        raise FileError(f"it has more than {MOST_TRACKS:,} {noun}, which is the limit")
+def check_track_count(count: int, plural_noun: str) -> None:
+    """Raise FileError if a file has too many of the things, such as joints, that become tracks."""
+    if count > MAX_TRACKS:
+        raise FileError(f"it has more than {MAX_TRACKS:,} {plural_noun}, which is the limit")
 
 
 def quoted(text: str) -> str:

@@ -1,8 +1,8 @@
-"""JSON: an array of records, records one after another, or an object that holds them."""
+"""Reads JSON logs: an array of records, records one after another, or an object that holds them."""
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
@@ -11,191 +11,272 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError
-from viewer.logs.readers.ros.echo_yaml import Message
+from viewer.logs.limits import MAX_TRACKS
+from viewer.logs.readers.ros.echo_yaml import FlatMessage
 from viewer.logs.readers.structured import nerf, poses
-from viewer.logs.readers.structured.document import MOST_TRACKS, StructuredFile
-from viewer.logs.readers.structured.records import MOST_FIELDS, Records, has_attitude, read_tables
+from viewer.logs.readers.structured.document import BLANK_CHARACTERS, StructuredFile
+from viewer.logs.readers.structured.records import (
+    MAX_FIELDS,
+    NamedTable,
+    RecordColumns,
+    has_attitude,
+    read_tables,
+)
 from viewer.tracks.loaded_track import LoadedTrack
 
 _DECODER = json.JSONDecoder(parse_int=float, strict=False)
-_BETWEEN = re.compile(r"(?:[\s,\0\x1a]+|(?:#|//|```).*)*+")
-_DEEPEST, _LONGEST_LIST = 12, 64
-_Table = tuple[str, dict[str, Array]]
+# What may stand between two values: space, commas, comments and Markdown's code fences.
+_FILLER = re.compile(r"(?:[\s,\0\x1a]+|(?:#|//|```).*)*+")
+_NESTED_VALUE = re.compile(r":\s*[\[{]")
+_ARRAY_OF_ARRAYS = re.compile(r"\[\s*\[")
+_COMMA_AFTER_FIRST_VALUE = re.compile(r"[\[\s]+[^,\s]+\s*,")
+_ARRAY_OF_OBJECTS = re.compile(r"\[\s*\{")
+_OBJECT_LINE = re.compile(r'^\{".*\}$', re.MULTILINE)
+
+_MAX_DEPTH = 12
+_MAX_LIST_LENGTH = 64  # A longer list in a record is an image or a scan, and is ignored.
+_MAX_SAMPLE_LENGTH = 16  # One sample's list is at most a 4×4 matrix.
+_VALUES_PER_REPORT = 1000
 
 
 def read(document: StructuredFile) -> list[LoadedTrack] | None:
-    top = document.head[_skip(document.head, 0) :]
-    first, _, rest = top.partition("\n")
-    faults: list[str] = []
-    if isinstance(one := _whole(first), dict) and rest.strip("` \n"):
-        if not re.search(r":\s*[\[{]", top):
-            return None  # Flat records, one to a line, are labelled lines.
-        values = _lines(document, faults)
-    elif re.match(r"\[\s*\[", top) and not re.match(r"[\[\s]+[^,\s]+\s*,", top):
-        return None  # An array as NumPy prints it is a table.
+    """Return the tracks in a JSON file, or None if the table reader should read it instead."""
+    head = document.head[_skip_filler(document.head, 0) :]
+    first_line, _, other_lines = head.partition("\n")
+    first_line_value = _parse_line(first_line)
+    warnings: list[str] = []
+    if isinstance(first_line_value, dict) and other_lines.strip("` \n"):
+        if not _NESTED_VALUE.search(head):
+            return None  # Flat records, one to a line, are read as labelled lines.
+        values = _read_json_lines(document, warnings)
+    elif _ARRAY_OF_ARRAYS.match(head) and not _COMMA_AFTER_FIRST_VALUE.match(head):
+        return None  # An array as NumPy prints it, with no commas, is a table.
     else:
-        values = _values(document, faults)
-    start = list(islice(values, 2))
-    if not start:
-        if one is None and re.search(r'^\{".*\}$', rest, re.MULTILINE):
-            return None  # A capture that begins in the middle of a line.
-        raise FileError(faults[0] if faults else "this JSON is empty")
-    records, whole = chain(start, values), start[0] if len(start) == 1 else None
-    frames = whole.get("frames") if isinstance(whole, dict) else start
-    logs, tables = None, []
-    if isinstance(frames, list) and (source := nerf.source_of(frames)):
-        logs = nerf.read(document, source, list(records) if frames is start else frames)
-    elif isinstance(whole, dict):
-        tables = list(islice(_within(whole, ()), MOST_TRACKS))
+        values = _read_json_values(document, warnings)
+
+    first_values = list(islice(values, 2))
+    if not first_values:
+        if first_line_value is None and _OBJECT_LINE.search(other_lines):
+            return None  # Labelled lines, captured from the middle of one.
+        raise FileError(warnings[0] if warnings else "this JSON is empty")
+    tracks = _build_tracks(document, first_values, values)
+    source = "JSON" if tracks[0].source == "table" else tracks[0].source
+    return [replace(loaded, source=source, notices=loaded.notices + warnings) for loaded in tracks]
+
+
+def _build_tracks(
+    document: StructuredFile, first_values: list[Any], other_values: Iterator[Any]
+) -> list[LoadedTrack]:
+    """Return the tracks in the file's values. `first_values` are its first two, or its only one."""
+    if len(first_values) == 1 and isinstance(first_values[0], dict):
+        root = first_values[0]
+        frames = root.get("frames")
+        if isinstance(frames, list) and (vendor := nerf.find_vendor(frames)):
+            return nerf.read_frames(document, vendor, frames)
+        tables = list(islice(_tables_in_object(root, ()), MAX_TRACKS))
     else:
-        tables = list(_tables(records))
-    if not logs:
-        chosen = [table for table in tables if has_attitude(table[1])]
-        chosen = chosen or sorted(tables, key=lambda table: -sum(map(len, table[1].values())))[:1]
-        if len(chosen) < 2:
-            chosen = [("", chosen[0][1] if chosen else {})]
-        logs = read_tables(document, chosen, lambda name, columns: None)
-    named = "JSON" if logs[0].source == "table" else logs[0].source
-    return [replace(log, source=named, notices=log.notices + faults) for log in logs]
+        records = chain(first_values, other_values)
+        if vendor := nerf.find_vendor(first_values):
+            return nerf.read_frames(document, vendor, list(records))
+        tables = list(_tables_from_records(records))
+    return read_tables(document, _choose_tables(tables), lambda name, columns: None)
 
 
-def _skip(text: str, at: int) -> int:
-    return match.end() if (match := _BETWEEN.match(text, at)) else at
+def _choose_tables(tables: list[NamedTable]) -> list[NamedTable]:
+    """Return the tables whose names show an attitude, or else the largest. One gets no name."""
+    with_attitude = [(name, columns) for name, columns in tables if has_attitude(columns)]
+    if len(with_attitude) > 1:
+        return with_attitude
+    candidates = [columns for _, columns in with_attitude or tables]
+    largest = max(candidates, key=lambda columns: sum(map(len, columns.values())), default={})
+    return [("", largest)]
 
 
-def _whole(line: str) -> Any:
+def _skip_filler(text: str, offset: int) -> int:
+    """Return the offset of the next character that is not space, a comma or in a comment."""
+    match = _FILLER.match(text, offset)
+    return match.end() if match else offset
+
+
+def _parse_line(line: str) -> Any:
+    """Return the JSON value that fills a line, apart from a final comma, or None if none does."""
     try:
-        return _DECODER.decode(line.rstrip(", \t\0\x1a"))
+        return _DECODER.decode(line.rstrip("," + BLANK_CHARACTERS))
     except (ValueError, RecursionError):
         return None
 
 
-def _lines(document: StructuredFile, faults: list[str]) -> Iterator[Any]:
-    bad = []
-    for number, line in document.lines():
-        if isinstance(value := _whole(line), dict):
+def _read_json_lines(document: StructuredFile, warnings: list[str]) -> Iterator[Any]:
+    """Yield the object on each line. At the end, add a warning if any lines were not JSON."""
+    bad_lines = []
+    for line_number, line in document.lines():
+        value = _parse_line(line)
+        if isinstance(value, dict):
             yield value
-        elif _skip(line, 0) < len(line):
-            bad.append(number)
-    if bad:
-        faults.append(f"lines that are not JSON were skipped: {len(bad):,}, from line {bad[0]}")
+        elif _skip_filler(line, 0) < len(line):
+            bad_lines.append(line_number)
+    if bad_lines:
+        warnings.append(
+            f"lines that are not JSON were skipped: {len(bad_lines):,}, from line {bad_lines[0]}"
+        )
 
 
-def _values(document: StructuredFile, faults: list[str]) -> Iterator[Any]:
-    """An array's items, or values one after another, as far as the text is sound."""
+def _read_json_values(document: StructuredFile, warnings: list[str]) -> Iterator[Any]:
+    """Yield the items of top-level arrays, or else the top-level values, one at a time.
+
+    Stop, with a warning, where the text is truncated or damaged.
+    """
     text = document.text()
-    at = _skip(text, 0)
-    in_array, count = text.startswith("[", at), 0
-    at += in_array
-    while (at := _skip(text, at)) < len(text):
-        if in_array and text[at] == "]":
-            at = _skip(text, at + 1)
-            if not text.startswith("[", at):
+    offset = _skip_filler(text, 0)
+    in_array = text.startswith("[", offset)
+    if in_array:
+        offset += 1
+    count = 0
+    while (offset := _skip_filler(text, offset)) < len(text):
+        if in_array and text[offset] == "]":
+            offset = _skip_filler(text, offset + 1)
+            if not text.startswith("[", offset):
                 return
-            at += 1
+            offset += 1
             continue
         try:
-            value, at = _DECODER.raw_decode(text, at)
+            value, offset = _DECODER.raw_decode(text, offset)
         except RecursionError:
             raise FileError("this JSON is nested too deeply") from None
         except json.JSONDecodeError as error:
-            # A logger that dies leaves its one object open, but the records in it are whole.
-            inner = re.compile(r"\[\s*\{").search(text, at, error.pos)
-            if not faults:
-                faults.append(f"the JSON is cut short or damaged at line {error.lineno}")
-            if in_array or count or not inner:
+            if not warnings:
+                warnings.append(f"the JSON is cut short or damaged at line {error.lineno}")
+            # A logger that dies leaves its one object open, but the records in it are complete.
+            inner_array = _ARRAY_OF_OBJECTS.search(text, offset, error.pos)
+            if in_array or count > 0 or not inner_array:
                 return
-            in_array, at = True, inner.start() + 1
+            in_array = True
+            offset = inner_array.start() + 1
             continue
         yield value
-        if not (count := count + 1) % 1000:
-            document.report(at / len(text))
+        count += 1
+        if count % _VALUES_PER_REPORT == 0:
+            document.report(offset / len(text))
 
 
-def _within(value: dict[str, Any], path: tuple[str, ...]) -> Iterator[_Table]:
-    """The tables in an object, at any depth; failing those, the object as one record."""
-    if len(value) > 1 and all(map(_is_numbered_record, value.items())):
-        keys = np.array([poses.number(key) for key in value])
-        counted = keys[0] in (0, 1) and (np.diff(keys) == 1).all()
-        is_time = not (counted or np.isnan(keys).any())
-        records = (({"time": key} if is_time else {}) | _flat(each) for key, each in value.items())
-        yield from ((" ".join((*path, own)).strip(), table) for own, table in _tables(records))
-        return
-    found: list[_Table] = []
-    for key, each in value.items():
-        if isinstance(each, dict) and len(path) < _DEEPEST:
-            found += _within(each, (*path, key))
-        elif isinstance(each, list) and each and isinstance(each[0], dict):
-            found += [(" ".join((*path, key, own)).strip(), table) for own, table in _tables(each)]
-    if columns := _side_by_side(value):
-        rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-        found += [(" ".join(path), table) for _, table in _tables(rows)]
-    if not path and not any(has_attitude(table) for _, table in found):
-        found += _tables([value])
-    yield from found
+def _tables_in_object(value: dict[str, Any], path: tuple[str, ...]) -> list[NamedTable]:
+    """Return the tables at any depth in an object, each named by the keys that lead to it.
+
+    If the root object has no table with an attitude, it is also tried as a single record.
+    """
+    if len(value) > 1 and all(_is_keyed_sample(key, item) for key, item in value.items()):
+        return _prefix_names(path, _tables_from_keyed_samples(value))
+    tables: list[NamedTable] = []
+    for key, item in value.items():
+        if isinstance(item, dict) and len(path) < _MAX_DEPTH:
+            tables += _tables_in_object(item, (*path, key))
+        elif isinstance(item, list) and item and isinstance(item[0], dict):
+            tables += _prefix_names((*path, key), _tables_from_records(item))
+    if lists := _parallel_lists(value):
+        records = (dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True))
+        tables += [(" ".join(path), columns) for _, columns in _tables_from_records(records)]
+    if not path and not any(has_attitude(columns) for _, columns in tables):
+        tables += _tables_from_records([value])
+    return tables
 
 
-def _is_numbered_record(item: tuple[str, Any]) -> bool:
-    """Whether it is one sample under its time or its number, and not a whole log."""
-    key, value = item
+def _prefix_names(path: tuple[str, ...], tables: Iterable[NamedTable]) -> list[NamedTable]:
+    """Return the tables with the keys of `path` before their names."""
+    return [(" ".join((*path, name)).strip(), columns) for name, columns in tables]
+
+
+def _is_keyed_sample(key: str, value: Any) -> bool:
+    """Return True if `value` is one sample under its time or its number, and not a whole log."""
     if not (key[-1:].isdecimal() and isinstance(value, dict | list)):
         return False
-    inner = value.values() if isinstance(value, dict) else [value]
-    return not any(
-        isinstance(each, list) and each and (len(each) > 16 or isinstance(each[0], dict))
-        for each in inner
-    )
+    members = value.values() if isinstance(value, dict) else [value]
+    lists = [member for member in members if isinstance(member, list) and member]
+    return not any(len(items) > _MAX_SAMPLE_LENGTH or isinstance(items[0], dict) for items in lists)
 
 
-def _side_by_side(value: dict[str, Any]) -> dict[str, list[Any]]:
-    """The longest lists, if several are equally long: a table by columns."""
-    lists = {k: v for k, v in value.items() if isinstance(v, list) and v and type(v[0]) is not dict}
-    longest = max(map(len, lists.values()), default=0)
-    columns = {key: each for key, each in lists.items() if len(each) == longest}
-    is_table = len(columns) > 1 or (
-        longest > 4 and isinstance(next(iter(columns.values()))[0], list)
-    )
-    return columns if is_table else {}
+def _tables_from_keyed_samples(samples: dict[str, Any]) -> Iterator[NamedTable]:
+    """Return the tables of an object of samples. Keys are times if they do more than count."""
+    keys = np.array([poses.parse_number(key) for key in samples])
+    keys_only_count = keys[0] in (0, 1) and (np.diff(keys) == 1).all()
+    if keys_only_count or np.isnan(keys).any():
+        return _tables_from_records(map(_flatten, samples.values()))
+    return _tables_from_records({"time": key} | _flatten(sample) for key, sample in samples.items())
 
 
-def _tables(values: Any) -> Iterator[_Table]:
-    for name, columns in Records(map(_flat, values)).tables():
-        yield name, _with_poses(columns)
+def _parallel_lists(value: dict[str, Any]) -> dict[str, list[Any]]:
+    """Return an object's longest lists if they form a table stored by columns, or else {}.
+
+    They do if several are equally long, or if one holds more rows than a 4×4 matrix has.
+    """
+    lists = {
+        key: item
+        for key, item in value.items()
+        if isinstance(item, list) and item and not isinstance(item[0], dict)
+    }
+    length = max(map(len, lists.values()), default=0)
+    longest = {key: items for key, items in lists.items() if len(items) == length}
+    holds_rows = any(length > 4 and isinstance(items[0], list) for items in longest.values())
+    return longest if len(longest) > 1 or holds_rows else {}
 
 
-def _flat(value: Any) -> Message:
-    message: Message = {}
-    # The cells of a bare row are known by their numbers, as in a table with no header.
-    if isinstance(value, list) and not any(isinstance(each, list | dict) for each in value):
-        value = {str(index): each for index, each in enumerate(value, 1)}
-    _flatten(value, "" if isinstance(value, dict) else "m.", message, 0)
-    return message
+def _tables_from_records(records: Iterable[Any]) -> Iterator[NamedTable]:
+    """Yield a table for each device in the records, or one table of them all."""
+    for name, columns in RecordColumns(map(_flatten, records)).tables():
+        yield name, _rename_pose_matrices(columns)
 
 
-def _flatten(value: Any, prefix: str, into: Message, depth: int) -> None:
-    if isinstance(value, list):
-        value = dict(enumerate(value)) if len(value) <= _LONGEST_LIST else {}
-    for key, each in value.items() if isinstance(value, dict) else ():
-        if isinstance(each, float | str):
-            into[f"{prefix}{key}"] = each
-        elif depth < _DEEPEST and len(into) < MOST_FIELDS:
-            _flatten(each, f"{prefix}{key}.", into, depth + 1)
+def _flatten(value: Any) -> FlatMessage:
+    """Return a record's numbers and texts by their dotted paths."""
+    # The cells of a bare row are numbered from 1, as in a table with no header.
+    if isinstance(value, list) and not any(isinstance(item, list | dict) for item in value):
+        value = {str(number): item for number, item in enumerate(value, 1)}
+    record: FlatMessage = {}
+    prefix = "" if isinstance(value, dict) else "m."  # A nested list may be a matrix.
+    _flatten_into(record, value, prefix, depth=0)
+    return record
 
 
-def _with_poses(columns: dict[str, Array]) -> dict[str, Array]:
-    """Names the parts of a 4×4 pose, whose zeros show whether it lies by rows or by columns."""
-    for last in [name for name in columns if name.endswith((".3.3", ".15"))]:
-        stem = last[: -4 if last.endswith(".3.3") else -3]
-        names = [
-            f"{stem}.{i // 4}.{i % 4}" if last.endswith(".3.3") else f"{stem}.{i}"
-            for i in range(16)
-        ]
-        if not columns.keys() >= set(names) or not (columns[last] == 1).any():
+def _flatten_into(record: FlatMessage, value: Any, prefix: str, depth: int) -> None:
+    """Add the numbers and texts in a list or object to `record`, with `prefix` on their paths."""
+    items: Iterable[tuple[Any, Any]]
+    if isinstance(value, dict):
+        items = value.items()
+    elif isinstance(value, list) and len(value) <= _MAX_LIST_LENGTH:
+        items = enumerate(value)
+    else:
+        return
+    for key, item in items:
+        if isinstance(item, float | str):
+            record[f"{prefix}{key}"] = item
+        elif depth < _MAX_DEPTH and len(record) < MAX_FIELDS:
+            _flatten_into(record, item, f"{prefix}{key}.", depth + 1)
+
+
+def _rename_pose_matrices(columns: dict[str, Array]) -> dict[str, Array]:
+    """Return the columns with each 4×4 pose replaced by rotation and position columns.
+
+    Where its zeros are shows whether a pose is stored by rows or by columns. One that does not
+    show that is left as it is.
+    """
+    for last_name in list(columns):
+        if last_name.endswith(".3.3"):
+            stem = last_name.removesuffix(".3.3")
+            names = [f"{stem}.{row}.{column}" for row in range(4) for column in range(4)]
+        elif last_name.endswith(".15"):
+            stem = last_name.removesuffix(".15")
+            names = [f"{stem}.{index}" for index in range(16)]
+        else:
             continue
-        pose = np.column_stack([columns[name] for name in names]).reshape(-1, 4, 4)
-        below, beside = (np.nan_to_num(part).any() for part in (pose[:, 3, :3], pose[:, :3, 3]))
-        if below != beside:
-            parts = poses.pose_columns(pose.transpose(0, 2, 1) if below else pose)
-            columns = {name: column for name, column in columns.items() if name not in names}
-            columns |= {f"{stem} {name}": column for name, column in parts.items()}
+        if not columns.keys() >= set(names) or not (columns[last_name] == 1).any():
+            continue
+        matrices = np.column_stack([columns[name] for name in names]).reshape(-1, 4, 4)
+        translation_in_last_row = np.nan_to_num(matrices[:, 3, :3]).any()
+        translation_in_last_column = np.nan_to_num(matrices[:, :3, 3]).any()
+        if translation_in_last_row == translation_in_last_column:
+            continue
+        if translation_in_last_row:
+            matrices = matrices.transpose(0, 2, 1)
+        columns = {name: column for name, column in columns.items() if name not in names}
+        for name, column in poses.pose_columns(matrices).items():
+            columns[f"{stem} {name}"] = column
     return columns

@@ -1,9 +1,8 @@
-"""From rows of numbers to tracks, by the rules that a table's rows go through."""
+"""Builds tracks from the numbers that a structured reader found, by the rules for any table."""
 
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, count
 from math import nan
 
 import numpy as np
@@ -17,102 +16,139 @@ from viewer.logs.vendors import Vendor
 from viewer.rotation.euler import Convention
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 
+# Column names that the table reader recognises.
 TIME = "time (s)"
-WXYZ, XYZW = ("qw", "qx", "qy", "qz"), ("qx", "qy", "qz", "qw")
+WXYZ = ("qw", "qx", "qy", "qz")
+XYZW = ("qx", "qy", "qz", "qw")
 MATRIX = tuple(f"m{row}{column}" for row in "123" for column in "123")
 POSITION = ("position x", "position y", "position z")
 
-number = Dialect().number
+MAX_MAGNITUDE = 1e30
+"""No real measurement is this large, so such a number is damage or a placeholder."""
+_MAX_FAILURES_LISTED = 3
+
+parse_number = Dialect().number
+"""Return the number in a text, or NaN if it holds none."""
 
 
 class RowBuffer:
-    """Rows of equal width, gathered compactly. One of another width is kept as NaN."""
+    """Collects rows of `width` numbers compactly, each with its line number."""
 
     def __init__(self, width: int) -> None:
-        self.width, self._values, self.lines = width, array("d"), array("q")
+        self.width = width
+        self.line_numbers = array("q")
+        self._values = array("d")
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self.line_numbers)
 
-    def add(self, line: int, cells: Sequence[str | float]) -> None:
+    def add(self, line_number: int, cells: Sequence[str | float]) -> None:
+        """Append a row. A cell that is no number is NaN, and so is a row of the wrong width."""
         try:
             values = list(map(float, cells))
         except ValueError:
-            values = [number(cell) if isinstance(cell, str) else cell for cell in cells]
+            values = [parse_number(cell) if isinstance(cell, str) else cell for cell in cells]
         self._values.extend(values if len(values) == self.width else [nan] * self.width)
-        self.lines.append(line)
+        self.line_numbers.append(line_number)
 
     @property
     def values(self) -> Array:
-        """Whatever is beyond any real measure is NaN."""
+        """A copy of the rows, of shape (n, width), with NaN for any impossibly large number."""
         values = np.array(self._values).reshape(len(self), self.width)
-        values[~(np.abs(values) < 1e30)] = nan
+        values[np.abs(values) >= MAX_MAGNITUDE] = nan
         return values
 
 
-def named(names: Sequence[str], values: Array) -> dict[str, Array]:
+def name_columns(names: Sequence[str], values: Array) -> dict[str, Array]:
+    """Return the first columns of a two-dimensional array, one under each name."""
     return dict(zip(names, values.T, strict=False))
 
 
 def pose_columns(matrices: Array) -> dict[str, Array]:
-    """Of the top three rows of poses, without the scale that Blender leaves in them."""
-    turns = matrices[:, :3, :3]
-    scale = np.sqrt(np.square(turns.clip(-1e30, 1e30)).sum(axis=(1, 2), keepdims=True) / 3)
-    turns = turns / np.where(scale > 1e-12, scale, 1.0)
-    return named(MATRIX, turns.reshape(-1, 9)) | named(POSITION, matrices[:, :3, 3])
+    """Return the rotation and position columns of pose matrices, of shape (n, 3 or 4, 4).
+
+    Any uniform scale, such as Blender leaves in them, is removed from the rotations.
+    """
+    rotations = matrices[:, :3, :3]
+    squares = np.square(rotations.clip(-MAX_MAGNITUDE, MAX_MAGNITUDE))
+    scale = np.sqrt(squares.sum(axis=(1, 2), keepdims=True) / 3)
+    rotations = rotations / np.where(scale > 1e-12, scale, 1.0)
+    positions = matrices[:, :3, 3]
+    return name_columns(MATRIX, rotations.reshape(-1, 9)) | name_columns(POSITION, positions)
+
+
+def angles_to_quaternions(document: StructuredFile, convention: Convention, angles: Array) -> Array:
+    """Return wxyz quaternions for Euler angles (n, 3), in degrees unless the user says radians."""
+    radians = angles if document.options.angle_unit == "rad" else np.radians(angles)
+    return convention.to_quaternion(radians)
 
 
 def make_track(
     document: StructuredFile,
-    source: Vendor,
+    vendor: Vendor,
     columns: Mapping[str, Array],
     name: str = "attitude",
     *,
-    lines: Sequence[int] | None = None,
+    line_numbers: Sequence[int] | None = None,
     facts: Sequence[Fact] = (),
-    notices: Sequence[str] = (),
+    warnings: Sequence[str] = (),
     epoch: float = 0.0,
 ) -> LoadedTrack:
-    """`facts` replace those of the same label. `epoch` is the file's clock at time 0."""
-    numbered = None if lines is None else np.asarray(lines)
-    log = read_sheet(document.name, columns, source, document.options, numbered)[0]
-    merged = {fact.label: fact for fact in (*log.facts, *facts)}
+    """Return the track in these columns, with the user's options applied.
+
+    `facts` replace the table reader's facts of the same label. `epoch` is the time on the file's
+    clock, in seconds, at which the time column is 0.
+    """
+    lines = None if line_numbers is None else np.asarray(line_numbers)
+    loaded = read_sheet(document.name, columns, vendor, document.options, lines)[0]
+    facts_by_label = {fact.label: fact for fact in (*loaded.facts, *facts)}
+    start = loaded.start
+    if TIME in columns and not document.options.rate:
+        start += epoch
     return replace(
-        log,
+        loaded,
         track_name=printable(name[:200]),
-        facts=list(merged.values()),
-        notices=[*log.notices, *notices],
-        start=log.start + epoch * (TIME in columns and not document.options.rate),
+        facts=list(facts_by_label.values()),
+        notices=[*loaded.notices, *warnings],
+        start=start,
     )
 
 
-def from_angles(document: StructuredFile, convention: Convention, degrees: Array) -> Array:
-    """Quaternions. These formats all fix degrees, but the user may know better."""
-    radians = degrees if document.options.angle_unit == "rad" else np.radians(degrees)
-    return convention.to_quaternion(radians)
-
-
-def each_of(
-    parts: Iterable[tuple[str, Callable[[], LoadedTrack | list[LoadedTrack]]]],
+def collect_tracks(
+    builders: Iterable[tuple[str, Callable[[], LoadedTrack | list[LoadedTrack]]]],
 ) -> list[LoadedTrack]:
-    """The tracks of the parts that can be read, under names that differ; or the first's fault."""
-    logs: dict[str, LoadedTrack] = {}
-    faults: list[tuple[str, FileError]] = []
-    for part, read in parts:
+    """Call each named builder, and return the tracks of those that succeed, under unique names.
+
+    Failures become warnings on the first track. If all fail, the first one's FileError is raised.
+    """
+    tracks: list[LoadedTrack] = []
+    failures: list[tuple[str, FileError]] = []
+    for name, build in builders:
         try:
-            found = read()
-        except FileError as fault:
-            faults.append((part, fault))
-            continue
-        for log in found if isinstance(found, list) else [found]:
-            names = chain([log.track_name], (f"{log.track_name} {n}" for n in count(2)))
-            name = next(name for name in names if name not in logs)
-            logs[name] = replace(log, track_name=name)
-    if not logs:
-        raise faults[0][1]
-    notices = next(iter(logs.values())).notices
-    for part, error in faults[:3]:
-        reason = str(error).partition("\n")[0].rstrip(".")
-        notices.append(f"{quoted(part)} was left out: {reason}")
-    notices += [f"{len(faults) - 3} more were left out"] * (len(faults) > 3)
-    return list(logs.values())
+            result = build()
+        except FileError as error:
+            failures.append((name, error))
+        else:
+            tracks += result if isinstance(result, list) else [result]
+    if not tracks:
+        raise failures[0][1]
+    warnings = tracks[0].notices
+    for name, failure in failures[:_MAX_FAILURES_LISTED]:
+        reason = str(failure).partition("\n")[0].rstrip(".")
+        warnings.append(f"{quoted(name)} was left out: {reason}")
+    if len(failures) > _MAX_FAILURES_LISTED:
+        warnings.append(f"{len(failures) - _MAX_FAILURES_LISTED} more were left out")
+    return with_unique_names(tracks)
+
+
+def with_unique_names(tracks: Iterable[LoadedTrack]) -> list[LoadedTrack]:
+    """Return the tracks, with " 2", " 3" and so on added to any name that is already taken."""
+    by_name: dict[str, LoadedTrack] = {}
+    for loaded in tracks:
+        name = loaded.track_name
+        number = 2
+        while name in by_name:
+            name = f"{loaded.track_name} {number}"
+            number += 1
+        by_name[name] = replace(loaded, track_name=name)
+    return list(by_name.values())

@@ -1,4 +1,4 @@
-"""What is known of each format that has a structure of its own."""
+"""The conventions of each structured format: its frame, its units, and where they are stated."""
 
 from viewer.logs.vendors import Vendor
 

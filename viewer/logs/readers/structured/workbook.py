@@ -1,4 +1,4 @@
-"""Workbooks, as the tables that their sheets hold."""
+"""Reads Excel and OpenDocument workbooks, by converting each sheet to text for the table reader."""
 
 import json
 import subprocess
@@ -6,9 +6,9 @@ import sys
 import time
 import zipfile
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from viewer.errors import FileError, printable
 from viewer.logs.options import AmbiguousLog
@@ -17,79 +17,93 @@ from viewer.logs.readers.structured.document import StructuredFile, quoted
 from viewer.logs.readers.text.reader import read_text
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 
-MOST_UNPACKED = 2 * 10**9
-_CHILD = Path(__file__).with_name("workbook_child.py")
-_KINDS = {"xl/workbook.xml": ".xlsx", "xl/workbook.bin": ".xlsb", "content.xml": ".ods"}
+_CHILD_SCRIPT = Path(__file__).with_name("workbook_child.py")
+_EXTENSION_BY_MEMBER = {
+    "xl/workbook.xml": ".xlsx",
+    "xl/workbook.bin": ".xlsb",
+    "content.xml": ".ods",
+}
+_MAX_UNCOMPRESSED_BYTES = 2 * 10**9
+_MAX_FAILURES_EXAMINED = 20
+
+# The child process's allowances: a base, and more in proportion to the uncompressed size.
+_BASE_MEMORY_BYTES = 10**9
+_MEMORY_PER_BYTE = 10
+_BASE_SECONDS = 20
+_BYTES_PER_SECOND = 2e6
+
+
+class _SheetFailure(NamedTuple):
+    """Why a sheet gave no track, and how many bytes of text it has."""
+
+    error: FileError
+    size: int
 
 
 def read(document: StructuredFile) -> list[LoadedTrack]:
+    """Return the tracks of every sheet that holds an attitude, with any estimates last."""
+    tracks: list[LoadedTrack] = []
+    failures = []
     with TemporaryDirectory(prefix="trackball-", ignore_cleanup_errors=True) as folder:
-        sheets = _unpack(document, Path(folder))
+        sheets = _convert_sheets(document, Path(folder))
         if not sheets:
             raise FileError("the workbook is empty")
-        logs, faults = [], []
-        for index, name in enumerate(sheets):
+        is_one_of_many = len(sheets) > 1
+        for index, sheet in enumerate(sheets):
+            text_path = Path(folder, str(index))
             try:
-                logs += _tracks(document, name, Path(folder, str(index)), len(sheets) > 1)
-            except FileError as fault:
-                fault.args = (f"sheet {quoted(name)}: {fault}",) if len(sheets) > 1 else fault.args
-                faults.append((Path(folder, str(index)).stat().st_size, name, fault))
-    if not logs:
-        raise max(faults, key=lambda each: (_needs_a_flag(each[2]), each[0]))[2]
-    # Notes and settings are no loss, but a sheet that only needs a flag is.
-    logs[0].notices.extend(
-        printable(str(fault)) for *_, fault in faults[:20] if _needs_a_flag(fault)
-    )
-    logs.sort(key=lambda log: log.role == "estimate")
-    if len({log.track_name for log in logs}) == len(logs):
-        return logs
-    return poses.each_of(("", partial(list, [log])) for log in logs)
+                tracks += _read_sheet_text(document, sheet, text_path, is_one_of_many)
+            except FileError as error:
+                if is_one_of_many:
+                    error.args = (f"sheet {quoted(sheet)}: {error}",)
+                failures.append(_SheetFailure(error, text_path.stat().st_size))
+    if not tracks:
+        # Explain the sheet that was most likely meant: one that a flag would open, or the largest.
+        raise max(failures, key=lambda failure: (_needs_a_flag(failure.error), failure.size)).error
+    # A sheet of notes or settings is no loss, but one that only needs a flag is.
+    for failure in failures[:_MAX_FAILURES_EXAMINED]:
+        if _needs_a_flag(failure.error):
+            tracks[0].notices.append(printable(str(failure.error)))
+    tracks.sort(key=lambda loaded: loaded.role == "estimate")
+    return poses.with_unique_names(tracks)
 
 
-def _needs_a_flag(fault: FileError) -> bool:
-    return bool(isinstance(fault, AmbiguousLog) and fault.choices) or "--rate" in str(fault)
+def _needs_a_flag(error: FileError) -> bool:
+    """Return True if the error says that an option, such as --layout, would open the sheet."""
+    return bool(isinstance(error, AmbiguousLog) and error.choices) or "--rate" in str(error)
 
 
-def _tracks(
-    document: StructuredFile, sheet: str, text: Path, is_one_of_many: bool
+def _read_sheet_text(
+    document: StructuredFile, sheet: str, text_path: Path, is_one_of_many: bool
 ) -> list[LoadedTrack]:
-    with text.open("rb") as file:
-        logs = read_text(document.name, file, document.options, document.report)
+    """Return the tracks in one converted sheet, named after it if there are other sheets."""
+    with text_path.open("rb") as file:
+        text_tracks = read_text(document.name, file, document.options, document.report)
     sheet = printable(sheet[:100])
-    for index, log in enumerate(logs):
-        facts = [fact for fact in log.facts if fact.label not in ("encoding", "separator")]
-        name = log.track_name
+    tracks = []
+    for loaded in text_tracks:
+        # These two describe the temporary text, and not the workbook.
+        facts = [fact for fact in loaded.facts if fact.label not in ("encoding", "separator")]
+        name = loaded.track_name
         if is_one_of_many:
             name = sheet if name == "attitude" else f"{sheet} {name}"
-        logs[index] = replace(log, track_name=name, facts=[Fact("sheet", sheet), *facts])
-    return logs
+        tracks.append(replace(loaded, track_name=name, facts=[Fact("sheet", sheet), *facts]))
+    return tracks
 
 
-def _unpack(document: StructuredFile, folder: Path) -> list[str]:
-    """Has each sheet that is not empty written as text, under its number. Returns their names."""
-    suffix, size = _kind(document.path)
-    if size > MOST_UNPACKED:
+def _convert_sheets(document: StructuredFile, folder: Path) -> list[str]:
+    """Write each non-empty sheet as text in `folder`, as 0, 1, …, and return the sheets' names."""
+    extension, size = _identify(document.path)
+    if size > _MAX_UNCOMPRESSED_BYTES:
         raise FileError(
-            f"it unpacks to over {MOST_UNPACKED / 1e9:.0f} GB, the limit. Save it as CSV."
+            f"it unpacks to over {_MAX_UNCOMPRESSED_BYTES / 1e9:.0f} GB, the limit. Save it as CSV."
         )
-    # The library sets aside room for every cell up to the farthest, and aborts if it cannot.
-    memory, seconds = 10**9 + 10 * size, 20 + size / 2e6
-    with subprocess.Popen(
-        [sys.executable, "-P", _CHILD, document.path.absolute(), suffix, folder, str(memory)],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    ) as child:
-        try:
-            deadline = time.monotonic() + seconds
-            while child.poll() is None and time.monotonic() < deadline:
-                document.report(0.0)
-                time.sleep(0.01)
-        finally:
-            child.kill()
-    error, sheets = ("", []) if child.returncode else json.loads((folder / "result").read_text())
-    if child.returncode or "Cell limit" in error:
+    has_finished = _run_child(document, extension, size, folder)
+    error = ""
+    sheets: list[str] = []
+    if has_finished:
+        error, sheets = json.loads((folder / "result").read_text())
+    if not has_finished or "Cell limit" in error:
         raise FileError(
             "the workbook is damaged, or has a cell very far from its table. Save the table as CSV."
         )
@@ -100,8 +114,33 @@ def _unpack(document: StructuredFile, folder: Path) -> list[str]:
     return sheets
 
 
-def _kind(path: Path) -> tuple[str, int]:
-    """The ending that it should have, and its size when unpacked."""
+def _run_child(document: StructuredFile, extension: str, size: int, folder: Path) -> bool:
+    """Run `workbook_child.py`, and return False if it crashed or ran out of memory or time.
+
+    It is a separate process because the library allocates every cell up to the farthest one, and
+    aborts the process if it cannot.
+    """
+    max_memory = _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * size
+    path = document.path.absolute()
+    with subprocess.Popen(
+        [sys.executable, "-P", _CHILD_SCRIPT, path, extension, folder, str(max_memory)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    ) as child:
+        try:
+            deadline = time.monotonic() + _BASE_SECONDS + size / _BYTES_PER_SECOND
+            while child.poll() is None and time.monotonic() < deadline:
+                document.report(0.0)  # This lets the user cancel.
+                time.sleep(0.01)
+        finally:
+            child.kill()
+    return child.returncode == 0
+
+
+def _identify(path: Path) -> tuple[str, int]:
+    """Return the extension that a workbook's content calls for, and its uncompressed bytes."""
     with path.open("rb") as file:
         if file.read(2) != b"PK":
             return ".xls", path.stat().st_size
@@ -112,7 +151,8 @@ def _kind(path: Path) -> tuple[str, int]:
                 "this workbook or archive is damaged or cut short. "
                 "Save or unpack it as CSV from a sound copy."
             ) from None
+    uncompressed_bytes = sum(member.file_size for member in members)
     for member in members:
-        if suffix := _KINDS.get(member.filename.lower()):
-            return suffix, sum(each.file_size for each in members)
+        if extension := _EXTENSION_BY_MEMBER.get(member.filename.lower()):
+            return extension, uncompressed_bytes
     raise FileError("this is a zip archive, and no workbook. Unpack it, and open a log in it.")
