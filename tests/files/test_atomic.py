@@ -14,9 +14,9 @@ def target(tmp_path):
 
 
 def test_the_target_changes_only_when_the_block_ends(target):
-    with atomic_path(target) as scratch:
-        scratch.write_text("new")
-        assert scratch.suffix == ".csv"
+    with atomic_path(target) as temporary:
+        temporary.write_text("new")
+        assert temporary.suffix == ".csv"
         assert target.read_text() == "old"
     assert target.read_text() == "new"
     assert list(target.parent.iterdir()) == [target]
@@ -30,8 +30,8 @@ def test_the_target_changes_only_when_the_block_ends(target):
     ],
 )
 def test_a_failure_keeps_the_old_file_and_leaves_nothing_behind(target, failure, raised, message):
-    with pytest.raises(raised, match=message), atomic_path(target) as scratch:
-        scratch.write_text("half")
+    with pytest.raises(raised, match=message), atomic_path(target) as temporary:
+        temporary.write_text("half")
         raise failure
     assert target.read_text() == "old"
     assert list(target.parent.iterdir()) == [target]
@@ -48,7 +48,7 @@ def test_links_and_permissions_survive(target):
     target.chmod(0o640)
     link = target.with_name("link.csv")
     link.symlink_to(target)
-    with atomic_path(link) as scratch:
-        scratch.write_text("new")
+    with atomic_path(link) as temporary:
+        temporary.write_text("new")
     assert link.is_symlink()
     assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o640)

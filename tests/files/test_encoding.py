@@ -32,9 +32,9 @@ def test_bytes_that_windows_1252_lacks_leave_the_numbers_alone():
     assert as_utf8(b"\x81\x8d 1.5")[0].endswith(b" 1.5")
 
 
-@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
-def test_line_ends(ending):
-    assert as_utf8(f"a{ending}{ending}b{ending}".encode())[0] == b"a\n\nb\n"
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
+def test_line_ends(line_end):
+    assert as_utf8(f"a{line_end}{line_end}b{line_end}".encode())[0] == b"a\n\nb\n"
 
 
 @pytest.mark.parametrize("head", [b"", b"a", b"plain text", bytes(100), bytes(range(256))])

@@ -16,7 +16,7 @@ videos = pytest.mark.parametrize("name", ["out.gif", "out.mp4"])
 
 
 def scene(step, width=160, height=120):
-    """A shaded ball that crosses a dark gradient, under a caption."""
+    """Return one frame of a shaded ball that crosses a dark gradient, under a caption."""
     y, x = np.mgrid[:height, :width]
     pixels = [14, 17, 24] + (y / height)[..., None] * [20, 24, 32]
     u, v = (x - 30 - 8 * step) / 25, (y - 70) / 25
@@ -28,26 +28,27 @@ def scene(step, width=160, height=120):
 
 
 def noise(count, side=64):
-    chance = np.random.default_rng(0)
-    return (chance.integers(256, size=(side, side, 3), dtype=np.uint8) for _ in range(count))
+    rng = np.random.default_rng(0)
+    return (rng.integers(256, size=(side, side, 3), dtype=np.uint8) for _ in range(count))
 
 
 def read_gif(path):
+    """Return a looping GIF's frames, and their durations in milliseconds."""
     with Image.open(path) as gif:
         assert gif.info["loop"] == 0
-        shown = [
+        decoded = [
             (np.array(f.convert("RGB")), f.info["duration"]) for f in ImageSequence.Iterator(gif)
         ]
-    return np.array([pixels for pixels, _ in shown], dtype=int), [ms for _, ms in shown]
+    return np.array([pixels for pixels, _ in decoded], dtype=int), [ms for _, ms in decoded]
 
 
 def read_mp4(path):
+    """Return an MP4's frames and metadata."""
     reader = imageio_ffmpeg.read_frames(str(path.resolve()))
-    facts = next(reader)
-    width, height = facts["size"]
-    return np.frombuffer(b"".join(reader), np.uint8).reshape(-1, height, width, 3).astype(
-        int
-    ), facts
+    metadata = next(reader)
+    width, height = metadata["size"]
+    frames = np.frombuffer(b"".join(reader), np.uint8).reshape(-1, height, width, 3)
+    return frames.astype(int), metadata
 
 
 @pytest.fixture
@@ -65,8 +66,8 @@ def encoders(monkeypatch):
 
 
 @contextmanager
-def room_for(size):
-    """As on a full disk, this process and its children can write no larger file."""
+def file_size_limit(size):
+    """Simulate a full disk: this process and its children cannot write a larger file."""
     resource = pytest.importorskip("resource")
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
@@ -102,10 +103,10 @@ def test_a_failed_screenshot_leaves_nothing(tmp_path):
 def test_a_gif_is_faithful_and_leaves_no_trail(tmp_path):
     frames = np.array([scene(step) for step in range(12)])
     write_video(tmp_path / "a.GIF", frames, fps=30)
-    shown, durations = read_gif(tmp_path / "a.GIF")
-    error = np.abs(shown - frames)
+    decoded, durations = read_gif(tmp_path / "a.GIF")
+    error = np.abs(decoded - frames)
     assert error.mean() < 0.5 and error.max() <= 24
-    uncovered = shown[-1, 40:100, :90]
+    uncovered = decoded[-1, 40:100, :90]
     assert np.all(uncovered == uncovered[:, :1])
     assert sum(durations) == 400
 
@@ -124,8 +125,8 @@ def test_a_gif_stores_only_what_changes(tmp_path):
     corners[0, 0], corners[-1, -1] = still[0, 1], still[-1, -2]
     write_video(tmp_path / "one.gif", [still], fps=10)
     write_video(tmp_path / "many.gif", [still] * 5 + [corners] * 2, fps=10)
-    shown, durations = read_gif(tmp_path / "many.gif")
-    assert np.array_equal(shown, [still, corners]) and durations == [500, 200]
+    decoded, durations = read_gif(tmp_path / "many.gif")
+    assert np.array_equal(decoded, [still, corners]) and durations == [500, 200]
     assert (tmp_path / "many.gif").stat().st_size < 1.1 * (tmp_path / "one.gif").stat().st_size
 
 
@@ -142,10 +143,10 @@ def test_an_mp4_has_the_right_colours_at_any_size(tmp_path, width, height):
     colours = [(220, 30, 30), (30, 200, 60), (40, 60, 230), (14, 17, 24)]
     frames = (np.full((height, width, 3), colour, np.uint8) for colour in colours)
     write_video(tmp_path / "a.mp4", frames, fps=25)
-    shown, facts = read_mp4(tmp_path / "a.mp4")
-    assert (facts["fps"], facts["size"]) == (25, (width + width % 2, height + height % 2))
-    assert facts["pix_fmt"].startswith("yuv420p")
-    assert np.abs(shown - np.reshape(colours, (4, 1, 1, 3))).max() <= 4
+    decoded, metadata = read_mp4(tmp_path / "a.mp4")
+    assert (metadata["fps"], metadata["size"]) == (25, (width + width % 2, height + height % 2))
+    assert metadata["pix_fmt"].startswith("yuv420p")
+    assert np.abs(decoded - np.reshape(colours, (4, 1, 1, 3))).max() <= 4
 
 
 def test_an_mp4_is_the_right_way_up(tmp_path):
@@ -155,7 +156,7 @@ def test_an_mp4_is_the_right_way_up(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows forbids such names")
 @pytest.mark.parametrize("name", ["-y.mp4", "pipe:1.mp4", "%03d é;'.mp4", "-i pipe:/a.mp4"])
-def test_a_name_is_only_a_name(tmp_path, monkeypatch, name):
+def test_a_file_name_is_never_taken_for_an_option_or_protocol(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
     Path(name).parent.mkdir(exist_ok=True)
     write_video(Path(name), noise(2), fps=10)
@@ -188,12 +189,13 @@ def test_an_interruption_keeps_the_old_file_and_ends_the_encoder(tmp_path, encod
     with pytest.raises(failure):
         write_video(tmp_path / name, frames(), fps=10)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
-    assert [each.returncode is not None for each in encoders] == [True] * name.endswith("mp4")
+    assert len(encoders) == (1 if name.endswith("mp4") else 0)
+    assert all(encoder.returncode is not None for encoder in encoders)
 
 
 @videos
 def test_a_full_disk_is_an_error_and_leaves_nothing(tmp_path, name):
-    with pytest.raises(FileError, match=f"{name}: cannot write"), room_for(20_000):
+    with pytest.raises(FileError, match=f"{name}: cannot write"), file_size_limit(20_000):
         write_video(tmp_path / name, noise(30, side=128), fps=10)
     assert not list(tmp_path.iterdir())
 

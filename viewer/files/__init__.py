@@ -1,1 +1,1 @@
-"""What every reader and writer shares: text encodings, and atomic writes."""
+"""File helpers that readers and writers share: text encodings and atomic writes."""

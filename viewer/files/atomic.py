@@ -1,4 +1,4 @@
-"""Writes a file whole or not at all."""
+"""Atomic writes: a file is either replaced completely or left as it was."""
 
 import os
 import shutil
@@ -8,31 +8,36 @@ from pathlib import Path
 
 from viewer.errors import FileError
 
-_IN_USE = (5, 32)  # Windows' codes for replacing a file that is open, as in a spreadsheet.
+_WINDOWS_IN_USE_ERRORS = (5, 32)
+"""Windows' error codes for replacing a file that another program, such as Excel, has open."""
 
 
 @contextmanager
 def atomic_path(target: Path) -> Iterator[Path]:
-    """A scratch path that replaces `target` if the block ends well, and vanishes otherwise."""
-    real = Path(os.path.realpath(target))  # Write through a link rather than over it.
-    scratch = real.with_name(f".trackball-{os.urandom(6).hex()}{target.suffix}")
+    """Yield a temporary path to write to, and move it over `target` when the block succeeds.
+
+    The temporary file has the target's extension and folder. If the block raises, it is deleted
+    and `target` is untouched. Any `OSError` becomes a `FileError` that names `target`.
+    """
+    resolved = Path(os.path.realpath(target))  # Write through a symbolic link, not over it.
+    temporary = resolved.with_name(f".trackball-{os.urandom(6).hex()}{target.suffix}")
     try:
-        if real.exists() and not real.is_file():
+        if resolved.exists() and not resolved.is_file():
             raise FileError(f"{target}: cannot write: it is a folder or a device, not a file")
-        scratch.touch(exist_ok=False)  # Fail now, not after minutes of recording.
-        yield scratch
-        with scratch.open("r+b") as written:
-            os.fsync(written.fileno())
+        temporary.touch(exist_ok=False)  # Fail now, not after minutes of recording.
+        yield temporary
+        with temporary.open("r+b") as file:
+            os.fsync(file.fileno())
         with suppress(FileNotFoundError):
-            shutil.copymode(real, scratch)
-        scratch.replace(real)
+            shutil.copymode(resolved, temporary)
+        temporary.replace(resolved)
     except FileError:
         raise
     except OSError as error:
-        cause = "its folder does not exist" if not real.parent.exists() else error.strerror
-        if getattr(error, "winerror", 0) in _IN_USE and real.exists():
+        cause = error.strerror if resolved.parent.exists() else "its folder does not exist"
+        if getattr(error, "winerror", 0) in _WINDOWS_IN_USE_ERRORS and resolved.exists():
             cause = f"{cause}. If another program has it open, close it there"
         raise FileError(f"{target}: cannot write: {cause or error}") from error
     finally:
         with suppress(OSError):
-            scratch.unlink()
+            temporary.unlink()

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -16,36 +17,41 @@ NO_ENCODER = (
     "MP4 needs the video extra, and GIF does not. In Trackball's folder, run "
     '`python3 run.py render -o turn.mp4` once, which installs it, or else `pip install ".[video]"`'
 )
-# Left untagged, a video is decoded with one colour matrix or another according to its size.
-_COLOURS = (
+# Converts to BT.709 and tags the video so. Without the tag, players guess the colour matrix from
+# the video's size.
+_COLOR_FILTERS = (
     "scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+bicubic,format=yuv420p,"
     "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1:range=tv"
 )
+_MAX_ERROR_BYTES = 500
 
 
 def write_mp4(path: Path, frames: Iterator[Array], fps: float) -> None:
-    """Raises OSError, which the caller ties to a file name, if the encoder is missing or fails."""
-    program = _encoder()
-    frames = map(_even_sized, frames)
-    first = next(frames)
-    height, width, _ = first.shape
+    """Write one or more uint8 RGB frames of shape (height, width, 3) as an H.264 MP4.
+
+    Raises `OSError` if FFmpeg is missing or fails. The caller adds the file's name to the message.
+    """
+    ffmpeg = _find_ffmpeg()
+    frames = map(_pad_to_even_size, frames)
+    first_frame = next(frames)
+    height, width, _ = first_frame.shape
     command = [
-        program, "-loglevel", "error", "-xerror", "-y",
+        ffmpeg, "-loglevel", "error", "-xerror", "-y",
         "-f", "rawvideo", "-pixel_format", "rgb24", "-video_size", f"{width}x{height}",
         "-framerate", f"{fps:f}", "-i", "pipe:0",
-        "-vf", _COLOURS, "-c:v", "libx264", "-preset", "veryfast", "-crf", "18",
-        # With "file:" in front, no name can be taken for an option or a protocol.
+        "-vf", _COLOR_FILTERS, "-c:v", "libx264", "-preset", "veryfast", "-crf", "18",
+        # With "file:" in front, no name can be mistaken for an option or a protocol.
         "-movflags", "+faststart", "-f", "mp4", f"file:{path}",
     ]  # fmt: skip
     with tempfile.TemporaryFile() as log:  # A pipe that nobody reads would fill up and block.
         encoder = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
         assert encoder.stdin
         try:
-            for frame in chain([first], frames):
+            for frame in chain([first_frame], frames):
                 try:
                     encoder.stdin.write(frame.tobytes())
                 except OSError:
-                    break  # The encoder has ended, and its log says why.
+                    break  # The encoder has exited, and its log says why.
             encoder.communicate()
         finally:
             encoder.kill()
@@ -53,14 +59,12 @@ def write_mp4(path: Path, frames: Iterator[Array], fps: float) -> None:
             with suppress(OSError):
                 encoder.stdin.close()
         if encoder.returncode:
-            log.seek(0)
-            said = log.readline(500).decode(errors="replace").rpartition("] ")[2].strip()
-            raise OSError(
-                f"the encoder failed: {printable(said) or f'status {encoder.returncode}'}"
-            )
+            cause = _first_error(log) or f"status {encoder.returncode}"
+            raise OSError(f"the encoder failed: {cause}")
 
 
-def _encoder() -> str:
+def _find_ffmpeg() -> str:
+    """Return the path of the FFmpeg program that the `video` extra installs."""
     try:
         import imageio_ffmpeg
 
@@ -69,8 +73,18 @@ def _encoder() -> str:
         raise OSError(NO_ENCODER) from None
 
 
-def _even_sized(frame: Array) -> Array:
-    """H.264 shares colour among 2×2 pixels, so an odd last row or column is doubled."""
+def _first_error(log: IO[bytes]) -> str:
+    """Return the first line of FFmpeg's log, without its "[component @ address]" prefix."""
+    log.seek(0)
+    line = log.readline(_MAX_ERROR_BYTES).decode(errors="replace")
+    return printable(line.rpartition("] ")[2].strip())
+
+
+def _pad_to_even_size(frame: Array) -> Array:
+    """Return the frame with its last row or column repeated if its height or width is odd.
+
+    H.264 needs even sizes, because it stores one colour for each 2×2 block of pixels.
+    """
     height, width, _ = frame.shape
     if height % 2 or width % 2:
         return np.pad(frame, ((0, height % 2), (0, width % 2), (0, 0)), mode="edge")

@@ -1,4 +1,7 @@
-"""Writes pictures and videos, whole or not at all. Pixels are uint8, h×w×3 or 4, top row first."""
+"""Writes pictures and videos atomically.
+
+Pixels are uint8 arrays of shape (height, width, 3) or (height, width, 4), with the top row first.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -13,22 +16,26 @@ from viewer.errors import FileError, UsageError
 from viewer.files.atomic import atomic_path
 
 VIDEO_SUFFIXES = (".gif", ".mp4")
+_MIN_FPS = 0.01
+_MAX_FPS = 1000
 
 
 def write_png(path: Path, pixels: Array) -> None:
+    """Write RGB or RGBA pixels as a PNG, with light compression for speed."""
     from PIL import Image
 
-    image = Image.fromarray(_checked(pixels))
-    with atomic_path(path) as scratch:
-        image.save(scratch, "PNG", compress_level=1)
+    _check_pixels(pixels)
+    image = Image.fromarray(pixels)
+    with atomic_path(path) as temporary:
+        image.save(temporary, "PNG", compress_level=1)
 
 
 def write_new_png(folder: Path, pixels: Array) -> Path:
-    """Save under the first free name of trackball-001.png, trackball-002.png, …"""
+    """Write a PNG as the first unused of trackball-001.png, -002.png, … and return its path."""
     for number in count(1):
         path = folder / f"trackball-{number:03}.png"
         try:
-            path.touch(exist_ok=False)  # Claims the name, even against another window.
+            path.touch(exist_ok=False)  # Reserves the name, even if another window is saving too.
             break
         except FileExistsError:
             continue
@@ -44,36 +51,42 @@ def write_new_png(folder: Path, pixels: Array) -> Path:
 
 
 def write_video(path: Path, frames: Iterable[Array], fps: float) -> None:
-    """Write a .gif or an .mp4, taking one frame at a time. Alpha is left out.
+    """Write a GIF or an MP4, as the extension says, consuming one frame at a time.
 
-    A missing encoder or a folder that cannot be written fails before the first frame is taken.
+    Alpha is ignored. A missing encoder or an unwritable folder raises before the first frame is
+    requested, so no time is spent on rendering.
     """
     suffix = path.suffix.lower()
     if suffix not in VIDEO_SUFFIXES:
         raise UsageError(f"{path}: a video's name must end in {' or '.join(VIDEO_SUFFIXES)}")
-    if not (math.isfinite(fps) and 0.01 <= fps <= 1000):
-        raise UsageError(f"the frame rate must be from 0.01 to 1000 a second, not {fps:g}")
+    if not (math.isfinite(fps) and _MIN_FPS <= fps <= _MAX_FPS):
+        raise UsageError(
+            f"the frame rate must be from {_MIN_FPS} to {_MAX_FPS} a second, not {fps:g}"
+        )
     if suffix == ".gif":
         from viewer.media.gif import write_gif as write
     else:
         from viewer.media.mp4 import write_mp4 as write
-    with atomic_path(path) as scratch:
-        write(scratch, _alike(frames), fps)
+    with atomic_path(path) as temporary:
+        write(temporary, _rgb_frames(frames), fps)
 
 
-def _checked(pixels: Array) -> Array:
+def _check_pixels(pixels: Array) -> None:
+    """Raise `UsageError` unless the array is a non-empty uint8 RGB or RGBA picture."""
     if pixels.dtype != np.uint8 or pixels.shape[2:] not in ((3,), (4,)) or not pixels.size:
         raise UsageError(f"a picture is uint8 of h×w×3 or 4, not {pixels.dtype} {pixels.shape}")
-    return pixels
 
 
-def _alike(frames: Iterable[Array]) -> Iterator[Array]:
-    """The frames as RGB: at least one, and all of one size."""
-    size = None
+def _rgb_frames(frames: Iterable[Array]) -> Iterator[Array]:
+    """Yield the frames without alpha. Raise `UsageError` if there are none, or sizes differ."""
+    first_shape = None
     for frame in frames:
-        rgb = _checked(frame)[..., :3]
-        if rgb.shape != (size := size or rgb.shape):
+        _check_pixels(frame)
+        rgb = frame[..., :3]
+        if first_shape is None:
+            first_shape = rgb.shape
+        elif rgb.shape != first_shape:
             raise UsageError("the frames of a video must all have the same size")
         yield rgb
-    if size is None:
+    if first_shape is None:
         raise UsageError("a video needs at least one frame")
