@@ -1,27 +1,29 @@
-"""What a model looks like from outside, and the promises that every model keeps."""
+"""Helpers that measure a model, and the invariants that every model must satisfy."""
 
 import numpy as np
 
 
-def placed(model):
-    """Every vertex, in the file's coordinates."""
-    return np.concatenate([_placed(part) for part in model.parts])
+def all_vertices(model):
+    """Return every vertex, in the file's coordinates."""
+    return np.concatenate([_part_vertices(part) for part in model.parts])
 
 
 def corners(model):
-    """Every triangle's corners, in the file's coordinates."""
-    return np.concatenate([_placed(part)[part.mesh.faces] for part in model.parts])
+    """Return every triangle's corners, with shape (m, 3, 3), in the file's coordinates."""
+    return np.concatenate([_part_vertices(part)[part.mesh.faces] for part in model.parts])
 
 
-def _placed(part):
+def _part_vertices(part):
     return part.mesh.positions @ part.matrix[:3, :3].T + part.matrix[:3, 3]
 
 
 def size(model):
-    return np.ptp(placed(model), axis=0)
+    """Return the extent along x, y and z."""
+    return np.ptp(all_vertices(model), axis=0)
 
 
 def area_vectors(model):
+    """Return each triangle's normal, with its area as its length."""
     a, b, c = corners(model).transpose(1, 0, 2)
     return np.cross(b - a, c - a) / 2
 
@@ -32,10 +34,12 @@ def only_mesh(model):
 
 
 def at_corners(mesh, name):
+    """Return a vertex attribute at each corner of each triangle, as nested lists."""
     return getattr(mesh, name)[mesh.faces].tolist()
 
 
-def assert_sound(model):
+def assert_valid(model):
+    """Assert what `Mesh` and `Material` guarantee, and that all text is printable."""
     assert model.parts
     assert all(text.isprintable() for text in [model.name, *model.warnings])
     for part in model.parts:
@@ -47,7 +51,7 @@ def assert_sound(model):
             (mesh.faces, np.uint32, (len(mesh.faces), 3)),
             (mesh.normals, np.float32, (count, 3)),
             (mesh.colors, np.uint8, (count, 4)),
-            (mesh.uvs, np.float32, (count, 4 if _has_two_sets(mesh) else 2)),
+            (mesh.uvs, np.float32, (count, 4 if _has_two_uv_sets(mesh) else 2)),
         ]:
             if array is not None:
                 assert (array.dtype, array.shape) == (dtype, shape)
@@ -65,6 +69,8 @@ def assert_sound(model):
             assert texture.pixels.shape[2] == 4
 
 
-def _has_two_sets(mesh):
-    placed = any(texture.placing is not None for texture in mesh.material.textures.values())
-    return placed and mesh.uvs.shape[1] == 4
+def _has_two_uv_sets(mesh):
+    has_own_mapping = any(
+        texture.placing is not None for texture in mesh.material.textures.values()
+    )
+    return has_own_mapping and mesh.uvs.shape[1] == 4

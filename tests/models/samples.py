@@ -22,12 +22,14 @@ def png(pixels=PIXELS):
     return file.getvalue()
 
 
-def words(values, separator=" "):
+def join_numbers(values, separator=" "):
+    """Return all the numbers in an array as one line of text."""
     return separator.join(map(str, np.ravel(values).tolist()))
 
 
 def lines(rows, prefix=""):
-    return "".join(f"{prefix}{words(row)}\n" for row in rows)
+    """Return one line of text for each row of numbers."""
+    return "".join(f"{prefix}{join_numbers(row)}\n" for row in rows)
 
 
 def binary_stl(vertices=VERTICES, header=b"", colors=(0, 0, 0, 0)):
@@ -82,7 +84,7 @@ def binary_ply(vertices=VERTICES, faces=FACES, order="<", kind="double"):
 
 
 class Gltf:
-    """A document to alter through `json` and `primitive` before it is written."""
+    """A glTF builder. Edit `json` and `primitive`, and then call `text` or `glb`."""
 
     def __init__(self, vertices=VERTICES, faces=FACES):
         self.data = b""
@@ -97,12 +99,14 @@ class Gltf:
         }
 
     def view(self, data, **fields):
+        """Append a buffer view that holds `data`, and return its index."""
         view = {"buffer": 0, "byteOffset": len(self.data), "byteLength": len(data)}
         self.json["bufferViews"].append(view | fields)
         self.data += data + bytes(-len(data) % 4)
         return len(self.json["bufferViews"]) - 1
 
     def accessor(self, rows, dtype="<f4", **fields):
+        """Append an accessor that holds `rows`, and return its index."""
         rows = np.array(rows, dtype)
         accessor = {
             "bufferView": self.view(rows.tobytes()),
@@ -113,19 +117,22 @@ class Gltf:
         self.json["accessors"].append(accessor | fields)
         return len(self.json["accessors"]) - 1
 
-    def textured(self, image=None, **slot):
+    def with_texture(self, image=None, **texture_info):
+        """Add a material with a base colour texture."""
         self.primitive["attributes"]["TEXCOORD_0"] = self.accessor(UVS)
         self.primitive["material"] = 0
         self.json |= {
-            "materials": [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0, **slot}}}],
+            "materials": [
+                {"pbrMetallicRoughness": {"baseColorTexture": {"index": 0, **texture_info}}}
+            ],
             "textures": [{"source": 0}],
             "images": [image or {"bufferView": self.view(png())}],
         }
         return self
 
-    def mapped(self):
-        """Every kind of texture, of which two lie in their own ways."""
-        self.textured()
+    def with_all_maps(self):
+        """Add more kinds of map. One has its own transform, and one its own coordinates."""
+        self.with_texture()
         self.primitive["attributes"]["TEXCOORD_1"] = self.accessor(UVS[::-1])
         moved = {"KHR_texture_transform": {"offset": [0.5, 0], "scale": [2, 3]}}
         self.json["materials"][0] |= {
@@ -136,8 +143,11 @@ class Gltf:
         }
         return self
 
-    def rigged(self):
-        """Morphed by half of (0, 0, 2). Joint 0 stays; joint 1 is turned about z and moved."""
+    def with_skin(self):
+        """Add a morph target and a skin.
+
+        The morph is half of (0, 0, 2). Joint 0 stays still. Joint 1 rotates about z and moves.
+        """
         self.primitive["targets"] = [{"POSITION": self.accessor([[0, 0, 2]] * 4)}]
         self.json["meshes"][0]["weights"] = [0.5]
         self.primitive["attributes"] |= {
@@ -157,12 +167,14 @@ class Gltf:
         self.json["scenes"] = [{"nodes": [0, 1]}]
         return self
 
-    def compressed(self):
+    def with_draco(self):
+        """Replace the geometry with a textured, Draco-compressed copy."""
         data = DracoPy.encode(VERTICES, FACES, quantization_bits=20, tex_coord=UVS)
         ids = {
-            each["attribute_type"]: each["unique_id"] for each in DracoPy.decode(data).attributes
+            attribute["attribute_type"]: attribute["unique_id"]
+            for attribute in DracoPy.decode(data).attributes
         }
-        self.textured()
+        self.with_texture()
         draco = {
             "bufferView": self.view(data),
             "attributes": {"POSITION": ids[0], "TEXCOORD_0": ids[3]},
@@ -222,7 +234,7 @@ def dae(up="Y_UP", faces=FACES, nodes=None, more="", diffuse="<color>1 0.5 0 1</
     def source(name, rows, letters):
         params = "".join(f'<param name="{letter}" type="float"/>' for letter in letters)
         return f"""<source id="{name}">
-<float_array id="{name}a" count="{rows.size}">{words(rows)}</float_array><technique_common>
+<float_array id="{name}a" count="{rows.size}">{join_numbers(rows)}</float_array><technique_common>
 <accessor source="#{name}a" count="4" stride="{len(letters)}">{params}</accessor>
 </technique_common></source>"""
 
@@ -237,7 +249,8 @@ def dae(up="Y_UP", faces=FACES, nodes=None, more="", diffuse="<color>1 0.5 0 1</
 <library_geometries><geometry id="g"><mesh>{source("p", VERTICES, "XYZ")}{source("t", UVS, "ST")}
 <vertices id="v"><input semantic="POSITION" source="#p"/></vertices>
 <triangles count="{len(faces)}" material="s"><input semantic="VERTEX" source="#v" offset="0"/>
-<input semantic="TEXCOORD" source="#t" offset="0" set="0"/><p>{words(faces)}</p></triangles>{more}
+<input semantic="TEXCOORD" source="#t" offset="0" set="0"/>
+<p>{join_numbers(faces)}</p></triangles>{more}
 </mesh></geometry></library_geometries>
 <library_visual_scenes><visual_scene id="w">{nodes}</visual_scene></library_visual_scenes>
 <scene><instance_visual_scene url="#w"/></scene></COLLADA>
@@ -245,7 +258,7 @@ def dae(up="Y_UP", faces=FACES, nodes=None, more="", diffuse="<color>1 0.5 0 1</
 
 
 def _fbx_records(z_up, faces, picture, line):
-    """Records as (name, values, children)."""
+    """Return the file's records, each as (name, values, children)."""
 
     def properties(*rows):
         return ("Properties70", [], [("P", list(row), []) for row in rows])
@@ -304,7 +317,7 @@ def _fbx_records(z_up, faces, picture, line):
 def text_fbx(z_up=False, faces=FACES, picture=None, line=False):
     def value(item):
         if isinstance(item, np.ndarray):
-            return f"*{item.size} {{\na: {words(item, ',')}\n}}"
+            return f"*{item.size} {{\na: {join_numbers(item, ',')}\n}}"
         if isinstance(item, bytes):
             return f',\n"{base64.b64encode(item).decode()}"'
         return f'"{item}"' if isinstance(item, str) else str(item)
@@ -314,7 +327,7 @@ def text_fbx(z_up=False, faces=FACES, picture=None, line=False):
         return f"{name}: {', '.join(map(value, values))}{inner}\n"
 
     records = _fbx_records(z_up, faces, picture, line)
-    return "; FBX 7.4.0 project file\n" + "".join(record(*each) for each in records)
+    return "; FBX 7.4.0 project file\n" + "".join(record(*fields) for fields in records)
 
 
 def binary_fbx(z_up=False, faces=FACES, picture=None, line=False):
@@ -366,7 +379,7 @@ def threeds(faces=FACES, texture=b""):
 
 
 def gltf_1(binary=False):
-    """A textured tetrahedron with interleaved vertices."""
+    """Return a glTF 1.0 file of a textured tetrahedron with interleaved vertices."""
     picture = png()
     vertices = np.hstack([VERTICES, UVS]).astype("<f4").tobytes()
     data = vertices + FACES.astype("<u2").tobytes() + picture
@@ -413,7 +426,7 @@ def gltf_1(binary=False):
 
 
 def step():
-    """The tetrahedron as an orange solid with flat faces, in millimetres."""
+    """Return a STEP file of the tetrahedron as an orange solid with flat faces, in millimetres."""
     entities = []
 
     def add(text):
@@ -429,8 +442,8 @@ def step():
         along = VERTICES[b] - VERTICES[a]
         normal = np.cross(along, VERTICES[c] - VERTICES[a])
         axes = f"{points[a]},{triple('DIRECTION', normal)},{triple('DIRECTION', along)}"
-        place = add(f"AXIS2_PLACEMENT_3D('',{axes})")
-        plane, loop = add(f"PLANE('',{place})"), f"{points[a]},{points[b]},{points[c]}"
+        placement = add(f"AXIS2_PLACEMENT_3D('',{axes})")
+        plane, loop = add(f"PLANE('',{placement})"), f"{points[a]},{points[b]},{points[c]}"
         loop = add(f"POLY_LOOP('',({loop}))")
         bound = add(f"FACE_OUTER_BOUND('',{loop},.T.)")
         faces.append(add(f"FACE_SURFACE('',({bound}),{plane},.T.)"))
@@ -470,7 +483,7 @@ COLORS = [[255, 0, 0], [0, 128, 0], [10, 20, 30], [0, 0, 255]]
 
 
 def pcd(form, points=POINTS):
-    """With padding between its fields, and colours packed into a float, as PCL writes them."""
+    """Return a PCD file with padding between fields and colours in a float, as PCL writes it."""
     rows = np.zeros(len(points), [("xyz", "<f4", 3), ("_", "u1", 4), ("rgb", "<u4")])
     rows["xyz"], rows["rgb"] = points, np.dot(COLORS, [1 << 16, 1 << 8, 1])
     header = (
@@ -479,23 +492,27 @@ def pcd(form, points=POINTS):
     ).encode()
     if form == "ascii":
         columns = [rows["xyz"], rows["_"], rows["rgb"].copy().view("<f4")]
-        return header + "".join(f"{words(row)}\n" for row in np.column_stack(columns)).encode()
+        return (
+            header + "".join(f"{join_numbers(row)}\n" for row in np.column_stack(columns)).encode()
+        )
     if form == "binary":
         return header + rows.tobytes()
     # Two runs of literals; one zero, and 15 more copied from just behind; the colours.
     xyz = rows["xyz"].T.tobytes()
-    packed = b"\x1f" + xyz[:32] + b"\x0f" + xyz[32:] + b"\0\0" + b"\xe0\x06\0"
-    packed += b"\x0f" + rows["rgb"].tobytes()
-    return header + struct.pack("<II", len(packed), rows.nbytes) + packed
+    compressed = b"\x1f" + xyz[:32] + b"\x0f" + xyz[32:] + b"\0\0" + b"\xe0\x06\0"
+    compressed += b"\x0f" + rows["rgb"].tobytes()
+    return header + struct.pack("<II", len(compressed), rows.nbytes) + compressed
 
 
 def las(withheld=()):
-    """Version 1.2 with colours, in millimetres from an offset, laid out by the specification."""
+    """Return a LAS 1.2 file with colours, in millimetres from an offset, written without laspy."""
     header = b"LASF" + bytes(20) + b"\1\2" + bytes(68)
     header += struct.pack("<HIIBHI20x", 227, 227, 0, 2, 26, len(POINTS))
     header += struct.pack("<6d48x", *[0.001] * 3, 0.5, 0.5, 0.5)
     return header + b"".join(
-        struct.pack("<3iHBB4x3H", *xyz, 7, 9, 128 * (index in withheld), *np.multiply(rgb, 257))
+        struct.pack(
+            "<3iHBB4x3H", *xyz, 7, 9, 128 if index in withheld else 0, *np.multiply(rgb, 257)
+        )
         for index, (xyz, rgb) in enumerate(zip((VERTICES * 1000).astype(int), COLORS, strict=True))
     )
 
@@ -510,7 +527,7 @@ CLOUDS = {
     "a.pts": ("4\n" + lines(np.hstack([POINTS, [[-900]] * 4, COLORS]))).encode(),
     "text.pcd": pcd("ascii"),
     "binary.pcd": pcd("binary"),
-    "packed.pcd": pcd("binary_compressed"),
+    "compressed.pcd": pcd("binary_compressed"),
     "a.las": las(),
 }
 TEXTS = {
@@ -520,15 +537,15 @@ TEXTS = {
     "a.obj": obj(),
     "text.ply": text_ply(),
     "a.off": off(),
-    "a.gltf": Gltf().textured().text(),
+    "a.gltf": Gltf().with_texture().text(),
     "a.dae": dae(),
     "text.fbx": text_fbx(),
 }
 FILES = {name: text.encode() for name, text in TEXTS.items()} | {
     "binary.stl": binary_stl(),
     "binary.ply": binary_ply(),
-    "a.glb": Gltf().textured().glb(),
-    "draco.glb": Gltf().compressed().glb(),
+    "a.glb": Gltf().with_texture().glb(),
+    "draco.glb": Gltf().with_draco().glb(),
     "a.3mf": threemf(),
     "binary.fbx": binary_fbx(picture=png()),
     "a.3ds": threeds(),

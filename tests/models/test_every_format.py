@@ -1,4 +1,4 @@
-"""What holds for all formats alike."""
+"""Behaviour that all model formats share."""
 
 import gc
 import json
@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from tests.models import samples
-from tests.models.checks import area_vectors, assert_sound, corners, only_mesh, placed, size
+from tests.models.checks import all_vertices, area_vectors, assert_valid, corners, only_mesh, size
 from tests.models.samples import FACES, FILES, NATIVE, TEXTS, VERTICES, Gltf
 from viewer.app.any_file import read_any
 from viewer.errors import FileError
@@ -29,7 +29,7 @@ DOUBLE_WRITERS = WRITERS | {
     "a.stl": samples.text_stl,
     "a.3mf": lambda points: samples.threemf(samples.threemf_part(samples.threemf_object(points))),
 }
-FORMS = {
+TEXT_VARIANTS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
     "unmarked UTF-16": lambda text: text.encode("utf-16-be"),
@@ -56,25 +56,30 @@ def test_there_is_a_sample_of_every_format():
 
 @pytest.mark.parametrize("name", FILES)
 def test_a_file_with_an_upper_case_non_ascii_name(write, name):
-    shares = []
-    model = read_model(write(f"模型 é/Ü {name.upper()}", FILES[name]), shares.append)
-    assert_sound(model)
+    fractions = []
+    model = read_model(write(f"模型 é/Ü {name.upper()}", FILES[name]), fractions.append)
+    assert_valid(model)
     assert_tetrahedron(model)
     assert model.name == f"Ü {name.upper()}"
     z_up = model.format in ("STL", "3MF", "3DS", "STEP")
     assert (model.up, model.forward) == (("+z", "-y") if z_up else ("+y", "+z"))
-    assert shares == sorted(shares)
-    assert shares[-1] == 1
+    assert fractions == sorted(fractions)
+    assert fractions[-1] == 1
     if model.format not in ("OBJ", "OFF", "PLY") and name != "binary.stl":
         assert model.parts[0].path == ("pièce",)
 
 
 @pytest.mark.parametrize(
     ("name", "form"),
-    [(n, f) for n in TEXTS for f in FORMS if n not in NATIVE or f in ("UTF-16", "code page")],
+    [
+        (n, f)
+        for n in TEXTS
+        for f in TEXT_VARIANTS
+        if n not in NATIVE or f in ("UTF-16", "code page")
+    ],
 )
-def test_text_as_people_save_it(load, name, form):
-    assert_tetrahedron(load(name, FORMS[form](TEXTS[name])))
+def test_text_encodings_line_ends_and_whitespace(load, name, form):
+    assert_tetrahedron(load(name, TEXT_VARIANTS[form](TEXTS[name])))
 
 
 @pytest.mark.parametrize("name", ["text.stl", "a.obj", "text.ply", "a.off"])
@@ -85,8 +90,8 @@ def test_upper_case_keywords_and_decimal_commas(load, name):
 @pytest.mark.parametrize("name", ["text.stl", "a.obj", "a.off"])
 @pytest.mark.parametrize("form", ["CRLF", "CR", "UTF-16"])
 def test_lines_that_straddle_blocks(load, monkeypatch, name, form):
-    monkeypatch.setattr(tokenizer, "BLOCK", 7)
-    assert_tetrahedron(load(name, FORMS[form](TEXTS[name])))
+    monkeypatch.setattr(tokenizer, "BLOCK_BYTES", 7)
+    assert_tetrahedron(load(name, TEXT_VARIANTS[form](TEXTS[name])))
 
 
 @pytest.mark.parametrize("name", ["binary.stl", "a.obj", "binary.ply", "a.off", "a.3mf"])
@@ -99,7 +104,7 @@ def test_a_bare_mesh_is_clay_without_normals(load, name):
 @pytest.mark.parametrize(
     ("scale", "offset"), [(0.01, 5_432_109.876), (1e-6, 0), (1e5, 0), (1e-50, 0), (1e50, 0)]
 )
-def test_far_tiny_and_huge_models_keep_their_digits(load, name, scale, offset):
+def test_far_tiny_and_huge_models_keep_their_precision(load, name, scale, offset):
     model = load(name, DOUBLE_WRITERS[name](VERTICES * scale + offset))
     assert np.allclose((corners(model) - offset) / scale, VERTICES[FACES], atol=1e-6)
     assert 1e-3 < np.abs(only_mesh(model).positions).max() < 1e6
@@ -107,7 +112,7 @@ def test_far_tiny_and_huge_models_keep_their_digits(load, name, scale, offset):
 
 @pytest.mark.parametrize("name", [*DOUBLE_WRITERS, "binary.stl", "a.glb"])
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
-def test_a_bad_vertex_costs_only_its_triangles(load, name, bad):
+def test_a_non_finite_vertex_drops_only_its_own_triangles(load, name, bad):
     writers = DOUBLE_WRITERS | {"binary.stl": samples.binary_stl, "a.glb": lambda v: Gltf(v).glb()}
     model = load(name, writers[name](np.where(VERTICES == 3, bad, VERTICES)))
     assert corners(model).tolist() == VERTICES[FACES[:1]].tolist()
@@ -117,7 +122,7 @@ def test_a_bad_vertex_costs_only_its_triangles(load, name, bad):
 @pytest.mark.parametrize("name", WRITERS)
 def test_no_faces_is_a_point_cloud(load, name):
     model = load(name, WRITERS[name]([*VERTICES, [np.nan, 0, 0]], []))
-    assert (model.triangles, placed(model).tolist()) == (0, VERTICES.tolist())
+    assert (model.triangles, all_vertices(model).tolist()) == (0, VERTICES.tolist())
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -147,14 +152,15 @@ def test_concave_polygons_of_mixed_sizes_from_every_starting_corner(load, name):
         ),
     ],
 )
-def test_something_else_under_a_models_name(refusal, suffix, data, cause):
-    assert cause in refusal(f"a{suffix}", data)
+def test_a_non_model_with_a_model_extension(load_error, suffix, data, cause):
+    assert cause in load_error(f"a{suffix}", data)
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_a_file_cut_short(refusal, name):
-    cut = len(FILES[name]) - (40 if name == "text.stl" else 3 if name in TEXTS else 30)
-    cause = refusal(name, FILES[name][: cut - 40 if name == "text.fbx" else cut])
+def test_a_truncated_file(load_error, name):
+    usual_loss = 3 if name in TEXTS else 30
+    lost_bytes = {"text.stl": 40, "text.fbx": 43}.get(name, usual_loss)
+    cause = load_error(name, FILES[name][:-lost_bytes])
     assert ("damaged" if name.endswith(".fbx") else "cut short") in cause
 
 
@@ -173,12 +179,12 @@ def test_a_file_cut_short(refusal, name):
         ("a.dae", lambda _, faces: samples.dae(faces=faces)),
     ],
 )
-def test_an_index_out_of_range(refusal, name, writer):
-    assert "index" in refusal(name, writer(VERTICES, [[0, 1, 2], [0, 1, 4]]))
+def test_an_index_out_of_range(load_error, name, writer):
+    assert "index" in load_error(name, writer(VERTICES, [[0, 1, 2], [0, 1, 4]]))
 
 
 @pytest.mark.parametrize(
-    ("name", "true", "false"),
+    ("name", "true_count", "false_count"),
     [
         ("binary.stl", b"\4\0\0\0", b"\xff\xff\xff\xff"),
         ("binary.ply", b"face 4", b"face 4000000000000"),
@@ -187,14 +193,14 @@ def test_an_index_out_of_range(refusal, name, writer):
         ("a.gltf", b'"count": 12', b'"count": 4000000000000'),
     ],
 )
-def test_a_header_that_claims_more_than_the_file_holds(refusal, name, true, false):
-    assert "claims 4," in refusal(name, FILES[name].replace(true, false))
+def test_a_header_that_claims_more_than_the_file_holds(load_error, name, true_count, false_count):
+    assert "claims 4," in load_error(name, FILES[name].replace(true_count, false_count))
 
 
 @pytest.mark.parametrize("name", sorted(set(FILES) - NATIVE))
-def test_too_many_triangles(refusal, monkeypatch, name):
+def test_too_many_triangles(load_error, monkeypatch, name):
     monkeypatch.setattr(limits, "PRIMITIVES", limits.Limit(3, "triangles"))
-    assert refusal(name, FILES[name]) == "too large: 4 triangles, and the limit is 3"
+    assert load_error(name, FILES[name]) == "too large: 4 triangles, and the limit is 3"
 
 
 @pytest.mark.parametrize(
@@ -212,8 +218,8 @@ def test_a_known_format_that_is_not_read_is_never_tried_as_a_log(write, name, ki
         read_any(write(name, "t,qw,qx,qy,qz\n0,1,0,0,0\n1,1,0,0,0\n"), LogOptions())
 
 
-def test_paths_that_are_not_model_files(tmp_path, refusal):
-    assert ".stl .obj" in refusal("a.mesh", "MeshVersionFormatted 1")
+def test_paths_that_are_not_model_files(tmp_path, load_error):
+    assert ".stl .obj" in load_error("a.mesh", "MeshVersionFormatted 1")
     (tmp_path / "folder.stl").mkdir()
     causes = {"missing.stl": "no such file", "folder.stl": "a folder"}
     if hasattr(os, "mkfifo"):
@@ -234,7 +240,13 @@ def test_a_dropped_model_is_freed_without_waiting_for_the_collector(write, name)
         gc.enable()
 
 
-def test_names_stay_text(load):
+def test_reading_leaves_the_garbage_collector_on(write):
+    states = []
+    read_model(write("a.obj", FILES["a.obj"]), lambda fraction: states.append(gc.isenabled()))
+    assert states and all(states)
+
+
+def test_control_characters_in_names_are_replaced(load):
     model = load("a.obj", "o \x1b[31mred\nusemtl \x1b]0;title\x07\n" + samples.obj())
     assert model.parts[0].path == ("\ufffd[31mred",)
     assert model.warnings == ["material '\ufffd]0;title\ufffd' is not defined"]
@@ -248,9 +260,8 @@ def test_the_quick_formats_import_no_slow_library(write):
     )
     command = [sys.executable, "-c", script, *files, write("a.glb", Gltf().glb())]
     modules = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    assert not {"trimesh", "scipy", "PIL", "assimp_py", "DracoPy", "mapbox_earcut", "laspy"} & set(
-        modules
-    )
+    slow_libraries = {"trimesh", "scipy", "PIL", "assimp_py", "DracoPy", "mapbox_earcut", "laspy"}
+    assert not slow_libraries & set(modules)
 
 
 def test_public_models_match_what_other_readers_agree_on(public_data):
@@ -259,7 +270,7 @@ def test_public_models_match_what_other_readers_agree_on(public_data):
     assert set(expected) <= {path.name for path in paths}
     for path in paths:
         model = read_model(path)
-        assert_sound(model)
+        assert_valid(model)
         if known := expected.get(path.name):
             assert model.triangles == known["triangles"], path.name
             assert size(model) == pytest.approx(known["size"], rel=1e-5, abs=1e-6), path.name

@@ -1,4 +1,4 @@
-"""Mutated files give a sound model or a refusal that a reader foresaw.
+"""Mutated files give either a valid model or a `BadModel` error, never another exception.
 
 TRACKBALL_FUZZ_ROUNDS makes the run longer.
 """
@@ -10,13 +10,13 @@ import re
 import pytest
 
 from tests.models import samples
-from tests.models.checks import assert_sound
+from tests.models.checks import assert_valid
 from viewer.errors import FileError
 from viewer.models import read_model
 from viewer.models.context import BadModel
 
 ROUNDS = int(os.environ.get("TRACKBALL_FUZZ_ROUNDS", "100"))
-WORDS = [
+REPLACEMENT_NUMBERS = [
     b"0",
     b"-1",
     b"3",
@@ -35,7 +35,7 @@ SEEDS = (
     samples.FILES
     | samples.CLOUDS
     | {
-        "posed.gltf": samples.Gltf().mapped().rigged().text().encode(),
+        "posed.gltf": samples.Gltf().with_all_maps().with_skin().text().encode(),
         "splat.ply": samples.SPLAT.encode(),
         "rich.obj": samples.FILES["a.obj"] + RICH_OBJ,
         "a.mtl": LIBRARY,
@@ -46,36 +46,37 @@ SEEDS = (
 )
 
 
-def mutated(data, chance):
+def mutate(data, rng):
+    """Return `data` with a few random ranges overwritten, deleted, duplicated or renumbered."""
     data = bytearray(data)
-    for _ in range(chance.choice([1, 1, 2, 4])):
-        start = chance.randrange(len(data) + 1)
-        end = start + chance.choice([1, 2, 4, 30])
-        match chance.randrange(6):
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        start = rng.randrange(len(data) + 1)
+        end = start + rng.choice([1, 2, 4, 30])
+        match rng.randrange(6):
             case 0:
-                data[start:end] = chance.randbytes(end - start)
+                data[start:end] = rng.randbytes(end - start)
             case 1:
-                data[start:end] = chance.choice([b"\0", b"\xff"]) * (end - start)
+                data[start:end] = rng.choice([b"\0", b"\xff"]) * (end - start)
             case 2:
-                del data[start : chance.choice([end, None])]
+                del data[start : rng.choice([end, None])]
             case 3:
-                data[start:start] = data[chance.randrange(start + 1) :][:40]
+                data[start:start] = data[rng.randrange(start + 1) :][:40]
             case _ if numbers := list(re.finditer(rb"[\d.]+", bytes(data))):
-                data[slice(*chance.choice(numbers).span())] = chance.choice(WORDS)
+                data[slice(*rng.choice(numbers).span())] = rng.choice(REPLACEMENT_NUMBERS)
     return bytes(data)
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", SEEDS)
 def test_mutations(write, name):
-    paths = {each: write(each, SEEDS[each]) for each in ("rich.obj", "a.mtl", "a.png", name)}
+    paths = {file: write(file, SEEDS[file]) for file in ("rich.obj", "a.mtl", "a.png", name)}
     opened = paths["rich.obj" if name in ("a.mtl", "a.png") else name]
     for seed in range(ROUNDS // 30 if name in samples.NATIVE else ROUNDS):
-        data = mutated(SEEDS[name], random.Random(f"{name} {seed}"))
+        data = mutate(SEEDS[name], random.Random(f"{name} {seed}"))
         # Damage to the archive itself rarely gets past its checksums.
         write(name, samples.threemf(data) if name == "part.3mf" else data)
         try:
-            assert_sound(read_model(opened))
+            assert_valid(read_model(opened))
         except FileError as error:
             assert isinstance(error.__cause__, BadModel), f"seed {seed}: {error}"
             assert str(error).isprintable()

@@ -3,7 +3,7 @@ import pytest
 import trimesh
 from PIL import Image
 
-from tests.models.checks import assert_sound, at_corners, corners, only_mesh, placed, size
+from tests.models.checks import all_vertices, assert_valid, at_corners, corners, only_mesh, size
 from tests.models.samples import FACES, PIXELS, UVS, VERTICES
 from viewer.errors import UsageError
 from viewer.models import model_from_arrays, model_from_trimesh
@@ -22,7 +22,7 @@ def test_arrays_are_neither_changed_nor_shared(offset):
     model = model_from_arrays(vertices, faces)
     assert np.array_equal(vertices, VERTICES + offset)
     vertices[:], faces[:] = 0, 0
-    assert_sound(model)
+    assert_valid(model)
     assert corners(model).tolist() == (VERTICES + offset)[FACES].tolist()
     assert (model.up, model.forward) == ("+y", "-z")
 
@@ -33,7 +33,7 @@ def test_arrays_are_neither_changed_nor_shared(offset):
 )
 def test_points_and_quads(faces, triangles, points):
     model = model_from_arrays([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], faces)
-    assert_sound(model)
+    assert_valid(model)
     assert (model.triangles, model.points) == (triangles, points)
 
 
@@ -67,7 +67,7 @@ def test_trimesh_colors():
 @pytest.mark.parametrize("colors", [None, COLORS])
 def test_trimesh_point_cloud(colors):
     model = model_from_trimesh(trimesh.PointCloud(VERTICES, colors))
-    assert placed(model).tolist() == VERTICES.tolist()
+    assert all_vertices(model).tolist() == VERTICES.tolist()
     assert np.array_equal(only_mesh(model).colors, colors)
 
 
@@ -78,7 +78,7 @@ def test_trimesh_textures(kind, slot):
     picture = Image.fromarray(np.array(PIXELS, np.uint8))
     material = getattr(trimesh.visual.material, kind)(**{slot: picture})
     model = model_from_trimesh(tetrahedron(visual=trimesh.visual.TextureVisuals(UVS, material)))
-    assert_sound(model)
+    assert_valid(model)
     assert only_mesh(model).material.color_texture.pixels.tolist() == PIXELS
     assert only_mesh(model).uvs.tolist() == [[u, 1 - v] for u, v in UVS]
 
@@ -93,6 +93,6 @@ def test_a_trimesh_scene_keeps_its_instances():
     assert size(model).tolist() == [6, 2, 3]
 
 
-def test_something_else():
+def test_an_object_that_is_not_from_trimesh_is_rejected():
     with pytest.raises(UsageError, match="cannot show a dict"):
         model_from_trimesh({})

@@ -8,7 +8,7 @@ from viewer.models.tokenizer import Tokens
 
 
 def numbers(text):
-    return Tokens(text.encode(), 1).numbers(slice(None)).tolist()
+    return Tokens(text.encode(), 1).parse_floats(slice(None)).tolist()
 
 
 @given(
@@ -22,8 +22,8 @@ def test_numbers_agree_with_python(values, form):
 
 @given(st.lists(st.integers(-(2**53), 2**53)))
 def test_integers_are_exact(values):
-    words = Tokens(" ".join(map(str, values)).encode(), 1)
-    assert words.integers(words.starts, words.ends).tolist() == values
+    tokens = Tokens(" ".join(map(str, values)).encode(), 1)
+    assert tokens.parse_integers(tokens.starts, tokens.ends).tolist() == values
 
 
 def test_spellings_from_other_programs():
@@ -34,7 +34,7 @@ def test_spellings_from_other_programs():
 @pytest.mark.parametrize(
     "word", ["-", ".", "e5", "1e", "1.2.3", "1-2", "1e+", "12a", "é", "1:", "1/"]
 )
-def test_what_is_no_number_is_named_with_its_line(word):
+def test_a_bad_number_is_reported_with_its_line(word):
     with pytest.raises(BadModel) as raised:
         numbers(f"1 2\n3 {word} 4")
     assert str(raised.value) == f"line 2: '{word}' is not a number"

@@ -1,10 +1,12 @@
-"""Model files and arrays to `Model`. Each reader is imported only when its format is opened."""
+"""Reads 3D model files, arrays and trimesh objects into a `Model`.
+
+To add a format, write its reader and add a row to `FORMATS`. A reader is imported only when a
+file of its format is opened.
+"""
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -19,81 +21,87 @@ from viewer.models.tree import finish_model
 from viewer.scene.model import Model
 
 __all__ = [
-    "FORMATS", "KNOWN_SUFFIXES", "SUFFIXES", "model_from_arrays", "model_from_trimesh",
+    "FORMATS",
+    "KNOWN_SUFFIXES",
+    "SUFFIXES",
+    "model_from_arrays",
+    "model_from_trimesh",
     "read_model",
-]  # fmt: skip
+]
 
 
-class Format(NamedTuple):
+class ModelFormat(NamedTuple):
+    """A file format that can be read."""
+
     name: str
     suffixes: tuple[str, ...]
     reader: str
-    """`module:function` in this package. It takes a `ReadContext` and returns a `Node`."""
+    """`module:function` in this package. It takes a `ReadContext` and returns the root `Node`."""
     up: str
+    """The format's usual up axis. It and `forward` apply unless a file declares its own."""
     forward: str
 
 
 FORMATS = (
-    Format("STL", (".stl",), "meshes.stl:read", "+z", "-y"),
-    Format("OBJ", (".obj",), "meshes.obj:read", "+y", "+z"),
-    Format("PLY", (".ply",), "meshes.ply:read", "+y", "+z"),
-    Format("glTF", (".gltf", ".glb"), "gltf.reader:read", "+y", "+z"),
-    Format("OFF", (".off",), "meshes.off:read", "+y", "+z"),
-    Format("3MF", (".3mf",), "meshes.threemf:read", "+z", "-y"),
-    Format("DAE", (".dae",), "native.dae:read", "+y", "+z"),
-    Format("FBX", (".fbx",), "native.fbx:read", "+y", "+z"),
-    Format("3DS", (".3ds",), "native.threeds:read", "+z", "-y"),
-    Format("STEP", (".step", ".stp"), "native.step:read", "+z", "-y"),
-    Format("XYZ", (".xyz", ".pts"), "clouds.xyz:read", "+z", "+y"),
-    Format("PCD", (".pcd",), "clouds.pcd:read", "+z", "+x"),
-    Format("LAS", (".las",), "clouds.las:read", "+z", "+y"),
+    ModelFormat("STL", (".stl",), "meshes.stl:read", "+z", "-y"),
+    ModelFormat("OBJ", (".obj",), "meshes.obj:read", "+y", "+z"),
+    ModelFormat("PLY", (".ply",), "meshes.ply:read", "+y", "+z"),
+    ModelFormat("glTF", (".gltf", ".glb"), "gltf.reader:read", "+y", "+z"),
+    ModelFormat("OFF", (".off",), "meshes.off:read", "+y", "+z"),
+    ModelFormat("3MF", (".3mf",), "meshes.threemf:read", "+z", "-y"),
+    ModelFormat("DAE", (".dae",), "native.dae:read", "+y", "+z"),
+    ModelFormat("FBX", (".fbx",), "native.fbx:read", "+y", "+z"),
+    ModelFormat("3DS", (".3ds",), "native.threeds:read", "+z", "-y"),
+    ModelFormat("STEP", (".step", ".stp"), "native.step:read", "+z", "-y"),
+    ModelFormat("XYZ", (".xyz", ".pts"), "clouds.xyz:read", "+z", "+y"),
+    ModelFormat("PCD", (".pcd",), "clouds.pcd:read", "+z", "+x"),
+    ModelFormat("LAS", (".las",), "clouds.las:read", "+z", "+y"),
 )
-SUFFIXES = tuple(suffix for entry in FORMATS for suffix in entry.suffixes)
+SUFFIXES = tuple(suffix for model_format in FORMATS for suffix in model_format.suffixes)
+"""The extensions that `read_model` reads."""
 KNOWN_SUFFIXES = SUFFIXES + unsupported.SUFFIXES
-"""With those that `read_model` refuses by name: none of these is a log."""
+"""The extensions of all known model formats, supported or not. Such a file is never a log."""
 
 
 def read_model(path: Path, progress: Callable[[float], None] | None = None) -> Model:
-    """Read a model, telling `progress` the share done. Whatever is wrong raises `FileError`."""
+    """Read a model file, in the format that its extension names.
+
+    `progress` is called with the fraction done, from 0 to 1. Every failure raises `FileError`.
+    """
     try:
-        with (
-            np.errstate(all="ignore"),
-            _uncollected(),
-        ):  # NaN and overflow are found in the results.
+        # NumPy's warnings are not needed: NaN and overflow are detected in the results.
+        with np.errstate(all="ignore"):
             return _read(ReadContext(path, progress))
     except Exception as error:
-        raise FileError(printable(f"{path}: {_cause(error)}")) from error
+        raise FileError(printable(f"{path}: {_describe_error(error)}")) from error
 
 
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """Thousands of parts would start the collector again and again, with nothing to find."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-def _read(reading: ReadContext) -> Model:
-    name = reading.path.name
-    if reading.path.is_file() and (cause := unsupported.refusal(name)):
-        raise BadModel(cause)
-    reading.check_file()
-    entry = next((entry for entry in FORMATS if name.lower().endswith(entry.suffixes)), None)
-    if entry is None:
-        raise BadModel(f"not a known kind of model. These are read: {' '.join(SUFFIXES)}")
-    module, function = entry.reader.split(":")
-    root = getattr(import_module(f"{__name__}.{module}"), function)(reading)
-    up, forward = reading.axes or (entry.up, entry.forward)
-    model = finish_model(reading, Model(printable(name), root, up, forward, entry.name))
-    reading.progress(1.0)
+def _read(context: ReadContext) -> Model:
+    """Check the file, run its format's reader, and validate the result."""
+    name = context.path.name
+    if context.path.is_file() and (message := unsupported.unsupported_message(name)):
+        raise BadModel(message)
+    context.inspect_file()
+    model_format = _format_of(name)
+    module_name, function_name = model_format.reader.split(":")
+    reader = getattr(import_module(f"{__name__}.{module_name}"), function_name)
+    root = reader(context)
+    up, forward = context.declared_axes or (model_format.up, model_format.forward)
+    model = finish_model(context, Model(printable(name), root, up, forward, model_format.name))
+    context.progress(1.0)
     return model
 
 
-def _cause(error: Exception) -> str:
+def _format_of(file_name: str) -> ModelFormat:
+    """Return the format that a file's extension names, or raise `BadModel`."""
+    for model_format in FORMATS:
+        if file_name.lower().endswith(model_format.suffixes):
+            return model_format
+    raise BadModel(f"not a known kind of model. These are read: {' '.join(SUFFIXES)}")
+
+
+def _describe_error(error: Exception) -> str:
+    """Return why reading failed, worded to follow the file's name in a message."""
     match error:
         case BadModel():
             return str(error)

@@ -1,4 +1,7 @@
-"""Finds and reads the files that a model names. Only ordinary local files are ever opened."""
+"""Finds and reads the files that a model refers to: textures, material libraries and buffers.
+
+Only regular local files are ever opened.
+"""
 
 from __future__ import annotations
 
@@ -12,62 +15,80 @@ from pathlib import Path
 from viewer.models import limits
 from viewer.models.context import ReadContext, check_limit
 
-# Merely asking whether a share exists makes Windows log in to its host.
-_REMOTE = re.compile(r"(?i)[a-z][a-z0-9+.-]+://|/[/?]")
+_REMOTE_PATH = re.compile(r"(?i)[a-z][a-z0-9+.-]+://|/[/?]")
+"""A URL or a network share. Merely asking whether a share exists makes Windows log in to it."""
+_FILE_URL_PREFIX = re.compile(r"(?i)^file:(//(localhost)?(?=/|[a-z]:))?(/(?=[a-z]:))?")
+"""What comes before the path in a `file:` URL, including the slash before a drive letter."""
 
 
-class Unavailable(Exception):
-    """Why a named file cannot be had, in words that follow its name."""
+class LinkedFileError(Exception):
+    """A linked file cannot be used. The message is the cause, worded to follow the file's name."""
 
 
-def read_companion(
-    reading: ReadContext, name: str, folders: Sequence[Path] = (), otherwise: str = ""
+def read_linked_file(
+    context: ReadContext, name: str, folders: Sequence[Path] = (), fallback_name: str = ""
 ) -> tuple[Path, bytes]:
-    """Read the file of this name, from `folders` or the model's own, and note it as a source."""
+    """Return the path and contents of the file that a model calls `name`.
+
+    It is looked for in `folders` and then in the model's own folder: first as written, then by
+    its base name in the usual places, and last as `fallback_name`. The path is recorded in
+    `context.linked_files`. Raises `LinkedFileError` if it cannot be found or read.
+    """
     name = name.strip().strip('"').replace("\\", "/")
-    name = re.sub(r"(?i)^file:(//(localhost)?(?=/|[a-z]:))?(/(?=[a-z]:))?", "", name)
-    remote = _REMOTE.match(name)
-    base = name.rpartition("/")[2]
-    # Paths from the author's machine rarely survive, but the file is often near the model.
-    guesses = [base, f"textures/{base}", f"../textures/{base}", otherwise]
-    for guess in filter(None, guesses if remote else [name, *guesses]):
-        for folder in (*folders, reading.path.parent):
-            if path := _locate(folder, guess):
-                return path, _read(reading, path)
-    if remote:
-        raise Unavailable("is a URL or a network share, which is never fetched")
-    raise Unavailable("was not found")
+    name = _FILE_URL_PREFIX.sub("", name)
+    is_remote = _REMOTE_PATH.match(name) is not None
+    base_name = name.rpartition("/")[2]
+    # A path from the author's machine is rarely valid here, but the file is often near the model.
+    candidates = [base_name, f"textures/{base_name}", f"../textures/{base_name}", fallback_name]
+    if not is_remote:
+        candidates.insert(0, name)
+    for candidate in filter(None, candidates):
+        for folder in (*folders, context.path.parent):
+            if path := _find_ignoring_case(folder, candidate):
+                return path, _read_regular_file(context, path)
+    if is_remote:
+        raise LinkedFileError("is a URL or a network share, which is never fetched")
+    raise LinkedFileError("was not found")
 
 
-def _locate(folder: Path, name: str) -> Path | None:
-    """The path as written, or else with each step matched whatever its case."""
-    with suppress(OSError, ValueError):
+def _find_ignoring_case(folder: Path, name: str) -> Path | None:
+    """Return `folder / name` if it exists, or else a path that differs only in case, or None."""
+    with suppress(OSError, ValueError):  # `min` raises ValueError if nothing matches.
         if (folder / name).exists():
             return folder / name
-        for step in Path(name).parts:
-            if not (folder / step).exists():
-                step = min(e.name for e in folder.iterdir() if _folded(e.name) & _folded(step))
-            folder /= step
-        return folder
+        path = folder
+        for component in Path(name).parts:
+            if not (path / component).exists():
+                keys = _comparison_keys(component)
+                component = min(
+                    entry.name for entry in path.iterdir() if _comparison_keys(entry.name) & keys
+                )
+            path /= component
+        return path
     return None
 
 
-def _folded(name: str) -> set[str]:
-    """The name without case or accents' composition, as UTF-8 and as a legacy archive left it."""
+def _comparison_keys(name: str) -> set[str]:
+    """Return normalised forms of a file name. Two names match if they have one in common.
+
+    The forms ignore case and how accents are composed. One is for the name as it is, and one for
+    its bytes read as Windows-1252, which is how a legacy archive leaves them.
+    """
     spellings = (name, os.fsencode(name).decode("windows-1252", errors="replace"))
     return {unicodedata.normalize("NFC", spelling).casefold() for spelling in spellings}
 
 
-def _read(reading: ReadContext, path: Path) -> bytes:
+def _read_regular_file(context: ReadContext, path: Path) -> bytes:
+    """Return a regular file's contents, and record its path in `context.linked_files`."""
     if not path.is_file():
-        raise Unavailable("is a folder, a device or a pipe, and was not opened")
+        raise LinkedFileError("is a folder, a device or a pipe, and was not opened")
     try:
         size = path.stat().st_size
         check_limit(limits.FILE_SIZE, size)
         with path.open("rb") as file:
-            data = file.read(size)  # The system's endless pseudo-files claim a size of zero.
+            data = file.read(size)  # The system's endless pseudo-files report a size of zero.
     except OSError as error:
-        raise Unavailable(f"cannot be read: {error.strerror}") from error
-    if path not in reading.sources:
-        reading.sources.append(path)
+        raise LinkedFileError(f"cannot be read: {error.strerror}") from error
+    if path not in context.linked_files:
+        context.linked_files.append(path)
     return data

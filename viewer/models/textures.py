@@ -1,4 +1,4 @@
-"""Pictures to textures. One that is missing or damaged is a warning, and the model still shows."""
+"""Decodes images into textures. A missing or damaged image is a warning, not an error."""
 
 from __future__ import annotations
 
@@ -14,81 +14,104 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.models import limits
 from viewer.models.context import ReadContext, check_limit, quoted
-from viewer.models.linked_files import Unavailable, read_companion
+from viewer.models.linked_files import LinkedFileError, read_linked_file
 from viewer.scene.model import Texture
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-# Pillow's own `open` would try formats that run other programs, and print a warning about sizes
-# that scans really have. TGA has no signature, so it goes last.
-KINDS = ("Png", "Jpeg", "WebP", "Bmp", "Gif", "Tiff", "Dds", "Tga")
-Repeat = tuple[bool, bool]
+_PILLOW_PLUGINS = ("Png", "Jpeg", "WebP", "Bmp", "Gif", "Tiff", "Dds", "Tga")
+"""The image formats that are tried, in order. TGA has no signature, so it goes last."""
+
+UvFlags = tuple[bool, bool]
+"""A setting for a texture's u axis, and one for its v axis."""
 
 
 class TextureLoader:
-    """One model's textures, each decoded once."""
+    """Loads the textures of one model, decoding each image only once."""
 
-    def __init__(self, reading: ReadContext) -> None:
+    def __init__(self, context: ReadContext) -> None:
         self.folders: list[Path] = []
-        """Where to look before the model's own folder."""
-        self._reading = reading
+        """Where to look for image files before the model's own folder."""
+        self._context = context
         self._pixels: dict[Hashable, Array | None] = {}
         self._textures: dict[Hashable, Texture] = {}
 
-    def from_file(self, name: str, repeat: Repeat = (True, True)) -> Texture | None:
-        return self.load(name, lambda: read_companion(self._reading, name, self.folders)[1], repeat)
+    def load_file(self, name: str, repeat: UvFlags = (True, True)) -> Texture | None:
+        """Return the texture in the image file `name`, or warn and return None."""
+
+        def read_bytes() -> bytes:
+            _, data = read_linked_file(self._context, name, self.folders)
+            return data
+
+        return self.load(name, read_bytes, repeat)
 
     def load(
         self,
         name: Hashable,
-        fetch: Callable[[], bytes],
-        repeat: Repeat,
-        mirror: Repeat = (False, False),
+        read_bytes: Callable[[], bytes],
+        repeat: UvFlags,
+        mirror: UvFlags = (False, False),
         smooth: bool = True,
     ) -> Texture | None:
+        """Return the texture in the image that `read_bytes` supplies, or warn and return None.
+
+        `name` identifies the image in the cache and in warnings. `read_bytes` is called only the
+        first time, and may raise `LinkedFileError`. The other arguments are `Texture`'s.
+        """
         if name not in self._pixels:
             try:
-                self._pixels[name] = _decode(self._reading, fetch())
-            except Unavailable as cause:
-                self._reading.warn(f"texture {quoted(name)} {cause}")
+                self._pixels[name] = rgba_pixels(self._context, _open_image(read_bytes()))
+            except LinkedFileError as cause:
+                self._context.warn(f"texture {quoted(name)} {cause}")
                 self._pixels[name] = None
-        if (pixels := self._pixels[name]) is None:
+        pixels = self._pixels[name]
+        if pixels is None:
             return None
         texture = Texture(pixels, repeat, mirror, smooth)
         return self._textures.setdefault((name, repeat, mirror, smooth), texture)
 
 
-def _decode(reading: ReadContext, data: bytes) -> Array:
-    for kind in KINDS:
-        with suppress(Exception):  # Pillow's errors for a wrong or damaged picture are of any type.
-            plugin = import_module(f"PIL.{kind}ImagePlugin")
-            image = getattr(plugin, f"{kind}ImageFile")(io.BytesIO(data))
-            break
-    else:
-        raise Unavailable("is not a picture of a kind that can be read")
-    return image_pixels(reading, image)
+def _open_image(data: bytes) -> Image:
+    """Return a Pillow image of which only the header has been read, or raise `LinkedFileError`.
+
+    `Image.open` is avoided: it would try formats that run other programs, and it prints a warning
+    about image sizes that real scans have.
+    """
+    for name in _PILLOW_PLUGINS:
+        with suppress(Exception):  # Pillow raises all kinds of error for a wrong or damaged image.
+            plugin = import_module(f"PIL.{name}ImagePlugin")
+            return getattr(plugin, f"{name}ImageFile")(io.BytesIO(data))
+    raise LinkedFileError("is not a picture of a kind that can be read")
 
 
-def image_pixels(reading: ReadContext, image: Image) -> Array:
+def rgba_pixels(context: ReadContext, image: Image) -> Array:
+    """Decode a Pillow image to uint8 (height, width, 4), after checking its size against limits."""
     check_limit(limits.TEXTURE_SIDE, max(image.size))
-    reading.spend(limits.UNPACKED, 4 * image.width * image.height)
+    context.count_towards(limits.DECODED_BYTES, 4 * image.width * image.height)
     try:
-        if image.mode.startswith("I;16"):  # Converting would clip, not scale.
+        if image.mode.startswith("I;16"):  # `convert` would clip 16-bit greys, not scale them.
             from PIL.Image import fromarray
 
             image = fromarray((np.asarray(image) >> 8).astype(np.uint8))
         return np.asarray(image.convert("RGBA"))
     except Exception as error:
-        raise Unavailable("is damaged") from error
+        raise LinkedFileError("is damaged") from error
 
 
-def with_opacity(reading: ReadContext, texture: Texture, mask: Texture) -> Texture:
-    """The texture with its alpha taken from another's alpha, or else from its brightness."""
+def apply_opacity_map(context: ReadContext, texture: Texture, opacity_map: Texture) -> Texture:
+    """Return a copy of `texture` whose alpha comes from `opacity_map`, resized to match.
+
+    The map's own alpha is used if it has any transparency, and otherwise its green channel, which
+    stands for its brightness.
+    """
     from PIL.Image import fromarray
 
-    reading.spend(limits.UNPACKED, texture.pixels.nbytes)
-    channel = mask.pixels[..., 3 if mask.pixels[..., 3].min() < 255 else 1]
+    context.count_towards(limits.DECODED_BYTES, texture.pixels.nbytes)
+    opacity = opacity_map.pixels[..., 3]
+    if opacity.min() == 255:
+        opacity = opacity_map.pixels[..., 1]
     pixels = texture.pixels.copy()
-    pixels[..., 3] = fromarray(channel).resize((pixels.shape[1], pixels.shape[0]))
+    height, width, _ = pixels.shape
+    pixels[..., 3] = fromarray(opacity).resize((width, height))
     return Texture(pixels, texture.repeat)

@@ -1,8 +1,7 @@
-"""Checks on the node tree as a whole, once a reader has built it."""
+"""Builds and validates a model's node tree, guarding against cycles and runaway instancing."""
 
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
-from typing import TypeVar
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -12,62 +11,78 @@ from viewer.models.context import BadModel, ReadContext, check_limit
 from viewer.scene.model import IDENTITY, Model, Node
 
 Key = TypeVar("Key", bound=Hashable)
-Builder = TypeVar("Builder")
-LARGEST_FACTOR = 1e100  # Leaves room to square a transformed coordinate in float64.
+_MAX_MATRIX_ENTRY = 1e100
+"""Small enough that a transformed coordinate can still be squared in float64."""
+_MAX_NAME_LENGTH = 200
 
 
-def linked(build: Callable[[Key], Node]) -> Callable[[Key], Node]:
-    """Guard a recursive builder: each key is built once, and a cycle or deep nest is refused."""
-    built: dict[Key, Node] = {}
-    above: set[Key] = set()
+class NodeCache(Generic[Key]):
+    """The nodes built so far from a file in which nodes refer to each other by a key."""
 
-    def guarded(key: Key) -> Node:
-        if key in above:
+    def __init__(self) -> None:
+        self._nodes: dict[Key, Node] = {}
+        self._in_progress: set[Key] = set()
+
+    def get_or_build(self, key: Key, build: Callable[[Key], Node]) -> Node:
+        """Return the node for `key`, calling `build(key)` only the first time.
+
+        `build` may call this method for the node's children. Raises `BadModel` if a node contains
+        itself, or if nodes are nested too deeply.
+        """
+        if key in self._in_progress:
             raise BadModel("its nodes form a cycle: one of them contains itself")
-        if key not in built:
-            above.add(key)
-            check_limit(limits.NESTING, len(above))
-            built[key] = build(key)
-            above.remove(key)
-        return built[key]
-
-    return guarded
+        if key not in self._nodes:
+            self._in_progress.add(key)
+            check_limit(limits.NESTING, len(self._in_progress))
+            self._nodes[key] = build(key)
+            self._in_progress.remove(key)
+        return self._nodes[key]
 
 
-@contextmanager
-def emptied_after(builder: Builder) -> Iterator[Builder]:
-    """For an object that caches its own methods, a cycle that would keep large arrays alive."""
-    try:
-        yield builder
-    finally:
-        vars(builder).clear()
+def finish_model(context: ReadContext, model: Model) -> Model:
+    """Validate a newly read model, give it the context's warnings and files, and return it.
 
-
-def finish_model(reading: ReadContext, model: Model) -> Model:
-    check_limit(limits.INSTANCES, measure(model.root, {})[1])
+    Raises `BadModel` if it is empty, exceeds a limit, or has a transform that is not finite.
+    """
+    check_limit(limits.INSTANCES, validate_tree(model.root))
     if not model.parts:
-        detail = f" ({reading.warnings[0]})" if reading.warnings else ""
+        detail = f" ({context.warnings[0]})" if context.warnings else ""
         raise BadModel(f"it holds no triangles or points{detail}")
-    moved = [part.matrix for part in model.parts if part.matrix is not IDENTITY]
-    if not np.abs(moved).max(initial=0) < LARGEST_FACTOR:
+    matrices = [part.matrix for part in model.parts if part.matrix is not IDENTITY]
+    if not np.abs(matrices).max(initial=0) < _MAX_MATRIX_ENTRY:  # NaN fails the comparison too.
         raise BadModel("a node's transform holds NaN, infinity or an absurdly large number")
     check_limit(limits.PRIMITIVES, sum(part.mesh.primitives for part in model.parts))
-    model.warnings, model.sources = reading.warnings, reading.sources
+    model.warnings = context.warnings
+    model.sources = context.linked_files
     return model
 
 
-def measure(node: Node, known: dict[Node, tuple[int, int]]) -> tuple[int, int]:
-    """Depth and size with shared nodes written out, found without writing them out."""
-    if node not in known:
-        name = node.name[:200]
-        node.name = (name if name.isprintable() else printable(name)).strip()
-        depth, size = 0, len(node.meshes) or 1
-        if not node.children:
-            return depth, size
+def validate_tree(root: Node) -> int:
+    """Check a tree's depth and size against the limits, and return its number of instances.
+
+    A shared node counts once for each use, but its subtree is visited only once, so a small file
+    that would expand enormously is rejected quickly. Names are made short and printable in place.
+    """
+    _, instance_count = _validate_subtree(root, {})
+    return instance_count
+
+
+def _validate_subtree(node: Node, cache: dict[Node, tuple[int, int]]) -> tuple[int, int]:
+    """Do `validate_tree`'s work for one node, and return its depth and number of instances."""
+    if node in cache:
+        return cache[node]
+    name = node.name[:_MAX_NAME_LENGTH]
+    if not name.isprintable():
+        name = printable(name)
+    node.name = name.strip()
+    depth = 0
+    instance_count = len(node.meshes) or 1
+    if node.children:
         for child in node.children:
-            child_depth, child_size = measure(child, known)
-            depth, size = max(depth, child_depth + 1), size + child_size
+            child_depth, child_instance_count = _validate_subtree(child, cache)
+            depth = max(depth, child_depth + 1)
+            instance_count += child_instance_count
         check_limit(limits.NESTING, depth)
-        check_limit(limits.INSTANCES, size)
-        known[node] = depth, size
-    return known[node]
+        check_limit(limits.INSTANCES, instance_count)
+        cache[node] = depth, instance_count
+    return depth, instance_count

@@ -1,18 +1,22 @@
-"""Kinds of model that are known but not read, each with the way to one that is."""
+"""Model formats that are recognised but not read, each with advice on how to convert it."""
 
 from typing import NamedTuple
 
-_CAD = "Export it as STEP"
-_SCENE = "Export it as glTF (.glb)"
+_EXPORT_STEP = "Export it as STEP"
+_EXPORT_GLTF = "Export it as glTF (.glb)"
 
 
 class UnsupportedFormat(NamedTuple):
-    name: str
+    """A format that is rejected by its extension."""
+
+    description: str
+    """Completes the sentence "It is …"."""
     suffixes: str
+    """Its extensions, separated by spaces."""
     advice: str
 
 
-UNREAD = (
+UNSUPPORTED_FORMATS = (
     UnsupportedFormat(
         "a URDF robot description",
         ".urdf .xacro",
@@ -22,7 +26,7 @@ UNREAD = (
         "a Gazebo SDF model", ".sdf", "Open one of the STL or DAE meshes that it names"
     ),
     UnsupportedFormat(
-        "a USD scene", ".usd .usda .usdc .usdz", f"{_SCENE}, for example from Blender"
+        "a USD scene", ".usd .usda .usdc .usdz", f"{_EXPORT_GLTF}, for example from Blender"
     ),
     UnsupportedFormat(
         "a Blender file", ".blend .blend1", "In Blender, choose File > Export > glTF 2.0"
@@ -30,25 +34,25 @@ UNREAD = (
     UnsupportedFormat(
         "a SolidWorks file", ".sldprt .sldasm", "In SolidWorks, save it as STEP AP214"
     ),
-    UnsupportedFormat("a Fusion file", ".f3d .f3z", _CAD),
-    UnsupportedFormat("an Inventor file", ".ipt .iam", _CAD),
-    UnsupportedFormat("a CATIA file", ".catpart .catproduct .3dxml", _CAD),
-    UnsupportedFormat("a Creo or NX part", ".prt", _CAD),
-    UnsupportedFormat("a FreeCAD file", ".fcstd", _CAD),
-    UnsupportedFormat("a Rhino file", ".3dm", _CAD),
-    UnsupportedFormat("a Parasolid file", ".x_t .x_b", _CAD),
-    UnsupportedFormat("a JT file", ".jt", _CAD),
-    UnsupportedFormat("an IGES file", ".iges .igs", _CAD),
+    UnsupportedFormat("a Fusion file", ".f3d .f3z", _EXPORT_STEP),
+    UnsupportedFormat("an Inventor file", ".ipt .iam", _EXPORT_STEP),
+    UnsupportedFormat("a CATIA file", ".catpart .catproduct .3dxml", _EXPORT_STEP),
+    UnsupportedFormat("a Creo or NX part", ".prt", _EXPORT_STEP),
+    UnsupportedFormat("a FreeCAD file", ".fcstd", _EXPORT_STEP),
+    UnsupportedFormat("a Rhino file", ".3dm", _EXPORT_STEP),
+    UnsupportedFormat("a Parasolid file", ".x_t .x_b", _EXPORT_STEP),
+    UnsupportedFormat("a JT file", ".jt", _EXPORT_STEP),
+    UnsupportedFormat("an IGES file", ".iges .igs", _EXPORT_STEP),
     UnsupportedFormat("an AutoCAD drawing", ".dwg .dxf", "Export its solids as STEP or STL"),
     UnsupportedFormat("an OpenSCAD script", ".scad", "In OpenSCAD, export it as STL or 3MF"),
     UnsupportedFormat("an OpenVSP file", ".vsp3", "In OpenVSP, export it as STL or OBJ"),
     UnsupportedFormat("a SketchUp file", ".skp", "In SketchUp, export it as glTF (.glb) or DAE"),
     UnsupportedFormat("a 3ds Max scene", ".max", "Export it as glTF (.glb) or FBX"),
     UnsupportedFormat("a Maya scene", ".ma .mb", "Export it as FBX"),
-    UnsupportedFormat("a Cinema 4D scene", ".c4d", _SCENE),
-    UnsupportedFormat("an Alembic file", ".abc", _SCENE),
+    UnsupportedFormat("a Cinema 4D scene", ".c4d", _EXPORT_GLTF),
+    UnsupportedFormat("an Alembic file", ".abc", _EXPORT_GLTF),
     UnsupportedFormat(
-        "an AC3D model", ".ac", f"{_SCENE}, for example from Blender with its AC3D add-on"
+        "an AC3D model", ".ac", f"{_EXPORT_GLTF}, for example from Blender with its AC3D add-on"
     ),
     UnsupportedFormat(
         "a VRML or X3D scene", ".wrl .vrml .x3d", "Convert it to OBJ or PLY with MeshLab"
@@ -65,11 +69,13 @@ UNREAD = (
     ),
     UnsupportedFormat("an OBJ's material library", ".mtl", "Open the .obj file beside it"),
 )
-SUFFIXES = tuple(suffix for entry in UNREAD for suffix in entry.suffixes.split())
+SUFFIXES = tuple(suffix for entry in UNSUPPORTED_FORMATS for suffix in entry.suffixes.split())
+"""The extensions of all the unsupported formats."""
 
 
-def refusal(file_name: str) -> str | None:
-    for entry in UNREAD:
+def unsupported_message(file_name: str) -> str | None:
+    """Return the error message for a file whose extension is in the table, or else None."""
+    for entry in UNSUPPORTED_FORMATS:
         if file_name.lower().endswith(tuple(entry.suffixes.split())):
-            return f"it is {entry.name}, which Trackball does not read. {entry.advice}"
+            return f"it is {entry.description}, which Trackball does not read. {entry.advice}"
     return None

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from tests.models import samples
-from tests.models.checks import only_mesh, placed
+from tests.models.checks import all_vertices, only_mesh
 from tests.models.samples import CLOUDS, COLORS, POINTS, lines
-from tests.models.test_every_format import FORMS
+from tests.models.test_every_format import TEXT_VARIANTS
 from viewer.models import limits, tokenizer
 from viewer.scene.placed_model import PlacedModel
 
@@ -13,7 +13,7 @@ XYZ = CLOUDS["a.xyz"].decode()
 
 
 def assert_cloud(model):
-    assert placed(model).tolist() == POINTS.tolist()
+    assert all_vertices(model).tolist() == POINTS.tolist()
     assert only_mesh(model).colors.tolist() == [[*color, 255] for color in COLORS]
     assert (model.triangles, model.warnings) == (0, [])
 
@@ -24,9 +24,9 @@ def test_points_and_colours(load, name):
 
 
 @pytest.mark.parametrize("name", ["a.xyz", "a.pts", "text.pcd"])
-@pytest.mark.parametrize("form", FORMS)
-def test_text_as_people_save_it(load, name, form):
-    assert_cloud(load(name, FORMS[form](CLOUDS[name].decode())))
+@pytest.mark.parametrize("form", TEXT_VARIANTS)
+def test_text_encodings_line_ends_and_whitespace(load, name, form):
+    assert_cloud(load(name, TEXT_VARIANTS[form](CLOUDS[name].decode())))
 
 
 @pytest.mark.parametrize(
@@ -61,25 +61,28 @@ def test_xyz_that_may_have_been_misread_says_so(load, text, warning):
 
 
 def test_xyz_with_a_header_longer_than_a_block(load, monkeypatch):
-    monkeypatch.setattr(tokenizer, "BLOCK", 7)
+    monkeypatch.setattr(tokenizer, "BLOCK_BYTES", 7)
     assert_cloud(load("a.xyz", "# a remark\n" * 3 + "x y z r g b\n" + XYZ))
 
 
 @pytest.mark.parametrize("order", [(NORMALS,), (NORMALS, COLORS), (COLORS, NORMALS)])
-def test_normals_are_told_from_colours(load, order):
+def test_normals_are_distinguished_from_colours(load, order):
     mesh = only_mesh(load("a.xyz", lines(np.hstack([POINTS, *order]))))
     assert np.allclose(mesh.normals, NORMALS)
-    assert mesh.colors is None if len(order) == 1 else mesh.colors[:, :3].tolist() == COLORS
+    if len(order) == 1:
+        assert mesh.colors is None
+    else:
+        assert mesh.colors[:, :3].tolist() == COLORS
 
 
-def test_intensity_is_grey_unless_it_is_all_alike(load):
+def test_intensity_is_grey_unless_it_is_constant(load):
     varied = only_mesh(load("a.xyz", lines(np.column_stack([POINTS, [-2000, 0, 10, 2000]]))))
     assert varied.colors[0, 0] < varied.colors[1, 0] < varied.colors[3, 0] == 255
     assert only_mesh(load("a.xyz", lines(np.column_stack([POINTS, [5] * 4])))).colors is None
 
 
 @pytest.mark.parametrize("form", ["ascii", "binary", "binary_compressed"])
-def test_the_empty_pixels_of_an_organised_cloud_are_no_fault(load, form):
+def test_the_empty_pixels_of_an_organised_cloud_give_no_warning(load, form):
     model = load("a.pcd", samples.pcd(form, [*POINTS[:3], [np.nan] * 3]))
     assert (model.points, model.warnings) == (3, [])
 
@@ -92,7 +95,7 @@ def test_pcd_colours_written_as_integers(load):
 
 def test_withheld_las_points_are_left_out(load):
     model = load("a.las", samples.las(withheld=[1]))
-    assert placed(model).tolist() == POINTS[[0, 2, 3]].tolist()
+    assert all_vertices(model).tolist() == POINTS[[0, 2, 3]].tolist()
     assert "withheld" in model.warnings[0]
 
 
@@ -103,21 +106,21 @@ def test_splats_have_their_base_colours(load):
 
 
 @pytest.mark.parametrize("name", CLOUDS)
-def test_cut_short(refusal, name):
-    assert "cut short" in refusal(name, CLOUDS[name][:-25])
+def test_a_truncated_file(load_error, name):
+    assert "cut short" in load_error(name, CLOUDS[name][:-25])
 
 
 @pytest.mark.parametrize("name", CLOUDS)
-def test_too_many_points(refusal, monkeypatch, name):
+def test_too_many_points(load_error, monkeypatch, name):
     monkeypatch.setattr(limits, "PRIMITIVES", limits.Limit(3, "points"))
-    assert refusal(name, CLOUDS[name]) == "too large: 4 points, and the limit is 3"
+    assert load_error(name, CLOUDS[name]) == "too large: 4 points, and the limit is 3"
 
 
-def changed(name, start, new):
+def overwrite_bytes(name, start, new):
     return CLOUDS[name][:start] + new + CLOUDS[name][start + len(new) :]
 
 
-SIZES = CLOUDS["packed.pcd"].index(b"compressed\n") + 11
+COMPRESSED_SIZES_OFFSET = CLOUDS["compressed.pcd"].index(b"compressed\n") + 11
 
 
 @pytest.mark.parametrize(
@@ -129,24 +132,28 @@ SIZES = CLOUDS["packed.pcd"].index(b"compressed\n") + 11
         ("a.pts", "9\n" + XYZ, "claims 9 points"),
         ("a.pcd", CLOUDS["binary.pcd"].replace(b"POINTS 4", b"POINTS 4000000000000"), "claims 4,"),
         ("a.pcd", CLOUDS["text.pcd"].replace(b"x y z", b"u v w"), "no x, y and z"),
-        ("a.pcd", changed("packed.pcd", SIZES + 4, b"\xff" * 4), "unpacked"),
-        ("a.pcd", CLOUDS["packed.pcd"].replace(b"\xe0\x06\0", b"\xff\x06\0"), "damaged"),
-        ("a.las", changed("a.las", 100, b"\xff" * 4), "claims 4,294,967,295 records"),
-        ("a.las", changed("a.las", 107, b"\xff" * 4), "claims 4,294,967,295 points"),
-        ("a.las", changed("a.las", 104, b"\x82"), "LAZ"),
+        (
+            "a.pcd",
+            overwrite_bytes("compressed.pcd", COMPRESSED_SIZES_OFFSET + 4, b"\xff" * 4),
+            "unpacked",
+        ),
+        ("a.pcd", CLOUDS["compressed.pcd"].replace(b"\xe0\x06\0", b"\xff\x06\0"), "damaged"),
+        ("a.las", overwrite_bytes("a.las", 100, b"\xff" * 4), "claims 4,294,967,295 records"),
+        ("a.las", overwrite_bytes("a.las", 107, b"\xff" * 4), "claims 4,294,967,295 points"),
+        ("a.las", overwrite_bytes("a.las", 104, b"\x82"), "LAZ"),
         ("a.las", "~Version\nVERS. 2.0\n", "well log"),
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )
-def test_faults(refusal, name, data, cause):
-    assert cause in refusal(name, data)
+def test_a_faulty_file_is_rejected_with_its_cause(load_error, name, data, cause):
+    assert cause in load_error(name, data)
 
 
-def test_a_stray_point_costs_a_survey_neither_its_size_nor_its_digits(load):
+def test_an_outlier_affects_neither_the_bounds_nor_the_precision(load):
     survey = np.random.default_rng(1).uniform(0, 10, (300, 3)).round(3) + np.array([5e5, 5e6, 9])
     model = load("a.xyz", lines([[0, 0, 0], *survey]))
     assert np.allclose(PlacedModel.of(model).bounds.size, np.ptp(survey, axis=0), atol=1e-4)
-    assert np.allclose(placed(model), [*survey, [0, 0, 0]], atol=1e-4, rtol=0)
+    assert np.allclose(all_vertices(model), [*survey, [0, 0, 0]], atol=1e-4, rtol=0)
     assert [part.path for part in model.parts] == [(), ("stray points",)]
     assert model.warnings[0].endswith(": 1")
 
@@ -154,5 +161,6 @@ def test_a_stray_point_costs_a_survey_neither_its_size_nor_its_digits(load):
 @pytest.mark.parametrize("shape", ["bell", "two clumps"])
 def test_an_ordinary_cloud_has_no_strays(load, shape):
     points = np.random.default_rng(2).normal(size=(2000, 3))
-    points[:200, 0] += 500 * (shape == "two clumps")
+    if shape == "two clumps":
+        points[:200, 0] += 500
     assert load("a.xyz", lines(points)).warnings == []

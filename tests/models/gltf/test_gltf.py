@@ -5,20 +5,20 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from tests.models.checks import area_vectors, corners, only_mesh, placed
+from tests.models.checks import all_vertices, area_vectors, corners, only_mesh
 from tests.models.samples import FACES, PIXELS, UVS, VERTICES, Gltf, gltf_1, png
 
 SQUARE = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0]]
 
 
 def test_the_tree_keeps_names_transforms_and_shared_meshes(load):
-    turn = Rotation.from_rotvec([0.3, -0.5, 0.9])
+    rotation = Rotation.from_rotvec([0.3, -0.5, 0.9])
     gltf = Gltf()
     gltf.json["nodes"] = [
         {"name": "a", "children": [1, 2], "matrix": [*np.eye(4)[:3].ravel(), 5, 6, 7, 1]},
         {
             "mesh": 0,
-            "rotation": list(turn.as_quat()),
+            "rotation": list(rotation.as_quat()),
             "scale": [-1, 2, 3],
             "translation": [1, 0, 0],
         },
@@ -28,8 +28,8 @@ def test_the_tree_keeps_names_transforms_and_shared_meshes(load):
     model = load("a.glb", gltf.glb())
     assert [part.path for part in model.parts] == [("a",), ("a", "c")]
     assert model.parts[0].mesh is model.parts[1].mesh
-    expected = [*turn.apply(VERTICES * [-1, 2, 3]) + np.array([1, 0, 0]), *VERTICES]
-    assert np.allclose(placed(model), np.add(expected, [5, 6, 7]))
+    expected = [*rotation.apply(VERTICES * [-1, 2, 3]) + np.array([1, 0, 0]), *VERTICES]
+    assert np.allclose(all_vertices(model), np.add(expected, [5, 6, 7]))
 
 
 def test_gpu_instancing(load):
@@ -41,7 +41,7 @@ def test_gpu_instancing(load):
     gltf.json["nodes"][0]["extensions"] = {"EXT_mesh_gpu_instancing": {"attributes": attributes}}
     model = load("a.glb", gltf.glb())
     assert model.parts[0].mesh is model.parts[1].mesh
-    assert np.allclose(placed(model), [*VERTICES, *VERTICES * [-1, -1, 1] + [9, 0, 0]])
+    assert np.allclose(all_vertices(model), [*VERTICES, *VERTICES * [-1, -1, 1] + [9, 0, 0]])
 
 
 @pytest.mark.parametrize(("mode", "indices"), [(5, None), (5, [0, 1, 2, 3]), (6, [0, 1, 3, 2])])
@@ -55,7 +55,7 @@ def test_points_are_kept_and_lines_are_a_warning(load):
     gltf = Gltf(SQUARE, [3, 1])
     gltf.json["meshes"][0]["primitives"] = [gltf.primitive | {"mode": mode} for mode in (0, 1)]
     model = load("a.glb", gltf.glb())
-    assert (model.points, placed(model).tolist()) == (2, [SQUARE[3], SQUARE[1]])
+    assert (model.points, all_vertices(model).tolist()) == (2, [SQUARE[3], SQUARE[1]])
     assert "lines" in model.warnings[0]
 
 
@@ -69,9 +69,9 @@ def test_sparse_accessors(load, has_base):
     }
     if not has_base:
         del gltf.json["accessors"][0]["bufferView"]
-    expected = VERTICES * has_base
+    expected = VERTICES.copy() if has_base else np.zeros_like(VERTICES)
     expected[2] = 7, 8, 9
-    assert placed(load("a.glb", gltf.glb())).tolist() == expected.tolist()
+    assert all_vertices(load("a.glb", gltf.glb())).tolist() == expected.tolist()
 
 
 @pytest.mark.parametrize(("normalized", "scale"), [(False, -100), (True, -100 / 32767)])
@@ -83,7 +83,7 @@ def test_quantised_and_padded_positions(load, normalized, scale):
     )
     gltf.json["bufferViews"][-1]["byteStride"] = 8
     gltf.json["extensionsRequired"] = ["KHR_mesh_quantization"]
-    assert np.allclose(placed(load("a.glb", gltf.glb())), VERTICES * scale)
+    assert np.allclose(all_vertices(load("a.glb", gltf.glb())), VERTICES * scale)
 
 
 def test_linear_vertex_colors_become_srgb(load):
@@ -93,7 +93,7 @@ def test_linear_vertex_colors_become_srgb(load):
 
 
 def test_materials(load):
-    gltf = Gltf().textured()
+    gltf = Gltf().with_texture()
     source = gltf.json["materials"][0]
     source |= {"alphaMode": "MASK", "alphaCutoff": 0.3, "emissiveFactor": [0, 0.1, 0]}
     source["pbrMetallicRoughness"] |= {
@@ -115,23 +115,23 @@ def test_materials(load):
 
 def test_texture_transform(load):
     transform = {"offset": [0, 1], "rotation": np.pi / 2, "scale": [0.5, 0.25]}
-    gltf = Gltf().textured(extensions={"KHR_texture_transform": transform})
-    # A quarter turn anticlockwise, with v pointing down, sends +u to -v and +v to +u.
+    gltf = Gltf().with_texture(extensions={"KHR_texture_transform": transform})
+    # A rotation of 90° anticlockwise, with v pointing down, sends +u to -v and +v to +u.
     assert np.allclose(only_mesh(load("a.glb", gltf.glb())).uvs[:3], [[0, 1], [0, 0.5], [0.25, 1]])
 
 
 def test_draco_keeps_attributes_with_their_vertices(load):
-    mesh = only_mesh(load("a.glb", Gltf().compressed().glb()))
+    mesh = only_mesh(load("a.glb", Gltf().with_draco().glb()))
     rows = sorted(np.hstack([mesh.positions, mesh.uvs]).round(2).tolist())
     assert np.allclose(rows, sorted(np.hstack([VERTICES, UVS]).tolist()))
 
 
-def test_damaged_draco(refusal):
-    assert "Draco" in refusal("a.glb", Gltf().compressed().glb().replace(b"DRACO", b"DRAGO"))
+def test_damaged_draco(load_error):
+    assert "Draco" in load_error("a.glb", Gltf().with_draco().glb().replace(b"DRACO", b"DRAGO"))
 
 
-def test_files_beside_it_are_its_sources(load, write):
-    gltf = Gltf().textured({"uri": "maps/a%20b.png"})
+def test_linked_files_are_listed_as_sources(load, write):
+    gltf = Gltf().with_texture({"uri": "maps/a%20b.png"})
     files = {write("maps/a b.png", png()), write("é.bin", gltf.data)}
     model = load("a.gltf", gltf.text("%C3%A9.bin"))
     assert set(model.sources) == files
@@ -142,11 +142,12 @@ def test_files_beside_it_are_its_sources(load, write):
     ("uri", "cause"),
     [("a.bin", "was not found"), ("http://127.0.0.1:9/a.bin", "never fetched"), (".", "a folder")],
 )
-def test_an_unusable_buffer(refusal, uri, cause):
-    assert cause in refusal("a.gltf", Gltf().text(uri))
+def test_an_unusable_buffer(load_error, uri, cause):
+    assert cause in load_error("a.gltf", Gltf().text(uri))
 
 
 def chain(length, copies=1):
+    """Return nodes that each hold `copies` of the next one, ending in a mesh."""
     return [{"children": [n + 1] * copies} for n in range(length)] + [{"mesh": 0}]
 
 
@@ -166,10 +167,10 @@ def chain(length, copies=1):
         ({"accessors": [{"count": 10**9, "type": "VEC3", "componentType": 5126}]}, "unpacked"),
     ],
 )
-def test_faults(refusal, change, cause):
+def test_a_faulty_file_is_rejected_with_its_cause(load_error, change, cause):
     gltf = Gltf()
     gltf.json |= change
-    assert cause in refusal("a.glb", gltf.glb())
+    assert cause in load_error("a.glb", gltf.glb())
 
 
 def test_nesting_just_inside_the_limit(load):
@@ -179,38 +180,40 @@ def test_nesting_just_inside_the_limit(load):
 
 
 def test_a_skin_stands_where_its_joints_put_it_after_morphing(load):
-    model = load("a.glb", Gltf().rigged().glb())
+    model = load("a.glb", Gltf().with_skin().glb())
     # The arm takes (x, y) to (10 - y, x). The mesh's own scale of 0.01 counts for nothing.
-    assert np.allclose(placed(model), [[0, 0, 1], [10, 1, 1], [4, 1, 1], [0, 0, 4]], atol=1e-5)
+    assert np.allclose(
+        all_vertices(model), [[0, 0, 1], [10, 1, 1], [4, 1, 1], [0, 0, 4]], atol=1e-5
+    )
     normals = [[1, 0, 0], [0, 1, 0], [0.5**0.5, 0.5**0.5, 0], [1, 0, 0]]
     assert np.allclose(only_mesh(model).normals, normals, atol=1e-6)
     assert (model.parts[0].path, model.warnings) == (("figure",), [])
 
 
-def test_a_joint_that_the_skin_lacks(refusal):
-    gltf = Gltf().rigged()
+def test_a_joint_that_the_skin_lacks(load_error):
+    gltf = Gltf().with_skin()
     gltf.json["skins"][0]["joints"] = [1]
-    assert "a joint that its skin lacks" in refusal("a.glb", gltf.glb())
+    assert "a joint that its skin lacks" in load_error("a.glb", gltf.glb())
 
 
 def test_a_nodes_morph_weights_replace_its_meshs(load):
-    gltf = Gltf().rigged()
+    gltf = Gltf().with_skin()
     gltf.json["nodes"] = [{"mesh": 0}, {"mesh": 0, "weights": [-1]}]
-    assert (placed(load("a.glb", gltf.glb()))[:, 2] % 3).tolist() == [1] * 8
-    assert placed(load("a.glb", gltf.glb()))[[0, 4], 2].tolist() == [1, -2]
+    assert (all_vertices(load("a.glb", gltf.glb()))[:, 2] % 3).tolist() == [1] * 8
+    assert all_vertices(load("a.glb", gltf.glb()))[[0, 4], 2].tolist() == [1, -2]
 
 
-def test_every_whole_number_may_have_a_point(load):
-    text = Gltf().mapped().rigged().text()
-    pointed = re.sub(r"(?m)( -?\d+)(,?)$", r"\1.0\2", text)
-    assert '"texCoord": 1.0' in pointed
-    plain, other = load("a.gltf", text), load("b.gltf", pointed)
+def test_integers_may_be_written_with_a_decimal_point(load):
+    text = Gltf().with_all_maps().with_skin().text()
+    with_points = re.sub(r"(?m)( -?\d+)(,?)$", r"\1.0\2", text)
+    assert '"texCoord": 1.0' in with_points
+    plain, other = load("a.gltf", text), load("b.gltf", with_points)
     assert corners(other).tolist() == corners(plain).tolist()
     assert only_mesh(other).uvs.tolist() == only_mesh(plain).uvs.tolist()
 
 
 def test_each_map_keeps_its_own_coordinates(load):
-    mesh = only_mesh(load("a.glb", Gltf().mapped().glb()))
+    mesh = only_mesh(load("a.glb", Gltf().with_all_maps().glb()))
     material, rows = mesh.material, np.column_stack([mesh.uvs, np.ones(4)])
     assert (material.emissive, material.normal_scale, material.occlusion) == ((1, 0.5, 0), 2, 0.25)
     assert np.allclose(rows @ material.emissive_texture.placing.T, UVS)
@@ -220,7 +223,7 @@ def test_each_map_keeps_its_own_coordinates(load):
 
 @pytest.mark.parametrize("lacking", ["picture", "coordinates"])
 def test_an_emissive_map_that_cannot_be_drawn_does_not_light_the_whole_mesh(load, lacking):
-    gltf = Gltf().mapped()
+    gltf = Gltf().with_all_maps()
     if lacking == "picture":
         gltf.json["images"] = [{"uri": "gone.png"}]
     else:
@@ -240,8 +243,8 @@ def test_an_emissive_map_that_cannot_be_drawn_does_not_light_the_whole_mesh(load
         ({"scenes": [{"nodes": [0]}, {}]}, "2 scenes"),
     ],
 )
-def test_what_only_affects_looks_is_a_warning(load, change, warning):
-    gltf = Gltf().textured()
+def test_an_unsupported_feature_that_keeps_the_shape_is_a_warning(load, change, warning):
+    gltf = Gltf().with_texture()
     gltf.json |= change
     model = load("a.glb", gltf.glb())
     assert (model.triangles, len(model.warnings)) == (4, 1)
@@ -266,7 +269,7 @@ def test_gltf_1_with_several_meshes_to_a_node_and_lines(load):
     old["nodes"]["n"] |= {"meshes": ["m", "glass"], "translation": [5, 0, 0]}
     model = load("a.gltf", json.dumps(old))
     paint, glass = (part.mesh.material for part in model.parts)
-    assert placed(model)[:, 0].min() == 5
+    assert all_vertices(model)[:, 0].min() == 5
     assert (paint.alpha, paint.single_sided) == ("opaque", False)
     assert (glass.alpha, glass.single_sided, glass.color) == ("blend", True, (1, 0, 0, 0.5))
     assert "lines" in model.warnings[0]

@@ -15,6 +15,8 @@ TEXTURED = f"mtllib a.mtl\nusemtl skin\n{POINTS}vt 0 0\nvt 1 0\nvt 0.5 0.25\nf 1
 
 @pytest.fixture
 def textured(load, write):
+    """A function that loads a triangle whose material has the given `map_Kd` statement."""
+
     def textured(statement):
         write("a.mtl", f"newmtl skin\nKd 0 0.5 0\nmap_Kd {statement}\n")
         return load("a.obj", TEXTURED)
@@ -24,7 +26,7 @@ def textured(load, write):
 
 @pytest.mark.parametrize("block", [16, 1000])
 def test_negative_indices_between_interleaved_lines(load, monkeypatch, block):
-    monkeypatch.setattr(tokenizer, "BLOCK", block)
+    monkeypatch.setattr(tokenizer, "BLOCK_BYTES", block)
     text = "".join(
         f"v 0 0 {z}\nv 1 0 {z}\nvn 0 0 {z}\nv 0 1 {z}\nf -3//-1 -2//-1 -1//-1\n" for z in (1, -1)
     )
@@ -34,13 +36,13 @@ def test_negative_indices_between_interleaved_lines(load, monkeypatch, block):
 
 
 @pytest.mark.parametrize("face", ["0 1 2", "-5 1 2"])
-def test_an_index_before_the_first_vertex(refusal, face):
-    assert refusal("a.obj", f"{POINTS}f {face}\n").startswith("line 5: an index is out of range")
+def test_an_index_before_the_first_vertex(load_error, face):
+    assert load_error("a.obj", f"{POINTS}f {face}\n").startswith("line 5: an index is out of range")
 
 
 @pytest.mark.parametrize("block", [5, 1000])
 def test_comments_continued_lines_and_weights(load, monkeypatch, block):
-    monkeypatch.setattr(tokenizer, "BLOCK", block)
+    monkeypatch.setattr(tokenizer, "BLOCK_BYTES", block)
     text = "# C:\\models\\\nv 0 0 0 1\n  v 1 0 0 # a b c\nv 0 1 0\nf 1 \\\r\n2 \\\n3 # 4\n"
     model = load("a.obj", text)
     assert corners(model).tolist() == [[[0, 0, 0], [1, 0, 0], [0, 1, 0]]]
@@ -55,8 +57,8 @@ def test_objects_groups_and_materials(load, write):
         f"mtllib My Lib.mtl\n{POINTS}o car\ng door\nusemtl Red #1\n{face}g wheel\n{face}"
         f"g door\n{face}o road\nusemtl blue\n{face}",
     )
-    found = [(part.path, len(part.mesh.faces)) for part in model.parts]
-    assert found == [(("car", "door"), 2), (("car", "wheel"), 1), (("road",), 1)]
+    paths_and_sizes = [(part.path, len(part.mesh.faces)) for part in model.parts]
+    assert paths_and_sizes == [(("car", "door"), 2), (("car", "wheel"), 1), (("road",), 1)]
     red, _, blue = (part.mesh.material for part in model.parts)
     assert (red.color, red.alpha) == (pytest.approx((1, 0.21404, 0, 0.5), abs=1e-5), "blend")
     assert (blue.color, blue.alpha) == ((0, 0, 1, 1), "opaque")
@@ -152,8 +154,8 @@ def test_an_unusable_texture_leaves_the_plain_color(textured, write, tmp_path, n
     assert only_mesh(model).material.color == pytest.approx((0, 0.21404, 0, 1), abs=1e-5)
 
 
-def test_a_huge_texture_is_refused_from_its_header(refusal, write):
+def test_a_huge_texture_is_refused_from_its_header(load_error, write):
     header = b"IHDR" + struct.pack(">II", 100_000, 100_000) + png()[24:29]
     write("a.png", png()[:12] + header + struct.pack(">I", zlib.crc32(header)) + png()[33:])
     write("a.mtl", "newmtl skin\nmap_Kd a.png\n")
-    assert "100,000 pixels along a texture's side" in refusal("a.obj", TEXTURED)
+    assert "100,000 pixels along a texture's side" in load_error("a.obj", TEXTURED)

@@ -23,5 +23,7 @@ def test_vertex_normals_and_colors(load):
 
 
 @pytest.mark.parametrize("header", ["OFF BINARY", "4OFF", "nOFF"])
-def test_other_kinds_are_refused(refusal, header):
-    assert refusal("a.off", f"{header}\n3 0 0\n{POINTS}").startswith(f"'{header}' is not supported")
+def test_other_kinds_are_refused(load_error, header):
+    assert load_error("a.off", f"{header}\n3 0 0\n{POINTS}").startswith(
+        f"'{header}' is not supported"
+    )

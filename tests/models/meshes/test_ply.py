@@ -75,6 +75,6 @@ def test_triangle_strips(load):
     assert area_vectors(model).tolist() == [[0, 0, 0.5]] * 3
 
 
-def test_an_unknown_type_is_named(refusal):
+def test_an_unknown_type_is_named(load_error):
     header = ply_header("ascii", "element vertex 1", "property quad x")
-    assert refusal("a.ply", header) == "line 5: cannot understand 'property quad x'"
+    assert load_error("a.ply", header) == "line 5: cannot understand 'property quad x'"

@@ -31,18 +31,18 @@ def test_a_missing_endsolid_is_a_warning(load):
     assert "cut short" in load("a.stl", text_stl().partition("endsolid")[0]).warnings[0]
 
 
-def test_a_bad_number_is_named(refusal):
-    assert refusal("a.stl", text_stl().replace("2.0", "2.O")) == "line 5: '2.O' is not a number"
+def test_a_bad_number_is_named(load_error):
+    assert load_error("a.stl", text_stl().replace("2.0", "2.O")) == "line 5: '2.O' is not a number"
 
 
 @pytest.mark.parametrize(
-    ("header", "packed", "plain"),
+    ("header", "color_fields", "default_color"),
     [
         (b"", (0xFC00, 0, 0, 0), [200, 200, 200]),
         (b"COLOR=\1\2\3\xff", (31, *[0x8000] * 3), [1, 2, 3]),
     ],
 )
-def test_facet_colors(load, header, packed, plain):
-    mesh = only_mesh(load("a.stl", binary_stl(header=header, colors=packed)))
-    assert mesh.colors[:, :3].tolist() == [[255, 0, 0]] * 3 + [plain] * 9
+def test_facet_colors(load, header, color_fields, default_color):
+    mesh = only_mesh(load("a.stl", binary_stl(header=header, colors=color_fields)))
+    assert mesh.colors[:, :3].tolist() == [[255, 0, 0]] * 3 + [default_color] * 9
     assert mesh.material.color == (1, 1, 1, 1)

@@ -3,7 +3,7 @@ import struct
 import numpy as np
 import pytest
 
-from tests.models.checks import at_corners, placed
+from tests.models.checks import all_vertices, at_corners
 from tests.models.samples import PIXELS, VERTICES, png, threemf, threemf_object, threemf_part
 
 
@@ -17,7 +17,7 @@ def test_components_from_another_part_share_their_mesh(load):
     part = threemf_part(assembly(1, link, f'{link} transform="0 1 0 -1 0 0 0 0 1 5 0 0"'))
     model = load("a.3mf", threemf(part, {"3D/Objects/one.model": threemf_part(build="")}))
     assert model.parts[0].mesh is model.parts[1].mesh
-    assert np.allclose(placed(model), [*VERTICES, *[(5 - y, x, z) for x, y, z in VERTICES]])
+    assert np.allclose(all_vertices(model), [*VERTICES, *[(5 - y, x, z) for x, y, z in VERTICES]])
 
 
 def test_materials_colors_and_textures(load):
@@ -56,11 +56,11 @@ def test_materials_colors_and_textures(load):
     ],
     ids=lambda text: text[:20],
 )
-def test_faults(refusal, part, cause):
-    assert cause in refusal("a.3mf", threemf(part))
+def test_a_faulty_file_is_rejected_with_its_cause(load_error, part, cause):
+    assert cause in load_error("a.3mf", threemf(part))
 
 
-def test_the_unpacked_size_is_refused_before_unpacking(refusal):
+def test_a_huge_member_is_rejected_before_it_is_decompressed(load_error):
     data = bytearray(threemf())
     struct.pack_into("<I", data, data.rindex(b"PK\1\2") + 24, 4_100_000_000)
-    assert "unpacked data" in refusal("a.3mf", data)
+    assert "unpacked data" in load_error("a.3mf", data)

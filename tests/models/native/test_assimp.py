@@ -51,8 +51,10 @@ def test_dae_in_a_declared_code_page(load):
     assert load("a.dae", text.encode("shift_jis")).parts[0].path == ("部品",)
 
 
-def test_dae_cycle(refusal):
-    assert "cycle" in refusal("a.dae", dae(nodes='<node id="a"><instance_node url="#a"/></node>'))
+def test_dae_cycle(load_error):
+    assert "cycle" in load_error(
+        "a.dae", dae(nodes='<node id="a"><instance_node url="#a"/></node>')
+    )
 
 
 def test_dae_texture(load, write):
@@ -90,19 +92,19 @@ def fake_assimp(write, monkeypatch):
     return fake_assimp
 
 
-def test_a_crash_is_a_message_and_prints_nothing(refusal, fake_assimp, capfd):
+def test_a_crash_is_a_message_and_prints_nothing(load_error, fake_assimp, capfd):
     fake_assimp("import os; print('noise', flush=True); os.abort()")
-    assert "its reader crashed" in refusal("a.3ds", FILES["a.3ds"])
+    assert "its reader crashed" in load_error("a.3ds", FILES["a.3ds"])
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_reader_that_hangs_is_stopped(refusal, fake_assimp, monkeypatch):
+def test_a_reader_that_hangs_is_stopped(load_error, fake_assimp, monkeypatch):
     fake_assimp("import time; time.sleep(60)")
     monkeypatch.setattr(limits, "NATIVE_SECONDS", 1)
-    assert "stopped after 1 s" in refusal("a.3ds", FILES["a.3ds"])
+    assert "stopped after 1 s" in load_error("a.3ds", FILES["a.3ds"])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
-def test_a_reader_that_takes_too_much_memory_is_stopped(refusal, fake_assimp):
+def test_a_reader_that_takes_too_much_memory_is_stopped(load_error, fake_assimp):
     fake_assimp("bytes(3_000_000_000)")
-    assert "ran out of memory" in refusal("a.3ds", FILES["a.3ds"])
+    assert "ran out of memory" in load_error("a.3ds", FILES["a.3ds"])

@@ -11,11 +11,11 @@ def test_a_colour_is_paint_and_not_metal(load):
     assert material.metallic == 0
 
 
-def test_without_the_extra_it_says_how_to_get_it(refusal, monkeypatch):
+def test_without_the_extra_it_says_how_to_get_it(load_error, monkeypatch):
     monkeypatch.setattr(step, "find_spec", lambda name: None)
-    assert "pip install cascadio" in refusal("a.step", samples.step())
+    assert "pip install cascadio" in load_error("a.step", samples.step())
 
 
-def test_an_assembly_of_other_files_says_what_to_export(refusal):
+def test_an_assembly_of_other_files_says_what_to_export(load_error):
     text = "ISO-10303-21;HEADER;ENDSEC;DATA;#1=DOCUMENT_FILE('arm.stp');ENDSEC;END-ISO-10303-21;"
-    assert "as one file" in refusal("a.step", text)
+    assert "as one file" in load_error("a.step", text)

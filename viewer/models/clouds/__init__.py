@@ -1,1 +1,1 @@
-"""Point cloud formats: LAS, PCD and XYZ."""
+"""Readers of point cloud formats: LAS, PCD and XYZ."""

@@ -1,4 +1,4 @@
-"""The Point Cloud Library's PCD: text, binary, or binary packed with LZF."""
+"""Reads the Point Cloud Library's PCD format: text, binary, or binary compressed with LZF."""
 
 from __future__ import annotations
 
@@ -12,153 +12,209 @@ from viewer.arrays import Array
 from viewer.files.encoding import as_utf8
 from viewer.models import limits
 from viewer.models.build_mesh import add_mesh
-from viewer.models.clouds.points import painted
-from viewer.models.context import BadModel, ReadContext, check_limit, cut_short, quoted
-from viewer.models.tokenizer import number_lines
+from viewer.models.clouds.point_colors import point_colors
+from viewer.models.context import BadModel, ReadContext, check_limit, quoted, truncated_error
+from viewer.models.tokenizer import read_number_lines
 from viewer.scene.model import Node
 
-DATA = re.compile(rb"(?im)^[ \t]*DATA[ \t]+(\w+)[ \t]*\r?$\n?")
-KINDS = {"f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"}
-_MOST_NUMBERS = 100_000  # To a point. The longest descriptors have about 2,000.
+_DATA_LINE = re.compile(rb"(?im)^[ \t]*DATA[ \t]+(\w+)[ \t]*\r?$\n?")
+"""The header's last line. Its group is the encoding of the data."""
+_FIELD_TYPES = {"f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"}
+_MAX_COMPONENTS = 100_000
+"""The limit on one field's COUNT. The longest feature descriptors have about 2,000."""
+_NORMAL_FIELDS = ("normal_x", "normal_y", "normal_z")
+
+_COMPRESSED_SIZES = struct.Struct("<II")
+"""What precedes compressed data: its size in bytes, and its size when decompressed."""
+_LZF_FIRST_BACK_REFERENCE = 32
+"""A control byte below this starts a run of literal bytes. Any other starts a back-reference."""
+_LZF_EXTENDED_LENGTH = 9
+"""The longest length that a control byte can hold. The next byte is then added to it."""
+_LZF_PROGRESS_BYTES = 65_536
 
 
-class Field(NamedTuple):
+class PcdField(NamedTuple):
+    """One of the values that every point has, such as x or rgb."""
+
     name: str
     dtype: np.dtype
-    numbers: int
+    components: int
+    """How many numbers it holds. Only the first is read."""
 
     @property
-    def size(self) -> int:
-        return self.dtype.itemsize * self.numbers
+    def byte_size(self) -> int:
+        return self.dtype.itemsize * self.components
 
 
-def read(reading: ReadContext) -> Node:
-    head = as_utf8(reading.head)[0]
-    if not (data := DATA.search(head)):
-        raise BadModel("not a PCD file, or cut short: its header has no DATA line")
-    fields, count = _header(head[: data.start()].decode(errors="replace"))
-    form = data[1].lower().decode()
-    if form not in ("ascii", "binary", "binary_compressed"):
-        raise BadModel(f"its DATA is {quoted(form)}, not ascii, binary or binary_compressed")
-    values = _text(reading, fields, count) if form == "ascii" else _binary(reading, fields, count)
-    columns = {field.name: column for field, column in zip(fields, values, strict=True)}
+def read(context: ReadContext) -> Node:
+    """Read a PCD file, and return a node that holds its points."""
+    columns = _read_columns(context)
+    # An organised cloud has NaN for each pixel that saw nothing. That deserves no warning.
+    is_missing = np.isnan(columns["x"]) & np.isnan(columns["y"]) & np.isnan(columns["z"])
+    if is_missing.any():
+        columns = {name: values[~is_missing] for name, values in columns.items()}
 
-    # An organised cloud keeps a NaN for each pixel that saw nothing, which is no fault.
-    seen = ~(np.isnan(columns["x"]) & np.isnan(columns["y"]) & np.isnan(columns["z"]))
-    columns = columns if seen.all() else {name: each[seen] for name, each in columns.items()}
-
-    def stacked(*names: str) -> Array | None:
-        found = set(names) <= set(columns)
-        return np.stack([columns[name] for name in names], axis=1) if found else None
-
-    packed = columns.get("rgb", columns.get("rgba"))
-    colors = painted(None if packed is None else _unpacked(packed), columns.get("intensity"))
-    root, positions = Node(), np.stack([columns[name] for name in "xyz"], axis=1)
-    normals = stacked("normal_x", "normal_y", "normal_z")
-    add_mesh(reading, root, positions, None, normals=normals, colors=colors)
+    color_field = columns.get("rgb", columns.get("rgba"))
+    rgb = None if color_field is None else _decode_rgb(color_field)
+    colors = point_colors(rgb, columns.get("intensity"))
+    positions = np.stack([columns[name] for name in "xyz"], axis=1)
+    normals = None
+    if all(name in columns for name in _NORMAL_FIELDS):
+        normals = np.stack([columns[name] for name in _NORMAL_FIELDS], axis=1)
+    root = Node()
+    add_mesh(context, root, positions, None, normals=normals, colors=colors)
     return root
 
 
-def _header(text: str) -> tuple[list[Field], int]:
-    lines = {words[0]: words[1:] for words in map(str.split, text.lower().split("\n")) if words}
-    names = lines.get("fields") or lines.get("columns", [])
+def _read_columns(context: ReadContext) -> dict[str, Array]:
+    """Return each field's value at every point, by the field's name in lower case."""
+    head = as_utf8(context.head)[0]
+    data_line = _DATA_LINE.search(head)
+    if not data_line:
+        raise BadModel("not a PCD file, or cut short: its header has no DATA line")
+    fields, point_count = _parse_header(head[: data_line.start()].decode(errors="replace"))
+    encoding = data_line[1].lower().decode()
+    if encoding == "ascii":
+        columns = _read_text_columns(context, fields, point_count)
+    elif encoding in ("binary", "binary_compressed"):
+        columns = _read_binary_columns(context, fields, point_count)
+    else:
+        raise BadModel(f"its DATA is {quoted(encoding)}, not ascii, binary or binary_compressed")
+    return {field.name: column for field, column in zip(fields, columns, strict=True)}
+
+
+def _parse_header(text: str) -> tuple[list[PcdField], int]:
+    """Return the fields and the number of points that a header declares."""
+    header = {}
+    for line in text.lower().split("\n"):
+        if words := line.split():
+            header[words[0]] = words[1:]
+    names = header.get("fields") or header.get("columns", [])
     if not {"x", "y", "z"} <= set(names):
         raise BadModel(f"its points have no x, y and z, only {quoted(' '.join(names))}")
-    kinds, sizes, numbers = (
-        lines.get(key, [usual] * len(names))
-        for key, usual in (("type", "f"), ("size", "4"), ("count", "1"))
-    )
+    types = header.get("type", ["f"] * len(names))
+    sizes = header.get("size", ["4"] * len(names))
+    counts = header.get("count", ["1"] * len(names))
     try:
         fields = []
-        for name, kind, size, number in zip(names, kinds, sizes, numbers, strict=True):
-            if kind + size not in KINDS or not 0 < int(number) < _MOST_NUMBERS:
+        for name, type_letter, size, count in zip(names, types, sizes, counts, strict=True):
+            if type_letter + size not in _FIELD_TYPES or not 0 < int(count) < _MAX_COMPONENTS:
                 raise ValueError
-            fields.append(Field(name, np.dtype(f"<{kind}{size}"), int(number)))
-        if "points" in lines:
-            count = int(lines["points"][0])
+            fields.append(PcdField(name, np.dtype(f"<{type_letter}{size}"), int(count)))
+        if "points" in header:
+            point_count = int(header["points"][0])
         else:
-            count = int(lines["width"][0]) * int(lines.get("height", "1")[0])
-        if count < 0:
+            point_count = int(header["width"][0]) * int(header.get("height", ["1"])[0])
+        if point_count < 0:
             raise ValueError
     except (ValueError, KeyError, IndexError):
         raise BadModel("its header is damaged: see its SIZE, TYPE, COUNT and POINTS") from None
-    return fields, count
+    return fields, point_count
 
 
-def _text(reading: ReadContext, fields: list[Field], count: int) -> list[Array]:
-    numbers, _, widths = number_lines(reading, DATA)
-    *starts, width = np.cumsum([0, *(field.numbers for field in fields)])
-    if len(widths) < count:
-        raise cut_short(f"its header claims {count:,} points, and {len(widths):,} lines follow")
-    if (widths != width).any():
-        raise cut_short(f"a point does not have the {width} numbers that its header gives")
-    if len(widths) > count:
-        reading.warn(f"its header says {count:,} points, and all {len(widths):,} are shown")
-    return [numbers[start::width] for start in starts]
+def _read_text_columns(context: ReadContext, fields: list[PcdField], count: int) -> list[Array]:
+    """Return a float64 column for each field of a text file that declares `count` points."""
+    numbers, _, line_lengths = read_number_lines(context, _DATA_LINE)
+    line_count = len(line_lengths)
+    *field_offsets, width = np.cumsum([0, *(field.components for field in fields)])
+    if line_count < count:
+        raise truncated_error(
+            f"its header claims {count:,} points, and {line_count:,} lines follow"
+        )
+    if (line_lengths != width).any():
+        raise truncated_error(f"a point does not have the {width} numbers that its header gives")
+    if line_count > count:
+        context.warn(f"its header says {count:,} points, and all {line_count:,} are shown")
+    return [numbers[offset::width] for offset in field_offsets]
 
 
-def _binary(reading: ReadContext, fields: list[Field], count: int) -> list[Array]:
-    whole = reading.path.read_bytes()
-    if not (found := DATA.search(whole, 0, len(reading.head))):
+def _read_binary_columns(context: ReadContext, fields: list[PcdField], count: int) -> list[Array]:
+    """Return a column of `count` values for each field of a binary or compressed file."""
+    contents = context.path.read_bytes()
+    data_line = _DATA_LINE.search(contents, 0, len(context.head))
+    if not data_line:  # It was found only after converting the header's encoding or line ends.
         raise BadModel("damaged: it holds binary data, and was saved as text")
-    data = memoryview(whole)[found.end() :]
-    *starts, size = np.cumsum([0, *(field.size for field in fields)]).tolist()
-    if packed := found[1].lower() != b"binary":
-        if len(data) < 8 or 8 + (sizes := struct.unpack_from("<II", data))[0] > len(data):
-            raise cut_short("it ends inside its compressed data")
-        check_limit(limits.PRIMITIVES, count)
-        reading.spend(limits.UNPACKED, sizes[1])
-        data = memoryview(_lzf(reading, bytes(data[8 : 8 + sizes[0]]), sizes[1]))
-    if count * size > len(data):
-        raise cut_short(f"its header claims {count:,} points, and it holds {len(data) // size:,}")
+    data = memoryview(contents)[data_line.end() :]
+    is_compressed = data_line[1].lower() != b"binary"
+    if is_compressed:
+        data = _decompress_points(context, data, count)
+    *field_offsets, point_bytes = np.cumsum([0, *(field.byte_size for field in fields)]).tolist()
+    available = len(data) // point_bytes
+    if count > available:
+        raise truncated_error(f"its header claims {count:,} points, and it holds {available:,}")
     if not count:
         raise BadModel("it holds no points")
-    # Packed data has all of one field, and then all of the next.
-    return [
-        np.ndarray(count, field.dtype, data, start * count, field.size)
-        if packed
-        else np.ndarray(count, field.dtype, data, start, size)
-        for field, start in zip(fields, starts, strict=True)
-    ]
+
+    columns: list[Array] = []
+    for field, offset in zip(fields, field_offsets, strict=True):
+        if is_compressed:  # Stored field by field, not point by point.
+            columns.append(np.ndarray(count, field.dtype, data, offset * count, field.byte_size))
+        else:
+            columns.append(np.ndarray(count, field.dtype, data, offset, point_bytes))
+    return columns
 
 
-def _unpacked(colors: Array) -> Array:
-    """Red, green and blue from the bits of one number, which may be declared as a float."""
-    if colors.dtype == np.float64:  # From text, which has either the integer or that float.
-        whole = np.nan_to_num(colors).clip(0, 2**32 - 1)
-        as_float = colors.astype("<f4").view("<u4")
-        colors = np.where((whole == colors) & (colors >= 1), whole.astype("<u4"), as_float)
-    bits = colors.view("<u4") if colors.dtype == np.float32 else colors.astype("<u4")
-    return np.stack([(bits >> shift).astype(np.uint8) for shift in (16, 8, 0)], axis=1)
-
-
-def _lzf(reading: ReadContext, data: bytes, size: int) -> bytearray:
-    """A byte under 32 starts a run of literals. Any other starts a copy of earlier output."""
-    out, place = bytearray(), 0
-    try:
-        while place < len(data) and len(out) <= size:
-            reading.progress(0.9 * place / len(data))
-            pause = min(place + 65_536, len(data))
-            while place < pause:
-                code = data[place]
-                if code < 32:
-                    out += data[place + 1 : place + code + 2]
-                    place += code + 2
-                    continue
-                length = (code >> 5) + 2
-                if length == 9:
-                    place += 1
-                    length += data[place]
-                back = ((code & 31) << 8 | data[place + 1]) + 1
-                place += 2
-                if back > len(out):
-                    raise IndexError
-                if back > length:
-                    out += out[-back : length - back]
-                else:  # It runs on into what it has just written.
-                    out += (out[-back:] * (length // back + 1))[:length]
-    except IndexError:
-        size = -1
-    if len(out) != size:
+def _decompress_points(context: ReadContext, data: memoryview, point_count: int) -> memoryview:
+    """Return the decompressed body of a `binary_compressed` file, after checking its sizes."""
+    start = _COMPRESSED_SIZES.size
+    if len(data) < start:
+        raise truncated_error("it ends inside its compressed data")
+    compressed_size, decompressed_size = _COMPRESSED_SIZES.unpack_from(data)
+    if start + compressed_size > len(data):
+        raise truncated_error("it ends inside its compressed data")
+    check_limit(limits.PRIMITIVES, point_count)
+    context.count_towards(limits.DECODED_BYTES, decompressed_size)
+    compressed = bytes(data[start : start + compressed_size])
+    output = _decompress_lzf(context, compressed, decompressed_size)
+    if output is None:
         raise BadModel("its compressed data is damaged")
-    return out
+    return memoryview(output)
+
+
+def _decompress_lzf(context: ReadContext, data: bytes, expected_size: int) -> bytearray | None:
+    """Return LZF data decompressed, or None if it is damaged or not of `expected_size` bytes."""
+    output = bytearray()
+    offset = 0
+    try:
+        while offset < len(data) and len(output) <= expected_size:
+            context.report_parsed(offset / len(data))
+            next_report = min(offset + _LZF_PROGRESS_BYTES, len(data))
+            while offset < next_report:
+                control = data[offset]
+                if control < _LZF_FIRST_BACK_REFERENCE:  # Then control + 1 literal bytes follow.
+                    output += data[offset + 1 : offset + control + 2]
+                    offset += control + 2
+                    continue
+                # The top 3 bits hold the length. The other 5 are the high bits of the distance.
+                length = (control >> 5) + 2
+                if length == _LZF_EXTENDED_LENGTH:
+                    offset += 1
+                    length += data[offset]
+                distance = ((control & 0b11111) << 8 | data[offset + 1]) + 1
+                offset += 2
+                if distance > len(output):
+                    return None
+                if distance > length:
+                    output += output[-distance : length - distance]
+                else:  # The copy overlaps its own output, so the pattern repeats.
+                    output += (output[-distance:] * (length // distance + 1))[:length]
+    except IndexError:  # The data ends inside a back-reference.
+        return None
+    return output if len(output) == expected_size else None
+
+
+def _decode_rgb(values: Array) -> Array:
+    """Return (n, 3) uint8 colours from numbers whose bits are 0xRRGGBB.
+
+    PCL often declares these numbers as float32, and means their bit patterns, not their values.
+    """
+    if values.dtype == np.float64:  # From a text file, which has either the integer or that float.
+        clamped = np.nan_to_num(values).clip(0, 2**32 - 1)
+        is_integer_form = (clamped == values) & (values >= 1)
+        float_bits = values.astype("<f4").view("<u4")
+        bits = np.where(is_integer_form, clamped.astype("<u4"), float_bits)
+    elif values.dtype == np.float32:
+        bits = values.view("<u4")
+    else:
+        bits = values.astype("<u4")
+    return np.stack([(bits >> shift).astype(np.uint8) for shift in (16, 8, 0)], axis=1)

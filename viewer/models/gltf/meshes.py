@@ -1,146 +1,180 @@
-"""glTF's meshes, each primitive morphed, skinned or unpacked as it asks."""
+"""Reads glTF meshes, applying Draco decompression, morph targets and skins where they are used."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from viewer.arrays import Array
 from viewer.models import limits
-from viewer.models.build_mesh import add_mesh, checked_indices, put
-from viewer.models.context import LINES_LEFT_OUT, BadModel, check_limit
-from viewer.models.gltf.document import GltfDocument, Json, extension
+from viewer.models.build_mesh import add_mesh, attach_mesh, validate_indices
+from viewer.models.context import LINES_WARNING, check_limit
+from viewer.models.gltf.attributes import AttributeReader, check_components, read_shading_attributes
+from viewer.models.gltf.document import GltfDocument, Json, get_extension
 from viewer.models.gltf.extensions import DRACO
-from viewer.models.gltf.materials import UvLayout, read_material
-from viewer.models.gltf.rest_pose import Skins, morphed, skinned
-from viewer.models.gltf.small_primitives import read_pooled, vertex_arrays
-from viewer.models.textures import TextureLoader
-from viewer.models.tree import emptied_after
-from viewer.scene.model import IDENTITY, Node
+from viewer.models.gltf.materials import GltfMaterials
+from viewer.models.gltf.rest_pose import GltfSkins, apply_morph_targets, apply_skin
+from viewer.models.gltf.small_primitives import read_small_primitives
+from viewer.scene.model import Node
 
-POINTS, TRIANGLES, STRIP, FAN = 0, 4, 5, 6
-MOST_JOINT_SETS = 8
-Use = tuple[int, tuple[float, ...], int | None]
-"""A mesh's index, with the morph weights and the skin that a node gives it."""
-Decoded = tuple[Array | None, dict[int, Array]]
-"""A Draco primitive's faces, and its attributes by their ids."""
+# The values of a primitive's `mode` that are drawn. The others are kinds of line.
+_POINTS = 0
+_TRIANGLES = 4
+_TRIANGLE_STRIP = 5
+_TRIANGLE_FAN = 6
+_MAX_JOINT_SETS = 8
+"""How many JOINTS_n and WEIGHTS_n attributes are read. Each has up to four joints per vertex."""
 
-
-def read_meshes(document: GltfDocument, uses: Iterable[Use]) -> dict[Use, Node]:
-    with emptied_after(_Meshes(document)) as meshes:
-        return meshes.read(uses)
+_DracoMesh = tuple[Array | None, dict[int, Array]]
+"""A decompressed primitive's faces, and its attributes by their Draco ids."""
 
 
-class _Meshes:
+class MeshVariant(NamedTuple):
+    """A mesh as a node uses it. Nodes with equal variants share their geometry."""
+
+    mesh_index: int
+    morph_weights: tuple[float, ...] = ()
+    """The node's weights. If there are none, the mesh's own apply."""
+    skin_index: int | None = None
+
+
+def read_meshes(document: GltfDocument, variants: Iterable[MeshVariant]) -> dict[MeshVariant, Node]:
+    """Return, for each distinct variant, a node that has its mesh's name and primitives."""
+    return _GltfMeshReader(document).read(variants)
+
+
+class _GltfMeshReader:
+    """Reads meshes, caching the accessors, materials and skins that their primitives share."""
+
     def __init__(self, document: GltfDocument) -> None:
-        self.document, self.reading = document, document.reading
-        textures = TextureLoader(self.reading)
-        # Primitives share accessors, materials and skins.
-        self.floats = cache(document.floats)
-        self.looks = cache(
-            lambda index: (
-                (None, UvLayout()) if index is None else read_material(document, textures, index)
-            )
-        )
-        self.joints = cache(Skins(document).joints)
-        self.decoded = self._decode_draco()
+        self._document = document
+        self._context = document.context
+        self._materials = GltfMaterials(document)
+        self._read_floats = cache(document.read_floats)
+        self._joint_matrices = cache(GltfSkins(document).joint_matrices)
+        self._draco_meshes = _decompress_draco_primitives(document)
 
-    def read(self, uses: Iterable[Use]) -> dict[Use, Node]:
-        nodes: dict[Use, Node] = {}
-        wanted: list[tuple[Node, Json, tuple[float, ...], int | None]] = []
-        ordinary: dict[int, Json] = {}
-        for use in dict.fromkeys(uses):
-            index, weights, skin = use
-            source = self.document.item("meshes", index)
-            nodes[use] = node = Node(str(source.get("name") or ""), IDENTITY, [], [])
-            weights = weights or source.get("weights", ())
-            still = skin is None and not any(weights)
-            for primitive in source["primitives"]:
-                mode = primitive.get("mode", TRIANGLES)
-                if mode not in (TRIANGLES, POINTS, STRIP, FAN):
-                    self.reading.warn(LINES_LEFT_OUT)
+    def read(self, variants: Iterable[MeshVariant]) -> dict[MeshVariant, Node]:
+        """Return a node for each variant. Simple primitives are read in batches, others singly."""
+        nodes: dict[MeshVariant, Node] = {}
+        # Each primitive to draw, with the node that it goes in, its morph weights and its skin.
+        pending: list[tuple[Node, Json, Sequence[float], int | None]] = []
+        batchable: dict[int, Json] = {}  # By index in `pending`.
+        for variant in dict.fromkeys(variants):
+            mesh = self._document.item("meshes", variant.mesh_index)
+            node = Node(str(mesh.get("name") or ""))
+            nodes[variant] = node
+            morph_weights = variant.morph_weights or mesh.get("weights", ())
+            is_rigid = variant.skin_index is None and not any(morph_weights)
+            for primitive in mesh["primitives"]:
+                mode = primitive.get("mode", _TRIANGLES)
+                if mode not in (_TRIANGLES, _POINTS, _TRIANGLE_STRIP, _TRIANGLE_FAN):
+                    self._context.warn(LINES_WARNING)
                 elif "POSITION" in primitive["attributes"]:
-                    if still and mode == TRIANGLES and DRACO not in primitive.get("extensions", ()):
-                        ordinary[len(wanted)] = primitive
-                    wanted.append((node, primitive, weights, skin))
-            check_limit(limits.INSTANCES, len(wanted))
-        pooled = read_pooled(self.document, ordinary, self.looks)
-        for number, (node, primitive, weights, skin) in enumerate(wanted):
-            if number in pooled:
-                put(node, *pooled[number])
+                    is_compressed = DRACO in primitive.get("extensions", ())
+                    if is_rigid and mode == _TRIANGLES and not is_compressed:
+                        batchable[len(pending)] = primitive
+                    pending.append((node, primitive, morph_weights, variant.skin_index))
+            check_limit(limits.INSTANCES, len(pending))
+
+        batched = read_small_primitives(self._document, batchable, self._materials)
+        for index, (node, primitive, morph_weights, skin_index) in enumerate(pending):
+            if index in batched:
+                attach_mesh(node, *batched[index])
             else:
-                self._add_primitive(node, primitive, weights, skin)
-                self.reading.progress(0.1 + 0.8 * number / len(wanted))
+                self._add_primitive(node, primitive, morph_weights, skin_index)
+                self._context.progress(0.1 + 0.8 * index / len(pending))
         return nodes
 
     def _add_primitive(
-        self, node: Node, primitive: Json, weights: tuple[float, ...], skin: int | None
+        self, node: Node, primitive: Json, morph_weights: Sequence[float], skin_index: int | None
     ) -> None:
-        draco = extension(primitive, DRACO)
-        faces, decoded = self.decoded[draco["bufferView"]] if draco else (None, {})
+        """Read one primitive of any kind, morph and skin it, and add it to `node`."""
+        draco = get_extension(primitive, DRACO)
+        faces = None
+        draco_attributes: dict[int, Array] = {}
+        if draco:
+            faces, draco_attributes = self._draco_meshes[draco["bufferView"]]
 
-        def attribute(name: str, *widths: int) -> Array | None:
-            if (index := primitive["attributes"].get(name)) is None:
+        def read_attribute(name: str, *allowed_components: int) -> Array | None:
+            accessor_index = primitive["attributes"].get(name)
+            if accessor_index is None:
                 return None
             if name in draco.get("attributes", {}):
-                values = self.document.floats(index, decoded[draco["attributes"][name]])
+                decoded = draco_attributes[draco["attributes"][name]]
+                values = self._document.read_floats(accessor_index, decoded)
             else:
-                values = self.floats(index)
-            if values.shape[1] not in widths:
-                raise BadModel(f"not valid glTF: {name} has {values.shape[1]} components")
-            return morphed(self.document, values, name, primitive.get("targets", []), weights)
+                values = self._read_floats(accessor_index)
+            check_components(name, values, allowed_components)
+            targets = primitive.get("targets", [])
+            return apply_morph_targets(self._document, values, name, targets, morph_weights)
 
-        def all_sets(name: str) -> Array:
-            sets = (attribute(f"{name}_{number}", 1, 2, 3, 4) for number in range(MOST_JOINT_SETS))
-            return np.hstack([each for each in sets if each is not None])
-
-        if (positions := attribute("POSITION", 3)) is None:
+        positions = read_attribute("POSITION", 3)
+        if positions is None:
             return
-        material, layout = self.looks(primitive.get("material"))
-        arrays = vertex_arrays(attribute, layout)
-        if skin is not None and "JOINTS_0" in primitive["attributes"]:
-            self.reading.spend(limits.UNPACKED, 3 * positions.nbytes)
-            influences = self.joints(skin), all_sets("JOINTS"), all_sets("WEIGHTS")
-            positions, arrays["normals"] = skinned(positions, arrays["normals"], *influences)
-        mode = primitive.get("mode", TRIANGLES)
-        if mode == POINTS and "indices" in primitive and not draco:
-            rows = checked_indices(self._indices(primitive, 0), len(positions))
+        material, uv_layout = self._materials.for_primitive(primitive)
+        arrays = read_shading_attributes(read_attribute, uv_layout)
+        if skin_index is not None and "JOINTS_0" in primitive["attributes"]:
+            self._context.count_towards(limits.DECODED_BYTES, 3 * positions.nbytes)
+            positions, arrays["normals"] = apply_skin(
+                positions,
+                arrays["normals"],
+                self._joint_matrices(skin_index),
+                joint_indices=_read_all_sets(read_attribute, "JOINTS"),
+                weights=_read_all_sets(read_attribute, "WEIGHTS"),
+            )
+        mode = primitive.get("mode", _TRIANGLES)
+        if mode == _POINTS and "indices" in primitive and not draco:
+            rows = validate_indices(self._read_indices(primitive, len(positions)), len(positions))
             positions = positions[rows]
             arrays = {name: values[rows] for name, values in arrays.items() if values is not None}
-        elif mode != POINTS and not draco:
-            faces = _faces(mode, self._indices(primitive, len(positions)))
-        add_mesh(self.reading, node, positions, faces, material, **arrays)
+        elif mode != _POINTS and not draco:
+            faces = _faces_from_indices(mode, self._read_indices(primitive, len(positions)))
+        add_mesh(self._context, node, positions, faces, material, **arrays)
 
-    def _indices(self, primitive: Json, vertex_count: int) -> Array:
+    def _read_indices(self, primitive: Json, vertex_count: int) -> Array:
+        """Return a primitive's vertex indices as a flat array, or 0, 1, 2, … if it has none."""
         if "indices" not in primitive:
             check_limit(limits.PRIMITIVES, vertex_count // 3)
             return np.arange(vertex_count, dtype=np.uint32)
-        return self.document.accessor(primitive["indices"]).reshape(-1)
-
-    def _decode_draco(self) -> dict[int, Decoded]:
-        """Every compressed primitive by its buffer view, from one run of the decoder."""
-        views = {
-            draco["bufferView"]: None
-            for mesh in self.document.json.get("meshes", [])
-            for primitive in mesh["primitives"]
-            if (draco := extension(primitive, DRACO))
-        }
-        if not views:
-            return {}
-        from viewer.models.native.process import decode_draco
-
-        decoded = decode_draco([bytes(self.document.view(view)) for view in views])
-        return dict(zip(views, decoded, strict=True))
+        return self._document.read_accessor(primitive["indices"]).reshape(-1)
 
 
-def _faces(mode: int, indices: Array) -> Array:
-    if mode == STRIP:
-        from viewer.models.polygons import strip_triangles
+def _read_all_sets(read_attribute: AttributeReader, prefix: str) -> Array:
+    """Return the numbered attributes with this prefix (JOINTS_0, JOINTS_1, …) side by side."""
+    sets = [read_attribute(f"{prefix}_{number}", 1, 2, 3, 4) for number in range(_MAX_JOINT_SETS)]
+    return np.hstack([values for values in sets if values is not None])
 
-        return strip_triangles(indices, restart=np.iinfo(indices.dtype).max)
-    if mode == FAN:
+
+def _decompress_draco_primitives(document: GltfDocument) -> dict[int, _DracoMesh]:
+    """Return every Draco-compressed primitive, decoded, by the index of its buffer view.
+
+    All are decoded together, so that only one child process is started.
+    """
+    all_view_indices = []
+    for mesh in document.json.get("meshes", []):
+        for primitive in mesh["primitives"]:
+            if draco := get_extension(primitive, DRACO):
+                all_view_indices.append(draco["bufferView"])
+    view_indices = list(dict.fromkeys(all_view_indices))
+    if not view_indices:
+        return {}
+    from viewer.models.native.process import decode_draco
+
+    meshes = decode_draco([bytes(document.buffer_view(index)) for index in view_indices])
+    return dict(zip(view_indices, meshes, strict=True))
+
+
+def _faces_from_indices(mode: int, indices: Array) -> Array:
+    """Return the (m, 3) faces of a triangle strip, fan or list. Leftover indices are ignored."""
+    if mode == _TRIANGLE_STRIP:
+        from viewer.models.polygons import triangulate_strips
+
+        return triangulate_strips(indices, restart=np.iinfo(indices.dtype).max)
+    if mode == _TRIANGLE_FAN:
         hub = np.repeat(indices[:1], len(indices[2:]))
         return np.stack([hub, indices[1:-1], indices[2:]], axis=1)
     return indices[: len(indices) // 3 * 3].reshape(-1, 3)

@@ -1,35 +1,43 @@
-"""glTF and GLB: the default scene, as it stands before any animation."""
+"""Reads the default scene of a glTF or GLB file, in its pose before any animation."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 
+from viewer.arrays import Array
 from viewer.models import limits
 from viewer.models.context import BadModel, ReadContext, check_limit, quoted
-from viewer.models.gltf.document import GltfDocument, Json, count_in, extension
-from viewer.models.gltf.extensions import INSTANCING, VISIBILITY, check_left_out
-from viewer.models.gltf.meshes import Use, read_meshes
-from viewer.models.gltf.rest_pose import matrices, node_matrices
-from viewer.models.tree import emptied_after, linked
-from viewer.scene.model import IDENTITY, Node
+from viewer.models.gltf.document import GltfDocument, Json, get_count, get_extension
+from viewer.models.gltf.extensions import INSTANCING, VISIBILITY, check_unsupported_features
+from viewer.models.gltf.meshes import MeshVariant, read_meshes
+from viewer.models.gltf.rest_pose import node_matrices, trs_matrices
+from viewer.models.tree import NodeCache
+from viewer.scene.model import Node
 
 
-def read(reading: ReadContext) -> Node:
-    with _checked():
-        document = GltfDocument(reading, np.fromfile(reading.path, np.uint8).data)
-    return scene_of(document)
+def read(context: ReadContext) -> Node:
+    """Read a .gltf or .glb file, and return the root node of its default scene."""
+    with _malformed_json_as_bad_model():
+        document = GltfDocument(context, np.fromfile(context.path, np.uint8).data)
+    return read_scene(document)
 
 
-def scene_of(document: GltfDocument) -> Node:
-    with _checked(), emptied_after(_Scene(document)) as scene:
-        return scene.root()
+def read_scene(document: GltfDocument) -> Node:
+    """Return the root node of a parsed document's default scene."""
+    with _malformed_json_as_bad_model():
+        check_unsupported_features(document.context, document.json)
+        return _GltfSceneBuilder(document).build()
 
 
 @contextmanager
-def _checked() -> Iterator[None]:
+def _malformed_json_as_bad_model() -> Iterator[None]:
+    """Raise `BadModel` for the errors that a missing or wrongly typed JSON value causes.
+
+    This lets the glTF modules use the JSON directly, without checking each value first.
+    """
     try:
         yield
     except KeyError as error:
@@ -38,63 +46,87 @@ def _checked() -> Iterator[None]:
         raise BadModel("not valid glTF: a value has the wrong type or length") from error
 
 
-class _Scene:
-    """The tree is built first, so that the meshes that it shows can be read all together."""
+class _GltfSceneBuilder:
+    """Builds a scene's node tree first and its meshes afterwards, so that they can be batched."""
 
     def __init__(self, document: GltfDocument) -> None:
-        self.document, self.reading = document, document.reading
-        check_left_out(self.reading, document.json)
-        self.node = linked(self._node)
-        self.built: list[tuple[Node, Json]] = []
+        self._document = document
+        self._node_cache: NodeCache[int] = NodeCache()
+        self._visible_nodes: list[tuple[Node, Json]] = []
+        """Each visible node that has been built, with its JSON."""
 
-    def root(self) -> Node:
-        json = self.document.json
-        nodes = json.get("nodes", [])
-        check_limit(limits.INSTANCES, len(nodes))
-        if json.get("scenes"):
-            tops = self.document.item("scenes", json.get("scene", 0)).get("nodes", [])
-        elif nodes:
-            inner = {child for node in nodes for child in node.get("children", [])}
-            # If every node is inside another, building them finds the cycle.
-            tops = [index for index in range(len(nodes)) if index not in inner] or range(len(nodes))
-        else:
-            uses: list[Use] = [(index, (), None) for index in range(len(json.get("meshes", [])))]
-            return Node(children=list(read_meshes(self.document, uses).values()))
-        root = Node(children=[self.node(index) for index in tops])
-        sources = [source for _, source in self.built]
-        for (node, _), matrix in zip(self.built, node_matrices(sources), strict=True):
-            node.matrix = matrix
-        holders = [(node, source) for node, source in self.built if "mesh" in source]
-        uses = [(s["mesh"], tuple(s.get("weights", ())), s.get("skin")) for _, s in holders]
-        meshes = read_meshes(self.document, uses)
-        for (node, source), use in zip(holders, uses, strict=True):
-            self._attach(root, node, source, meshes[use])
+    def build(self) -> Node:
+        """Return the root node. A file with no scenes and no nodes shows all of its meshes."""
+        json = self._document.json
+        check_limit(limits.INSTANCES, len(json.get("nodes", [])))
+        if not json.get("scenes") and not json.get("nodes"):
+            variants = [MeshVariant(index) for index in range(len(json.get("meshes", [])))]
+            return Node(children=list(read_meshes(self._document, variants).values()))
+        root = Node()
+        for index in self._top_level_indices():
+            root.children.append(self._node_cache.get_or_build(index, self._build_node))
+        self._set_matrices()
+        self._attach_meshes(root)
         return root
 
-    def _node(self, index: int) -> Node:
-        source = self.document.item("nodes", index)
-        node = Node(str(source.get("name") or ""), IDENTITY, [], [])
-        if "extensions" not in source or extension(source, VISIBILITY).get("visible", True):
-            self.built.append((node, source))
+    def _top_level_indices(self) -> Sequence[int]:
+        """Return the default scene's nodes or, if there is no scene, all that have no parent."""
+        json = self._document.json
+        if json.get("scenes"):
+            return self._document.item("scenes", json.get("scene", 0)).get("nodes", [])
+        all_indices = range(len(json["nodes"]))
+        children = {child for node in json["nodes"] for child in node.get("children", [])}
+        # If every node has a parent, there is a cycle. Building them all will report it.
+        return [index for index in all_indices if index not in children] or all_indices
+
+    def _build_node(self, index: int) -> Node:
+        """Return a node and its descendants, without matrices or meshes. A hidden one is empty."""
+        source = self._document.item("nodes", index)
+        node = Node(str(source.get("name") or ""))
+        if get_extension(source, VISIBILITY).get("visible", True):
+            self._visible_nodes.append((node, source))
             for child in source.get("children", ()):
-                node.children.append(self.node(child))
+                node.children.append(self._node_cache.get_or_build(child, self._build_node))
         return node
 
-    def _attach(self, root: Node, node: Node, source: Json, mesh: Node) -> None:
-        node.name = node.name or mesh.name
-        if "skin" in source and self._has_joints(source["mesh"]):
-            # Its joints alone place it, whatever the nodes above it do.
-            root.children.append(Node(node.name, meshes=mesh.meshes, children=mesh.children))
-        elif "extensions" in source and (given := extension(source, INSTANCING).get("attributes")):
-            accessors = [self.document.item("accessors", index) for index in given.values()]
-            count = max(count_in(accessor, "count") for accessor in accessors)
-            self.reading.spend(limits.INSTANCES, count)
-            columns = {key.lower(): self.document.floats(index) for key, index in given.items()}
-            places = matrices(count, columns)
-            node.children[:0] = [Node("", each, mesh.meshes, mesh.children) for each in places]
-        else:
-            node.meshes, node.children[:0] = mesh.meshes, mesh.children
+    def _set_matrices(self) -> None:
+        """Give every visible node its local transform."""
+        matrices = node_matrices([source for _, source in self._visible_nodes])
+        for (node, _), matrix in zip(self._visible_nodes, matrices, strict=True):
+            node.matrix = matrix
 
-    def _has_joints(self, mesh: int) -> bool:
-        primitives = self.document.item("meshes", mesh)["primitives"]
+    def _attach_meshes(self, root: Node) -> None:
+        """Read the meshes that visible nodes use, and put them in the tree."""
+        mesh_users = [(node, source) for node, source in self._visible_nodes if "mesh" in source]
+        variants = [
+            MeshVariant(source["mesh"], tuple(source.get("weights", ())), source.get("skin"))
+            for _, source in mesh_users
+        ]
+        mesh_nodes = read_meshes(self._document, variants)
+        for (node, source), variant in zip(mesh_users, variants, strict=True):
+            mesh_node = mesh_nodes[variant]
+            meshes, children = mesh_node.meshes, mesh_node.children
+            node.name = node.name or mesh_node.name
+            if "skin" in source and self._has_joints(source["mesh"]):
+                # A skinned mesh is positioned by its joints alone, not by the nodes above it.
+                root.children.append(Node(node.name, meshes=meshes, children=children))
+            elif instancing := get_extension(source, INSTANCING).get("attributes"):
+                matrices = self._instance_matrices(instancing)
+                node.children[:0] = [Node("", matrix, meshes, children) for matrix in matrices]
+            else:
+                node.meshes = meshes
+                node.children[:0] = children
+
+    def _instance_matrices(self, attributes: Json) -> Array:
+        """Return the (n, 4, 4) matrices that the attributes of EXT_mesh_gpu_instancing describe."""
+        document = self._document
+        accessors = [document.item("accessors", index) for index in attributes.values()]
+        count = max(get_count(accessor, "count") for accessor in accessors)
+        document.context.count_towards(limits.INSTANCES, count)
+        trs = {name.lower(): document.read_floats(index) for name, index in attributes.items()}
+        return trs_matrices(count, trs)
+
+    def _has_joints(self, mesh_index: int) -> bool:
+        """Return True if any primitive of the mesh binds its vertices to joints."""
+        primitives = self._document.item("meshes", mesh_index)["primitives"]
         return any("JOINTS_0" in primitive["attributes"] for primitive in primitives)

@@ -1,4 +1,9 @@
-"""Geomview's OFF as text, with normals and colours on vertices or faces."""
+"""Reads Geomview's OFF format as text, with normals, and with colours on vertices or faces.
+
+After the keyword comes a line of counts, then a line for each vertex, then one for each face.
+Prefixes of the keyword say what follows a vertex's position: N for a normal, C for a colour, and
+ST for texture coordinates.
+"""
 
 import re
 
@@ -7,59 +12,105 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.files.encoding import as_utf8
 from viewer.models.build_mesh import add_mesh
-from viewer.models.colors import rgba8
-from viewer.models.context import BadModel, ReadContext, cut_short, quoted
-from viewer.models.polygons import add_polygons, by_value
-from viewer.models.tokenizer import number_lines, spans
+from viewer.models.colors import grey_rgba8, to_rgba8
+from viewer.models.context import BadModel, ReadContext, quoted, truncated_error
+from viewer.models.polygons import CornerAttribute, add_polygons, index_unique_rows
+from viewer.models.slicing import concatenate_ranges
+from viewer.models.tokenizer import read_number_lines
 from viewer.scene.model import Node
 
 # The counts may follow with no space, as they do throughout the ModelNet collection.
-HEADER = re.compile(rb"(?im)^[ \t]*((?:ST)?C?N?4?n?OFF(?:[ \t]+BINARY)?)(?![a-z])")
+_KEYWORD = re.compile(rb"(?im)^[ \t]*((?:ST)?C?N?4?n?OFF(?:[ \t]+BINARY)?)(?![a-z])")
+_UNSUPPORTED_VARIANT = re.compile("4|nOFF|(?i:binary)")
+"""The marks of homogeneous coordinates, of other than three dimensions, and of binary data."""
 
 
-def read(reading: ReadContext) -> Node:
-    header = HEADER.search(as_utf8(reading.head)[0])
-    flags = header[1].decode() if header else ""
-    if re.search("4|nOFF|(?i:binary)", flags):
-        raise BadModel(f"{quoted(flags)} is not supported. Save it as text OFF in 3D")
-    flags = flags.upper()
-    numbers, starts, widths = number_lines(reading, HEADER)
-    if not len(widths) or widths[0] < 2 or not all(n >= 0 and n % 1 == 0 for n in numbers[:2]):
-        raise BadModel("not an OFF file: it does not begin with counts of vertices and faces")
-    vertex_count, face_count = int(numbers[0]), int(numbers[1])
-    end = 1 + vertex_count + face_count
-    if end > len(widths):
-        raise cut_short(
-            f"its header claims {vertex_count:,} vertices and {face_count:,} faces, "
-            f"and {len(widths) - 1:,} lines follow"
-        )
-    vertices, faces = slice(1, 1 + vertex_count), slice(1 + vertex_count, end)
-    width = 6 if "N" in flags else 3
-    if (widths[vertices] < width).any():
-        raise BadModel(f"a vertex has fewer than {width} numbers")
-    columns = numbers[starts[vertices, None] + np.arange(width)]
-    positions, normals = columns[:, :3], columns[:, 3:] if "N" in flags else None
-    spare = widths[vertices] - width - (2 if "ST" in flags else 0)
-    colors = _colors(numbers, starts[vertices] + width, spare) if "C" in flags else None
+def read(context: ReadContext) -> Node:
+    """Read an OFF file, and return a node that holds its mesh, or its points if it has no faces."""
+    keyword = _read_keyword(context)
+    numbers, line_starts, line_lengths = read_number_lines(context, _KEYWORD)
+    vertex_count, face_count = _parse_counts(numbers, line_lengths)
+    vertex_lines = slice(1, 1 + vertex_count)
+    face_lines = slice(vertex_lines.stop, vertex_lines.stop + face_count)
+    positions, normals, vertex_colors = _parse_vertices(
+        keyword, numbers, line_starts[vertex_lines], line_lengths[vertex_lines]
+    )
     root = Node()
     if not face_count:
-        add_mesh(reading, root, positions, None, normals=normals, colors=colors)
+        add_mesh(context, root, positions, None, normals=normals, colors=vertex_colors)
         return root
-    sizes = numbers[starts[faces]].astype(np.intp)
-    if ((sizes < 0) | (sizes >= widths[faces])).any():
-        raise cut_short("a face has fewer corners than it claims")
-    corners = numbers[spans(starts[faces] + 1, sizes)]
-    face_colors = _colors(numbers, starts[faces] + 1 + sizes, widths[faces] - 1 - sizes)
-    chosen = by_value(face_colors, sizes) if colors is None and face_colors is not None else colors
-    add_polygons(reading, root, positions, sizes, corners, normals=normals, colors=chosen)
+
+    sizes, corners, face_colors = _parse_faces(
+        numbers, line_starts[face_lines], line_lengths[face_lines]
+    )
+    colors: Array | CornerAttribute | None = vertex_colors
+    if vertex_colors is None and face_colors is not None:
+        colors = index_unique_rows(face_colors, corners_per_row=sizes)
+    add_polygons(context, root, positions, sizes, corners, normals=normals, colors=colors)
     return root
 
 
-def _colors(numbers: Array, starts: Array, counts: Array) -> Array | None:
-    """RGB or RGBA where a line has that many numbers left, and grey where it has not."""
+def _read_keyword(context: ReadContext) -> str:
+    """Return the file's keyword in upper case, such as "CNOFF", or "" if it has none."""
+    match = _KEYWORD.search(as_utf8(context.head)[0])
+    keyword = match[1].decode() if match else ""
+    if _UNSUPPORTED_VARIANT.search(keyword):
+        raise BadModel(f"{quoted(keyword)} is not supported. Save it as text OFF in 3D")
+    return keyword.upper()
+
+
+def _parse_counts(numbers: Array, line_lengths: Array) -> tuple[int, int]:
+    """Return the numbers of vertices and faces, after checking that enough lines follow."""
+    has_two_numbers = len(line_lengths) > 0 and line_lengths[0] >= 2
+    if not has_two_numbers or not all(count >= 0 and count % 1 == 0 for count in numbers[:2]):
+        raise BadModel("not an OFF file: it does not begin with counts of vertices and faces")
+    vertex_count, face_count = int(numbers[0]), int(numbers[1])
+    following_lines = len(line_lengths) - 1
+    if vertex_count + face_count > following_lines:
+        raise truncated_error(
+            f"its header claims {vertex_count:,} vertices and {face_count:,} faces, "
+            f"and {following_lines:,} lines follow"
+        )
+    return vertex_count, face_count
+
+
+def _parse_vertices(
+    keyword: str, numbers: Array, line_starts: Array, line_lengths: Array
+) -> tuple[Array, Array | None, Array | None]:
+    """Return the positions, normals and colours on the vertex lines. The last two may be None."""
+    has_normals = "N" in keyword
+    width = 6 if has_normals else 3
+    if (line_lengths < width).any():
+        raise BadModel(f"a vertex has fewer than {width} numbers")
+    columns = numbers[line_starts[:, None] + np.arange(width)]
+    normals = columns[:, 3:] if has_normals else None
+    colors = None
+    if "C" in keyword:
+        uv_width = 2 if "ST" in keyword else 0
+        colors = _parse_colors(numbers, line_starts + width, line_lengths - width - uv_width)
+    return columns[:, :3], normals, colors
+
+
+def _parse_faces(
+    numbers: Array, line_starts: Array, line_lengths: Array
+) -> tuple[Array, Array, Array | None]:
+    """Return the faces' sizes, corners and colours. Each line has them in that order."""
+    sizes = numbers[line_starts].astype(np.intp)
+    if ((sizes < 0) | (sizes >= line_lengths)).any():
+        raise truncated_error("a face has fewer corners than it claims")
+    corners = numbers[concatenate_ranges(line_starts + 1, sizes)]
+    colors = _parse_colors(numbers, line_starts + 1 + sizes, line_lengths - 1 - sizes)
+    return sizes, corners, colors
+
+
+def _parse_colors(numbers: Array, starts: Array, counts: Array) -> Array | None:
+    """Return uint8 RGBA for each line, from the `counts` numbers at `starts`.
+
+    A line with fewer than three is grey. The result is None if all of them are.
+    """
     if not (counts >= 3).any():
         return None
-    colors = np.full((len(starts), 4), (200, 200, 200, 255), np.uint8)
-    for channels, rows in ((3, counts == 3), (4, counts >= 4)):
-        colors[rows] = rgba8(numbers[starts[rows, None] + np.arange(channels)])
+    colors = grey_rgba8(len(starts))
+    for channel_count, rows in ((3, counts == 3), (4, counts >= 4)):
+        colors[rows] = to_rgba8(numbers[starts[rows, None] + np.arange(channel_count)])
     return colors

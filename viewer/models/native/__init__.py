@@ -1,1 +1,1 @@
-"""Formats that a native library reads in a child process: DAE, FBX, 3DS and STEP."""
+"""Readers that use a native library in a child process: DAE, FBX, 3DS, STEP and Draco meshes."""

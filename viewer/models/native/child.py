@@ -1,4 +1,7 @@
-"""The script that `native.py` runs. It imports nothing from the viewer, so it starts quickly."""
+"""The script that `process.py` runs in a child process, to call one native library.
+
+It imports nothing from `viewer`, so that it starts quickly. Results are plain, picklable data.
+"""
 
 import pickle
 import re
@@ -7,13 +10,28 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+_STEP_LINEAR_TOLERANCE = 0.02
+"""A fraction of each edge's length, so that it suits a screw and an airframe alike."""
+_STEP_ANGULAR_TOLERANCE = 0.35
+"""Radians."""
+_CPU_MARGIN_SECONDS = 5
+"""Added to the limit on processor time, so that the parent's timeout normally comes first."""
 
-def assimp(source: Path) -> dict[str, Any]:
-    """Meshes as packed float32 and uint32, materials, and nodes with each parent first."""
+
+def import_scene(source: Path) -> dict[str, Any]:
+    """Read a model with assimp, and return its "meshes", "materials" and "nodes".
+
+    A mesh's arrays are the bytes of float32 values, or of uint32 for its faces. A node is
+    (parent's index, name, 4×4 matrix, mesh indices), and comes after its parent.
+    """
     import assimp_py
 
-    flags = assimp_py.Process_ValidateDataStructure | assimp_py.Process_Triangulate
-    flags |= assimp_py.Process_TransformUVCoords | assimp_py.Process_FlipUVs
+    flags = (
+        assimp_py.Process_ValidateDataStructure
+        | assimp_py.Process_Triangulate
+        | assimp_py.Process_TransformUVCoords
+        | assimp_py.Process_FlipUVs
+    )
     scene = assimp_py.import_file(str(source), flags)
     meshes = [
         {
@@ -26,53 +44,64 @@ def assimp(source: Path) -> dict[str, Any]:
         }
         for mesh in scene.meshes
     ]
-    nodes, pending = [], [(scene.root_node, -1)]
-    for index, (node, parent) in enumerate(pending):
-        nodes.append((parent, node.name, node.transformation, list(node.mesh_indices)))
-        pending += [(child, index) for child in node.children]
+    nodes = []
+    queue = [(scene.root_node, -1)]
+    for index, (node, parent_index) in enumerate(queue):  # Breadth first: the queue grows.
+        nodes.append((parent_index, node.name, node.transformation, list(node.mesh_indices)))
+        queue.extend((child, index) for child in node.children)
     return {"meshes": meshes, "materials": scene.materials, "nodes": nodes}
 
 
-def draco(source: Path) -> list[Any]:
+def decode_draco_buffers(source: Path) -> list[Any]:
+    """Decode a pickled list of Draco buffers. Return each one's faces and its attributes by id."""
     import DracoPy
 
-    return [
-        (
-            getattr(mesh, "faces", None),
-            {each["unique_id"]: each["data"] for each in mesh.attributes},
-        )
-        for mesh in map(DracoPy.decode, pickle.loads(source.read_bytes()))
-    ]
+    results = []
+    for buffer in pickle.loads(source.read_bytes()):
+        mesh = DracoPy.decode(buffer)
+        faces = getattr(mesh, "faces", None)  # A point cloud has none.
+        attributes = {attribute["unique_id"]: attribute["data"] for attribute in mesh.attributes}
+        results.append((faces, attributes))
+    return results
 
 
-def step(source: Path) -> bytes:
-    # If it finds trimesh, cascadio imports it to add a plug-in, which takes longer than a part.
-    sys.modules["trimesh"] = None  # type: ignore[assignment]
+def convert_step_to_glb(source: Path) -> bytes:
+    """Tessellate a STEP file's surfaces with OpenCASCADE, and return them as a GLB file."""
     import cascadio
 
-    # A tolerance relative to each edge suits a screw and an airframe alike.
-    data = source.read_bytes()
     return cascadio.load(
-        data, "step", 0.02, tol_angular=0.35, tol_relative=True, use_parallel=False
+        source.read_bytes(),
+        "step",
+        _STEP_LINEAR_TOLERANCE,
+        tol_angular=_STEP_ANGULAR_TOLERANCE,
+        tol_relative=True,
+        use_parallel=False,
     )
 
 
-def confine(seconds: int, memory: int) -> None:
-    """The limit on processor time ends this process even if its parent has gone."""
+_JOBS = {"assimp": import_scene, "draco": decode_draco_buffers, "step": convert_step_to_glb}
+
+
+def limit_resources(seconds: int, memory_bytes: int) -> None:
+    """Limit this process's processor time and memory, and disable core dumps, except on Windows.
+
+    The limit on time ends this process even if its parent has exited.
+    """
     if sys.platform != "win32":
         import resource
 
-        caps = {
+        maximums = {
             resource.RLIMIT_CORE: 0,
-            resource.RLIMIT_CPU: seconds + 5,
-            resource.RLIMIT_AS: memory,
+            resource.RLIMIT_CPU: seconds + _CPU_MARGIN_SECONDS,
+            resource.RLIMIT_AS: memory_bytes,
         }
-        for kind, most in caps.items():
+        for kind, maximum in maximums.items():
             with suppress(ValueError, OSError):  # macOS refuses a limit on memory.
-                resource.setrlimit(kind, (most, most))
+                resource.setrlimit(kind, (maximum, maximum))
 
 
-def cause(error: Exception, job: str, source: Path) -> str:
+def describe_error(error: Exception, job: str, source: Path) -> str:
+    """Return why a job failed, worded to follow the model's name, without the temporary path."""
     if isinstance(error, ImportError):
         return f"its reader cannot be loaded: {error}"
     if isinstance(error, MemoryError) or "bad_alloc" in str(error):
@@ -80,18 +109,22 @@ def cause(error: Exception, job: str, source: Path) -> str:
     detail = re.sub(r"Assimp error loading '.*?': ?", "", str(error)).replace(str(source), "")
     if job == "draco":
         return f"its Draco data is damaged: {detail:.150}"
-    return f"damaged or not supported: {detail:.150}" if detail else "it holds no triangles"
+    if not detail:
+        return "it holds no triangles"
+    return f"damaged or not supported: {detail:.150}"
 
 
-def main(job: str, source: str, result: str, seconds: str, memory: str) -> None:
-    confine(int(seconds), int(memory))
-    jobs = {"assimp": assimp, "draco": draco, "step": step}
+def main(job: str, source: str, output: str, seconds: str, memory_bytes: str) -> None:
+    """Run a job on the file `source`, and pickle (error message or "", result) to `output`."""
+    limit_resources(int(seconds), int(memory_bytes))
+    message = ""
+    result = None
     try:
-        outcome: tuple[str, Any] = "", jobs[job](Path(source))
+        result = _JOBS[job](Path(source))
     except Exception as error:
-        outcome = cause(error, job, Path(source)), None
-    with Path(result).open("wb") as file:
-        pickle.dump(outcome, file, protocol=5)
+        message = describe_error(error, job, Path(source))
+    with Path(output).open("wb") as file:
+        pickle.dump((message, result), file, protocol=5)
 
 
 if __name__ == "__main__":

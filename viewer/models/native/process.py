@@ -1,4 +1,7 @@
-"""Runs native readers in a child process, where a crash or a runaway costs only a message."""
+"""Runs native libraries in a child process, so that a crash or a hang is only an error message.
+
+`child.py` is the script that the process runs.
+"""
 
 from __future__ import annotations
 
@@ -13,39 +16,50 @@ from typing import Any
 from viewer.models import limits
 from viewer.models.context import BadModel
 
-CHILD = Path(__file__).with_name("child.py")
+_CHILD_SCRIPT = Path(__file__).with_name("child.py")
+# Time and memory are allowed in proportion to the input's size, times these factors.
+_DRACO_COST_FACTOR = 20  # About its compression ratio.
+_STEP_COST_FACTOR = 20  # Tessellating is far slower than reading.
 
 
 def import_with_assimp(data: bytes, suffix: str) -> Any:
-    """The scene as plain data: see `native_child.assimp`."""
-    return _run("assimp", f"model{suffix}", data, len(data))
+    """Return the scene in a file with this extension, as `child.import_scene` describes it."""
+    return _run_child("assimp", f"model{suffix}", data, len(data))
 
 
 def decode_draco(buffers: list[bytes]) -> Any:
-    """For each buffer, its faces and its attributes by id."""
-    unpacked_about = 20 * sum(map(len, buffers))
-    return _run("draco", "buffers", pickle.dumps(buffers), unpacked_about)
+    """Decompress Draco buffers, and return each one's faces and its attributes by id."""
+    cost_bytes = _DRACO_COST_FACTOR * sum(map(len, buffers))
+    return _run_child("draco", "buffers", pickle.dumps(buffers), cost_bytes)
 
 
-def mesh_step(data: bytes) -> bytes:
-    """Its surfaces as GLB, which is empty if it has none."""
-    return _run("step", "model.step", data, 20 * len(data))  # Meshing is far slower than reading.
+def tessellate_step(data: bytes) -> bytes:
+    """Return a STEP file's surfaces as a GLB file, or empty bytes if it has none."""
+    return _run_child("step", "model.step", data, _STEP_COST_FACTOR * len(data))
 
 
-def _run(job: str, name: str, data: bytes, size: int) -> Any:
-    seconds = round(limits.NATIVE_SECONDS + limits.NATIVE_SECONDS_PER_MB * size / 1e6)
-    memory = limits.NATIVE_MEMORY + limits.NATIVE_MEMORY_PER_BYTE * size
-    # Alone in an empty folder under a plain name, the copy has no neighbours to refer to.
+def _run_child(job: str, file_name: str, data: bytes, cost_bytes: int) -> Any:
+    """Run one of `child.py`'s jobs on `data`, saved as `file_name`, and return its result.
+
+    The limits on time and memory grow with `cost_bytes`. Raises `BadModel` if the job fails,
+    crashes or times out.
+    """
+    seconds = round(limits.NATIVE_SECONDS + limits.NATIVE_SECONDS_PER_MB * cost_bytes / 1e6)
+    memory_bytes = limits.NATIVE_MEMORY_BYTES + limits.NATIVE_MEMORY_PER_FILE_BYTE * cost_bytes
+    # The library gets a copy in an empty folder, so that it cannot open the model's neighbours.
     with TemporaryDirectory(prefix="trackball-", ignore_cleanup_errors=True) as folder:
-        source, result = Path(folder, name), Path(folder, "result")
+        source = Path(folder, file_name)
+        output = Path(folder, "result")
         source.write_bytes(data)
+        arguments = [job, str(source), str(output), str(seconds), str(memory_bytes)]
         try:
             child = subprocess.run(
-                [sys.executable, "-P", CHILD, job, source, result, str(seconds), str(memory)],
+                # -P keeps the script's folder off sys.path, where our modules could hide others.
+                [sys.executable, "-P", _CHILD_SCRIPT, *arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # Each one reserves memory.
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # Each thread reserves memory.
                 timeout=seconds,
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
@@ -53,8 +67,8 @@ def _run(job: str, name: str, data: bytes, size: int) -> Any:
             raise BadModel(f"probably damaged: its reader was stopped after {seconds} s") from None
         if child.returncode:
             raise BadModel("probably damaged: its reader crashed. Export it again")
-        with result.open("rb") as file:
-            error, value = pickle.load(file)
-    if error:
-        raise BadModel(error)
-    return value
+        with output.open("rb") as file:
+            error_message, result = pickle.load(file)
+    if error_message:
+        raise BadModel(error_message)
+    return result

@@ -1,43 +1,54 @@
-"""STEP, which OpenCASCADE turns into triangles and hands over as GLB, in metres."""
+"""Reads STEP. OpenCASCADE tessellates it into a GLB file, in metres, for the glTF reader."""
 
 import re
 from importlib.util import find_spec
 
 from viewer.files.encoding import as_utf8
-from viewer.models.context import BadModel, ReadContext, cut_short
-from viewer.models.gltf import reader
-from viewer.models.gltf.document import GltfDocument
-from viewer.models.native.process import mesh_step
+from viewer.models.context import HEAD_BYTES, BadModel, ReadContext, truncated_error
+from viewer.models.gltf.document import GltfDocument, Json
+from viewer.models.gltf.reader import read_scene
+from viewer.models.native.process import tessellate_step
 from viewer.scene.model import CLAY, Node
 
-UNNAMED = re.compile(r"NAUO\d+|=>\[[\d:]+\]|\d*")
-"""What an assembly calls a use of a part, when the part's own name says more."""
-OTHER_FILES = re.compile(rb"(?i)=\s*DOCUMENT_FILE\s*\(")
+_GENERATED_NAME = re.compile(r"NAUO\d+|=>\[[\d:]+\]|\d*")
+"""The automatic names that an assembly gives to instances of its parts."""
+_EXTERNAL_FILE_REFERENCE = re.compile(rb"(?i)=\s*DOCUMENT_FILE\s*\(")
 
 
-def read(reading: ReadContext) -> Node:
-    data = as_utf8(reading.path.read_bytes())[0].strip()
-    if b"ISO-10303-21" not in data[:4096]:
+def read(context: ReadContext) -> Node:
+    """Read a STEP file, and return the root node. This needs the optional cascadio package."""
+    data = as_utf8(context.path.read_bytes())[0].strip()
+    if b"ISO-10303-21" not in data[:HEAD_BYTES]:
         raise BadModel("not a STEP file: it does not begin with ISO-10303-21")
     if b"END-ISO-10303-21" not in data:
-        raise cut_short("it does not end with END-ISO-10303-21")
+        raise truncated_error("it does not end with END-ISO-10303-21")
     if not find_spec("cascadio"):
         raise BadModel(
             "reading STEP needs an extra of about 100 MB. Start `python3 run.py` with this file "
             "once, which installs it, or run `pip install cascadio`"
         )
-    if OTHER_FILES.search(data):
-        reading.warn("parts in other files are left out: export the assembly as one file")
-    reading.progress(0.05)
-    if not (glb := mesh_step(data)):
-        detail = reading.warnings[0] if reading.warnings else "it may be damaged"
+    if _EXTERNAL_FILE_REFERENCE.search(data):
+        context.warn("parts in other files are left out: export the assembly as one file")
+    context.progress(0.05)
+    glb = tessellate_step(data)
+    if not glb:
+        detail = context.warnings[0] if context.warnings else "it may be damaged"
         raise BadModel(f"no surface could be made from it ({detail})")
-    document = GltfDocument(reading, memoryview(glb))
-    for node in document.json.get("nodes", []):
-        if "mesh" in node and UNNAMED.fullmatch(node.get("name", "")):
+    document = GltfDocument(context, memoryview(glb))
+    _clear_generated_names(document.json)
+    _make_materials_non_metallic(document.json)
+    return read_scene(document)
+
+
+def _clear_generated_names(json: Json) -> None:
+    """Clear instances' automatic names, so that each node takes the name of its part instead."""
+    for node in json.get("nodes", []):
+        if "mesh" in node and _GENERATED_NAME.fullmatch(node.get("name", "")):
             node["name"] = ""
-    # STEP gives only colours, and glTF's default finish would be dull metal.
+
+
+def _make_materials_non_metallic(json: Json) -> None:
+    """Make each material look like paint. STEP has only colours, and glTF defaults to metal."""
     finish = {"metallicFactor": 0, "roughnessFactor": CLAY.roughness}
-    for material in document.json.get("materials", []):
+    for material in json.get("materials", []):
         material["pbrMetallicRoughness"] = material.get("pbrMetallicRoughness", {}) | finish
-    return reader.scene_of(document)
