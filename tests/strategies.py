@@ -18,15 +18,17 @@ directions = (
     .map(unit)
 )
 
-_landmarks = st.sampled_from([0.0, np.pi / 2, -np.pi / 2, np.pi, -np.pi])
-_nudges = st.sampled_from([0.0, 1e-12, -1e-12, 1e-9, -1e-9, 1e-6, -1e-6])
-angles = st.builds(float.__add__, _landmarks, _nudges) | st.floats(-2 * np.pi, 2 * np.pi)
+_right_angles = st.sampled_from([0.0, np.pi / 2, -np.pi / 2, np.pi, -np.pi])
+_tiny_offsets = st.sampled_from([0.0, 1e-12, -1e-12, 1e-9, -1e-9, 1e-6, -1e-6])
+angles = st.builds(float.__add__, _right_angles, _tiny_offsets) | st.floats(-2 * np.pi, 2 * np.pi)
 """Radians: anywhere, or at or just beside a multiple of a quarter turn."""
 
 rotations = st.builds(
     lambda axis, angle: Rotation.from_axis_angle(axis, angle, degrees=False), directions, angles
 ) | st.builds(
-    lambda axes, three: Rotation.from_euler(axes, three, intrinsic=True, degrees=False),
+    lambda axes, euler_angles: Rotation.from_euler(
+        axes, euler_angles, intrinsic=True, degrees=False
+    ),
     conventions.map(lambda convention: convention.axes),
     st.tuples(angles, angles, angles),
 )

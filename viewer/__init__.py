@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Rotation", "Track", "Window", "diff", "render", "show"]
 
-_HOMES = {
+_DEFINING_MODULES = {
     "Rotation": "rotation.rotation",
     "Track": "tracks.track",
     "Window": "api.window",
@@ -23,10 +23,10 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    # Imported on first use, so that the command line loads only what its command needs.
-    if name not in _HOMES:
+    """Import a public name on first use, so that a command loads only the modules it needs."""
+    if name not in _DEFINING_MODULES:
         raise AttributeError(f"module 'viewer' has no attribute '{name}'")
-    return getattr(import_module(f"viewer.{_HOMES[name]}"), name)
+    return getattr(import_module(f"viewer.{_DEFINING_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

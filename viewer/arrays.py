@@ -12,7 +12,7 @@ Vector = tuple[float, float, float]
 
 
 def unit(vectors: ArrayLike) -> Array:
-    """Scale along the last axis to length 1. A zero vector stays zero."""
+    """Return the vectors scaled to length 1 along the last axis. A zero vector stays zero."""
     vectors = np.asarray(vectors, dtype=float)
     if vectors.ndim == 1:
         return vectors / (math.hypot(*vectors.tolist()) or 1.0)
@@ -21,11 +21,14 @@ def unit(vectors: ArrayLike) -> Array:
 
 
 def perpendicular(vectors: ArrayLike) -> Array:
-    """Some unit vector at right angles to each given one."""
+    """Return some unit vector at right angles to each given one, of shape (..., 3)."""
     least_aligned = np.eye(3)[np.argmin(np.abs(vectors), axis=-1)]
     return unit(np.cross(np.asarray(vectors, dtype=float), least_aligned))
 
 
 def cross(a: Sequence[float] | Array, b: Sequence[float] | Array) -> Vector:
-    """For one pair, at a fiftieth of the cost of NumPy's."""
+    """Return the three components of a × b as a tuple, given the three components of each.
+
+    For one pair of vectors, this takes a fiftieth of the time of `np.cross`.
+    """
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]

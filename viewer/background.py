@@ -1,4 +1,4 @@
-"""Work that runs beside the window."""
+"""Runs slow work on another thread, so that the window stays responsive."""
 
 import threading
 from collections.abc import Callable
@@ -9,7 +9,11 @@ T = TypeVar("T")
 
 
 def in_background(work: Callable[[], T], wake: Callable[[], None] = lambda: None) -> Future[T]:
-    """Run on a thread of its own, then call `wake`. Unlike a pool's, it never delays quitting."""
+    """Start `work` on a new thread, and return a future for its result or its exception.
+
+    That thread calls `wake` once the future is done. It is a daemon thread, so unlike a thread
+    pool's, it never delays quitting.
+    """
     future: Future[T] = Future()
 
     def run() -> None:

@@ -6,21 +6,21 @@ from scipy.spatial.transform import Rotation as SciPy
 TRUTH = SciPy.from_euler("xyz", [20, -35, 50], degrees=True)
 
 
-def spelt(numbers, gap=", "):
-    return gap.join(f"{each:.6f}" for each in np.ravel(numbers))
+def format_numbers(numbers, separator=", "):
+    return separator.join(f"{number:.6f}" for number in np.ravel(numbers))
 
 
-x, y, z, w = (f"{each:.6f}" for each in TRUTH.as_quat())
+x, y, z, w = (f"{number:.6f}" for number in TRUTH.as_quat())
 WXYZ, XYZW = f"{w}, {x}, {y}, {z}", f"{x}, {y}, {z}, {w}"
-RPY = spelt(TRUTH.as_euler("xyz"))
+RPY = format_numbers(TRUTH.as_euler("xyz"))
 ROLL, PITCH, YAW = RPY.split(", ")
-RX, RY, RZ = (ROTVEC := spelt(TRUTH.as_rotvec())).split(", ")
-AXIS, ANGLE = spelt(TRUTH.as_rotvec() / TRUTH.magnitude()), TRUTH.magnitude()
-R1, R2, R3 = map(spelt, TRUTH.as_matrix())
-C1, C2, C3 = map(spelt, TRUTH.as_matrix().T)
+RX, RY, RZ = (ROTVEC := format_numbers(TRUTH.as_rotvec())).split(", ")
+AXIS, ANGLE = format_numbers(TRUTH.as_rotvec() / TRUTH.magnitude()), TRUTH.magnitude()
+R1, R2, R3 = map(format_numbers, TRUTH.as_matrix())
+C1, C2, C3 = map(format_numbers, TRUTH.as_matrix().T)
 XYZ = TRUTH.as_euler("XYZ", degrees=True)
 YXZ_BY_AXIS = TRUTH.as_euler("YXZ", degrees=True)[[1, 0, 2]]
-OMEGA, PHI, KAPPA = spelt(XYZ).split(", ")
+OMEGA, PHI, KAPPA = format_numbers(XYZ).split(", ")
 
 
 def xml(text):
@@ -45,7 +45,7 @@ KNOWN = {
     ],
     "MJCF": [
         xml(f'<body name="arm" pos="0 0 0.1" quat="{WXYZ}"/>'),
-        xml(f'<geom type="box" euler="{spelt(XYZ)}" size="1 2 3"/>'),
+        xml(f'<geom type="box" euler="{format_numbers(XYZ)}" size="1 2 3"/>'),
         xml(f'<compiler angle="radian" eulerseq="XYZ"/> <body euler="{RPY}">'),
         xml(f'<site axisangle="{AXIS} {np.degrees(ANGLE)}"/>'),
         xml(f'<camera pos="1 2 3" xyaxes="{C1} {C2}"/>'),
@@ -109,8 +109,8 @@ KNOWN = {
         f"Transform3D(Vector3({C1}), Vector3({C2}), Vector3({C3}), Vector3(1, 2, 3))",
         f"Transform3D(Basis(Vector3({C1}), Vector3({C2}), Vector3({C3})), Vector3(1, 2, 3))",
         f"Basis(Vector3({AXIS}), {ANGLE})",
-        f"Basis.from_euler(Vector3({spelt(np.radians(YXZ_BY_AXIS))}))",
-        f"rotation_degrees = Vector3({spelt(YXZ_BY_AXIS)})",
+        f"Basis.from_euler(Vector3({format_numbers(np.radians(YXZ_BY_AXIS))}))",
+        f"rotation_degrees = Vector3({format_numbers(YXZ_BY_AXIS)})",
     ],
     "Blender": [
         f"<Euler (x={ROLL}, y={PITCH}, z={YAW}), order='XYZ'>",
@@ -154,15 +154,15 @@ KNOWN = {
         "carla.Transform(carla.Location(x=1.5, z=2.4), carla.Rotation(35, roll=-20, yaw=50))",
     ],
     "Unity": [
-        f"quaternion.Euler(new float3({spelt(np.radians(YXZ_BY_AXIS))}))",
+        f"quaternion.Euler(new float3({format_numbers(np.radians(YXZ_BY_AXIS))}))",
         f"quaternion.AxisAngle(new float3({AXIS}), {ANGLE}f)",
-        f"transform.rotation = Quaternion.Euler(new Vector3({spelt(YXZ_BY_AXIS)}));",
-        f"transform.localEulerAngles = new Vector3({spelt(YXZ_BY_AXIS)});",
+        f"transform.rotation = Quaternion.Euler(new Vector3({format_numbers(YXZ_BY_AXIS)}));",
+        f"transform.localEulerAngles = new Vector3({format_numbers(YXZ_BY_AXIS)});",
         f"Quaternion.AngleAxis({np.degrees(ANGLE)}f, new Vector3({AXIS}))",
         f"m_LocalRotation: {{x: {x}, y: {y}, z: {z}, w: {w}}}",
     ],
     "three.js": [
-        f"new THREE.Euler({spelt(np.radians(YXZ_BY_AXIS))}, 'YXZ')",
+        f"new THREE.Euler({format_numbers(np.radians(YXZ_BY_AXIS))}, 'YXZ')",
         f"new THREE.Quaternion().setFromAxisAngle(new THREE.Vector3({AXIS}), {ANGLE})",
     ],
     "Eigen": [
@@ -192,9 +192,9 @@ KNOWN = {
         f"omega={OMEGA} phi={PHI} kappa={KAPPA}",
         f"Kappa: {KAPPA}°, Phi: {PHI}°, Omega: {OMEGA}°",
         "ω = {} rad, φ = {} rad, κ = {} rad".format(*np.radians(XYZ)),
-        f"Omega, Phi, Kappa: {spelt(XYZ)}",
-        f"imageName X Y Z Omega Phi Kappa\nDJI_0001.JPG 5.5 6.5 120.1 {spelt(XYZ, ' ')}",
-        f"opk = [{spelt(XYZ)}]",
+        f"Omega, Phi, Kappa: {format_numbers(XYZ)}",
+        f"imageName X Y Z Omega Phi Kappa\nDJI_0001.JPG 5.5 6.5 120.1 {format_numbers(XYZ, ' ')}",
+        f"opk = [{format_numbers(XYZ)}]",
     ],
     "SciPy": [
         "R.from_euler('xyz', [20,-35,50], degrees=1)",
@@ -231,7 +231,7 @@ UNEXPLAINED = [
     "X 500 Y 20 Z 600 Rx 20 Ry -35 Rz 50",
     "(x: {}, y: {}, z: {})".format(*YXZ_BY_AXIS),
     "z: 50 y: -35 x: 20",
-    f"angles = [{spelt(TRUTH.as_euler('ZXZ'))}], order ZXZ",
+    f"angles = [{format_numbers(TRUTH.as_euler('ZXZ'))}], order ZXZ",
     f"euler xyz: {RPY}",
     f"glRotatef({np.degrees(ANGLE)}, {AXIS})",
     f"SomeMatrix([[{C1}], [{C2}], [{C3}]])",

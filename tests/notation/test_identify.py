@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
 
-from tests.rotation.compare import from_scipy, radians_apart, random_rotations, scipy_axes
+from tests.rotation.compare import from_scipy, radians_between, random_rotations, scipy_axes
 from viewer.arrays import unit
 from viewer.errors import UsageError
 from viewer.notation.identify import Interpretations, identify
@@ -41,8 +41,8 @@ WRITERS = {
     "3×4 matrix by columns": lambda r: transform(r)[:3].T,
     "4×4 matrix by rows": transform,
     "4×4 matrix by columns": lambda r: transform(r).T,
-    **{f"degrees ({each})": euler(each, True) for each in CONVENTIONS},
-    **{f"radians ({each})": euler(each, False) for each in CONVENTIONS},
+    **{f"degrees ({item})": euler(item, True) for item in CONVENTIONS},
+    **{f"radians ({item})": euler(item, False) for item in CONVENTIONS},
 }
 
 
@@ -52,36 +52,38 @@ def pose(text, frame=NED):
 
 @pytest.mark.parametrize(("seed", "words"), list(enumerate(WRITERS)))
 def test_the_truth_is_among_the_first_five_with_the_pose_5_degrees_off(seed, words):
-    chance, crowded_out = np.random.default_rng(seed), 0
+    rng, crowded_out = np.random.default_rng(seed), 0
     for frame, written in zip(FRAMES.values(), random_rotations(len(FRAMES), seed), strict=True):
-        inverse = chance.random() < 0.5
+        inverse = rng.random() < 0.5
         numbers = np.round(WRITERS[words](written.inv() if inverse else written), 5)
         truth = frame.to_opengl(from_scipy(written))
-        slip = Rotation.from_axis_angle(chance.normal(size=3), 5, degrees=True)
-        found = identify(numbers, slip * truth, OPENGL)
+        pose_error = Rotation.from_axis_angle(rng.normal(size=3), 5, degrees=True)
+        result = identify(numbers, pose_error * truth, OPENGL)
 
-        match = min(found.matches[:5], key=lambda each: radians_apart(each.attitude, truth))
-        if radians_apart(match.attitude, truth) > 1e-3:
-            # Angles near 0 or the lock can put six readings within a degree. It must then say so.
-            assert int(re.search(r"the best (\d+) matches", found.notes[0])[1]) > 5
+        match = min(result.matches[:5], key=lambda item: radians_between(item.attitude, truth))
+        if radians_between(match.attitude, truth) > 1e-3:
+            # Angles near 0 or the lock can put six matches within a degree. It must then say so.
+            assert int(re.search(r"the best (\d+) matches", result.notes[0])[1]) > 5
             crowded_out += 1
             continue
         assert match.error_degrees == pytest.approx(5, abs=0.05)
         assert any(
-            words in said and f"{frame.name} frame" in said and ("inverted" in said) == inverse
-            for said in (match.description, *match.also)
+            words in description
+            and f"{frame.name} frame" in description
+            and ("inverted" in description) == inverse
+            for description in (match.description, *match.also)
         )
     assert crowded_out <= 1
 
 
-def test_rare_readings_do_not_crowd_out_yaw_pitch_and_roll_near_level():
-    chance, listed = np.random.default_rng(0), 0
+def test_rare_interpretations_do_not_crowd_out_yaw_pitch_and_roll_near_level():
+    rng, listed = np.random.default_rng(0), 0
     for frame in [*FRAMES.values()] * 10:
-        ypr = chance.uniform(-1, 1, 3) * [180, 15, 15]
+        ypr = rng.uniform(-1, 1, 3) * [180, 15, 15]
         truth = frame.to_opengl(from_scipy(SciPy.from_euler(scipy_axes(frame.ypr), ypr, True)))
-        slip = Rotation.from_axis_angle(chance.normal(size=3), 5, degrees=True)
-        matches = identify(ypr, slip * truth, OPENGL).matches[:5]
-        listed += any(radians_apart(match.attitude, truth) < 1e-3 for match in matches)
+        pose_error = Rotation.from_axis_angle(rng.normal(size=3), 5, degrees=True)
+        matches = identify(ypr, pose_error * truth, OPENGL).matches[:5]
+        listed += any(radians_between(match.attitude, truth) < 1e-3 for match in matches)
     assert listed >= 68
 
 
@@ -100,15 +102,17 @@ def test_matches_are_distinct_and_sorted():
         ("camera", "yaw, pitch, roll in degrees (intrinsic yxz), camera frame"),
     ],
 )
-def test_the_commonest_reading_leads_and_the_current_frame_is_common(current, expected):
-    found = identify([60, 25, 40], pose("ypr: 60 25 40"), FRAMES[current])
-    best = found.matches[0]
-    assert (best.description, len(best.also), found.notes) == (expected, 2, [])
+def test_the_commonest_interpretation_comes_first_and_the_current_frame_is_common(
+    current, expected
+):
+    result = identify([60, 25, 40], pose("ypr: 60 25 40"), FRAMES[current])
+    best = result.matches[0]
+    assert (best.description, len(best.also), result.notes) == (expected, 2, [])
     assert "yaw, pitch, roll in degrees, unreal frame" in best.also
     assert f"{best.frame.name} frame" in expected
 
 
-def test_a_level_pose_cannot_tell_readings_apart():
+def test_a_level_pose_cannot_tell_interpretations_apart():
     (note,) = identify([1, 0, 0, 0], Rotation.identity(), NED).notes
     assert "cannot tell" in note and "heading 60°" in note
 
@@ -123,8 +127,8 @@ def test_the_advised_pose_settles_a_quaternion_and_a_matrix(frame):
     attitude = pose("ypr: 60 25 40")
     written = frame.from_opengl(attitude)
     for numbers in (written.as_quat("xyzw"), written.as_matrix()):
-        found = identify(numbers, attitude, frame)
-        assert (found.matches[0].frame, found.notes) == (frame, [])
+        result = identify(numbers, attitude, frame)
+        assert (result.matches[0].frame, result.notes) == (frame, [])
 
 
 def test_it_says_when_nothing_is_close():
@@ -154,12 +158,14 @@ def test_refusals(numbers, cause):
 @pytest.mark.parametrize("listed", ["yaw, pitch, roll", "roll, pitch, yaw"])
 def test_yaw_pitch_and_roll_are_found_and_named_truthfully_in_any_frame(name, listed):
     frame, angles = frame_named(name), {"yaw": 60, "pitch": 25, "roll": 40}
-    numbers = [angles[each] for each in listed.split(", ")]
+    numbers = [angles[item] for item in listed.split(", ")]
     matches = Interpretations(numbers, frame).rank(pose("ypr: 60 25 40", frame), limit=2000).matches
     assert matches[0].description == f"{listed} in degrees, {name} frame"
     assert matches[0].error_degrees < 1e-6
     for match in matches:
-        for said in (match.description, *match.also):
-            if named := re.fullmatch(rf"([a-z, ]*yaw[a-z, ]*) in degrees.*, {name} frame", said):
+        for description in (match.description, *match.also):
+            if named := re.fullmatch(
+                rf"([a-z, ]*yaw[a-z, ]*) in degrees.*, {name} frame", description
+            ):
                 text = f"{named[1]}: {' '.join(map(str, numbers))}"
-                assert radians_apart(pose(text, frame), match.attitude) < 1e-3, said
+                assert radians_between(pose(text, frame), match.attitude) < 1e-3, description

@@ -7,9 +7,9 @@ from scipy.spatial.transform import Rotation as SciPy
 
 from tests.notation import samples
 from tests.notation.programs import KNOWN, TRUTH, UNEXPLAINED
-from tests.rotation.compare import assert_same, from_scipy, radians_apart
+from tests.rotation.compare import assert_same, from_scipy, radians_between
 from viewer.errors import UsageError
-from viewer.notation.programs import FORMS
+from viewer.notation.programs import FORMATS
 from viewer.notation.text import MAY_BE_RADIANS, Ambiguous, bare_numbers, parse
 from viewer.rotation.frames import FRAMES, OPENGL, frame_named
 
@@ -20,11 +20,11 @@ PASTES = [(program, text) for program, texts in KNOWN.items() for text in texts]
 
 
 def is_right(parsed, truth=TRUTH):
-    return radians_apart(parsed.rotation, from_scipy(truth)) < 1e-4
+    return radians_between(parsed.rotation, from_scipy(truth)) < 1e-4
 
 
 @pytest.mark.parametrize(("program", "text"), PASTES)
-def test_a_known_form_is_read_by_its_programs_rules_in_any_frame(program, text):
+def test_a_known_format_is_read_by_its_programs_rules_in_any_frame(program, text):
     for frame in (ENU, FRAMES["unreal"], frame_named("enu/rdf")):
         parsed = parse(text, frame)
         assert_same(parsed.rotation, TRUTH, radians=1e-5)
@@ -36,18 +36,18 @@ def test_a_known_form_is_read_by_its_programs_rules_in_any_frame(program, text):
 
 
 def test_every_program_names_its_document_and_a_real_frame():
-    for form in FORMS:
-        assert form.program.document and frame_named(form.program.frame or "opengl")
+    for paste_format in FORMATS:
+        assert paste_format.program.document and frame_named(paste_format.program.frame or "opengl")
 
 
 @pytest.mark.parametrize("frame", [OPENGL, ENU], ids=["opengl", "enu"])
 @pytest.mark.parametrize("text", UNEXPLAINED)
-def test_what_is_unexplained_is_offered_with_the_right_reading(text, frame):
+def test_the_choices_for_ambiguous_text_include_the_right_one(text, frame):
     with pytest.raises(Ambiguous) as caught:
         parse(text, frame)
     offered = [parse(choice, frame) for choice in caught.value.choices]
     assert any(map(is_right, offered)) and len(offered) <= 20
-    assert not any(MAY_BE_RADIANS in notice for each in offered for notice in each.notices)
+    assert not any(MAY_BE_RADIANS in notice for item in offered for notice in item.notices)
 
 
 def test_the_public_pastes(public_data):
@@ -55,37 +55,37 @@ def test_the_public_pastes(public_data):
         frame, truth = FRAMES[paste["frame"]], SciPy.from_quat(paste["wxyz"], scalar_first=True)
         try:
             parsed = parse(paste["text"], frame)
-        except Ambiguous as doubt:
+        except Ambiguous as ambiguity:
             assert paste["ambiguous"], name
-            assert any(is_right(parse(choice, frame), truth) for choice in doubt.choices), name
+            assert any(is_right(parse(choice, frame), truth) for choice in ambiguity.choices), name
             continue
-        if paste.get("ambiguous") and any(MAY_BE_RADIANS in each for each in parsed.notices):
+        if paste.get("ambiguous") and any(MAY_BE_RADIANS in item for item in parsed.notices):
             parsed = parse(paste["text"], frame, radians=True)
         assert is_right(parsed, truth), name
 
 
-def respaced(text, chance):
+def with_random_spacing(text, rng):
     gaps = ["", "", " ", " ", "  ", "\t", "\n", "\r\n  "]
-    text = re.sub(r"\s+", lambda gap: chance.choice([gap[0]] * 4 + gaps[2:]), text)
+    text = re.sub(r"\s+", lambda gap: rng.choice([gap[0]] * 4 + gaps[2:]), text)
     mark = r" ?([,=:()\[\]{}<>*/]) ?"
     return re.sub(
         mark,
-        lambda at: chance.choice(
-            [at[0]] * 12 + [f"{a}{at[1]}" for a in gaps] + [f"{at[1]}{b}" for b in gaps]
+        lambda match: rng.choice(
+            [match[0]] * 12 + [f"{a}{match[1]}" for a in gaps] + [f"{match[1]}{b}" for b in gaps]
         ),
         text,
     )
 
 
-def test_spacing_and_a_variables_name_never_change_the_rotation_in_silence():
+def test_spacing_and_a_variables_name_never_change_the_rotation_silently():
     names = "q R w x p a rad deg rpy ypr xyzw wxyz rvec matrix euler pose_2 self.rot roll angle_rad"
     cases = [(text, TRUTH) for _, text in PASTES]
     cases += [(text, samples.TRUTH) for text in samples.TYPED + samples.PRINTED]
-    chance, right = random.Random(14), 0
+    rng, right = random.Random(14), 0
     for text, truth in cases * 5:
         usual = parse(text, OPENGL).notices
-        name = chance.choice(names.split()) + chance.choice([" = ", "=", " =\n", ": "])
-        changed = chance.choice(["", name]) + respaced(text, chance)
+        name = rng.choice(names.split()) + rng.choice([" = ", "=", " =\n", ": "])
+        changed = rng.choice(["", name]) + with_random_spacing(text, rng)
         try:
             parsed = parse(changed, OPENGL)
         except UsageError:
@@ -96,7 +96,7 @@ def test_spacing_and_a_variables_name_never_change_the_rotation_in_silence():
 
 
 @pytest.mark.parametrize(
-    ("text", "doubted"),
+    ("text", "warns"),
     [
         ("ypr: 0.5 0 -1.57", True),
         ("roll: 0.34907 pitch: -0.61087 yaw: 0.87266", True),
@@ -112,16 +112,16 @@ def test_spacing_and_a_variables_name_never_change_the_rotation_in_silence():
         ("P=0.5 Y=1.5 R=0", False),
     ],
 )
-def test_small_angles_with_no_unit_stay_degrees_and_are_doubted(text, doubted):
+def test_small_angles_with_no_unit_stay_degrees_with_a_notice(text, warns):
     parsed = parse(text, ENU)
-    assert any(MAY_BE_RADIANS in notice for notice in parsed.notices) == doubted
+    assert any(MAY_BE_RADIANS in notice for notice in parsed.notices) == warns
     assert parsed.rotation.magnitude(degrees=True) < 91
-    if doubted:
+    if warns:
         again = parse(text, ENU, radians=True)
         assert_same(
             parse(f"{text} rad", ENU).rotation, SciPy.from_matrix(again.rotation.as_matrix())
         )
-        assert radians_apart(again.rotation, parsed.rotation) > 0.1
+        assert radians_between(again.rotation, parsed.rotation) > 0.1
         assert not any(MAY_BE_RADIANS in notice for notice in again.notices)
 
 
@@ -139,11 +139,11 @@ def test_small_angles_with_no_unit_stay_degrees_and_are_doubted(text, doubted):
         ("Quaternion.Euler(0, 90, 0) 0 0 0 1", "left out"),
     ],
 )
-def test_a_doubt_is_named(text, notice):
+def test_an_assumption_gets_a_notice(text, notice):
     assert notice in " ".join(parse(text, ENU).notices)
 
 
-def test_a_forms_own_frame_is_offered_and_its_numbers_are_kept():
+def test_a_programs_frame_is_offered_and_its_numbers_are_kept():
     text = KNOWN["MAVLink"][0]
     assert parse(text, FRAMES["ned"]).own_frame is None
     parsed = parse(text, OPENGL)

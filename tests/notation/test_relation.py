@@ -1,10 +1,10 @@
-"""Two rotations: the same or not, and the slip that parts them."""
+"""Two rotations: the same or not, and the mistake that explains the difference."""
 
 import pytest
 from scipy.spatial.transform import Rotation as R
 
 import viewer
-from viewer.notation.relation import offset_in_words
+from viewer.notation.relation import describe_offset
 from viewer.rotation.frames import FRAMES
 
 POSE = R.from_euler("ZYX", [60, 25, 40], degrees=True)
@@ -29,7 +29,7 @@ def about(axis, angle):
         ("intrinsic xyz: 1 2 3", "extrinsic zyx: 3 2 1", "two conventions"),
     ],
 )
-def test_the_same_and_why(a, b, reason):
+def test_equal_rotations_are_explained(a, b, reason):
     result = viewer.diff(a, b, frame="ned")
     assert result.same and result.angle < 1e-6 and reason in result.explanation
 
@@ -39,7 +39,7 @@ def test_the_same_numbers_need_no_reason():
 
 
 @pytest.mark.parametrize(
-    ("b", "slip"),
+    ("b", "mistake"),
     [
         (POSE.inv(), "B is the inverse of A"),
         (R.from_quat(POSE.as_quat(scalar_first=True)), "are wxyz, but were read as xyzw"),
@@ -58,22 +58,22 @@ def test_the_same_numbers_need_no_reason():
         ("xyzw: {:.2f} {:.2f} {:.2f} {:.2f}".format(*POSE.inv().as_quat()), "matrix, to within"),
     ],
 )
-def test_familiar_slips(b, slip):
+def test_common_mistakes_are_named(b, mistake):
     result = viewer.diff(POSE, b, frame="ned")
-    assert not result.same and slip in result.explanation and "other causes" not in str(result)
+    assert not result.same and mistake in result.explanation and "other causes" not in str(result)
 
 
-def test_a_simple_pose_fits_several_slips():
+def test_a_simple_pose_fits_several_mistakes():
     assert "other causes" in viewer.diff("ypr: 30 0 0", "ypr: -30 0 0").explanation
 
 
-def test_chance_pairs_get_no_name():
+def test_random_pairs_get_no_explanation():
     for a, b in zip(R.random(20, 1), R.random(20, 2), strict=True):
         assert viewer.diff(a, b).explanation.endswith("° apart.")
 
 
 def test_an_offset_in_words():
-    wanted, given = (viewer.Rotation.parse(f"ypr: {y} 90 0", frame="ned") for y in (10, 40))
-    assert offset_in_words(wanted, given, FRAMES["ned"]) == (
+    target, actual = (viewer.Rotation.parse(f"ypr: {y} 90 0", frame="ned") for y in (10, 40))
+    assert describe_offset(target, actual, FRAMES["ned"]) == (
         "30° about −z (yaw −30°) in the world, or 30° about x (roll 30°) on the body"
     )

@@ -89,9 +89,9 @@ def test_unitys_output_is_known_only_in_its_frame():
         ("ypr: 0,5 1,5 20,5", "decimal points"),
     ],
 )
-def test_what_was_mended_or_assumed_is_said(text, notice):
-    (said,) = parse(text, OPENGL).notices
-    assert notice in said
+def test_a_correction_or_an_assumption_gets_a_notice(text, notice):
+    (actual,) = parse(text, OPENGL).notices
+    assert notice in actual
 
 
 @pytest.mark.parametrize(
@@ -111,9 +111,9 @@ def test_what_was_mended_or_assumed_is_said(text, notice):
 def test_two_meanings_are_offered_and_never_guessed(text, choices):
     with pytest.raises(Ambiguous) as caught:
         parse(text, OPENGL)
-    doubt = pickle.loads(pickle.dumps(caught.value))
-    assert (doubt.choices, doubt.numbers) == (choices, bare_numbers(text))
-    assert all(choice in str(doubt) for choice in choices)
+    ambiguity = pickle.loads(pickle.dumps(caught.value))
+    assert (ambiguity.choices, ambiguity.numbers) == (choices, bare_numbers(text))
+    assert all(choice in str(ambiguity) for choice in choices)
 
 
 def test_three_small_numbers_may_be_radians():
@@ -183,22 +183,20 @@ def test_bare_numbers(text):
     assert bare_numbers(text) == [0.2, -0.4, 0.4, 0.8]
 
 
-def mutate(chance):
-    text = chance.choice(TYPED + PRINTED)
+def mutate(rng):
+    text = rng.choice(TYPED + PRINTED)
     debris = [*"-+.,:=()[]{}e0 9\n\0\x1b°π٣²İ\ud800/*", "nan", "1e308", "1e-320", "rad", " w: "]
-    for _ in range(chance.randint(1, 4)):
-        at = chance.randint(0, len(text))
-        piece = chance.choice(
-            ["", chance.choice(debris), chance.choice(TYPED)[: chance.randint(0, 20)]]
-        )
-        text = text[:at] + piece + text[at + chance.choice([0, 0, 1, 3, 30]) :]
+    for _ in range(rng.randint(1, 4)):
+        index = rng.randint(0, len(text))
+        piece = rng.choice(["", rng.choice(debris), rng.choice(TYPED)[: rng.randint(0, 20)]])
+        text = text[:index] + piece + text[index + rng.choice([0, 0, 1, 3, 30]) :]
     return text
 
 
 def test_damaged_text_gives_a_rotation_or_a_short_clean_refusal():
-    chance, accepted = random.Random(8), 0
+    rng, accepted = random.Random(8), 0
     for _ in range(4000):
-        text, frame = mutate(chance), chance.choice(list(FRAMES.values()))
+        text, frame = mutate(rng), rng.choice(list(FRAMES.values()))
         try:
             rotation = parse(text, frame).rotation
         except UsageError as error:

@@ -15,15 +15,17 @@ def from_scipy(rotation):
 
 
 def scipy_axes(convention):
+    """Return SciPy's spelling of an Euler convention, in which capitals are intrinsic."""
     return convention.axes.upper() if convention.intrinsic else convention.axes
 
 
-def radians_apart(a, b):
+def radians_between(a, b):
+    """Return the largest angle between two rotations, or two arrays of them."""
     return np.max((to_scipy(a).inv() * to_scipy(b)).magnitude())
 
 
 def assert_same(a, b, radians=1e-9):
-    assert radians_apart(a, b) <= radians
+    assert radians_between(a, b) <= radians
 
 
 def random_rotations(count, seed):

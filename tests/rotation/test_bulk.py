@@ -1,4 +1,4 @@
-"""Long arrays take a quicker way, which must give up no check and no precision."""
+"""Long arrays take a fast path, which must give up no check and no precision."""
 
 import numpy as np
 import pytest
@@ -18,8 +18,8 @@ def test_against_scipy():
     for ours in (Rotation.from_quat(xyzw=q), Rotation.from_quat(wxyz=np.roll(q, 1, axis=1))):
         assert_allclose(ours.as_quat("xyzw"), THEIRS.as_quat(), atol=5e-16, rtol=0)
     assert_allclose(ours.as_matrix(), THEIRS.as_matrix(), atol=2e-15, rtol=0)
-    for given in (vectors, vectors[0], vectors[:1]):
-        assert_allclose(ours.apply(given), THEIRS.apply(given), atol=1e-14, rtol=0)
+    for argument in (vectors, vectors[0], vectors[:1]):
+        assert_allclose(ours.apply(argument), THEIRS.apply(argument), atol=1e-14, rtol=0)
 
 
 @pytest.mark.parametrize("digits", [16, 7, 4, 2])
@@ -32,17 +32,17 @@ def test_a_rounded_matrix_becomes_the_nearest_rotation(digits):
     assert (ours.as_quat("wxyz")[:, 0] >= 0).all()
 
 
-def test_one_odd_row_among_many_is_still_noticed():
+def test_one_bad_row_among_many_is_still_noticed():
     q, matrices = THEIRS.as_quat(), THEIRS.as_matrix()
-    for factor, says in ((1.03, "normalised"), (1e200, "normalised"), (0, "row 9000")):
+    for factor, message in ((1.03, "normalised"), (1e200, "normalised"), (0, "row 9000")):
         scale = np.where(np.arange(len(q)) == 9000, factor, 1)[:, None]
-        with pytest.raises((UserWarning, ValueError), match=says):
+        with pytest.raises((UserWarning, ValueError), match=message):
             Rotation.from_quat(xyzw=q * scale)
-        with pytest.raises((UserWarning, ValueError), match=says):
+        with pytest.raises((UserWarning, ValueError), match=message):
             Rotation.from_matrix(matrices * scale[..., None])
 
 
-def test_a_single_rotation_takes_its_own_quick_way_to_the_same_precision():
+def test_the_fast_path_for_one_rotation_is_as_precise():
     for theirs in THEIRS[:60]:
         matrix = theirs.as_matrix()
         for ours in (

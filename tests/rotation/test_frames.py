@@ -54,9 +54,9 @@ def test_a_frame_changes_the_numbers_and_not_the_attitude(frame, attitude):
 
 
 def test_a_quarter_turn_in_unity_takes_forward_to_right():
-    turn = Rotation.parse("axis-angle: 0 1 0 90", frame="unity")
-    assert_allclose(turn.apply([0, 0, 1]), [1, 0, 0], atol=1e-12)
-    assert_allclose(FRAMES["unity"].to_opengl(turn).apply([0, 0, -1]), [1, 0, 0], atol=1e-12)
+    rotation = Rotation.parse("axis-angle: 0 1 0 90", frame="unity")
+    assert_allclose(rotation.apply([0, 0, 1]), [1, 0, 0], atol=1e-12)
+    assert_allclose(FRAMES["unity"].to_opengl(rotation).apply([0, 0, -1]), [1, 0, 0], atol=1e-12)
 
 
 def test_named_directions():
@@ -64,7 +64,7 @@ def test_named_directions():
     assert FRAMES["enu"].body_vector("right").tolist() == [0, -1, 0]
 
 
-def test_names_take_any_case_and_a_slip_gets_a_suggestion():
+def test_names_take_any_case_and_a_typo_gets_a_suggestion():
     assert frame_named("NED") is FRAMES["ned"]
     with pytest.raises(UsageError, match="Did you mean 'unity'"):
         frame_named("unitty")
@@ -99,7 +99,7 @@ def test_every_valid_pair_agrees_with_scipy():
 
 
 @pytest.mark.parametrize("name", TABLE)
-def test_a_mounting_and_a_turn_of_the_world_mean_yaw_pitch_and_roll(name):
+def test_a_mounting_and_a_world_rotation_mean_yaw_pitch_and_roll(name):
     frame, level = frame_named(name), Rotation.parse("ypr: 0 0 0", frame=name)
     posed = Rotation.parse("ypr: 30 10 5", frame=name)
     assert_same(level * frame.body_turn([30, 10, 5]), posed)
@@ -123,6 +123,6 @@ def test_a_pair_that_has_a_name_is_reported_by_it():
         ("rdf", "such as enu/rdf"),
     ],
 )
-def test_a_pair_that_cannot_be_says_why(name, cause):
+def test_an_invalid_pair_says_why(name, cause):
     with pytest.raises(UsageError, match=cause):
         frame_named(name)

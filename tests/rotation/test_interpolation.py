@@ -15,7 +15,7 @@ every_method = pytest.mark.parametrize("method", METHODS)
 
 
 def seeded_keys(seed, count=8):
-    """Uneven times; wild keys for odd seeds, and a walk of moderate turns for even ones."""
+    """Return uneven times, and keys: random for odd seeds, and a random walk for even ones."""
     rng = np.random.default_rng(seed)
     times = np.cumsum(rng.uniform(0.3, 2.0, count))
     if seed % 2:
@@ -36,7 +36,7 @@ def velocity(at, start, end):
 
 
 def acceleration_integral(at, times):
-    """By finite differences, so it shares no formula with the spline."""
+    """Integrate |acceleration|² by finite differences, which share no formula with the spline."""
     t = np.linspace(times[0], times[-1], 4001)
     step = t[1] - t[0]
     return np.sum(np.diff(velocity(at, t[:-1], t[1:]), axis=0) ** 2) / step
@@ -70,7 +70,7 @@ def test_signs_of_keys_do_not_matter(method):
     times, keys = seeded_keys(5)
     flipped = Rotation.from_quat(wxyz=keys.as_quat("wxyz") * np.resize([1, -1, -1], 8)[:, None])
     t = np.linspace(times[0], times[-1], 200)
-    plain, other = (fit(method, times, each, ZYX).at(t) for each in (keys, flipped))
+    plain, other = (fit(method, times, variant, ZYX).at(t) for variant in (keys, flipped))
     assert plain.angle_to(other).max() < 1e-6
 
 
@@ -134,15 +134,15 @@ def test_squad_on_even_keys_is_the_textbook_formula():
     q = reference(keys)
 
     def control(i):
-        turns = (q[i].inv() * q[i + 1]).as_rotvec() + (q[i].inv() * q[i - 1]).as_rotvec()
-        return q[i] * Reference.from_rotvec(-turns / 4)
+        rotvecs = (q[i].inv() * q[i + 1]).as_rotvec() + (q[i].inv() * q[i - 1]).as_rotvec()
+        return q[i] * Reference.from_rotvec(-rotvecs / 4)
 
     def slerp(a, b, s):
         return a * (a.inv() * b) ** s
 
     expected = slerp(slerp(q[1], q[2], 0.3), slerp(control(1), control(2), 0.3), 2 * 0.3 * 0.7)
-    found = fit("squad", range(4), keys, ZYX).matrix_at(1.3)
-    np.testing.assert_allclose(found, expected.as_matrix(), atol=1e-12)
+    actual = fit("squad", range(4), keys, ZYX).matrix_at(1.3)
+    np.testing.assert_allclose(actual, expected.as_matrix(), atol=1e-12)
 
 
 @pytest.mark.parametrize("method", ["squad", "spline"])

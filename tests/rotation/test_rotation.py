@@ -20,22 +20,24 @@ X, Y, Z = np.eye(3)
 MANY = from_scipy(random_rotations(5, seed=3))
 
 
-def turn(axis, degrees):
+def rotation_about(axis, degrees):
     return Rotation.from_axis_angle(axis, degrees, degrees=True)
 
 
-def assert_close(found, expected):
-    assert_allclose(found, expected, atol=1e-9, rtol=0)
+def assert_close(actual, expected):
+    assert_allclose(actual, expected, atol=1e-9, rtol=0)
 
 
 def test_quarter_turns_about_y():
-    assert_close(turn(Y, -90).apply(X), Z)
-    assert_close(turn(Y, 90).apply(X), -Z)
+    assert_close(rotation_about(Y, -90).apply(X), Z)
+    assert_close(rotation_about(Y, 90).apply(X), -Z)
 
 
 @pytest.mark.parametrize("axis", [X, Y, Z])
 def test_45_degrees_about_each_axis(axis):
-    assert_allclose(turn(axis, 45).as_quat("wxyz"), [0.923880, *(0.382683 * axis)], atol=1e-6)
+    assert_allclose(
+        rotation_about(axis, 45).as_quat("wxyz"), [0.923880, *(0.382683 * axis)], atol=1e-6
+    )
 
 
 def test_a_rounded_quaternion_and_its_matrix():
@@ -89,7 +91,7 @@ def test_arrays_work_like_scipys():
     assert_same(MANY * MANY[1], reference * reference[1])
     assert_same(MANY[1] * MANY, reference[1] * reference)
     assert_same(MANY[:1] * MANY, reference[:1] * reference)
-    assert_same(turn(Z, 90) ** [0, 0.5, 2], turn(Z, [0, 45, 180]))
+    assert_same(rotation_about(Z, 90) ** [0, 0.5, 2], rotation_about(Z, [0, 45, 180]))
     assert_same(MANY.mean(), reference.mean())
     assert_same(MANY.mean([1, 2, 3, 0, 5]), reference.mean([1, 2, 3, 0, 5]))
 
@@ -106,7 +108,7 @@ def test_tiny_angles_keep_their_precision():
     assert Rotation.from_rotvec([0, 1e-20, 0]).as_rotvec()[1] == pytest.approx(1e-20, abs=0)
 
 
-def test_a_million_small_turns_stay_unit():
+def test_a_million_small_rotations_stay_unit():
     steps = quaternion.exp(np.random.default_rng(4).normal(scale=0.01, size=(1000, 3)))
     turns, rotation = [from_unit_wxyz(step) for step in steps], Rotation.identity()
     for step in turns * 1000:
@@ -119,12 +121,12 @@ def test_a_million_small_turns_stay_unit():
 
 
 @given(directions, rotations)
-def test_between_is_the_shortest_turn(start, rotation):
+def test_between_is_the_shortest_rotation(start, rotation):
     for end in (rotation.apply(start), -start, start):
-        found = Rotation.between(2 * start, end)
-        assert_close(found.apply(start), end)
+        actual = Rotation.between(2 * start, end)
+        assert_close(actual.apply(start), end)
         assert_close(
-            found.magnitude(), np.arctan2(np.linalg.norm(np.cross(start, end)), start @ end)
+            actual.magnitude(), np.arctan2(np.linalg.norm(np.cross(start, end)), start @ end)
         )
 
 
@@ -142,7 +144,7 @@ def test_look_at_keeps_the_wings_level(frame, direction):
 
 
 def test_look_at_is_unitys_look_rotation():
-    assert_same(Rotation.look_at([X, Y], frame="unity"), turn([Y, X], [90, -90]))
+    assert_same(Rotation.look_at([X, Y], frame="unity"), rotation_about([Y, X], [90, -90]))
 
 
 def test_it_cannot_be_changed_from_outside():
@@ -189,7 +191,7 @@ def test_far_off_input_is_normalised_with_a_warning_at_the_callers_line(make):
         (lambda: Rotation.from_matrix(np.diag([1, 1, -1])), "mirror"),
         (lambda: Rotation.from_matrix(np.zeros((3, 3))), "singular"),
         (lambda: Rotation.from_matrix(np.eye(4)), "3×3"),
-        (lambda: turn([0, 0, 0], 10), "axis is the zero vector"),
+        (lambda: rotation_about([0, 0, 0], 10), "axis is the zero vector"),
         (lambda: Rotation.between(X, [0, 0, 0]), "end is the zero vector"),
         (lambda: Rotation.look_at(X, [0, 0, 0], frame="ned"), "up vector"),
         (lambda: Rotation.look_at(X, frame="moon"), "unknown frame"),
@@ -200,7 +202,7 @@ def test_far_off_input_is_normalised_with_a_warning_at_the_callers_line(make):
         (lambda: MANY * MANY[:2], "5 with 2"),
         (lambda: MANY ** [1, 2], "5 with 2"),
         (lambda: MANY.apply([X, Y]), "5 with 2"),
-        (lambda: turn([X, Y], [1, 2, 3]), "2 with 3"),
+        (lambda: rotation_about([X, Y], [1, 2, 3]), "2 with 3"),
         (lambda: Rotation.between([X, Y], [X, Y, Z]), "2 with 3"),
         (lambda: Rotation.look_at([X, Y], [X, Y, Z], frame="ned"), "2 with 3"),
     ],

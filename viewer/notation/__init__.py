@@ -1,1 +1,1 @@
-"""Rotations as text: labels, other programs' prints, snippets, identify."""
+"""Rotations as text: parsing, formatting, code snippets, and identifying a convention."""

@@ -1,32 +1,57 @@
-"""Angles, times and axes as a sentence gives them: to the digits that matter."""
+"""Formats angles, durations and axes for use in sentences, with only the digits that matter."""
 
 import numpy as np
 
 from viewer.arrays import Array, unit
 
+_HOUR = 3600
+_DAY = 86400
+_MAX_SECONDS_AS_HOURS = 2e5
+"""A duration longer than this, which is just over two days, is given in days."""
+_ALONG_AXIS_COSINE = 0.9995
+"""A direction within 1.8° of a coordinate axis is called by that axis's letter."""
+
 
 def degrees(radians: float | Array) -> str:
+    """Format an angle that is given in radians as degrees, such as "90°", "1.5°" or "0.004°"."""
     value = float(np.degrees(radians))
-    return f"{_rounded(value, 0 if abs(value) >= 20 else 1 if abs(value) >= 0.1 else 3)}°"
+    if abs(value) >= 20:
+        decimals = 0
+    elif abs(value) >= 0.1:
+        decimals = 1
+    else:
+        decimals = 3
+    return f"{_format_decimal(value, decimals)}°"
 
 
 def seconds(value: float) -> str:
-    if abs(value) >= 3600:
-        count, name = (value / 86400, "days") if abs(value) > 2e5 else (value / 3600, "hours")
-        return f"{_rounded(value, 2)} s ({_rounded(count, 1)} {name})".replace(
-            "(1 hours", "(1 hour"
-        )
-    return f"{_rounded(value, 2 if abs(value) >= 0.1 else 3 if abs(value) >= 0.005 else 5)} s"
+    """Format a duration in seconds, such as "0.25 s" or "7,200 s (2 hours)"."""
+    if abs(value) >= 0.1:
+        decimals = 2
+    elif abs(value) >= 0.005:
+        decimals = 3
+    else:
+        decimals = 5
+    text = f"{_format_decimal(value, decimals)} s"
+    if abs(value) > _MAX_SECONDS_AS_HOURS:
+        return f"{text} ({_format_decimal(value / _DAY, 1)} days)"
+    if abs(value) >= _HOUR:
+        hours = _format_decimal(value / _HOUR, 1)
+        return f"{text} ({hours} {'hour' if hours == '1' else 'hours'})"
+    return text
 
 
 def about(vector: Array) -> str:
-    """An axis by its letter if it has one, or else by its parts."""
+    """Format an axis as "x", "y" or "z", with no sign, or else as a unit vector's components."""
     axis = unit(vector)
-    if np.abs(axis).max() > 0.9995:
+    if np.abs(axis).max() > _ALONG_AXIS_COSINE:
         return "xyz"[int(np.abs(axis).argmax())]
-    return f"({', '.join(_rounded(part, 2) for part in axis)})"
+    return f"({', '.join(_format_decimal(component, 2) for component in axis)})"
 
 
-def _rounded(value: float, decimals: int) -> str:
+def _format_decimal(value: float, decimals: int) -> str:
+    """Format a number with thousands separators and a true minus sign, and no trailing zeros."""
     text = f"{value:z,.{decimals}f}"
-    return (text.rstrip("0").rstrip(".") if decimals else text).replace("-", "−")
+    if decimals:
+        text = text.rstrip("0").rstrip(".")
+    return text.replace("-", "−")

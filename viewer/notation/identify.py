@@ -1,27 +1,38 @@
-"""Names the convention of bare numbers, given roughly the attitude that they should mean."""
+"""Identifies the convention of bare numbers, given roughly the attitude that they should mean."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.arrays import Array, unit
-from viewer.notation.interpretations import own_angles, readings_of
-from viewer.notation.relation import offset_in_words
+from viewer.notation.interpretations import (
+    Interpretation,
+    interpretations_of,
+    nonstandard_ypr_interpretations,
+)
+from viewer.notation.relation import ASYMMETRIC_NUMBERS, SAME_DEGREES, describe_offset
 from viewer.rotation import quaternion
 from viewer.rotation.frames import BY_USE, Frame, frame_named
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 
 CLOSE_DEGREES = 20.0
-"""A match further than this from the pose is no explanation."""
+"""A match further than this from the pose does not explain the numbers."""
 ROUGH_DEGREES = 5.0
-"""How well a pose can be set by eye."""
+"""How accurately a pose can be set by eye."""
 
-_SAME = np.cos(np.radians(0.01) / 2)
-_OTHER_FRAME, _INVERSE = 1.0, 1.4  # Added to a reading's rarity.
+_SAME_ATTITUDE_DOT = np.cos(np.radians(SAME_DEGREES) / 2)
+"""Two quaternions whose dot product is larger in size than this are the same attitude."""
+_EQUIVALENT_DOT = 1 - 1e-13
+"""The same test, for quaternions that may differ only by rounding."""
+_RARITY_OTHER_FRAME = 1.0
+_RARITY_INVERTED = 1.4
 _DEGREES_PER_RARITY = 2.0
-# Numbers with no symmetry: readings that agree on these agree on all.
-_LOPSIDED = unit([0.31, -0.83, 0.57, 0.19])
+"""How much further from the pose a match seems, for each unit of its rarity."""
+_PROBE_NUMBERS = unit(ASYMMETRIC_NUMBERS)
+"""Two interpretations that agree on these agree on all numbers."""
 _ADVICE = (
     "Take the numbers again in a pose that is turned well about all three axes, "
     "such as heading 60°, nose up 25°, right wing down 40°."
@@ -30,113 +41,163 @@ _ADVICE = (
 
 @dataclass(frozen=True)
 class Match:
+    """One attitude that the numbers could mean."""
+
     description: str
-    """The commonest reading that gives this attitude, in plain words."""
+    """The commonest interpretation that gives this attitude, in plain words."""
     also: tuple[str, ...]
-    """The other readings that give it, commonest first."""
+    """The other interpretations that give it, commonest first."""
     attitude: Rotation
     """In the opengl frame."""
     frame: Frame
-    """The frame of the commonest reading."""
+    """The frame of the commonest interpretation."""
     error_degrees: float
+    """The angle between this attitude and the pose."""
 
 
 @dataclass(frozen=True)
 class Identification:
+    """The interpretations that best fit a pose."""
+
     matches: list[Match]
     """Nearest to the pose first."""
     notes: list[str]
+    """Warnings about the numbers, and reasons to doubt the best match."""
+
+
+class _Candidate(NamedTuple):
+    """An interpretation in one frame, either inverted or not."""
+
+    description: str
+    rarity: float
+    frame: Frame
+    wxyz: Array
+    """The opengl attitude that it gives for the user's numbers."""
+    probe_wxyz: Array
+    """The opengl attitude that it gives for `_PROBE_NUMBERS`."""
 
 
 def identify(numbers: ArrayLike, pose: Rotation, frame: Frame) -> Identification:
-    """Rank the readings of the numbers by their angle from `pose`, an opengl attitude."""
+    """Rank the interpretations of the numbers by their angle from `pose`, an opengl attitude."""
     return Interpretations(numbers, frame).rank(pose)
 
 
 class Interpretations:
-    """Every attitude that some numbers could mean. Built once, then quick to rank."""
+    """Every attitude that some numbers could mean. Built once, then quick to rank for any pose."""
 
     def __init__(self, numbers: ArrayLike, frame: Frame) -> None:
-        """Readings in `frame` count as the commonest."""
+        """Interpretations in `frame` count as the commonest."""
         self._frame = frame
-        essence, common, self._notices = readings_of(np.array(numbers, dtype=float).ravel())
-        inputs = (essence, _LOPSIDED[: len(essence)])
-        shared = [[each.to_wxyz(given) for given in inputs] for each in common]
-        candidates = []
-        for rank, each in enumerate(dict.fromkeys([*map(frame_named, BY_USE), frame])):
-            own = list(own_angles(essence, each))
-            readings = common + own
-            written = shared + [[one.to_wxyz(given) for given in inputs] for one in own]
-            rotations = from_unit_wxyz(np.array(written))
-            for inverse in (False, True):
-                wxyz = each.to_opengl(rotations.inv() if inverse else rotations).as_quat("wxyz")
-                extra = (each != frame) * (_OTHER_FRAME + rank / 100) + inverse * _INVERSE
-                suffix = f", {each.name} frame" + inverse * ", inverted (world to body)"
-                for reading, pair in zip(readings, wxyz, strict=True):
-                    words, rarity = reading.in_frame(each)
-                    candidates.append((rarity + extra, words + suffix, each, pair))
-        candidates.sort(key=lambda candidate: candidate[0])
-        rarities, descriptions, frames, pairs = zip(*candidates, strict=True)
-        attitudes, lopsided = np.swapaxes(pairs, 0, 1)
-
-        self._matches: list[Match] = []
-        self._rivals: list[str | None] = []  # A reading that only these numbers merge with it.
-        groups = _groups(attitudes)
-        for first, *rest in groups:
-            also = tuple(descriptions[i] for i in rest)
-            attitude = from_unit_wxyz(attitudes[first])
-            self._matches.append(Match(descriptions[first], also, attitude, frames[first], 0.0))
-            rivals = (i for i in rest if abs(lopsided[i] @ lopsided[first]) < 1 - 1e-13)
-            self._rivals.append(next((descriptions[i] for i in rivals), None))
-        firsts = [group[0] for group in groups]
-        self._wxyz = attitudes[firsts]
-        self._handicaps = _DEGREES_PER_RARITY * np.array(rarities)[firsts]
+        flat = np.array(numbers, dtype=float).ravel()
+        inputs, interpretations, self._warnings = interpretations_of(flat)
+        candidates = sorted(
+            _candidates(inputs, interpretations, frame), key=lambda candidate: candidate.rarity
+        )
+        groups = _group_by_attitude(candidates)
+        self._matches = [_match_for(group) for group in groups]
+        self._rivals = [_rival_in(group) for group in groups]
+        self._wxyz = np.array([group[0].wxyz for group in groups])
+        self._penalties = _DEGREES_PER_RARITY * np.array([group[0].rarity for group in groups])
 
     def rank(self, pose: Rotation, limit: int = 5) -> Identification:
-        """The `limit` matches nearest to `pose`, an opengl attitude.
+        """Return the `limit` matches nearest to `pose`, an opengl attitude.
 
-        Near level, dozens of rare readings fit about as well as the true one. So a common reading
-        takes a rare one's place in the list if it is only a little further off.
+        Near level, dozens of rare interpretations fit about as well as the true one. So a common
+        one takes a rare one's place in the list if it is only a little further off.
         """
-        turns = quaternion.multiply(quaternion.conjugate(pose.as_quat("wxyz")), self._wxyz)
-        errors = np.degrees(quaternion.angle(turns)).round(9)  # So that ties go to the commonest.
-        best, scores = int(errors.argmin()), errors + self._handicaps
-        scores[best] = -1
-        listed = sorted(np.argsort(scores, kind="stable")[:limit], key=lambda i: (errors[i], i))
-        matches = [replace(self._matches[i], error_degrees=float(errors[i])) for i in listed]
-        return Identification(matches, [*self._notices, *self._doubts(errors, best, pose)])
+        offsets = quaternion.multiply(quaternion.conjugate(pose.as_quat("wxyz")), self._wxyz)
+        errors = np.degrees(quaternion.angle(offsets)).round(9)  # So that ties go to the commonest.
+        best = int(errors.argmin())
+        scores = errors + self._penalties
+        scores[best] = -1  # The nearest match is always listed, however rare.
+        shortlist = np.argsort(scores, kind="stable")[:limit]
+        matches = [
+            replace(self._matches[index], error_degrees=float(errors[index]))
+            for index in sorted(shortlist, key=lambda index: (errors[index], index))
+        ]
+        return Identification(matches, [*self._warnings, *self._doubts(errors, best, pose)])
 
     def _doubts(self, errors: Array, best: int, pose: Rotation) -> list[str]:
+        """Return a note if no match is close to the pose, or if others fit as well as the best."""
         if errors[best] > CLOSE_DEGREES:
+            commonest_and_best = [0] if best == 0 else [0, best]
+            offsets = " ".join(self._offset_sentence(index, pose) for index in commonest_and_best)
             return [
                 f"Nothing is close: the nearest reading is {errors[best]:.0f}° away. Check the "
-                "pose, and whether the model or the sensor is mounted askew. "
-                + " ".join(self._offset(index, pose) for index in dict.fromkeys([0, best]))
+                f"pose, and whether the model or the sensor is mounted askew. {offsets}"
             ]
         doubts = []
         if rival := self._rivals[best]:
             doubts.append(f"This pose cannot tell the best match from: {rival}.")
-        if (near := np.count_nonzero(errors < errors[best] + ROUGH_DEGREES)) > 1:
+        near_count = np.count_nonzero(errors < errors[best] + ROUGH_DEGREES)
+        if near_count > 1:
             doubts.append(
-                f"A rough pose cannot tell the best {near} matches apart: "
+                f"A rough pose cannot tell the best {near_count} matches apart: "
                 f"they fit within {ROUGH_DEGREES:.0f}° of each other."
             )
         return [" ".join([*doubts, _ADVICE])] if doubts else []
 
-    def _offset(self, index: int, pose: Rotation) -> str:
-        match = self._matches[index]
-        wanted, given = (self._frame.from_opengl(each) for each in (pose, match.attitude))
-        offset = offset_in_words(wanted, given, self._frame)
+    def _offset_sentence(self, index: int, pose: Rotation) -> str:
+        """Return a sentence that gives the rotation from one match to the pose."""
+        match, frame = self._matches[index], self._frame
+        offset = describe_offset(frame.from_opengl(pose), frame.from_opengl(match.attitude), frame)
         return f"Read as {match.description}, the numbers reach the pose by a turn of {offset}."
 
 
-def _groups(wxyz: Array) -> list[list[int]]:
-    """Indices of equal rotations, with the lowest first."""
-    free = np.ones(len(wxyz), dtype=bool)
+def _candidates(
+    numbers: Array, general: list[Interpretation], current_frame: Frame
+) -> Iterator[_Candidate]:
+    """Yield each interpretation in each named frame and the current one, inverted and not."""
+    probe = _PROBE_NUMBERS[: len(numbers)]
+
+    def quaternion_pairs(interpretations: list[Interpretation]) -> list[list[Array]]:
+        return [[item.to_wxyz(numbers), item.to_wxyz(probe)] for item in interpretations]
+
+    general_pairs = quaternion_pairs(general)
+    frames = [frame_named(name) for name in BY_USE]
+    if current_frame not in frames:
+        frames.append(current_frame)
+    for rank, frame in enumerate(frames):
+        specific = list(nonstandard_ypr_interpretations(numbers, frame))
+        rotations = from_unit_wxyz(np.array(general_pairs + quaternion_pairs(specific)))
+        # The frame's rank only breaks ties.
+        frame_rarity = 0.0 if frame == current_frame else _RARITY_OTHER_FRAME + rank / 100
+        for variant, extra_rarity, suffix in (
+            (rotations, frame_rarity, ""),
+            (rotations.inv(), frame_rarity + _RARITY_INVERTED, ", inverted (world to body)"),
+        ):
+            pairs = frame.to_opengl(variant).as_quat("wxyz")
+            for interpretation, pair in zip(general + specific, pairs, strict=True):
+                description, rarity = interpretation.description_and_rarity(frame)
+                description = f"{description}, {frame.name} frame{suffix}"
+                yield _Candidate(description, rarity + extra_rarity, frame, pair[0], pair[1])
+
+
+def _group_by_attitude(candidates: list[_Candidate]) -> list[list[_Candidate]]:
+    """Group the candidates that give the same attitude, keeping their order."""
+    wxyz = np.array([candidate.wxyz for candidate in candidates])
+    ungrouped = np.ones(len(wxyz), dtype=bool)
     groups = []
     for index in range(len(wxyz)):
-        if free[index]:
-            members = np.flatnonzero(free & (np.abs(wxyz @ wxyz[index]) > _SAME))
-            free[members] = False
-            groups.append(members.tolist())
+        if ungrouped[index]:
+            members = np.flatnonzero(ungrouped & (np.abs(wxyz @ wxyz[index]) > _SAME_ATTITUDE_DOT))
+            ungrouped[members] = False
+            groups.append([candidates[member] for member in members.tolist()])
     return groups
+
+
+def _match_for(group: list[_Candidate]) -> Match:
+    """Return the match for a group, commonest first. Its error is filled in for each pose."""
+    commonest, *others = group
+    also = tuple(other.description for other in others)
+    attitude = from_unit_wxyz(commonest.wxyz)
+    return Match(commonest.description, also, attitude, commonest.frame, error_degrees=0.0)
+
+
+def _rival_in(group: list[_Candidate]) -> str | None:
+    """Return the description of a candidate that agrees with the first only on these numbers."""
+    commonest, *others = group
+    for other in others:
+        if abs(other.probe_wxyz @ commonest.probe_wxyz) < _EQUIVALENT_DOT:
+            return other.description
+    return None

@@ -1,4 +1,4 @@
-"""What every way of writing a rotation is reduced to: a label and numbers."""
+"""A rotation as a label and its numbers: what every notation is reduced to while parsing."""
 
 import math
 from collections.abc import Sequence
@@ -7,60 +7,81 @@ from dataclasses import dataclass
 from viewer.notation.numerals import spell
 
 FULL_TURN = 6.3
-"""2π, however it was rounded."""
+"""Radians: an upper bound on 2π, however it was rounded."""
 
-COUNTS = {
-    "wxyz": (4,), "xyzw": (4,), "axis-angle": (4,), "look-at": (3, 6), "rotvec": (3,),
-    "matrix": (9, 12, 16), "columns": (9, 16),
-}  # fmt: skip
-"""Every other label is three Euler angles."""
+NUMBER_COUNTS = {
+    "wxyz": (4,),
+    "xyzw": (4,),
+    "axis-angle": (4,),
+    "look-at": (3, 6),
+    "rotvec": (3,),
+    "matrix": (9, 12, 16),
+    "columns": (9, 16),
+}
+"""How many numbers each label may have. Every other label stands for three Euler angles."""
 
 
 @dataclass(frozen=True)
 class Program:
+    """A program, library or file format whose notation for rotations can be pasted."""
+
     name: str
     frame: str | None
-    """Its own frame. A library of mathematics has none."""
+    """The name of the frame that it uses. A mathematics library has none."""
     document: str
-    """Where its forms are laid down."""
+    """The documentation that specifies its notation."""
 
 
 @dataclass(frozen=True)
 class LabelledRotation:
+    """Numbers read from text, and a label that says what they mean. They are not yet validated."""
+
     label: str
-    """A label of the text forms, or "columns" for a matrix listed by columns."""
+    """Such as "wxyz", "ypr" or "intrinsic zyx", or "columns" for a matrix listed by columns."""
     numbers: list[float]
     degrees: bool | None = None
-    """None where neither the text nor its program says."""
+    """True for degrees, False for radians, and None if neither the text nor its program says."""
     frame: str | None = None
     """The frame, where the text itself names one."""
     notices: tuple[str, ...] = ()
+    """What was assumed or ignored in reading the text."""
     program: Program | None = None
+    """The program whose notation the text was in."""
 
     @property
     def angles(self) -> list[float]:
+        """Those of the numbers that have an angle's unit."""
         if self.label == "axis-angle":
             return self.numbers[3:]
-        return self.numbers if self.label == "rotvec" or self.label not in COUNTS else []
+        is_euler = self.label not in NUMBER_COUNTS
+        return self.numbers if is_euler or self.label == "rotvec" else []
 
     @property
     def may_be_radians(self) -> bool:
-        """No unit is given, and the angles are small and not whole, as radians would be."""
-        if self.degrees is not None or not within_a_turn(self.angles):
+        """Whether no unit is given, and the angles are small and fractional like radians."""
+        if self.degrees is not None or not in_radian_range(self.angles):
             return False
         return self.label == "rotvec" or any(math.modf(angle)[0] for angle in self.angles)
 
 
-def within_a_turn(angles: Sequence[float]) -> bool:
+def in_radian_range(angles: Sequence[float]) -> bool:
+    """Return True if the angles are all within ±2π, and not all zero."""
     return any(angles) and all(abs(angle) <= FULL_TURN for angle in angles)
 
 
 def labelled_text(label: str, numbers: list[float], degrees: bool, decimals: int | None) -> str:
-    """The numbers under a label, as `parse` reads them with no doubt."""
+    """Return text such as "ypr: 30 10 5", with a unit wherever the numbers could be misread.
+
+    The numbers are rounded to `decimals`, or written exactly if that is None.
+    """
     words = spell(numbers, decimals)
     if label == "matrix":
-        return "matrix: " + "  ".join(" ".join(words[row : row + 3]) for row in (0, 3, 6))
-    written = LabelledRotation(label, [float(word) for word in words])
+        return "matrix: " + "  ".join(" ".join(words[start : start + 3]) for start in (0, 3, 6))
+    text = f"{label}: {' '.join(words)}"
+    if not degrees:
+        return f"{text} rad"
+    as_read_back = LabelledRotation(label, [float(word) for word in words])
     # Most people write a rotation vector in radians.
-    unit = " rad" if not degrees else " deg" * (written.may_be_radians or label == "rotvec")
-    return f"{label}: {' '.join(words)}{unit}"
+    if as_read_back.may_be_radians or label == "rotvec":
+        return f"{text} deg"
+    return text

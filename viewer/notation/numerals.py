@@ -1,4 +1,4 @@
-"""Finds the numbers in text that was typed or pasted, and spells numbers back."""
+"""Finds the numbers in text that was typed or pasted, and formats numbers as text."""
 
 import math
 import re
@@ -7,21 +7,23 @@ from collections.abc import Iterable
 
 from viewer.errors import UsageError, printable
 
-LONGEST_TEXT = 20_000
+MAX_TEXT_LENGTH = 20_000
 """Characters. A whole ROS odometry message is a tenth of this."""
 
 DECIMAL = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?+"
-_PI = (
+# Such as 3*np.pi/4. The groups are a factor before π, a factor after it, and a divisor.
+_MULTIPLE_OF_PI = (
     rf"(?:({DECIMAL})(?: ?\* ?)?)?(?:(?:np|numpy|mathf?|float)?\.|m_)?pi"
     rf"(?: ?\* ?({DECIMAL}))?+(?: ?/ ?({DECIMAL}))?+"
 )
-_DEGREES, _RADIANS = "deg(?:rees?|s)?", "rad(?:ians?|s)?"
+_DEGREES = "deg(?:rees?|s)?"
+_RADIANS = "rad(?:ians?|s)?"
 UNIT = rf"(?:°|(?<![a-z_])(?:{_DEGREES}|{_RADIANS})(?!\w))"
-_OTHER_UNIT = r"(?:[0-9] ?|[(\[])(gons?|grads?|gradians?|turns|mrad|cdeg)\b(?![_/=])"
+_UNSUPPORTED_UNIT = r"(?:[0-9] ?|[(\[])(gons?|grads?|gradians?|turns|mrad|cdeg)\b(?![_/=])"
 
-# A number stands alone: the digits of float64, 0x7f, 1.2.3 and 1/2 are none.
+# A number stands alone: the digits in float64, 0x7f, 1.2.3 and 1/2 do not match.
 NUMBER = (
-    rf"(?<![\w.+-])(?P<number>[+-]?(?:{_PI}|{DECIMAL}|nan|inf(?:inity)?))"
+    rf"(?<![\w.+-])(?P<number>[+-]?(?:{_MULTIPLE_OF_PI}|{DECIMAL}|nan|inf(?:inity)?))"
     rf"(?:f|{_DEGREES}|{_RADIANS})?(?![\w.+-]| *(?:[*^]|/(?!/)))"
 )
 
@@ -33,92 +35,131 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("²³¹", "^")
     | {"π": "pi", "ω": "omega", "Ω": "omega", "φ": "phi", "ϕ": "phi", "Φ": "phi", "κ": "kappa"}
 )
-# What libraries print around numbers: types, sizes, prompts, indices and comments.
-_WRAPPING = re.compile(
-    r"""\b(?:dtype|device|requires_grad)=[\w.:'"<]+ | \bshape=\([0-9, ]*\)
+# What libraries print around numbers, and means nothing for the rotation.
+_DECORATION = re.compile(
+    r"""
+    \b(?:dtype|device|requires_grad)=[\w.:'"<]+
+    | \bshape=\([0-9, ]*\)
+    # A type's name before its bracket.
     | \b(?:(?:np|numpy|torch)\.)?(?:(?:as)?array|tensor|(?:float|int)(?:16|32|64)?|double)(?=\ ?\()
-    | \([0-9]+\)\ (?=\[) | (?<=\w)\[[0-9]+\](?=\ *[:=]) | ^>>> | ^\.\.\.\x20
+    | \([0-9]+\)\ (?=\[)  # A browser console's length: (4) [...]
+    | (?<=\w)\[[0-9]+\](?=\ *[:=])  # An index: q[0] = ...
+    | ^>>> | ^\.\.\.\x20  # Python's prompts.
+    # A whole comment, unless it gives the unit or says column-major; then only its opening.
     | (?:\#|//)\ (?!(?:in\ )?(?:rad|deg)\w*\ *$|.*col\w*.major).*
-    | (?:\#|//)\ (?:in\ )? | <!--.{0,400}?-->""",
+    | (?:\#|//)\ (?:in\ )?
+    | <!--.{0,400}?-->
+    """,
     re.VERBOSE | re.IGNORECASE,
 )
-_TO_RADIANS = re.compile(
+# Such as np.radians([10, 20, 30]) or deg2rad(90). The group is the argument.
+_TO_RADIANS_CALL = re.compile(
     r"(?:\b(?:\w+(?:\.|::)){1,2}radians ?|\bradians|\b(?:\w+\.){0,2}deg_?(?:2|to)_?rad ?)"
     r"\(((?:[-+0-9.,f\s\[\]]|\([-+0-9.,\s\[\]]*+\))*+)\)",
     re.IGNORECASE,
 )
+_TERMINAL_COLOUR = r"\x1b\[[0-9;]*m"
+_NUMPY_SCALAR = r"\b(?:np|numpy)\.float(?:16|32|64) ?\(([^()\[\]]*+)\)"
+_ESCAPED_XML_ATTRIBUTE = r'= ?\\"([-+.0-9e ]+)\\"'
+_UNCOMMENTED_LINE = r"(?m)^\s*+(?!#|//)\S"
+_COMMENT_OPENING = r"(?m)^\s*+(?:#+|//)"
+_XACRO_EXPRESSION = r"\$ ?\{ ?(-?)(?:\(([^{}()]*+)\) ?|([^{}]*+))\}"  # ${pi/2} and ${-(pi/2)}
+_MIN_YAML_ITEMS = 3
+"""This many lines that start with "- " are a YAML list, and not stray minus signs."""
+# A decimal point, three comma-separated integers, or a sign straight after a comma.
+_COMMAS_ARE_SEPARATORS = r"[0-9]\.|\.[0-9]|,[0-9]++,[0-9]|[0-9],[+-]"
 _PUNCTUATION = r"""\s,;:=()\[\]{}<>|"'\\"""
+_WORD = r"[^\W\d][\w.-]*"
+_MATH_FUNCTION = r"(\w+\.)?(sqrt|a?sin|a?cos|a?tan|deg2rad|rad2deg)f?"
 
 
 class WrongCount(UsageError):
     """There are too many numbers, or too few."""
 
 
-def tidy(text: str) -> str:
-    """The text with plain signs and spaces, and without `array`, `dtype=…` and the like."""
-    if len(text) > LONGEST_TEXT:
+def normalise_text(text: str) -> str:
+    """Return the text with plain signs and spaces, and without `array`, `dtype=…` and the like.
+
+    Letter case and line breaks are kept. Raise `UsageError` if the text is too long, or uses an
+    unsupported unit.
+    """
+    if len(text) > MAX_TEXT_LENGTH:
         raise UsageError(f"{len(text):,} characters are too many for one rotation")
-    if unit := re.search(_OTHER_UNIT, text, re.IGNORECASE):
+    if unit := re.search(_UNSUPPORTED_UNIT, text, re.IGNORECASE):
         raise UsageError(f"{quoted(unit[1])} is not a unit that is read; give degrees or radians")
-    text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # A terminal's colours.
+    text = re.sub(_TERMINAL_COLOUR, "", text)
     text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
-    text = re.sub(r"\b(?:np|numpy)\.float(?:16|32|64) ?\(([^()\[\]]*+)\)", r"\1", text)
-    text = re.sub(r'= ?\\"([-+.0-9e ]+)\\"', r'="\1"', text)  # XML inside a string.
-    if not re.search(r"(?m)^\s*+(?!#|//)\S", text):  # All of it is commented out.
-        text = re.sub(r"(?m)^\s*+(?:#+|//)", "", text)
-    lines = [" ".join(_WRAPPING.sub("", line).split()) for line in text.splitlines()]
-    if sum(line.startswith("- ") for line in lines) > 2:  # A YAML list, not stray minus signs.
+    text = re.sub(_NUMPY_SCALAR, r"\1", text)
+    text = re.sub(_ESCAPED_XML_ATTRIBUTE, r'="\1"', text)
+    if not re.search(_UNCOMMENTED_LINE, text):
+        text = re.sub(_COMMENT_OPENING, "", text)
+    lines = [" ".join(_DECORATION.sub("", line).split()) for line in text.splitlines()]
+    if sum(line.startswith("- ") for line in lines) >= _MIN_YAML_ITEMS:
         lines = [line.removeprefix("- ") for line in lines]
-    text = _TO_RADIANS.sub(_as_radians, "\n".join(filter(None, lines)))
-    xacro = r"\$ ?\{ ?(-?)(?:\(([^{}()]*+)\) ?|([^{}]*+))\}"  # ${pi/2} and ${-(pi/2)}
-    return re.sub(xacro, r" \1\2\3 ", text).replace("  ", " ")
+    text = "\n".join(line for line in lines if line)
+    text = _TO_RADIANS_CALL.sub(_evaluate_radians_call, text)
+    return re.sub(_XACRO_EXPRESSION, r" \1\2\3 ", text).replace("  ", " ")
 
 
-def _as_radians(call: re.Match[str]) -> str:
-    """`radians(90)` is one more way to spell an angle."""
-    return re.sub(NUMBER, lambda angle: f"{math.radians(value(angle['number']))!r}rad", call[1])
+def _evaluate_radians_call(call: re.Match[str]) -> str:
+    """Return a call's result as text: `radians(90)` becomes `1.5707963267948966rad`."""
+
+    def in_radians(angle: re.Match[str]) -> str:
+        return f"{math.radians(parse_number(angle['number']))!r}rad"
+
+    return re.sub(NUMBER, in_radians, call[1])
 
 
-def with_decimal_points(text: str) -> str | None:
-    """`0,5 1,5` as `0.5 1.5`; None unless the commas between digits could all be decimal ones."""
-    if re.search(r"[0-9]\.|\.[0-9]|,[0-9]++,[0-9]|[0-9],[+-]", text):
+def replace_decimal_commas(text: str) -> str | None:
+    """Return `0,5 1,5` as `0.5 1.5`, or None if the text cannot be using decimal commas."""
+    if re.search(_COMMAS_ARE_SEPARATORS, text):
         return None
-    pointed, count = re.subn(r"(?<=[0-9]),(?=[0-9])", ".", text)
-    return pointed if count else None
+    with_points, count = re.subn(r"(?<=[0-9]),(?=[0-9])", ".", text)
+    return with_points if count else None
 
 
-def value(number: str) -> float:
-    """The value of what NUMBER matched."""
-    if multiple := re.fullmatch(rf"([+-]?){_PI}", number):
-        sign, times, again, over = multiple.groups()
-        if over and not float(over):
-            raise UsageError(f"{quoted(number)} divides by zero")
-        return float(sign + (times or "1")) * math.pi * float(again or 1) / float(over or 1)
-    return float(number)
+def parse_number(number: str) -> float:
+    """Return the value of `NUMBER`'s group "number", which may be a multiple of π."""
+    multiple = re.fullmatch(rf"([+-]?){_MULTIPLE_OF_PI}", number)
+    if not multiple:
+        return float(number)
+    sign, factor_before, factor_after, divisor = multiple.groups()
+    if divisor and not float(divisor):
+        raise UsageError(f"{quoted(number)} divides by zero")
+    signed_factor = float(sign + (factor_before or "1"))
+    return signed_factor * math.pi * float(factor_after or 1) / float(divisor or 1)
 
 
 def numbers_in(text: str, *, among_words: bool = False) -> list[float]:
-    """The numbers in lower-case text. Anything that might change their meaning is refused."""
-    rest = re.sub(UNIT, " ", re.sub(NUMBER, " ", text))
-    for piece in re.findall(rf"[^{_PUNCTUATION}]+", rest):
-        is_word = re.fullmatch(r"[^\W\d][\w.-]*", piece) and not re.fullmatch(
-            r"(\w+\.)?(sqrt|a?sin|a?cos|a?tan|deg2rad|rad2deg)f?", piece
-        )
+    """Return the numbers in lower-case text.
+
+    Anything else but punctuation and units might change their meaning, and raises `UsageError`.
+    `among_words` allows words too, except the names of mathematical functions.
+    """
+    remainder = re.sub(UNIT, " ", re.sub(NUMBER, " ", text))
+    for token in re.findall(rf"[^{_PUNCTUATION}]+", remainder):
+        is_word = re.fullmatch(_WORD, token) and not re.fullmatch(_MATH_FUNCTION, token)
         if not (among_words and is_word):
-            raise UsageError(f"{quoted(piece)} is not a plain number")
-    return [value(found["number"]) for found in re.finditer(NUMBER, text)]
+            raise UsageError(f"{quoted(token)} is not a plain number")
+    return [parse_number(match["number"]) for match in re.finditer(NUMBER, text)]
+
+
+def count_numbers(text: str) -> int:
+    """Return how many numbers lower-case text holds, whatever else is in it."""
+    return len(re.findall(NUMBER, text))
 
 
 def has_pi(text: str) -> bool:
-    return any("pi" in found["number"] for found in re.finditer(NUMBER, text))
+    """Return True if any number in lower-case text is written as a multiple of π."""
+    return any("pi" in match["number"] for match in re.finditer(NUMBER, text))
 
 
-def in_degrees(text: str) -> bool | None:
-    """Whether lower-case text says degrees or radians; None if it says neither."""
-    said = {not unit.startswith("rad") for unit in re.findall(UNIT, text)}
-    if len(said) > 1:
+def says_degrees(text: str) -> bool | None:
+    """Return True if lower-case text says degrees, False if radians, and None if neither."""
+    answers = {not unit.startswith("rad") for unit in re.findall(UNIT, text)}
+    if len(answers) > 1:
         raise UsageError("both degrees and radians are named; use one unit for all the angles")
-    return said.pop() if said else None
+    return answers.pop() if answers else None
 
 
 def quoted(text: str) -> str:
@@ -127,8 +168,8 @@ def quoted(text: str) -> str:
 
 
 def spell(numbers: Iterable[float], decimals: int | None = None) -> list[str]:
-    """Each number in its shortest form, with no −0: exactly, or rounded to `decimals`."""
-    rounded = (
-        float(each) if decimals is None else round(float(each), decimals) for each in numbers
-    )
-    return [repr(each + 0.0).removesuffix(".0") for each in rounded]
+    """Return each number as its shortest text, with no −0: exact, or rounded to `decimals`."""
+    values = [float(number) for number in numbers]
+    if decimals is not None:
+        values = [round(value, decimals) for value in values]
+    return [repr(value + 0.0).removesuffix(".0") for value in values]

@@ -1,4 +1,4 @@
-"""A rotation as one line of code or markup, as each program wants it."""
+"""Writes a rotation as one line of code or markup, to paste into another program."""
 
 import numpy as np
 
@@ -23,16 +23,23 @@ LIBRARIES = tuple(_TEMPLATES)
 
 
 def snippet(library: str, rotation: Rotation) -> str:
-    """An expression for the rotation. Its numbers are written as they are, in no other frame."""
+    """Return the rotation as an expression for one of `LIBRARIES`.
+
+    The numbers are written as they are, and not converted to that library's frame.
+    """
     if library not in _TEMPLATES:
         raise unknown_name("library", library, list(LIBRARIES))
     q = rotation.as_quat("wxyz")
-    names = ("w", "x", "y", "z", "about_x", "about_y", "about_z", "yaw", "pitch", "roll")
-    numbers = (
-        *q,
-        *rotation.as_euler("xyz", intrinsic=False, degrees=False),
-        *np.degrees(frame_named("unreal").ypr.from_quaternion(q)),
-    )
-    # Always a float literal: C++ has no `1f`, and ROS 2 refuses an int.
-    words = (np.format_float_positional(round(each, 9) + 0.0, trim="0") for each in numbers)
-    return _TEMPLATES[library].format_map(dict(zip(names, words, strict=True)))
+    w, x, y, z = q
+    about_x, about_y, about_z = rotation.as_euler("xyz", intrinsic=False, degrees=False)
+    yaw, pitch, roll = np.degrees(frame_named("unreal").ypr.from_quaternion(q))
+    numbers = {"w": w, "x": x, "y": y, "z": z}
+    numbers |= {"about_x": about_x, "about_y": about_y, "about_z": about_z}
+    numbers |= {"yaw": yaw, "pitch": pitch, "roll": roll}
+    literals = {name: _float_literal(number) for name, number in numbers.items()}
+    return _TEMPLATES[library].format_map(literals)
+
+
+def _float_literal(number: float) -> str:
+    """Format a number with a decimal point: C++ has no `1f`, and ROS 2 refuses an int."""
+    return np.format_float_positional(round(number, 9) + 0.0, trim="0")

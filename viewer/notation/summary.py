@@ -1,4 +1,4 @@
-"""Every form of one rotation, as plain values for JSON."""
+"""Every representation of one rotation, as plain values for JSON."""
 
 from typing import Any
 
@@ -10,12 +10,17 @@ from viewer.rotation.euler import LOCKED, Convention, wrap
 from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 
+_QUATERNION_NOISE = 1e-15
+_ANGLE_DECIMALS = 11
+"""Fewer than for other numbers, because angles in degrees have larger rounding errors."""
+
 
 def describe(rotation: Rotation, frame: Frame, degrees: bool = True) -> dict[str, Any]:
-    """A rotation that is already in `frame`'s numbers, with w ≥ 0."""
-    q = rotation.as_quat("wxyz")
-    # At 180°, rounding noise in w would otherwise choose the sign of everything else.
-    q = quaternion.canonical(np.where(np.abs(q) < 1e-15, 0.0, q))
+    """Return a rotation's quaternion, angles, matrix and so on, as a dictionary for JSON.
+
+    The rotation must already be expressed in `frame`. The quaternion is given with w ≥ 0.
+    """
+    q = quaternion.canonical_without_noise(rotation.as_quat("wxyz"), _QUATERNION_NOISE)
     rotation = from_unit_wxyz(q)
     ypr = frame.ypr.from_quaternion(q)
     axis, angle = rotation.as_axis_angle(degrees=degrees)
@@ -23,23 +28,25 @@ def describe(rotation: Rotation, frame: Frame, degrees: bool = True) -> dict[str
         "frame": frame.name,
         "wxyz": plain(q),
         "xyzw": plain(rotation.as_quat("xyzw")),
-        "ypr": plain(np.degrees(ypr) if degrees else ypr, 11),
+        "ypr": plain(np.degrees(ypr) if degrees else ypr, _ANGLE_DECIMALS),
         "matrix": plain(rotation.as_matrix()),
         "axis": plain(axis),
-        "angle": plain(angle, 11),
-        "rotvec": plain(rotation.as_rotvec(degrees=degrees), 11),
+        "angle": plain(angle, _ANGLE_DECIMALS),
+        "rotvec": plain(rotation.as_rotvec(degrees=degrees), _ANGLE_DECIMALS),
         "gimbal_lock": bool(frame.ypr.freedom(ypr) < LOCKED),
     }
 
 
 def euler_solutions(rotation: Rotation, convention: Convention, degrees: bool) -> Any:
-    """The usual angles, and the other three that give the same rotation."""
-    first, middle, last = usual = convention.from_quaternion(rotation.as_quat("wxyz"))
-    mirrored = -middle if convention.proper else np.pi - middle
-    both = np.array([usual, wrap(np.array([first + np.pi, mirrored, last + np.pi]))])
-    return plain(np.degrees(both) if degrees else both, 11)
+    """Return both sets of Euler angles that give the rotation, as two lists, the usual first."""
+    usual = convention.from_quaternion(rotation.as_quat("wxyz"))
+    first, middle, last = usual
+    other_middle = -middle if convention.proper else np.pi - middle
+    other = wrap(np.array([first + np.pi, other_middle, last + np.pi]))
+    both = np.array([usual, other])
+    return plain(np.degrees(both) if degrees else both, _ANGLE_DECIMALS)
 
 
 def plain(numbers: ArrayLike, decimals: int = 14) -> Any:
-    """Floats or lists of them, without the noise that makes 30 into 29.999999999999996 or −0."""
+    """Return a float or nested lists of floats, rounded to remove 29.999999999999996 and −0."""
     return (np.round(np.asarray(numbers, dtype=float), decimals) + 0.0).tolist()

@@ -1,7 +1,8 @@
-"""One rotation as text, in and out.
+"""Parses one rotation from text, and formats one as text.
 
-`numerals` finds the numbers. `printed` says what they mean in a known form and `labels` under a
-label; failing both, `choices` says what they could mean. This builds the rotation from that.
+`numerals` finds the numbers. `program_output` reads them if the text is in a known program's
+notation, and `labels` if it starts with a label. Failing both, `unlabelled` lists what they could
+mean. This module builds the rotation from the `LabelledRotation` that those return.
 """
 
 import re
@@ -12,12 +13,28 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import UsageError, unknown_name
-from viewer.notation.choices import EXAMPLE, Ambiguous, read_unlabelled
-from viewer.notation.fields import field_groups, under_heading
-from viewer.notation.labelled import COUNTS, FULL_TURN, LabelledRotation, labelled_text
-from viewer.notation.labels import LABELS, read_label
-from viewer.notation.numerals import WrongCount, numbers_in, tidy, value, with_decimal_points
-from viewer.notation.program_output import has_known_form, numbers_of_known_form, recognise
+from viewer.notation.labelled import (
+    FULL_TURN,
+    NUMBER_COUNTS,
+    LabelledRotation,
+    Program,
+    labelled_text,
+)
+from viewer.notation.labels import LABELS, read_labelled
+from viewer.notation.named_fields import field_groups, table_as_fields
+from viewer.notation.numerals import (
+    WrongCount,
+    normalise_text,
+    numbers_in,
+    parse_number,
+    replace_decimal_commas,
+)
+from viewer.notation.program_output import (
+    has_known_format,
+    numbers_of_known_format,
+    read_program_output,
+)
+from viewer.notation.unlabelled import EXAMPLE_HINT, Ambiguous, read_unlabelled
 from viewer.rotation import checks
 from viewer.rotation.euler import Convention
 from viewer.rotation.frames import Frame, frame_named
@@ -26,157 +43,222 @@ from viewer.rotation.rotation import Rotation, from_unit_wxyz
 __all__ = ["FORMS", "Ambiguous", "Parsed", "as_text", "bare_numbers", "parse"]
 
 FORMS = ("wxyz", "xyzw", "euler", "axis-angle", "rotvec", "matrix")
+"""The representations in which a rotation can be formatted."""
 MAY_BE_RADIANS = "the angles were read as degrees, but may be radians"
 
-_IN_WORDS = {
-    "wxyz": "a quaternion with w first", "xyzw": "a quaternion with w last",
-    "matrix": "a matrix by rows", "columns": "a matrix by columns", "ypr": "yaw, pitch and roll",
-    "axis-angle": "an axis and an angle", "rotvec": "a rotation vector",
-}  # fmt: skip
-# Our own label and plain numbers, which no program's form need be tried on.
-_PLAINLY_OURS = rf"(?:{'|'.join(LABELS)})(?: [xyz]{{3}})?: [-+.e0-9 ]*+(?:deg|rad)?"
+_LABEL_DESCRIPTIONS = {
+    "wxyz": "a quaternion with w first",
+    "xyzw": "a quaternion with w last",
+    "matrix": "a matrix by rows",
+    "columns": "a matrix by columns",
+    "ypr": "yaw, pitch and roll",
+    "axis-angle": "an axis and an angle",
+    "rotvec": "a rotation vector",
+}
+# One of our own labels and plain numbers, on which no program's format need be tried.
+_SIMPLE_LABELLED_TEXT = rf"(?:{'|'.join(LABELS)})(?: [xyz]{{3}})?: [-+.e0-9 ]*+(?:deg|rad)?"
+_SPACED_PI = r"(?i)(?<=[1-9]) pi\b"
+_ROTATION_SIZES = (3, 4, 9, 12, 16)
+"""How many numbers a rotation can have."""
+_ZERO_TRANSLATION = 1e-6
+"""A smaller entry in the last row or column of a 4×4 transform counts as zero."""
 
 
 @dataclass(frozen=True)
 class Parsed:
+    """A rotation that was read from text, and what the user should know about how it was read."""
+
     rotation: Rotation
-    """In the numbers of the frame that `parse` was given."""
+    """Expressed in the frame that the parser was given."""
     euler: tuple[Convention, Array] | None = None
     """Euler angles exactly as they were typed, in radians."""
     notices: tuple[str, ...] = ()
-    """Whatever was mended or assumed."""
+    """Whatever was corrected or assumed."""
     read_as: str | None = None
-    """Which program's form it was taken for, as a sentence."""
+    """A sentence that says which program's notation the text was taken for."""
     own_frame: tuple[Frame, str] | None = None
     """That program's frame, if it is not the one given, and a sentence that says so."""
 
     @property
     def notes(self) -> list[str]:
-        """All that a command has to say about the reading."""
+        """Everything that the command line prints about how the text was read."""
         notes = [self.read_as] if self.read_as else []
         if self.own_frame:
-            notes.append(f"{self.own_frame[1]}; --frame {self.own_frame[0].name} changes that")
+            frame, sentence = self.own_frame
+            notes.append(f"{sentence}; --frame {frame.name} changes that")
         return [*notes, *self.notices]
 
 
 def parse(text: str, frame: Frame, *, radians: bool = False) -> Parsed:
-    """Read a labelled form, a program's output or a line of code.
+    """Read a rotation from labelled numbers, a program's output or a line of code.
 
     Angles that have no unit are degrees, unless `radians`. Raises `Ambiguous` for numbers that
     could mean two things, and `UsageError` for anything else.
     """
-    text = tidy(text)
+    text = normalise_text(text)
     if not text:
-        raise UsageError(f"the rotation is empty; give one {EXAMPLE}")
-    if (pointed := with_decimal_points(text)) and not has_known_form(text):
+        raise UsageError(f"the rotation is empty; give one {EXAMPLE_HINT}")
+    with_points = replace_decimal_commas(text)
+    if with_points and not has_known_format(text):
         with suppress(WrongCount):
-            parsed = _parse(pointed, frame, radians)
-            return _with_notices(parsed, "commas were read as decimal points")
+            parsed = _parse_normalised(with_points, frame, radians)
+            return _prepend_notices(parsed, "commas were read as decimal points")
     try:
-        return _parse(text, frame, radians)
+        return _parse_normalised(text, frame, radians)
     except WrongCount:
-        if (times := re.sub(r"(?i)(?<=[1-9]) pi\b", "*pi", text)) == text:
+        # "3 pi" may be one number and not two.
+        with_factors = re.sub(_SPACED_PI, "*pi", text)
+        if with_factors == text:
             raise
-    return _with_notices(_parse(times, frame, radians), "a number before π was read as its factor")
+    parsed = _parse_normalised(with_factors, frame, radians)
+    return _prepend_notices(parsed, "a number before π was read as its factor")
 
 
 def bare_numbers(text: str) -> list[float]:
-    """The numbers in the order written, whatever their labels. Of a pose, its rotation's."""
-    text = tidy(text)
-    if as_written := numbers_of_known_form(text):
-        return as_written
-    text = text.lower()
-    pointed = with_decimal_points(text)
-    for run in field_groups(pointed or text):
-        if sorted(field["name"] for field in run) == ["w", "x", "y", "z"]:
-            return [value(field["number"]) for field in run]
-    if pointed and len(numbers := numbers_in(pointed, among_words=True)) in (3, 4, 9, 12, 16):
+    """Return the numbers in the order written, ignoring their labels.
+
+    Of a pose in a known notation, only the rotation's numbers are returned.
+    """
+    text = normalise_text(text)
+    if numbers := numbers_of_known_format(text):
         return numbers
+    text = text.lower()
+    with_points = replace_decimal_commas(text)
+    for group in field_groups(with_points or text):
+        if sorted(field["name"] for field in group) == ["w", "x", "y", "z"]:
+            return [parse_number(field["number"]) for field in group]
+    if with_points:
+        numbers = numbers_in(with_points, among_words=True)
+        if len(numbers) in _ROTATION_SIZES:
+            return numbers
     return numbers_in(text, among_words=True)
 
 
 def as_text(
     rotation: Rotation, form: str, frame: Frame, convention: Convention, degrees: bool
 ) -> str:
-    """A rotation that is already in `frame`'s numbers, as a labelled line that `parse` reads."""
+    """Format a rotation in one of `FORMS`, as a labelled line that can be parsed back.
+
+    The rotation must already be expressed in `frame`. Only "euler" uses `convention`.
+    """
+    label = form
     match form:
         case "wxyz" | "xyzw":
-            numbers, degrees = rotation.as_quat(form), True
+            numbers = rotation.as_quat(form)
+            degrees = True  # So that no "rad" is appended.
         case "euler":
-            form = "ypr" if convention == frame.ypr else str(convention)
-            numbers = convention.from_quaternion(rotation.as_quat("wxyz"))
-            numbers = np.degrees(numbers) if degrees else numbers
+            label = "ypr" if convention == frame.ypr else str(convention)
+            angles = convention.from_quaternion(rotation.as_quat("wxyz"))
+            numbers = np.degrees(angles) if degrees else angles
         case "axis-angle":
-            numbers = np.append(*rotation.as_axis_angle(degrees=degrees))
+            axis, angle = rotation.as_axis_angle(degrees=degrees)
+            numbers = np.append(axis, angle)
         case "rotvec":
             numbers = rotation.as_rotvec(degrees=degrees)
         case "matrix":
             numbers = rotation.as_matrix().ravel()
         case _:
             raise unknown_name("form", form, list(FORMS))
-    return labelled_text(form, numbers.tolist(), degrees, decimals=9)
+    return labelled_text(label, numbers.tolist(), degrees, decimals=9)
 
 
-def _parse(text: str, frame: Frame, radians: bool) -> Parsed:
+def _parse_normalised(text: str, frame: Frame, radians: bool) -> Parsed:
+    """Read a rotation from normalised text, with no second try at its commas or at π."""
     try:
-        written = _meaning(text, frame)
-    except Ambiguous as doubt:
-        _parse(doubt.choices[0], frame, radians)  # Offer none where none helps, as for a mirror.
+        labelled = _read_any_notation(text, frame)
+    except Ambiguous as ambiguity:
+        # If even the first choice is no rotation, as with a mirror, raise that error instead.
+        _parse_normalised(ambiguity.choices[0], frame, radians)
         raise
-    if radians and written.degrees is None:
-        written = replace(written, degrees=False)
-    program = written.program
-    own = frame_named(program.frame) if program and program.frame else frame
-    parsed = _with_notices(_build(written, own), *written.notices, *_doubts_of_unit(written))
+    if radians and labelled.degrees is None:
+        labelled = replace(labelled, degrees=False)
+
+    program = labelled.program
+    program_frame = frame_named(program.frame) if program and program.frame else frame
+    parsed = _build_rotation(labelled, program_frame)
+    parsed = _prepend_notices(parsed, *labelled.notices, *_unit_notices(labelled))
     if program:
-        unit = f" in {'radians' if written.degrees is False else 'degrees'}" * bool(written.angles)
-        meaning = _IN_WORDS.get(written.label, f"{written.label} angles")
-        parsed = replace(parsed, read_as=f"read by the rules of {program.name}: {meaning}{unit}")
-    if program and own != frame:
-        said = (
-            f"{program.name} uses the {own.name} frame, but the numbers were taken in {frame.name}"
-        )
-        euler = parsed.euler if parsed.euler and parsed.euler[0].is_plain else None
-        return replace(parsed, euler=euler, own_frame=(own, said))
-    source = frame_named(written.frame) if written.frame else frame
-    if source == frame:
-        return parsed
-    notice = f"the numbers were in the {source.name} frame, and were converted to {frame.name}"
-    rotation = frame.from_opengl(source.to_opengl(parsed.rotation))
-    return Parsed(rotation, None, (*parsed.notices, notice))
+        parsed = replace(parsed, read_as=_describe_notation(labelled, program))
+        if program_frame != frame:
+            return _note_program_frame(parsed, program, program_frame, frame)
+    if labelled.frame:
+        return _convert_frame(parsed, frame_named(labelled.frame), frame)
+    return parsed
 
 
-def _meaning(text: str, frame: Frame) -> LabelledRotation:
+def _read_any_notation(text: str, frame: Frame) -> LabelledRotation:
+    """Return the result of the first reader that recognises the text."""
     lower = text.lower()
-    known = None if re.fullmatch(_PLAINLY_OURS, lower) else recognise(text)
-    if written := known or read_label(lower):
-        return written
-    table = under_heading(text)
-    return (table and recognise(table)) or read_unlabelled(lower, frame)
+    if not re.fullmatch(_SIMPLE_LABELLED_TEXT, lower) and (labelled := read_program_output(text)):
+        return labelled
+    if labelled := read_labelled(lower):
+        return labelled
+    fields = table_as_fields(text)
+    if fields and (labelled := read_program_output(fields)):
+        return labelled
+    return read_unlabelled(lower, frame)
 
 
-def _doubts_of_unit(written: LabelledRotation) -> list[str]:
-    if written.may_be_radians:
+def _describe_notation(labelled: LabelledRotation, program: Program) -> str:
+    """Return the sentence that names the program, and says what it means by the numbers."""
+    meaning = _LABEL_DESCRIPTIONS.get(labelled.label, f"{labelled.label} angles")
+    if labelled.angles:
+        meaning += " in radians" if labelled.degrees is False else " in degrees"
+    return f"read by the rules of {program.name}: {meaning}"
+
+
+def _note_program_frame(
+    parsed: Parsed, program: Program, program_frame: Frame, frame: Frame
+) -> Parsed:
+    """Record that the program uses another frame. The numbers are not converted.
+
+    The typed angles are dropped if their convention exists only in the program's frame.
+    """
+    sentence = (
+        f"{program.name} uses the {program_frame.name} frame, "
+        f"but the numbers were taken in {frame.name}"
+    )
+    euler = parsed.euler if parsed.euler and parsed.euler[0].is_plain else None
+    return replace(parsed, euler=euler, own_frame=(program_frame, sentence))
+
+
+def _convert_frame(parsed: Parsed, source: Frame, target: Frame) -> Parsed:
+    """Return the same attitude expressed in `target`, with a notice if that is another frame."""
+    if source == target:
+        return parsed
+    notice = f"the numbers were in the {source.name} frame, and were converted to {target.name}"
+    rotation = target.from_opengl(source.to_opengl(parsed.rotation))
+    return Parsed(rotation, notices=(*parsed.notices, notice))
+
+
+def _unit_notices(labelled: LabelledRotation) -> list[str]:
+    """Return a notice if the angles' sizes suggest the other unit."""
+    if labelled.may_be_radians:
         return [f"{MAY_BE_RADIANS}: add 'rad' if they are"]
-    if written.degrees is False and any(abs(angle) > FULL_TURN for angle in written.angles):
+    if labelled.degrees is False and any(abs(angle) > FULL_TURN for angle in labelled.angles):
         return ["the angles were read as radians, but go beyond a full turn, as degrees would"]
     return []
 
 
-def _with_notices(parsed: Parsed, *notices: str) -> Parsed:
+def _prepend_notices(parsed: Parsed, *notices: str) -> Parsed:
     return replace(parsed, notices=(*notices, *parsed.notices))
 
 
-def _build(written: LabelledRotation, frame: Frame) -> Parsed:
-    label, numbers, degrees = written.label, np.array(written.numbers), written.degrees is not False
-    counts = COUNTS.get(label, (3,))
-    if len(numbers) not in counts:
-        wanted, name = " or ".join(map(str, counts)), label.replace("columns", "matrix")
+def _build_rotation(labelled: LabelledRotation, frame: Frame) -> Parsed:
+    """Validate the numbers, and build their rotation. "ypr" and "look-at" use `frame`'s axes."""
+    label = labelled.label
+    numbers = np.array(labelled.numbers)
+    degrees = labelled.degrees is not False
+    allowed_counts = NUMBER_COUNTS.get(label, (3,))
+    if len(numbers) not in allowed_counts:
+        name = "matrix" if label == "columns" else label
+        wanted = " or ".join(map(str, allowed_counts))
         raise WrongCount(f"'{name}' needs {wanted} numbers, not {len(numbers)}")
     match label:
         case "wxyz" | "xyzw":
-            q, notices = checks.unit_quaternion(numbers[[label.index(part) for part in "wxyz"]])
-            return Parsed(from_unit_wxyz(q), None, tuple(notices))
+            wxyz = numbers[[label.index(component) for component in "wxyz"]]
+            q, notices = checks.unit_quaternion(wxyz)
+            return Parsed(from_unit_wxyz(q), notices=tuple(notices))
         case "axis-angle":
             return Parsed(Rotation.from_axis_angle(numbers[:3], numbers[3], degrees=degrees))
         case "rotvec":
@@ -185,25 +267,31 @@ def _build(written: LabelledRotation, frame: Frame) -> Parsed:
             up = numbers[3:] if len(numbers) == 6 else None
             return Parsed(Rotation.look_at(numbers[:3], up, frame=frame.name))
         case "matrix" | "columns":
-            grid = numbers.reshape(-1, 3 if len(numbers) == 9 else 4)
-            return _matrix(grid.T if label == "columns" else grid)
+            matrix = numbers.reshape(-1, 3 if len(numbers) == 9 else 4)
+            return _build_from_matrix(matrix.T if label == "columns" else matrix)
+    return _build_from_euler(label, numbers, degrees, frame)
+
+
+def _build_from_euler(label: str, angles: Array, degrees: bool, frame: Frame) -> Parsed:
+    """Return the rotation for a label such as "intrinsic zyx", "ypr" or "rpy"."""
     kind, _, axes = label.partition(" ")
-    convention = Convention(axes, kind == "intrinsic") if axes else frame.ypr
-    radians = checks.radians(checks.finite(numbers, "Euler angles", 3), degrees)
-    radians = radians[::-1].copy() if label == "rpy" else radians
-    return Parsed(from_unit_wxyz(convention.to_quaternion(radians)), (convention, radians))
+    convention = Convention(axes, intrinsic=kind == "intrinsic") if axes else frame.ypr
+    radians = checks.to_radians(checks.finite_array(angles, "Euler angles", 3), degrees)
+    if label == "rpy":
+        radians = radians[::-1].copy()
+    return Parsed(from_unit_wxyz(convention.to_quaternion(radians)), euler=(convention, radians))
 
 
-def _matrix(grid: Array) -> Parsed:
-    """The rotation of a 3×3 matrix, or of a 3×4 or 4×4 transform."""
-    checks.finite(grid, "a matrix", *grid.shape)
+def _build_from_matrix(matrix: Array) -> Parsed:
+    """Return the rotation of a 3×3 matrix, or of a 3×4 or 4×4 transform."""
+    checks.finite_array(matrix, "a matrix", *matrix.shape)
     notices = []
-    if len(grid) == 4 and np.abs(grid[3, :3]).max() > 1e-6:
-        if np.abs(grid[:3, 3]).max() > 1e-6:
+    if len(matrix) == 4 and np.abs(matrix[3, :3]).max() > _ZERO_TRANSLATION:
+        if np.abs(matrix[:3, 3]).max() > _ZERO_TRANSLATION:
             raise UsageError("a 4×4 transform ends in the row 0 0 0 1, and this matrix does not")
-        grid = grid.T
+        matrix = matrix.T
         notices.append("the translation is in the last row, so the matrix was transposed")
-    if grid[:3, 3:].any():
+    if matrix[:3, 3:].any():
         notices.append("the translation was left out")
-    q, mended = checks.quaternion_of_matrix(grid[:3, :3])
-    return Parsed(from_unit_wxyz(q), None, (*notices, *mended))
+    q, corrections = checks.quaternion_of_matrix(matrix[:3, :3])
+    return Parsed(from_unit_wxyz(q), notices=(*notices, *corrections))

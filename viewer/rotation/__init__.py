@@ -1,1 +1,1 @@
-"""The mathematics alone: the Rotation type, Euler angles, frames, interpolation."""
+"""Rotation mathematics: the Rotation type, quaternions, Euler angles, frames and interpolation."""

@@ -1,4 +1,4 @@
-"""Wahba's problem: the rotation that best lays one set of vectors over another."""
+"""Rotations that align vectors: one pair, a look-at, or many pairs (Wahba's problem)."""
 
 from typing import NamedTuple
 
@@ -9,75 +9,100 @@ from viewer.errors import UsageError
 from viewer.rotation import quaternion
 from viewer.rotation.scalars import cross
 
-_IN_LINE = 1e-12
+_COLLINEAR = 1e-12
+"""Vectors whose spread across a line is less than this fraction of their size lie along it."""
+_MIN_SINE = 1e-15
+"""The cross product of unit vectors is only rounding error when it is shorter than this."""
 
 
 class Alignment(NamedTuple):
+    """The rotation that best aligns two sets of vectors."""
+
     wxyz: Array
     residual: float
     """The root of the weighted sum of squared distances."""
     unique: bool
+    """False if other rotations fit equally well."""
 
 
-def shortest_turn(start: Array, end: Array) -> Array:
-    """The rotation vector from one unit vector to another; for opposites, some half turn."""
+def shortest_rotvec(start: Array, end: Array) -> Array:
+    """Return the shortest rotation from one unit vector to another, as a rotation vector.
+
+    For opposite vectors it is 180° about some perpendicular axis. All shapes are (..., 3).
+    """
     normal = cross(start, start + end)  # Equal to start × end, but precise when they oppose.
     sine = np.linalg.norm(normal, axis=-1, keepdims=True)
     angle = np.arctan2(sine, np.sum(start * end, axis=-1, keepdims=True))
-    if (clear := sine > 1e-15).all():
+    has_axis = sine > _MIN_SINE
+    if has_axis.all():
         return normal / sine * angle
-    return np.where(clear, unit(normal), perpendicular(start)) * angle
+    return np.where(has_axis, unit(normal), perpendicular(start)) * angle
 
 
-def aimed(nose: Array, top: Array, ahead: Array, above: Array) -> Array:
-    """The matrix that turns `nose` onto `ahead`, with `top` as near to `above` as it can be."""
-    ahead, above = np.broadcast_arrays(ahead, above)
-    side, wing = (
-        cross(ahead, above - ahead * np.sum(ahead * above, -1, keepdims=True)),
-        cross(nose, top),
-    )
-    if not (clear := np.linalg.norm(side, axis=-1, keepdims=True) > 1e-12).all():
-        carried = quaternion.to_matrix(quaternion.exp(shortest_turn(nose, ahead))) @ wing
-        side = np.where(clear, side, carried)
+def look_at_matrix(body_forward: Array, body_up: Array, forward: Array, up: Array) -> Array:
+    """Return the matrix that takes `body_forward` to `forward`, and `body_up` nearest to `up`.
+
+    All are unit vectors. Where `forward` lies along `up`, the shortest rotation is used.
+    """
+    forward, up = np.broadcast_arrays(forward, up)
+    body_side = cross(body_forward, body_up)
+    up_across = up - forward * np.sum(forward * up, axis=-1, keepdims=True)
+    side = cross(forward, up_across)
+    has_side = np.linalg.norm(side, axis=-1, keepdims=True) > _COLLINEAR
+    if not has_side.all():
+        shortest = quaternion.to_matrix(quaternion.exp(shortest_rotvec(body_forward, forward)))
+        side = np.where(has_side, side, shortest @ body_side)
     side = unit(side)
-    return np.stack([ahead, cross(side, ahead), side], axis=-1) @ np.array([nose, top, wing])
+    world_axes = np.stack([forward, cross(side, forward), side], axis=-1)
+    return world_axes @ np.array([body_forward, body_up, body_side])
 
 
 def align(world: Array, body: Array, weights: Array) -> Alignment:
-    """By the singular values (Kabsch, 1976). A pair of infinite weight is laid exactly."""
+    """Return the rotation that best takes the `body` vectors to the `world` ones, both (n, 3).
+
+    One of the n weights may be infinite, and that pair is then aligned exactly.
+    """
     if world.shape != body.shape:
         raise UsageError(f"cannot pair {len(world)} vectors with {len(body)}: give as many of each")
     exact = np.isposinf(weights)
     if weights.shape != (len(world),) or not (weights >= 0).all() or exact.sum() > 1:
         raise UsageError("give one weight ≥ 0 for each pair of vectors, and at most one infinite")
     weights = np.where(exact, 0.0, weights)
-    spread = world.T * weights @ body
+    covariance = (world.T * weights) @ body
     if exact.any():
-        q, unique = _about(world[exact][0], body[exact][0], spread)
+        q, unique = _align_with_exact_pair(world[exact][0], body[exact][0], covariance)
     else:
-        q, unique = _freely(spread)
-    missed = world - body @ quaternion.to_matrix(q).T
-    return Alignment(q, float(np.sqrt(weights @ np.sum(missed**2, axis=1))), unique)
+        q, unique = _kabsch(covariance)
+    errors = world - body @ quaternion.to_matrix(q).T
+    residual = float(np.sqrt(weights @ np.sum(errors**2, axis=1)))
+    return Alignment(q, residual, unique)
 
 
-def _freely(spread: Array) -> tuple[Array, bool]:
-    left, stretch, right = np.linalg.svd(spread)
-    hand = np.sign(np.linalg.det(left @ right))
-    if stretch[1] <= _IN_LINE * stretch[0]:
-        return _about(stretch[0] * left[:, 0], right[0], np.zeros((3, 3)))
-    unique = bool(stretch[1] + hand * stretch[2] > _IN_LINE * stretch[0])
-    return quaternion.from_matrix(left * (1, 1, hand) @ right), unique
+def _kabsch(covariance: Array) -> tuple[Array, bool]:
+    """Return the best quaternion for a 3×3 covariance (Kabsch, 1976), and whether it is unique."""
+    left, singular_values, right = np.linalg.svd(covariance)
+    largest, middle, smallest = singular_values
+    if middle <= _COLLINEAR * largest:
+        return _align_with_exact_pair(largest * left[:, 0], right[0], np.zeros((3, 3)))
+    handedness = np.sign(np.linalg.det(left @ right))
+    unique = bool(middle + handedness * smallest > _COLLINEAR * largest)
+    return quaternion.from_matrix((left * (1, 1, handedness)) @ right), unique
 
 
-def _about(world: Array, body: Array, spread: Array) -> tuple[Array, bool]:
-    """One pair is laid exactly, and the rest settle the twist about it."""
+def _align_with_exact_pair(world: Array, body: Array, covariance: Array) -> tuple[Array, bool]:
+    """Return the quaternion that aligns one pair of vectors exactly, and whether it is unique.
+
+    The other pairs' covariance sets the twist about that pair. If it cannot, there is no twist.
+    """
     if not (world.any() and body.any()):
         raise UsageError("the vectors that count are zero, or cancel, so they point nowhere")
     axis = unit(world)
-    swing = quaternion.exp(shortest_turn(unit(body), axis))
-    left = spread @ quaternion.to_matrix(swing).T
-    sine = axis @ (left - left.T)[(2, 0, 1), (1, 2, 0)]
-    cosine = np.trace(left) - axis @ left @ axis
-    unique = bool(np.hypot(sine, cosine) > _IN_LINE * np.abs(left).max())
-    twist = quaternion.exp(axis * np.arctan2(sine, cosine) * unique)
+    swing = quaternion.exp(shortest_rotvec(unit(body), axis))
+    remaining = covariance @ quaternion.to_matrix(swing).T
+    skew_vector = (remaining - remaining.T)[(2, 0, 1), (1, 2, 0)]
+    sine = axis @ skew_vector
+    cosine = np.trace(remaining) - axis @ remaining @ axis
+    unique = bool(np.hypot(sine, cosine) > _COLLINEAR * np.abs(remaining).max())
+    twist_angle = np.arctan2(sine, cosine) if unique else 0.0
+    twist = quaternion.exp(axis * twist_angle)
     return quaternion.normalise(quaternion.multiply(twist, swing)), unique

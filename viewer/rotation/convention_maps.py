@@ -1,7 +1,7 @@
-"""Changes of convention, as orthogonal 4×4 maps of a quaternion's numbers, wxyz.
+"""Changes of convention, as orthogonal 4×4 matrices that act on a wxyz quaternion.
 
-A change of world axes, of mounting, of handedness or of component order is one, and so is the
-inverse. Any mixture of them is either world · q · mounting, or world · q⁻¹ · mounting.
+A change of world axes, of mounting, of handedness or of component order is such a map, and so is
+inversion. Any mixture of them is either q → world · q · mounting, or q → world · q⁻¹ · mounting.
 """
 
 from functools import cache
@@ -15,46 +15,68 @@ from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import from_unit_wxyz
 
 SAME = np.eye(4)
+"""The map that changes nothing."""
 INVERSE = np.diag([1.0, -1.0, -1.0, -1.0])
+"""The map q → q⁻¹."""
 REORDERED = {"xyzw": np.roll(SAME, 1, axis=0), "wxyz": np.roll(SAME, -1, axis=0)}
-"""What mends a quaternion that is in this order, but was read in the other."""
+"""For each order, the map that corrects a quaternion stored in it but read in the other."""
 
-# [i, j] is the map q → eᵢ · q · eⱼ, for the units 1, i, j and k. These 16 span every 4×4 matrix.
-_SANDWICHES = np.array(
-    [[quaternion.multiply(quaternion.multiply(i, SAME), j).T for j in SAME] for i in SAME]
+_SVD_NOISE = 1e-12
+_UNITS = np.eye(4)
+"""The quaternions 1, i, j and k."""
+# [i, j] is the map q → eᵢ · q · eⱼ, where e are the units. These 16 span every 4×4 matrix.
+_BASIS_MAPS = np.array(
+    [
+        [quaternion.multiply(quaternion.multiply(left, _UNITS), right).T for right in _UNITS]
+        for left in _UNITS
+    ]
 )
 
 
 def joined(world: Array, mounting: Array, inverted: bool = False) -> Array:
-    turned = np.einsum("i,j,ijkl", world, mounting, _SANDWICHES)
-    return turned @ INVERSE if inverted else turned
+    """Return the map q → world · q · mounting, with q⁻¹ for q if `inverted`. Both are wxyz."""
+    matrix = np.einsum("i,j,ijkl", world, mounting, _BASIS_MAPS)
+    return matrix @ INVERSE if inverted else matrix
 
 
 def split(matrix: Array) -> tuple[Array, Array, bool]:
-    """The inverse of `joined`, but for the sign."""
+    """Decompose a map into its world and mounting quaternions, and whether it inverts.
+
+    Composing them again gives the same map, or its negative.
+    """
     inverted = bool(np.linalg.det(matrix) < 0)
-    worlds, _, mountings = np.linalg.svd(agreement(matrix @ INVERSE if inverted else matrix))
-    return _tidy(worlds[:, 0]), _tidy(mountings[0]), inverted
+    if inverted:
+        matrix = matrix @ INVERSE
+    left, _, right = np.linalg.svd(agreement(matrix))
+    world = quaternion.canonical_without_noise(left[:, 0], _SVD_NOISE)
+    mounting = quaternion.canonical_without_noise(right[0], _SVD_NOISE)
+    return world, mounting, inverted
 
 
 def agreement(moments: Array) -> Array:
-    """From mean a bᵀ, a table T: worldᵀ T mounting is the mean of aᵀ (world b mounting)."""
-    return np.einsum("ijkl,kl", _SANDWICHES, moments)
+    """Return the 4×4 matrix T that scores any world and mounting against pairs of quaternions.
+
+    `moments` is the mean of a·bᵀ over the pairs (a, b). Then worldᵀ · T · mounting is the mean dot
+    product of a with world · b · mounting, so T's top singular vectors are the best fit.
+    """
+    return np.einsum("ijkl,kl", _BASIS_MAPS, moments)
 
 
 @cache
 def between(source: Frame, target: Frame) -> Array:
-    """Writes the same attitude in another frame."""
-    return target.from_opengl(source.to_opengl(from_unit_wxyz(SAME))).as_quat("wxyz").T
+    """Return the map that converts an attitude from the frame `source` to the frame `target`."""
+    return target.from_opengl(source.to_opengl(from_unit_wxyz(_UNITS))).as_quat("wxyz").T
 
 
 @cache
 def axis_swaps() -> Array:
-    """The 24 turns that take axes onto axes, smallest first."""
-    corners = [each for each in product((1, 0, -1), repeat=4) if each > (0, 0, 0, 0)]
-    turns = unit([each for each in corners if each.count(0) != 1])
-    return turns[np.argsort(-turns[:, 0], kind="stable")]
-
-
-def _tidy(q: Array) -> Array:
-    return quaternion.canonical(np.where(np.abs(q) < 1e-12, 0.0, q))
+    """Return the 24 rotations that take axes onto axes, as (24, 4) wxyz, smallest angle first."""
+    # Their quaternions have one, two or four non-zero components, all of one size. Comparing with
+    # zero keeps one of each pair q and −q.
+    patterns = [
+        signs
+        for signs in product((1, 0, -1), repeat=4)
+        if signs > (0, 0, 0, 0) and signs.count(0) != 1
+    ]
+    quaternions = unit(patterns)
+    return quaternions[np.argsort(-quaternions[:, 0], kind="stable")]

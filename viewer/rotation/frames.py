@@ -1,7 +1,7 @@
-"""Frames, in which numbers come in and go out. Inside, everything is `opengl`.
+"""Coordinate frames, in which numbers come in and go out. Inside, everything is `opengl`.
 
-A frame is a world and a body, chosen apart and written `WORLD/BODY`: a letter for where each of
-x, y and z points.
+A frame is a set of world axes and a set of body axes, chosen independently and written
+`WORLD/BODY`. Each set is three letters that say where x, y and z point, as in `ned/frd`.
 """
 
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from itertools import permutations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.arrays import Array
+from viewer.arrays import Array, cross
 from viewer.errors import UsageError, printable, unknown_name
 from viewer.rotation.euler import Convention
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
@@ -22,11 +22,12 @@ DIRECTIONS = {
     "right": (1, 0, 0), "left": (-1, 0, 0), "forward": (0, 0, -1), "back": (0, 0, 1),
     "up": (0, 1, 0), "down": (0, -1, 0),
 }  # fmt: skip
-WORLD_LETTERS, BODY_LETTERS = "nsewud", "fblrud"
-_WORDS = {name[0]: name for name in DIRECTIONS}
+WORLD_LETTERS = "nsewud"
+BODY_LETTERS = "fblrud"
+_DIRECTION_NAMES = {name[0]: name for name in DIRECTIONS}
 
-# A name, what it is short for, and who uses it.
-_NAMED = {
+# Each name, with the letters that it is short for, and who uses it.
+_NAMED_FRAMES = {
     "opengl": ("eus/rub", "OpenGL, three.js"),
     "ned": ("ned/frd", "aerospace, PX4"),
     "enu": ("enu/flu", "ROS"),
@@ -36,49 +37,65 @@ _NAMED = {
     "camera": ("edn/rdf", "OpenCV, KITTI"),
     "unreal": ("neu/fru", "Unreal, left-handed"),
 }
-_SIGNS = {"neu": (1, -1, -1)}  # Unreal counts nose up and right wing down, as a pilot does.
+_NAMES_BY_LETTERS = {letters: name for name, (letters, _) in _NAMED_FRAMES.items()}
+# Unreal counts nose up and right wing down as positive, as aerospace angles do.
+_YPR_SIGNS_BY_WORLD = {"neu": (1, -1, -1)}
+_NO_ROTATION = 1e-9
+"""Radians. A smaller rotation is rounding error."""
 
 
 @dataclass(frozen=True)
 class Frame:
-    """What x, y and z mean in the world and on the body. `frame_named` makes one."""
+    """What x, y and z mean in the world and on the body. Get one by its name or its letters."""
 
     world: tuple[str, ...]
+    """Where the world's x, y and z point, such as ("north", "east", "down")."""
     body: tuple[str, ...]
+    """Where the body's x, y and z point, such as ("forward", "right", "down")."""
 
     @cached_property
     def letters(self) -> str:
-        return "/".join("".join(word[0] for word in half) for half in (self.world, self.body))
+        """The frame spelled out as `WORLD/BODY`, such as "ned/frd"."""
+        return f"{_initials(self.world)}/{_initials(self.body)}"
 
     @cached_property
     def name(self) -> str:
-        """Its letters, unless they have a name."""
-        return next((name for name, row in _NAMED.items() if row[0] == self.letters), self.letters)
+        """The frame's short name, such as "ned", or its letters if it has none."""
+        return _NAMES_BY_LETTERS.get(self.letters, self.letters)
 
     @cached_property
     def world_axes(self) -> Array:
-        """Rows: this frame's world x, y and z, in opengl coordinates."""
-        return _axes(self.world)
+        """A 3×3 matrix whose rows are this frame's world x, y and z, in opengl coordinates."""
+        return _axis_vectors(_initials(self.world))
 
     @cached_property
     def body_axes(self) -> Array:
-        """Rows: this frame's body x, y and z, in opengl body coordinates."""
-        return _axes(self.body)
+        """A 3×3 matrix whose rows are this frame's body x, y and z, in opengl body coordinates."""
+        return _axis_vectors(_initials(self.body))
 
     @cached_property
     def ypr(self) -> Convention:
-        """Heading, nose and wings: a level body has pitch 0 and roll 0, whatever its axes."""
-        level = self.body_axes if self.name in _NAMED else _level_body(self.letters[:3])
-        about = (level @ DIRECTIONS[name] for name in ("up", "right", "forward"))
-        axes = "".join("xyz"[np.abs(axis).argmax()] for axis in about)
-        rest = Rotation.from_matrix(level @ self.body_axes.T)
-        turned = tuple(rest.as_quat("wxyz").tolist()) if rest.magnitude() > 1e-9 else None
-        return Convention(axes, True, _SIGNS.get(self.letters[:3], (1, 1, 1)), turned)
+        """The Euler convention for yaw, pitch and roll in this frame.
+
+        A level body has pitch 0 and roll 0, whichever way its axes point.
+        """
+        world = _initials(self.world)
+        level_axes = self.body_axes if self.name in _NAMED_FRAMES else _level_body_axes(world)
+        order = ""
+        for direction in ("up", "right", "forward"):  # The axes of yaw, pitch and roll.
+            order += "xyz"[np.abs(level_axes @ DIRECTIONS[direction]).argmax()]
+        at_zero_angles = Rotation.from_matrix(level_axes @ self.body_axes.T)
+        offset = None
+        if at_zero_angles.magnitude() > _NO_ROTATION:
+            offset = tuple(at_zero_angles.as_quat("wxyz").tolist())
+        signs = _YPR_SIGNS_BY_WORLD.get(world, (1, 1, 1))
+        return Convention(order, intrinsic=True, signs=signs, rest=offset)
 
     @cached_property
     def yaw_sense(self) -> int:
         """1 if yaw grows anticlockwise seen from above, and −1 if clockwise."""
-        return round(self.handedness * self.world_axes["xyz".index(self.ypr.axes[0]), 1])
+        yaw_axis = self.world_axes["xyz".index(self.ypr.axes[0])]
+        return round(self.handedness * (yaw_axis @ DIRECTIONS["up"]))
 
     @cached_property
     def handedness(self) -> int:
@@ -86,45 +103,54 @@ class Frame:
         return round(np.linalg.det(self.world_axes))
 
     def world_vector(self, direction: str) -> Array:
-        """A named direction, such as "up", in this frame's world coordinates."""
+        """Return a named direction, such as "up", in this frame's world coordinates."""
         return self.world_axes @ DIRECTIONS[direction]
 
     def body_vector(self, direction: str) -> Array:
-        """A named direction, such as "forward", in this frame's body coordinates."""
+        """Return a named direction, such as "forward", in this frame's body coordinates."""
         return self.body_axes @ DIRECTIONS[direction]
 
-    def to_opengl(self, numbers: Rotation) -> Rotation:
-        """The attitude that a rotation written in this frame stands for."""
-        world, body = self._from_opengl
-        return world.inv() * numbers * body
+    def to_opengl(self, rotation: Rotation) -> Rotation:
+        """Convert an attitude from this frame to the opengl frame."""
+        world, body = self._rotations_from_opengl
+        return world.inv() * rotation * body
 
     def from_opengl(self, attitude: Rotation) -> Rotation:
-        """An attitude, written in this frame."""
-        world, body = self._from_opengl
+        """Convert an attitude from the opengl frame to this frame."""
+        world, body = self._rotations_from_opengl
         return world * attitude * body.inv()
 
     def world_turn(self, ypr: ArrayLike) -> Rotation:
-        """A turn of the whole world, in its axes, by a yaw, pitch and roll in degrees."""
+        """Return the rotation by a yaw, pitch and roll in degrees, in world axes.
+
+        It multiplies an attitude on the left.
+        """
         return from_unit_wxyz(replace(self.ypr, rest=None).to_quaternion(np.radians(ypr)))
 
     def body_turn(self, ypr: ArrayLike) -> Rotation:
-        """A turn on the body, in its axes, by a yaw, pitch and roll in degrees."""
-        return self._rest.inv() * self.world_turn(ypr) * self._rest
+        """Return the rotation by a yaw, pitch and roll in degrees, in body axes.
 
-    def world_ypr(self, turn: Rotation) -> Array:
-        """The inverse of `world_turn`."""
-        return np.degrees(self.ypr.from_quaternion((turn * self._rest).as_quat("wxyz")))
+        It multiplies an attitude on the right.
+        """
+        return self._level_attitude.inv() * self.world_turn(ypr) * self._level_attitude
 
-    def body_ypr(self, turn: Rotation) -> Array:
-        """The inverse of `body_turn`."""
-        return self.world_ypr(self._rest * turn * self._rest.inv())
+    def world_ypr(self, rotation: Rotation) -> Array:
+        """Return the yaw, pitch and roll, in degrees, of a rotation in world axes."""
+        attitude = rotation * self._level_attitude
+        return np.degrees(self.ypr.from_quaternion(attitude.as_quat("wxyz")))
+
+    def body_ypr(self, rotation: Rotation) -> Array:
+        """Return the yaw, pitch and roll, in degrees, of a rotation in body axes."""
+        return self.world_ypr(self._level_attitude * rotation * self._level_attitude.inv())
 
     @cached_property
-    def _rest(self) -> Rotation:
+    def _level_attitude(self) -> Rotation:
+        """The attitude at which yaw, pitch and roll are all zero."""
         return from_unit_wxyz(self.ypr.to_quaternion(np.zeros(3)))
 
     @cached_property
-    def _from_opengl(self) -> tuple[Rotation, Rotation]:
+    def _rotations_from_opengl(self) -> tuple[Rotation, Rotation]:
+        """The changes from opengl's world axes and body axes to this frame's."""
         # A left-handed frame's two mirrors, negated, are rotations, and the two signs cancel.
         return (
             Rotation.from_matrix(self.handedness * self.world_axes),
@@ -133,64 +159,89 @@ class Frame:
 
 
 def frame_named(name: str) -> Frame:
-    """From a name such as "ned", or a pair such as "enu/rdf", in any letter case."""
+    """Return the frame for a name such as "ned", or letters such as "enu/rdf", in any case."""
     if not isinstance(name, str):
         raise TypeError(f"a frame is a name such as 'ned' or 'enu/rdf', not {type(name).__name__}")
     text = name.strip().lower()
-    if text in _NAMED or "/" in text:
-        return _paired(_NAMED[text][0] if text in _NAMED else text)
-    mistake = unknown_name("frame", name, list(_NAMED))
-    raise UsageError(f"{mistake} Or give a world and a body, such as enu/rdf.")
+    if text in _NAMED_FRAMES:
+        letters, _ = _NAMED_FRAMES[text]
+        return _frame_from_letters(letters)
+    if "/" in text:
+        return _frame_from_letters(text)
+    error = unknown_name("frame", name, list(_NAMED_FRAMES))
+    raise UsageError(f"{error} Or give a world and a body, such as enu/rdf.")
 
 
 @cache
 def halves(letters: str, handedness: int = 0) -> tuple[str, ...]:
-    """Every world, from `WORLD_LETTERS`, or every body; only of this handedness if one is given."""
-    spelt = ("".join(each) for each in permutations(letters, 3))
-    return tuple(half for half in spelt if (hand := _hand(half)) and handedness in (0, hand))
+    """Return every set of three perpendicular axes, such as "ned", that these letters can spell.
+
+    `letters` is `WORLD_LETTERS` or `BODY_LETTERS`. A `handedness` of 1 keeps only the right-handed
+    sets, −1 only the left-handed ones, and 0 both.
+    """
+    wanted = (handedness,) if handedness else (1, -1)
+    candidates = ("".join(triple) for triple in permutations(letters, 3))
+    return tuple(axes for axes in candidates if _handedness(axes) in wanted)
 
 
-def in_words(half: str) -> str:
-    return ", ".join(_WORDS[letter] for letter in half)
+def in_words(letters: str) -> str:
+    """Spell out direction letters: "ned" becomes "north, east, down"."""
+    return ", ".join(_direction_names(letters))
 
 
 @cache
-def _paired(letters: str) -> Frame:
-    world, _, body = (half.strip() for half in letters.partition("/"))
-    for half, kind, known in ((world, "world", WORLD_LETTERS), (body, "body", BODY_LETTERS)):
-        if half not in halves(known):
+def _frame_from_letters(letters: str) -> Frame:
+    """Return the frame for lower-case `WORLD/BODY` letters, or raise `UsageError`."""
+    world, _, body = (part.strip() for part in letters.partition("/"))
+    for axes, kind, allowed in ((world, "world", WORLD_LETTERS), (body, "body", BODY_LETTERS)):
+        if axes not in halves(allowed):
             raise UsageError(
-                f"'{printable(half[:20])}' is not a {kind}: give a letter for each of x, y and z, "
-                f"at right angles, from {in_words(known)}. A camera in a z-up room is enu/rdf."
+                f"'{printable(axes[:20])}' is not a {kind}: give a letter for each of x, y and z, "
+                f"at right angles, from {in_words(allowed)}. A camera in a z-up room is enu/rdf."
             )
-    if _hand(world) != _hand(body):
-        hands = ("right", "left")[:: _hand(world)]
+    if _handedness(world) != _handedness(body):
+        hands = {1: "right", -1: "left"}
         raise UsageError(
-            f"the world {world} is {hands[0]}-handed and the body {body} is {hands[1]}-handed, "
-            "so no rotation takes one to the other"
+            f"the world {world} is {hands[_handedness(world)]}-handed and the body {body} is "
+            f"{hands[_handedness(body)]}-handed, so no rotation takes one to the other"
         )
-    return Frame(*(tuple(_WORDS[letter] for letter in half) for half in (world, body)))
+    return Frame(_direction_names(world), _direction_names(body))
 
 
-def _axes(half: str | tuple[str, ...]) -> Array:
-    return np.array([DIRECTIONS[_WORDS[word[0]]] for word in half], dtype=float)
+def _direction_names(letters: str) -> tuple[str, ...]:
+    return tuple(_DIRECTION_NAMES[letter] for letter in letters)
 
 
-def _hand(half: str) -> int:
-    """0 if two of the directions lie along one line."""
-    x, y, z = (DIRECTIONS[_WORDS[letter]] for letter in half)
-    return sum(x[i] * (y[i - 2] * z[i - 1] - y[i - 1] * z[i - 2]) for i in range(3))
+def _initials(direction_names: tuple[str, ...]) -> str:
+    return "".join(name[0] for name in direction_names)
 
 
-def _level_body(world: str) -> Array:
-    """The body whose axes are the world's at yaw 0. It faces x if z is vertical, or else north."""
-    ahead = _axes(world[0] if world[2] in "ud" else "n")[0]
+def _axis_vectors(letters: str) -> Array:
+    """Return one row for each direction letter: its unit vector in opengl coordinates."""
+    return np.array([DIRECTIONS[name] for name in _direction_names(letters)], dtype=float)
+
+
+def _handedness(letters: str) -> int:
+    """Return 1 for right-handed axes, −1 for left-handed ones, and 0 if two are parallel."""
+    x, y, z = (DIRECTIONS[name] for name in _direction_names(letters))
+    normal = cross(y, z)
+    return round(x[0] * normal[0] + x[1] * normal[1] + x[2] * normal[2])
+
+
+def _level_body_axes(world: str) -> Array:
+    """Return the axes of a body that is aligned with this world when it is level at yaw 0.
+
+    Such a body faces along x if z is vertical, and north otherwise.
+    """
+    forward_letter = world[0] if world[2] in "ud" else "n"
+    forward = _axis_vectors(forward_letter)[0]
     up = np.array(DIRECTIONS["up"])
-    return _axes(world) @ np.array([np.cross(ahead, up), up, -ahead]).T
+    right = np.cross(forward, up)
+    return _axis_vectors(world) @ np.array([right, up, -forward]).T
 
 
-FRAMES = {name: frame_named(name) for name in _NAMED}
-USED_BY = {name: used_by for name, (_, used_by) in _NAMED.items()}
+FRAMES = {name: frame_named(name) for name in _NAMED_FRAMES}
+USED_BY = {name: used_by for name, (_, used_by) in _NAMED_FRAMES.items()}
 OPENGL = FRAMES["opengl"]
 BY_USE = ("ned", "enu", "opengl", "unity", "camera", "zup", "nwu", "unreal")
-"""The names, with the likeliest to be behind unexplained numbers first."""
+"""The frames' names, with the likeliest to be behind unexplained numbers first."""

@@ -1,7 +1,7 @@
-"""Six ways to pass through timed rotations.
+"""Six methods of interpolating between timed rotations, called keys.
 
 Fitting does no work in advance: an evaluation finds its two keys by bisection and looks only at
-their neighbours, so a million samples scrub like a thousand.
+their neighbours, so scrubbing through a million samples is as quick as through a thousand.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from viewer.errors import UsageError, unknown_name
 from viewer.rotation import quaternion
 from viewer.rotation.euler import Convention, wrap
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
-from viewer.rotation.spline import KeyVelocities, piece, turn_between
+from viewer.rotation.spline import KeyVelocities, evaluate_segment
 
 METHODS = {
     "slerp": "the shortest turn, at constant speed",
@@ -22,141 +22,192 @@ METHODS = {
     "squad": "a smooth curve, shaped by each key's two neighbours",
     "spline": "the smoothest curve: least angular acceleration",
 }
+"""Each method's name, and its description for the user."""
 
 
 class Curve:
-    """A rotation for every time. Before the first key and after the last, it holds still.
+    """A rotation as a function of time. Each interpolation method is a subclass.
 
-    Keys that share a time make a jump, and at that time the last of them holds.
+    The curve is constant before the first key and after the last. Keys that share a time make a
+    jump, and the last of them gives the value at that time.
+
+    In the private methods, `start` and `end` are arrays of key indices, and `fraction` is the
+    progress from one to the other: 0 to 1, with shape (..., 1).
     """
 
     def __init__(self, times: Array, keys: Rotation, convention: Convention) -> None:
-        self._times, self._keys, self._convention = times, keys, convention
+        self._times = times
+        self._keys = keys
+        self._convention = convention
 
     def at(self, t: ArrayLike) -> Rotation:
-        start, end, share = self._locate(t)
-        between = quaternion.normalise(self._blend(start, end, share))
-        between = np.where(share == 1, self._key(end), between)  # Keys come back to the last bit.
-        return from_unit_wxyz(np.where(share == 0, self._key(start), between))
+        """Return the rotation at one time, or an array of rotations for a list of times."""
+        start, end, fraction = self._locate(t)
+        q = quaternion.normalise(self._blend(start, end, fraction))
+        # At a key's own time, return that key with no rounding.
+        q = np.where(fraction == 1, self._key_wxyz(end), q)
+        q = np.where(fraction == 0, self._key_wxyz(start), q)
+        return from_unit_wxyz(q)
 
     def matrix_at(self, t: ArrayLike) -> Array:
-        """What a renderer using this method would draw with, which need not be a rotation."""
+        """Return the 3×3 matrix that a renderer using this method would draw with.
+
+        For the "matrix" method, that is not a rotation.
+        """
         return self.at(t).as_matrix()
 
-    def _blend(self, start: Array, end: Array, share: Array) -> Array:
-        """The quaternions `share` of the way from the keys numbered `start` to those at `end`."""
+    def _blend(self, start: Array, end: Array, fraction: Array) -> Array:
+        """Return the interpolated quaternions, which need not be normalised."""
         raise NotImplementedError
 
-    def _key(self, index: Array) -> Array:
+    def _key_wxyz(self, index: Array) -> Array:
         return self._keys[index].as_quat("wxyz")
 
-    def _turn(self, start: Array, end: Array) -> Array:
-        return turn_between(self._key(start), self._key(end))
+    def _rotvec_between(self, start: Array, end: Array) -> Array:
+        """Return the shortest rotation from one key to another, in body axes."""
+        return quaternion.rotvec_between(self._key_wxyz(start), self._key_wxyz(end))
 
-    def _from_key(self, index: Array, rotvec: Array) -> Array:
-        return quaternion.multiply(self._key(index), quaternion.exp(rotvec))
+    def _rotate_key(self, index: Array, rotvec: Array) -> Array:
+        """Return a key's quaternion after a further rotation about its body axes."""
+        return quaternion.multiply(self._key_wxyz(index), quaternion.exp(rotvec))
 
     def _locate(self, t: ArrayLike) -> tuple[Array, Array, Array]:
-        when, times = np.asarray(t, dtype=float), self._times
-        if when.ndim > 1 or np.isnan(when).any():
+        """Return `start`, `end` and `fraction` for the pair of keys around each time."""
+        times = self._times
+        query = np.asarray(t, dtype=float)
+        if query.ndim > 1 or np.isnan(query).any():
             raise UsageError("a time must be one number or a list of numbers, and not NaN")
-        when = np.clip(when, times[0], times[-1])
-        start = np.asarray(np.searchsorted(times, when, side="right") - 1)
+        query = np.clip(query, times[0], times[-1])
+        start = np.asarray(np.searchsorted(times, query, side="right") - 1)
         end = np.minimum(start + 1, len(times) - 1)
-        span = times[end] - times[start]
-        return start, end, ((when - times[start]) / np.where(span > 0, span, 1.0))[..., None]
+        duration = times[end] - times[start]
+        fraction = (query - times[start]) / np.where(duration > 0, duration, 1.0)
+        return start, end, fraction[..., None]
 
 
 class _Slerp(Curve):
-    def _blend(self, start: Array, end: Array, share: Array) -> Array:
-        return self._from_key(start, share * self._turn(start, end))
+    """Spherical linear interpolation: the shortest rotation, at a constant rate."""
+
+    def _blend(self, start: Array, end: Array, fraction: Array) -> Array:
+        return self._rotate_key(start, fraction * self._rotvec_between(start, end))
 
 
 class _Nlerp(Curve):
-    def _blend(self, start: Array, end: Array, share: Array) -> Array:
-        return (1 - share) * self._key(start) + share * self._from_key(
-            start, self._turn(start, end)
-        )
+    """Linear interpolation of the quaternion's components, which `at` then normalises."""
+
+    def _blend(self, start: Array, end: Array, fraction: Array) -> Array:
+        first = self._key_wxyz(start)
+        # The end key, with the sign that is nearest to the first.
+        last = self._rotate_key(start, self._rotvec_between(start, end))
+        return (1 - fraction) * first + fraction * last
 
 
 class _Euler(Curve):
-    def _blend(self, start: Array, end: Array, share: Array) -> Array:
-        first, last = (self._convention.from_quaternion(self._key(key)) for key in (start, end))
-        return self._convention.to_quaternion(first + share * wrap(last - first))
+    """Linear interpolation of each Euler angle, the short way round."""
+
+    def _blend(self, start: Array, end: Array, fraction: Array) -> Array:
+        first = self._convention.from_quaternion(self._key_wxyz(start))
+        last = self._convention.from_quaternion(self._key_wxyz(end))
+        return self._convention.to_quaternion(first + fraction * wrap(last - first))
 
 
 class _Matrix(Curve):
-    def matrix_at(self, t: ArrayLike) -> Array:
-        start, end, share = self._locate(t)
-        first, last = self._keys[start].as_matrix(), self._keys[end].as_matrix()
-        return first + share[..., None] * (last - first)
+    """Linear interpolation of each matrix entry. `at` gives the rotation nearest to that."""
 
-    def _blend(self, start: Array, end: Array, share: Array) -> Array:
-        # The blend keeps the turn's axis, and acts across it as the complex number
-        # (1 − share) + share·exp(i·angle). The nearest rotation has that number's phase.
-        turn = self._turn(start, end)
-        angle = np.linalg.norm(turn, axis=-1, keepdims=True)
-        return self._from_key(start, unit(turn) * np.angle(1 - share + share * np.exp(1j * angle)))
+    def matrix_at(self, t: ArrayLike) -> Array:
+        start, end, fraction = self._locate(t)
+        first, last = self._keys[start].as_matrix(), self._keys[end].as_matrix()
+        return first + fraction[..., None] * (last - first)
+
+    def _blend(self, start: Array, end: Array, fraction: Array) -> Array:
+        # The blend keeps the rotation's axis, and acts in the plane across it as the complex number
+        # (1 − fraction) + fraction·exp(i·angle). The nearest rotation has that number's phase.
+        rotvec = self._rotvec_between(start, end)
+        angle = np.linalg.norm(rotvec, axis=-1, keepdims=True)
+        phase = np.angle(1 - fraction + fraction * np.exp(1j * angle))
+        return self._rotate_key(start, unit(rotvec) * phase)
 
 
 class _Squad(Curve):
-    """Shoemake's (1987), with tangents scaled by time so that uneven keys cause no jerk."""
+    """Shoemake's squad (1987), with tangents scaled by time so that uneven keys cause no jerk."""
 
-    def _blend(self, start: Array, end: Array, share: Array) -> Array:
-        turn = self._turn(start, end)
-        span = self._times[end] - self._times[start]
-        before, after = np.maximum(start - 1, 0), np.minimum(end + 1, len(self._times) - 1)
-        first = self._key(start)
-        last = self._from_key(start, turn)  # The end key, with the sign nearest to the first.
-        leaving = quaternion.exp((self._tangent(turn, span, before, start) - turn) / 2)
-        arriving = quaternion.exp((turn - self._tangent(turn, span, end, after)) / 2)
-        inner = _arc(
-            quaternion.multiply(first, leaving), quaternion.multiply(last, arriving), share
-        )
-        return _arc(_arc(first, last, share), inner, 2 * share * (1 - share))
+    def _blend(self, start: Array, end: Array, fraction: Array) -> Array:
+        rotvec = self._rotvec_between(start, end)
+        duration = self._times[end] - self._times[start]
+        previous = np.maximum(start - 1, 0)
+        following = np.minimum(end + 1, len(self._times) - 1)
+        start_tangent = self._tangent(rotvec, duration, previous, start)
+        end_tangent = self._tangent(rotvec, duration, end, following)
 
-    def _tangent(self, turn: Array, span: Array, start: Array, end: Array) -> Array:
-        """The mean rate over a piece and its neighbour from `start` to `end`, times `span`."""
-        beside = self._times[end] - self._times[start]
-        weight = span / np.where(beside > 0, span + beside, 1.0)
-        both = (turn + self._turn(start, end)) * weight[..., None]
-        return np.where((beside > 0)[..., None], both, turn)
+        first = self._key_wxyz(start)
+        last = self._rotate_key(start, rotvec)  # The end key, with the sign nearest to the first.
+        first_control = quaternion.multiply(first, quaternion.exp((start_tangent - rotvec) / 2))
+        last_control = quaternion.multiply(last, quaternion.exp((rotvec - end_tangent) / 2))
+
+        between_keys = _slerp_keeping_signs(first, last, fraction)
+        between_controls = _slerp_keeping_signs(first_control, last_control, fraction)
+        return _slerp_keeping_signs(between_keys, between_controls, 2 * fraction * (1 - fraction))
+
+    def _tangent(self, rotvec: Array, duration: Array, start: Array, end: Array) -> Array:
+        """Return the mean angular velocity over a segment and its neighbour, times `duration`.
+
+        `rotvec` and `duration` describe the segment. The neighbour runs from `start` to `end`, and
+        is ignored if it takes no time.
+        """
+        neighbour_duration = self._times[end] - self._times[start]
+        has_neighbour = neighbour_duration > 0
+        weight = duration / np.where(has_neighbour, duration + neighbour_duration, 1.0)
+        mean = (rotvec + self._rotvec_between(start, end)) * weight[..., None]
+        return np.where(has_neighbour[..., None], mean, rotvec)
 
 
 class _Spline(Curve):
+    """The cubic spline of least angular acceleration."""
+
     def __init__(self, times: Array, keys: Rotation, convention: Convention) -> None:
         super().__init__(times, keys, convention)
         self._velocities = KeyVelocities(times, keys)
 
-    def _blend(self, start: Array, end: Array, share: Array) -> Array:
-        span = (self._times[end] - self._times[start])[..., None]
-        leaving, arriving = span * self._velocities[start], span * self._velocities[end]
-        return self._from_key(start, piece(self._turn(start, end), leaving, arriving, share))
+    def _blend(self, start: Array, end: Array, fraction: Array) -> Array:
+        duration = (self._times[end] - self._times[start])[..., None]
+        start_velocity = duration * self._velocities[start]
+        end_velocity = duration * self._velocities[end]
+        rotvec = self._rotvec_between(start, end)
+        offset = evaluate_segment(rotvec, start_velocity, end_velocity, fraction)
+        return self._rotate_key(start, offset)
 
 
 _CURVES: dict[str, type[Curve]] = {
-    "slerp": _Slerp, "nlerp": _Nlerp, "euler": _Euler, "matrix": _Matrix, "squad": _Squad,
+    "slerp": _Slerp,
+    "nlerp": _Nlerp,
+    "euler": _Euler,
+    "matrix": _Matrix,
+    "squad": _Squad,
     "spline": _Spline,
-}  # fmt: skip
+}
 
 
 def method_named(name: str) -> str:
+    """Return the method's name in lower case. Raise `UsageError` if it is not in `METHODS`."""
     if name.lower() not in METHODS:
         raise unknown_name("interpolation", name, list(METHODS))
     return name.lower()
 
 
 def fit(method: str, times: ArrayLike, rotations: Rotation, convention: Convention) -> Curve:
-    """The curve through keys whose times never decrease. Only "euler" uses `convention`."""
+    """Return the curve through `rotations` at `times`, which must never decrease.
+
+    Only the "euler" method uses `convention`.
+    """
     keys = Rotation.concatenate([rotations]) if rotations.single else rotations
-    when = np.ascontiguousarray(times, dtype=float)
-    if not len(keys) or when.shape != (len(keys),):
+    key_times = np.ascontiguousarray(times, dtype=float)
+    if not len(keys) or key_times.shape != (len(keys),):
         raise UsageError("a curve needs at least one rotation, and one time for each")
-    return _CURVES[method_named(method)](when, keys, convention)
+    return _CURVES[method_named(method)](key_times, keys, convention)
 
 
-def _arc(a: Array, b: Array, share: Array) -> Array:
-    """Slerp that never swaps b for −b: a swap in the middle of a squad piece would be a jump."""
+def _slerp_keeping_signs(a: Array, b: Array, fraction: Array) -> Array:
+    """Slerp from a to b without ever swapping b for −b, which would make a squad segment jump."""
     step = quaternion.multiply(quaternion.conjugate(a), b)
-    half = np.arctan2(np.linalg.norm(step[..., 1:], axis=-1, keepdims=True), step[..., :1])
-    return quaternion.multiply(a, quaternion.exp(2 * share * half * unit(step[..., 1:])))
+    half_angle = np.arctan2(np.linalg.norm(step[..., 1:], axis=-1, keepdims=True), step[..., :1])
+    return quaternion.multiply(a, quaternion.exp(2 * fraction * half_angle * unit(step[..., 1:])))

@@ -1,4 +1,7 @@
-"""Quaternion arithmetic on plain arrays of shape (..., 4): wxyz order, Hamilton product."""
+"""Quaternion arithmetic on plain arrays of shape (..., 4): wxyz order, Hamilton product.
+
+Most functions have a fast path in Python floats for a single quaternion.
+"""
 
 import math
 from typing import cast
@@ -6,14 +9,16 @@ from typing import cast
 import numpy as np
 
 from viewer.arrays import Array, unit
-from viewer.rotation.scalars import parts
+from viewer.rotation.scalars import components
 
 IDENTITY = np.array([1.0, 0.0, 0.0, 0.0])
-_CONJUGATE = np.array([1.0, -1.0, -1.0, -1.0])
+_CONJUGATE_SIGNS = np.array([1.0, -1.0, -1.0, -1.0])
 
 
 def multiply(a: Array, b: Array) -> Array:
-    (aw, ax, ay, az), (bw, bx, by, bz) = parts(a), parts(b)
+    """Return the product a·b, which as a rotation applies `b` first. The shapes broadcast."""
+    aw, ax, ay, az = components(a)
+    bw, bx, by, bz = components(b)
     product = (
         aw * bw - ax * bx - ay * by - az * bz,
         aw * bx + ax * bw + ay * bz - az * by,
@@ -24,46 +29,67 @@ def multiply(a: Array, b: Array) -> Array:
 
 
 def conjugate(q: Array) -> Array:
-    return q * _CONJUGATE
+    """Return q with x, y and z negated, which is the inverse of a unit quaternion."""
+    return q * _CONJUGATE_SIGNS
 
 
 def normalise(q: Array) -> Array:
+    """Return q scaled to length 1. It must not be zero."""
     if q.ndim == 1:
         return q / math.hypot(*q.tolist())
     return q / np.sqrt(np.einsum("...i,...i", q, q)[..., None])
 
 
 def canonical(q: Array) -> Array:
-    """Of q and −q, the one whose first non-zero component is positive."""
+    """Return whichever of q and −q has a positive first non-zero component."""
+    # Adding 0.0, or subtracting from it, leaves no negative zeros.
     if q.ndim == 1 and q[0]:
         return q + 0.0 if q[0] > 0 else 0.0 - q
-    first = np.take_along_axis(q, np.argmax(q != 0, axis=-1)[..., None], axis=-1)
-    return np.where(first < 0, -q, q) + 0.0
+    first_nonzero = np.take_along_axis(q, np.argmax(q != 0, axis=-1)[..., None], axis=-1)
+    return np.where(first_nonzero < 0, -q, q) + 0.0
+
+
+def canonical_without_noise(q: Array, noise: float) -> Array:
+    """Return `canonical(q)` after setting the components smaller than `noise` to zero.
+
+    At 180°, rounding noise in w would otherwise choose the sign of everything else.
+    """
+    return canonical(np.where(np.abs(q) < noise, 0.0, q))
 
 
 def exp(rotvec: Array) -> Array:
-    """The quaternion that turns |rotvec| radians about rotvec."""
-    if rotvec.ndim == 1 and 0 < (turn := math.hypot(*(xyz := rotvec.tolist()))) < math.inf:
-        sine = math.sin(turn / 2)
-        return np.array([math.cos(turn / 2), *(each / turn * sine for each in xyz)])
-    angle = np.linalg.norm(rotvec, axis=-1, keepdims=True)
-    sine_over_angle = 0.5 * np.sinc(angle / (2 * np.pi))
-    return np.concatenate([np.cos(angle / 2), sine_over_angle * rotvec], axis=-1)
+    """Return the quaternion that rotates by |rotvec| radians about `rotvec`, of shape (..., 3)."""
+    if rotvec.ndim == 1:
+        x, y, z = rotvec.tolist()
+        length = math.hypot(x, y, z)
+        if 0 < length < math.inf:
+            cosine, sine = math.cos(length / 2), math.sin(length / 2)
+            return np.array([cosine, x / length * sine, y / length * sine, z / length * sine])
+    radians = np.linalg.norm(rotvec, axis=-1, keepdims=True)
+    sine_over_angle = 0.5 * np.sinc(radians / (2 * np.pi))
+    return np.concatenate([np.cos(radians / 2), sine_over_angle * rotvec], axis=-1)
 
 
 def log(q: Array) -> Array:
-    """The rotation vector of q, the short way round."""
+    """Return the rotation vector of q, of shape (..., 3), with a length of 0 to π radians."""
     return axis(q) * angle(q)[..., None]
 
 
+def rotvec_between(start: Array, end: Array) -> Array:
+    """Return the shortest rotation from `start` to `end`, as a rotation vector in body axes."""
+    return log(multiply(conjugate(start), end))
+
+
 def axis(q: Array) -> Array:
-    """The unit vector that q turns about, the short way round; zero if it does not turn."""
-    along = canonical(q)[..., 1:]
-    return along / (math.hypot(*along.tolist()) or 1.0) if q.ndim == 1 else unit(along)
+    """Return the unit axis about which q rotates by `angle(q)`, or zero for the identity."""
+    vector_part = canonical(q)[..., 1:]
+    if q.ndim == 1:
+        return vector_part / (math.hypot(*vector_part.tolist()) or 1.0)
+    return unit(vector_part)
 
 
 def angle(q: Array) -> Array:
-    """0 to π. Unlike arccos(w), this keeps its precision near 0."""
+    """Return the rotation angle, 0 to π radians. Unlike arccos(w), this is precise near 0."""
     if q.ndim == 1:
         w, x, y, z = q.tolist()
         return cast(Array, np.float64(2 * math.atan2(math.hypot(x, y, z), abs(w))))
@@ -71,7 +97,8 @@ def angle(q: Array) -> Array:
 
 
 def to_matrix(q: Array) -> Array:
-    w, x, y, z = parts(q)
+    """Return the rotation matrix of a unit quaternion: shape (..., 3, 3), for column vectors."""
+    w, x, y, z = components(q)
     entries = np.array([
         1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y),
         2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x),
@@ -83,7 +110,7 @@ def to_matrix(q: Array) -> Array:
 
 
 def outer_product(matrix: Array) -> Array:
-    """4·q·qᵀ for a rotation matrix's quaternion, of shape (4, 4, ...)."""
+    """Return 4·q·qᵀ, of shape (4, 4, ...), where q is the quaternion of a rotation matrix."""
     rows = matrix.tolist() if matrix.ndim == 2 else np.moveaxis(matrix, (-2, -1), (0, 1))
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rows
     return np.array([
@@ -95,7 +122,10 @@ def outer_product(matrix: Array) -> Array:
 
 
 def from_matrix(matrix: Array) -> Array:
-    """Stable at 180°: each row of the outer product is a multiple of q, and the largest is used."""
+    """Return the unit quaternion of a rotation matrix of shape (..., 3, 3), with no checks.
+
+    Each row of the outer product is a multiple of q. Using the largest is stable even at 180°.
+    """
     outer = np.moveaxis(outer_product(matrix), (0, 1), (-2, -1))
     largest = np.argmax(np.diagonal(outer, axis1=-2, axis2=-1), axis=-1)
     return normalise(np.take_along_axis(outer, largest[..., None, None], axis=-2)[..., 0, :])

@@ -1,6 +1,7 @@
-"""Refuses an argument of the wrong kind by name, where Python or NumPy would make something of it.
+"""Checks the types of arguments, where Python or NumPy would silently convert a wrong one.
 
-Any text is true, a timedelta is its count of ticks, and a masked value is whatever lies beneath.
+Unchecked, any text counts as true, a timedelta as its number of ticks, and a masked value as
+whatever lies beneath the mask. In each function, `name` is what an error calls the argument.
 """
 
 from datetime import date, timedelta
@@ -11,57 +12,84 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import printable
 
-MOMENTS, SPANS = (date, np.datetime64), (timedelta, np.timedelta64)
-_FLOAT, _PLAIN = np.dtype(float), (np.ndarray, list, tuple, float, int)
+MOMENTS = (date, np.datetime64)
+SPANS = (timedelta, np.timedelta64)
+_FLOAT = np.dtype(float)
+_UNMASKED_TYPES = (np.ndarray, list, tuple, float, int)
+_MAX_SHOWN_CHARACTERS = 60
 
 
-def wrong_kind(name: str, wanted: str, given: object) -> TypeError:
-    plain = isinstance(given, str | int | float | None)
-    found = printable(repr(given))[:60] if plain else type(given).__name__
-    return TypeError(f"{name} must be {wanted}, not {found}")
+def wrong_kind(name: str, wanted: str, value: object) -> TypeError:
+    """Return the error "`name` must be `wanted`", which shows a simple value or else its type."""
+    if isinstance(value, str | int | float | None):
+        actual = printable(repr(value))[:_MAX_SHOWN_CHARACTERS]
+    else:
+        actual = type(value).__name__
+    return TypeError(f"{name} must be {wanted}, not {actual}")
 
 
-def flag(given: Any, name: str, optional: bool = False) -> bool:
-    """NumPy's booleans, 0 and 1 will do; and None, for one that is `optional`."""
-    if given is True or given is False or (given is None and optional):
-        return bool(given)
-    if np.ndim(given) or np.asarray(given).dtype.kind not in "biuf" or given not in (0, 1):
-        raise wrong_kind(name, "True or False", given)
-    return bool(given)
+def flag(value: Any, name: str, optional: bool = False) -> bool:
+    """Return the argument as a bool, or raise `TypeError`.
+
+    NumPy's booleans, 0 and 1 are accepted. None means False if the argument is `optional`.
+    """
+    if value is True or value is False or (value is None and optional):
+        return bool(value)
+    is_one_number = np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf"
+    if not is_one_number or value not in (0, 1):
+        raise wrong_kind(name, "True or False", value)
+    return bool(value)
 
 
-def text(given: Any, name: str) -> str:
-    if not isinstance(given, str):
-        raise wrong_kind(name, "text", given)
-    return given
+def text(value: Any, name: str) -> str:
+    """Return the argument if it is a string, or raise `TypeError`."""
+    if not isinstance(value, str):
+        raise wrong_kind(name, "text", value)
+    return value
 
 
-def number(given: Any, name: str) -> float:
-    if isinstance(given, (str, bytes, bool, np.bool_, *SPANS)) or np.ndim(given):
-        raise wrong_kind(name, "a number", given)
+def number(value: Any, name: str) -> float:
+    """Return the argument as a float. Text, a bool, a duration or an array raises `TypeError`."""
+    if isinstance(value, (str, bytes, bool, np.bool_, *SPANS)) or np.ndim(value):
+        raise wrong_kind(name, "a number", value)
     try:
-        return float(given)
+        return float(value)
     except TypeError:
-        raise wrong_kind(name, "a number", given) from None
+        raise wrong_kind(name, "a number", value) from None
 
 
-def floats(given: Any, name: str) -> Array:
-    """Perhaps the caller's own array. Text that is no number, or ragged rows, is a ValueError."""
-    array = np.asarray(given)
-    if array.dtype is _FLOAT and type(given) in _PLAIN:
+def floats(values: Any, name: str) -> Array:
+    """Return the argument as a float array, which may be the caller's own array and not a copy.
+
+    Masked values become NaN. Dates, durations, complex numbers and None raise `TypeError`.
+    Ragged rows, and text that is not a number, raise `ValueError`.
+    """
+    array = np.asarray(values)
+    if array.dtype is _FLOAT and type(values) in _UNMASKED_TYPES:
         return array
     kind = array.dtype.kind
-    if kind == "i" and type(given) in _PLAIN:
+    if kind == "i" and type(values) in _UNMASKED_TYPES:
         return array.astype(float)
-    if kind in "mM" or (kind == "O" and any(isinstance(x, MOMENTS + SPANS) for x in array.flat)):
+    if _holds_times(array):
         raise TypeError(f"{name} must be plain numbers, not dates or lengths of time")
-    if kind == "c" and array.imag.any():
-        raise TypeError(f"{name} must be real numbers, not complex ones")
-    if given is None:
-        raise wrong_kind(name, "numbers", given)
+    if kind == "c":
+        if array.imag.any():
+            raise TypeError(f"{name} must be real numbers, not complex ones")
+        array = array.real
+    if values is None:
+        raise wrong_kind(name, "numbers", values)
     try:
-        array = (array.real if kind == "c" else array).astype(float, copy=False)
+        array = array.astype(float, copy=False)
     except TypeError as error:
         raise ValueError(error) from None
-    masked = hasattr(given, "filled") and np.ma.isMaskedArray(given)
-    return np.where(given.mask, np.nan, array) if masked else array
+    # Looking for the attribute first avoids importing `np.ma`.
+    if hasattr(values, "filled") and np.ma.isMaskedArray(values):
+        return np.where(values.mask, np.nan, array)
+    return array
+
+
+def _holds_times(array: Array) -> bool:
+    """Return True if the array holds dates or durations, NumPy's or Python's."""
+    if array.dtype.kind == "O":
+        return any(isinstance(item, MOMENTS + SPANS) for item in array.flat)
+    return array.dtype.kind in "mM"

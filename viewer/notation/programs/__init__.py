@@ -1,5 +1,14 @@
-"""Every known form. Where two rows fit one place in a text, the earlier row is taken."""
+"""Every known program's notation for rotations. Where two match the same text, the earlier wins.
+
+`PasteFormat` explains the fields of a row, and the syntax of its pattern.
+"""
 
 from viewer.notation.programs import engines, libraries, robots, scipy_calls, vision
 
-FORMS = (*engines.FORMS, *scipy_calls.FORMS, *robots.FORMS, *vision.FORMS, *libraries.FORMS)
+FORMATS = (
+    *engines.FORMATS,
+    *scipy_calls.FORMATS,
+    *robots.FORMATS,
+    *vision.FORMATS,
+    *libraries.FORMATS,
+)

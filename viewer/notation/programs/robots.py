@@ -1,180 +1,291 @@
-"""Robot descriptions, robot controllers and autopilots."""
+"""How robot descriptions, robot controllers and autopilots write a rotation."""
 
 import re
 
 import numpy as np
 
 from viewer.errors import UsageError
-from viewer.notation.forms import N, PasteFormat, attribute, code_numbers, listed, named
 from viewer.notation.labelled import LabelledRotation, Program
-from viewer.notation.numerals import in_degrees
+from viewer.notation.numerals import says_degrees
+from viewer.notation.paste_format import (
+    NUMERAL,
+    POSITION_THEN_FOUR,
+    POSITION_THEN_THREE,
+    VARIABLE_NAME,
+    PasteFormat,
+    field_list,
+    number_list,
+    numbers_in_code,
+    xml_attribute,
+)
 from viewer.rotation import checks
 from viewer.rotation.rotation import Rotation
 
-URDF = Program("URDF", "enu", "ROS wiki, urdf/XML/joint")
-SDF = Program("SDF", "enu", "SDFormat 1.9, pose.sdf")
-MJCF = Program("MuJoCo's MJCF", "enu", "MuJoCo, Modeling: Frame orientations")
-ROS = Program("ROS", "enu", "REP 103; tf2's Quaternion, tf_echo and static_transform_publisher")
-BULLET = Program("PyBullet", "enu", "Quickstart Guide, getQuaternionFromEuler")
-KUKA = Program("KUKA", "enu", "KRL's FRAME and E6POS, as in Roboception's Pose formats")
-FANUC = Program("Fanuc", "enu", "XYZ-WPR, as in Roboception's Pose formats")
-ABB = Program("ABB", "enu", "RAPID's robtarget and orient, as in Roboception's Pose formats")
-UR = Program("Universal Robots", "enu", "URScript's pose, as in Roboception's Pose formats")
-MAVLINK = Program("MAVLink", "ned", "common.xml: ATTITUDE, ATTITUDE_QUATERNION and others")
+URDF = Program("URDF", frame="enu", document="ROS wiki, urdf/XML/joint")
+SDF = Program("SDF", frame="enu", document="SDFormat 1.9, pose.sdf")
+MJCF = Program("MuJoCo's MJCF", frame="enu", document="MuJoCo, Modeling: Frame orientations")
+ROS = Program(
+    "ROS", frame="enu", document="REP 103; tf2's Quaternion, tf_echo and static_transform_publisher"
+)
+BULLET = Program("PyBullet", frame="enu", document="Quickstart Guide, getQuaternionFromEuler")
+KUKA = Program(
+    "KUKA", frame="enu", document="KRL's FRAME and E6POS, as in Roboception's Pose formats"
+)
+FANUC = Program("Fanuc", frame="enu", document="XYZ-WPR, as in Roboception's Pose formats")
+ABB = Program(
+    "ABB", frame="enu", document="RAPID's robtarget and orient, as in Roboception's Pose formats"
+)
+UR = Program(
+    "Universal Robots", frame="enu", document="URScript's pose, as in Roboception's Pose formats"
+)
+MAVLINK = Program(
+    "MAVLink", frame="ned", document="common.xml: ATTITUDE, ATTITUDE_QUATERNION and others"
+)
+
+_ROLL_PITCH_YAW = "extrinsic xyz"
+"""The label for roll, pitch and yaw about the fixed x, y and z."""
+
+
+def _read_identity(_body: str, _text: str) -> LabelledRotation:
+    """Return no rotation, which is what an element that gives none means."""
+    return LabelledRotation("wxyz", [1, 0, 0, 0])
 
 
 def _mjcf_unit(body: str, text: str) -> tuple[bool | None, tuple[str, ...]]:
-    if (degrees := in_degrees(body.lower())) is not None:
+    """Return whether the attribute or the <compiler> says degrees, and a notice if neither says."""
+    degrees = says_degrees(body.lower())
+    if degrees is not None:
         return degrees, ()
-    if said := re.search(r"""\bangle ?= ?["'] ?(degree|radian)""", text):
-        return said[1] == "degree", ()
+    if setting := re.search(r"""\bangle ?= ?["'] ?(degree|radian)""", text):
+        return setting[1] == "degree", ()
     return None, ('the file\'s <compiler> may set angle="radian"',)
 
 
-def _mjcf_euler(body: str, text: str) -> LabelledRotation:
-    """Small letters turn with the body, which is the opposite of SciPy."""
-    degrees, doubts = _mjcf_unit(body, text)
-    said = re.search(r"""\beulerseq ?= ?["'] ?(\w*)""", text)
-    order = said[1] if said else "xyz"
+def _read_mjcf_euler(body: str, text: str) -> LabelledRotation:
+    """Read `euler`, in the order of any `eulerseq`. Lower case is intrinsic, unlike in SciPy."""
+    degrees, notices = _mjcf_unit(body, text)
+    if setting := re.search(r"""\beulerseq ?= ?["'] ?(\w*)""", text):
+        order = setting[1]
+    else:
+        order = "xyz"
+        notices += ("an eulerseq in the file would change the order",)
     if not re.fullmatch("[xyz]{3}|[XYZ]{3}", order):
         raise UsageError("an eulerseq must be three axes, all small letters or all capitals")
-    if not said:
-        doubts += ("an eulerseq in the file would change the order",)
-    label = f"{'in' if order.islower() else 'ex'}trinsic {order.lower()}"
-    return LabelledRotation(label, code_numbers(body.lower()), degrees, notices=doubts)
+    kind = "intrinsic" if order.islower() else "extrinsic"
+    angles = numbers_in_code(body.lower())
+    return LabelledRotation(f"{kind} {order.lower()}", angles, degrees, notices=notices)
 
 
-def _mjcf_axis_angle(body: str, text: str) -> LabelledRotation:
-    degrees, doubts = _mjcf_unit(body, text)
-    return LabelledRotation("axis-angle", code_numbers(body.lower()), degrees, notices=doubts)
+def _read_mjcf_axis_angle(body: str, text: str) -> LabelledRotation:
+    """Read `axisangle`, in the unit that the file sets."""
+    degrees, notices = _mjcf_unit(body, text)
+    return LabelledRotation("axis-angle", numbers_in_code(body.lower()), degrees, notices=notices)
 
 
-def _mjcf_xy_axes(body: str, _: str) -> LabelledRotation:
-    x, y = checks.finite(code_numbers(body.lower()), "xyaxes", 6).reshape(2, 3)
-    x, y = checks.direction(x, "the x axis"), checks.direction(y, "the y axis")
-    z = checks.direction(np.cross(x, y), "the normal to the two axes")
+def _read_mjcf_xy_axes(body: str, _text: str) -> LabelledRotation:
+    """Read `xyaxes`: the body's x axis, and a y axis that is then made perpendicular to it."""
+    x, y = checks.finite_array(numbers_in_code(body.lower()), "xyaxes", 6).reshape(2, 3)
+    x = checks.unit_direction(x, "the x axis")
+    y = checks.unit_direction(y, "the y axis")
+    z = checks.unit_direction(np.cross(x, y), "the normal to the two axes")
     return LabelledRotation("columns", np.ravel([x, np.cross(z, x), z]).tolist())
 
 
-def _mjcf_z_axis(body: str, _: str) -> LabelledRotation:
-    z = checks.direction(code_numbers(body.lower()), "zaxis")
-    if not z[:2].any():  # Straight down is a half turn about x.
-        return LabelledRotation("wxyz", [float(z[2] > 0), float(z[2] < 0), 0.0, 0.0])
-    return LabelledRotation("wxyz", Rotation.between([0, 0, 1], z).as_quat("wxyz").tolist())
+def _read_mjcf_z_axis(body: str, _text: str) -> LabelledRotation:
+    """Read `zaxis`: the shortest rotation that takes z to the given direction."""
+    z = checks.unit_direction(numbers_in_code(body.lower()), "zaxis")
+    if z[:2].any():
+        wxyz = Rotation.between([0, 0, 1], z).as_quat("wxyz").tolist()
+    elif z[2] > 0:
+        wxyz = [1.0, 0.0, 0.0, 0.0]
+    else:
+        wxyz = [0.0, 1.0, 0.0, 0.0]  # Straight down is 180° about x.
+    return LabelledRotation("wxyz", wxyz)
 
 
-def _publisher_flags(_: str, text: str) -> LabelledRotation:
-    """ROS 2's flags, in radians, on a command line or in a launch file. One left out is 0."""
-    given = re.findall(r"""--(roll|pitch|yaw)\b[\s"',=]*+([^\s"',\]]*+)""", text.lower())
-    angles = {name: code_numbers(number) for name, number in given}
-    if len(angles) < len(given) or any(len(each) != 1 for each in angles.values()):
+def _read_publisher_flags(_body: str, text: str) -> LabelledRotation:
+    """Read ROS 2's --roll, --pitch and --yaw, from a command line or a launch file.
+
+    They are radians, and one that is left out is 0.
+    """
+    flags = re.findall(r"""--(roll|pitch|yaw)\b[\s"',=]*+([^\s"',\]]*+)""", text.lower())
+    values = {name: numbers_in_code(argument) for name, argument in flags}
+    if len(values) < len(flags) or any(len(numbers) != 1 for numbers in values.values()):
         raise UsageError("--roll, --pitch and --yaw each take one number, once")
-    return LabelledRotation(
-        _RPY, [angles.get(name, [0.0])[0] for name in ("roll", "pitch", "yaw")], False
-    )
+    angles = [values[name][0] if name in values else 0.0 for name in ("roll", "pitch", "yaw")]
+    return LabelledRotation(_ROLL_PITCH_YAW, angles, degrees=False)
 
 
-def _pose(says: str = "") -> str:
-    return rf"< pose\b(?=[^<>]*{says})[^<>]*+>(?P<body>[^<>]*+)"
+def _sdf_pose(attribute: str = "") -> str:
+    """Return a pattern for a <pose> element whose opening tag holds the pattern `attribute`."""
+    return rf"< pose\b(?=[^<>]*{attribute})[^<>]*+>(?P<body>[^<>]*+)"
 
 
-def _after(word: str, count: int) -> str:
-    return rf"\b{word}\b[\s:=(\[]*+(?P<body>{listed(count)}(?: (?:deg|rad)\w*)?)"
+def _numbers_after(word: str, count: int) -> str:
+    """Return a pattern for a word that is followed by `count` numbers, and perhaps their unit."""
+    return rf"\b{word}\b[\s:=(\[]*+(?P<body>{number_list(count)}(?: (?:deg|rad)\w*)?)"
 
 
-_RPY = "extrinsic xyz"
-_ABB_POSE = rf"\[ \[ {listed(3)} \] , \[(?P<body> {listed(4)} )\]"
-_TF = r"\btf2? :: quaternion(?:\s\w+)?"
-_PUBLISHER = r"\bstatic_transform_publisher\b.{0,200}?(?<![0-9.,]\s)(?<!,)"
-_PUBLISHER_FLAGS = (
+_ORIGIN_WITHOUT_ROTATION = r"< origin\b(?P<body>)(?![^<>]*(?:rpy|quat))[^<>]*+>"
+
+_DESCRIPTION_FORMATS = (
+    PasteFormat(URDF, xml_attribute("rpy"), label=_ROLL_PITCH_YAW, degrees=False),
+    PasteFormat(URDF, xml_attribute("quat_xyzw"), label="xyzw"),
+    PasteFormat(URDF, _ORIGIN_WITHOUT_ROTATION, reader=_read_identity),
+    PasteFormat(SDF, _sdf_pose("quat_xyzw"), label="xyzw", layout=POSITION_THEN_FOUR),
+    PasteFormat(
+        SDF,
+        _sdf_pose(r"""degrees = ["'] (?:true|1)"""),
+        label=_ROLL_PITCH_YAW,
+        degrees=True,
+        layout=POSITION_THEN_THREE,
+    ),
+    PasteFormat(SDF, _sdf_pose(), label=_ROLL_PITCH_YAW, degrees=False, layout=POSITION_THEN_THREE),
+    PasteFormat(MJCF, xml_attribute("quat"), label="wxyz"),
+    PasteFormat(MJCF, xml_attribute("euler"), reader=_read_mjcf_euler),
+    PasteFormat(MJCF, xml_attribute("axisangle"), reader=_read_mjcf_axis_angle),
+    PasteFormat(MJCF, xml_attribute("xyaxes"), reader=_read_mjcf_xy_axes),
+    PasteFormat(MJCF, xml_attribute("zaxis"), reader=_read_mjcf_z_axis),
+)
+
+_TF_QUATERNION = rf"\btf2? :: quaternion{VARIABLE_NAME}"
+_FROM_RPY_CALL = (
+    r"\b(?:setrpy|quaternion_from_euler|createquaternion(?:fromrpy|msgfromrollpitchyaw))"
+)
+_PUBLISHER_WITH_FLAGS = (
     r"\bstatic_transform_publisher\b(?P<body>.{0,400}--(?:yaw|pitch|roll)\b[\s\"',=]*+[^\s\"',]*+)"
 )
-_IN_RADIANS = (
+_PUBLISHER_UP_TO_NUMBERS = r"\bstatic_transform_publisher\b.{0,200}?(?<![0-9.,]\s)(?<!,)"
+_FRAME_ID_START = r"\s/?[a-z]"
+_ROS_MESSAGE_FIELD = r"frame_id|_covariance|\b(?:position|translation) :"
+
+_ROS_FORMATS = (
+    # tf_echo: Rotation: in Quaternion (xyzw) [0, 0, 0, 1]
+    PasteFormat(ROS, r"\bin\squaternion(?: \( xyzw \))?(?= \[)", label="xyzw"),
+    # tf2::Quaternion(tf2::Vector3(…), angle)
+    PasteFormat(
+        ROS, rf"{_TF_QUATERNION}(?= \( (?:tf2? :: )?vector3)", label="axis-angle", degrees=False
+    ),
+    PasteFormat(ROS, _TF_QUATERNION, label="xyzw"),
+    # geometry_msgs.msg.Quaternion(x=0.0, y=0.0, z=0.0, w=1.0)
+    PasteFormat(
+        ROS,
+        r"\bmsg \. quaternion(?= \( [xyzw] =[^()]*+\))",
+        label="xyzw",
+        field_names="x y z w",
+        requires=r"\bw =",
+    ),
+    PasteFormat(ROS, _FROM_RPY_CALL, label=_ROLL_PITCH_YAW, degrees=False),
+    PasteFormat(ROS, _PUBLISHER_WITH_FLAGS, reader=_read_publisher_flags),
+    # static_transform_publisher x y z yaw pitch roll parent child
+    PasteFormat(
+        ROS,
+        rf"{_PUBLISHER_UP_TO_NUMBERS}(?P<body>{number_list(6)}){_FRAME_ID_START}",
+        label="intrinsic zyx",
+        degrees=False,
+        layout=POSITION_THEN_THREE,
+    ),
+    # static_transform_publisher x y z qx qy qz qw parent child
+    PasteFormat(
+        ROS,
+        rf"{_PUBLISHER_UP_TO_NUMBERS}(?P<body>{number_list(7)}){_FRAME_ID_START}",
+        label="xyzw",
+        layout=POSITION_THEN_FOUR,
+    ),
+    # An echoed message: orientation: x: 0 y: 0 z: 0 w: 1
+    PasteFormat(
+        ROS,
+        r"\b(?:orientation|rotation) : " + field_list("x", "y", "z", "w"),
+        label="xyzw",
+        field_names="x y z w",
+        requires=_ROS_MESSAGE_FIELD,
+    ),
+    PasteFormat(BULLET, r"\bgetquaternionfromeuler", label=_ROLL_PITCH_YAW, degrees=False),
+)
+
+_KUKA_BRACE_UP_TO_A = r"\{[^{}]{0,200}?" + rf"(?=\ba\s{NUMERAL})"
+_NO_D_FOLLOWS = r"(?!d [:=]? [-+.0-9])"
+_NO_QUATERNION_OR_YAW = r"\A(?!.*(?:\bq?w\b|yaw))"
+_Z_FIELD = rf"\bz\b[\"']? [:=]? {NUMERAL}"
+_ABB_POSE = rf"\[ \[ {number_list(3)} \] , \[(?P<body> {number_list(4)} )\]"
+_ABB_CONFIGURATION_AND_EXTERNAL_AXES = rf" , \[ {number_list(4)} \](?: , \[ {number_list(6)} \])?"
+_UR_POSE = r"\b(?-i:p)(?= \[[^\[\],]*+(?:,[^\[\],]*+){5}\])"  # p[x, y, z, rx, ry, rz]
+_ASSUMED_KUKA = "A was assumed to turn about z, as KUKA has it; on machine tools it turns about x"
+_ASSUMED_FANUC = "with no X, Y and Z beside them, W, P and R were assumed to be Fanuc's angles"
+
+_CONTROLLER_FORMATS = (
+    # {X 100, Y 0, Z 50, A 10, B 20, C 30}
+    PasteFormat(
+        KUKA,
+        _KUKA_BRACE_UP_TO_A + field_list("a", "b", "c"),
+        label="intrinsic zyx",
+        degrees=True,
+        field_names="a b c",
+    ),
+    PasteFormat(
+        KUKA,
+        field_list("a", "b", "c") + _NO_D_FOLLOWS,
+        label="intrinsic zyx",
+        field_names="a b c",
+        notice=_ASSUMED_KUKA,
+        requires=_NO_QUATERNION_OR_YAW,
+    ),
+    # X 100 Y 0 Z 50 W 10 P 20 R 30
+    PasteFormat(
+        FANUC,
+        field_list("w", "p", "r"),
+        label=_ROLL_PITCH_YAW,
+        degrees=True,
+        field_names="w p r",
+        requires=_Z_FIELD,
+    ),
+    PasteFormat(
+        FANUC,
+        field_list("w", "p", "r"),
+        label=_ROLL_PITCH_YAW,
+        field_names="w p r",
+        notice=_ASSUMED_FANUC,
+    ),
+    PasteFormat(
+        FANUC,
+        _numbers_after("xyz-?wpr", 6),
+        label=_ROLL_PITCH_YAW,
+        degrees=True,
+        layout=POSITION_THEN_THREE,
+    ),
+    PasteFormat(FANUC, _numbers_after("wpr", 3), label=_ROLL_PITCH_YAW, notice=_ASSUMED_FANUC),
+    # A robtarget: [[x, y, z], [q1, q2, q3, q4], [configuration], [external axes]]
+    PasteFormat(ABB, _ABB_POSE + _ABB_CONFIGURATION_AND_EXTERNAL_AXES, label="wxyz"),
+    PasteFormat(ABB, _ABB_POSE, label="wxyz", requires=":="),
+    PasteFormat(ABB, r"\borient\s\w+ :=", label="wxyz"),
+    PasteFormat(UR, _UR_POSE, label="rotvec", degrees=False, layout=POSITION_THEN_THREE),
+)
+
+_MAVLINK_MESSAGE_IN_RADIANS = (
     r"""\brollspeed\b|(?-i:\b(?:ATTITUDE|AHRS[23]|\w+_POSITION_ESTIMATE|SIM_?STATE)["']? [{,(])"""
     r"|(?-i:Attitude):pitch="
 )
-_WITH_Q = r"\btime_(?:boot_ms|usec)\b|\bmavpackettype\b|(?-i:\bATTITUDE_\w+ \{)"
-_NO_OTHER = r"\A(?!.*(?:\bq?w\b|yaw))"
-_NOT_KUKA = "A was assumed to turn about z, as KUKA has it; on machine tools it turns about x"
-_NO_PLACE = "with no X, Y and Z beside them, W, P and R were assumed to be Fanuc's angles"
+_ANY_MAVLINK_MESSAGE = r"\btime_(?:boot_ms|usec)\b|\bmavpackettype\b|(?-i:\bATTITUDE_\w+ \{)"
 
-FORMS = (
-    PasteFormat(URDF, attribute("rpy"), _RPY, False),
-    PasteFormat(URDF, attribute("quat_xyzw"), "xyzw"),
+_MAVLINK_FORMATS = (
+    # ATTITUDE {time_boot_ms : 1, roll : 0.1, pitch : 0.2, yaw : 0.3, …}
     PasteFormat(
-        URDF,
-        r"< origin\b(?P<body>)(?![^<>]*(?:rpy|quat))[^<>]*+>",
-        "",
-        read=lambda *_: LabelledRotation("wxyz", [1, 0, 0, 0]),
-    ),
-    PasteFormat(SDF, _pose("quat_xyzw"), "xyzw", layout="___1234"),
-    PasteFormat(SDF, _pose(r"""degrees = ["'] (?:true|1)"""), _RPY, True, layout="___123"),
-    PasteFormat(SDF, _pose(), _RPY, False, layout="___123"),
-    PasteFormat(MJCF, attribute("quat"), "wxyz"),
-    PasteFormat(MJCF, attribute("euler"), "", read=_mjcf_euler),
-    PasteFormat(MJCF, attribute("axisangle"), "", read=_mjcf_axis_angle),
-    PasteFormat(MJCF, attribute("xyaxes"), "", read=_mjcf_xy_axes),
-    PasteFormat(MJCF, attribute("zaxis"), "", read=_mjcf_z_axis),
-    PasteFormat(ROS, r"\bin\squaternion(?: \( xyzw \))?(?= \[)", "xyzw"),
-    PasteFormat(ROS, rf"{_TF}(?= \( (?:tf2? :: )?vector3)", "axis-angle", False),
-    PasteFormat(ROS, _TF, "xyzw"),
-    PasteFormat(
-        ROS, r"\bmsg \. quaternion(?= \( [xyzw] =[^()]*+\))", "xyzw", names="x y z w", cue=r"\bw ="
-    ),
-    PasteFormat(
-        ROS,
-        r"\b(?:setrpy|quaternion_from_euler|createquaternion(?:fromrpy|msgfromrollpitchyaw))",
-        _RPY,
-        False,
-    ),
-    PasteFormat(ROS, _PUBLISHER_FLAGS, "", read=_publisher_flags),
-    PasteFormat(
-        ROS, rf"{_PUBLISHER}(?P<body>{listed(6)})\s/?[a-z]", "intrinsic zyx", False, layout="___123"
-    ),
-    PasteFormat(ROS, rf"{_PUBLISHER}(?P<body>{listed(7)})\s/?[a-z]", "xyzw", layout="___1234"),
-    PasteFormat(
-        ROS,
-        r"\b(?:orientation|rotation) : " + named(*"xyzw"),
-        "xyzw",
-        names="x y z w",
-        cue=r"frame_id|_covariance|\b(?:position|translation) :",
-    ),
-    PasteFormat(BULLET, r"\bgetquaternionfromeuler", _RPY, False),
-    PasteFormat(
-        KUKA,
-        r"\{[^{}]{0,200}?" + rf"(?=\ba\s{N})" + named("a", "b", "c"),
-        "intrinsic zyx",
-        True,
-        names="a b c",
-    ),
-    PasteFormat(
-        KUKA,
-        named("a", "b", "c") + r"(?!d [:=]? [-+.0-9])",
-        "intrinsic zyx",
-        names="a b c",
-        doubt=_NOT_KUKA,
-        cue=_NO_OTHER,
-    ),
-    PasteFormat(
-        FANUC, named("w", "p", "r"), _RPY, True, names="w p r", cue=rf"\bz\b[\"']? [:=]? {N}"
-    ),
-    PasteFormat(FANUC, named("w", "p", "r"), _RPY, names="w p r", doubt=_NO_PLACE),
-    PasteFormat(FANUC, _after("xyz-?wpr", 6), _RPY, True, layout="___123"),
-    PasteFormat(FANUC, _after("wpr", 3), _RPY, doubt=_NO_PLACE),
-    PasteFormat(ABB, rf"{_ABB_POSE} , \[ {listed(4)} \](?: , \[ {listed(6)} \])?", "wxyz"),
-    PasteFormat(ABB, _ABB_POSE, "wxyz", cue=":="),
-    PasteFormat(ABB, r"\borient\s\w+ :=", "wxyz"),
-    PasteFormat(
-        UR, r"\b(?-i:p)(?= \[[^\[\],]*+(?:,[^\[\],]*+){5}\])", "rotvec", False, layout="___123"
+        MAVLINK,
+        field_list("roll", "pitch", "yaw"),
+        label="ypr",
+        degrees=False,
+        field_names="yaw pitch roll",
+        requires=_MAVLINK_MESSAGE_IN_RADIANS,
     ),
     PasteFormat(
         MAVLINK,
-        named("roll", "pitch", "yaw"),
-        "ypr",
-        False,
-        names="yaw pitch roll",
-        cue=_IN_RADIANS,
+        field_list("q1", "q2", "q3", "q4"),
+        label="wxyz",
+        field_names="q1 q2 q3 q4",
+        requires=_ANY_MAVLINK_MESSAGE,
     ),
-    PasteFormat(MAVLINK, named("q1", "q2", "q3", "q4"), "wxyz", names="q1 q2 q3 q4", cue=_WITH_Q),
-    PasteFormat(MAVLINK, r"""\bq["']? :(?= \[)""", "wxyz", cue=_WITH_Q),
+    # q : [w, x, y, z]
+    PasteFormat(MAVLINK, r"""\bq["']? :(?= \[)""", label="wxyz", requires=_ANY_MAVLINK_MESSAGE),
 )
+
+FORMATS = (*_DESCRIPTION_FORMATS, *_ROS_FORMATS, *_CONTROLLER_FORMATS, *_MAVLINK_FORMATS)

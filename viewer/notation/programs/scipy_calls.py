@@ -1,105 +1,154 @@
-"""The `from_*` calls of SciPy's Rotation and of ours. They are read as text, and never run."""
+"""The `from_*` calls of SciPy's Rotation and of ours. They are read as text, and never run.
+
+A signature here is a call's parameter names, separated by spaces. As in Python, those after a `*`
+can be given only by keyword.
+"""
 
 import math
 import re
-from functools import partial
 
 from viewer.errors import UsageError
-from viewer.notation.forms import PasteFormat, code_numbers
 from viewer.notation.labelled import LabelledRotation, Program
 from viewer.notation.numerals import quoted
+from viewer.notation.paste_format import PasteFormat, numbers_in_code
 
-SCIPY = Program("SciPy", None, "scipy.spatial.transform.Rotation")
-OURS = Program("Trackball", None, "docs/python.md")
+SCIPY = Program("SciPy", frame=None, document="scipy.spatial.transform.Rotation")
+TRACKBALL = Program("Trackball", frame=None, document="docs/python.md")
 
-_TRUTH = {"true": True, "1": True, "false": False, "0": False}
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+_ARRAY = r"(?P<array>\(? ?\[[^*]*\] ?\)?)"
+_FACTOR_THEN_ARRAY = rf"(?P<factor>[^\[\],]+?) ?\* ?{_ARRAY}"
+_ARRAY_THEN_FACTOR = rf"{_ARRAY} ?\* ?(?P<factor>[^\[\],]+)"
+_LETTER_OTHER_THAN_EXPONENT = "[a-df-z]"
+_QUOTED_AXES = r"""["'] ?([xyz]{1,3}|[XYZ]{1,3}) ?["']"""
 
 
-def _bind(body: str, parameters: str) -> dict[str, str]:
-    """Each argument's text by name. Those after a * can be given only by name."""
-    pieces, depth = [""], 0
-    for letter in body:
-        depth += (letter in "([") - (letter in ")]")
-        if letter == "," and not depth:
-            pieces.append("")
+def _split_arguments(body: str) -> list[str]:
+    """Split a call's arguments at the commas that are outside all brackets."""
+    arguments = [""]
+    depth = 0
+    for character in body:
+        if character in "([":
+            depth += 1
+        elif character in ")]":
+            depth -= 1
+        if character == "," and depth == 0:
+            arguments.append("")
         else:
-            pieces[-1] += letter
-    positions, names = parameters.partition("*")[0].split(), parameters.split()
-    bound: dict[str, str] = {}
-    for index, piece in enumerate(filter(None, map(str.strip, pieces))):
-        name, text = re.split(r" ?= ?", piece, maxsplit=1) if "=" in piece else ("", piece)
-        name = name or (positions[index] if index < len(positions) else "")
-        if name not in names or name in bound:
-            raise UsageError(f"cannot place the argument {quoted(piece)}")
-        bound[name] = text
-    return bound
+            arguments[-1] += character
+    return [argument.strip() for argument in arguments if argument.strip()]
 
 
-def _flag(bound: dict[str, str], name: str, default: bool = False) -> bool:
-    if name in bound and bound[name].lower() not in _TRUTH:
-        raise UsageError(f"{name} must be True or False, not {quoted(bound[name])}")
-    return _TRUTH[bound[name].lower()] if name in bound else default
+def _bind_arguments(body: str, signature: str) -> dict[str, str]:
+    """Return each argument's text by its parameter's name, or raise `UsageError`."""
+    names = signature.split()
+    positional_names = signature.partition("*")[0].split()
+    arguments: dict[str, str] = {}
+    for index, argument in enumerate(_split_arguments(body)):
+        name, value = "", argument
+        if "=" in argument:
+            name, value = re.split(r" ?= ?", argument, maxsplit=1)
+        if not name and index < len(positional_names):
+            name = positional_names[index]
+        if name not in names or name in arguments:
+            raise UsageError(f"cannot place the argument {quoted(argument)}")
+        arguments[name] = value
+    return arguments
 
 
-def _numbers(text: str) -> list[float]:
-    """A list, perhaps with one factor, as in `np.pi/2 * np.array([0, 0, 1])`."""
-    listing = r"(?P<list>\(? ?\[[^*]*\] ?\)?)"
-    before = re.fullmatch(rf"(?P<factor>[^\[\],]+?) ?\* ?{listing}", text)
-    if scaled := before or re.fullmatch(rf"{listing} ?\* ?(?P<factor>[^\[\],]+)", text):
-        factor = code_numbers(scaled["factor"].lower())
-        if len(factor) == 1 and "(" in scaled["list"]:  # A plain list would be repeated instead.
-            return [factor[0] * each for each in code_numbers(scaled["list"].lower())]
-    return code_numbers(text.lower())
+def _boolean_argument(arguments: dict[str, str], name: str, default: bool = False) -> bool:
+    """Return the value of an argument that must be True or False, if it is given."""
+    if name not in arguments:
+        return default
+    if arguments[name].lower() not in _BOOLEANS:
+        raise UsageError(f"{name} must be True or False, not {quoted(arguments[name])}")
+    return _BOOLEANS[arguments[name].lower()]
 
 
-def _call(label: str, parameters: str, body: str, _: str) -> LabelledRotation:
+def _read_array(text: str) -> list[float]:
+    """Return the numbers of an array, which may have one factor: `pi/2 * np.array([0, 0, 1])`."""
+    product = re.fullmatch(_FACTOR_THEN_ARRAY, text) or re.fullmatch(_ARRAY_THEN_FACTOR, text)
+    if product:
+        factor = numbers_in_code(product["factor"].lower())
+        # Normalised text keeps only the brackets of `np.array(…)`. Python repeats a plain list.
+        if len(factor) == 1 and "(" in product["array"]:
+            return [factor[0] * number for number in numbers_in_code(product["array"].lower())]
+    return numbers_in_code(text.lower())
+
+
+def _read_call(body: str, label: str, signature: str) -> LabelledRotation:
+    """Read a call whose first parameter is an array, which gets `label`.
+
+    For a quaternion, the keywords `wxyz`, `xyzw` and `scalar_first` override the label.
+    """
+    first_parameter = signature.split()[0]
     try:
-        bound = _bind(body, parameters)
+        arguments = _bind_arguments(body, signature)
     except UsageError:
-        if re.search("[a-df-z]", body, re.IGNORECASE):
+        if re.search(_LETTER_OTHER_THAN_EXPONENT, body, re.IGNORECASE):
             raise
-        bound = {parameters.split()[0]: body}  # Numbers that lack their brackets.
-    label = next((order for order in ("wxyz", "xyzw") if order in bound), label)
-    numbers = _numbers(bound.get(label) or bound.get(parameters.split()[0], ""))
-    label = "wxyz" if _flag(bound, "scalar_first") else label
-    return LabelledRotation(label, numbers, _flag(bound, "degrees"))
+        arguments = {first_parameter: body}  # Numbers that lack their brackets.
+    if "wxyz" in arguments:
+        label = "wxyz"
+    numbers = _read_array(arguments.get(label) or arguments.get(first_parameter, ""))
+    if _boolean_argument(arguments, "scalar_first"):
+        label = "wxyz"
+    return LabelledRotation(label, numbers, _boolean_argument(arguments, "degrees"))
 
 
-def _euler(body: str, _: str) -> LabelledRotation:
-    bound = _bind(body, "seq angles degrees * intrinsic axes")
-    given = bound.get("seq") or bound.get("axes", "")
-    if not (axes := re.fullmatch(r"""["'] ?([xyz]{1,3}|[XYZ]{1,3}) ?["']""", given)):
+def _read_from_quat(body: str, _text: str) -> LabelledRotation:
+    return _read_call(body, label="xyzw", signature="quat * scalar_first wxyz xyzw")
+
+
+def _read_from_rotvec(body: str, _text: str) -> LabelledRotation:
+    return _read_call(body, label="rotvec", signature="rotvec degrees")
+
+
+def _read_from_matrix(body: str, _text: str) -> LabelledRotation:
+    return _read_call(body, label="matrix", signature="matrix * assume_valid")
+
+
+def _read_from_mrp(body: str, _text: str) -> LabelledRotation:
+    """Read modified Rodrigues parameters, the axis times tan(angle / 4), as an axis and angle."""
+    mrp = _read_call(body, label="mrp", signature="mrp").numbers
+    axis = mrp if any(mrp) else [1, 0, 0]
+    angle = 4 * math.atan(math.hypot(*mrp))
+    return LabelledRotation("axis-angle", [*axis, angle], degrees=False)
+
+
+def _read_from_euler(body: str, _text: str) -> LabelledRotation:
+    """Read one to three Euler angles. Capitals are intrinsic, unless `intrinsic=` is given."""
+    arguments = _bind_arguments(body, "seq angles degrees * intrinsic axes")
+    axes_argument = re.fullmatch(_QUOTED_AXES, arguments.get("seq") or arguments.get("axes", ""))
+    if not axes_argument:
         raise UsageError("from_euler needs its axes, all small or all capitals, such as 'ZYX'")
-    order, numbers = axes[1].lower(), _numbers(bound.get("angles", ""))
-    if len(numbers) != len(order):
-        raise UsageError(f"'{axes[1]}' needs one angle for each axis, not {len(numbers)} in all")
-    kind = "intrinsic" if _flag(bound, "intrinsic", axes[1].isupper()) else "extrinsic"
-    if len(order) < 3:  # Filled out with angles of 0.
+    axes = axes_argument[1]
+    angles = _read_array(arguments.get("angles", ""))
+    if len(angles) != len(axes):
+        raise UsageError(f"'{axes}' needs one angle for each axis, not {len(angles)} in all")
+    intrinsic = _boolean_argument(arguments, "intrinsic", default=axes.isupper())
+    order = axes.lower()
+    if len(order) < 3:
         if len(set(order)) < len(order):
-            raise UsageError(f"'{axes[1]}' turns twice in a row about one axis")
-        angles = dict(zip(order, numbers, strict=True))
-        order = "xyz" if order[0] <= order[-1] else "zyx"
-        numbers = [angles.get(axis, 0.0) for axis in order]
-    return LabelledRotation(f"{kind} {order}", numbers, _flag(bound, "degrees"))
+            raise UsageError(f"'{axes}' turns twice in a row about one axis")
+        order, angles = _pad_to_three_axes(order, angles)
+    label = f"{'intrinsic' if intrinsic else 'extrinsic'} {order}"
+    return LabelledRotation(label, angles, _boolean_argument(arguments, "degrees"))
 
 
-def _mrp(body: str, text: str) -> LabelledRotation:
-    """Modified Rodrigues parameters: the axis, times the tangent of a quarter of the angle."""
-    axis = _call("mrp", "mrp", body, text).numbers
-    angle = 4 * math.atan(math.hypot(*axis))
-    return LabelledRotation("axis-angle", [*(axis if any(axis) else [1, 0, 0]), angle], False)
+def _pad_to_three_axes(axes: str, angles: list[float]) -> tuple[str, list[float]]:
+    """Return "xyz" or "zyx", whichever keeps these axes in order, and angles padded with 0."""
+    angle_by_axis = dict(zip(axes, angles, strict=True))
+    order = "xyz" if axes[0] <= axes[-1] else "zyx"
+    return order, [angle_by_axis.get(axis, 0.0) for axis in order]
 
 
-_QUAT = partial(_call, "xyzw", "quat * scalar_first wxyz xyzw")
-
-FORMS = (
-    PasteFormat(OURS, r"\bfrom_quat(?= \( (?:wxyz|xyzw) =)", "", read=_QUAT),
-    PasteFormat(OURS, r"\bfrom_euler", "", read=_euler, cue=r"\bintrinsic ="),
-    PasteFormat(SCIPY, r"\bfrom_quat", "", read=_QUAT),
-    PasteFormat(SCIPY, r"\bfrom_euler", "", read=_euler),
-    PasteFormat(SCIPY, r"\bfrom_mrp", "", read=_mrp),
-    PasteFormat(SCIPY, r"\bfrom_rotvec", "", read=partial(_call, "rotvec", "rotvec degrees")),
-    PasteFormat(
-        SCIPY, r"\bfrom_(?:matrix|dcm)", "", read=partial(_call, "matrix", "matrix * assume_valid")
-    ),
+FORMATS = (
+    PasteFormat(TRACKBALL, r"\bfrom_quat(?= \( (?:wxyz|xyzw) =)", reader=_read_from_quat),
+    PasteFormat(TRACKBALL, r"\bfrom_euler", reader=_read_from_euler, requires=r"\bintrinsic ="),
+    PasteFormat(SCIPY, r"\bfrom_quat", reader=_read_from_quat),
+    PasteFormat(SCIPY, r"\bfrom_euler", reader=_read_from_euler),
+    PasteFormat(SCIPY, r"\bfrom_mrp", reader=_read_from_mrp),
+    PasteFormat(SCIPY, r"\bfrom_rotvec", reader=_read_from_rotvec),
+    PasteFormat(SCIPY, r"\bfrom_(?:matrix|dcm)", reader=_read_from_matrix),
 )

@@ -40,14 +40,14 @@ def test_modified_rodrigues_parameters():
 @pytest.mark.parametrize("axes", ["x", "y", "z", "xy", "xz", "yx", "yz", "zx", "zy"])
 def test_one_or_two_axes(axes, intrinsic):
     angles = np.random.default_rng(0).uniform(-400, 400, (5, len(axes)))
-    for given in (angles, angles[0]):
-        ours = Rotation.from_euler(axes, given, intrinsic=intrinsic, degrees=True)
-        assert_same(ours, SciPy.from_euler(axes.upper() if intrinsic else axes, given, True))
+    for argument in (angles, angles[0]):
+        ours = Rotation.from_euler(axes, argument, intrinsic=intrinsic, degrees=True)
+        assert_same(ours, SciPy.from_euler(axes.upper() if intrinsic else axes, argument, True))
 
 
 def test_one_axis_takes_a_number_or_a_flat_list():
-    for given, theirs in ((30, 30), ([1, 2, 3], [[1], [2], [3]])):
-        ours = Rotation.from_euler("z", given, intrinsic=True, degrees=True)
+    for argument, theirs in ((30, 30), ([1, 2, 3], [[1], [2], [3]])):
+        ours = Rotation.from_euler("z", argument, intrinsic=True, degrees=True)
         assert_same(ours, SciPy.from_euler("z", theirs, degrees=True))
 
 
@@ -55,9 +55,9 @@ def test_approx_equal():
     nudges = SciPy.from_rotvec(np.geomspace(1e-10, 0.1, 200)[:, None] * [0, 1, 0])
     near = THEIRS * nudges
     for limit in ({}, {"atol": 1e-3}, {"atol": 1, "degrees": True}):
-        found = OURS.approx_equal(Rotation.from_quat(xyzw=-near.as_quat()), **limit)
-        assert np.array_equal(found, THEIRS.approx_equal(near, **limit))
-        assert found.any() and not found.all()
+        actual = OURS.approx_equal(Rotation.from_quat(xyzw=-near.as_quat()), **limit)
+        assert np.array_equal(actual, THEIRS.approx_equal(near, **limit))
+        assert actual.any() and not actual.all()
 
 
 def test_in_frame():
@@ -73,11 +73,11 @@ def test_in_frame():
 @pytest.mark.parametrize("count", [1, 2, 3, 50])
 @pytest.mark.parametrize("weighting", ["none", "some", "infinite"])
 def test_align_vectors(count, weighting):
-    random = np.random.default_rng(count)
+    rng = np.random.default_rng(count)
     for truth in THEIRS[:20]:
-        body = random.normal(size=(count, 3))
-        world = truth.apply(body) + random.normal(0, 0.5, (count, 3))
-        weights = None if weighting == "none" else random.uniform(0.1, 3, count)
+        body = rng.normal(size=(count, 3))
+        world = truth.apply(body) + rng.normal(0, 0.5, (count, 3))
+        weights = None if weighting == "none" else rng.uniform(0.1, 3, count)
         if weighting == "infinite":
             weights[-1] = np.inf
         ours, residual = Rotation.align_vectors(world, body, weights)
@@ -86,10 +86,10 @@ def test_align_vectors(count, weighting):
         assert residual == pytest.approx(rssd, abs=1e-7)
 
 
-def test_vectors_in_one_line_are_warned_of():
+def test_collinear_vectors_get_a_warning():
     with pytest.warns(UserWarning, match="open"):
-        found, residual = Rotation.align_vectors([[0, 1, 0], [0, 2, 0]], [[1, 0, 0], [2, 0, 0]])
-    assert_same(found, SciPy.from_rotvec([0, 0, np.pi / 2]))
+        actual, residual = Rotation.align_vectors([[0, 1, 0], [0, 2, 0]], [[1, 0, 0], [2, 0, 0]])
+    assert_same(actual, SciPy.from_rotvec([0, 0, np.pi / 2]))
     assert residual < 1e-12
 
 
@@ -98,7 +98,7 @@ def euler(axes="zyx", angles=(1, 2, 3), **flags):
 
 
 @pytest.mark.parametrize(
-    ("attempt", "says"),
+    ("attempt", "message"),
     [
         (lambda: euler(intrinsic="extrinsic"), "intrinsic must be True or False, not 'extrinsic'"),
         (lambda: euler(intrinsic=None), "intrinsic"),
@@ -121,12 +121,12 @@ def euler(axes="zyx", angles=(1, 2, 3), **flags):
         (lambda: Rotation.from_quat(1, 0, 0, 0, scalar_first=True), "wxyz=.*xyzw="),
     ],
 )
-def test_the_wrong_kind_is_refused_by_name(attempt, says):
-    with pytest.raises(TypeError, match=says):
+def test_the_wrong_type_is_refused_by_name(attempt, message):
+    with pytest.raises(TypeError, match=message):
         attempt()
 
 
-def test_whatever_was_read_rightly_still_is():
+def test_values_with_only_one_meaning_are_converted():
     for yes in (np.True_, 1, np.int8(1), np.array(True)):
         assert euler(intrinsic=yes, degrees=yes).approx_equal(euler())
     assert euler(intrinsic=0).approx_equal(euler(intrinsic=np.False_))
@@ -135,25 +135,28 @@ def test_whatever_was_read_rightly_still_is():
         assert euler(angles=angles).approx_equal(euler())
 
 
-def spoilt(rows, value):
+def with_bad_rows(rows, value):
     rows = np.array(rows)
     rows[[7, 9]] = value
     return rows
 
 
 @pytest.mark.parametrize(
-    ("attempt", "says"),
+    ("attempt", "message"),
     [
-        (lambda: Rotation.from_quat(xyzw=spoilt(THEIRS.as_quat(), np.nan)), "NaN"),
-        (lambda: Rotation.from_quat(xyzw=spoilt(THEIRS.as_quat(), 0)), "zero"),
-        (lambda: Rotation.from_matrix(spoilt(THEIRS.as_matrix(), np.inf)), "infinity"),
-        (lambda: Rotation.from_matrix(spoilt(THEIRS.as_matrix(), -np.eye(3))), "mirror"),
-        (lambda: euler(angles=np.ma.masked_equal(spoilt(np.ones((10, 3)), -999), -999)), "NaN"),
-        (lambda: euler("z", spoilt(np.ones(10), np.nan)), "NaN"),
+        (lambda: Rotation.from_quat(xyzw=with_bad_rows(THEIRS.as_quat(), np.nan)), "NaN"),
+        (lambda: Rotation.from_quat(xyzw=with_bad_rows(THEIRS.as_quat(), 0)), "zero"),
+        (lambda: Rotation.from_matrix(with_bad_rows(THEIRS.as_matrix(), np.inf)), "infinity"),
+        (lambda: Rotation.from_matrix(with_bad_rows(THEIRS.as_matrix(), -np.eye(3))), "mirror"),
+        (
+            lambda: euler(angles=np.ma.masked_equal(with_bad_rows(np.ones((10, 3)), -999), -999)),
+            "NaN",
+        ),
+        (lambda: euler("z", with_bad_rows(np.ones(10), np.nan)), "NaN"),
     ],
 )
-def test_a_bad_row_is_named(attempt, says):
-    with pytest.raises(ValueError, match=rf"{says}.*\(row 7, and 1 more\)"):
+def test_a_bad_row_is_named(attempt, message):
+    with pytest.raises(ValueError, match=rf"{message}.*\(row 7, and 1 more\)"):
         attempt()
 
 

@@ -1,0 +1,277 @@
+"""Reads numbers that have no label, or lists the labelled texts that they could stand for."""
+
+import re
+
+import numpy as np
+
+from viewer.errors import UsageError
+from viewer.notation.interpretations import as_matrix_rows, distortion
+from viewer.notation.labelled import FULL_TURN, LabelledRotation, in_radian_range, labelled_text
+from viewer.notation.named_fields import field_groups
+from viewer.notation.numerals import (
+    NUMBER,
+    WrongCount,
+    count_numbers,
+    numbers_in,
+    parse_number,
+    quoted,
+    says_degrees,
+)
+from viewer.rotation.checks import ROUNDING_TOLERANCE
+from viewer.rotation.euler import ORDERS, Convention
+from viewer.rotation.frames import Frame
+
+EXAMPLE_HINT = "such as 'ypr: 30 10 5' or 'wxyz: 1 0 0 0'"
+
+Choices = dict[str, str]
+"""Labelled texts, likeliest first. Each maps to who writes rotations that way, or to ""."""
+
+# What three numbers may be: a label, the order in which it takes them, and who writes them so.
+_MEANINGS_OF_THREE = (
+    ("ypr", (0, 1, 2), ""),
+    ("rpy", (0, 1, 2), ""),
+    ("extrinsic xyz", (0, 1, 2), "ROS, Blender"),
+    ("intrinsic zyx", (0, 1, 2), "aerospace, KUKA"),
+    ("intrinsic xyz", (0, 1, 2), "three.js, MuJoCo"),
+    ("intrinsic yxz", (1, 0, 2), "Unity, Godot"),
+    ("rotvec", (0, 1, 2), "OpenCV, UR"),
+)
+_QUATERNION_USERS = {"wxyz": "Eigen, MuJoCo, Blender", "xyzw": "ROS, SciPy, Unity, glTF"}
+_ZYX = Convention("zyx", intrinsic=True)
+
+_LOG_LINE_SIZES = range(7, 21)
+"""How many numbers a log's line may have, with a quaternion among a time, a position and so on."""
+_LOG_QUATERNION_TOLERANCE = ROUNDING_TOLERANCE / 10
+"""Tighter than usual, because a long line has many runs of four that could fit by chance."""
+_MAX_LOG_QUATERNIONS = 4
+_MAX_MATRIX_DISTORTION = 0.5
+"""A more distorted matrix is offered only if no quaternion is found among its numbers."""
+
+_XML_TAG = r"<\w+ \w+ ?= ?[\"']"
+_ROTATION_KEY = r"""(?:rot|quat|orient|euler|attitude)[\w ]{0,20}+["']? ?[:=]\s?"""
+_BRACKETED_LIST = r"(?:\[[^\[\]]*+\]|\([^()]*+\)|\{[^{}]*+\})"
+# A name or a few words that only introduce the numbers, and say nothing of their layout.
+_INTRODUCTION = r"(?![^:=]*col)(?:(?:[^:=()\[\]]|[(\[][a-z_ ]*[)\]])*+[:=]|(?:[a-z_]\w*+ ?)++\n)?"
+_WORD_OR_MATLAB_TRANSPOSE = r"[a-z]|\A[^']*\]'"
+_UNITY_PRINT = r"\([^()]*\)"
+_AXIS_ORDER = r"(?<![a-z])[sr]?([xyz]{3})\b"  # Such as zyx, or sxyz as in ROS's transformations.
+_YPR_INITIAL = r"\b([ypr]) ?[:=]"
+_ROW_ENDINGS = (r"[;\])}]", r"[\n\])}]")
+_MATRIX_ROW_LENGTHS = ([3, 3, 3], [4, 4, 4], [4, 4, 4, 4])
+
+
+class Ambiguous(UsageError):
+    """The numbers could mean several rotations.
+
+    Each of `choices` is a labelled text for one of them, and `used_by` maps it to who writes
+    rotations that way.
+    """
+
+    def __init__(self, numbers: list[float], choices: Choices) -> None:
+        self.numbers = numbers
+        self.choices = list(choices)
+        self.used_by = choices
+        options = [
+            f"'{text}' ({users})" if users else f"'{text}'" for text, users in choices.items()
+        ]
+        super().__init__(
+            f"these {len(numbers)} numbers could mean more than one rotation. "
+            f"Label them, or try `trackball identify`:\n{' or '.join(options)}"
+        )
+
+    def __reduce__(self) -> tuple[type["Ambiguous"], tuple[list[float], Choices]]:
+        return Ambiguous, (self.numbers, self.used_by)
+
+
+def read_unlabelled(text: str, frame: Frame) -> LabelledRotation:
+    """Read bare numbers from lower-case text, if their layout leaves only one meaning.
+
+    Otherwise raise `Ambiguous`, or `UsageError` if they cannot be a rotation at all.
+    """
+    if re.search(_XML_TAG, text):
+        raise UsageError('the tag holds no rotation that is known, such as rpy="0 0 1.57"')
+    entry = _rotation_entry(text)
+    numbers = numbers_in(entry, among_words=True)
+    if not numbers:
+        raise UsageError(f"no numbers in {quoted(text)}; give a rotation {EXAMPLE_HINT}")
+    if np.isnan(numbers).any():
+        raise UsageError("a rotation cannot hold NaN")
+    if np.isinf(numbers).any():
+        raise UsageError("a rotation cannot hold infinity")
+
+    body = re.sub(rf"\A{_INTRODUCTION}", "", entry)
+    if is_matrix_layout(body) and not re.search(
+        _WORD_OR_MATLAB_TRANSPOSE, re.sub(NUMBER, "", body)
+    ):
+        notice = "the numbers were read as a matrix, by rows"
+        return LabelledRotation("matrix", numbers, notices=(notice,))
+    if frame.name == "unity" and len(numbers) == 4 and re.fullmatch(_UNITY_PRINT, text):
+        notice = "the numbers were read as Unity's x, y, z, w"
+        return LabelledRotation("xyzw", numbers, notices=(notice,))
+    raise _ambiguity(numbers, entry, frame)
+
+
+def check_named_quaternion(wxyz: list[float]) -> None:
+    """Raise `Ambiguous` if w looks more like an angle, and x, y and z like its axis."""
+    if _has_unit_length(wxyz) or not np.isfinite(wxyz).all():
+        return
+    w, *axis = wxyz
+    axis_length = np.hypot.reduce(axis)
+    # A w of ±1 is no angle: 1 0 1 0 is how people type the quaternion for 90°.
+    has_unit_axis = _has_unit_length(axis) and abs(w) != 1
+    has_large_w = axis_length > 0 and abs(w) > max(FULL_TURN, 2 * axis_length)
+    if has_unit_axis or has_large_w:
+        choices = {
+            _choice("axis-angle", [*axis, w], degrees): "Blender's axis angle, SceneKit"
+            for degrees in _plausible_units([w], None)
+        }
+        choices[_choice("wxyz", wxyz)] = ""
+        raise Ambiguous(wxyz, choices)
+
+
+def is_matrix_layout(text: str) -> bool:
+    """Return True if brackets, semicolons or lines set the numbers out as 3×3, 3×4 or 4×4."""
+    for row_ending in _ROW_ENDINGS:
+        counts = [count_numbers(row) for row in re.split(row_ending, text)]
+        if [count for count in counts if count] in _MATRIX_ROW_LENGTHS:
+            return True
+    return False
+
+
+def intrinsic_or_extrinsic(axes: str, angles: list[float], degrees: bool | None) -> Choices:
+    """Return the choices for Euler angles whose axes are known, but not whether they move."""
+    return {
+        _choice(f"{kind} {axes}", angles, in_degrees): ""
+        for in_degrees in _plausible_units(angles, degrees)
+        for kind in ("intrinsic", "extrinsic")
+    }
+
+
+def _rotation_entry(text: str) -> str:
+    """Return the entry of a record whose key says that it is the rotation, or else all the text."""
+    entries: list[str] = re.findall(_ROTATION_KEY + _BRACKETED_LIST, text)
+    if len(entries) == 1 and count_numbers(entries[0]) in (3, 4):
+        remainder = text.replace(entries[0], " ")
+        if count_numbers(remainder) and re.search(r"[:=]", remainder):
+            return entries[0]
+    return text
+
+
+def _ambiguity(numbers: list[float], text: str, frame: Frame) -> Ambiguous:
+    """Return the error that lists what the numbers could mean. Raise `WrongCount` if nothing."""
+    count = len(numbers)
+    if count in (3, 6):  # Six are a position and then a rotation.
+        return Ambiguous(numbers[-3:], _choices_for_three(numbers[-3:], text, frame))
+    if count == 4:
+        return Ambiguous(numbers, _choices_for_four(numbers, says_degrees(text)))
+
+    quaternions = _quaternions_in_log_line(numbers)
+    if count in (9, 12, 16):
+        matrix = as_matrix_rows(np.array(numbers))[:3, :3]
+        # A mirror counts as a matrix too, so that it is refused as one.
+        if not quaternions or min(distortion(matrix), distortion(-matrix)) < _MAX_MATRIX_DISTORTION:
+            by_rows = _choice("matrix", matrix.ravel().tolist())
+            by_columns = _choice("matrix", matrix.T.ravel().tolist())
+            return Ambiguous(numbers, {by_rows: "by rows", by_columns: "by columns"})
+    if not quaternions:
+        raise WrongCount(f"a rotation has 3, 4, 9, 12 or 16 numbers, not {count}")
+    choices: Choices = {}
+    for candidate in quaternions[:_MAX_LOG_QUATERNIONS]:
+        choices |= _quaternion_choices(candidate)
+    return Ambiguous(quaternions[0], choices)
+
+
+def _quaternions_in_log_line(numbers: list[float]) -> list[list[float]]:
+    """Return each run of four numbers that has length 1, with the last in the line first."""
+    if len(numbers) not in _LOG_LINE_SIZES:
+        return []
+    runs = [numbers[start : start + 4] for start in reversed(range(len(numbers) - 3))]
+    return [run for run in runs if abs(np.hypot.reduce(run) - 1) < _LOG_QUATERNION_TOLERANCE]
+
+
+def _quaternion_choices(numbers: list[float]) -> Choices:
+    """Return the choices of w first and w last."""
+    return {_choice(order, numbers): users for order, users in _QUATERNION_USERS.items()}
+
+
+def _choices_for_four(numbers: list[float], degrees: bool | None) -> Choices:
+    """Return the choices for four numbers: an axis and an angle, or a quaternion."""
+    # Four numbers hardly ever have length 1 by chance.
+    if degrees is None and _has_unit_length(numbers):
+        return _quaternion_choices(numbers)
+    axis_angles = [numbers]
+    if _has_unit_length(numbers[1:]):  # The angle may come first, as in glRotate.
+        reordered = [*numbers[1:], numbers[0]]
+        if _has_unit_length(numbers[:3]):
+            axis_angles.append(reordered)
+        else:
+            axis_angles.insert(0, reordered)
+    choices: Choices = {}
+    for *axis, angle in axis_angles:
+        if any(axis):
+            for in_degrees in _plausible_units([angle], degrees):
+                choices[_choice("axis-angle", [*axis, angle], in_degrees)] = ""
+    return choices | _quaternion_choices(numbers)
+
+
+def _choices_for_three(numbers: list[float], text: str, frame: Frame) -> Choices:
+    """Return the choices for three numbers: those that the text hints at, then the usual ones."""
+    degrees = says_degrees(text)
+    numbers = _sort_xyz_fields(numbers, text)
+    choices = _hinted_choices(numbers, text, degrees)
+    # Where the frame's yaw, pitch and roll are one of the meanings, they are offered once, by name.
+    aliases = {"intrinsic zyx": "ypr", "extrinsic xyz": "rpy"} if frame.ypr == _ZYX else {}
+    for in_degrees in _plausible_units(numbers, degrees):
+        for label, order, users in _MEANINGS_OF_THREE:
+            reordered = [numbers[index] for index in order]
+            choice = _choice(aliases.get(label, label), reordered, in_degrees)
+            choices[choice] = choices.get(choice) or users
+    return choices
+
+
+def _sort_xyz_fields(numbers: list[float], text: str) -> list[float]:
+    """Return the three numbers in the order x, y, z, if the text gives them those names."""
+    for group in field_groups(text):
+        fields = {field["name"]: parse_number(field["number"]) for field in group}
+        if sorted(fields) == ["x", "y", "z"] and list(fields.values()) == numbers:
+            numbers = [fields[axis] for axis in "xyz"]
+    return numbers
+
+
+def _hinted_choices(angles: list[float], text: str, degrees: bool | None) -> Choices:
+    """Return the choices that the text suggests, by the keys y, p and r or by an order like zyx."""
+    choices: Choices = {}
+    initials = re.findall(_YPR_INITIAL, text)[-3:]
+    if sorted(initials) == ["p", "r", "y"]:
+        ypr = [angles[initials.index(letter)] for letter in "ypr"]
+        for in_degrees in _plausible_units(angles, degrees):
+            choices[_choice("ypr", ypr, in_degrees)] = "by the letters"
+    order = re.search(_AXIS_ORDER, text)
+    if order and order[1] in ORDERS:
+        axes = order[1]
+        choices |= intrinsic_or_extrinsic(axes, angles, degrees)
+        if len(set(axes)) == 3:  # The angles may be listed x, y, z, whatever their order.
+            reordered = [angles["xyz".index(axis)] for axis in axes]
+            choices |= intrinsic_or_extrinsic(axes, reordered, degrees)
+    return choices
+
+
+def _plausible_units(angles: list[float], degrees: bool | None) -> list[bool]:
+    """Return the units to offer, likeliest first: True for degrees, and False for radians.
+
+    `degrees` is the unit that the text states, if any.
+    """
+    if degrees is not None:
+        return [degrees]
+    if not in_radian_range(angles):
+        return [True]
+    return [False, True] if LabelledRotation("ypr", angles).may_be_radians else [True, False]
+
+
+def _choice(label: str, numbers: list[float], degrees: bool = True) -> str:
+    """Return the labelled text for one choice, with the numbers unrounded."""
+    return labelled_text(label, numbers, degrees, decimals=None)
+
+
+def _has_unit_length(vector: list[float]) -> bool:
+    return bool(abs(np.hypot.reduce(vector) - 1) <= ROUNDING_TOLERANCE)
