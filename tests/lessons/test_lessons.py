@@ -16,26 +16,29 @@ STEPS = [(name, index) for name in LESSONS for index in range(len(course.steps_o
 SQUARE = [(0, -0.4), (0.5, -0.4), (0.5, 0.4), (-0.4, 0.4), (-0.4, -0.4), (0, -0.4)]
 
 
-def played(name, index, share=1.0):
+def play_step(name, index, progress=1.0):
+    """Open a step, play this much of its animation, and return the driver."""
     hand = Hand()
     course.open_lesson(hand.state, name, index)
-    hand.wait(course.current(hand.state.lecture).seconds * share + 1e-9 * (share == 1), frames=5)
+    overshoot = 1e-9 if progress == 1 else 0  # So that rounding cannot leave it unfinished.
+    hand.wait(course.current(hand.state.lecture).seconds * progress + overshoot, frames=5)
     hand.wait(0)
     return hand
 
 
-def rows(hand):
+def readouts(hand):
+    """Return the value of each readout on the card, by its name."""
     formula = course.current(hand.state.lecture).formula(hand.state)
     return {row.name: row.value for row in formula if isinstance(row, Readout)}
 
 
-def dial(*settings):
-    """Sets the step's dials in order, passing over those given as None."""
+def set_sliders(*settings):
+    """Return a solution that sets the step's sliders in order, ignoring values of None."""
 
     def solve(hand):
-        for each, value in zip(course.current(hand.state.lecture).dials, settings, strict=False):
+        for slider, value in zip(course.current(hand.state.lecture).dials, settings, strict=False):
             if value is not None:
-                course.set_dial(hand.state, each, value)
+                course.set_dial(hand.state, slider, value)
 
     return solve
 
@@ -45,7 +48,7 @@ def drag(*points):
 
 
 def drag_to(target):
-    """By real drags: strokes through the centre, then a roll round the rim."""
+    """Return a solution that reaches `target` by real drags: across, then round the rim."""
 
     def solve(hand):
         camera = scipy_of(hand.state.scene.camera.rotation)
@@ -62,7 +65,7 @@ def about(*rotvec):
     return SciPy.from_rotvec(rotvec, degrees=True)
 
 
-def place(latitude, longitude):
+def point_on_globe(latitude, longitude):
     return SciPy.from_euler("YX", [longitude, -latitude], degrees=True).apply([0, 0, 1])
 
 
@@ -70,46 +73,46 @@ SOLUTIONS = {
     "trackball": [
         drag((0, 0), (1.05, 0)),
         drag(*rim(0, 60)),
-        lambda hand: (dial(2.5)(hand), hand.drag(*stroke((-0.5, 0), (0.5, 0)))),
+        lambda hand: (set_sliders(2.5)(hand), hand.drag(*stroke((-0.5, 0), (0.5, 0)))),
         drag_to(about(0, 0, 170)),
         drag(*np.concatenate([stroke(*SQUARE[n : n + 2]) for n in range(5)])),
         drag(*SQUARE),
     ],
     "gimbal-lock": [
         lambda hand: hand.key(*["Shift+Left"] * 13),
-        dial(-90),
-        dial(20, 20),
-        dial(90, 1.5),
-        dial(None, 90),
+        set_sliders(-90),
+        set_sliders(20, 20),
+        set_sliders(90, 1.5),
+        set_sliders(None, 90),
         drag(*rim(0, 60)),
     ],
-    "order": [dial(15), drag_to(about(0, 60, 0)), dial(1)],
+    "order": [set_sliders(15), drag_to(about(0, 60, 0)), set_sliders(1)],
     "three-numbers": [
-        drag_to(SciPy.align_vectors(place(-23.55, -46.63), place(40.44, -80))[0]),
-        dial(280),
-        dial(50),
+        drag_to(SciPy.align_vectors(point_on_globe(-23.55, -46.63), point_on_globe(40.44, -80))[0]),
+        set_sliders(280),
+        set_sliders(50),
     ],
     "axis-angle": [
         drag_to(about(0, 60, 0)),
         drag_to(about(90, 0, 0)),
         drag_to(about(0, 178, 0)),
-        dial(720),
+        set_sliders(720),
         drag_to(about(5, 0, 0)),
         drag_to(about(0, -45, 0) * about(0, 0, 25)),
     ],
-    "complex": [drag(*rim(0, 90)), dial(120, 150), dial(100, -70), dial(0)],
-    "interpolation": [dial(2), drag_to(about(0, 70, 0)), dial(1.33), dial(9)],
+    "complex": [drag(*rim(0, 90)), set_sliders(120, 150), set_sliders(100, -70), set_sliders(0)],
+    "interpolation": [set_sliders(2), drag_to(about(0, 70, 0)), set_sliders(1.33), set_sliders(9)],
     "hierarchy": [
-        dial(None, -25),
+        set_sliders(None, -25),
         drag_to(about(0, 0, 175)),
-        lambda hand: (dial(9)(hand), drag_to(about(0, 0, 60))(hand)),
+        lambda hand: (set_sliders(9)(hand), drag_to(about(0, 0, 60))(hand)),
     ],
 }
 
 
 @pytest.mark.parametrize(("name", "index"), STEPS)
 def test_each_task_is_unmet_until_the_learner_acts(name, index):
-    hand = played(name, index)
+    hand = play_step(name, index)
     assert hand.state.lecture.clock is None and not hand.state.lecture.achieved
     SOLUTIONS[name][index](hand)
     hand.wait(0.01)
@@ -119,16 +122,16 @@ def test_each_task_is_unmet_until_the_learner_acts(name, index):
 @pytest.mark.parametrize(("name", "index"), STEPS)
 def test_each_step_is_short_and_moves(name, index):
     assert 2 <= len(re.findall(r"[.?](?: |$)", course.steps_of(name)[index].text)) <= 3
-    moments = [rows(played(name, index, share)) for share in (0, 0.3, 0.45, 1)]
+    moments = [readouts(play_step(name, index, progress)) for progress in (0, 0.3, 0.45, 1)]
     assert all(np.isfinite(value).all() for moment in moments for value in moment.values())
-    hand = played(name, index, 0)
-    first = [stage.fingerprint() for stage in course.stages(hand.state)]
+    hand = play_step(name, index, 0)
+    first = [viewport.fingerprint() for viewport in course.stages(hand.state)]
     hand.wait(1)
-    assert [stage.fingerprint() for stage in course.stages(hand.state)] != first
+    assert [viewport.fingerprint() for viewport in course.stages(hand.state)] != first
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_each_lesson_is_paged_to_its_end_in_the_panel(viewer, name):
+def test_each_lesson_can_be_paged_to_its_end_in_the_panel(viewer, name):
     driver = viewer(size=(800, 600))
     driver.click("Lessons tab")
     driver.send(*driver.clicking(f"##{name}"))
@@ -148,7 +151,7 @@ def test_a_remote_pages_from_one_lesson_to_the_next_and_stops_at_the_courses_end
         (first, 0, -1, (first, 0)),
         (final, last := len(course.steps_of(final)) - 1, 1, (final, last)),
     ):
-        state = played(name, step).state
+        state = play_step(name, step).state
         course.turn_page(state, pages)
         assert (state.lecture.name, state.lecture.step) == reached
 
@@ -173,104 +176,110 @@ def test_leaving_finds_the_earlier_scene_untouched():
 
 
 def test_grabbing_the_model_stops_the_animation():
-    hand = played("gimbal-lock", 1, share=0.3)
+    hand = play_step("gimbal-lock", 1, progress=0.3)
     hand.drag((0, 0), (0.1, 0))
     held = hand.angles
     hand.wait(5, 5)
     assert hand.angles == pytest.approx(held) and 0 < held[1] < 60
 
 
-def test_a_dial_moved_during_the_animation_can_still_meet_the_goal():
-    hand = played("order", 0, share=0.5)
-    dial(6)(hand)
+def test_a_slider_moved_during_the_animation_can_still_meet_the_goal():
+    hand = play_step("order", 0, progress=0.5)
+    set_sliders(6)(hand)
     hand.wait(0.01)
     assert hand.state.lecture.achieved
 
 
 def test_the_trackballs_numbers():
-    assert rows(played("trackball", 2))["in one move"] == pytest.approx(29.658, abs=1e-3)
-    product = rows(played("trackball", 3))
+    assert readouts(play_step("trackball", 2))["in one move"] == pytest.approx(29.658, abs=1e-3)
+    product = readouts(play_step("trackball", 3))
     dq, q, new = (SciPy.from_quat(product[n], scalar_first=True) for n in ("dq", "q", "dq·q"))
     assert (dq * q).approx_equal(new)
     # The twist is the area that the loop encloses on the sphere.
     area = np.degrees(2 * np.pi * (1 - np.sqrt(1 - 0.5**2)))
-    assert rows(played("trackball", 4))["twist"] == pytest.approx(area, abs=0.3)
-    assert rows(played("trackball", 5))["twist"] < 1e-9
+    assert readouts(play_step("trackball", 4))["twist"] == pytest.approx(area, abs=0.3)
+    assert readouts(play_step("trackball", 5))["twist"] < 1e-9
 
 
 def test_the_gimbal_locks_numbers():
-    assert rows(played("gimbal-lock", 1))["outer to inner axis"] == pytest.approx(0, abs=1e-9)
-    for share in (0, 0.4, 1):
-        collapsed = rows(played("gimbal-lock", 2, share))
+    assert readouts(play_step("gimbal-lock", 1))["outer to inner axis"] == pytest.approx(
+        0, abs=1e-9
+    )
+    for progress in (0, 0.4, 1):
+        collapsed = readouts(play_step("gimbal-lock", 2, progress))
         cos, sin = np.cos(np.radians(collapsed["ψ − φ"])), np.sin(np.radians(collapsed["ψ − φ"]))
         assert collapsed["ψ − φ"] == pytest.approx(40)
         assert collapsed["R"] == pytest.approx(
             np.array([[cos, sin, 0], [0, 0, -1], [-sin, cos, 0]])
         )
-    before, top, after = (played("gimbal-lock", 3, 0.5 + step) for step in (-1e-5, 0, 1e-5))
+    before, top, after = (play_step("gimbal-lock", 3, 0.5 + step) for step in (-1e-5, 0, 1e-5))
     measured = (after.angles - before.angles) / (2e-5 * 6)
-    assert rows(top)["yaw rate"] == pytest.approx(measured[0], rel=1e-4)
+    assert readouts(top)["yaw rate"] == pytest.approx(measured[0], rel=1e-4)
     assert abs(measured[0]) == pytest.approx(30 / np.sin(np.radians(10)), rel=1e-4)
-    moved = played("gimbal-lock", 4)
+    moved = play_step("gimbal-lock", 4)
     assert moved.orientation.apply([0, 0, -1]) == pytest.approx([0, 1, 0])
     assert moved.state.scene.attitude.freedom == 1
-    sailing = rows(played("gimbal-lock", 5, 0.7))
+    sailing = readouts(play_step("gimbal-lock", 5, 0.7))
     assert (sailing["quaternion"], sailing["Euler angles"]) == pytest.approx((60, 0), abs=1e-6)
 
 
 def test_the_orders_numbers():
-    first = rows(played("order", 0))
+    first = readouts(play_step("order", 0))
     assert first["apart"] == pytest.approx(120)
     assert SciPy.from_quat(first["left"], scalar_first=True).approx_equal(
         SciPy.from_euler("yzx", [90] * 3, degrees=True)
     )
-    assert rows(played("order", 1))["apart"] == pytest.approx(120)
-    assert rows(played("order", 2))["apart"] == pytest.approx(0, abs=1e-9)
+    assert readouts(play_step("order", 1))["apart"] == pytest.approx(120)
+    assert readouts(play_step("order", 2))["apart"] == pytest.approx(0, abs=1e-9)
 
 
 def test_pittsburgh_stays_on_sao_paulo_while_the_globe_spins():
-    start = rows(played("three-numbers", 0, 0))
+    start = readouts(play_step("three-numbers", 0, 0))
     assert (start["1  latitude"], start["2  longitude"]) == pytest.approx((40.44, -80))
-    for share in (0, 0.5, 1):
-        spun = rows(played("three-numbers", 1, share))
+    for progress in (0, 0.5, 1):
+        spun = readouts(play_step("three-numbers", 1, progress))
         assert (spun["1  latitude"], spun["2  longitude"]) == pytest.approx((-23.55, -46.63))
 
 
 def test_the_axis_and_angles_numbers():
-    hand = played("axis-angle", 2)
+    hand = play_step("axis-angle", 2)
     expected = hand.orientation.apply([0, 0, -1])
-    assert rows(hand)["R(v)"] == pytest.approx(expected)
-    assert rows(hand)["q·v·q*"] == pytest.approx([0, *expected])
-    assert rows(hand)["q"][0] == pytest.approx(np.cos(np.radians(rows(hand)["θ"] / 2)))
-    hand = played("axis-angle", 3)
-    assert rows(hand)["q"] == pytest.approx([-1, 0, 0, 0]) and hand.orientation.magnitude() < 1e-9
-    dial(720)(hand)
-    assert rows(hand)["q"] == pytest.approx([1, 0, 0, 0])
-    mean = rows(played("axis-angle", 5))
+    assert readouts(hand)["R(v)"] == pytest.approx(expected)
+    assert readouts(hand)["q·v·q*"] == pytest.approx([0, *expected])
+    assert readouts(hand)["q"][0] == pytest.approx(np.cos(np.radians(readouts(hand)["θ"] / 2)))
+    hand = play_step("axis-angle", 3)
+    assert (
+        readouts(hand)["q"] == pytest.approx([-1, 0, 0, 0]) and hand.orientation.magnitude() < 1e-9
+    )
+    set_sliders(720)(hand)
+    assert readouts(hand)["q"] == pytest.approx([1, 0, 0, 0])
+    mean = readouts(play_step("axis-angle", 5))
     assert [mean["a to mean"], mean["mean to b"]] == pytest.approx([mean["a to b"] / 2] * 2)
 
 
 def test_the_complex_numbers():
-    assert rows(played("complex", 0))["z"] == pytest.approx([0, 1])
-    hand = played("complex", 1)
+    assert readouts(play_step("complex", 0))["z"] == pytest.approx([0, 1])
+    hand = play_step("complex", 1)
     east, _, south = hand.orientation.apply([0, 0, -1])
-    assert rows(hand)["b·a"] == pytest.approx([east, -south])
+    assert readouts(hand)["b·a"] == pytest.approx([east, -south])
     assert np.degrees(np.arctan2(-south, east)) == pytest.approx(40 + 75)
-    left, right = (each.actors[0].orientation for each in course.stages(played("complex", 2).state))
+    left, right = (
+        viewport.actors[0].orientation for viewport in course.stages(play_step("complex", 2).state)
+    )
     assert left.angle_to(right) < 1e-9
-    in_space = rows(played("complex", 3))
+    in_space = readouts(play_step("complex", 3))
     assert in_space["a·b"][3] == pytest.approx(0.5) == -in_space["b·a"][3]
 
 
 def test_the_interpolations_numbers():
-    hand = played("interpolation", 0, 0.5)
+    hand = play_step("interpolation", 0, 0.5)
     angle = hand.orientation.magnitude()
-    assert rows(hand)["matrix's volume"] == pytest.approx(np.cos(angle / 2) ** 2)
-    assert rows(hand)["slerp"] == pytest.approx(np.degrees(angle) / 4)
-    detour = rows(played("interpolation", 1))
+    assert readouts(hand)["matrix's volume"] == pytest.approx(np.cos(angle / 2) ** 2)
+    assert readouts(hand)["slerp"] == pytest.approx(np.degrees(angle) / 4)
+    detour = readouts(play_step("interpolation", 1))
     assert detour["slerp travels"] == pytest.approx(detour["start to finish"])
     assert detour["Euler travels"] > detour["slerp travels"] + 20
-    corner = rows(played("interpolation", 2, 1 / 3))
+    corner = readouts(play_step("interpolation", 2, 1 / 3))
     assert corner["slerp"] > 10 * corner["spline"]
 
 
@@ -313,28 +322,28 @@ def test_the_costs_are_those_of_working_formulas():
             [xz - wy, yz + wx, 1 - xx - yy],
         ]
 
-    turn = SciPy.random(rng=1)
+    rotation = SciPy.random(rng=1)
     q, matrix, v = map(
-        counted, (turn.as_quat(scalar_first=True), turn.as_matrix(), [1.0, 2.0, 3.0])
+        counted, (rotation.as_quat(scalar_first=True), rotation.as_matrix(), [1.0, 2.0, 3.0])
     )
-    twice, moved = turn * turn, turn.apply([1, 2, 3])
-    claimed = rows(played("interpolation", 3))
+    twice, moved = rotation * rotation, rotation.apply([1, 2, 3])
+    claimed = readouts(play_step("interpolation", 3))
     assert list(claimed["to compose"]) == [
         cost(lambda: quaternion.multiply(q, q), twice.as_quat(scalar_first=True)),
         cost(lambda: matrix @ matrix, twice.as_matrix()),
     ]
     assert list(claimed["to apply"]) == [cost(apply, moved), cost(lambda: matrix @ v, moved)]
-    assert claimed["to convert"][1] == cost(convert, turn.as_matrix())
+    assert claimed["to convert"][1] == cost(convert, rotation.as_matrix())
 
 
 def test_the_hierarchys_numbers():
-    hand = played("hierarchy", 1)
-    before = rows(hand)
+    hand = play_step("hierarchy", 1)
+    before = readouts(hand)
     assert before["product"] == pytest.approx(before["parent"][:, :3] @ before["child"])
     attitude_actions.set_orientation(hand.state, Rotation.identity())
-    assert rows(hand)["child"] == pytest.approx(before["child"])
-    dial(0)(hand)
-    hinge = SciPy.from_matrix(rows(hand)["child"][:, :3].T @ before["child"][:, :3])
+    assert readouts(hand)["child"] == pytest.approx(before["child"])
+    set_sliders(0)(hand)
+    hinge = SciPy.from_matrix(readouts(hand)["child"][:, :3].T @ before["child"][:, :3])
     assert hinge.as_rotvec(degrees=True) == pytest.approx([20, 0, 0], abs=1e-4)
-    (stage,) = course.stages(played("hierarchy", 2).state)
-    assert len(stage.actors) == 5 and len({actor.subject for actor in stage.actors}) == 1
+    (viewport,) = course.stages(play_step("hierarchy", 2).state)
+    assert len(viewport.actors) == 5 and len({actor.subject for actor in viewport.actors}) == 1

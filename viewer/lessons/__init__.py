@@ -10,3 +10,4 @@ LESSONS = {
     "interpolation": "Matrices, Euler angles and slerp, racing between poses",
     "hierarchy": "A tree of frames: parent times child, and instancing",
 }
+"""Each lesson's name and summary, in the order of the course."""

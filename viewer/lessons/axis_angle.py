@@ -1,14 +1,26 @@
-"""Rodrigues' formula, the half angle, and 720° to come home."""
+"""A lesson on axis and angle: Rodrigues' formula, the half angle, 720°, and exp and log."""
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from viewer.arrays import Array, unit
 from viewer.control.motion import eased
-from viewer.lessons.kit import NOSE, ORIGIN, X, Y, Z, apart, pose, side_by_side, staged, turn
-from viewer.lessons.step import WXYZ, Formula, Readout, Slider, Step
+from viewer.lessons.helpers import (
+    NOSE,
+    ORIGIN,
+    X,
+    Y,
+    Z,
+    degrees_between,
+    rotation_about,
+    set_pose,
+    side_by_side,
+    single_viewport,
+)
+from viewer.lessons.step import WXYZ_HEADINGS, Formula, Readout, Slider, Step
 from viewer.rotation import quaternion
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
@@ -16,93 +28,138 @@ from viewer.scene.state import State
 from viewer.staging import actors
 from viewer.staging.picture import Label, Mark, Stroke, arc, arrow, dashed
 
-AXIS = unit([0.25, 0.8, -0.55])
+DEMO_AXIS = unit([0.25, 0.8, -0.55])
 V = NOSE
-OTHER = turn(Y, -45) * turn(Z, 25)
-_DRAWN = 1.15  # The length at which a unit vector is drawn.
+"""The vector v that the formulas rotate."""
+POSE_A = rotation_about(Y, -45) * rotation_about(Z, 25)
+"""The fixed one of the two poses that are averaged. The learner drags the other, b."""
+_UNIT_LENGTH = 1.15
+"""The length at which a unit vector is drawn."""
+_SPIRAL_RISE = 0.02
+"""How far the arc of θ rises for each radian, so that its laps can be counted."""
 
-WOUND = Slider("θ", 0, 720, 0, then=lambda state, angle: pose(state, turn(Y, angle)))
+
+def _pose_at_theta(state: State, degrees: float) -> None:
+    set_pose(state, rotation_about(Y, degrees))
 
 
-def _swing(state: State, share: float) -> None:
-    pose(state, turn(AXIS, 1 + 139 * eased(share)))
+THETA = Slider("θ", low=0, high=720, initial=0, on_change=_pose_at_theta)
 
 
-def _axis_angle(state: State) -> tuple[Array, float]:
-    axis, angle = state.scene.attitude.orientation.as_axis_angle(degrees=False)
-    return axis, float(angle)
+def _animate_about_axis(state: State, progress: float) -> None:
+    """Rotate about `DEMO_AXIS` to 140°. It starts at 1°, so that there is always an axis."""
+    set_pose(state, rotation_about(DEMO_AXIS, 1 + 139 * eased(progress)))
+
+
+def _animate_pose_b(state: State, progress: float) -> None:
+    amount = eased(progress)
+    set_pose(state, rotation_about(Y, 85 * amount) * rotation_about(X, -20 * amount))
+
+
+def _axis(state: State) -> Array:
+    """Return u, the unit axis of the airplane's orientation."""
+    axis, _ = state.scene.attitude.orientation.as_axis_angle(degrees=False)
+    return axis
+
+
+def _radians(state: State) -> float:
+    """Return θ, the angle of the airplane's orientation, in radians."""
+    return float(state.scene.attitude.orientation.magnitude())
 
 
 def _degrees(state: State) -> float:
-    return float(np.degrees(_axis_angle(state)[1]))
+    """Return θ in degrees."""
+    return float(np.degrees(_radians(state)))
 
 
-def parts(state: State) -> tuple[Array, Array, Array]:
-    """v along the axis, v across it, and u × v."""
-    u, _ = _axis_angle(state)
-    return (u @ V) * u, V - (u @ V) * u, np.cross(u, V)
+class _RodriguesTerms(NamedTuple):
+    """The three vectors of Rodrigues' formula."""
+
+    along: Array
+    """The part of v along the axis u."""
+    across: Array
+    """The part of v that is perpendicular to u."""
+    sideways: Array
+    """u × v."""
 
 
-def rodrigues(state: State) -> Array:
-    (along, across, sideways), (_, angle) = parts(state), _axis_angle(state)
+def _rodrigues_terms(state: State) -> _RodriguesTerms:
+    u = _axis(state)
+    along = (u @ V) * u
+    return _RodriguesTerms(along, V - along, np.cross(u, V))
+
+
+def _rotate_by_rodrigues(state: State) -> Array:
+    """Return v rotated by Rodrigues' formula."""
+    along, across, sideways = _rodrigues_terms(state)
+    angle = _radians(state)
     return along + np.cos(angle) * across + np.sin(angle) * sideways
 
 
-def sandwich(state: State) -> Array:
+def _rotate_by_quaternion(state: State) -> Array:
+    """Return q·v·q*: a wxyz quaternion whose x, y and z are v rotated."""
     q = state.scene.attitude.orientation.as_quat("wxyz")
     return quaternion.multiply(quaternion.multiply(q, np.append(0, V)), quaternion.conjugate(q))
 
 
-def mean(state: State) -> Rotation:
-    half = (OTHER.inv() * state.scene.attitude.orientation).as_rotvec() / 2
-    return OTHER * Rotation.from_rotvec(half)
+def _mean_pose(state: State) -> Rotation:
+    """Return the rotation half way from `POSE_A` to the airplane's orientation."""
+    half = (POSE_A.inv() * state.scene.attitude.orientation).as_rotvec() / 2
+    return POSE_A * Rotation.from_rotvec(half)
 
 
 def _small_airplane(state: State, scale: float) -> Mark:
     return replace(actors.model_actor(state, state.scene.attitude.orientation), scale=scale)
 
 
-def _vector_marks(state: State, split: bool, result: str = "") -> list[Mark]:
-    (u, angle), v = _axis_angle(state), _DRAWN * V
-    along, across, sideways = (_DRAWN * part for part in parts(state))
-    marks = [_small_airplane(state, 0.5), dashed(-_DRAWN * u, ORIGIN, palette.TEXT)]
-    marks += arrow(ORIGIN, _DRAWN * u, palette.TEXT, "u", 2)
+def _vector_marks(state: State, split: bool, result_label: str = "") -> list[Mark]:
+    """Return the airplane, the axis u, the vector v and the circle that v sweeps.
+
+    `split` adds the parts of v. A `result_label` adds the rotated v, under that name.
+    """
+    u = _axis(state)
+    v = _UNIT_LENGTH * V
+    along, across, sideways = (_UNIT_LENGTH * term for term in _rodrigues_terms(state))
+    marks = [_small_airplane(state, 0.5), dashed(-_UNIT_LENGTH * u, ORIGIN, palette.TEXT)]
+    marks += arrow(ORIGIN, _UNIT_LENGTH * u, palette.TEXT, "u", 2)
     marks += arrow(ORIGIN, v, palette.ACCENT, "v", 3)
     marks.append(Stroke(arc(u, v, 2 * np.pi), palette.faded(palette.MUTED, 0.7), 1.25))
     if split:
         marks += arrow(ORIGIN, along, palette.RINGS[2], "along", 3)
         marks += arrow(along, v, palette.GOOD, width=3)
         marks.append(Label(along + across / 2, "across", palette.GOOD))
-    if split and result:
+    if split and result_label:
         marks += arrow(along, along + sideways, palette.DANGER, "u × v", 3)
-    if result:
-        marks.append(Stroke(arc(u, v, angle), palette.WARNING, 3))
-        marks += arrow(ORIGIN, _DRAWN * rodrigues(state), palette.WARNING, result, 3)
+    if result_label:
+        result = _UNIT_LENGTH * _rotate_by_rodrigues(state)
+        marks.append(Stroke(arc(u, v, _radians(state)), palette.WARNING, 3))
+        marks += arrow(ORIGIN, result, palette.WARNING, result_label, 3)
     return marks
 
 
 def _split_rows(state: State) -> Formula:
-    along, across, _ = parts(state)
+    """Return readouts of the axis, and of the parts of v along it and across it."""
+    terms = _rodrigues_terms(state)
     return [
         "along = (u·v)u,   across = v − along",
-        Readout("u", _axis_angle(state)[0]),
-        Readout("along", along, color=palette.RINGS[2]),
-        Readout("across", across, color=palette.GOOD),
+        Readout("u", _axis(state)),
+        Readout("along", terms.along, color=palette.RINGS[2]),
+        Readout("across", terms.across, color=palette.GOOD),
     ]
 
 
-def wound_quaternion(state: State) -> Array:
-    """With the sign that it has come by, which the attitude alone cannot tell."""
+def _continuous_quaternion(state: State) -> Array:
+    """Return q with the sign that it reaches as θ grows from 0, which the attitude cannot tell."""
     q = state.scene.attitude.orientation.as_quat("wxyz")
-    return q if q @ turn(Y, WOUND.value(state)).as_quat("wxyz") >= 0 else -q
+    return q if q @ rotation_about(Y, THETA.value(state)).as_quat("wxyz") >= 0 else -q
 
 
-def _winding_marks(state: State) -> list[Mark]:
-    angle = np.radians(WOUND.value(state))
-    whole, half = arc(Y, 1.0 * NOSE, angle), arc(Y, 1.2 * NOSE, angle / 2)
-    whole[:, 1] += (
-        np.linspace(0, angle, len(whole)) * 0.02
-    )  # A spiral, so that laps can be counted.
+def _half_angle_marks(state: State) -> list[Mark]:
+    """Return the airplane, a spiral for θ, and an arc for θ/2."""
+    angle = np.radians(THETA.value(state))
+    whole = arc(Y, NOSE, angle)
+    whole[:, 1] += np.linspace(0, angle, len(whole)) * _SPIRAL_RISE
+    half = arc(Y, 1.2 * NOSE, angle / 2)
     marks = [_small_airplane(state, 0.85)]
     for path, color, name in ((whole, palette.ACCENT, "θ"), (half, palette.WARNING, "θ/2")):
         marks += [Stroke(path, color, 3, arrow=True), Label(path[-1], name, color)]
@@ -110,110 +167,139 @@ def _winding_marks(state: State) -> list[Mark]:
 
 
 def _rotvec_marks(state: State) -> list[Mark]:
+    """Return the airplane and its rotation vector, shortened to fit the view."""
     rotvec = state.scene.attitude.orientation.as_rotvec()
     return [_small_airplane(state, 0.6), *arrow(ORIGIN, rotvec / 2.5, palette.WARNING, "θu", 3.5)]
 
 
-def _mean_marks(state: State) -> dict[str, list[Mark]]:
-    poses = {"a": OTHER, "their mean": mean(state), "b": state.scene.attitude.orientation}
-    return {name: [actors.model_actor(state, each)] for name, each in poses.items()}
+def _mean_columns(state: State) -> dict[str, list[Mark]]:
+    """Return an airplane for each of the two poses, and one for their mean between them."""
+    poses = {"a": POSE_A, "their mean": _mean_pose(state), "b": state.scene.attitude.orientation}
+    return {caption: [actors.model_actor(state, pose)] for caption, pose in poses.items()}
 
 
 STEPS = (
     Step(
-        "Along the axis, and across it",
-        "Every rotation is one turn, by an angle θ about a unit axis u. Split a vector v in two. "
-        "The part along u never moves, and the part across u sweeps a circle.",
-        _swing,
-        _split_rows,
-        "Drag until the axis is square to v, so that the part along it vanishes.",
-        lambda state: np.linalg.norm(parts(state)[0]) < 0.08 and _degrees(state) > 15,
-        staged(partial(_vector_marks, split=True)),
+        title="Along the axis, and across it",
+        text=(
+            "Every rotation is one turn, by an angle θ about a unit axis u. Split a vector v in "
+            "two. The part along u never moves, and the part across u sweeps a circle."
+        ),
+        animate=_animate_about_axis,
+        formula=_split_rows,
+        task="Drag until the axis is square to v, so that the part along it vanishes.",
+        is_done=lambda state: (
+            np.linalg.norm(_rodrigues_terms(state).along) < 0.08 and _degrees(state) > 15
+        ),
+        viewports=single_viewport(partial(_vector_marks, split=True)),
     ),
     Step(
-        "Rodrigues' formula",
-        "The vector u × v is the part across, turned by a quarter. Those two are the x and y of "
-        "the circle, so a cosine and a sine reach any point on it. Add the part along, and v has "
-        "been turned.",
-        _swing,
-        lambda state: [
+        title="Rodrigues' formula",
+        text=(
+            "The vector u × v is the part across, turned by a quarter. Those two are the x and y "
+            "of the circle, so a cosine and a sine reach any point on it. Add the part along, and "
+            "v has been turned."
+        ),
+        animate=_animate_about_axis,
+        formula=lambda state: [
             "R(v) = along + cos θ·across + sin θ·(u × v)",
-            Readout("θ", _degrees(state), "°", 1),
-            Readout("u × v", parts(state)[2], color=palette.DANGER),
-            Readout("R(v)", rodrigues(state), color=palette.WARNING),
+            Readout("θ", _degrees(state), unit="°", decimals=1),
+            Readout("u × v", _rodrigues_terms(state).sideways, color=palette.DANGER),
+            Readout("R(v)", _rotate_by_rodrigues(state), color=palette.WARNING),
         ],
-        "Bring θ to 90°, so that R(v) lands on the tip of u\u00a0×\u00a0v.",
-        lambda state: abs(_degrees(state) - 90) < 3,
-        staged(partial(_vector_marks, split=True, result="R(v)")),
+        task="Bring θ to 90°, so that R(v) lands on the tip of u\u00a0×\u00a0v.",
+        is_done=lambda state: abs(_degrees(state) - 90) < 3,
+        viewports=single_viewport(partial(_vector_marks, split=True, result_label="R(v)")),
     ),
     Step(
-        "The quaternion lands on the same point",
-        "Pack the axis and half the angle into a quaternion q. Then q·v·q* gives exactly "
-        "Rodrigues' result. It is half the angle because q acts twice, once from each side.",
-        _swing,
-        lambda state: [
+        title="The quaternion lands on the same point",
+        text=(
+            "Pack the axis and half the angle into a quaternion q. Then q·v·q* gives exactly "
+            "Rodrigues' result. It is half the angle because q acts twice, once from each side."
+        ),
+        animate=_animate_about_axis,
+        formula=lambda state: [
             "q = (cos(θ/2), sin(θ/2)·u)",
-            Readout("θ", _degrees(state), "°", 1),
-            WXYZ,
+            Readout("θ", _degrees(state), unit="°", decimals=1),
+            WXYZ_HEADINGS,
             Readout("q", state.scene.attitude.orientation.as_quat("wxyz")),
-            Readout("q·v·q*", sandwich(state), color=palette.WARNING),
-            Readout("R(v)", rodrigues(state), color=palette.WARNING),
+            Readout("q·v·q*", _rotate_by_quaternion(state), color=palette.WARNING),
+            Readout("R(v)", _rotate_by_rodrigues(state), color=palette.WARNING),
         ],
-        "Bring the first number of q to 0. That takes half a turn.",
-        lambda state: _degrees(state) > 174,
-        staged(partial(_vector_marks, split=False, result="q·v·q*")),
+        task="Bring the first number of q to 0. That takes half a turn.",
+        is_done=lambda state: _degrees(state) > 174,
+        viewports=single_viewport(partial(_vector_marks, split=False, result_label="q·v·q*")),
     ),
     Step(
-        "720° to come home",
-        "After one full turn the airplane is home, but the half angle is only half way: q has "
-        "become −q. Both give the same rotation, as the two signs in q·v·q* cancel.",
-        lambda state, t: WOUND.set(state, 360 * eased(t)),
-        lambda state: [
+        title="720° to come home",
+        text=(
+            "After one full turn the airplane is home, but the half angle is only half way: q has "
+            "become −q. Both give the same rotation, as the two signs in q·v·q* cancel."
+        ),
+        animate=lambda state, progress: THETA.set(state, 360 * eased(progress)),
+        formula=lambda state: [
             "q = (cos(θ/2), 0, sin(θ/2), 0)",
-            Readout("θ/2", WOUND.value(state) / 2, "°", 1, palette.WARNING),
-            WXYZ,
-            Readout("q", wound_quaternion(state)),
+            Readout("θ/2", THETA.value(state) / 2, unit="°", decimals=1, color=palette.WARNING),
+            WXYZ_HEADINGS,
+            Readout("q", _continuous_quaternion(state)),
         ],
-        "Keep winding θ until the quaternion is home too.",
-        lambda state: WOUND.value(state) > 710,
-        staged(_winding_marks),
-        (WOUND,),
+        task="Keep winding θ until the quaternion is home too.",
+        is_done=lambda state: THETA.value(state) > 710,
+        viewports=single_viewport(_half_angle_marks),
+        dials=(THETA,),
         seconds=4,
     ),
     Step(
-        "The rotation vector",
-        "Stretch the axis to the length of the angle, and three numbers hold the whole rotation. "
-        "This vector is the rotation's logarithm, and the way back is its exponential.",
-        _swing,
-        lambda state: [
+        title="The rotation vector",
+        text=(
+            "Stretch the axis to the length of the angle, and three numbers hold the whole "
+            "rotation. This vector is the rotation's logarithm, and the way back is its "
+            "exponential."
+        ),
+        animate=_animate_about_axis,
+        formula=lambda state: [
             "log R = θu,   exp(θu) = R",
             Readout("θu", state.scene.attitude.orientation.as_rotvec(), color=palette.WARNING),
-            Readout("length", _axis_angle(state)[1], " rad"),
+            Readout("length", _radians(state), unit=" rad"),
         ],
-        "Drag until the vector is shorter than 0.3. The airplane will be nearly home.",
-        lambda state: _axis_angle(state)[1] < 0.3,
-        staged(_rotvec_marks),
+        task="Drag until the vector is shorter than 0.3. The airplane will be nearly home.",
+        is_done=lambda state: _radians(state) < 0.3,
+        viewports=single_viewport(_rotvec_marks),
     ),
     Step(
-        "Averaging with exp and log",
-        "Rotations cannot be added and halved, but rotation vectors can. Take the log of the turn "
-        "from a to b, halve it, and go that far from a. The result is equally far from both.",
-        lambda state, t: pose(state, turn(Y, 85 * eased(t)) * turn(X, -20 * eased(t))),
-        lambda state: [
+        title="Averaging with exp and log",
+        text=(
+            "Rotations cannot be added and halved, but rotation vectors can. Take the log of the "
+            "turn from a to b, halve it, and go that far from a. The result is equally far from "
+            "both."
+        ),
+        animate=_animate_pose_b,
+        formula=lambda state: [
             "mean = a·exp(½ log(a*·b))",
-            Readout("a to b", apart(OTHER, state.scene.attitude.orientation), "°", 1),
-            Readout("a to mean", apart(OTHER, mean(state)), "°", 1, palette.ACCENT),
+            Readout(
+                "a to b",
+                degrees_between(POSE_A, state.scene.attitude.orientation),
+                unit="°",
+                decimals=1,
+            ),
+            Readout(
+                "a to mean",
+                degrees_between(POSE_A, _mean_pose(state)),
+                unit="°",
+                decimals=1,
+                color=palette.ACCENT,
+            ),
             Readout(
                 "mean to b",
-                apart(mean(state), state.scene.attitude.orientation),
-                "°",
-                1,
-                palette.GOOD,
+                degrees_between(_mean_pose(state), state.scene.attitude.orientation),
+                unit="°",
+                decimals=1,
+                color=palette.GOOD,
             ),
         ],
-        "Drag b to match a, until the mean is within 10° of both.",
-        lambda state: apart(OTHER, mean(state)) < 10,
-        side_by_side(_mean_marks),
+        task="Drag b to match a, until the mean is within 10° of both.",
+        is_done=lambda state: degrees_between(POSE_A, _mean_pose(state)) < 10,
+        viewports=side_by_side(_mean_columns),
         columns=3,
     ),
 )

@@ -1,4 +1,4 @@
-"""From complex numbers in the plane to i, j and k."""
+"""A lesson that goes from complex numbers in the plane to the quaternions i, j and k."""
 
 import cmath
 import math
@@ -8,54 +8,68 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.control.motion import eased
-from viewer.lessons.kit import (
+from viewer.lessons.helpers import (
     NOSE,
     ORIGIN,
     X,
     Y,
     Z,
-    apart,
-    in_turn,
-    phase,
-    pose,
+    compose_in_order,
+    degrees_between,
+    phase_progress,
+    rotation_about,
+    set_pose,
     side_by_side,
-    turn,
 )
 from viewer.lessons.step import Formula, Readout, Slider, Step
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.camera import BALL
+from viewer.scene.palette import Color
 from viewer.scene.state import State
 from viewer.staging import actors
 from viewer.staging.picture import Label, Mark, Stroke, Viewport, arc, arrow, circle, line
 
-_EAST = turn(Y, -90)  # The nose at 1. Seen from above, i is then north.
+_NOSE_AT_ONE = rotation_about(Y, -90)
+"""The orientation with the nose along +x, which is the number 1. Seen from above, i is north."""
+_ARC_RADII = (0.8, 0.9)
+_MIN_ARC_DEGREES = 3
+"""A shorter arc has no room for its arrowhead, and is not drawn."""
 
-A = Slider("α, of a", -180, 180, 0, then=lambda state, _: _turn_both(state))
-B = Slider("β, of b", -180, 180, 0, then=lambda state, _: _turn_both(state))
-PROGRESS = Slider("turns made", 0, 2, 2, "", 2)
-SPREAD = Slider("axes apart", 0, 90, 90)
-
-
-def _turn_both(state: State) -> None:
-    pose(state, turn(Y, A.value(state) + B.value(state)) * _EAST)
+NamedAngles = list[tuple[str, float]]
+"""One or two rotations in the plane, in order: each one's name, and its angle in degrees."""
 
 
-def nose(state: State) -> complex:
+def _pose_at_product(state: State, _value: float) -> None:
+    """Point the nose at the complex number a·b."""
+    set_pose(state, rotation_about(Y, ALPHA.value(state) + BETA.value(state)) * _NOSE_AT_ONE)
+
+
+ALPHA = Slider("α, of a", low=-180, high=180, initial=0, on_change=_pose_at_product)
+BETA = Slider("β, of b", low=-180, high=180, initial=0, on_change=_pose_at_product)
+COMPLETED = Slider("turns made", low=0, high=2, initial=2, unit="", decimals=2)
+AXIS_SEPARATION = Slider("axes apart", low=0, high=90, initial=90)
+
+
+def _nose_as_complex(state: State) -> complex:
+    """Return the nose's direction, seen from above, as a complex number."""
     x, _, z = state.scene.attitude.orientation.apply(NOSE)
     return complex(x, -z)
 
 
-def factors(state: State) -> tuple[complex, complex]:
-    return cmath.rect(1, math.radians(A.value(state))), cmath.rect(1, math.radians(B.value(state)))
+def _factors(state: State) -> tuple[complex, complex]:
+    """Return a and b: the unit complex numbers at the two sliders' angles."""
+    a = cmath.rect(1, math.radians(ALPHA.value(state)))
+    b = cmath.rect(1, math.radians(BETA.value(state)))
+    return a, b
 
 
-def _pair(number: complex) -> Array:
-    return np.array([number.real, number.imag])
+def _complex_readout(name: str, number: complex, color: Color | None = None) -> Readout:
+    return Readout(name, np.array([number.real, number.imag]), unit="i", color=color)
 
 
-def _plane(state: State, orientation: Rotation, turns: tuple[tuple[str, float], ...]) -> list[Mark]:
-    """The airplane on the unit circle, and an arc for each named turn."""
+def _plane_marks(state: State, orientation: Rotation, angles: NamedAngles) -> list[Mark]:
+    """Return the airplane in the complex plane's unit circle, and an arc for each named angle."""
     faint = palette.faded(palette.MUTED, 0.6)
     marks: list[Mark] = [
         replace(actors.model_actor(state, orientation), scale=0.62),
@@ -65,144 +79,190 @@ def _plane(state: State, orientation: Rotation, turns: tuple[tuple[str, float], 
     ]
     for name, point in (("1", X), ("i", -Z), ("−1", -X), ("−i", Z)):
         marks.append(Label(point, name, palette.TEXT))
-    reached = 0.0
-    for (name, degrees), radius in zip(turns, (0.8, 0.9), strict=False):
+    start_degrees = 0.0
+    for (name, degrees), radius in zip(angles, _ARC_RADII, strict=False):
         color = palette.WARNING if name == "b" else palette.ACCENT
-        path = arc(Y, turn(Y, reached).apply(radius * X), math.radians(degrees))
-        if abs(degrees) > 3:
+        path = arc(Y, rotation_about(Y, start_degrees).apply(radius * X), math.radians(degrees))
+        if abs(degrees) > _MIN_ARC_DEGREES:
             marks += [Stroke(path, color, 3, arrow=True), Label(path[len(path) // 2], name, color)]
-        reached += degrees
+        start_degrees += degrees
     return marks
 
 
-def _flat(state: State, *turns: tuple[str, float]) -> list[Viewport]:
-    marks = _plane(state, state.scene.attitude.orientation, turns)
+def _nose_angle_viewports(state: State) -> list[Viewport]:
+    """Return the complex plane, with an arc from 1 to the nose."""
+    return _plane_viewports(state, [("angle", math.degrees(cmath.phase(_nose_as_complex(state))))])
+
+
+def _product_viewports(state: State) -> list[Viewport]:
+    """Return the complex plane, with the arc of a followed by that of b."""
+    return _plane_viewports(state, [("a", ALPHA.value(state)), ("b", BETA.value(state))])
+
+
+def _plane_viewports(state: State, angles: NamedAngles) -> list[Viewport]:
+    marks = _plane_marks(state, state.scene.attitude.orientation, angles)
     return [Viewport(state.layout.scene, state.scene.camera, marks)]
 
 
-def _add(state: State, share: float) -> None:
-    A.set(state, 40 * phase(share, 0, 2))
-    B.set(state, 75 * phase(share, 1, 2))
+def _both_orders_viewports(state: State) -> list[Viewport]:
+    """Return two complex planes side by side: a and then b, and b and then a."""
+    full_angles = {"a": ALPHA.value(state), "b": BETA.value(state)}
+    start = state.scene.attitude.orientation * rotation_about(Y, -sum(full_angles.values()))
+    fractions = np.clip(COMPLETED.value(state) - np.arange(2), 0, 1)
+    viewports = []
+    for rect, order in zip(state.layout.scene.columns(2), ("ab", "ba"), strict=True):
+        angles = [
+            (name, full_angles[name] * fraction)
+            for name, fraction in zip(order, fractions, strict=True)
+        ]
+        total = sum(angle for _, angle in angles)
+        marks = _plane_marks(state, start * rotation_about(Y, total), angles)
+        viewports.append(Viewport(rect, state.scene.camera, marks, ", then ".join(order)))
+    return viewports
 
 
-def _race(state: State, share: float) -> None:
-    A.set(state, 40)
-    B.set(state, 75)
-    PROGRESS.set(state, phase(share, 0, 2) + phase(share, 1, 2))
+def _animate_sum(state: State, progress: float) -> None:
+    """Grow α, and then β."""
+    ALPHA.set(state, 40 * phase_progress(progress, 0, 2))
+    BETA.set(state, 75 * phase_progress(progress, 1, 2))
 
 
-def _both_orders(state: State) -> list[Viewport]:
-    stages, angles = [], {"a": A.value(state), "b": B.value(state)}
-    held = state.scene.attitude.orientation * turn(Y, -sum(angles.values()))
-    for viewport, order in zip(state.layout.scene.columns(2), ("ab", "ba"), strict=True):
-        shares = np.clip(PROGRESS.value(state) - np.arange(2), 0, 1)
-        turns = tuple((name, angles[name] * part) for name, part in zip(order, shares, strict=True))
-        marks = _plane(state, held * turn(Y, sum(angle for _, angle in turns)), turns)
-        stages.append(Viewport(viewport, state.scene.camera, marks, ", then ".join(order)))
-    return stages
+def _animate_two_rotations(state: State, progress: float) -> None:
+    COMPLETED.set(state, phase_progress(progress, 0, 2) + phase_progress(progress, 1, 2))
+
+
+def _animate_both_orders(state: State, progress: float) -> None:
+    """Fix α and β, and make the two rotations one after the other."""
+    ALPHA.set(state, 40)
+    BETA.set(state, 75)
+    _animate_two_rotations(state, progress)
 
 
 def _product_rows(state: State) -> Formula:
-    a, b = factors(state)
+    """Return readouts of a, b and b·a."""
+    a, b = _factors(state)
     return [
-        Readout("a", _pair(a), "i", color=palette.ACCENT),
-        Readout("b", _pair(b), "i", color=palette.WARNING),
-        Readout("b·a", _pair(b * a), "i"),
+        _complex_readout("a", a, palette.ACCENT),
+        _complex_readout("b", b, palette.WARNING),
+        _complex_readout("b·a", b * a),
     ]
 
 
-def _space_turns(state: State) -> tuple[Array, list[Rotation]]:
-    second = turn(Z, SPREAD.value(state)).apply(X)
-    return second, [turn(X, 90), turn(second, 90)]
+def _axis_of_b(state: State) -> Array:
+    """Return the axis of b in space. The axis of a is x."""
+    return rotation_about(Z, AXIS_SEPARATION.value(state)).apply(X)
 
 
-def _space_results(state: State) -> tuple[Rotation, Rotation]:
-    turns = _space_turns(state)[1]
-    return in_turn(turns, PROGRESS.value(state)), in_turn(turns[::-1], PROGRESS.value(state))
+def _products_in_space(state: State) -> tuple[Rotation, Rotation]:
+    """Return b·a and a·b for two rotations of 90°, as far as they have been made."""
+    a = rotation_about(X, 90)
+    b = rotation_about(_axis_of_b(state), 90)
+    completed = COMPLETED.value(state)
+    return compose_in_order([a, b], completed), compose_in_order([b, a], completed)
 
 
-def _space_marks(state: State) -> dict[str, list[Mark]]:
-    held = state.scene.attitude.orientation
-    axes = arrow(ORIGIN, held.apply(1.1 * X), palette.ACCENT, "axis of a")
-    axes += arrow(ORIGIN, held.apply(1.1 * _space_turns(state)[0]), palette.WARNING, "axis of b")
+def _space_columns(state: State) -> dict[str, list[Mark]]:
+    """Return an airplane for each order of the two rotations, with their axes."""
+    dragged = state.scene.attitude.orientation
+    arrows = arrow(ORIGIN, dragged.apply(1.1 * X), palette.ACCENT, "axis of a")
+    arrows += arrow(ORIGIN, dragged.apply(1.1 * _axis_of_b(state)), palette.WARNING, "axis of b")
+    a_then_b, b_then_a = _products_in_space(state)
     return {
-        caption: [actors.model_actor(state, held * result), *axes]
-        for caption, result in zip(("a, then b", "b, then a"), _space_results(state), strict=True)
+        "a, then b": [actors.model_actor(state, dragged * a_then_b), *arrows],
+        "b, then a": [actors.model_actor(state, dragged * b_then_a), *arrows],
     }
 
 
 STEPS = (
     Step(
-        "i is a quarter turn",
-        "Look down on the airplane, and call its nose a complex number z. Multiplying by i sends "
-        "1 to i, and i to −1. It turns everything in the plane by 90°.",
-        lambda state, t: pose(state, turn(Y, 90 * eased(t)) * _EAST),
-        lambda state: [
+        title="i is a quarter turn",
+        text=(
+            "Look down on the airplane, and call its nose a complex number z. Multiplying by i "
+            "sends 1 to i, and i to −1. It turns everything in the plane by 90°."
+        ),
+        animate=lambda state, progress: set_pose(
+            state, rotation_about(Y, 90 * eased(progress)) * _NOSE_AT_ONE
+        ),
+        formula=lambda state: [
             "i·(x + yi) = −y + xi",
-            Readout("z", _pair(nose(state)), "i"),
-            Readout("i·z", _pair(1j * nose(state)), "i"),
+            _complex_readout("z", _nose_as_complex(state)),
+            _complex_readout("i·z", 1j * _nose_as_complex(state)),
         ],
-        "Drag round the outside of the circle, to turn the nose on to i·i.",
-        lambda state: abs(nose(state) + 1) < 0.1,
-        lambda state: _flat(state, ("angle", math.degrees(cmath.phase(nose(state))))),
+        task="Drag round the outside of the circle, to turn the nose on to i·i.",
+        is_done=lambda state: abs(_nose_as_complex(state) + 1) < 0.1,
+        viewports=_nose_angle_viewports,
         view="top",
         zoom=BALL,
     ),
     Step(
-        "To multiply is to add angles",
-        "Any number on the unit circle is a turn by its own angle. Multiply by a and then by b, "
-        "and the angles add. One product does both turns.",
-        _add,
-        lambda state: [
+        title="To multiply is to add angles",
+        text=(
+            "Any number on the unit circle is a turn by its own angle. Multiply by a and then by "
+            "b, and the angles add. One product does both turns."
+        ),
+        animate=_animate_sum,
+        formula=lambda state: [
             "a = cos α + i sin α",
             *_product_rows(state),
-            Readout("α + β", A.value(state) + B.value(state), "°", 0),
+            Readout("α + β", ALPHA.value(state) + BETA.value(state), unit="°", decimals=0),
         ],
-        "Choose a and b so that their product is −i.",
-        lambda state: abs(math.prod(factors(state)) + 1j) < 0.08,
-        lambda state: _flat(state, ("a", A.value(state)), ("b", B.value(state))),
-        (A, B),
+        task="Choose a and b so that their product is −i.",
+        is_done=lambda state: abs(math.prod(_factors(state)) + 1j) < 0.08,
+        viewports=_product_viewports,
+        dials=(ALPHA, BETA),
         seconds=4,
         view="top",
         zoom=BALL,
     ),
     Step(
-        "In the plane, order does not matter",
-        "A sum is the same either way round, so a·b equals b·a. All turns in a plane share one "
-        "axis, the one that points at you.",
-        _race,
-        lambda state: [
-            *_product_rows(state),
-            Readout("a·b", _pair(math.prod(factors(state))), "i"),
-        ],
-        "Try to part them: give a and b opposite signs, each beyond 60°.",
-        lambda state: (
-            A.value(state) * B.value(state) < 0
-            and min(abs(A.value(state)), abs(B.value(state))) > 60
+        title="In the plane, order does not matter",
+        text=(
+            "A sum is the same either way round, so a·b equals b·a. All turns in a plane share one "
+            "axis, the one that points at you."
         ),
-        _both_orders,
-        (A, B),
+        animate=_animate_both_orders,
+        formula=lambda state: [
+            *_product_rows(state),
+            _complex_readout("a·b", math.prod(_factors(state))),
+        ],
+        task="Try to part them: give a and b opposite signs, each beyond 60°.",
+        is_done=lambda state: (
+            ALPHA.value(state) * BETA.value(state) < 0
+            and min(abs(ALPHA.value(state)), abs(BETA.value(state))) > 60
+        ),
+        viewports=_both_orders_viewports,
+        dials=(ALPHA, BETA),
         seconds=4,
         view="top",
         columns=2,
     ),
     Step(
-        "In space it does: i, j and k",
-        "Space has three axes to turn about, so quaternions have three square roots of −1. They "
-        "multiply like cross products, and swapping two of them flips the sign. That is just what "
-        "turns about different axes need.",
-        lambda state, t: PROGRESS.set(state, phase(t, 0, 2) + phase(t, 1, 2)),
-        lambda state: [
+        title="In space it does: i, j and k",
+        text=(
+            "Space has three axes to turn about, so quaternions have three square roots of −1. "
+            "They multiply like cross products, and swapping two of them flips the sign. That is "
+            "just what turns about different axes need."
+        ),
+        animate=_animate_two_rotations,
+        formula=lambda state: [
             "i² = j² = k² = −1,   ij = k,   ji = −k",
             ("1", "i", "j", "k"),
-            Readout("b·a", _space_results(state)[0].as_quat("wxyz")),
-            Readout("a·b", _space_results(state)[1].as_quat("wxyz")),
-            Readout("apart", apart(*_space_results(state)), "°", 1, palette.ACCENT),
+            Readout("b·a", _products_in_space(state)[0].as_quat("wxyz")),
+            Readout("a·b", _products_in_space(state)[1].as_quat("wxyz")),
+            Readout(
+                "apart",
+                degrees_between(*_products_in_space(state)),
+                unit="°",
+                decimals=1,
+                color=palette.ACCENT,
+            ),
         ],
-        "Bring the two axes together, and get the plane's rule back.",
-        lambda state: PROGRESS.value(state) == 2 and apart(*_space_results(state)) < 3,
-        side_by_side(_space_marks),
-        (SPREAD, PROGRESS),
+        task="Bring the two axes together, and get the plane's rule back.",
+        is_done=lambda state: (
+            COMPLETED.value(state) == 2 and degrees_between(*_products_in_space(state)) < 3
+        ),
+        viewports=side_by_side(_space_columns),
+        dials=(AXIS_SEPARATION, COMPLETED),
         seconds=4,
         columns=2,
     ),

@@ -1,4 +1,4 @@
-"""Opens a lesson over the viewer's own state, and runs its steps."""
+"""Opens a lesson in place of the user's scene, and runs its steps."""
 
 from __future__ import annotations
 
@@ -21,60 +21,77 @@ if TYPE_CHECKING:
 
 
 def steps_of(name: str) -> tuple[Step, ...]:
+    """Return a lesson's steps, importing its module on first use."""
     if name not in LESSONS:
         raise unknown_name("lesson", name, list(LESSONS))
     return import_module(f"viewer.lessons.{name.replace('-', '_')}").STEPS
 
 
-def current(lecture: LessonProgress) -> Step:
-    return steps_of(lecture.name)[lecture.step]
+def current(lesson: LessonProgress) -> Step:
+    """Return the step that the learner is on."""
+    return steps_of(lesson.name)[lesson.step]
 
 
 def open_lesson(state: State, name: str, index: int = 0) -> None:
-    """Start a step afresh. The scene from before the lesson waits, untouched."""
+    """Start a lesson's step in a new scene. The user's own scene is kept for when they leave."""
     step = steps_of(name)[index]
     state.leave_lecture()
     motion.take_over(state)
     state.lecture = LessonProgress(name, state.scene, index, columns=step.columns)
     state.scene = Scene({"airplane": built_in("airplane")}, attitude=Attitude(mode=step.mode))
     state.scene.camera = Camera(VIEWS[step.view], step.zoom)
-    step.play(state, 0.0)
-    state.scene.home, state.scene.home_camera = state.scene.attitude, state.scene.camera
+    step.animate(state, 0.0)
+    state.scene.home = state.scene.attitude
+    state.scene.home_camera = state.scene.camera
 
 
 def turn_page(state: State, pages: int) -> None:
-    """Past either end lies the next lesson, so that a presenter's remote can run the course."""
-    if not (lecture := state.lecture):
+    """Go to the next step if `pages` is 1, or the previous one if −1. 0 replays this step.
+
+    Past either end lies the neighbouring lesson, so that a presenter's remote can run the course.
+    """
+    lesson = state.lecture
+    if not lesson:
         return
-    names, name, step = list(LESSONS), lecture.name, lecture.step + pages
-    beyond = names.index(name) + pages
-    if 0 <= step < len(steps_of(name)):
-        open_lesson(state, name, step)
-    elif 0 <= beyond < len(names):
-        open_lesson(state, names[beyond], 0 if pages > 0 else len(steps_of(names[beyond])) - 1)
+    step_index = lesson.step + pages
+    if 0 <= step_index < len(steps_of(lesson.name)):
+        open_lesson(state, lesson.name, step_index)
+        return
+    names = list(LESSONS)
+    lesson_index = names.index(lesson.name) + pages
+    if 0 <= lesson_index < len(names):
+        name = names[lesson_index]
+        open_lesson(state, name, 0 if pages > 0 else len(steps_of(name)) - 1)
 
 
-def set_dial(state: State, dial: Slider, value: float) -> None:
-    """The animation jumps to its end first, so that no other dial is left half way."""
+def set_dial(state: State, slider: Slider, value: float) -> None:
+    """Set a slider for the learner.
+
+    A running animation jumps to its end first, so that no other slider is left half way.
+    """
     if state.lecture and state.lecture.clock is not None:
-        current(state.lecture).play(state, 1.0)
+        current(state.lecture).animate(state, 1.0)
     motion.take_over(state)
-    dial.set(state, round(value, dial.decimals))
+    slider.set(state, round(value, slider.decimals))
 
 
 def advance(state: State, seconds: float) -> None:
-    """Play the animation; once that is over, watch for the task to be done."""
-    if not (lecture := state.lecture):
+    """Advance the step's animation by `seconds`. Once it is over, check if the task is done."""
+    lesson = state.lecture
+    if not lesson:
         return
-    step = current(lecture)
-    if lecture.clock is None:
-        lecture.achieved = lecture.achieved or bool(step.done(state))
+    step = current(lesson)
+    if lesson.clock is None:
+        lesson.achieved = lesson.achieved or bool(step.is_done(state))
         return
-    lecture.clock += seconds
-    step.play(state, min(lecture.clock / step.seconds, 1.0))
-    if lecture.clock >= step.seconds:
-        lecture.clock = None
+    lesson.clock += seconds
+    step.animate(state, min(lesson.clock / step.seconds, 1.0))
+    if lesson.clock >= step.seconds:
+        lesson.clock = None
 
 
 def stages(state: State) -> list[Viewport]:
-    return current(state.lecture).scene(state) if state.lecture else compose.stages(state)
+    """Return the viewports to draw: the current step's during a lesson, or else the usual ones."""
+    if state.lecture:
+        return current(state.lecture).viewports(state)
+    return compose.stages(state)

@@ -1,4 +1,4 @@
-"""How a drag on a flat screen becomes a rotation."""
+"""A lesson on how a drag on a flat screen becomes a rotation."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,8 +9,16 @@ import numpy as np
 from viewer.arrays import Array, unit
 from viewer.control.input.trackball import STYLES, Grab, on_sphere, turn_between, turned
 from viewer.control.motion import eased
-from viewer.lessons.kit import ORIGIN, X, Y, apart, pose, staged, turn
-from viewer.lessons.step import WXYZ, Formula, Readout, Slider, Step
+from viewer.lessons.helpers import (
+    ORIGIN,
+    X,
+    Y,
+    degrees_between,
+    rotation_about,
+    set_pose,
+    single_viewport,
+)
+from viewer.lessons.step import WXYZ_HEADINGS, Formula, Readout, Slider, Step
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.motion import Gesture
@@ -19,95 +27,159 @@ from viewer.staging import actors, guides
 from viewer.staging.picture import Label, Mark, Stroke, arrow, circle, dashed
 
 Cursor = tuple[float, float]
+"""A position on the screen, in radii of the ball from its centre."""
 
-GAIN = Slider("k", 0.2, 3, 1, "", 1, lambda s: s.grip.gain, lambda s, k: setattr(s.grip, "gain", k))
-_LEVEL = Rotation.identity()
+_IDENTITY = Rotation.identity()
+_PATH_POINTS = 48
+"""How many points of a demonstrated drag are drawn."""
+_MIN_LOOP_AREA = 0.2
+"""In square radii of the ball, as seen on the screen."""
+_MAX_LOOP_OPENING = 0.08
+"""A drag that ends within this many radii of its start is a closed loop."""
+_MIN_ARROW_LENGTH = 0.01
+"""A shorter chord or axis has no clear direction, and is not drawn."""
+_RIM_HEIGHT = 0.05
+"""A point of the ball whose third coordinate is below this is on the rim."""
 
 
-def _show_drag(
-    cursor: Callable[[float], Cursor],
-    style: str,
-    moves: int,
-    start: Rotation,
+def _set_gain(state: State, gain: float) -> None:
+    state.grip.gain = gain
+
+
+GAIN = Slider(
+    "k",
+    low=0.2,
+    high=3,
+    initial=1,
+    unit="",
+    decimals=1,
+    getter=lambda state: state.grip.gain,
+    on_change=_set_gain,
+)
+
+
+def _animate_drag(
     state: State,
-    share: float,
+    progress: float,
+    *,
+    cursor_at: Callable[[float], Cursor],
+    moves: int,
+    style: str = "sphere",
+    start: Rotation = _IDENTITY,
 ) -> None:
-    """Drag for the learner, through the real trackball."""
-    points = [np.array(cursor(t)) for t in np.linspace(0, eased(share), moves + 1)]
-    grab, orientation = Grab(points[0], state.grip.gain, Y), start
-    for before, after in pairwise(points):
-        orientation = turned(
-            orientation, STYLES[style](grab, before, after), state.scene.camera.rotation
-        )
-    path = [on_sphere(np.array(cursor(t))) for t in np.linspace(0, eased(share), 48)]
+    """Demonstrate a drag through the real trackball code, from the orientation `start`.
+
+    `cursor_at` gives the cursor's path for t from 0 to 1. It is followed in `moves` mouse moves.
+    """
+    end = eased(progress)
+    cursors = [np.array(cursor_at(t)) for t in np.linspace(0, end, moves + 1)]
+    grab = Grab(cursors[0], state.grip.gain, Y)
+    orientation = start
+    for before, after in pairwise(cursors):
+        increment = STYLES[style](grab, before, after)
+        orientation = turned(orientation, increment, state.scene.camera.rotation)
+    path = [on_sphere(np.array(cursor_at(t))) for t in np.linspace(0, end, _PATH_POINTS)]
     state.scene.gesture = Gesture(path[0], path, start, held=False, by_hand=False)
     state.grip.style = style
-    pose(state, orientation)
+    set_pose(state, orientation)
 
 
-def _slanting(t: float) -> Cursor:
-    return 0.5 - 1.0 * t, 0.55 - 0.6 * t
+def _diagonal_path(t: float) -> Cursor:
+    return 0.5 - t, 0.55 - 0.6 * t
 
 
-def _loop(t: float) -> Cursor:
+def _horizontal_path(t: float) -> Cursor:
+    return 0.5 * t, 0.0
+
+
+def _circular_path(t: float) -> Cursor:
     return 0.5 * np.sin(2 * np.pi * t), -0.5 * np.cos(2 * np.pi * t)
 
 
-def _ends(state: State) -> tuple[Array, Array]:
+def _drag_ends(state: State) -> tuple[Array, Array]:
+    """Return P0 and P1: the drag's first and latest points on the unit ball, in view axes."""
     assert state.scene.gesture
     return state.scene.gesture.start, state.scene.gesture.path[-1]
 
 
-def _own_drag(state: State) -> Gesture | None:
-    return state.scene.gesture if state.scene.gesture and state.scene.gesture.by_hand else None
+def _learners_drag(state: State) -> Gesture | None:
+    """Return the latest drag if the learner made it, and None if it was a demonstration."""
+    gesture = state.scene.gesture
+    return gesture if gesture and gesture.by_hand else None
 
 
-def _twist(state: State) -> float:
+def _degrees_dragged(state: State) -> float:
+    """Return the angle between the orientation at the start of the drag and the current one."""
     assert state.scene.gesture
-    return apart(state.scene.gesture.before, state.scene.attitude.orientation)
+    return degrees_between(state.scene.gesture.before, state.scene.attitude.orientation)
 
 
-def _looped(state: State) -> bool:
-    """The learner has drawn a wide loop, and is back where it began."""
-    if not (gesture := _own_drag(state)):
+def _has_reached_rim(state: State) -> bool:
+    """Return True if the learner has dragged out to the rim of the ball."""
+    _, p1 = _drag_ends(state)
+    return bool(_learners_drag(state) and p1[2] < _RIM_HEIGHT)
+
+
+def _has_dragged_round_rim(state: State) -> bool:
+    """Return True if the drag began on the rim, and its axis points along the line of sight."""
+    p0, p1 = _drag_ends(state)
+    return bool(abs(np.cross(p0, p1)[2]) > 0.3 and p0[2] < _RIM_HEIGHT)
+
+
+def _has_drawn_loop(state: State) -> bool:
+    """Return True if the learner has drawn a wide loop, and is back where it began."""
+    gesture = _learners_drag(state)
+    if not gesture:
         return False
     u, v, _ = np.array([gesture.start, *gesture.path]).T
-    area = abs(u @ np.roll(v, -1) - v @ np.roll(u, -1)) / 2
-    return bool(area > 0.2 and np.linalg.norm(gesture.path[-1] - gesture.start) < 0.08)
+    area = abs(u @ np.roll(v, -1) - v @ np.roll(u, -1)) / 2  # The shoelace formula.
+    opening = np.linalg.norm(gesture.path[-1] - gesture.start)
+    return bool(area > _MIN_LOOP_AREA and opening < _MAX_LOOP_OPENING)
+
+
+def _wireframe_ball(state: State) -> Stroke:
+    """Return the ball's lines of latitude and longitude, which fade out on its far side."""
+    latitudes = np.radians([-60, -30, 0, 30, 60])
+    parallels = [circle(Y, np.cos(latitude)) + Y * np.sin(latitude) for latitude in latitudes]
+    meridians = [
+        circle(rotation_about(Y, longitude).apply(X), 1) for longitude in range(-60, 90, 30)
+    ]
+    wires = np.array(parallels + meridians)
+    opacity = np.clip(4 * wires[..., 2] + 0.3, 0, 1)
+    faint = palette.faded(palette.MUTED, 0.3)
+    return Stroke(guides.on_ball(state.scene.camera, wires), faint, 1, opacity=opacity)
 
 
 def _sphere_marks(state: State, chord: bool = False, axis: bool = False) -> list[Mark]:
-    camera, (p0, p1) = state.scene.camera, _ends(state)
-    wires = [circle(Y, np.cos(lat)) + Y * np.sin(lat) for lat in np.radians([-60, -30, 0, 30, 60])]
-    wires += [circle(turn(Y, lon).apply(X), 1) for lon in range(-60, 90, 30)]
-    net = np.array(wires)
-    near_side = np.clip(4 * net[..., 2] + 0.3, 0, 1)
-    faint = palette.faded(palette.MUTED, 0.3)
-    a, b = guides.on_ball(camera, np.array([p0, p1]))
+    """Return the airplane, the ball, P0 and P1. `chord` adds D, and `axis` adds P0 × P1."""
+    camera = state.scene.camera
+    p0, p1 = _drag_ends(state)
+    start, end = guides.on_ball(camera, np.array([p0, p1]))
     marks: list[Mark] = [
         actors.model_actor(state, state.scene.attitude.orientation),
-        Stroke(guides.on_ball(camera, net), faint, 1, opacity=near_side),
-        Label(a, "P0", palette.ACCENT, dot=True),
-        Label(b, "P1", palette.WARNING, dot=True),
+        _wireframe_ball(state),
+        Label(start, "P0", palette.ACCENT, dot=True),
+        Label(end, "P1", palette.WARNING, dot=True),
         Label(ORIGIN, "O", palette.TEXT, dot=True),
-        dashed(ORIGIN, a, palette.ACCENT, 2),
-        dashed(ORIGIN, b, palette.WARNING, 2),
+        dashed(ORIGIN, start, palette.ACCENT, 2),
+        dashed(ORIGIN, end, palette.WARNING, 2),
     ]
-    if chord and np.linalg.norm(p1 - p0) > 0.01:
-        marks += [*arrow(a, b, palette.GOOD), Label((a + b) / 2, "D", palette.GOOD)]
-    if axis and np.linalg.norm(normal := np.cross(p0, p1)) > 0.01:
+    if chord and np.linalg.norm(p1 - p0) > _MIN_ARROW_LENGTH:
+        marks += [*arrow(start, end, palette.GOOD), Label((start + end) / 2, "D", palette.GOOD)]
+    normal = np.cross(p0, p1)
+    if axis and np.linalg.norm(normal) > _MIN_ARROW_LENGTH:
         marks += arrow(ORIGIN, guides.on_ball(camera, unit(normal)), palette.DANGER, "P0 × P1", 3)
     return marks
 
 
 def _loop_marks(state: State) -> list[Mark]:
-    assert state.scene.gesture
-    path = guides.on_ball(
-        state.scene.camera, np.array([state.scene.gesture.start, *state.scene.gesture.path])
-    )
+    """Return the airplane, a ghost of it before the drag, and the cursor's path on the ball."""
+    gesture = state.scene.gesture
+    assert gesture
+    path = guides.on_ball(state.scene.camera, np.array([gesture.start, *gesture.path]))
     return [
         actors.model_actor(state, state.scene.attitude.orientation),
-        actors.ghost(state, state.scene.gesture.before, palette.ACCENT),
+        actors.ghost(state, gesture.before, palette.ACCENT),
         Stroke(path, palette.WARNING, 2.5),
         Label(path[0], "start", palette.ACCENT, dot=True),
         Label(path[-1], "", palette.WARNING, dot=True),
@@ -115,27 +187,30 @@ def _loop_marks(state: State) -> list[Mark]:
 
 
 def _point_rows(state: State) -> Formula:
-    p0, p1 = _ends(state)
+    """Return readouts of P0 and P1."""
+    p0, p1 = _drag_ends(state)
     return [Readout("P0", p0, color=palette.ACCENT), Readout("P1", p1, color=palette.WARNING)]
 
 
 def _angle_rows(state: State) -> Formula:
-    p0, p1 = _ends(state)
+    """Return readouts of the chord, the angle that it gives in one move, and the actual angle."""
+    p0, p1 = _drag_ends(state)
     angle = turn_between(p0, p1, 1).magnitude() * state.grip.gain
     return [
         "D = P1 − P0,   angle = k·|D|",
         Readout("|D|", float(np.linalg.norm(p1 - p0)), color=palette.GOOD),
-        Readout("in one move", float(np.degrees(angle)), "°"),
-        Readout("as dragged", _twist(state), "°"),
+        Readout("in one move", float(np.degrees(angle)), unit="°"),
+        Readout("as dragged", _degrees_dragged(state), unit="°"),
     ]
 
 
 def _product_rows(state: State) -> Formula:
+    """Return readouts of the drag's quaternion, and of the orientation before and after it."""
     assert state.scene.gesture
     before, now = state.scene.gesture.before, state.scene.attitude.orientation
     return [
         "dq = (cos(angle/2), sin(angle/2)·axis)",
-        WXYZ,
+        WXYZ_HEADINGS,
         Readout("dq", (now * before.inv()).as_quat("wxyz")),
         Readout("q", before.as_quat("wxyz")),
         Readout("dq·q", now.as_quat("wxyz"), color=palette.ACCENT),
@@ -143,82 +218,101 @@ def _product_rows(state: State) -> Formula:
 
 
 def _loop_rows(state: State) -> Formula:
-    p0, p1 = _ends(state)
+    """Return readouts of how far the cursor and the airplane are from where they began."""
+    p0, p1 = _drag_ends(state)
     return [
         "twist = angle between start and now",
         Readout("cursor from start", float(np.linalg.norm(p1 - p0))),
-        Readout("twist", _twist(state), "°", 1, palette.ACCENT),
+        Readout("twist", _degrees_dragged(state), unit="°", decimals=1, color=palette.ACCENT),
     ]
 
 
 STEPS = (
     Step(
-        "Two points on a sphere",
-        "Imagine a glass ball around the model. The cursor has only two coordinates, so it is "
-        "lifted onto the ball to find a third. A drag runs from the point P0 to the point P1.",
-        partial(_show_drag, _slanting, "sphere", 8, _LEVEL),
-        lambda state: ["P = (u, v, √(1 − u² − v²))", *_point_rows(state)],
-        "Drag out to the rim, where the third coordinate of P1 falls to 0.",
-        lambda state: bool(_own_drag(state)) and _ends(state)[1][2] < 0.05,
-        staged(_sphere_marks),
+        title="Two points on a sphere",
+        text=(
+            "Imagine a glass ball around the model. The cursor has only two coordinates, so it is "
+            "lifted onto the ball to find a third. A drag runs from the point P0 to the point P1."
+        ),
+        animate=partial(_animate_drag, cursor_at=_diagonal_path, moves=8),
+        formula=lambda state: ["P = (u, v, √(1 − u² − v²))", *_point_rows(state)],
+        task="Drag out to the rim, where the third coordinate of P1 falls to 0.",
+        is_done=_has_reached_rim,
+        viewports=single_viewport(_sphere_marks),
     ),
     Step(
-        "The axis is a cross product",
-        "To carry P0 to P1, the ball must turn about the line that is square to both. "
-        "That line is their cross product. Swap the two, and the model would turn against you.",
-        partial(_show_drag, _slanting, "sphere", 8, _LEVEL),
-        lambda state: [
+        title="The axis is a cross product",
+        text=(
+            "To carry P0 to P1, the ball must turn about the line that is square to both. That "
+            "line is their cross product. Swap the two, and the model would turn against you."
+        ),
+        animate=partial(_animate_drag, cursor_at=_diagonal_path, moves=8),
+        formula=lambda state: [
             "axis = P0 × P1",
             *_point_rows(state),
-            Readout("P0 × P1", np.cross(*_ends(state)), color=palette.DANGER),
+            Readout("P0 × P1", np.cross(*_drag_ends(state)), color=palette.DANGER),
         ],
-        "Make the axis point straight at you or away: drag round the outside of the ball.",
-        lambda state: abs(np.cross(*_ends(state))[2]) > 0.3 and _ends(state)[0][2] < 0.05,
-        staged(partial(_sphere_marks, axis=True)),
+        task="Make the axis point straight at you or away: drag round the outside of the ball.",
+        is_done=_has_dragged_round_rim,
+        viewports=single_viewport(partial(_sphere_marks, axis=True)),
     ),
     Step(
-        "The angle is k·|D|",
-        "The angle, in radians, is the length of the chord D times a gain k. A chord is a little "
-        "shorter than its arc, so this one move gives 29.658° where many small ones tend to 30°. "
-        "With k = 1, the ball sticks to the cursor.",
-        partial(_show_drag, lambda t: (0.5 * t, 0.0), "sphere", 1, _LEVEL),
-        _angle_rows,
-        "Raise k to 2 or more, then turn the airplane by 120° in one drag.",
-        lambda state: bool(_own_drag(state)) and state.grip.gain >= 2 and _twist(state) > 120,
-        staged(partial(_sphere_marks, chord=True)),
-        (GAIN,),
+        title="The angle is k·|D|",
+        text=(
+            "The angle, in radians, is the length of the chord D times a gain k. A chord is a "
+            "little shorter than its arc, so this one move gives 29.658° where many small ones "
+            "tend to 30°. With k = 1, the ball sticks to the cursor."
+        ),
+        animate=partial(_animate_drag, cursor_at=_horizontal_path, moves=1),
+        formula=_angle_rows,
+        task="Raise k to 2 or more, then turn the airplane by 120° in one drag.",
+        is_done=lambda state: (
+            bool(_learners_drag(state)) and state.grip.gain >= 2 and _degrees_dragged(state) > 120
+        ),
+        viewports=single_viewport(partial(_sphere_marks, chord=True)),
+        dials=(GAIN,),
     ),
     Step(
-        "A small quaternion, and a product",
-        "The axis and the angle make a quaternion dq. Multiplied on the left of the orientation q, "
-        "it gives the new orientation. The viewer does this for every move of the mouse.",
-        partial(_show_drag, _slanting, "sphere", 8, turn(X, 20)),
-        _product_rows,
-        "Turn the airplane upside down, in as many drags as you like.",
-        lambda state: state.scene.attitude.orientation.apply(Y)[1] < -0.85,
-        staged(partial(_sphere_marks, chord=True, axis=True)),
+        title="A small quaternion, and a product",
+        text=(
+            "The axis and the angle make a quaternion dq. Multiplied on the left of the "
+            "orientation q, it gives the new orientation. The viewer does this for every move of "
+            "the mouse."
+        ),
+        animate=partial(
+            _animate_drag, cursor_at=_diagonal_path, moves=8, start=rotation_about(X, 20)
+        ),
+        formula=_product_rows,
+        task="Turn the airplane upside down, in as many drags as you like.",
+        is_done=lambda state: state.scene.attitude.orientation.apply(Y)[1] < -0.85,
+        viewports=single_viewport(partial(_sphere_marks, chord=True, axis=True)),
     ),
     Step(
-        "A closed loop leaves a twist",
-        "The cursor comes back to where it began, but the airplane does not. Each small turn has "
-        "a different axis, and such turns do not cancel. The twist grows with the loop's area.",
-        partial(_show_drag, _loop, "sphere", 48, _LEVEL),
-        _loop_rows,
-        "Draw a loop of your own that leaves a twist of 20° or more.",
-        lambda state: _looped(state) and _twist(state) >= 20,
-        staged(_loop_marks),
+        title="A closed loop leaves a twist",
+        text=(
+            "The cursor comes back to where it began, but the airplane does not. Each small turn "
+            "has a different axis, and such turns do not cancel. The twist grows with the loop's "
+            "area."
+        ),
+        animate=partial(_animate_drag, cursor_at=_circular_path, moves=48),
+        formula=_loop_rows,
+        task="Draw a loop of your own that leaves a twist of 20° or more.",
+        is_done=lambda state: _has_drawn_loop(state) and _degrees_dragged(state) >= 20,
+        viewports=single_viewport(_loop_marks),
         seconds=4,
     ),
     Step(
-        "The arcball forgets the path",
-        "Shoemake's arcball looks only at where you pressed and where you are now, and turns by "
-        "twice that arc. So every closed loop undoes itself. The price is that the model no "
-        "longer sticks to the cursor.",
-        partial(_show_drag, _loop, "arcball", 48, _LEVEL),
-        _loop_rows,
-        "Draw any wide loop back to its start, and watch the twist vanish.",
-        lambda state: _looped(state) and _twist(state) < 10,
-        staged(_loop_marks),
+        title="The arcball forgets the path",
+        text=(
+            "Shoemake's arcball looks only at where you pressed and where you are now, and turns "
+            "by twice that arc. So every closed loop undoes itself. The price is that the model no "
+            "longer sticks to the cursor."
+        ),
+        animate=partial(_animate_drag, cursor_at=_circular_path, moves=48, style="arcball"),
+        formula=_loop_rows,
+        task="Draw any wide loop back to its start, and watch the twist vanish.",
+        is_done=lambda state: _has_drawn_loop(state) and _degrees_dragged(state) < 10,
+        viewports=single_viewport(_loop_marks),
         seconds=4,
     ),
 )
