@@ -36,10 +36,10 @@ def car_motion(rng):
     return random_motion(rng, 90, 0, 0, max_hz=0.2)
 
 
-def motion_of_track(make_track):
+def motion_of_track(track):
     """Return the motion that interpolates a track's samples."""
-    times, rows = np.unique(make_track.times, return_index=True)
-    curve = Slerp(times, to_scipy(make_track.rotations)[rows])
+    times, rows = np.unique(track.times, return_index=True)
+    curve = Slerp(times, to_scipy(track.rotations)[rows])
     return lambda t: curve(np.clip(t, times[0], times[-1]))
 
 
