@@ -16,7 +16,7 @@ from viewer import Track
 from viewer.app import launch
 from viewer.app.setup import Setup
 from viewer.control.actions import playback
-from viewer.scene.scene import KINDS
+from viewer.scene.scene import VIEW_MODES
 
 ROUNDS = 5
 WARM_UP_FRAMES = 10
@@ -53,7 +53,7 @@ def main() -> int:
     """Print the ratio for each kind of scene, and return 1 if any is over the limit."""
     tracks = (flight(1000), flight(1_000_000))
     ratios = []
-    for scene in KINDS:
+    for scene in VIEW_MODES:
         rounds = [[frame_seconds(track, scene) for track in tracks] for _ in range(ROUNDS)]
         short, long = np.median(rounds, axis=0)
         ratio = long / short

@@ -25,8 +25,8 @@ from viewer.app.setup import Setup
 from viewer.control import requests
 from viewer.control.actions import bodies, general, line_up, navigation, selection
 from viewer.control.input.events import DropEvent
-from viewer.resources import SAMPLE, resource
-from viewer.scene.scene import KINDS
+from viewer.resources import SAMPLE_LOG, resource_path
+from viewer.scene.scene import VIEW_MODES
 from viewer.scene.timeline import VideoRequest
 from viewer.ui.timeline.quantities import QUANTITIES
 
@@ -93,7 +93,9 @@ def soak_logs(count: int) -> Iterator[Footprint]:
     setup = Setup(size=(960, 600))
     with tempfile.TemporaryDirectory() as folder, launch.offscreen(setup) as session:
         for index in range(count):
-            path = Path(shutil.copy(resource(SAMPLE), Path(folder) / f"flight-{index}.csv"))
+            path = Path(
+                shutil.copy(resource_path(SAMPLE_LOG), Path(folder) / f"flight-{index}.csv")
+            )
             use_log(session, path, video_start=index % 40)
             if (index + 1) % (count // CHECKPOINTS) == 0:
                 yield measure_footprint()
@@ -106,20 +108,20 @@ def use_log(session: Session, path: Path, video_start: float) -> None:
     session.handle(DropEvent((path,)))
     run_for(session, 0.05)
     for body in scene.bodies[1:]:
-        bodies.show(state, body, True)
-    line_up.start(state)
-    run_for(session, 0, lambda: bool(scene.lining_up and not scene.lining_up.found))
+        bodies.set_visible(state, body, True)
+    line_up.start_search(state)
+    run_for(session, 0, lambda: bool(scene.line_up and not scene.line_up.result))
 
-    for first in range(len(KINDS)):  # The plots are shared out among the kinds of scene.
-        names = tuple(QUANTITIES)[first :: len(KINDS)]
-        scene.timeline.plots = replace(scene.timeline.plots, chosen=names)
-        navigation.next_kind(state)
+    for first in range(len(VIEW_MODES)):  # The plots are shared out among the kinds of scene.
+        names = tuple(QUANTITIES)[first :: len(VIEW_MODES)]
+        scene.timeline.plots = replace(scene.timeline.plots, quantities=names)
+        navigation.next_view_mode(state)
         session.invalidate()
         run_for(session, 0.05)
 
-    selection.select(state, video_start, video_start + 0.2)
+    selection.select_range(state, video_start, video_start + 0.2)
     video_path = path.with_suffix(".gif")
-    scene.timeline.film = VideoRequest(video_path, with_plots=True)
+    scene.timeline.video_request = VideoRequest(video_path, with_plots=True)
     run_for(session, 0.05, lambda: not video_path.exists())
 
     general.toggle_theme(state)
@@ -146,12 +148,12 @@ def use_stream(session: Session, seconds: float) -> None:
     """Record the stream for so long while matching the sensor, and then discard the recording."""
     state = session.state
     poses = 4
-    state.requests += [requests.Record(True), requests.MatchSensor(True)]
+    state.requests += [requests.SetRecording(True), requests.MatchSensor(True)]
     for _ in range(poses):
         run_for(session, seconds / poses)
-        state.requests.append(requests.TakePose())
-    assert state.stream.recorded, "nothing was recorded"
-    state.requests += [requests.Record(False), requests.DiscardRecording()]
+        state.requests.append(requests.CaptureSensorPose())
+    assert state.live_status.recorded_length, "nothing was recorded"
+    state.requests += [requests.SetRecording(False), requests.DiscardRecording()]
     run_for(session, 0.1)
     state.dialog = None
     assert state.scene.timeline.time > 0, "no lines came"

@@ -8,7 +8,7 @@ from unittest.mock import patch
 import numpy as np
 from imgui_bundle import imgui
 
-from tests.headless_driver import scipy_of, setup_from
+from tests.headless_driver import make_setup, to_scipy
 from viewer.app import launch
 from viewer.app.session import Session
 from viewer.control.input.events import ButtonEvent, DropEvent, KeyEvent, MoveEvent, TextEvent
@@ -41,23 +41,23 @@ class _LazyRefinement:
     def catch_up(self, draw):
         """Call `draw` until the picture that was put off, if any, is complete."""
         if self._is_pending:
-            self._canvas.rough = True
-        while self._is_pending and self._canvas.rough:
+            self._canvas.needs_refining = True
+        while self._is_pending and self._canvas.needs_refining:
             draw()
         self._is_pending = False
 
     def _show(self, picture, final=False):
         if final and self._is_pending:
-            self._canvas.rough = True
+            self._canvas.needs_refining = True
         redrawn = self._real_show(picture, final)
         if redrawn:
             self._is_pending = False
         return redrawn
 
     def _refine(self):
-        if not self.enabled or self._canvas.reduced:
+        if not self.enabled or self._canvas.uses_lod:
             return self._real_refine()
-        self._canvas.rough = False
+        self._canvas.needs_refining = False
         self._is_pending = True
         return True
 
@@ -65,20 +65,20 @@ class _LazyRefinement:
 class Driver:
     """An offscreen session, and the means to click, type and look in it as a user would.
 
-    `options` are those of `setup_from`. With `lazy_refinement`, `settle` skips the full-detail
+    `options` are those of `make_setup`. With `lazy_refinement`, `settle` skips the full-detail
     picture, which is then drawn only for a test that reads the pixels.
     """
 
     def __init__(self, stack, monkeypatch, lazy_refinement=False, **options):
-        self.places = {}
+        self.widget_rects = {}
         """The left, top, right and bottom of each widget drawn, in points, by its label."""
         self.clipboard = ""
         for name in _WIDGET_FUNCTIONS:
             monkeypatch.setattr(imgui, name, self._record_rect_of(getattr(imgui, name)))
         monkeypatch.setattr(imgui, "begin_combo", self._record_rect_of_combo(imgui.begin_combo))
-        self.session: Session = stack.enter_context(launch.offscreen(setup_from(**options)))
+        self.session: Session = stack.enter_context(launch.offscreen(make_setup(**options)))
         self.state: State = self.session.state
-        self.ctx = self.session._ctx
+        self.ctx = self.session.ctx
         self.session.jobs.opener.interactive = True
         self.session.jobs.host.read_clipboard = lambda: self.clipboard
         self.session.jobs.host.write_clipboard = lambda text: setattr(self, "clipboard", text)
@@ -93,7 +93,7 @@ class Driver:
         def wrapper(label, *arguments):
             result = widget(label, *arguments)
             rect = *imgui.get_item_rect_min(), *imgui.get_item_rect_max()
-            self.places.setdefault(label, rect)  # A menu's entry comes before what it covers.
+            self.widget_rects.setdefault(label, rect)  # A menu's entry comes before what it covers.
             return result
 
         return wrapper
@@ -103,7 +103,7 @@ class Driver:
 
         def wrapper(label, *arguments):
             x, y = imgui.get_cursor_screen_pos()
-            self.places[label] = x, y, x + 40, y + 24
+            self.widget_rects[label] = x, y, x + 40, y + 24
             return begin_combo(label, *arguments)
 
         return wrapper
@@ -123,11 +123,11 @@ class Driver:
             is_playing = self.state.scene.timeline.playing
             if self.state.loading or self.session.canvas.busy:
                 time.sleep(0.01)
-            elif self.session.patience == math.inf or (is_playing and count > 3):
+            elif self.session.idle_timeout == math.inf or (is_playing and count > 3):
                 return
         raise AssertionError("it never came to rest")
 
-    def shown(self):
+    def window_pixels(self):
         """Return the pixels that the window shows now: (height, width, 3) uint8, top row first."""
         self._refinement.catch_up(lambda: self.session.draw(self.target))
         width, height = self.target.size
@@ -140,15 +140,15 @@ class Driver:
 
     def find(self, text):
         """Return the centre, in pixels, of the widget whose label is or else ends with `text`."""
-        self.places.clear()
+        self.widget_rects.clear()
         self.session.invalidate()
         self.frame(0)
-        labels = [label for label in self.places if label.endswith(text)]
-        assert labels, f"no {text!r} among {list(self.places)}"
-        left, top, right, bottom = self.places[min(labels, key=len)]
+        labels = [label for label in self.widget_rects if label.endswith(text)]
+        assert labels, f"no {text!r} among {list(self.widget_rects)}"
+        left, top, right, bottom = self.widget_rects[min(labels, key=len)]
         return np.array([left + right, top + bottom]) / 2 * self.state.screen.scale
 
-    def clicking(self, target):
+    def click_events(self, target):
         """Return the events of a left click on a target: a widget's label, or a pixel."""
         pixel = self.find(target) if isinstance(target, str) else target
         return MoveEvent(*pixel), ButtonEvent("Left", True), ButtonEvent("Left", False)
@@ -156,7 +156,7 @@ class Driver:
     def click(self, *targets):
         """Click each label or pixel in turn, and settle after each."""
         for target in targets:
-            self.send(*self.clicking(target))
+            self.send(*self.click_events(target))
             self.settle()
 
     def drag(self, *pixels):
@@ -195,12 +195,12 @@ class Driver:
     @property
     def orientation(self):
         """The model's attitude, as a SciPy rotation."""
-        return scipy_of(self.state.scene.attitude.orientation)
+        return to_scipy(self.state.scene.attitude.orientation)
 
     @property
-    def reels(self):
+    def playback_tracks(self):
         """The playback tracks on show, the primary first."""
-        return [playback for _, playback in self.state.scene.played]
+        return [playback for _, playback in self.state.scene.playbacks]
 
     @property
     def texts(self):

@@ -12,11 +12,11 @@ from viewer.control.input.pointer import Pointer
 from viewer.lessons import course
 from viewer.logs.open_options import OpenOptions
 from viewer.notation.text import parse
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.tracks.correction import Correction
 
 
-def setup_from(orientation=None, frame=None, mounting=(0, 0, 0), **options):
+def make_setup(orientation=None, frame=None, mounting=(0, 0, 0), **options):
     """Return a Setup, given its orientation and frame as text and its open options as keywords."""
     open_keywords = {
         name: options.pop(name) for name in ("zero_heading", "tracks", "body") if name in options
@@ -24,17 +24,17 @@ def setup_from(orientation=None, frame=None, mounting=(0, 0, 0), **options):
     open_options = OpenOptions(mending=Correction(mounting), **open_keywords)
     options.setdefault("wishes", (open_options,))
     if frame:
-        frame = frame_named(frame)
+        frame = get_frame(frame)
     if orientation:
-        orientation = parse(orientation, frame or frame_named("opengl"))
+        orientation = parse(orientation, frame or get_frame("opengl"))
     return Setup(orientation=orientation, frame=frame, **options)
 
 
-class Hand:
+class HeadlessDriver:
     """A simulated user, with a mouse and a keyboard. Positions are (u, v), in ball radii."""
 
     def __init__(self, **options):
-        self.state = initial_state(setup_from(**options))
+        self.state = initial_state(make_setup(**options))
         self.pointer = Pointer(self.state)
 
     def wait(self, seconds, frames=1):
@@ -66,12 +66,12 @@ class Hand:
         for chord in chords:
             assert bindings.is_bound(chord)
             bindings.press_key(self.state, chord)
-            motion.finish_glides(self.state)
+            motion.finish_transitions(self.state)
 
     @property
     def orientation(self):
         """The model's orientation, as a SciPy rotation."""
-        return scipy_of(self.state.scene.attitude.orientation)
+        return to_scipy(self.state.scene.attitude.orientation)
 
     @property
     def angles(self):
@@ -79,28 +79,28 @@ class Hand:
         return np.degrees(self.state.scene.attitude.angles)
 
 
-def scipy_of(rotation):
+def to_scipy(rotation):
     """Return one of our rotations as SciPy's."""
     return SciPy.from_quat(rotation.as_quat("xyzw"))
 
 
-def apart(a, b):
+def degrees_between(a, b):
     """Return the angle between two SciPy rotations, in degrees."""
     return np.degrees((a * b.inv()).magnitude())
 
 
-def stroke(start, end, moves=20):
+def line_points(start, end, moves=20):
     """Return the cursor positions of a straight drag."""
     return np.linspace(start, end, moves + 1)
 
 
-def rim(start, end, radius=1.07, moves=20):
+def rim_points(start, end, radius=1.07, moves=20):
     """Return the cursor positions of a drag round the ball, between two angles in degrees."""
     angles = np.radians(np.linspace(start, end, moves + 1))
     return radius * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
 
 
-def by_the_formula(points, gain=1.0):
+def reference_trackball_rotation(points, gain=1.0):
     """Return the trackball's rotation for a drag, in view axes, computed independently by SciPy."""
     projected = [np.array([u, v, np.sqrt(max(0, 1 - u * u - v * v))]) for u, v in points]
     total = SciPy.identity()

@@ -16,7 +16,7 @@ from scipy.spatial.transform import Rotation as SciPy
 from tests import abilities
 
 
-def until(condition, seconds=30):
+def wait_until(condition, seconds=30):
     """Call `condition` until its result is true, and return that. Fail after `seconds`."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
@@ -39,7 +39,9 @@ def virtual_screen():
             with subprocess.Popen(["openbox"], **quiet) as manager:
                 try:
                     query = ["xdotool", "get_desktop"]
-                    until(lambda: subprocess.run(query, stdout=subprocess.PIPE, **quiet).stdout)
+                    wait_until(
+                        lambda: subprocess.run(query, stdout=subprocess.PIPE, **quiet).stdout
+                    )
                     yield name
                 finally:
                     manager.kill()
@@ -70,7 +72,7 @@ class RealWindow:
             search = "search", "--all", "--onlyvisible", "--pid", self.process.pid
             return self.xdotool(*search, "--name", "Trackball", check=False).split()
 
-        self.id = until(find_window)[0]
+        self.id = wait_until(find_window)[0]
         self.xdotool("windowactivate", "--sync", self.id)
         self.wait_until_idle()
         self.move((0, 0))
@@ -100,7 +102,7 @@ class RealWindow:
             time.sleep(0.25)
             return self.cpu_ticks() - before <= 1 and not self.has_runnable_thread()
 
-        until(is_asleep)
+        wait_until(is_asleep)
 
     def has_runnable_thread(self):
         """Return True if a thread has work to do, which on a busy machine may get no CPU time."""
@@ -141,7 +143,7 @@ class RealWindow:
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         command = ["xclip", "-selection", "clipboard"]
         subprocess.run(command, input=text, text=True, env=self.environment, **quiet)
-        until(lambda: self.clipboard() == text)
+        wait_until(lambda: self.clipboard() == text)
 
     def clipboard(self):
         command = ["xclip", "-selection", "clipboard", "-o"]

@@ -33,7 +33,7 @@ def write_flight(name, offset=0.0, seconds=4.0):
     return write_px4(name, times, [(10 + offset + 20 * time, 5, 0) for time in times])
 
 
-def thin_and_thick():
+def mesh_with_thin_parts():
     """Return a bumpy ball with fine rods and a thin plate, densely meshed: 560,000 triangles."""
     ball = trimesh.creation.icosphere(7, 0.4)
     x, y = ball.vertices[:, :1], ball.vertices[:, 1:2]
@@ -50,7 +50,7 @@ def thin_and_thick():
     return trimesh.util.concatenate([*pieces, plate])
 
 
-def where(image, colour):
+def colour_centroid(image, colour):
     """Return the mean (x, y) of the pixels that are clearly red or green, as the wing tips are."""
     red, green, blue = np.moveaxis(image[..., :3].astype(float), -1, 0)
     mask = {
@@ -61,12 +61,12 @@ def where(image, colour):
     return np.argwhere(mask).mean(axis=0)[::-1]
 
 
-def covered(image):
+def foreground_mask(image):
     """Return a mask of the pixels that differ from the background, which is the top left one."""
     return np.abs(image.astype(int) - image[0, 0]).max(axis=-1) > 6
 
 
-def trackball(*arguments, stdin=None, **environment):
+def run_trackball(*arguments, stdin=None, **environment):
     """Run the command in a process of its own, with no screen unless one is given."""
     inherited = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
     command = [sys.executable, "-m", "viewer", *map(str, arguments)]

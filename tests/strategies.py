@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from viewer.arrays import unit
 from viewer.rotation.euler import CONVENTIONS
-from viewer.rotation.frames import FRAMES, frame_named
+from viewer.rotation.frames import FRAMES, get_frame
 from viewer.rotation.rotation import Rotation
 
-frames = st.sampled_from([*FRAMES.values(), *map(frame_named, ("enu/rdf", "eus/luf", "nue/fur"))])
+frames = st.sampled_from([*FRAMES.values(), *map(get_frame, ("enu/rdf", "eus/luf", "nue/fur"))])
 conventions = st.sampled_from(CONVENTIONS)
 
 _components = st.sampled_from([0.0, 1.0, -1.0]) | st.floats(-1, 1)

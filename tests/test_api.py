@@ -15,7 +15,7 @@ from viewer.app import settings
 from viewer.app.setup import Setup, initial_state
 from viewer.cli import main
 from viewer.notation.text import Parsed
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.scene.preferences import Preferences
 from viewer.staging import attitude_cloud
 
@@ -118,7 +118,7 @@ def test_tracks_keep_their_clocks():
     def spans(**tracks):
         state = initial_state(Setup())
         orientations.add_to_scene(tracks, state, Setup())
-        return [body.reel.span for body in state.scene.bodies]
+        return [body.playback.span for body in state.scene.bodies]
 
     poses, noon = ypr([0, 0, 0], [1, 0, 0]), np.datetime64("2024-05-01T12:00:00")
     assert spans(a=Track([0, 1], poses), b=Track([5, 6], poses)) == [(0, 1), (5, 6)]
@@ -134,9 +134,9 @@ def test_an_array_is_a_cloud_of_noses_round_its_mean():
     rows, columns = np.nonzero(outline(ypr([60, 0, 0], [120, 0, 0])) & ~outline(ypr(90, 0, 0)))
     state = initial_state(Setup())
     headings = ypr([60, 0, 0], [120, 0, 0])
-    setup = Setup(frame=frame_named("ned"))
+    setup = Setup(frame=get_frame("ned"))
     orientations.add_to_scene({"": Parsed(headings)}, state, setup)
-    _, dashes, ring, name = attitude_cloud.clouds(state)
+    _, dashes, ring, name = attitude_cloud.cloud_marks(state)
     east, north = np.sin(np.radians(60)), 0.5  # In opengl, east is x and north is −z.
     noses = dashes.points.mean(axis=1) / attitude_cloud.TRAIL_RADIUS
     assert noses == pytest.approx(np.array([[east, 0, -north], [east, 0, north]]))

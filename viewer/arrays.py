@@ -26,7 +26,7 @@ def perpendicular(vectors: ArrayLike) -> Array:
     return unit(np.cross(np.asarray(vectors, dtype=float), least_aligned))
 
 
-def cross(a: Sequence[float] | Array, b: Sequence[float] | Array) -> Vector:
+def cross_components(a: Sequence[float] | Array, b: Sequence[float] | Array) -> Vector:
     """Return the three components of a × b as a tuple, given the three components of each.
 
     For one pair of vectors, this takes a fiftieth of the time of `np.cross`.

@@ -8,7 +8,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def in_background(work: Callable[[], T], wake: Callable[[], None] = lambda: None) -> Future[T]:
+def run_in_background(work: Callable[[], T], wake: Callable[[], None] = lambda: None) -> Future[T]:
     """Start `work` on a new thread, and return a future for its result or its exception.
 
     That thread calls `wake` once the future is done. It is a daemon thread, so unlike a thread

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-SAMPLE = "assets/sample-flight.csv"
+SAMPLE_LOG = "assets/sample-flight.csv"
 """The bundled sample log, as a path relative to the resources."""
 
 
-def resource(relative: str) -> Path:
+def resource_path(relative: str) -> Path:
     """Return the full path of a bundled file, given one such as "assets/globe.glb"."""
     package = Path(__file__).parent
     installed = package / relative

@@ -71,7 +71,7 @@ class LaunchObserver:
 
 def is_idle(session: Any) -> bool:
     """Return True if the session has nothing to draw, and no mesh is being prepared."""
-    return session.patience == math.inf and not session.canvas.busy
+    return session.idle_timeout == math.inf and not session.canvas.busy
 
 
 def measure_launch() -> None:

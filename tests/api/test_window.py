@@ -11,13 +11,13 @@ import numpy as np
 import pytest
 import trimesh
 
-from tests.real_window import RealWindow, until
+from tests.real_window import RealWindow, wait_until
 from viewer import Rotation, Window
 from viewer.api import shared_ring_buffer, window_feed
 from viewer.api.shared_ring_buffer import SharedRingBuffer
 from viewer.app.setup import Setup, initial_state
 from viewer.control.actions import bodies
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 
 SIZE = 800, 560
 
@@ -46,12 +46,12 @@ def test_a_script_follows_the_users_drag_and_then_takes_over(screen):
         real_window = screen(window)
         assert window.is_open and window.orientation.magnitude() < 1e-12
         real_window.drag([(240, 280), (280, 290), (330, 300)])
-        until(lambda: window.orientation.magnitude(degrees=True) > 10)
+        wait_until(lambda: window.orientation.magnitude(degrees=True) > 10)
         before = real_window.screenshot()
         for yaw in range(3000):
             window.set(ypr(yaw / 30, 10, 5))
         assert window.orientation.approx_equal(ypr(2999 / 30, 10, 5))
-        until(lambda: np.mean(real_window.screenshot() != before) > 0.1)
+        wait_until(lambda: np.mean(real_window.screenshot() != before) > 0.1)
         real_window.wait_until_idle()
         real_window.key("ctrl+c")  # The orientation as the window itself has it.
         assert Rotation.parse(real_window.clipboard()).approx_equal(window.orientation, 1e-4)
@@ -76,7 +76,7 @@ def test_set_does_not_wait_for_a_window_that_has_stopped(screen):
         for _ in range(50_000):
             window.set(pose, "ghost")
         window._process.send_signal(signal.SIGCONT)
-        until(lambda: np.mean(real_window.screenshot() != before) > 0.01)
+        wait_until(lambda: np.mean(real_window.screenshot() != before) > 0.01)
         assert window.orientation.magnitude() < 1e-12
     assert not window.is_open and window._process.returncode == 0
 
@@ -98,9 +98,9 @@ sys.stdin.read()
     with subprocess.Popen([sys.executable, "unguarded.py"], **pipes) as caller:
         search = ["xdotool", "search", "--all", "--pid", caller.stdout.readline().strip()]
         search += ["--name", "Trackball"]
-        until(lambda: subprocess.run(search, capture_output=True).stdout)
+        wait_until(lambda: subprocess.run(search, capture_output=True).stdout)
         caller.kill()
-        until(lambda: not subprocess.run(search, capture_output=True).stdout, 10)
+        wait_until(lambda: not subprocess.run(search, capture_output=True).stdout, 10)
 
 
 @pytest.mark.parametrize("name", ["", ":4321"])
@@ -135,10 +135,10 @@ def feed():
     with tempfile.TemporaryFile() as file:
         file.truncate(shared_ring_buffer.SIZE)
         shared = SharedRingBuffer(file.fileno())
-    setup = Setup(frame=frame_named("ned"))
+    setup = Setup(frame=get_frame("ned"))
     state = initial_state(setup)
     window_feed.WindowFeed(shared, hand=False).attach(state, setup)
-    return shared, state, lambda: state.polls[0](state)
+    return shared, state, lambda: state.pollers[0](state)
 
 
 def test_history_is_bounded_and_a_flood_loses_no_other_name(feed):
@@ -153,13 +153,13 @@ def test_history_is_bounded_and_a_flood_loses_no_other_name(feed):
     assert poll() and not poll()
     scene = state.scene
     assert [body.label for body in scene.bodies] == ["truth", "estimate"]
-    assert scene.attitude.numbers.approx_equal(ypr(5, 0, 0))
-    assert {body.reel.span[1] for body in scene.bodies} == {scene.timeline.time}
-    assert scene.span == pytest.approx((39.999, 59.999)) and scene.kind == "follow"
-    track = scene.bodies[1].reel.log.track
+    assert scene.attitude.orientation_in_frame.approx_equal(ypr(5, 0, 0))
+    assert {body.playback.span[1] for body in scene.bodies} == {scene.timeline.time}
+    assert scene.time_span == pytest.approx((39.999, 59.999)) and scene.view_mode == "follow"
+    track = scene.bodies[1].playback.loaded.track
     assert 3900 < len(track) <= 4002 and track.positions[-1, 0] == 59.999
     assert track.rotations[-1].approx_equal(ypr(59.999, 0, 0))
-    bodies.pick(state, scene.bodies[1])
+    bodies.make_primary(state, scene.bodies[1])
     poll()
     assert shared.read_reply()[1] == estimate
 
@@ -170,5 +170,5 @@ def test_a_value_is_held_through_a_gap(feed):
     for moment, yaw in ((1, 0), (11, 90)):
         shared.write(ring, moment, ypr(yaw, 0, 0).as_quat("wxyz"), None)
         poll()
-    assert state.scene.lead.reel.log.track.at(10.9).magnitude() < 1e-12
-    assert state.scene.attitude.numbers.approx_equal(ypr(90, 0, 0))
+    assert state.scene.primary.playback.loaded.track.at(10.9).magnitude() < 1e-12
+    assert state.scene.attitude.orientation_in_frame.approx_equal(ypr(90, 0, 0))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests import samples
-from tests.headless_driver import Hand
+from tests.headless_driver import HeadlessDriver
 
 # X11's codes for the keys that an American keyboard marks 1, 6, =, M, comma and slash.
 ONE, SIX, EQUALS, M, COMMA, PERIOD, SLASH, SHIFT = 10, 15, 21, 58, 59, 60, 61, 50
@@ -44,6 +44,6 @@ def test_symbols_go_by_the_character_typed(window, keys):
 
 
 def test_backspace_deletes_a_keyframe():
-    driver = Hand()
+    driver = HeadlessDriver()
     driver.key("K", "K", "Backspace")
-    assert len(driver.state.scene.timeline.keys) == 1
+    assert len(driver.state.scene.timeline.keyframes) == 1

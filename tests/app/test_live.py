@@ -14,7 +14,7 @@ from tests.app.test_opening import drop
 from tests.imu import as_text, waved
 from tests.logs.live.test_sensor_matching import ASKED, quaternion_line
 from tests.logs.live.test_source import needs_terminals, plugged_in
-from tests.real_window import until
+from tests.real_window import wait_until
 from tests.serial_board import Board
 from viewer import Track
 from viewer.lessons import course
@@ -36,9 +36,13 @@ def test_a_live_stream_shows_the_newest_line_with_a_bounded_history(viewer, monk
             sensor.write("noise\n" + "ypr: 1 2 3\n" * 400 + f"ypr: {burst} 10 5\nypr: 9")
             sensor.flush()
             sensor.write("9 broken\n")
-            until(partial(shows, (burst, 10, 5)))
-        assert 1000 < len(driver.reels[0].log.track) <= 4000
-    until(lambda: driver.frame() is not None and "ended" in driver.state.scene.timeline.live)
+            wait_until(partial(shows, (burst, 10, 5)))
+        assert 1000 < len(driver.playback_tracks[0].log.track) <= 4000
+    wait_until(
+        lambda: (
+            driver.frame() is not None and "ended" in driver.state.scene.timeline.live_status_text
+        )
+    )
 
 
 def test_bare_live_numbers_wait_for_the_user_to_say_what_they_are(viewer, monkeypatch):
@@ -52,10 +56,10 @@ def test_bare_live_numbers_wait_for_the_user_to_say_what_they_are(viewer, monkey
             driver.frame()
             return driver.state.scene.timeline
 
-        until(lambda: "--layout" in send_line().live)
+        wait_until(lambda: "--layout" in send_line().live_status_text)
         driver.click("Read it another way…", "##layout", "xyzw  (quaternion, w last)", "Read again")
-        until(lambda: send_line() and driver.reels)
-        assert driver.reels[0].log.track.rotations[-1].as_quat("xyzw") == pytest.approx(
+        wait_until(lambda: send_line() and driver.playback_tracks)
+        assert driver.playback_tracks[0].log.track.rotations[-1].as_quat("xyzw") == pytest.approx(
             [0, 0.6, 0, 0.8]
         )
 
@@ -68,10 +72,12 @@ def test_a_failed_open_leaves_a_live_stream_and_a_lesson_running(viewer, monkeyp
         driver = viewer(stdin=True)
         course.open_lesson(driver.state, "order")
         drop(driver, "photo.jpg")
-        assert driver.state.lecture and driver.state.own_scene.timeline.live
+        assert driver.state.lesson and driver.state.user_scene.timeline.live_status_text
         drop(driver, samples.write_flight("a.csv"))
-        assert driver.state.scene.timeline.live is driver.state.lecture is None
-        assert [playback_track.log.name for playback_track in driver.reels] == ["a.csv"]
+        assert driver.state.scene.timeline.live_status_text is driver.state.lesson is None
+        assert [playback_track.loaded.name for playback_track in driver.playback_tracks] == [
+            "a.csv"
+        ]
 
 
 class HeldSensor:
@@ -91,15 +97,15 @@ class HeldSensor:
         self.ypr = ypr
         source = driver.session.jobs.follower.source
         cells = self.line().removeprefix("Quaternion: ").split(", ")
-        until(lambda: source.newest and source.newest.cells == cells)
+        wait_until(lambda: source.newest_line and source.newest_line.cells == cells)
         printed = self.printed
-        until(lambda: self.printed > printed + 3)
+        wait_until(lambda: self.printed > printed + 3)
         driver.frame()
 
 
 def press(driver, label):
     """Click a widget without waiting for the viewer to rest, which a stream never lets it do."""
-    driver.send(*driver.clicking(label))
+    driver.send(*driver.click_events(label))
     for _ in range(5):
         driver.frame()
 
@@ -113,7 +119,7 @@ def connected(viewer, monkeypatch):
         driver = viewer(size=(640, 480))
         driver.click("Track tab")
         press(driver, "Connect a sensor…")
-        until(lambda: driver.frame() is not None and driver.reels)
+        wait_until(lambda: driver.frame() is not None and driver.playback_tracks)
         yield driver, sensor
 
 
@@ -125,11 +131,11 @@ def test_match_my_sensor_corrects_the_stream_at_once_and_gives_the_flags(connect
         for pose, nose in zip(poses, ((0, 0, -1), (0, 0.7, -0.7), (0.7, 0.7, 0)), strict=True):
             driver.state.scene.camera = Camera(VIEWS["right"])
             driver.find("Cancel")
-            seen = driver.state.scene.camera.rotation.inv() * driver.state.preview
+            seen = driver.state.scene.camera.rotation.inv() * driver.state.preview_orientation
             assert seen.apply([0, 0, -1]) == pytest.approx(nose, abs=0.01)  # The ghost's nose.
             sensor.hold(driver, pose)
             press(driver, "It is like that now")
-        assert ("hardly moved" in driver.state.stream.verdict) == (not np.any(poses))
+        assert ("hardly moved" in driver.state.live_status.match_message) == (not np.any(poses))
     press(driver, "##flags")
     assert driver.clipboard == "--invert --log-frame zup" in capsys.readouterr().err
     sensor.hold(driver, (140, -20, 30))  # The board counts yaw from east, and zup from north.
@@ -143,8 +149,8 @@ def test_a_recording_is_saved_when_asked_and_never_lost(connected):
     sensor.hold(driver, (0, 0, 0))
     sensor.hold(driver, (-40, 0, 0))
     press(driver, "###stop")
-    count = driver.state.stream.recorded[0]
-    driver.state.dialog.then(Path("taken.csv"))
+    count = driver.state.live_status.recorded_length[0]
+    driver.state.dialog.on_pick(Path("taken.csv"))
     driver.state.dialog = None
     driver.frame()
     track = Track.load("taken.csv")
@@ -155,7 +161,7 @@ def test_a_recording_is_saved_when_asked_and_never_lost(connected):
     sensor.hold(driver, (10, 0, 0))
     press(driver, Icon.CLOSE)
     assert "recording-001.csv" in driver.notices and len(Track.load("recording-001.csv")) > 2
-    assert driver.state.scene.timeline.live is None
+    assert driver.state.scene.timeline.live_status_text is None
 
 
 def test_raw_sensors_give_an_estimate_and_offer_the_gyro_alone(viewer, monkeypatch):
@@ -166,9 +172,9 @@ def test_raw_sensors_give_an_estimate_and_offer_the_gyro_alone(viewer, monkeypat
     with Path("raw.csv").open() as stdin:
         monkeypatch.setattr(sys, "stdin", stdin)
         driver = viewer(stdin=True, size=(640, 480))
-        until(lambda: driver.frame() is not None and driver.state.stream.ended)
+        wait_until(lambda: driver.frame() is not None and driver.state.live_status.ended)
     bodies = driver.state.scene.bodies
-    assert [(body.label, body.shown) for body in bodies] == [
+    assert [(body.label, body.visible) for body in bodies] == [
         ("estimate", True),
         ("gyro alone", False),
     ]
@@ -182,8 +188,8 @@ def test_lines_with_no_attitude_are_shown_until_one_has_it(viewer, monkeypatch):
         monkeypatch.setattr(sys, "stdin", stdin)
         driver = viewer(stdin=True)
         print("No BNO055 detected \x1b[31m%s", file=sensor, flush=True)
-        until(lambda: any(text.startswith("No BNO055 detected") for text in driver.texts))
+        wait_until(lambda: any(text.startswith("No BNO055 detected") for text in driver.texts))
         assert all(text.isprintable() for text in driver.texts)
         print("ypr: 1 2 3\n" * 5, file=sensor, flush=True)
-        until(lambda: driver.frame() is not None and driver.reels)
+        wait_until(lambda: driver.frame() is not None and driver.playback_tracks)
         assert not any("BNO055" in text for text in driver.texts)

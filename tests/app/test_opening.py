@@ -13,8 +13,8 @@ import pytest
 import trimesh
 
 from tests import samples
-from tests.headless_driver import setup_from
-from tests.real_window import until
+from tests.headless_driver import make_setup
+from tests.real_window import wait_until
 from viewer import Rotation, Track
 from viewer.app import file_opener
 from viewer.app.jobs import Jobs
@@ -32,33 +32,36 @@ def drop(driver, *paths):
 
 def test_a_failure_leaves_the_scene_as_it_was(viewer):
     driver = viewer(files=(samples.write_model("good.stl"),), orientation="ypr: 30 10 5")
-    placed_model, attitude = driver.state.scene.subject, driver.state.scene.attitude
+    placed_model, attitude = driver.state.scene.placed_model, driver.state.scene.attitude
     Path("page.stl").write_text("<!DOCTYPE html><html></html>")
     Path("part.step").write_text("ISO-10303-21;\nHEADER;\n")
     drop(driver, "page.stl", "missing.csv", "part.step")
-    assert driver.state.scene.subject is placed_model and driver.state.scene.attitude is attitude
+    assert (
+        driver.state.scene.placed_model is placed_model and driver.state.scene.attitude is attitude
+    )
     assert all(word in driver.notices for word in ("page.stl", "missing.csv", "part.step"))
 
 
 def test_the_model_can_be_dragged_while_a_file_is_read(viewer, monkeypatch):
-    may_finish, read = threading.Event(), file_opener.read_any
+    may_finish, read = threading.Event(), file_opener.read_model_or_log
 
     def read_slowly(path, options, progress):
         progress(0.4)
         may_finish.wait(30)
         return read(path, options, progress)
 
-    monkeypatch.setattr(file_opener, "read_any", read_slowly)
+    monkeypatch.setattr(file_opener, "read_model_or_log", read_slowly)
     driver = viewer()
     driver.send(DropEvent((samples.write_model("slow.ply"),)))
-    until(lambda: driver.frame() is not None and driver.state.loading == ("slow.ply", 0.4))
-    driver.send(*driver.clicking("Euler"))
+    wait_until(lambda: driver.frame() is not None and driver.state.loading == ("slow.ply", 0.4))
+    driver.send(*driver.click_events("Euler"))
     assert (
-        driver.state.scene.attitude.mode == "euler" and driver.state.scene.lead.model == "airplane"
+        driver.state.scene.attitude.mode == "euler"
+        and driver.state.scene.primary.model == "airplane"
     )
     may_finish.set()
     driver.settle()
-    assert driver.state.scene.subject.model.name == "slow.ply"
+    assert driver.state.scene.placed_model.model.name == "slow.ply"
 
 
 def test_watch_reloads_on_save_and_keeps_the_view(viewer):
@@ -71,18 +74,23 @@ def test_watch_reloads_on_save_and_keeps_the_view(viewer):
     def corner():
         state = driver.state
         point = state.scene.attitude.orientation.apply(
-            (state.scene.subject.placement @ [0.5, 1, 1, 1])[:3]
+            (state.scene.placed_model.file_to_body @ [0.5, 1, 1, 1])[:3]
         )
         return state.scene.camera.project(point)[:2]
 
     before, attitude = corner(), driver.state.scene.attitude
     path.write_bytes(path.read_bytes()[:200])  # Half saved.
-    until(lambda: driver.frame() is not None and "part.stl" in driver.notices)
-    assert driver.state.scene.subject.model.triangles == 12
+    wait_until(lambda: driver.frame() is not None and "part.stl" in driver.notices)
+    assert driver.state.scene.placed_model.model.triangle_count == 12
     samples.write_model("part.stl", trimesh.creation.icosphere(1, 3).apply_translation([1, 0, 0]))
-    until(lambda: driver.frame() is not None and driver.state.scene.subject.model.triangles == 80)
+    wait_until(
+        lambda: (
+            driver.frame() is not None
+            and driver.state.scene.placed_model.model.triangle_count == 80
+        )
+    )
     assert corner() == pytest.approx(before) and driver.state.scene.attitude is attitude
-    assert driver.state.scene.subject.up == "+x"
+    assert driver.state.scene.placed_model.up == "+x"
 
 
 def test_screenshots_never_overwrite(viewer):
@@ -109,9 +117,9 @@ def test_names_from_files_stay_text(viewer):
     Path(f"{name}.glb").write_bytes(box.export(file_type="glb"))
     driver = viewer(files=(Path(f"{name}.glb"), samples.write_flight(f"{name}.csv")))
     driver.click("Model tab", "$(touch gone)")
-    assert driver.state.scene.subject.hidden == {0}
-    assert driver.state.scene.subject.model.name.isprintable()
-    assert driver.reels[0].log.name.isprintable()
+    assert driver.state.scene.placed_model.hidden_parts == {0}
+    assert driver.state.scene.placed_model.model.name.isprintable()
+    assert driver.playback_tracks[0].log.name.isprintable()
 
 
 def count_live_objects(kinds):
@@ -143,9 +151,9 @@ def test_what_is_done_while_a_log_is_read_is_neither_lost_nor_left_running(viewe
     driver = viewer()
     driver.send(DropEvent((samples.write_flight("a.csv"),)), KeyEvent("K"))
     driver.settle()
-    assert driver.state.scene.timeline.keys and "Save" in driver.state.dialog.title
+    assert driver.state.scene.timeline.keyframes and "Save" in driver.state.dialog.title
     driver.click("##option 1")
-    assert driver.reels
+    assert driver.playback_tracks
 
     driver = viewer()
     driver.send(DropEvent((Path("a.csv"),)), MoveEvent(400, 200), ButtonEvent("Left", True))
@@ -157,25 +165,25 @@ def test_what_is_done_while_a_log_is_read_is_neither_lost_nor_left_running(viewe
 def test_saved_tracks_play_together_and_take_the_flags_as_logs_do(viewer):
     for name in ("a.csv", "b.csv"):
         Track([0], Rotation.parse("ypr: 50 0 0")).save(name)
-    assert len(viewer(files=(Path("a.csv"), Path("b.csv"))).reels) == 2
+    assert len(viewer(files=(Path("a.csv"), Path("b.csv"))).playback_tracks) == 2
     mounted = viewer(files=(Path("a.csv"),), mounting=(20, 0, 0))
     assert np.degrees(mounted.state.scene.attitude.angles) == pytest.approx([30, 0, 0])
     driver = viewer(files=(Path("a.csv"),))
-    assert not driver.state.scene.timeline.unsaved
+    assert not driver.state.scene.timeline.has_unsaved_changes
     driver.click("##method", "squad")
-    assert driver.state.scene.timeline.unsaved
+    assert driver.state.scene.timeline.has_unsaved_changes
 
 
 def test_the_flags_still_apply_once_an_ambiguous_log_is_settled():
     Path("bare.csv").write_text("1,0,0,0\n" * 3)
-    setup = setup_from(files=(Path("bare.csv"),), mounting=(90, 0, 0))
+    setup = make_setup(files=(Path("bare.csv"),), mounting=(90, 0, 0))
     jobs = Jobs(state := initial_state(setup), setup)
     jobs.opener.interactive = True
     jobs.opener.finish()
-    state.dialog.options[0].choose()
+    state.dialog.options[0].on_choose()
     jobs.run(screenshot=None)
     jobs.opener.finish()
-    assert state.scene.lead.reel.mending.mounting == (90, 0, 0)
+    assert state.scene.primary.playback.correction.mounting == (90, 0, 0)
 
 
 def test_a_failure_is_shown_even_with_no_ui(viewer):
@@ -193,4 +201,8 @@ def test_the_systems_own_dialog_is_used_where_there_is_one(viewer, monkeypatch, 
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     driver = viewer()
     driver.send(KeyEvent("O", ctrl=True))
-    until(lambda: driver.frame() is not None and driver.state.scene.subject.model.name == "box.stl")
+    wait_until(
+        lambda: (
+            driver.frame() is not None and driver.state.scene.placed_model.model.name == "box.stl"
+        )
+    )

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.real_window import RealWindow, until
+from tests.real_window import RealWindow, wait_until
 from viewer import errors, render
 from viewer.cli import commands, main
 from viewer.files.atomic import atomic_path
@@ -51,11 +51,11 @@ PUMPING_DIALOG = """if True:
 def test_a_dialog_that_pumps_messages_starts_no_frame_within_a_frame(window, tmp_path, pumped):
     real_window = window(*pumped, script=PUMPING_DIALOG)
     real_window.xdotool("key", "ctrl+o")
-    until((tmp_path / "asked").exists)
+    wait_until((tmp_path / "asked").exists)
     if "close" not in pumped:  # A click has frames of its own, and so does a resize.
         real_window.click((20, 200))
         real_window.xdotool("windowsize", "--sync", real_window.id, 450, 350)
-        until(
+        wait_until(
             lambda: real_window.process.poll() is not None or real_window.xdotool("key", "alt+F4")
         )
     assert real_window.result()["wxyz"] == [1, 0, 0, 0]

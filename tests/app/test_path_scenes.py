@@ -50,7 +50,7 @@ def write_pointer():
     return samples.write_model("pointer.ply", trimesh.util.concatenate(boxes))
 
 
-def picture(*arguments):
+def render_picture(*arguments):
     """Return the pixels of `trackball render` with these arguments, with no panel."""
     assert (
         main(["render", *map(str, arguments), "--no-ui", "--size", "640x400", "-o", "a.png"]) == 0
@@ -80,13 +80,13 @@ def in_trail_blue(image):
 def test_a_body_heading_east_and_climbing_moves_and_points_so(frame):
     files = write_pointer(), write_climb(frame)
     from_the_south = *files, "--view", "back", "--orthographic"
-    followed = picture(*from_the_south, "--scene", "follow", "--time", 5)
+    followed = render_picture(*from_the_south, "--scene", "follow", "--time", 5)
     assert slope(*tail_and_nose(followed)) == pytest.approx(20, abs=1)
     trail = np.argwhere(in_trail_blue(followed)).mean(axis=0)[::-1]
     assert slope(trail, (320, 200)) == pytest.approx(20, abs=1)
 
     # The small copies are the same in both pictures, and only the present body differs.
-    early, late = (picture(*from_the_south, "--scene", "path", "--time", t) for t in (2, 8))
+    early, late = (render_picture(*from_the_south, "--scene", "path", "--time", t) for t in (2, 8))
     moved = (early != late).any(axis=-1, keepdims=True)
     positions = []
     for image in (early, late):
@@ -96,34 +96,36 @@ def test_a_body_heading_east_and_climbing_moves_and_points_so(frame):
         positions.append((nose + tail) / 2)
     assert slope(*positions) == pytest.approx(20, abs=1) and positions[1][0] - positions[0][0] > 200
 
-    above = picture(*files, "--view", "top", "--scene", "follow", "--time", 5)
+    above = render_picture(*files, "--view", "top", "--scene", "follow", "--time", 5)
     assert slope(*tail_and_nose(above)) == pytest.approx(0, abs=1)
 
 
 def test_render_keeps_the_attitude_and_the_window_follows(viewer):
     log = write_climb("ned")
-    assert viewer(files=(log,)).state.scene.kind == "attitude"
+    assert viewer(files=(log,)).state.scene.view_mode == "attitude"
     driver = viewer()
     driver.drop(log)
     kinds = []
     for _ in range(4):
-        kinds.append(driver.state.scene.kind)
+        kinds.append(driver.state.scene.view_mode)
         driver.key("V")
     assert kinds == ["follow", "path", "attitude", "follow"]
     driver.click("Attitude")
-    assert driver.state.scene.kind == "attitude"
+    assert driver.state.scene.view_mode == "attitude"
 
 
 def test_a_log_with_no_positions_stays_in_place_and_says_why(viewer):
     driver = viewer()
     driver.drop(samples.write_flight("a.csv"))
     driver.key("V")
-    assert driver.state.scene.kind == "attitude" and "positions" in driver.notices
+    assert driver.state.scene.view_mode == "attitude" and "positions" in driver.notices
 
 
 def test_survey_coordinates_draw_as_small_ones_do():
-    near = picture(write_climb("enu"), "--scene", "follow", "--time", 3.33)
-    far = picture(write_climb("enu", start=(5e5, 6e6, 0)), "--scene", "follow", "--time", 3.33)
+    near = render_picture(write_climb("enu"), "--scene", "follow", "--time", 3.33)
+    far = render_picture(
+        write_climb("enu", start=(5e5, 6e6, 0)), "--scene", "follow", "--time", 3.33
+    )
     assert np.abs(near.astype(int) - far).max() <= 2
 
 
@@ -134,7 +136,7 @@ def test_survey_coordinates_draw_as_small_ones_do():
 )
 def test_a_gap_is_not_joined_up_and_the_attitude_is_whole(gap, viewer):
     log = write_climb("enu", **{"times": np.linspace(0, 10, 1001)} | gap)
-    image = picture(log, "--scene", "path", "--view", "back", "--orthographic", "--time", 0)
+    image = render_picture(log, "--scene", "path", "--view", "back", "--orthographic", "--time", 0)
     red, _, blue = np.moveaxis(image.astype(int), -1, 0)
     line = (blue > red + 50).any(axis=0)
     assert line[200:240].any() and line[400:440].any() and not line[300:340].any()
@@ -142,7 +144,7 @@ def test_a_gap_is_not_joined_up_and_the_attitude_is_whole(gap, viewer):
     driver = viewer(files=(log,), scene="follow")
     playback.seek(driver.state, 5)
     assert np.degrees(driver.state.scene.attitude.angles) == pytest.approx([0, -20, 0], abs=1e-6)
-    assert driver.reels[0].way.at(5)[0] == pytest.approx(39.9 * np.cos(CLIMB))
+    assert driver.playback_tracks[0].trajectory.at(5)[0] == pytest.approx(39.9 * np.cos(CLIMB))
 
 
 def test_a_click_on_the_path_moves_the_cursor_there_at_any_zoom(viewer):
@@ -150,8 +152,8 @@ def test_a_click_on_the_path_moves_the_cursor_there_at_any_zoom(viewer):
 
     def on_screen(time):
         playback.seek(driver.state, time)
-        (stage,) = compose.stages(driver.state)
-        pixel = stage.viewport.from_ball(stage.camera.project(stage.actors[0].position))
+        (stage,) = compose.build_viewports(driver.state)
+        pixel = stage.rect.from_ball(stage.camera.project(stage.actors[0].position))
         playback.seek(driver.state, 0)
         return pixel
 
@@ -172,17 +174,17 @@ def test_the_ground_has_a_scale_that_suits_a_desk_or_a_drive(viewer, size, legen
     rows = np.column_stack([track.times, size * track.positions, track.rotations.as_quat("xyzw")])
     np.savetxt("a.csv", rows, delimiter=",", header="t,x (m),y (m),z (m),qx,qy,qz,qw", comments="")
     driver = viewer(files=(Path("a.csv"),), scene="path")
-    (stage,) = compose.stages(driver.state)
+    (stage,) = compose.build_viewports(driver.state)
     number, unit = stage.legend.split()[-2:]
     grid = next(stroke for stroke in stage.strokes if stroke.points.ndim == 3).points
     ends = []
     for time in (0, 10):
         playback.seek(driver.state, time)
-        ends.append(compose.stages(driver.state)[0].actors[0].position)
+        ends.append(compose.build_viewports(driver.state)[0].actors[0].position)
     metres = np.abs(grid[1, 4, 0] - grid[0, 4, 0]) * 100 * size / np.linalg.norm(np.subtract(*ends))
     assert unit == legend
     assert float(number) * {"cm": 0.01, "m": 1, "km": 1000}[unit] == pytest.approx(metres)
-    assert 4 < sum(actor.behind for actor in stage.actors) < 20
+    assert 4 < sum(actor.in_backdrop for actor in stage.actors) < 20
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -192,10 +194,10 @@ def test_a_body_that_does_not_move_is_drawn_in_every_scene(viewer, positions):
     track = Track(range(len(positions)), attitudes, positions=positions)
     driver = viewer(then=partial(orientations.add_to_scene, {"": track}), size=(640, 480))
     for kind in ("follow", "path"):
-        navigation.set_kind(driver.state, kind)
+        navigation.set_view_mode(driver.state, kind)
         driver.click((150, 120))
         driver.key("F", "C")
-        assert samples.covered(driver.shown()[100:140, :320]).sum() > 50
+        assert samples.foreground_mask(driver.shown()[100:140, :320]).sum() > 50
 
 
 @pytest.mark.parametrize("scene", ["follow", "path"])
@@ -212,8 +214,13 @@ def test_undoing_the_last_path_away_leaves_the_attitude_view_whole(viewer):
     driver = viewer(files=(samples.write_flight("a.csv"), write_climb("enu")))
     scene = driver.state.scene
     for _ in range(2):  # Hidden, and shown again.
-        bodies.show(driver.state, scene.bodies[1], not scene.bodies[1].shown)
+        bodies.set_visible(driver.state, scene.bodies[1], not scene.bodies[1].shown)
     driver.key("V", "V")
-    assert scene.kind == "path" and scene.camera.zoom != 1
+    assert scene.view_mode == "path" and scene.camera.zoom != 1
     driver.key("Ctrl+Z")
-    assert (scene.kind_wanted, scene.camera.zoom, *scene.camera.shift) == ("attitude", 1, 0, 0)
+    assert (scene.requested_view_mode, scene.camera.zoom, *scene.camera.shift) == (
+        "attitude",
+        1,
+        0,
+        0,
+    )

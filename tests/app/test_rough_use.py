@@ -13,9 +13,9 @@ from tests import samples
 from tests.app.test_path_scenes import write_climb
 from tests.logs.live.test_sensor_matching import ASKED
 from tests.logs.live.test_source import needs_terminals, plugged_in
-from tests.real_window import until
+from tests.real_window import wait_until
 from tests.serial_board import Board
-from tests.ui.pages.test_line_up import wait_for_the_search
+from tests.ui.pages.test_line_up import wait_for_line_up
 from viewer.control import motion, requests
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import (
@@ -39,11 +39,11 @@ from viewer.control.input.events import (
     TextEvent,
 )
 from viewer.lessons import LESSONS, course
-from viewer.resources import SAMPLE, resource
+from viewer.resources import SAMPLE_LOG, resource_path
 from viewer.rotation.euler import CONVENTIONS
-from viewer.rotation.frames import FRAMES, frame_named
-from viewer.scene.dialogs import PickFile, Question
-from viewer.scene.scene import KINDS
+from viewer.rotation.frames import FRAMES, get_frame
+from viewer.scene.dialogs import FileDialog, QuestionDialog
+from viewer.scene.scene import VIEW_MODES
 from viewer.ui.dialogs import host
 from viewer.ui.timeline.quantities import QUANTITIES
 
@@ -80,7 +80,7 @@ class Monkey:
             samples.write_flight("a.csv"),
             samples.write_px4("one.csv", [0], [(1, 2, 3)]),
             samples.write_px4("odd.csv", [0, 0, 1, 0.5, 9], self.random.uniform(-90, 90, (5, 3))),
-            resource(SAMPLE),
+            resource_path(SAMPLE_LOG),
             write_climb("enu/rdf", missing=slice(20, 50)),
             *map(Path, ("bad.obj", "bare.csv", "point.off")),
         ]
@@ -97,7 +97,7 @@ class Monkey:
             position = (
                 self.random.uniform((left, top), (right + 1, bottom + 1)) * self.state.screen.scale
             )
-            self.driver.send(*self.driver.clicking(position))
+            self.driver.send(*self.driver.click_events(position))
 
     def type_a_number(self):
         self.driver.send(*map(TextEvent, self.pick(["0", "-1", "91", "1e8", "x", "0.5"])))
@@ -135,41 +135,41 @@ class Monkey:
                 self.driver.session.jobs.opener.finish()
             case 1:
                 name = self.pick(list(LESSONS))
-                self.driver.session.pointer.let_go()
+                self.driver.session.pointer.cancel_drag()
                 course.open_lesson(
-                    self.state, name, self.random.integers(len(course.steps_of(name)))
+                    self.state, name, self.random.integers(len(course.lesson_steps(name)))
                 )
             case 2:
                 self.state.screen = replace(self.state.screen, pixels=self.pick(SIZES))
-            case 3 if not self.state.lecture:
+            case 3 if not self.state.lesson:
                 attitude_actions.set_frame(
-                    self.state, self.pick([*FRAMES.values(), frame_named("enu/rdf")])
+                    self.state, self.pick([*FRAMES.values(), get_frame("enu/rdf")])
                 )
-            case 4 if not self.state.lecture:
+            case 4 if not self.state.lesson:
                 attitude_actions.set_convention(self.state, self.pick(CONVENTIONS))
-            case 5 | 6 if not self.state.lecture:
-                self.state.requests += map(requests.CloseLog, self.state.scene.sources)
+            case 5 | 6 if not self.state.lesson:
+                self.state.requests += map(requests.CloseLog, self.state.scene.log_paths)
         self.driver.session.invalidate()
 
     def check_undo(self):
         """Check that, whatever has gone before, one more change is undone and redone exactly."""
         state, body = self.state, self.pick(self.state.scene.bodies)
-        self.driver.session.pointer.let_go()
-        motion.take_over(state)
-        if body.reel:
-            playback.show_time(state, state.scene.timeline.time)
+        self.driver.session.pointer.cancel_drag()
+        motion.stop_all_motion(state)
+        if body.playback:
+            playback.set_playhead(state, state.scene.timeline.time)
         before = self.snapshot()
-        if body.reel:
+        if body.playback:
             bodies.zero_heading(state, body)
         elif not state.scene.follows_log:
             self.pick(
                 [
-                    attitude_actions.level,
-                    attitude_actions.fly_to_lock,
-                    lambda s: attitude_actions.nudge(s, 1, 5),
+                    attitude_actions.zero_angles,
+                    attitude_actions.animate_to_gimbal_lock,
+                    lambda s: attitude_actions.nudge_ring(s, 1, 5),
                 ]
             )(state)
-        motion.finish_glides(state)
+        motion.finish_transitions(state)
         after = self.snapshot()
         history.undo(state)
         assert self.snapshot() == before
@@ -178,11 +178,11 @@ class Monkey:
 
     def name_a_file(self):
         """Answer an open file dialog at once, or stray clicks would leave the test's own folder."""
-        if isinstance(dialog := self.state.dialog, PickFile):
+        if isinstance(dialog := self.state.dialog, FileDialog):
             self.state.dialog = None
             if self.random.integers(4):
-                dialog.then(
-                    Path(f"out-{dialog.new_name}") if dialog.saving else self.pick(self.files)
+                dialog.on_pick(
+                    Path(f"out-{dialog.default_name}") if dialog.is_save else self.pick(self.files)
                 )
 
     @property
@@ -204,7 +204,11 @@ class Monkey:
     def snapshot(self):
         attitude = self.state.scene.attitude
         numbers = attitude.orientation.as_quat("wxyz").tobytes(), attitude.angles.tobytes()
-        return numbers, self.state.scene.timeline.keys, self.state.scene.snapshot().trims
+        return (
+            numbers,
+            self.state.scene.timeline.keyframes,
+            self.state.scene.snapshot().body_settings,
+        )
 
 
 class LogMonkey(Monkey):
@@ -215,35 +219,35 @@ class LogMonkey(Monkey):
         self.driver.session.jobs.opener.finish()
 
     def close_a_log(self):
-        if len(sources := self.state.scene.sources) > 2:
+        if len(sources := self.state.scene.log_paths) > 2:
             self.state.requests.append(requests.CloseLog(self.pick(sources)))
 
     def show_or_pick_a_body(self):
         scene, body = self.state.scene, self.pick(self.state.scene.bodies)
-        if body.reel and self.random.integers(3):
-            bodies.show(self.state, body, not body.shown or len(scene.played) < 3)
-        elif body.reel:
-            bodies.pick(self.state, body)
+        if body.playback and self.random.integers(3):
+            bodies.set_visible(self.state, body, not body.visible or len(scene.playbacks) < 3)
+        elif body.playback:
+            bodies.make_primary(self.state, body)
 
     def show_all(self):
         for body in self.state.scene.bodies[1:5]:
-            bodies.show(self.state, body, True)
+            bodies.set_visible(self.state, body, True)
 
     def choose_plots(self):
         timeline, names = self.state.scene.timeline, self.random.choice(list(QUANTITIES), 3)
-        timeline.plots = replace(timeline.plots, chosen=tuple(names))
+        timeline.plots = replace(timeline.plots, quantities=tuple(names))
 
     def select(self):
-        selection.select(self.state, *self.random.uniform(*self.state.scene.span, 2))
+        selection.select_range(self.state, *self.random.uniform(*self.state.scene.time_span, 2))
 
     def line_up(self):
         """Start lining up without waiting, so that anything may happen while it searches."""
-        line_up.start(self.state)
+        line_up.start_search(self.state)
 
     def line_up_and_wait(self):
         self.line_up()
-        if not self.state.lecture:
-            wait_for_the_search(self.state, self.driver.frame)
+        if not self.state.lesson:
+            wait_for_line_up(self.state, self.driver.frame)
 
     def export(self):
         if self.state.scene.timeline.selection:
@@ -252,12 +256,15 @@ class LogMonkey(Monkey):
     def record_video(self):
         self.state.scene.timeline.speed = 60.0  # For few frames.
         video.ask_to_record(self.state)
-        if isinstance(self.state.dialog, Question) and self.state.dialog.title == "Record a video":
+        if (
+            isinstance(self.state.dialog, QuestionDialog)
+            and self.state.dialog.title == "Record a video"
+        ):
             dialog, self.state.dialog = self.state.dialog, None
             self.pick([option for option in dialog.options if "GIF" in option.label]).choose()
 
     def change_the_view(self):
-        navigation.next_kind(self.state)
+        navigation.next_view_mode(self.state)
         general.toggle_theme(self.state)
 
     @property
@@ -288,14 +295,21 @@ class SensorMonkey(Monkey):
 
     def connect(self):
         state = self.state
-        if state.scene.timeline.live is None and not state.lecture:
-            state.requests += [*map(requests.CloseLog, state.scene.sources), requests.Connect(None)]
+        if state.scene.timeline.live_status_text is None and not state.lesson:
+            state.requests += [
+                *map(requests.CloseLog, state.scene.log_paths),
+                requests.ConnectPort(None),
+            ]
 
     def hold(self, ypr):
         self.ypr = ypr
         follower = self.driver.session.jobs.follower
         if follower and ypr:
-            until(lambda: (line := follower.source.newest) and list(line.cells) == [*map(str, ypr)])
+            wait_until(
+                lambda: (
+                    (line := follower.source.newest_line) and list(line.cells) == [*map(str, ypr)]
+                )
+            )
 
     def wave(self):
         self.hold(self.pick([None, *[tuple(self.random.integers(-180, 180, 3))] * 3]))
@@ -304,11 +318,11 @@ class SensorMonkey(Monkey):
         self.state.requests.append(requests.MatchSensor(True))
         for pose in ASKED[: poses or self.random.integers(2, 6)]:
             self.hold(tuple(pose))
-            self.state.requests.append(requests.TakePose())
+            self.state.requests.append(requests.CaptureSensorPose())
             self.driver.frame()
 
     def record(self):
-        self.state.requests.append(requests.Record(not self.state.stream.recording))
+        self.state.requests.append(requests.SetRecording(not self.state.live_status.is_recording))
 
     @property
     def moves(self):
@@ -318,22 +332,26 @@ class SensorMonkey(Monkey):
 def features_in_use(state):
     """Return the names of the features that the state is using now."""
     scene = state.scene
-    lining_up = scene.lining_up
-    plotted = scene.timeline.plots.chosen
+    lining_up = scene.line_up
+    plotted = scene.timeline.plots.quantities
     features = {
-        "bodies": len(scene.played) > 1,
-        "logs": len(scene.sources) > 1,
+        "bodies": len(scene.playbacks) > 1,
+        "logs": len(scene.log_paths) > 1,
         "plots": plotted,
         "selection": scene.timeline.selection,
-        "lined up": lining_up and lining_up.found,
+        "lined up": lining_up and lining_up.result,
         "video": any(notice.text.startswith("Recording") for notice in state.notices),
-        "live": scene.timeline.live and scene.played,
-        "matched": state.stream.flags,
-        "recorded": state.stream.recorded,
-        "lesson": state.lecture,
-        "keys": scene.timeline.keys,
+        "live": scene.timeline.live_status_text and scene.playbacks,
+        "matched": state.live_status.match_flags,
+        "recorded": state.live_status.recorded_length,
+        "lesson": state.lesson,
+        "keys": scene.timeline.keyframes,
     }
-    return {scene.kind, state.preferences.theme, *(name for name, used in features.items() if used)}
+    return {
+        scene.view_mode,
+        state.preferences.theme,
+        *(name for name, used in features.items() if used),
+    }
 
 
 def run_random_moves(monkey, rounds, opening=()):
@@ -353,8 +371,10 @@ def run_random_moves(monkey, rounds, opening=()):
         attitude = state.scene.attitude
         assert abs(np.linalg.norm(attitude.orientation.as_quat("wxyz")) - 1) < 1e-12
         if attitude.mode != "compare":
-            assert attitude.orientation.angle_to(attitude.gimballed) < 1e-8
-        assert state.scene.kind == state.scene.kind_wanted and state.scene.lead.shown
+            assert attitude.orientation.angle_to(attitude.euler_orientation) < 1e-8
+        assert (
+            state.scene.view_mode == state.scene.requested_view_mode and state.scene.primary.visible
+        )
         assert not any("could not be lined up" in notice.text for notice in state.notices)
         assert driver.ctx.error == "GL_NO_ERROR"
         used.update(features_in_use(state))
@@ -375,7 +395,7 @@ def test_random_actions_break_nothing(viewer, seed):
 
 
 def test_random_work_on_logs_breaks_nothing(viewer):
-    driver = viewer(size=(800, 600), files=(resource(SAMPLE),), scene="path")
+    driver = viewer(size=(800, 600), files=(resource_path(SAMPLE_LOG),), scene="path")
     monkey = LogMonkey(driver, SEED)
     opening = [
         monkey.show_all,
@@ -386,7 +406,7 @@ def test_random_work_on_logs_breaks_nothing(viewer):
         monkey.open_logs,
     ]
     opening += [monkey.change_the_view] * 2
-    wanted = {"bodies", "logs", "plots", "selection", "lined up", "video", "light", *KINDS}
+    wanted = {"bodies", "logs", "plots", "selection", "lined up", "video", "light", *VIEW_MODES}
     assert wanted <= run_random_moves(monkey, ROUNDS // 4, opening).keys()
 
 

@@ -10,11 +10,11 @@ from PIL import Image
 
 import viewer as package
 from tests import samples
-from tests.real_window import until
+from tests.real_window import wait_until
 from viewer.app import settings
 from viewer.cli import main
 from viewer.control.input import trackball
-from viewer.scene.preferences import STYLES, Preferences
+from viewer.scene.preferences import TRACKBALL_STYLES, Preferences
 
 VERSION_1 = {
     "version": 1, "theme": "light", "text_size": 1.15, "window_size": [900, 640],
@@ -34,7 +34,7 @@ def store(content):
 def test_version_1_opens_whole_for_ever():
     store(VERSION_1)
     assert {"version": 1} | settings.to_json(settings.load()) == VERSION_1
-    assert tuple(trackball.STYLES) == STYLES
+    assert tuple(trackball.STYLES) == TRACKBALL_STYLES
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_only_changes_are_written_over_what_another_window_or_version_left():
     preferences = settings.load()
     before = settings.to_json(preferences)
     path = store(VERSION_1 | {"version": 7, "new": 1})
-    preferences.alignments["/b.stl"] = ("+y", "-z")
+    preferences.model_axes["/b.stl"] = ("+y", "-z")
     preferences.text_size = 1.5
     settings.save_changes(before, preferences)
     alignments = VERSION_1["alignments"] | {"/b.stl": ["+y", "-z"]}
@@ -111,7 +111,7 @@ def test_the_window_remembers_what_was_changed_in_it_and_not_its_flags(window):
     log = samples.write_flight("a.csv", seconds=0.1)
     real_window = plain_window(log, "--trackball", "bell")
     real_window.xdotool("windowsize", real_window.id, 1000, 700)
-    until(lambda: real_window.screenshot().shape == (700, 1000, 3))
+    wait_until(lambda: real_window.screenshot().shape == (700, 1000, 3))
     time.sleep(0.2)
     real_window.key("t", "plus")
     close(real_window)
@@ -127,7 +127,7 @@ def test_a_recent_file_and_the_sample_open_from_the_track_page(viewer):
     store({"recent": [str(samples.write_flight("a.csv").resolve())]})
     driver = viewer(use_saved_settings=True)
     driver.click("Track tab", "##recent 0")
-    assert [playback_track.log.name for playback_track in driver.reels] == ["a.csv"]
+    assert [playback_track.loaded.name for playback_track in driver.playback_tracks] == ["a.csv"]
     driver = viewer()
     driver.click("Track tab", "Try a sample")
-    assert driver.state.scene.kind == "follow" and len(driver.state.scene.bodies) == 3
+    assert driver.state.scene.view_mode == "follow" and len(driver.state.scene.bodies) == 3

@@ -12,8 +12,13 @@ from PIL import Image
 from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
-from tests.headless_driver import apart, by_the_formula, rim, stroke
-from tests.real_window import RealWindow, result_rotation, send_random_input, until
+from tests.headless_driver import (
+    degrees_between,
+    line_points,
+    reference_trackball_rotation,
+    rim_points,
+)
+from tests.real_window import RealWindow, result_rotation, send_random_input, wait_until
 from viewer.scene.screen import PANEL_WIDTH
 
 NOSE = [0, 0, -1]
@@ -30,11 +35,13 @@ def to_pixels(points, width, height):
 def test_a_real_drag_matches_the_formula(window, size, panel):
     flags = [] if panel else ["--no-ui"]
     real_window = window("--view", "back", "--size", "{}x{}".format(*size), *flags)
-    path = np.concatenate([stroke((-0.5, 0.1), (0.4, 0.5), 8), stroke((0.5, 0.4), (0.9, -0.6), 8)])
+    path = np.concatenate(
+        [line_points((-0.5, 0.1), (0.4, 0.5), 8), line_points((0.5, 0.4), (0.9, -0.6), 8)]
+    )
     pixels, exact = to_pixels(path, size[0] - panel, size[1])
     real_window.drag(pixels)
     result = real_window.quit()
-    assert apart(result_rotation(result), by_the_formula(exact)) < 0.01
+    assert degrees_between(result_rotation(result), reference_trackball_rotation(exact)) < 0.01
     assert result["matrix"] == pytest.approx(result_rotation(result).as_matrix())
     assert result["ypr"] == pytest.approx(result_rotation(result).as_euler("YXZ", degrees=True))
 
@@ -45,34 +52,36 @@ def test_nose_up_a_rim_drag_tips_the_nose_only_in_quaternion_mode(window, mode, 
     if mode == "euler":
         real_window.key("m")
     real_window.key("l")
-    real_window.drag(to_pixels(rim(-45, 45), 1000 - PANEL_WIDTH, 600)[0])
+    real_window.drag(to_pixels(rim_points(-45, 45), 1000 - PANEL_WIDTH, 600)[0])
     result = real_window.quit()
     assert result["mode"] == mode
     assert result_rotation(result).apply(NOSE) == pytest.approx(nose, abs=0.01)
-    assert apart(result_rotation(result), SciPy.from_euler("x", 90, degrees=True)) == pytest.approx(
-        90, abs=1
-    )
+    assert degrees_between(
+        result_rotation(result), SciPy.from_euler("x", 90, degrees=True)
+    ) == pytest.approx(90, abs=1)
 
 
 def test_the_window_shows_the_rotation_and_follows_a_resize(window):
     real_window = window("--view", "top", "--no-ui", "--size", "500x400")
     real_window.xdotool("windowsize", "--sync", real_window.id, 700, 900)
     real_window.wait_until_idle()
-    real_window.drag(to_pixels(rim(-20, 20, radius=1.05), 700, 900)[0])
+    real_window.drag(to_pixels(rim_points(-20, 20, radius=1.05), 700, 900)[0])
     picture = real_window.screenshot()
-    across, down = samples.where(picture, "green") - samples.where(picture, "red")
+    across, down = samples.colour_centroid(picture, "green") - samples.colour_centroid(
+        picture, "red"
+    )
     assert np.degrees(np.arctan2(-down, across)) == pytest.approx(40, abs=2)
     assert np.hypot(across, down) > 380
 
 
 def test_a_large_model_comes_to_rest_as_render_draws_it(window):
-    samples.write_model("large.ply", samples.thin_and_thick())
+    samples.write_model("large.ply", samples.mesh_with_thin_parts())
     options = "large.ply", "--edges", "--size", "700x400"
     real_window = window(*options)
     real_window.drag([(150, 200), (250, 150)])
     real_window.move((5, 395))
     real_window.key("r", "ctrl+z", "ctrl+z")
-    assert samples.trackball("render", *options, "-o", "a.png").returncode == 0
+    assert samples.run_trackball("render", *options, "-o", "a.png").returncode == 0
     expected = np.asarray(Image.open("a.png"), int)
     # Not quite nothing: the window has had time to cull the edges of back faces.
     assert np.abs(real_window.screenshot() - expected)[:, :380].mean() < 0.15
@@ -116,9 +125,9 @@ def test_minimising_in_mid_drag_and_releasing_outside_end_the_drag(window):
     real_window.xdotool("windowactivate", "--sync", real_window.id)
     real_window.move((100, 100), (500, 300))
     real_window.wait_until_idle()
-    assert samples.covered(real_window.screenshot()).mean() > 0.01
-    expected = by_the_formula(exact[:2]) * by_the_formula(exact)
-    assert apart(result_rotation(real_window.quit()), expected) < 0.01
+    assert samples.foreground_mask(real_window.screenshot()).mean() > 0.01
+    expected = reference_trackball_rotation(exact[:2]) * reference_trackball_rotation(exact)
+    assert degrees_between(result_rotation(real_window.quit()), expected) < 0.01
 
 
 def test_closing_with_unsaved_keys_asks_first(window):
@@ -176,12 +185,12 @@ def test_show_can_be_called_again_and_again(window):
     real_window.key("Up")
     real_window.xdotool("key", "q")
     assert real_window.process.stdout.readline() == "ready\n"
-    until(
+    wait_until(
         lambda: (
             "part.stl" in real_window.wait_until_ready().xdotool("getwindowname", real_window.id)
         )
     )
-    assert samples.covered(real_window.screenshot()[200:300, 150:230]).any()
+    assert samples.foreground_mask(real_window.screenshot()[200:300, 150:230]).any()
     real_window.key("Up")
     angles, seen, argv = real_window.quit()
     assert angles == pytest.approx([30, 10, 0]) and seen > 5 and argv == ["-c", "--not-ours"]
@@ -193,7 +202,7 @@ def test_a_bad_file_or_an_old_driver_is_one_line_and_status_1(display):
         (["empty.stl"], {}, "empty.stl"),
         ([], {"MESA_GL_VERSION_OVERRIDE": "2.1"}, "trackball render"),
     ):
-        result = samples.trackball(*arguments, DISPLAY=display, **settings)
+        result = samples.run_trackball(*arguments, DISPLAY=display, **settings)
         assert (result.returncode, result.stderr.count("\n")) == (1, 1) and cause in result.stderr
 
 

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image, ImageSequence
 
 from tests import samples
-from tests.samples import trackball
+from tests.samples import run_trackball
 from viewer import render
 from viewer.cli import main
 from viewer.lessons import LESSONS
@@ -75,13 +75,13 @@ def test_a_failed_file_is_status_1_and_one_line(run, arguments):
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is always a screen")
 @pytest.mark.parametrize("screen", [{}, {"DISPLAY": ""}])
 def test_with_no_screen_it_points_to_render(screen):
-    process = trackball(**screen)
+    process = run_trackball(**screen)
     assert (process.returncode, process.stderr.count("\n")) == (1, 1)
     assert "trackball render" in process.stderr
 
 
 def test_render_with_too_old_a_driver_is_one_line():
-    process = trackball("render", "-o", "a.png", MESA_GL_VERSION_OVERRIDE="2.1")
+    process = run_trackball("render", "-o", "a.png", MESA_GL_VERSION_OVERRIDE="2.1")
     assert (process.returncode, process.stderr.count("\n")) == (
         1,
         1,
@@ -91,14 +91,14 @@ def test_render_with_too_old_a_driver_is_one_line():
 @pytest.mark.parametrize("arguments", [["convert", "ypr: 1 2 3"], ["info", "a.stl"], ["lesson"]])
 def test_text_commands_never_load_opengl(arguments):
     samples.write_model("a.stl")
-    process = trackball(*arguments, PYTHONPROFILEIMPORTTIME="1")
+    process = run_trackball(*arguments, PYTHONPROFILEIMPORTTIME="1")
     assert process.returncode == 0 and "viewer.cli" in process.stderr
     assert not any(name in process.stderr for name in ("moderngl", "glfw", "imgui", "scipy"))
 
 
 def test_negative_numbers_and_stdin_are_rotations_too(run):
     by_words = json.loads(run("convert", "ypr:", "-30", "1e1", "-.5e1", "--json")[1])
-    piped = json.loads(trackball("convert", "-", "--json", stdin="ypr: -30 10 -5\n").stdout)
+    piped = json.loads(run_trackball("convert", "-", "--json", stdin="ypr: -30 10 -5\n").stdout)
     assert by_words == piped and piped["ypr"] == [-30, 10, -5]
 
 
@@ -148,7 +148,10 @@ def test_a_model_alone_is_a_turntable(run):
     _, *frames = imageio_ffmpeg.read_frames("a.mp4")
     first, _, _, quarter = (np.frombuffer(f, np.uint8).reshape(180, 240, 3) for f in frames[:4])
     assert len(frames) == 12
-    assert samples.where(first, "green")[0] > 150 and samples.where(quarter, "green")[1] < 60
+    assert (
+        samples.colour_centroid(first, "green")[0] > 150
+        and samples.colour_centroid(quarter, "green")[1] < 60
+    )
 
 
 def test_lessons_are_listed_and_recorded(run):
@@ -185,5 +188,7 @@ def test_a_closed_or_full_stdout_ends_sensibly():
 
 
 def test_a_legacy_console_gets_text_and_no_crash():
-    process = trackball("identify", "1 2 3", "--looks-like", "ypr: 1 2 3", PYTHONIOENCODING="ascii")
+    process = run_trackball(
+        "identify", "1 2 3", "--looks-like", "ypr: 1 2 3", PYTHONIOENCODING="ascii"
+    )
     assert process.returncode == 0 and "opengl" in process.stdout

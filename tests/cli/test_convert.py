@@ -13,7 +13,7 @@ from viewer.cli.convert import print_forms
 from viewer.errors import UsageError
 from viewer.notation.text import parse
 from viewer.rotation.euler import CONVENTIONS
-from viewer.rotation.frames import FRAMES, OPENGL, frame_named
+from viewer.rotation.frames import FRAMES, OPENGL, get_frame
 
 
 @pytest.fixture
@@ -113,11 +113,11 @@ def test_any_euler_convention_has_both_solutions(command, convention):
 @pytest.mark.parametrize("frame", ["ned", "unreal", "enu/rdf", "neu/ruf"])
 @pytest.mark.parametrize("euler", ["ypr", "ZXZ extrinsic"])
 def test_every_line_in_radians_reads_back_in_any_frame(command, frame, euler):
-    expected = parse("ypr: 30 10 5", frame_named(frame)).rotation
+    expected = parse("ypr: 30 10 5", get_frame(frame)).rotation
     table = command("ypr: 30 10 5", "--frame", frame, "--radians", "--euler", euler)
     assert "deg" not in table and "0.523599" in table
     for line in table.split("\n", 8)[1:]:
-        assert_same(parse(line, frame_named(frame)).rotation, expected, radians=1e-5)
+        assert_same(parse(line, get_frame(frame)).rotation, expected, radians=1e-5)
 
 
 def test_radians_change_every_angle_and_nothing_else(command):

@@ -12,20 +12,27 @@ import pytest
 from scipy.spatial.transform import Rotation as R
 
 import viewer
-from tests.tracks.diff.motions import add_noise, apart, make_track, random_motion, to_scipy, turn
-from tests.tracks.diff.test_causes import FRD, NED, OPTICAL, reordered
+from tests.tracks.diff.motions import (
+    add_noise,
+    error_degrees,
+    euler_rotation,
+    make_track,
+    random_motion,
+    to_scipy,
+)
+from tests.tracks.diff.test_causes import FRD, NED, OPTICAL, roll_components
 from viewer.cli import main
 from viewer.logs import LogOptions, read_log
-from viewer.resources import SAMPLE, resource
+from viewer.resources import SAMPLE_LOG, resource_path
 
 TIMES = np.arange(0, 20, 0.05) + 1.7e9
 TRUTH = random_motion(np.random.default_rng(0))(TIMES - TIMES[0])
-PLACES = random_motion(np.random.default_rng(1))(TIMES - TIMES[0]).apply([2, 0, 0])
+POSITIONS = random_motion(np.random.default_rng(1))(TIMES - TIMES[0]).apply([2, 0, 0])
 
 
-def write_tum(name, rotations, delay=0.0, places=PLACES, top=""):
-    rows = np.column_stack([TIMES + delay, places, rotations.as_quat()])
-    np.savetxt(name, rows, "%.7f", header=top)
+def write_tum(name, rotations, delay=0.0, positions=POSITIONS, header=""):
+    rows = np.column_stack([TIMES + delay, positions, rotations.as_quat()])
+    np.savetxt(name, rows, "%.7f", header=header)
 
 
 def write_table(name, header, *columns):
@@ -38,7 +45,9 @@ def diff_json(capsys, *words):
 
 
 def degrees_from(wxyz, expected):
-    return apart(viewer.Rotation.from_quat(wxyz=wxyz), R.from_quat(expected, scalar_first=True))
+    return error_degrees(
+        viewer.Rotation.from_quat(wxyz=wxyz), R.from_quat(expected, scalar_first=True)
+    )
 
 
 @pytest.mark.parametrize("index", range(4))
@@ -60,11 +69,20 @@ def test_public_pairs(capsys, public_data, index):
 
 
 CAUSES = {
-    "order": (reordered(1), "--layout wxyz"),
-    "inverse": (lambda a: (turn("z", 40) * a * OPTICAL).inv(), "--invert --log-frame enu/rdf"),
-    "frame": (lambda a: NED * a * FRD * turn("xyz", 1, 2, 3), "--log-frame ned --mounting"),
+    "order": (roll_components(1), "--layout wxyz"),
+    "inverse": (
+        lambda a: (euler_rotation("z", 40) * a * OPTICAL).inv(),
+        "--invert --log-frame enu/rdf",
+    ),
+    "frame": (
+        lambda a: NED * a * FRD * euler_rotation("xyz", 1, 2, 3),
+        "--log-frame ned --mounting",
+    ),
     "mirror": (lambda a: R.from_quat(a.as_quat() * [-1, -1, 1, 1]), "--log-frame end/fld"),
-    "anything": (lambda a: turn("xyz", 20, 50, 70) * a * turn("xyz", -70, 30, 10), "--world"),
+    "anything": (
+        lambda a: euler_rotation("xyz", 20, 50, 70) * a * euler_rotation("xyz", -70, 30, 10),
+        "--world",
+    ),
 }
 
 
@@ -72,7 +90,7 @@ def assert_is_the_truth(name, frame="enu"):
     loaded = read_log(Path(name), LogOptions(default_frame=frame))
     assert loaded.track.frame == frame
     assert np.abs(loaded.track.times + loaded.start - TIMES).max() < 1e-3
-    assert apart(loaded.track.rotations, TRUTH).max() < 0.05
+    assert error_degrees(loaded.track.rotations, TRUTH).max() < 0.05
 
 
 def follow_the_advice(capsys, *words):
@@ -87,13 +105,13 @@ def follow_the_advice(capsys, *words):
 @pytest.mark.parametrize("name", CAUSES)
 def test_the_flags_the_scipy_and_the_output_all_correct_b(capsys, name):
     change, flags = CAUSES[name]
-    write_tum("a.txt", TRUTH, top="frame: enu")
+    write_tum("a.txt", TRUTH, header="frame: enu")
     write_tum("my b.txt", change(TRUTH), -0.43)
     (command,), line = follow_the_advice(capsys, "a.txt", "my b.txt", "-o", "out.tum")
     assert flags in command
     assert_is_the_truth("my b-mended.csv")
     assert_is_the_truth("out.tum")
-    assert np.allclose(np.loadtxt("out.tum")[:, 1:4], PLACES, atol=1e-3)
+    assert np.allclose(np.loadtxt("out.tum")[:, 1:4], POSITIONS, atol=1e-3)
     names = {"R": R, "b": change(TRUTH), "t": TIMES - 0.43}
     exec(line, names)
     assert np.degrees((names["b"].inv() * TRUTH).magnitude()).max() < 0.01
@@ -101,8 +119,12 @@ def test_the_flags_the_scipy_and_the_output_all_correct_b(capsys, name):
 
 
 def test_advice_for_a_log_in_another_frame_keeps_how_it_was_read(capsys):
-    write_tum("a.txt", TRUTH, top="frame: enu")
-    b = make_track(TIMES, turn("z", 30) * TRUTH * turn("y", 20)).in_frame("unity").rotations.inv()
+    write_tum("a.txt", TRUTH, header="frame: enu")
+    b = (
+        make_track(TIMES, euler_rotation("z", 30) * TRUTH * euler_rotation("y", 20))
+        .in_frame("unity")
+        .rotations.inv()
+    )
     write_table("b.csv", "k,l,m,n,when", b.as_quat("wxyz"), TIMES + 2)
     write_table("a.csv", "k,l,m,n,when", TRUTH.as_quat(scalar_first=True), TIMES)
     read_flags = "--columns k,l,m,n --layout wxyz --time-column when --invert=no --invert"
@@ -111,21 +133,23 @@ def test_advice_for_a_log_in_another_frame_keeps_how_it_was_read(capsys):
     assert_is_the_truth("b-mended.csv")
 
 
-@pytest.mark.parametrize("change", [R.inv, reordered(1)], ids=["inverse", "order"])
+@pytest.mark.parametrize("change", [R.inv, roll_components(1)], ids=["inverse", "order"])
 def test_advice_when_a_is_the_one_misread(capsys, change):
     write_tum("a.txt", change(TRUTH))
-    write_tum("b.txt", turn("z", 50) * TRUTH, places=turn("z", 50).apply(PLACES))
+    write_tum(
+        "b.txt", euler_rotation("z", 50) * TRUTH, positions=euler_rotation("z", 50).apply(POSITIONS)
+    )
     commands, _ = follow_the_advice(capsys, "a.txt", "b.txt", "--frame", "enu")
     assert len(commands) == 2
     assert_is_the_truth("a-mended.csv")
     assert_is_the_truth("b-mended.csv")
     flags = diff_json(capsys, "a.txt", "b.txt", "--frame", "enu")["flags"]
     assert main(["export", "b.txt", "--frame", "enu", *flags, "-o", "alone.csv"]) == 0
-    assert apart(viewer.Track.load("alone.csv").rotations, change(TRUTH)).max() < 0.05
+    assert error_degrees(viewer.Track.load("alone.csv").rotations, change(TRUTH)).max() < 0.05
 
 
 def test_a_guess_at_a_frame_is_no_cause(capsys):
-    write_tum("stated.txt", TRUTH, top="frame: ned")
+    write_tum("stated.txt", TRUTH, header="frame: ned")
     write_tum("tum.txt", TRUTH)
     write_table("plain.csv", "time,qx,qy,qz,qw", TIMES, TRUTH.as_quat())
     write_table("angles.csv", "time,yaw,pitch,roll", TIMES, TRUTH.as_euler("ZYX", degrees=True))
@@ -135,7 +159,7 @@ def test_a_guess_at_a_frame_is_no_cause(capsys):
 
 
 def test_the_frame_that_was_assumed_is_the_one_blamed(capsys):
-    write_tum("ned.txt", NED * TRUTH * FRD, places=NED.apply(PLACES), top="frame: ned")
+    write_tum("ned.txt", NED * TRUTH * FRD, positions=NED.apply(POSITIONS), header="frame: ned")
     write_tum("tum.txt", TRUTH)
     for which_log, names in (("A", ["tum.txt", "ned.txt"]), ("B", ["ned.txt", "tum.txt"])):
         stated = diff_json(capsys, *names)["explanation"]
@@ -144,7 +168,7 @@ def test_the_frame_that_was_assumed_is_the_one_blamed(capsys):
 
 def test_logs_with_no_clock(capsys):
     write_tum("a.txt", TRUTH)
-    other = add_noise(np.random.default_rng(2), turn("z", 75) * TRUTH)
+    other = add_noise(np.random.default_rng(2), euler_rotation("z", 75) * TRUTH)
     write_table("b.csv", "qx,qy,qz,qw", other.as_quat())
     for names in (("a.txt", "b.csv"), ("b.csv", "a.txt")):
         answer = diff_json(capsys, *names, "--frame", "enu")
@@ -154,7 +178,7 @@ def test_logs_with_no_clock(capsys):
 
 def test_two_tracks_of_one_file(capsys):
     names = [f"{body}_q{part}" for body in ("imu", "vicon") for part in "xyzw"]
-    other = (TRUTH * turn("x", 180)).as_quat()
+    other = (TRUTH * euler_rotation("x", 180)).as_quat()
     write_table("both.csv", ",".join(["time (s)", *names]), TIMES, TRUTH.as_quat(), other)
     for words in (
         "",
@@ -166,8 +190,8 @@ def test_two_tracks_of_one_file(capsys):
     follow_the_advice(capsys, "both.csv", "--frame", "enu")
     assert_is_the_truth("both-mended.csv")
     result = viewer.diff("both.csv", Path("both.csv"), track=("vicon", "imu"), frame="enu")
-    assert apart(result.mounting, turn("x", 180)) < 1e-6
-    assert apart(result.corrected().rotations, R.from_quat(other)).max() < 1e-3
+    assert error_degrees(result.mounting, euler_rotation("x", 180)) < 1e-6
+    assert error_degrees(result.corrected().rotations, R.from_quat(other)).max() < 1e-3
     assert np.allclose(to_scipy(result.world).as_quat(), [0, 0, 0, 1])
 
 
@@ -198,7 +222,7 @@ def test_mistakes(capsys, words, status, message):
 
 def test_two_rotations(capsys):
     answer = diff_json(capsys, "ypr: 30 10 5", "ypr: -50 20 70", "--frame", "ned")
-    a, b = turn("ZYX", 30, 10, 5), turn("ZYX", -50, 20, 70)
+    a, b = euler_rotation("ZYX", 30, 10, 5), euler_rotation("ZYX", -50, 20, 70)
     assert not answer["same"]
     assert answer["angle"] == pytest.approx(np.degrees((a * b.inv()).magnitude()))
     assert degrees_from(answer["world_wxyz"], (a * b.inv()).as_quat(scalar_first=True)) < 1e-6
@@ -209,7 +233,7 @@ def test_two_rotations(capsys):
 
 def test_python_takes_every_kind_and_loads_no_opengl():
     rotation = viewer.Rotation.parse("ypr: 30 10 5", frame="ned")
-    assert viewer.diff(rotation, turn("ZYX", 30, 10, 5)).same
+    assert viewer.diff(rotation, euler_rotation("ZYX", 30, 10, 5)).same
     assert viewer.diff("ypr: 30 10 5", rotation, frame="ned").same
     with pytest.raises(TypeError, match="bare numbers"):
         viewer.diff(rotation, [1, 0, 0, 0])
@@ -226,7 +250,10 @@ def test_tracks_that_share_a_path_keep_it(capsys):
     assert main(["diff", "sample", "-o", "out.csv"]) == 0
     report = capsys.readouterr().out
     assert "trackball export sample --track askew" in report and "the two share" in report
-    flight, out = read_log(resource(SAMPLE), LogOptions()).track, viewer.Track.load("out.csv")
+    flight, out = (
+        read_log(resource_path(SAMPLE_LOG), LogOptions()).track,
+        viewer.Track.load("out.csv"),
+    )
     # The sensor is five samples late, and the airplane covers 1.8 m in that time.
     assert np.abs(out.positions[5:] - flight.positions[:-5]).max() < 0.02
 
@@ -234,11 +261,11 @@ def test_tracks_that_share_a_path_keep_it(capsys):
 def test_two_files_of_one_name_do_not_share_a_path(capsys):
     Path("b").mkdir()
     write_tum("a.txt", TRUTH)
-    write_tum("b/a.txt", TRUTH, 0.3, PLACES + 1)
+    write_tum("b/a.txt", TRUTH, 0.3, POSITIONS + 1)
     assert main(["diff", "a.txt", "b/a.txt", "-o", "out.tum"]) == 0
     report = capsys.readouterr().out
     assert "B's path is laid over A's, to a median of" in report and "\n  t = t - 0.3\n" in report
-    assert np.allclose(np.loadtxt("out.tum")[:, 1:4], PLACES, atol=1e-3)
+    assert np.allclose(np.loadtxt("out.tum")[:, 1:4], POSITIONS, atol=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from viewer.files.encoding import as_utf8, wide_encoding
+from viewer.files.encoding import as_utf8, detect_wide_encoding
 
 TEXT = "Zeit;Gieren (°)\n0,5;−12\n"
 
@@ -39,4 +39,4 @@ def test_line_ends(line_end):
 
 @pytest.mark.parametrize("head", [b"", b"a", b"plain text", bytes(100), bytes(range(256))])
 def test_short_or_binary_data_is_not_taken_for_wide_text(head):
-    assert wide_encoding(head) is None
+    assert detect_wide_encoding(head) is None

@@ -8,7 +8,7 @@ import trimesh
 
 from viewer.geometry.guess_axes import guess_axes
 from viewer.models import model_from_arrays, read_model
-from viewer.models.built_in import built_in
+from viewer.models.built_in import built_in_model
 from viewer.scene.model import Model, Node
 from viewer.scene.placed_model import AXES, axis_vector
 
@@ -23,7 +23,7 @@ def basis(up, forward):
 
 def airplane_along(up, forward):
     """Return the airplane lying along these axes, in a file that claims the usual +y and +z."""
-    airplane = built_in("airplane")
+    airplane = built_in_model("airplane")
     old, new = basis(airplane.up, airplane.forward), basis(up, forward)
     matrix = np.eye(4)
     matrix[:3] = np.column_stack([1000 * new.T @ old, [5, -70, 9e4]])

@@ -10,8 +10,8 @@ from viewer.geometry import batches, hinges
 from viewer.geometry.level_of_detail import simplify
 from viewer.geometry.normals import with_smooth_normals
 from viewer.geometry.watertight import is_solid
-from viewer.models.built_in import built_in
-from viewer.scene.bounds import measure
+from viewer.models.built_in import built_in_model
+from viewer.scene.bounds import measure_bounds
 from viewer.scene.model import Material, Mesh, Model, Node
 from viewer.scene.placed_model import PlacedModel
 
@@ -103,9 +103,9 @@ def test_many_parts_become_one_batch_with_the_same_triangles():
         nodes.append(
             Node(str(index), matrix, [mesh_of(box.vertices, box.faces, material=material)])
         )
-    placed_model = PlacedModel.of(Model("boxes", Node(children=nodes)))
-    (group,) = batches.plan(placed_model)
-    batch = batches.build(placed_model, *group)
+    placed_model = PlacedModel.from_model(Model("boxes", Node(children=nodes)))
+    (group,) = batches.group_parts(placed_model)
+    batch = batches.build_batch(placed_model, *group)
     placed = trimesh.transform_points(batch.mesh.positions, batch.matrices[0])
     expected = np.concatenate(
         [trimesh.transform_points(box.vertices, node.matrix) for node in nodes]
@@ -113,21 +113,21 @@ def test_many_parts_become_one_batch_with_the_same_triangles():
     assert np.abs(placed - expected).max() < 1e-5
     assert is_solid(batch.mesh)  # Mirrored parts were wound back.
     assert (batch.mesh.colors[::8, 0] / 255) ** 2.2 == pytest.approx(np.arange(200) / 200, abs=0.01)
-    assert measure(placed_model.model.parts).size == pytest.approx(np.ptp(expected, axis=0))
+    assert measure_bounds(placed_model.model.parts).size == pytest.approx(np.ptp(expected, axis=0))
 
 
 @pytest.mark.parametrize("hidden", [(), (0, 9, 21)])
 def test_the_airplanes_batches_swing_as_its_parts_do(hidden):
-    placed_model = replace(built_in("airplane"), hidden=frozenset(hidden))
+    placed_model = replace(built_in_model("airplane"), hidden_parts=frozenset(hidden))
     angles = dict(zip(placed_model.hinges, (0.3, -0.2, 0.4, -0.5, 2.0), strict=True))
-    parts = placed_model.model.posed(angles)
+    parts = placed_model.model.posed_parts(angles)
     groups = hinges.group_rigid_parts(placed_model)
     assert len(groups) < 12
     assert sorted(index for _, group in groups for index in group) == sorted(
         {*range(28)} - {*hidden}
     )
     for merge, group in groups:
-        batch = batches.build(placed_model, merge, group)
+        batch = batches.build_batch(placed_model, merge, group)
         hinge = hinges.find_hinge(placed_model, group[0])
         swing = hinge.matrix_at(angles[hinge.name]) if hinge else np.eye(4)
         drawn = trimesh.transform_points(batch.mesh.positions, swing @ batch.matrices[0])

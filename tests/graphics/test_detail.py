@@ -9,7 +9,7 @@ from PIL import Image
 
 from benchmarks.meshes import knot
 from tests import samples
-from tests.samples import covered
+from tests.samples import foreground_mask
 from viewer.app import launch
 from viewer.app.setup import Setup
 from viewer.control.input.events import ButtonEvent, KeyEvent, MoveEvent
@@ -17,7 +17,7 @@ from viewer.graphics import canvas
 from viewer.graphics.gpu_mesh import GpuMesh
 from viewer.graphics.gpu_model import GpuModel
 from viewer.models import model_from_arrays, model_from_trimesh
-from viewer.resources import SAMPLE, resource
+from viewer.resources import SAMPLE_LOG, resource_path
 from viewer.ui.layers import Layers
 
 
@@ -43,7 +43,7 @@ def slow_renderer(monkeypatch):
 
 @pytest.fixture(scope="module")
 def large_model():
-    return model_from_trimesh(samples.thin_and_thick())
+    return model_from_trimesh(samples.mesh_with_thin_parts())
 
 
 def canvas_pixels(scene_canvas):
@@ -64,17 +64,19 @@ def test_the_simplified_outline_overlaps_the_real_one(
 ):
     model = model_from_arrays(knot(2_000_000)[0], None) if kind == "point cloud" else large_model
     driver = viewer(model=model, ui=False)
-    full = model.triangles + model.points
+    full = model.triangle_count + model.point_count
 
     def outlines():
         driver.send(MoveEvent(640, 360), ButtonEvent("Left", True))
-        masks = [covered(drag_to(driver, *to)) for to in ((700, 300), (500, 200), (820, 520))]
+        masks = [
+            foreground_mask(drag_to(driver, *to)) for to in ((700, 300), (500, 200), (820, 520))
+        ]
         driver.send(ButtonEvent("Left", False), KeyEvent("Z", ctrl=True))
         return np.array(masks)
 
     draw_sizes.clear()
     draft = outlines()
-    assert sum(draw_sizes) < 3 * full / (6 if model.points else 10)
+    assert sum(draw_sizes) < 3 * full / (6 if model.point_count else 10)
     monkeypatch.setattr(canvas, "_SLOW_FRAME_SECONDS", 1e3)
     draw_sizes.clear()
     real = outlines()
@@ -101,7 +103,7 @@ def test_the_simplified_mesh_keeps_colours_and_textures(viewer, slow_renderer, d
     draft = drag_to(driver, 330, 250).astype(int)
     assert sum(draw_sizes) < len(ball.faces) / 5
     real = driver.session.pixels()
-    assert np.abs(draft - real)[covered(real)].mean() < 4
+    assert np.abs(draft - real)[foreground_mask(real)].mean() < 4
     assert np.mean(draft[..., 2] > 100) == pytest.approx(np.mean(real[..., 2] > 100), abs=0.002)
 
 
@@ -130,10 +132,13 @@ def test_a_huge_model_has_a_preview_from_its_very_first_frame(
     points, faces = knot(1_500_000)
     model = model_from_arrays(points, faces if kind == "mesh" else None)
     with launch.offscreen(Setup(model=model, ui=False, size=(640, 480)), samples=0) as session:
-        target = session._ctx.framebuffer(session._ctx.renderbuffer((640, 480)))
-        assert session.draw(target) and sum(draw_sizes) < (model.triangles + model.points) / 4
-        draft = covered(np.frombuffer(target.read(), np.uint8).reshape(480, 640, 3)[::-1])
-        real = covered(session.pixels())
+        target = session.ctx.framebuffer(session.ctx.renderbuffer((640, 480)))
+        assert (
+            session.draw(target)
+            and sum(draw_sizes) < (model.triangle_count + model.point_count) / 4
+        )
+        draft = foreground_mask(np.frombuffer(target.read(), np.uint8).reshape(480, 640, 3)[::-1])
+        real = foreground_mask(session.pixels())
     assert (draft & real).sum() / (draft | real).sum() > 0.95
 
 
@@ -144,14 +149,14 @@ def test_a_fast_renderer_always_draws_full_detail(viewer, large_model, draw_size
     driver.send(MoveEvent(100, 75), ButtonEvent("Left", True))
     draw_sizes.clear()
     drag_to(driver, 110, 80)
-    assert sum(draw_sizes) == large_model.triangles and not driver.session.canvas.rough
+    assert sum(draw_sizes) == large_model.triangles and not driver.session.canvas.needs_refining
 
 
 def test_culling_and_late_normals_leave_the_picture_as_a_screenshot_has_it(viewer):
     driver = viewer(
         model=model_from_trimesh(trimesh.creation.icosphere(6)), ui=False, size=(400, 300)
     )
-    placed_model = driver.state.scene.subject
+    placed_model = driver.state.scene.placed_model
     (batch,) = driver.session.canvas.models[placed_model.model].batches(placed_model)
     assert batch.is_solid and batch.mesh.normals is None
     driver.state.scene.camera = replace(driver.state.scene.camera, zoom=8)
@@ -178,7 +183,7 @@ def test_full_detail_returns_while_the_cursor_only_hovers(viewer):
     for x in range(30):
         driver.send(MoveEvent(10 + x, 390))
         driver.frame()
-    assert not driver.session.canvas.rough
+    assert not driver.session.canvas.needs_refining
 
 
 def test_a_drag_draws_the_panels_digits_again_and_nothing_else_of_it(viewer, monkeypatch):
@@ -203,7 +208,7 @@ def test_a_drag_draws_the_panels_digits_again_and_nothing_else_of_it(viewer, mon
 
 @pytest.mark.parametrize("density", [1, 1.37])
 def test_other_drivers_put_the_window_together_to_the_same_pixels(viewer, density):
-    driver = viewer(files=(resource(SAMPLE),))
+    driver = viewer(files=(resource_path(SAMPLE_LOG),))
     driver.state.scene.timeline.playing = False
     driver.state.screen = replace(driver.state.screen, pixels=(1301, 803), density=density)
     driver.session.invalidate()
@@ -217,7 +222,7 @@ def test_other_drivers_put_the_window_together_to_the_same_pixels(viewer, densit
 def test_a_moving_frame_is_the_same_as_on_a_fresh_canvas(viewer):
     """A frame starts from the kept backdrop, and must keep nothing else of the last one."""
     driver = viewer(mode="euler", size=(500, 400))
-    driver.state.panel = False
+    driver.state.show_panel = False
     driver.send(MoveEvent(250, 200), ButtonEvent("Left", True))
     used_canvas = driver.session.canvas
     differing = []

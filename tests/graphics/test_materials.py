@@ -9,11 +9,11 @@ from scipy.spatial.transform import Rotation as SciPy
 
 from tests.graphics.test_pictures import SQUARE, SQUARE_FACES, render_nodes, square
 from viewer import render
-from viewer.control.picking import point_under
+from viewer.control.picking import pick_point
 from viewer.geometry.miniature import miniature
 from viewer.models import read_model
 from viewer.rotation.rotation import Rotation
-from viewer.scene.bounds import measure
+from viewer.scene.bounds import measure_bounds
 from viewer.scene.camera import Camera
 from viewer.scene.model import Material, Mesh, Model, Node, Texture
 from viewer.scene.placed_model import PlacedModel
@@ -68,7 +68,9 @@ def test_a_normal_map_shades_as_that_normal_would(degrees, mirrored, from_behind
 
 def test_occlusion_darkens_by_its_strength():
     def red_at(strength):
-        material = Material(occlusion_texture=plain_texture(0, 255, 255), occlusion=strength)
+        material = Material(
+            occlusion_texture=plain_texture(0, 255, 255), occlusion_strength=strength
+        )
         return centre_pixel(square(uvs=UVS, material=material))[0]
 
     full, half, none = red_at(1), red_at(0.5), red_at(0)
@@ -93,11 +95,11 @@ def test_mirrored_wrapping_reverses_every_other_tile(u, mirror):
 
 
 def test_an_emissive_map_on_the_second_coordinates_glows_there_and_in_miniature():
-    texture = Texture(RED_THEN_GREEN, placing=np.array([[0, 0, 2, 0, 0.25], [0, 0, 0, 1, 0]]))
+    texture = Texture(RED_THEN_GREEN, uv_transform=np.array([[0, 0, 2, 0, 0.25], [0, 0, 0, 1, 0]]))
     material = Material((0, 0, 0, 1), emissive=(1, 1, 1), emissive_texture=texture)
     node = square(uvs=np.tile(np.float32([0, 0, 0.25, 0]), (4, 1)), material=material)
     assert is_green(centre_pixel(node))
-    (part,) = miniature(PlacedModel.of(Model("", node))).model.parts
+    (part,) = miniature(PlacedModel.from_model(Model("", node))).model.parts
     assert max(part.mesh.material.color[:3]) > 0.2
 
 
@@ -111,7 +113,7 @@ def test_a_single_sided_face_shows_from_the_front_only_even_if_mirrored(copies):
 
 
 def test_single_sided_glass_is_not_seen_from_behind():
-    glass = square(material=replace(GREEN, alpha="blend"))
+    glass = square(material=replace(GREEN, alpha_mode="blend"))
     assert is_green(centre_pixel(glass))
     assert not is_green(centre_pixel(facing_away(glass)))
 
@@ -119,9 +121,11 @@ def test_single_sided_glass_is_not_seen_from_behind():
 @pytest.mark.parametrize("matrix", [np.eye(4), MIRROR])
 def test_a_click_passes_through_a_face_that_is_not_drawn(matrix):
     nodes = [square(-1, material=GREEN), facing_away(square(-1, material=GREEN))]
-    placed_model = PlacedModel.of(Model("", Node(matrix=matrix, children=nodes), "+y", "-z"))
+    placed_model = PlacedModel.from_model(
+        Model("", Node(matrix=matrix, children=nodes), "+y", "-z")
+    )
     level = Rotation.identity()
-    assert point_under(placed_model, level, Camera(level), np.array([0.1, 0.05]))[2] < 0
+    assert pick_point(placed_model, level, Camera(level), np.array([0.1, 0.05]))[2] < 0
 
 
 def test_the_small_models(public_data):
@@ -129,10 +133,10 @@ def test_the_small_models(public_data):
     for name, known in json.loads((folder / "expected.json").read_text()).items():
         if "size" in known:
             model = read_model(folder / name)
-            assert measure(model.parts).size == pytest.approx(known["size"], abs=1e-5), name
-            assert model.triangles == known.get("triangles", model.triangles), name
-            assert model.points == known.get("points", 0), name
+            assert measure_bounds(model.parts).size == pytest.approx(known["size"], abs=1e-5), name
+            assert model.triangle_count == known.get("triangles", model.triangle_count), name
+            assert model.point_count == known.get("points", 0), name
         if "front_view" in known:
             image = render(folder / name, view="front", size=(201, 151)).astype(int)
             assert is_green(image[75, 100]), name
-    assert PlacedModel.of(read_model(folder / "outlier.ply")).bounds.size.max() == 1
+    assert PlacedModel.from_model(read_model(folder / "outlier.ply")).bounds.size.max() == 1

@@ -10,12 +10,12 @@ from PIL import Image
 from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
-from tests.samples import covered, where
+from tests.samples import colour_centroid, foreground_mask
 from viewer import render
 from viewer.app import launch
 from viewer.app.setup import Setup
 from viewer.models import read_model
-from viewer.scene.bounds import measure
+from viewer.scene.bounds import measure_bounds
 from viewer.scene.model import Material, Mesh, Model, Node, Texture
 from viewer.scene.placed_model import PlacedModel
 
@@ -41,7 +41,7 @@ def square(depth=0.0, **extras):
 
 def wing_angle(image):
     """Return the direction from the left wing tip to the right, in degrees anticlockwise."""
-    across, down = where(image, "green") - where(image, "red")
+    across, down = colour_centroid(image, "green") - colour_centroid(image, "red")
     return np.degrees(np.arctan2(-down, across))
 
 
@@ -62,7 +62,7 @@ def test_every_frame_draws_its_own_numbers_for_one_attitude_alike():
         "zup": "-30 10 5", "unity": "30 -10 -5", "camera": "30 10 5",
     }  # fmt: skip
     first, *others = (render(None, f"ypr: {ypr}", frame=f, size=SIZE) for f, ypr in table.items())
-    assert covered(first).mean() > 0.03
+    assert foreground_mask(first).mean() > 0.03
     assert all(np.abs(first.astype(int) - other).mean() < 0.01 for other in others)
 
 
@@ -71,15 +71,15 @@ def test_a_px4_attitude_of_east_nose_up_and_right_wing_down_looks_just_so():
 
     def render_part(view, shown):
         with launch.offscreen(Setup(files=(log,), ui=False, view=view, size=(800, 600))) as session:
-            placed_model = session.state.scene.subject
+            placed_model = session.state.scene.placed_model
             hidden = [
                 i for i, part in enumerate(placed_model.model.parts) if shown not in part.path
             ]
-            session.state.scene.subject = replace(placed_model, hidden=frozenset(hidden))
+            session.state.scene.placed_model = replace(placed_model, hidden_parts=frozenset(hidden))
             return session.pixels()
 
     def part_centre(view, part):
-        return np.argwhere(covered(render_part(view, part))).mean(axis=0)[::-1]
+        return np.argwhere(foreground_mask(render_part(view, part))).mean(axis=0)[::-1]
 
     # From above, east is to the right. From the south, up is up.
     across, down = part_centre("top", "propeller") - part_centre("top", "stabiliser")
@@ -92,7 +92,12 @@ def test_a_px4_attitude_of_east_nose_up_and_right_wing_down_looks_just_so():
 
 def test_the_airplanes_top_differs_from_its_underside():
     top, bottom = (render(view=view, size=SIZE) for view in ("top", "bottom"))
-    assert np.abs(top[covered(top)].mean(axis=0) - bottom[covered(bottom)].mean(axis=0)).max() > 60
+    assert (
+        np.abs(
+            top[foreground_mask(top)].mean(axis=0) - bottom[foreground_mask(bottom)].mean(axis=0)
+        ).max()
+        > 60
+    )
 
 
 def test_edges_are_anti_aliased():
@@ -106,8 +111,8 @@ def test_edges_are_anti_aliased():
 )
 def test_up_and_forward_mount_the_model(up, forward, seen_from_above):
     box = trimesh.creation.box(bounds=[[-3, -2, -1], [3, 2, 1]])
-    placed_model = PlacedModel.of(read_model(samples.write_model("a.ply", box)))
-    placed = placed_model.aligned(up, forward).placement @ [3, 2, -1, 1] * np.sqrt(14)
+    placed_model = PlacedModel.from_model(read_model(samples.write_model("a.ply", box)))
+    placed = placed_model.with_axes(up, forward).file_to_body @ [3, 2, -1, 1] * np.sqrt(14)
     right, _, back = placed[:3]
     assert (right, back) == pytest.approx(seen_from_above)
 
@@ -119,7 +124,7 @@ def test_a_texture_is_upright_and_keeps_its_colours():
     image = render_nodes(
         square(uvs=uvs, material=Material(color_texture=Texture(pixels), roughness=1))
     )
-    assert np.all(where(image, "red") < CENTRE - 20)
+    assert np.all(colour_centroid(image, "red") < CENTRE - 20)
     # Mid grey in sRGB is a fifth of white's light, and must come out as mid grey again.
     assert image[190, 240, 1] / image[190, 160, 1] == pytest.approx(0.53, abs=0.05)
 
@@ -136,7 +141,7 @@ def test_a_fine_texture_is_mip_mapped():
     ("alpha", "reds", "blues"), [("opaque", 0, 1), ("mask", 1, 0), ("blend", 1, 1)]
 )
 def test_alpha_modes(alpha, reds, blues):
-    front = square(0.2, material=Material(color=(0, 0, 1, 0.45), alpha=alpha, roughness=1))
+    front = square(0.2, material=Material(color=(0, 0, 1, 0.45), alpha_mode=alpha, roughness=1))
     back = square(material=Material(color=(1, 0, 0, 1), roughness=1))
     red, _, blue = render_nodes(front, back)[150, 200]
     assert (red > 100, blue > 100) == (reds, blues)
@@ -202,7 +207,10 @@ def test_a_point_cloud_shows_its_colours():
     points = np.random.default_rng(2).uniform(-1, 1, (3000, 3))
     colors = np.where(points[:, :1] > 0, (255, 0, 0, 255), (0, 255, 0, 255))
     image = render(trimesh.PointCloud(points, colors), view="back", size=SIZE)
-    assert where(image, "green")[0] < CENTRE[0] - 20 and where(image, "red")[0] > CENTRE[0] + 20
+    assert (
+        colour_centroid(image, "green")[0] < CENTRE[0] - 20
+        and colour_centroid(image, "red")[0] > CENTRE[0] + 20
+    )
 
 
 def test_edges_are_drawn_on_request():
@@ -216,12 +224,12 @@ def test_every_public_model_matches_and_is_plainly_visible(public_data):
     with launch.offscreen(Setup(ui=False, size=(160, 160))) as session:
         for index, (name, known) in enumerate(expected.items()):
             model = read_model(public_data / "models" / name)
-            assert measure(model.parts).size == pytest.approx(known["size"], rel=1e-4, abs=1e-6), (
-                name
-            )
-            session.state.scene.subject = PlacedModel.of(model)
+            assert measure_bounds(model.parts).size == pytest.approx(
+                known["size"], rel=1e-4, abs=1e-6
+            ), name
+            session.state.scene.placed_model = PlacedModel.from_model(model)
             image = session.pixels()
-            mask = covered(image)
+            mask = foreground_mask(image)
             assert mask.mean() > 0.004 and not (mask[[0, -1]].any() or mask[:, [0, -1]].any()), name
             sheet.paste(Image.fromarray(image), (160 * (index % 14), 160 * (index // 14)))
     sheet.save("contact-sheet.png")

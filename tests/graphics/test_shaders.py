@@ -9,9 +9,9 @@ import pytest
 
 from tests import abilities
 from viewer.graphics.programs import shader_source
-from viewer.resources import resource
+from viewer.resources import resource_path
 
-FILES = sorted(path for path in resource("shaders").rglob("*") if path.is_file())
+FILES = sorted(path for path in resource_path("shaders").rglob("*") if path.is_file())
 STAGES = [path.name for path in FILES if path.suffix != ".glsl"]
 
 PREREQUISITES = {

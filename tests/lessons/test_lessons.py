@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
 
-from tests.headless_driver import Hand, rim, scipy_of, stroke
+from tests.headless_driver import HeadlessDriver, line_points, rim_points, to_scipy
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import keyframes
 from viewer.lessons import LESSONS, course
@@ -12,23 +12,23 @@ from viewer.lessons.step import Readout
 from viewer.rotation import quaternion
 from viewer.rotation.rotation import Rotation
 
-STEPS = [(name, index) for name in LESSONS for index in range(len(course.steps_of(name)))]
+STEPS = [(name, index) for name in LESSONS for index in range(len(course.lesson_steps(name)))]
 SQUARE = [(0, -0.4), (0.5, -0.4), (0.5, 0.4), (-0.4, 0.4), (-0.4, -0.4), (0, -0.4)]
 
 
 def play_step(name, index, progress=1.0):
     """Open a step, play this much of its animation, and return the driver."""
-    hand = Hand()
+    hand = HeadlessDriver()
     course.open_lesson(hand.state, name, index)
     overshoot = 1e-9 if progress == 1 else 0  # So that rounding cannot leave it unfinished.
-    hand.wait(course.current(hand.state.lecture).seconds * progress + overshoot, frames=5)
+    hand.wait(course.current_step(hand.state.lesson).seconds * progress + overshoot, frames=5)
     hand.wait(0)
     return hand
 
 
 def readouts(hand):
     """Return the value of each readout on the card, by its name."""
-    formula = course.current(hand.state.lecture).formula(hand.state)
+    formula = course.current_step(hand.state.lesson).formula(hand.state)
     return {row.name: row.value for row in formula if isinstance(row, Readout)}
 
 
@@ -36,9 +36,11 @@ def set_sliders(*settings):
     """Return a solution that sets the step's sliders in order, ignoring values of None."""
 
     def solve(hand):
-        for slider, value in zip(course.current(hand.state.lecture).dials, settings, strict=False):
+        for slider, value in zip(
+            course.current_step(hand.state.lesson).sliders, settings, strict=False
+        ):
             if value is not None:
-                course.set_dial(hand.state, slider, value)
+                course.set_slider(hand.state, slider, value)
 
     return solve
 
@@ -51,12 +53,12 @@ def drag_to(target):
     """Return a solution that reaches `target` by real drags: across, then round the rim."""
 
     def solve(hand):
-        camera = scipy_of(hand.state.scene.camera.rotation)
+        camera = to_scipy(hand.state.scene.camera.rotation)
         for _ in range(8):
             x, y, z = (camera.inv() * target * hand.orientation.inv() * camera).as_rotvec()
             reach = np.array([y, -x]) * np.sin(min(np.hypot(x, y), 1)) / (np.hypot(x, y) + 1e-12)
-            hand.drag(*stroke((0, 0), reach + 1e-9, 5))
-            hand.drag(*rim(0, np.degrees(z) + 1e-6, moves=8))
+            hand.drag(*line_points((0, 0), reach + 1e-9, 5))
+            hand.drag(*rim_points(0, np.degrees(z) + 1e-6, moves=8))
 
     return solve
 
@@ -72,10 +74,10 @@ def point_on_globe(latitude, longitude):
 SOLUTIONS = {
     "trackball": [
         drag((0, 0), (1.05, 0)),
-        drag(*rim(0, 60)),
-        lambda hand: (set_sliders(2.5)(hand), hand.drag(*stroke((-0.5, 0), (0.5, 0)))),
+        drag(*rim_points(0, 60)),
+        lambda hand: (set_sliders(2.5)(hand), hand.drag(*line_points((-0.5, 0), (0.5, 0)))),
         drag_to(about(0, 0, 170)),
-        drag(*np.concatenate([stroke(*SQUARE[n : n + 2]) for n in range(5)])),
+        drag(*np.concatenate([line_points(*SQUARE[n : n + 2]) for n in range(5)])),
         drag(*SQUARE),
     ],
     "gimbal-lock": [
@@ -84,7 +86,7 @@ SOLUTIONS = {
         set_sliders(20, 20),
         set_sliders(90, 1.5),
         set_sliders(None, 90),
-        drag(*rim(0, 60)),
+        drag(*rim_points(0, 60)),
     ],
     "order": [set_sliders(15), drag_to(about(0, 60, 0)), set_sliders(1)],
     "three-numbers": [
@@ -100,7 +102,12 @@ SOLUTIONS = {
         drag_to(about(5, 0, 0)),
         drag_to(about(0, -45, 0) * about(0, 0, 25)),
     ],
-    "complex": [drag(*rim(0, 90)), set_sliders(120, 150), set_sliders(100, -70), set_sliders(0)],
+    "complex": [
+        drag(*rim_points(0, 90)),
+        set_sliders(120, 150),
+        set_sliders(100, -70),
+        set_sliders(0),
+    ],
     "interpolation": [set_sliders(2), drag_to(about(0, 70, 0)), set_sliders(1.33), set_sliders(9)],
     "hierarchy": [
         set_sliders(None, -25),
@@ -113,58 +120,58 @@ SOLUTIONS = {
 @pytest.mark.parametrize(("name", "index"), STEPS)
 def test_each_task_is_unmet_until_the_learner_acts(name, index):
     hand = play_step(name, index)
-    assert hand.state.lecture.clock is None and not hand.state.lecture.achieved
+    assert hand.state.lesson.animation_time is None and not hand.state.lesson.task_done
     SOLUTIONS[name][index](hand)
     hand.wait(0.01)
-    assert hand.state.lecture.achieved
+    assert hand.state.lesson.task_done
 
 
 @pytest.mark.parametrize(("name", "index"), STEPS)
 def test_each_step_is_short_and_moves(name, index):
-    assert 2 <= len(re.findall(r"[.?](?: |$)", course.steps_of(name)[index].text)) <= 3
+    assert 2 <= len(re.findall(r"[.?](?: |$)", course.lesson_steps(name)[index].text)) <= 3
     moments = [readouts(play_step(name, index, progress)) for progress in (0, 0.3, 0.45, 1)]
     assert all(np.isfinite(value).all() for moment in moments for value in moment.values())
     hand = play_step(name, index, 0)
-    first = [viewport.fingerprint() for viewport in course.stages(hand.state)]
+    first = [viewport.fingerprint() for viewport in course.build_viewports(hand.state)]
     hand.wait(1)
-    assert [viewport.fingerprint() for viewport in course.stages(hand.state)] != first
+    assert [viewport.fingerprint() for viewport in course.build_viewports(hand.state)] != first
 
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_each_lesson_can_be_paged_to_its_end_in_the_panel(viewer, name):
     driver = viewer(size=(800, 600))
     driver.click("Lessons tab")
-    driver.send(*driver.clicking(f"##{name}"))
-    for index, step in enumerate(course.steps_of(name)):
-        assert (driver.state.lecture.name, driver.state.lecture.step) == (name, index)
+    driver.send(*driver.click_events(f"##{name}"))
+    for index, step in enumerate(course.lesson_steps(name)):
+        assert (driver.state.lesson.name, driver.state.lesson.step) == (name, index)
         driver.frame(step.seconds)
-        last = index == len(course.steps_of(name)) - 1
-        driver.send(*driver.clicking("Finish" if last else "\uf054"))
-    assert driver.state.lecture is None
+        last = index == len(course.lesson_steps(name)) - 1
+        driver.send(*driver.click_events("Finish" if last else "\uf054"))
+    assert driver.state.lesson is None
 
 
 def test_a_remote_pages_from_one_lesson_to_the_next_and_stops_at_the_courses_ends():
     first, second, *_, final = LESSONS
     for name, step, pages, reached in (
-        (first, len(course.steps_of(first)) - 1, 1, (second, 0)),
-        (second, 0, -1, (first, len(course.steps_of(first)) - 1)),
+        (first, len(course.lesson_steps(first)) - 1, 1, (second, 0)),
+        (second, 0, -1, (first, len(course.lesson_steps(first)) - 1)),
         (first, 0, -1, (first, 0)),
-        (final, last := len(course.steps_of(final)) - 1, 1, (final, last)),
+        (final, last := len(course.lesson_steps(final)) - 1, 1, (final, last)),
     ):
         state = play_step(name, step).state
         course.turn_page(state, pages)
-        assert (state.lecture.name, state.lecture.step) == reached
+        assert (state.lesson.name, state.lesson.step) == reached
 
 
 def test_leaving_finds_the_earlier_scene_untouched():
-    hand = Hand(
+    hand = HeadlessDriver(
         orientation="ypr: 91 91 91", frame="ned", mode="euler", trackball="bell", view="top"
     )
-    keyframes.add_key(hand.state)
+    keyframes.add_keyframe(hand.state)
     before = {
         name: value for name, value in vars(hand.state).items() if name not in ("now", "notices")
     }
-    undo, keys = list(hand.state.scene.undo), hand.state.scene.timeline.keys
+    undo, keys = list(hand.state.scene.undo_stack), hand.state.scene.timeline.keyframes
     for name in LESSONS:
         course.open_lesson(hand.state, name)
         hand.drag((0, 0), (0.5, 0.3))
@@ -172,7 +179,7 @@ def test_leaving_finds_the_earlier_scene_untouched():
         course.turn_page(hand.state, 1)
     hand.key("Escape")
     assert all(getattr(hand.state, name) is value for name, value in before.items())
-    assert (list(hand.state.scene.undo), hand.state.scene.timeline.keys) == (undo, keys)
+    assert (list(hand.state.scene.undo_stack), hand.state.scene.timeline.keyframes) == (undo, keys)
 
 
 def test_grabbing_the_model_stops_the_animation():
@@ -187,7 +194,7 @@ def test_a_slider_moved_during_the_animation_can_still_meet_the_goal():
     hand = play_step("order", 0, progress=0.5)
     set_sliders(6)(hand)
     hand.wait(0.01)
-    assert hand.state.lecture.achieved
+    assert hand.state.lesson.task_done
 
 
 def test_the_trackballs_numbers():
@@ -264,7 +271,8 @@ def test_the_complex_numbers():
     assert readouts(hand)["b·a"] == pytest.approx([east, -south])
     assert np.degrees(np.arctan2(-south, east)) == pytest.approx(40 + 75)
     left, right = (
-        viewport.actors[0].orientation for viewport in course.stages(play_step("complex", 2).state)
+        viewport.actors[0].orientation
+        for viewport in course.build_viewports(play_step("complex", 2).state)
     )
     assert left.angle_to(right) < 1e-9
     in_space = readouts(play_step("complex", 3))
@@ -345,5 +353,5 @@ def test_the_hierarchys_numbers():
     set_sliders(0)(hand)
     hinge = SciPy.from_matrix(readouts(hand)["child"][:, :3].T @ before["child"][:, :3])
     assert hinge.as_rotvec(degrees=True) == pytest.approx([20, 0, 0], abs=1e-4)
-    (viewport,) = course.stages(play_step("hierarchy", 2).state)
-    assert len(viewport.actors) == 5 and len({actor.subject for actor in viewport.actors}) == 1
+    (viewport,) = course.build_viewports(play_step("hierarchy", 2).state)
+    assert len(viewport.actors) == 5 and len({actor.placed_model for actor in viewport.actors}) == 1

@@ -12,7 +12,7 @@ from viewer.logs import LogOptions, read_log_file
 def faults(path, expected):
     options = LogOptions(invert=True if "--invert" in expected.get("flags", ()) else None)
     try:
-        log = read_log_file(path, options).chosen(expected.get("track"))
+        log = read_log_file(path, options).select_track(expected.get("track"))
     except FileError as error:
         advises = "--" in str(error) or getattr(error, "choices", None)
         return [] if "refused" in expected and not advises else [str(error)]
@@ -31,7 +31,7 @@ def faults(path, expected):
     ]
     wrong += [track.frame] * (track.frame not in expected.get("frame_one_of", [track.frame]))
     wrong += ["it was not refused"] * ("refused" in expected)
-    is_estimate = any("estimated" in notice for notice in log.notices)
+    is_estimate = any("estimated" in notice for notice in log.warnings)
     return wrong + ["estimated or not"] * (is_estimate != ("raw_sensors_only" in expected))
 
 
@@ -45,7 +45,7 @@ def test_every_file_reads_as_expected(public_data, folder):
 
 @pytest.mark.parametrize(("name", "fastest"), [("airdata.csv", 25), ("edgetx_wing.csv", 60)])
 def test_a_real_flight_goes_nose_first_and_never_jerks(public_data, name, fastest):
-    log = read_log_file(public_data / "recordings" / name).logs[0]
+    log = read_log_file(public_data / "recordings" / name).tracks[0]
     track = log.track
     steps = np.diff(track.positions[:, :2], axis=0)
     speeds = np.linalg.norm(steps, axis=1) / np.maximum(np.diff(track.times), 0.05)

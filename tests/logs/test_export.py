@@ -31,7 +31,7 @@ def test_version_1_opens_for_ever(tmp_path):
     quarter = [0.7071067811865476, 0, 0, 0.7071067811865475]
     keys = [[1, 0, 0, 0], quarter, [-0.5, 0.5, 0.5, 0.5]]
     assert contents(log.track) == ([0.5, 0.75, 30], keys, "ned", "spline")
-    assert (log.is_keyframes, assumed(log), log.notices) == (True, set(), [])
+    assert (log.is_keyframes, assumed(log), log.warnings) == (True, set(), [])
     write_track(tmp_path / "again.csv", log.track)
     assert (tmp_path / "again.csv").read_text() == VERSION_1.read_text()
 

@@ -63,7 +63,7 @@ def test_files(tmp_path):
             assert len(said) <= 2, seed
         else:
             opened += 1
-            said = [*log.header, *log.notices, *(fact.value for fact in log.facts)]
+            said = [*log.header, *log.warnings, *(fact.value for fact in log.facts)]
             lengths = np.linalg.norm(log.track.rotations.as_quat("wxyz"), axis=1)
             assert np.abs(lengths - 1).max() < 1e-12, seed
             assert np.isfinite([log.start, log.track.duration]).all(), seed

@@ -18,7 +18,7 @@ def written(header, *columns):
 
 def tracks(folder, text):
     (folder / "log.csv").write_text(text)
-    return {log.track_name: log for log in read_log_file(folder / "log.csv").logs}
+    return {log.track_name: log for log in read_log_file(folder / "log.csv").tracks}
 
 
 @pytest.mark.parametrize("body", ["Cue Stick", "velodyne", "diff_drive", "ground_truth", "Max"])
@@ -102,7 +102,7 @@ def test_stamps_that_lost_their_leading_zeros_do_not_stretch_the_log(tmp_path):
     turns = Reference.from_euler("z", times[:, None]).as_quat(scalar_first=True)
     log = read(tmp_path, written("time (s),qw,qx,qy,qz", stamps, turns))
     np.testing.assert_allclose(log.track.times + log.start, times, atol=0.11)
-    assert any("spaced evenly" in notice for notice in log.notices)
+    assert any("spaced evenly" in notice for notice in log.warnings)
 
 
 @pytest.mark.parametrize("ticks", [10**3, 10**6, 10**9])
@@ -145,7 +145,7 @@ def test_rows_that_are_stamped_in_whole_seconds_are_spread_over_them(tmp_path):
     times = np.r_[37:300, 1000:1115] / 50
     log = read(tmp_path, written("time (s),qw,qx,qy,qz", times // 1, np.tile(WXYZ[0], (378, 1))))
     np.testing.assert_allclose(log.track.times + log.start, times, atol=1e-9)
-    assert "spaced evenly" in log.notices[0] and len(log.gaps) == 1
+    assert "spaced evenly" in log.warnings[0] and len(log.gaps) == 1
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,7 @@ def test_the_finer_of_two_clocks_is_taken(tmp_path):
 
 def test_more_numbers_than_names_are_reported(tmp_path):
     log = read(tmp_path, "t,yaw,pitch,roll\n" + lines("{t},7.5,{yaw},{pitch},{roll}"))
-    assert log.notices == ["the rows have 5 numbers under 4 names, which may be out of line"]
+    assert log.warnings == ["the rows have 5 numbers under 4 names, which may be out of line"]
 
 
 def test_rates_that_are_named_like_angles_are_doubted(tmp_path):

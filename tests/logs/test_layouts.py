@@ -74,7 +74,7 @@ def test_layout(tmp_path, source, frame, doubts, text):
     log = read(tmp_path, text)
     assert_is_flight(log)
     assert (log.source, log.track.frame, assumed(log)) == (source, frame, doubts)
-    assert (log.skipped, log.notices, log.is_keyframes) == (0, [], False)
+    assert (log.skipped_rows, log.warnings, log.is_keyframes) == (0, [], False)
 
 
 def test_kitti(tmp_path):
@@ -111,14 +111,14 @@ def test_phyphox_angles_in_a_german_locale(tmp_path):
 def test_labelled_lines(tmp_path, template):
     log = read(tmp_path, "Booting, v1.2\n" + lines(template), rate=50, frame="ned")
     assert_is_flight(log)
-    assert log.skipped == 0
+    assert log.skipped_rows == 0
 
 
 def test_a_damaged_labelled_line_is_counted(tmp_path):
     rows = lines("Quaternion: {w}, {x}, {y}, {z}\nCalibration: 3, 3, 3, 3").splitlines()
     rows[4] = rows[4][:30]
     log = read(tmp_path, "\n".join(rows), rate=50)
-    assert (log.skipped, log.first_skipped_line) == (1, 5)
+    assert (log.skipped_rows, log.first_skipped_line) == (1, 5)
     assert_is_flight(log, np.delete(TIMES, 2), FLIGHT[np.arange(30) != 2])
 
 
@@ -127,7 +127,7 @@ def test_public_logs(public_data, name):
     expected = json.loads((public_data / "logs/expected.json").read_text())[name]
     log = read_log(public_data / "logs" / name)
     first, last = log.track.rotations[[0, -1]].as_quat("wxyz", canonical=True)
-    assert (len(log.track), log.skipped) == (expected["samples"], 0)
+    assert (len(log.track), log.skipped_rows) == (expected["samples"], 0)
     assert log.track.duration == pytest.approx(expected["duration"], abs=1e-4)
     assert first == pytest.approx(expected["first_wxyz"], abs=2e-6)
     assert last == pytest.approx(expected["last_wxyz"], abs=2e-6)
@@ -138,7 +138,7 @@ def test_a_cut_and_damaged_ulog_gives_what_it_has_and_prints_nothing(tmp_path, c
     log = read(tmp_path, ulog()[:-90] + stray + ulog()[-90:-10])
     assert_is_flight(log, TIMES[:-1], FLIGHT[:-1])
     assert log.start == 5
-    assert "damaged" in log.notices[0]
+    assert "damaged" in log.warnings[0]
     assert capsys.readouterr().out == ""
 
 

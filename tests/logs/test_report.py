@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.logs.flight import CLEAN, assert_is_flight, lines, read
-from viewer.app.any_file import read_any
+from viewer.app.any_file import read_model_or_log
 from viewer.errors import FileError
 from viewer.logs import AmbiguousLog, LogOptions
 from viewer.logs.readers.text import reader, rows
@@ -93,7 +93,7 @@ def test_a_foreign_file_is_named_and_its_bytes_are_not_shown(tmp_path, content, 
 def test_a_model_that_is_not_read_is_refused_by_name(tmp_path):
     (tmp_path / "arm.urdf").write_text("<robot/>")
     with pytest.raises(FileError, match="URDF"):
-        read_any(tmp_path / "arm.urdf", LogOptions())
+        read_model_or_log(tmp_path / "arm.urdf", LogOptions())
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
@@ -120,4 +120,4 @@ def test_limits(tmp_path, monkeypatch, module, limit, message):
 def test_only_so_many_tracks_are_read(tmp_path):
     header = ",".join(f"b{i}_{part}" for i in range(300) for part in ("qw", "qx", "qy", "qz"))
     log = read(tmp_path, f"{header}\n" + ("1,0,0,0," * 300 + "\n") * 3)
-    assert log.notices == ["only the first 200 attitudes were read"]
+    assert log.warnings == ["only the first 200 attitudes were read"]

@@ -16,7 +16,7 @@ DEGREE = 111_319.49  # Metres, along the equator.
 
 def tracks(folder, text, **options):
     (folder / "log.csv").write_text(text, encoding="utf-8")
-    return read_log_file(folder / "log.csv", LogOptions(**options)).logs
+    return read_log_file(folder / "log.csv", LogOptions(**options)).tracks
 
 
 def table(header, *columns):
@@ -95,7 +95,7 @@ def test_an_empty_attitude_gives_way_to_an_estimate(tmp_path):
     header = f"{NAMES},gx (rad/s),gy (rad/s),gz (rad/s),ax,ay,az\n"
     log = read(tmp_path, header + lines("{t},0,0,0,0,0,0,0.01,0,0,9.8"))
     assert log.track_name == "estimate"
-    assert "all zeros" in log.notices[-1]
+    assert "all zeros" in log.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -186,7 +186,7 @@ def test_messages_that_take_turns_share_one_track(tmp_path):
     log = read(tmp_path, text)
     assert_is_flight(log)
     np.testing.assert_allclose(log.track.positions[1:, 0], TIMES[1:])
-    assert (log.skipped, log.notices) == (0, ["30 of the 60 rows hold no attitude"])
+    assert (log.skipped_rows, log.warnings) == (0, ["30 of the 60 rows hold no attitude"])
 
 
 @pytest.mark.parametrize("whole_pose", [True, False])

@@ -138,7 +138,7 @@ def test_table(tmp_path, source, frame, body, motion, header, row):
     log = read(tmp_path, f"{header}\n{lines(row)}")
     assert (log.source, log.track.frame, log.body) == (source, frame, body)
     assert_is_flight(log, TIMES, motion)
-    assert log.notices == []
+    assert log.warnings == []
 
 
 @pytest.mark.parametrize(("invert", "inverted"), [(None, True), (True, True), (False, False)])
@@ -153,7 +153,7 @@ def test_columns_and_a_layout_set_aside_the_sources_signs(tmp_path):
     text = "Date,Time,Yaw(°),Ptch(°),Roll(°)\n" + lines("2024-01-02,10:00:00.{cs}," + ANGLES)
     log = read(tmp_path, text, columns=("3", "4", "5"), layout="ypr")
     assert_is_flight(log)
-    assert "not as EdgeTX has them" in log.notices[0]
+    assert "not as EdgeTX has them" in log.warnings[0]
 
 
 def test_radians_are_known_by_their_wrapping(tmp_path):

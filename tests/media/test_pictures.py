@@ -10,7 +10,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageSequence
 
 from viewer.errors import FileError, UsageError
-from viewer.media.pictures import write_new_png, write_png, write_video
+from viewer.media.pictures import write_numbered_png, write_png, write_video
 
 videos = pytest.mark.parametrize("name", ["out.gif", "out.mp4"])
 
@@ -87,16 +87,16 @@ def test_a_png_holds_the_exact_pixels(tmp_path, channels):
 
 def test_screenshots_never_overwrite(tmp_path):
     (tmp_path / "trackball-002.png").write_text("mine")
-    names = [write_new_png(tmp_path, scene(0)).name for _ in range(2)]
+    names = [write_numbered_png(tmp_path, scene(0)).name for _ in range(2)]
     assert names == ["trackball-001.png", "trackball-003.png"]
     assert (tmp_path / "trackball-002.png").read_text() == "mine"
 
 
 def test_a_failed_screenshot_leaves_nothing(tmp_path):
     with pytest.raises(FileError, match="cannot write"):
-        write_new_png(tmp_path / "absent", scene(0))
+        write_numbered_png(tmp_path / "absent", scene(0))
     with pytest.raises(UsageError, match="uint8"):
-        write_new_png(tmp_path, np.zeros((4, 4, 3)))
+        write_numbered_png(tmp_path, np.zeros((4, 4, 3)))
     assert not list(tmp_path.iterdir())
 
 

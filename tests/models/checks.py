@@ -71,6 +71,6 @@ def assert_valid(model):
 
 def _has_two_uv_sets(mesh):
     has_own_mapping = any(
-        texture.placing is not None for texture in mesh.material.textures.values()
+        texture.uv_transform is not None for texture in mesh.material.textures.values()
     )
     return has_own_mapping and mesh.uvs.shape[1] == 4

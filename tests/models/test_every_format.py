@@ -13,11 +13,11 @@ import pytest
 from tests.models import samples
 from tests.models.checks import all_vertices, area_vectors, assert_valid, corners, only_mesh, size
 from tests.models.samples import FACES, FILES, NATIVE, TEXTS, VERTICES, Gltf
-from viewer.app.any_file import read_any
+from viewer.app.any_file import read_model_or_log
 from viewer.errors import FileError
 from viewer.logs import LogOptions
 from viewer.models import SUFFIXES, limits, read_model, tokenizer
-from viewer.scene.model import CLAY
+from viewer.scene.model import DEFAULT_MATERIAL
 
 WRITERS = {
     "a.obj": samples.obj,
@@ -97,7 +97,7 @@ def test_lines_that_straddle_blocks(load, monkeypatch, name, form):
 @pytest.mark.parametrize("name", ["binary.stl", "a.obj", "binary.ply", "a.off", "a.3mf"])
 def test_a_bare_mesh_is_clay_without_normals(load, name):
     mesh = only_mesh(load(name, FILES[name]))
-    assert (mesh.material, mesh.normals, mesh.colors) == (CLAY, None, None)
+    assert (mesh.material, mesh.normals, mesh.colors) == (DEFAULT_MATERIAL, None, None)
 
 
 @pytest.mark.parametrize("name", DOUBLE_WRITERS)
@@ -122,7 +122,7 @@ def test_a_non_finite_vertex_drops_only_its_own_triangles(load, name, bad):
 @pytest.mark.parametrize("name", WRITERS)
 def test_no_faces_is_a_point_cloud(load, name):
     model = load(name, WRITERS[name]([*VERTICES, [np.nan, 0, 0]], []))
-    assert (model.triangles, all_vertices(model).tolist()) == (0, VERTICES.tolist())
+    assert (model.triangle_count, all_vertices(model).tolist()) == (0, VERTICES.tolist())
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -134,7 +134,7 @@ def test_concave_polygons_of_mixed_sizes_from_every_starting_corner(load, name):
     faces += [np.roll(range(8, 12), n) for n in range(4)]
     model = load(name, WRITERS[name](points, faces))
     areas = area_vectors(model)[:, 2]
-    assert (model.triangles, areas.sum()) == (1 + 8 * 6 + 4 * 2, 3 + 8 * 5 + 4 * 4)
+    assert (model.triangle_count, areas.sum()) == (1 + 8 * 6 + 4 * 2, 3 + 8 * 5 + 4 * 4)
     assert areas.min() >= 0
     assert size(model).tolist() == [4, 3, 4]
 
@@ -215,7 +215,7 @@ def test_too_many_triangles(load_error, monkeypatch, name):
 )
 def test_a_known_format_that_is_not_read_is_never_tried_as_a_log(write, name, kind, advice):
     with pytest.raises(FileError, match=f"{kind}.*does not read.*{advice}"):
-        read_any(write(name, "t,qw,qx,qy,qz\n0,1,0,0,0\n1,1,0,0,0\n"), LogOptions())
+        read_model_or_log(write(name, "t,qw,qx,qy,qz\n0,1,0,0,0\n1,1,0,0,0\n"), LogOptions())
 
 
 def test_paths_that_are_not_model_files(tmp_path, load_error):
@@ -272,5 +272,5 @@ def test_public_models_match_what_other_readers_agree_on(public_data):
         model = read_model(path)
         assert_valid(model)
         if known := expected.get(path.name):
-            assert model.triangles == known["triangles"], path.name
+            assert model.triangle_count == known["triangles"], path.name
             assert size(model) == pytest.approx(known["size"], rel=1e-5, abs=1e-6), path.name

@@ -7,7 +7,7 @@ from tests.models.checks import all_vertices, assert_valid, at_corners, corners,
 from tests.models.samples import FACES, PIXELS, UVS, VERTICES
 from viewer.errors import UsageError
 from viewer.models import model_from_arrays, model_from_trimesh
-from viewer.scene.model import CLAY
+from viewer.scene.model import DEFAULT_MATERIAL
 
 COLORS = [[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [9, 9, 9, 255]]
 
@@ -34,7 +34,7 @@ def test_arrays_are_neither_changed_nor_shared(offset):
 def test_points_and_quads(faces, triangles, points):
     model = model_from_arrays([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], faces)
     assert_valid(model)
-    assert (model.triangles, model.points) == (triangles, points)
+    assert (model.triangle_count, model.point_count) == (triangles, points)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_bad_arrays(vertices, faces, cause):
 
 
 def test_trimesh_colors():
-    assert only_mesh(model_from_trimesh(tetrahedron())).material == CLAY
+    assert only_mesh(model_from_trimesh(tetrahedron())).material == DEFAULT_MATERIAL
     assert (
         only_mesh(model_from_trimesh(tetrahedron(vertex_colors=COLORS))).colors.tolist() == COLORS
     )

@@ -7,9 +7,9 @@ from scipy.spatial.transform import Rotation as SciPy
 from tests.rotation.compare import from_scipy, radians_between, random_rotations, scipy_axes
 from viewer.arrays import unit
 from viewer.errors import UsageError
-from viewer.notation.identify import Interpretations, identify
+from viewer.notation.identify import InterpretationRanker, identify
 from viewer.rotation.euler import CONVENTIONS
-from viewer.rotation.frames import FRAMES, OPENGL, frame_named
+from viewer.rotation.frames import FRAMES, OPENGL, get_frame
 from viewer.rotation.rotation import Rotation
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -71,7 +71,7 @@ def test_the_truth_is_among_the_first_five_with_the_pose_5_degrees_off(seed, wor
             words in description
             and f"{frame.name} frame" in description
             and ("inverted" in description) == inverse
-            for description in (match.description, *match.also)
+            for description in (match.description, *match.equivalents)
         )
     assert crowded_out <= 1
 
@@ -88,7 +88,9 @@ def test_rare_interpretations_do_not_crowd_out_yaw_pitch_and_roll_near_level():
 
 
 def test_matches_are_distinct_and_sorted():
-    matches = Interpretations([0.3, 1.0, 2.0], NED).rank(Rotation.identity(), limit=1000).matches
+    matches = (
+        InterpretationRanker([0.3, 1.0, 2.0], NED).rank(Rotation.identity(), limit=1000).matches
+    )
     errors = [match.error_degrees for match in matches]
     assert len(matches) > 300 and errors == sorted(errors)
     wxyz = np.array([match.attitude.as_quat("wxyz") for match in matches])
@@ -107,8 +109,8 @@ def test_the_commonest_interpretation_comes_first_and_the_current_frame_is_commo
 ):
     result = identify([60, 25, 40], pose("ypr: 60 25 40"), FRAMES[current])
     best = result.matches[0]
-    assert (best.description, len(best.also), result.notes) == (expected, 2, [])
-    assert "yaw, pitch, roll in degrees, unreal frame" in best.also
+    assert (best.description, len(best.equivalents), result.notes) == (expected, 2, [])
+    assert "yaw, pitch, roll in degrees, unreal frame" in best.equivalents
     assert f"{best.frame.name} frame" in expected
 
 
@@ -151,19 +153,21 @@ def test_it_says_when_nothing_is_close():
 )
 def test_refusals(numbers, cause):
     with pytest.raises(UsageError, match=cause):
-        Interpretations(numbers, NED)
+        InterpretationRanker(numbers, NED)
 
 
 @pytest.mark.parametrize("name", ["unreal", "enu/rdf", "neu/ruf", "ned/flu"])
 @pytest.mark.parametrize("listed", ["yaw, pitch, roll", "roll, pitch, yaw"])
 def test_yaw_pitch_and_roll_are_found_and_named_truthfully_in_any_frame(name, listed):
-    frame, angles = frame_named(name), {"yaw": 60, "pitch": 25, "roll": 40}
+    frame, angles = get_frame(name), {"yaw": 60, "pitch": 25, "roll": 40}
     numbers = [angles[item] for item in listed.split(", ")]
-    matches = Interpretations(numbers, frame).rank(pose("ypr: 60 25 40", frame), limit=2000).matches
+    matches = (
+        InterpretationRanker(numbers, frame).rank(pose("ypr: 60 25 40", frame), limit=2000).matches
+    )
     assert matches[0].description == f"{listed} in degrees, {name} frame"
     assert matches[0].error_degrees < 1e-6
     for match in matches:
-        for description in (match.description, *match.also):
+        for description in (match.description, *match.equivalents):
             if named := re.fullmatch(
                 rf"([a-z, ]*yaw[a-z, ]*) in degrees.*, {name} frame", description
             ):

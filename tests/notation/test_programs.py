@@ -11,7 +11,7 @@ from tests.rotation.compare import assert_same, from_scipy, radians_between
 from viewer.errors import UsageError
 from viewer.notation.programs import FORMATS
 from viewer.notation.text import MAY_BE_RADIANS, Ambiguous, bare_numbers, parse
-from viewer.rotation.frames import FRAMES, OPENGL, frame_named
+from viewer.rotation.frames import FRAMES, OPENGL, get_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -25,19 +25,19 @@ def is_right(parsed, truth=TRUTH):
 
 @pytest.mark.parametrize(("program", "text"), PASTES)
 def test_a_known_format_is_read_by_its_programs_rules_in_any_frame(program, text):
-    for frame in (ENU, FRAMES["unreal"], frame_named("enu/rdf")):
+    for frame in (ENU, FRAMES["unreal"], get_frame("enu/rdf")):
         parsed = parse(text, frame)
         assert_same(parsed.rotation, TRUTH, radians=1e-5)
         assert program in parsed.read_as
         if parsed.euler:
             convention, angles = parsed.euler
-            assert convention.is_plain or convention == frame.ypr
+            assert convention.is_standard or convention == frame.ypr
             assert abs(convention.to_quaternion(angles) @ parsed.rotation.as_quat("wxyz")) > 0.9999
 
 
 def test_every_program_names_its_document_and_a_real_frame():
     for paste_format in FORMATS:
-        assert paste_format.program.document and frame_named(paste_format.program.frame or "opengl")
+        assert paste_format.program.document and get_frame(paste_format.program.frame or "opengl")
 
 
 @pytest.mark.parametrize("frame", [OPENGL, ENU], ids=["opengl", "enu"])
@@ -145,10 +145,10 @@ def test_an_assumption_gets_a_notice(text, notice):
 
 def test_a_programs_frame_is_offered_and_its_numbers_are_kept():
     text = KNOWN["MAVLink"][0]
-    assert parse(text, FRAMES["ned"]).own_frame is None
+    assert parse(text, FRAMES["ned"]).program_frame is None
     parsed = parse(text, OPENGL)
-    assert parsed.own_frame[0] == FRAMES["ned"] and "--frame ned" in parsed.notes[1]
-    assert parse("R.from_euler('z', 1)", OPENGL).own_frame is None
+    assert parsed.program_frame[0] == FRAMES["ned"] and "--frame ned" in parsed.notes[1]
+    assert parse("R.from_euler('z', 1)", OPENGL).program_frame is None
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from tests.notation.samples import PRINTED, ROS1_IMU, TRUTH, TYPED
 from tests.rotation.compare import assert_same, from_scipy
 from tests.strategies import conventions, frames, rotations
 from viewer.errors import UsageError
-from viewer.notation.summary import describe
-from viewer.notation.text import FORMS, Ambiguous, as_text, bare_numbers, parse
+from viewer.notation.summary import rotation_summary
+from viewer.notation.text import FORMS, Ambiguous, bare_numbers, format_rotation, parse
 from viewer.rotation.frames import FRAMES, OPENGL
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -27,7 +27,7 @@ def test_every_spelling_is_the_same_rotation(text):
 @given(rotations, frames, conventions, st.booleans())
 def test_what_is_written_reads_back(rotation, frame, convention, degrees):
     for form in FORMS:
-        parsed = parse(as_text(rotation, form, frame, convention, degrees), frame)
+        parsed = parse(format_rotation(rotation, form, frame, convention, degrees), frame)
         assert_same(parsed.rotation, rotation, radians=1e-8)
         assert parsed.notices == ()
 
@@ -35,11 +35,14 @@ def test_what_is_written_reads_back(rotation, frame, convention, degrees):
 def test_text_is_short():
     ned = FRAMES["ned"]
     rotation = parse("ypr: 90 0 0", ned).rotation
-    assert as_text(rotation, "euler", ned, ned.ypr, True) == "ypr: 90 0 0"
+    assert format_rotation(rotation, "euler", ned, ned.ypr, True) == "ypr: 90 0 0"
     assert (
-        as_text(rotation, "euler", OPENGL, ned.ypr, False) == "intrinsic zyx: 1.570796327 0 0 rad"
+        format_rotation(rotation, "euler", OPENGL, ned.ypr, False)
+        == "intrinsic zyx: 1.570796327 0 0 rad"
     )
-    assert as_text(rotation, "matrix", ned, ned.ypr, False) == "matrix: 0 -1 0  1 0 0  0 0 1"
+    assert (
+        format_rotation(rotation, "matrix", ned, ned.ypr, False) == "matrix: 0 -1 0  1 0 0  0 0 1"
+    )
 
 
 def test_angles_stay_as_typed():
@@ -65,7 +68,7 @@ def test_multiples_of_pi():
 
 @given(rotations, frames, frames)
 def test_our_json_keeps_its_attitude_in_any_frame(attitude, source, target):
-    parsed = parse(json.dumps(describe(source.from_opengl(attitude), source)), target)
+    parsed = parse(json.dumps(rotation_summary(source.from_opengl(attitude), source)), target)
     assert_same(target.to_opengl(parsed.rotation), attitude)
     assert bool(parsed.notices) == (source != target)
 

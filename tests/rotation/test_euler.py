@@ -6,14 +6,14 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation as SciPy
 
 from tests.rotation.compare import assert_same, from_scipy, random_rotations, scipy_axes
-from viewer.rotation.euler import CONVENTIONS, LOCKED, Convention, wrap
+from viewer.rotation.euler import CONVENTIONS, LOCKED, Convention, wrap_angle
 from viewer.rotation.rotation import Rotation
 
 every_convention = pytest.mark.parametrize("convention", CONVENTIONS, ids=str)
 
 
 def locks(convention):
-    return (0, np.pi) if convention.proper else (-np.pi / 2, np.pi / 2)
+    return (0, np.pi) if convention.is_proper else (-np.pi / 2, np.pi / 2)
 
 
 def angles_of(reference, convention):
@@ -95,8 +95,10 @@ def test_letter_case_means_nothing():
 
 def test_a_half_turn_is_always_plus_180():
     halves = np.array([np.pi, -np.pi, 3 * np.pi, np.pi + 1e-15, -np.pi + 1e-15])
-    assert_allclose(wrap(halves), np.pi)
-    assert_allclose(wrap(np.radians([181, -181, 720])), np.radians([-179, 179, 0]), atol=1e-12)
+    assert_allclose(wrap_angle(halves), np.pi)
+    assert_allclose(
+        wrap_angle(np.radians([181, -181, 720])), np.radians([-179, 179, 0]), atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("axes", ["xxy", "xy", "abc", "xyzx", ""])

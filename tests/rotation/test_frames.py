@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation as SciPy
 from tests.rotation.compare import assert_same
 from tests.strategies import frames, rotations
 from viewer.errors import UsageError
-from viewer.rotation.frames import FRAMES, frame_named
+from viewer.rotation.frames import FRAMES, get_frame
 from viewer.rotation.rotation import Rotation
 
 # The angles are all one attitude: heading 30°, nose up 10°, right wing down 5°.
@@ -30,13 +30,13 @@ TABLE = {
 @pytest.mark.parametrize("name", TABLE)
 def test_the_table_of_frames(name):
     world, body, axes, angles = TABLE[name]
-    frame = frame_named(name)
+    frame = get_frame(name)
     assert (" ".join(frame.world), " ".join(frame.body)) == (world, body)
     assert (frame.name, frame.ypr.axes, frame.ypr.intrinsic) == (name, axes, True)
     assert frame.handedness == (-1 if name in ("unity", "unreal") else 1)
 
     written = Rotation.parse(f"ypr: {angles}", frame=name)
-    if frame.ypr.is_plain:
+    if frame.ypr.is_standard:
         assert_same(written, Rotation.from_euler(axes, angles, intrinsic=True, degrees=True))
     attitude = frame.to_opengl(written)
     (east, up, south), right_wing = attitude.apply([[0, 0, -1], [1, 0, 0]])
@@ -65,9 +65,9 @@ def test_named_directions():
 
 
 def test_names_take_any_case_and_a_typo_gets_a_suggestion():
-    assert frame_named("NED") is FRAMES["ned"]
+    assert get_frame("NED") is FRAMES["ned"]
     with pytest.raises(UsageError, match="Did you mean 'unity'"):
-        frame_named("unitty")
+        get_frame("unitty")
 
 
 # In east, north, up; and in forward, left, up.
@@ -88,7 +88,7 @@ def test_every_valid_pair_agrees_with_scipy():
     pairs = list(valid_pairs())
     assert len(pairs) == 2 * 24 * 24
     for name, world, body in pairs:
-        frame, expected = frame_named(name), SciPy.from_matrix(world @ in_enu.as_matrix() @ body.T)
+        frame, expected = get_frame(name), SciPy.from_matrix(world @ in_enu.as_matrix() @ body.T)
         written = frame.from_opengl(attitudes)
         assert_allclose(written.as_matrix(), expected.as_matrix(), atol=1e-12, err_msg=name)
         radians = frame.ypr.from_quaternion(written.as_quat("wxyz"))
@@ -100,16 +100,16 @@ def test_every_valid_pair_agrees_with_scipy():
 
 @pytest.mark.parametrize("name", TABLE)
 def test_a_mounting_and_a_world_rotation_mean_yaw_pitch_and_roll(name):
-    frame, level = frame_named(name), Rotation.parse("ypr: 0 0 0", frame=name)
+    frame, level = get_frame(name), Rotation.parse("ypr: 0 0 0", frame=name)
     posed = Rotation.parse("ypr: 30 10 5", frame=name)
-    assert_same(level * frame.body_turn([30, 10, 5]), posed)
-    assert_same(frame.world_turn([30, 10, 5]) * level, posed)
+    assert_same(level * frame.body_rotation([30, 10, 5]), posed)
+    assert_same(frame.world_rotation([30, 10, 5]) * level, posed)
     assert_allclose(frame.body_ypr(level.inv() * posed), [30, 10, 5])
     assert_allclose(frame.world_ypr(posed * level.inv()), [30, 10, 5])
 
 
 def test_a_pair_that_has_a_name_is_reported_by_it():
-    assert frame_named(" NED/frd").name == "ned" and frame_named("enu/rfu") == FRAMES["zup"]
+    assert get_frame(" NED/frd").name == "ned" and get_frame("enu/rfu") == FRAMES["zup"]
 
 
 @pytest.mark.parametrize(
@@ -125,4 +125,4 @@ def test_a_pair_that_has_a_name_is_reported_by_it():
 )
 def test_an_invalid_pair_says_why(name, cause):
     with pytest.raises(UsageError, match=cause):
-        frame_named(name)
+        get_frame(name)

@@ -20,7 +20,7 @@ def playback_of(times, attitudes, gaps=(), positions=None):
 
 def yaw_plot_data(times, degrees, gaps=()):
     attitudes = SciPy.from_euler("Z", np.reshape(degrees, (-1, 1)), degrees=True)
-    return PlotData.of(playback_of(times, attitudes, gaps), NED, NED.ypr)
+    return PlotData.from_playback(playback_of(times, attitudes, gaps), NED, NED.ypr)
 
 
 @pytest.mark.parametrize("width", [1e6, 3e5, 7e4, 5e3, 900, 12])
@@ -35,16 +35,18 @@ def test_a_spike_up_and_a_spike_down_show_at_any_zoom_even_beside_a_gap(width):
 
 def test_gaps_narrower_than_a_column_take_nothing_from_a_curve():
     times = np.arange(20_000.0)
-    series = PlotSeries.broken(times, np.sin(times / 900), np.arange(20, 20_000, 20))
+    series = PlotSeries.with_breaks(times, np.sin(times / 900), np.arange(20, 20_000, 20))
     shown_times, shown = series.envelope(0, 20_000, 400)
     assert shown == pytest.approx(np.sin(shown_times / 900), abs=0.06)
 
 
 def test_a_value_is_read_along_the_line_and_not_in_a_gap_or_across_a_jump():
-    series = PlotSeries.broken(np.array([0.0, 1, 5, 6]), np.array([0.0, 2, 3, -3]), np.array([2]))
+    series = PlotSeries.with_breaks(
+        np.array([0.0, 1, 5, 6]), np.array([0.0, 2, 3, -3]), np.array([2])
+    )
     assert [series.at(time) for time in (0, 0.25, 1, 5, 6)] == [0, 0.5, 2, 3, -3]
     assert np.isnan([series.at(time) for time in (-1, 3, 7)]).all()
-    assert series.at(5.5, longest_step=np.pi) == 3
+    assert series.at(5.5, max_jump=np.pi) == 3
 
 
 def test_yaw_unwraps_over_many_turns_and_a_glitch_adds_none():
@@ -71,9 +73,9 @@ def test_a_second_body_matches_the_primarys_whole_turns_and_sign():
 def test_body_rates_are_about_the_bodys_own_axes():
     times, rate = np.arange(200) / 100, np.array([0.3, -1.1, 0.7])
     attitudes = SciPy.random(rng=1) * SciPy.from_rotvec(times[:, None] * rate)
-    data = PlotData.of(playback_of(times, attitudes), NED, NED.ypr)
-    assert [series.at(0.777) for series in data.rates] == pytest.approx(rate)
-    assert data.speed.values == pytest.approx(np.linalg.norm(rate))
+    data = PlotData.from_playback(playback_of(times, attitudes), NED, NED.ypr)
+    assert [series.at(0.777) for series in data.body_rates] == pytest.approx(rate)
+    assert data.angular_rate.values == pytest.approx(np.linalg.norm(rate))
 
 
 def test_height_is_up_and_the_angle_between_is_unknown_only_within_a_gap():
@@ -95,7 +97,7 @@ def test_height_is_up_and_the_angle_between_is_unknown_only_within_a_gap():
 @pytest.mark.parametrize("times", [[0.0], [1.0, 1.0], [0.0, 1.0]])
 def test_the_shortest_logs_have_every_quantity(times):
     data = yaw_plot_data(np.array(times), np.full(len(times), 30.0))
-    for series in (*data.rates, data.speed, *data.quaternion(True)):
+    for series in (*data.body_rates, data.angular_rate, *data.quaternion(True)):
         assert len(series.envelope(0, 1, 100)[1]) <= 2
     assert np.degrees(data.angles(True)[0].at(times[0])) == pytest.approx(30)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from viewer import Rotation, Track
-from viewer.tracks.geodesy import GeodeticPoint, east_north_up, from_first_fix
+from viewer.tracks.geodesy import GeodeticPoint, east_north_up, positions_from_first_fix
 from viewer.tracks.trajectory import Trajectory
 
 
@@ -19,10 +19,10 @@ def test_a_degree_has_the_length_in_the_tables(latitude, east, north):
 
 def test_rows_before_the_first_fix_are_not_known():
     rows = np.array([[0, 0, 0], [np.nan, 8, 1], [214, 8, 1], [47, 8, 400], [47, 8, 410]])
-    positions, origin = from_first_fix(rows)
+    positions, origin = positions_from_first_fix(rows)
     assert np.isnan(positions[:3]).all() and origin == (47, 8, 400)
     assert positions[3:] == pytest.approx(np.array([[0, 0, 0], [0, 0, 10]]))
-    assert from_first_fix(rows[:3]) is None
+    assert positions_from_first_fix(rows[:3]) is None
 
 
 def test_positions_change_frame_with_the_rotations():
@@ -44,6 +44,6 @@ def test_positions_in_every_tenth_row_are_joined_and_a_dropout_is_not():
     assert [trajectory.at(time)[0] for time in (-1, 2.05, 5, 7.77)] == pytest.approx(
         [0, 2.05, 4, 7.77]
     )
-    assert trajectory.length == pytest.approx(7.9) and trajectory.pace == pytest.approx(1)
-    along = trajectory.lerp(trajectory.places, trajectory.every(1.5))[:, 0]
+    assert trajectory.length == pytest.approx(7.9) and trajectory.typical_speed == pytest.approx(1)
+    along = trajectory.lerp(trajectory.positions, trajectory.spaced_indices(1.5))[:, 0]
     assert along == pytest.approx([0, 1.5, 3, 4, 6, 6.5, 8, 9.5, 9.9])

@@ -36,7 +36,7 @@ def test_the_cursor_changes_no_dock_and_a_scrolling_page_changes_only_the_panel(
     playback.seek(driver.state, 2)
     after_seek = checksums(driver)
     assert changed_layers(before, after_seek) == {FLOATING}
-    driver.state.scene.timeline.trails = not driver.state.scene.timeline.trails
+    driver.state.scene.timeline.show_trails = not driver.state.scene.timeline.show_trails
     assert changed_layers(after_seek, checksums(driver)) == {"panel"}
 
 
@@ -53,7 +53,9 @@ def test_a_curve_is_drawn_again_when_only_its_samples_change(viewer, monkeypatch
     monkeypatch.setattr(PlotSeries, "envelope", mirrored_envelope)
     timeline = driver.state.scene.timeline
     settings = timeline.plots
-    timeline.plots = replace(settings, chosen=())  # A frame without the plots empties their cache.
+    timeline.plots = replace(
+        settings, quantities=()
+    )  # A frame without the plots empties their cache.
     checksums(driver)
     timeline.plots = settings
     assert changed_layers(before, checksums(driver)) == {"timeline"}
@@ -63,7 +65,7 @@ def test_the_kept_docks_match_freshly_drawn_ones_after_each_change(viewer):
     driver = open_paused_log(viewer)
     state = driver.state
     for change in (
-        lambda: bodies.zero_heading(state, state.scene.lead),
+        lambda: bodies.zero_heading(state, state.scene.primary),
         lambda: driver.click("curve pitch"),
         lambda: driver.click("Model tab"),
     ):

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation as SciPy
 
 import viewer as package
 from tests import samples
-from tests.app.test_path_scenes import picture
+from tests.app.test_path_scenes import render_picture
 from viewer import Rotation
 from viewer.control.actions import attitude as attitude_actions
 from viewer.scene import palette
@@ -36,8 +36,10 @@ def test_every_text_color_can_be_read_on_every_background(theme):
     for text_color in TEXT_COLORS:
         for background in (palette.BACKGROUND, palette.PANEL):
             colors = text_color, background
-            dark, light = sorted(luminance(palette.shade(color, theme)) for color in colors)
-            assert (light + 0.05) / (dark + 0.05) >= 4.5, palette.shade(text_color, theme)
+            dark, light = sorted(
+                luminance(palette.color_for_theme(color, theme)) for color in colors
+            )
+            assert (light + 0.05) / (dark + 0.05) >= 4.5, palette.color_for_theme(text_color, theme)
 
 
 def test_no_colour_reaches_imgui_without_its_theme():
@@ -58,16 +60,16 @@ def test_the_light_theme_reaches_the_scene_the_panel_and_a_lesson_and_goes_again
     assert np.median(driver.shown()) > 230
     driver.key("T", "Escape")
     driver.click("Rotation tab")
-    driver.send(*driver.clicking((-1, -1))[:1])
+    driver.send(*driver.click_events((-1, -1))[:1])
     assert np.array_equal(driver.session.pixels(), dark)
-    assert picture("--theme", "light")[0, 0].tolist() == [255] * 3
+    assert render_picture("--theme", "light")[0, 0].tolist() == [255] * 3
 
 
 def test_a_ghost_that_nearly_coincides_leaves_the_body_clean():
     """The ghost may cover the body only where its wing passes well in front of the fuselage."""
     first, second = samples.write_flight("a.csv"), samples.write_px4("b.csv", [0], [(14, 8, -5)])
-    alone, both = picture(first).astype(int), picture(first, second)
-    body = samples.covered(alone)
+    alone, both = render_picture(first).astype(int), render_picture(first, second)
+    body = samples.foreground_mask(alone)
     inside = body & np.roll(body, 2, 0) & np.roll(body, -2, 0) & np.roll(body, 2, 1)
     changed = np.abs(alone - both).max(axis=-1) > 8
     assert changed[inside].mean() < 0.05 and changed[~body].sum() > 0.1 * body.sum()
@@ -94,12 +96,12 @@ def test_labels_keep_clear_of_each_other_and_of_the_rings(viewer, monkeypatch):
     on_rings = count = 0
     for rotation in SciPy.random(25, rng=4):
         attitude_actions.set_orientation(driver.state, Rotation.from_quat(xyzw=rotation.as_quat()))
-        (view,) = compose.stages(driver.state)
+        (view,) = compose.build_viewports(driver.state)
         boxes.clear()
-        driver.session.interface().build([view])
+        driver.session.interface().build_frame([view])
         for a, b in combinations(boxes, 2):
             assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] + 2 or b[3] <= a[1] + 2
-        rings = view.viewport.from_ball(view.camera.project(view.rings))
+        rings = view.rect.from_ball(view.camera.project(view.ring_points))
         on_rings += sum(
             np.all((rings > box[:2]) & (rings < box[2:]), axis=1).any() for box in boxes
         )

@@ -22,14 +22,16 @@ def make_setup(model: Any, size: Any, body: str | None, **options: Any) -> Setup
     """
     for name in _TEXT_OPTIONS:
         if options.get(name) is not None:
-            type_checks.text(options[name], name)
+            type_checks.require_text(options[name], name)
     if size is not None and (np.ndim(size) != 1 or np.asarray(size).dtype.kind not in "iuf"):
-        raise type_checks.wrong_kind("size", "a width and a height, such as (640, 480)", size)
+        raise type_checks.wrong_type_error("size", "a width and a height, such as (640, 480)", size)
     if body is not None:
-        type_checks.text(body, "body")
+        type_checks.require_text(body, "body")
     if body and model is not None:
         raise UsageError("body is for a built-in model; give that or a model, not both")
-    return Setup(**_model_fields(model), size=size, wishes=(OpenOptions(body=body),), **options)
+    return Setup(
+        **_model_fields(model), size=size, open_options=(OpenOptions(body=body),), **options
+    )
 
 
 def _model_fields(model: Any) -> dict[str, Any]:

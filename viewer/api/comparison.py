@@ -15,11 +15,11 @@ from viewer.app.any_file import is_model
 from viewer.errors import FileError, UsageError, printable
 from viewer.logs import LogOptions, read_log_file
 from viewer.logs.open_options import OpenOptions, check_shared_tracks
-from viewer.notation.relation import Relation, relate
-from viewer.notation.summary import plain
+from viewer.notation.relation import Relation, compare_rotations
+from viewer.notation.summary import json_numbers
 from viewer.notation.text import Parsed, parse
 from viewer.rotation import convention_maps
-from viewer.rotation.frames import Frame, frame_named
+from viewer.rotation.frames import Frame, get_frame
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks.diff import Comparison, compare, prepare_inputs, suggested_flags
 from viewer.tracks.loaded_track import MAX_NAMES_LISTED, LoadedTrack, LogFile
@@ -45,12 +45,12 @@ class _Diff:
     @property
     def world_wxyz(self) -> list[float]:
         """The world rotation as a quaternion with w ≥ 0."""
-        return plain(self.world.as_quat("wxyz", canonical=True))
+        return json_numbers(self.world.as_quat("wxyz", canonical=True))
 
     @property
     def mounting_wxyz(self) -> list[float]:
         """The mounting rotation as a quaternion with w ≥ 0."""
-        return plain(self.mounting.as_quat("wxyz", canonical=True))
+        return json_numbers(self.mounting.as_quat("wxyz", canonical=True))
 
     def __str__(self) -> str:
         return "\n".join([self.explanation, *self.notes])
@@ -126,11 +126,11 @@ def diff(
     is a `Rotation`, a SciPy `Rotation`, or text such as "ypr: 30 10 5". `frame` is that of
     whatever does not fix its own. `track` picks from a file: one name for both, or one for each.
     """
-    default_frame = frame_named(frame or "opengl")
+    default_frame = get_frame(frame or "opengl")
     first = _interpret_argument(a, default_frame)
     second = _interpret_argument(b, default_frame)
     if isinstance(first, Parsed) and isinstance(second, Parsed):
-        relation = relate(first, second, default_frame)
+        relation = compare_rotations(first, second, default_frame)
         return rotation_diff_from(relation, first, second, default_frame.name)
     if isinstance(first, Parsed) or isinstance(second, Parsed):
         raise UsageError("compare two logs or two rotations, not one of each")
@@ -141,9 +141,11 @@ def diff(
     loaded_tracks = []
     for source, track_name in zip((first, second), track_names, strict=True):
         if isinstance(source, Path):
-            loaded = read_once(source, options).chosen(track_name)
-            if loaded.remarks:
-                warnings.warn(f"{loaded.name}: {'; '.join(loaded.remarks)}", stacklevel=2)
+            loaded = read_once(source, options).select_track(track_name)
+            if loaded.assumptions_and_warnings:
+                warnings.warn(
+                    f"{loaded.name}: {'; '.join(loaded.assumptions_and_warnings)}", stacklevel=2
+                )
         else:
             loaded = source
         loaded_tracks.append(loaded)
@@ -155,7 +157,7 @@ def rotation_diff_from(relation: Relation, a: Parsed, b: Parsed, frame: str) -> 
     return RotationDiff(
         frame=frame,
         same=relation.same,
-        angle=plain(relation.angle, 11),
+        angle=json_numbers(relation.angle, 11),
         world=relation.world,
         mounting=relation.mounting,
         explanation=" ".join(relation.sentences),
@@ -172,10 +174,10 @@ def log_diff_from(comparison: Comparison) -> LogDiff:
         flags = suggested_flags.flags_for_b_alone(inputs, cause, comparison.delay)
         scipy = suggested_flags.scipy_line(inputs, cause, comparison.delay)
     else:
-        b_to_a = convention_maps.SAME
+        b_to_a = convention_maps.IDENTITY_MAP
         flags = []
         scipy = ""
-    world, mounting, inverted = convention_maps.split(b_to_a)
+    world, mounting, inverted = convention_maps.decompose_map(b_to_a)
     return LogDiff(
         frame=inputs.frame.name,
         related=cause is not None,
@@ -224,7 +226,7 @@ def read_track_pair(
         raise UsageError("diff compares two tracks; give --track once or twice")
     if options_a.shared_tracks:
         if len(paths) == 1:
-            return file_a.logs[0], _pick_second_track(file_b, options_a.tracks, offered=file_a)
+            return file_a.tracks[0], _pick_second_track(file_b, options_a.tracks, offered=file_a)
         check_shared_tracks(options_a, (file_a, file_b))
     return options_a.chosen(file_a)[0], options_b.chosen(file_b)[0]
 
@@ -238,11 +240,11 @@ def _pick_second_track(
     that is not a setpoint, or else the only setpoint. The error lists the tracks of `offered`,
     which is the same file as it was read for A.
     """
-    primary, *others = log_file.logs
+    primary, *others = log_file.tracks
     if not others:
         raise UsageError(f"{primary.name} has one track; name a second log to compare it with")
     if track_names:
-        named = log_file.chosen(track_names[0])
+        named = log_file.select_track(track_names[0])
         groups = [[loaded for loaded in others if loaded is named]]
     else:
         groups = [
@@ -253,7 +255,7 @@ def _pick_second_track(
     for group in groups:
         if len(group) == 1:
             return group[0]
-    names = ", ".join(loaded.track_name for loaded in offered.logs[:MAX_NAMES_LISTED])
+    names = ", ".join(loaded.track_name for loaded in offered.tracks[:MAX_NAMES_LISTED])
     raise UsageError(f"say which two tracks to compare, with --track twice. Choose from {names}.")
 
 

@@ -14,14 +14,14 @@ import numpy as np
 from viewer.api import svg
 from viewer.arrays import Array
 from viewer.errors import GraphicsError
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
-from viewer.scene.body import Held
+from viewer.scene.body import FixedAttitudes
 from viewer.scene.camera import Camera
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
-from viewer.staging.attitude_cloud import some_of, summary
+from viewer.staging.attitude_cloud import random_subset, summarise_cloud
 from viewer.staging.picture import circle
 from viewer.tracks.plot_data import PlotData
 from viewer.tracks.plot_series import PlotSeries
@@ -143,7 +143,7 @@ def _array_rows(rotations: Rotation, mean: Rotation) -> list[tuple[str, str]]:
         ("", header),
         *rows,
         ("mean", _format_numbers(mean.as_quat("wxyz"))),
-        ("", summary(Held(rotations)).rjust(len(header))),
+        ("", summarise_cloud(FixedAttitudes(rotations)).rjust(len(header))),
     ]
 
 
@@ -159,7 +159,7 @@ def _draw_rotation(rotation: Rotation, pose: Rotation) -> list[str]:
     elements += _draw_airplane(pose)
     elements += _draw_axes(pose.as_matrix().T, width=1.75, opacity=1)
     if not rotation.single:
-        noses = _project(some_of(rotation, _MAX_NOSE_DOTS).apply([0, 0, -_AXIS_LENGTH]))
+        noses = _project(random_subset(rotation, _MAX_NOSE_DOTS).apply([0, 0, -_AXIS_LENGTH]))
         # A line that is broken after every point is drawn as dots.
         dots = np.stack([noses, np.full_like(noses, np.nan)], axis=1).reshape(-1, 2)
         dot_size = 3 if len(noses) < _CROWDED_NOSE_DOTS else 1.75
@@ -209,7 +209,7 @@ def _draw_airplane(pose: Rotation) -> list[str]:
 
 def _track_plots(track: Track) -> dict[str, list[_NamedSeries]]:
     """Return the curves of each plot by its title: angles, and any body rates and positions."""
-    frame = frame_named(track.frame)
+    frame = get_frame(track.frame)
     if len(track) <= _MAX_SPARSE_SAMPLES and track.duration:
         # Between a few keyframes the angles do not run straight.
         even_times = np.linspace(track.times[0], track.times[-1], _RESAMPLED_POINTS)
@@ -223,10 +223,12 @@ def _track_plots(track: Track) -> dict[str, list[_NamedSeries]]:
     yaw, pitch, roll = _name_series(("yaw", "pitch", "roll"), palette.RINGS, angles)
     plots = {"Heading, °": [yaw], "Tilt, °": [pitch, roll]}
     if track.duration:
-        rates = [_in_degrees(series) for series in data.rates]
+        rates = [_in_degrees(series) for series in data.body_rates]
         plots["Body rates, °/s"] = _name_series("xyz", palette.AXES, rates)
     if track.positions is not None:
-        positions = [PlotSeries.broken(track.times, column, breaks) for column in track.positions.T]
+        positions = [
+            PlotSeries.with_breaks(track.times, column, breaks) for column in track.positions.T
+        ]
         names = [f"{letter} {word}" for letter, word in zip("xyz", frame.world, strict=True)]
         plots["Position"] = _name_series(names, palette.AXES, positions)
     return plots

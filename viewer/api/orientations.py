@@ -14,7 +14,7 @@ from viewer.notation.text import Parsed, parse
 from viewer.rotation.frames import OPENGL, Frame
 from viewer.rotation.rotation import Rotation, as_rotation, is_rotation
 from viewer.scene import palette
-from viewer.scene.body import BUILT_IN, Body, Held
+from viewer.scene.body import BUILT_IN_MODELS, Body, FixedAttitudes
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
 from viewer.tracks.correction import Correction
@@ -76,7 +76,7 @@ def read_orientation(value: Any, label: str, frame: Frame) -> Track | Parsed:
         return value
     if isinstance(value, str):
         parsed = parse(value, frame)
-        messages = parsed.notes if parsed.own_frame else parsed.notices
+        messages = parsed.notes if parsed.program_frame else parsed.notices
         for message in messages:
             warnings.warn(message, stacklevel=4)  # That is the caller of `show` or `render`.
         return parsed
@@ -116,21 +116,21 @@ def add_to_scene(orientations: Orientations, state: State, setup: Setup) -> None
     is_lone_rotation = list(rotations) == [""] and rotations[""].single
     if rotations and not is_lone_rotation:
         _add_rotations(rotations, state.scene, setup.frame or OPENGL)
-    if setup.scene not in (None, "attitude") and not state.scene.travellers:
+    if setup.scene not in (None, "attitude") and not state.scene.playbacks_with_positions:
         raise UsageError(f"scene='{setup.scene}' needs a track with positions")
-    navigation.begin_in(state, setup.scene)
+    navigation.set_up_view(state, setup.scene)
 
 
 def _add_tracks(tracks: dict[str, Track], state: State, setup: Setup) -> None:
     """Add a body for each track, with the caller's model or else the one that suits the track."""
-    model = setup.wishes[0].body
-    if not model and state.scene.lead.model not in BUILT_IN:
-        model = state.scene.lead.model
+    model = setup.open_options[0].body
+    if not model and state.scene.primary.model not in BUILT_IN_MODELS:
+        model = state.scene.primary.model
     new_bodies = [
-        Body(label, model or playback.log.body, mover=playback)
+        Body(label, model or playback.loaded.body, motion_source=playback)
         for label, playback in _playback_tracks(tracks).items()
     ]
-    bodies.add(state, new_bodies, [])
+    bodies.add_log_bodies(state, new_bodies, [])
     state.page = "Track"
 
 
@@ -139,7 +139,7 @@ def _add_rotations(rotations: dict[str, Rotation], scene: Scene, frame: Frame) -
     kept = scene.bodies if scene.follows_log else ()
     colors = cycle(palette.BODIES[len(kept) :] + palette.BODIES[: len(kept)])
     new_bodies = [
-        Body(label, scene.lead.model, next(colors), Held(frame.to_opengl(rotation)))
+        Body(label, scene.primary.model, next(colors), FixedAttitudes(frame.to_opengl(rotation)))
         for label, rotation in rotations.items()
     ]
     scene.bodies = (*kept, *new_bodies)
@@ -164,10 +164,10 @@ def _playback_tracks(tracks: dict[str, Track]) -> dict[str, PlaybackTrack]:
             track._log or LoadedTrack(log_name, track),
             name=log_name,
             track_name=track_name,
-            source=FROM_PYTHON,
+            format_name=FROM_PYTHON,
             start=start if use_starts and start else 0.0,
         )
-        playback_tracks[track_name] = PlaybackTrack(loaded, mending=correction)
+        playback_tracks[track_name] = PlaybackTrack(loaded, correction=correction)
     return playback_tracks
 
 

@@ -15,7 +15,9 @@ def css_color(color: Color) -> str:
 
     Each picture has a white background of its own, so that shade suits a dark page too.
     """
-    red, green, blue, _ = (round(255 * channel) for channel in palette.shade(color, "light"))
+    red, green, blue, _ = (
+        round(255 * channel) for channel in palette.color_for_theme(color, "light")
+    )
     return f"#{red:02x}{green:02x}{blue:02x}"
 
 

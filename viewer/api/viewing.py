@@ -9,7 +9,7 @@ from viewer.app import launch
 from viewer.app.setup import Setup
 from viewer.arrays import Array
 from viewer.rotation import type_checks
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.track import Track
 
@@ -56,14 +56,14 @@ def show(
         up=up,
         forward=forward,
         trackball=trackball,
-        gain=None if gain is None else type_checks.number(gain, "gain"),
+        gain=None if gain is None else type_checks.require_number(gain, "gain"),
         body=body,
         scene=scene,
         theme=theme,
         follow_by_default=True,
     )
     final_state = launch.in_window(setup)
-    return frame_named(frame).from_opengl(final_state.scene.attitude.orientation)
+    return get_frame(frame).from_opengl(final_state.scene.attitude.orientation)
 
 
 def render(
@@ -86,7 +86,7 @@ def render(
 
     The arguments are those of `show`. With `ui=True`, the guides and the panel are drawn too.
     """
-    transparent = type_checks.flag(transparent, "transparent", optional=True)
+    transparent = type_checks.require_bool(transparent, "transparent", optional=True)
     setup = _build_setup(
         model,
         orientation,
@@ -126,7 +126,7 @@ def _build_setup(
     tracks = [value for value in values.values() if isinstance(value, Track)]
     if tracks and frame is _DEFAULT_FRAME:
         frame = tracks[0].frame
-    named_frame = frame_named(frame)
+    named_frame = get_frame(frame)
     items: orientations.Orientations = {}
     for label, value in values.items():  # A comprehension would change the warnings' stack level.
         items[label] = orientations.read_orientation(value, label, named_frame)
@@ -137,6 +137,6 @@ def _build_setup(
         frame=named_frame,
         orientation=orientations.initial_orientation(items),
         then=partial(orientations.add_to_scene, items),
-        ui=type_checks.flag(ui, "ui", optional=True),
+        ui=type_checks.require_bool(ui, "ui", optional=True),
         **options,
     )

@@ -22,7 +22,7 @@ from viewer.app.setup import Setup
 from viewer.arrays import Array
 from viewer.errors import FileError, GraphicsError, UsageError, printable
 from viewer.rotation import checks, type_checks
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.rotation.rotation import Rotation, as_rotation, from_unit_wxyz
 
 _START_TIMEOUT_SECONDS = 30.0
@@ -54,8 +54,8 @@ class Window:
     ) -> None:
         if orientations.is_orientation(model):
             raise TypeError("Window takes a model; give a rotation to its set()")
-        named_frame = frame_named(frame)
-        self._hand = type_checks.flag(hand, "hand")
+        named_frame = get_frame(frame)
+        self._hand = type_checks.require_bool(hand, "hand")
         setup = make_setup(
             model,
             size,
@@ -105,7 +105,7 @@ class Window:
             if isinstance(name, str) and name in self._rings:
                 ring = self._rings[name]
             else:
-                ring = self._add_ring(type_checks.text(name, "name"))
+                ring = self._add_ring(type_checks.require_text(name, "name"))
             self._shared.write(ring, time.perf_counter() - self._start_time, rotation._wxyz, xyz)
         if self._shared.counters[shared_ring_buffer.ERROR]:
             self._raise_pending_error()
@@ -149,7 +149,7 @@ class Window:
 
     def _check_position(self, position: ArrayLike) -> Array:
         """Return the position as an array of shape (3,), or raise `UsageError`."""
-        xyz = checks.shaped(position, "the position", 3)
+        xyz = checks.require_shape(position, "the position", 3)
         if xyz.ndim != 1:
             raise UsageError(f"the position must be 3 numbers; got shape {xyz.shape}")
         if self._hand:

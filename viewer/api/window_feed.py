@@ -21,7 +21,7 @@ from viewer.control.actions import bodies, navigation, playback
 from viewer.rotation.frames import OPENGL
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.scene import palette
-from viewer.scene.body import Body, Held
+from viewer.scene.body import Body, FixedAttitudes
 from viewer.scene.live_status import HISTORY_SECONDS, LiveStatus
 from viewer.scene.state import State
 from viewer.tracks.correction import Correction
@@ -56,15 +56,15 @@ class WindowFeed:
         """Have the window poll this feed, and start the thread that wakes it for new samples."""
         self._scene_kind = setup.scene
         self._frame = setup.frame or OPENGL
-        state.polls.append(self._poll)
+        state.pollers.append(self._poll)
         threading.Thread(target=self._watch, args=(state,), daemon=True).start()
 
     def reply(self, state: State) -> None:
         """Tell the caller the primary body's orientation and ring, if either has changed."""
-        scene = state.own_scene
+        scene = state.user_scene
         if self._body_keys or self._hand:
             rings_by_key = {key: ring for ring, key in self._body_keys.items()}
-            primary_ring = rings_by_key.get(scene.lead.key, NO_RING)
+            primary_ring = rings_by_key.get(scene.primary.id, NO_RING)
         else:
             primary_ring = 0  # The first name to be set will be primary.
         reply = (scene.attitude.orientation, primary_ring)
@@ -76,7 +76,7 @@ class WindowFeed:
     def _watch(self, state: State) -> None:
         """Wake the window whenever there are samples to show, or it is to close. Never returns."""
         while True:
-            has_samples = self._unread_rings() and not state.lecture
+            has_samples = self._unread_rings() and not state.lesson
             if has_samples or self._shared.counters[CLOSING]:
                 state.wake()
             time.sleep(_WATCH_SECONDS)
@@ -92,7 +92,7 @@ class WindowFeed:
         if self._shared.counters[CLOSING]:
             self.reply(state)
             raise SystemExit  # There is nobody to ask, so unsaved keyframes are simply saved.
-        changed = not state.lecture and self._read_samples()
+        changed = not state.lesson and self._read_samples()
         if changed and self._hand:
             self._update_ghosts(state)
         elif changed:
@@ -115,49 +115,53 @@ class WindowFeed:
         """Hold each name's ghost at its newest rotation, adding a body for a new name."""
         scene = state.scene
         for ring, rows in self._histories.items():
-            held = Held(self._frame.to_opengl(from_unit_wxyz(rows[-1, WXYZ].copy())))
+            held = FixedAttitudes(self._frame.to_opengl(from_unit_wxyz(rows[-1, WXYZ].copy())))
             body = self._find_body(state, ring)
             if body:
-                scene.put(replace(body, mover=held))
+                scene.replace_body(replace(body, motion_source=held))
                 continue
             color = palette.BODIES[(ring + 1) % len(palette.BODIES)]  # The first is the user's.
-            body = Body(self._shared.name(ring), scene.lead.model, color, held)
+            body = Body(self._shared.name(ring), scene.primary.model, color, held)
             scene.bodies += (body,)
-            self._body_keys[ring] = body.key
+            self._body_keys[ring] = body.id
 
     def _update_tracks(self, state: State) -> None:
         """Give each name's body its history as a track, and move the timeline to the newest."""
         scene = state.scene
-        had_positions = bool(scene.travellers)
+        had_positions = bool(scene.playbacks_with_positions)
         now = max(float(rows[-1, TIME]) for rows in self._histories.values())
         for ring, rows in self._histories.items():
             track = self._make_track(_history_until(rows, now))
             name = self._shared.name(ring)
-            loaded = LoadedTrack(FROM_PYTHON, track, source=FROM_PYTHON, track_name=name)
+            loaded = LoadedTrack(FROM_PYTHON, track, format_name=FROM_PYTHON, track_name=name)
             body = self._find_body(state, ring)
-            if body and body.reel:
-                scene.put(replace(body, mover=replace(body.reel, log=loaded)))
+            if body and body.playback:
+                scene.replace_body(
+                    replace(body, motion_source=replace(body.playback, loaded=loaded))
+                )
             else:
                 self._add_track_body(state, ring, loaded)
-        scene.timeline.live = f"Python: {sum(self._read_counts.values()):,} set"
-        if bool(scene.travellers) != had_positions:
-            navigation.begin_in(state, self._scene_kind or "follow")
-        playback.show_time(state, now)
+        scene.timeline.live_status_text = f"Python: {sum(self._read_counts.values()):,} set"
+        if bool(scene.playbacks_with_positions) != had_positions:
+            navigation.set_up_view(state, self._scene_kind or "follow")
+        playback.set_playhead(state, now)
 
     def _add_track_body(self, state: State, ring: int, loaded: LoadedTrack) -> None:
         scene = state.scene
-        if not scene.lead.reel:
+        if not scene.primary.playback:
             state.page = "Track"
-            state.stream = LiveStatus(ended=True)  # So that the page offers no sensor to match.
-        playback_track = PlaybackTrack(loaded, mending=Correction(delay=0.0))
-        body = Body(loaded.track_name, scene.lead.model, mover=playback_track)
-        bodies.add(state, [body], [])
-        self._body_keys[ring] = body.key
+            state.live_status = LiveStatus(
+                ended=True
+            )  # So that the page offers no sensor to match.
+        playback_track = PlaybackTrack(loaded, correction=Correction(delay=0.0))
+        body = Body(loaded.track_name, scene.primary.model, motion_source=playback_track)
+        bodies.add_log_bodies(state, [body], [])
+        self._body_keys[ring] = body.id
 
     def _find_body(self, state: State, ring: int) -> Body | None:
         """Return the body that shows a ring, or None if it has none in the scene."""
         key = self._body_keys.get(ring)
-        return next((body for body in state.scene.bodies if body.key == key), None)
+        return next((body for body in state.scene.bodies if body.id == key), None)
 
     def _make_track(self, rows: Array) -> Track:
         rotations = from_unit_wxyz(rows[:, WXYZ].copy())

@@ -14,7 +14,7 @@ def is_model(path: Path) -> bool:
     return path.name.lower().endswith(models.KNOWN_SUFFIXES)
 
 
-def read_any(
+def read_model_or_log(
     path: Path, options: logs.LogOptions, progress: Callable[[float], None] | None = None
 ) -> Model | LogFile:
     """Read a file as a model if it has a model's extension, and otherwise as a log.

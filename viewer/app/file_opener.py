@@ -8,11 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from viewer.app.any_file import read_any
+from viewer.app.any_file import read_model_or_log
 from viewer.app.file_watcher import FileWatcher
 from viewer.app.log_bodies import add_log_bodies, reload_log_bodies, use_log_frame
 from viewer.app.setup import Setup
-from viewer.background import in_background
+from viewer.background import run_in_background
 from viewer.control import requests
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies, keyframes, navigation
@@ -20,13 +20,13 @@ from viewer.control.actions import files as file_actions
 from viewer.errors import FileError, print_notes, printable
 from viewer.logs import AmbiguousLog, LogOptions
 from viewer.logs.open_options import OpenOptions, check_shared_tracks
-from viewer.resources import SAMPLE, resource
+from viewer.resources import SAMPLE_LOG, resource_path
 from viewer.scene.camera import Camera
-from viewer.scene.dialogs import Option, Question
+from viewer.scene.dialogs import Option, QuestionDialog
 from viewer.scene.model import Model
 from viewer.scene.placed_model import PlacedModel
 from viewer.scene.state import State
-from viewer.scene.timeline import Keys
+from viewer.scene.timeline import Keyframes
 from viewer.tracks.correction import Correction
 from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
@@ -42,7 +42,7 @@ class _OpenJob(NamedTuple):
     """Whether it was named on the command line, in which case its failure ends the program."""
     is_reload: bool = False
     """Whether it is open already, in which case the view is kept."""
-    discardable_keys: Keys = ()
+    discardable_keys: Keyframes = ()
     """The keyframes that the user has agreed to give up for it."""
 
 
@@ -72,17 +72,17 @@ class FileOpener:
         """The saved track that was last opened as editable keyframes."""
         self._launch_logs: list[LogFile] = []
         """The logs of the command line, kept until their track names can be checked together."""
-        self._on_loaded = setup.then
+        self._on_loaded = setup.on_loaded
         self.before_log: Callable[[], None] = lambda: None
         """Called once a log has been read, and is about to take the timeline."""
         self.interactive = False
         """Whether there is a user to ask about an ambiguous file."""
 
         if setup.models:  # Or the airplane would flash up while the model is read.
-            state.scene.put(replace(state.scene.lead, shown=False))
+            state.scene.replace_body(replace(state.scene.primary, visible=False))
         if setup.track:
-            log_file = LogFile((LoadedTrack("track", setup.track, source="Python"),))
-            self._show_log(_OpenJob(Path(), setup.wishes[0], at_launch=True), log_file)
+            log_file = LogFile((LoadedTrack("track", setup.track, format_name="Python"),))
+            self._show_log(_OpenJob(Path(), setup.open_options[0], at_launch=True), log_file)
         state.wake = wake
         self._queue_launch_files()
         self.poll()
@@ -93,7 +93,7 @@ class FileOpener:
 
     def open(self, paths: tuple[Path, ...]) -> None:
         """Queue files to be read. The user has already been asked about unsaved keyframes."""
-        keys = self._state.own_scene.timeline.keys
+        keys = self._state.user_scene.timeline.keyframes
         for path in paths:
             open_options = OpenOptions(self.options_for(path))
             self._queue.append(_OpenJob(path, open_options, discardable_keys=keys))
@@ -101,7 +101,7 @@ class FileOpener:
     def reread(self, path: Path, options: LogOptions) -> None:
         """Queue a log to be read again with other options, keeping the view."""
         open_options = replace(self._open_options.get(path, OpenOptions()), options=options)
-        keys = self._state.scene.timeline.keys
+        keys = self._state.scene.timeline.keyframes
         self._queue.append(_OpenJob(path, open_options, is_reload=True, discardable_keys=keys))
 
     def finish(self) -> None:
@@ -132,7 +132,7 @@ class FileOpener:
         setup = self._setup
         self._queue.extend(_OpenJob(path, at_launch=True) for path in setup.models)
         for index, path in enumerate(setup.logs):
-            open_options = setup.wishes[index % len(setup.wishes)]
+            open_options = setup.open_options[index % len(setup.open_options)]
             if setup.models:
                 model_path = setup.models[index % len(setup.models)]
                 open_options = replace(open_options, body=str(model_path))
@@ -140,7 +140,7 @@ class FileOpener:
 
     def _queue_changed_files(self) -> None:
         """With --watch, queue the open files that have been saved, except during a lesson."""
-        if not self._watcher or self._state.lecture:
+        if not self._watcher or self._state.lesson:
             return
         for path in self._watcher.poll_changes():
             if self._is_in_scene(path):
@@ -149,9 +149,13 @@ class FileOpener:
     def _is_in_scene(self, path: Path) -> bool:
         """Return True if the file is open as a model, as a log, or as unedited keyframes."""
         scene = self._state.scene
-        if path == self._keyframes_path and scene.timeline.keys and not scene.timeline.unsaved:
+        if (
+            path == self._keyframes_path
+            and scene.timeline.keyframes
+            and not scene.timeline.has_unsaved_changes
+        ):
             return True
-        return str(path) in scene.models or path in scene.sources
+        return str(path) in scene.models or path in scene.log_paths
 
     def _collect_result(self) -> None:
         """If the running read has ended, show its file or report its failure."""
@@ -172,12 +176,12 @@ class FileOpener:
         self._open_options[job.path] = job.open_options
         if self._watcher:
             self._watcher.watch(job.path)
-        self._running = _RunningJob(job, in_background(partial(self._read, job), self._wake))
+        self._running = _RunningJob(job, run_in_background(partial(self._read, job), self._wake))
 
     def _read(self, job: _OpenJob) -> PlacedModel | LogFile:
         """Read the job's file. This runs on the background thread."""
-        contents = read_any(job.path, job.open_options.options, self._set_progress)
-        return PlacedModel.of(contents) if isinstance(contents, Model) else contents
+        contents = read_model_or_log(job.path, job.open_options.options, self._set_progress)
+        return PlacedModel.from_model(contents) if isinstance(contents, Model) else contents
 
     def _set_progress(self, fraction: float) -> None:
         self._progress = fraction
@@ -185,15 +189,17 @@ class FileOpener:
     def _show(self, job: _OpenJob, contents: PlacedModel | LogFile) -> None:
         """Put a file that has been read into the scene, and pass on its warnings."""
         state = self._state
-        state.leave_lecture()
-        if not job.is_reload and job.path != resource(SAMPLE):
-            state.preferences.note_opened(str(job.path.resolve()))
+        state.leave_lesson()
+        if not job.is_reload and job.path != resource_path(SAMPLE_LOG):
+            state.preferences.add_recent_file(str(job.path.resolve()))
         if isinstance(contents, PlacedModel):
             self._show_model(job, contents)
             self._warn(job, contents.model.warnings, in_window=True)
         else:
             selected = job.open_options.chosen(contents)
-            warnings = [warning for loaded in selected for warning in loaded.remarks]
+            warnings = [
+                warning for loaded in selected for warning in loaded.assumptions_and_warnings
+            ]
             self._show_log(job, contents)
             track_page_shows_them = state.layout.panel and not job.is_reload
             self._warn(job, warnings, in_window=not track_page_shows_them)
@@ -209,18 +215,18 @@ class FileOpener:
 
     def _show_model(self, job: _OpenJob, placed_model: PlacedModel) -> None:
         """Show a model with its remembered axes, or else have the window ask where its nose is."""
-        alignments = self._state.preferences.alignments
+        alignments = self._state.preferences.model_axes
         absolute_path = str(job.path.resolve())
         up, forward = alignments.get(absolute_path, (None, None))
-        placed_model = placed_model.aligned(up, forward)
+        placed_model = placed_model.with_axes(up, forward)
         if self._watcher:
-            self._watcher.watch_dependencies(job.path, placed_model.model.sources)
+            self._watcher.watch_dependencies(job.path, placed_model.model.linked_files)
         self._put_model_in_scene(job, placed_model)
 
         axes_were_given = job.at_launch and (self._setup.up or self._setup.forward)
         axes_are_known = job.is_reload or axes_were_given or absolute_path in alignments
         if self.interactive and not axes_are_known:
-            self._state.nose.unsure.add(str(job.path))
+            self._state.nose_check.unconfirmed_models.add(str(job.path))
 
     def _put_model_in_scene(self, job: _OpenJob, placed_model: PlacedModel) -> None:
         """Replace an earlier copy of the model, or else give it to the primary body.
@@ -229,40 +235,40 @@ class FileOpener:
         """
         scene = self._state.scene
         name = str(job.path)
-        if job.is_reload and name == scene.lead.model and scene.kind == "attitude":
-            navigation.swap_model(self._state, placed_model)
+        if job.is_reload and name == scene.primary.model and scene.view_mode == "attitude":
+            navigation.replace_with_reloaded_model(self._state, placed_model)
         elif job.is_reload and name in scene.models:
             previous = scene.models[name]
-            scene.models[name] = placed_model.aligned(previous.up, previous.forward)
+            scene.models[name] = placed_model.with_axes(previous.up, previous.forward)
         elif job.at_launch:
-            scene.models[name] = placed_model.aligned(self._setup.up, self._setup.forward)
+            scene.models[name] = placed_model.with_axes(self._setup.up, self._setup.forward)
             if job.path == self._setup.models[0]:
-                bodies.mount(scene, name, scene.models[name])
+                bodies.set_file_model(scene, name, scene.models[name])
         else:
-            bodies.mount(scene, name, placed_model)
-            scene.motion.glides.pop("camera", None)
-            if scene.kind == "attitude":  # Reset the zoom and the pan.
+            bodies.set_file_model(scene, name, placed_model)
+            scene.animation.transitions.pop("camera", None)
+            if scene.view_mode == "attitude":  # Reset the zoom and the pan.
                 scene.camera = Camera(scene.camera.rotation, perspective=scene.camera.perspective)
 
     def _show_log(self, job: _OpenJob, log_file: LogFile) -> None:
         """Put a log on the timeline: as new data for its bodies, as keyframes, or as new bodies."""
         state = self._state
         timeline = state.scene.timeline
-        if timeline.unsaved and timeline.keys != job.discardable_keys:
+        if timeline.has_unsaved_changes and timeline.keyframes != job.discardable_keys:
             # These keyframes were made while the file was being read, so ask about them first.
-            confirmed_job = job._replace(discardable_keys=timeline.keys)
-            file_actions.after_saving(state, partial(self._show_log, confirmed_job, log_file))
+            confirmed_job = job._replace(discardable_keys=timeline.keyframes)
+            file_actions.offer_to_save_then(state, partial(self._show_log, confirmed_job, log_file))
             return
-        if job.path in state.scene.sources and not job.at_launch:
+        if job.path in state.scene.log_paths and not job.at_launch:
             reload_log_bodies(state, self._setup, log_file, job.path)
             return
         if job.at_launch and job.open_options.shared_tracks:
             self._check_track_names(job, log_file)
         self.before_log()
-        primary = log_file.logs[0]
+        primary = log_file.tracks[0]
         if self._opens_as_keyframes(job, primary):
             use_log_frame(state, self._setup, primary)
-            keyframes.open_track(state, primary.track)
+            keyframes.load_keyframes(state, primary.track)
             self._keyframes_path = job.path
             state.page = "Track"
         else:
@@ -289,18 +295,23 @@ class FileOpener:
         state = self._state
         scene = state.scene
         requested_scene = self._setup.scene
-        had_positions = bool(scene.travellers)
+        had_positions = bool(scene.playbacks_with_positions)
         add_log_bodies(state, self._setup, log_file, job.path, job.open_options)
         scene.timeline.playing = self.interactive
-        if self.interactive and scene.travellers and not had_positions and not requested_scene:
-            navigation.set_kind(state, "follow")
-        if job.at_launch and requested_scene and scene.kind != requested_scene:
-            name = log_file.logs[0].name
+        if (
+            self.interactive
+            and scene.playbacks_with_positions
+            and not had_positions
+            and not requested_scene
+        ):
+            navigation.set_view_mode(state, "follow")
+        if job.at_launch and requested_scene and scene.view_mode != requested_scene:
+            name = log_file.tracks[0].name
             print_notes(f"{name} has no positions, so --scene {requested_scene} cannot show it")
 
     def _report_failure(self, job: _OpenJob, error: FileError) -> None:
         """Ask about an ambiguous log if possible. Otherwise raise at launch, and notify later."""
-        if isinstance(error, AmbiguousLog) and self.interactive and self._state.ui:
+        if isinstance(error, AmbiguousLog) and self.interactive and self._state.show_ui:
             self._ask_how_to_read(job.path, error)
             if job.at_launch:
                 print_notes(str(error))
@@ -316,8 +327,8 @@ class FileOpener:
         def option(label: str, request: object) -> Option:
             return Option(label, partial(state.requests.append, request))
 
-        readings = [option(label, requests.Reread(path, how)) for label, how in error.choices]
-        by_hand = option("Choose the columns myself…", requests.AskHowToRead(path, error.header))
+        readings = [option(label, requests.ReloadLog(path, how)) for label, how in error.choices]
+        by_hand = option("Choose the columns myself…", requests.ShowLogSettings(path, error.header))
         title = f"How should {printable(path.name)} be read?"
         text = "The file does not say." if readings else "No attitude was recognised in it."
-        state.dialog = Question(title, text, (*readings, by_hand))
+        state.dialog = QuestionDialog(title, text, (*readings, by_hand))

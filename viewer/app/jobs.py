@@ -17,7 +17,7 @@ from viewer.errors import FileError, UsageError
 from viewer.lessons import course
 from viewer.logs import write_track, writer_for
 from viewer.logs.open_options import OpenOptions
-from viewer.scene.dialogs import LogSettings, Option, Question
+from viewer.scene.dialogs import LogSettingsDialog, Option, QuestionDialog
 from viewer.scene.state import State
 from viewer.tracks.track import Track
 
@@ -84,45 +84,45 @@ class Jobs:
         """Carry out one request. A path of None stands for the live stream."""
         state = self._state
         match request:
-            case requests.Open(paths):
+            case requests.OpenFiles(paths):
                 self.opener.open(paths)
-            case requests.AskHowToRead(None, header) if self.follower:
-                state.dialog = LogSettings(None, header, self.follower.source.options)
-            case requests.AskHowToRead(Path() as path, header):
-                state.dialog = LogSettings(path, header, self.opener.options_for(path))
-            case requests.Connect(port):
-                file_actions.after_saving(state, partial(self._connect, port))
-            case _ if isinstance(request, requests.ToStream) and self.follower:
+            case requests.ShowLogSettings(None, header) if self.follower:
+                state.dialog = LogSettingsDialog(None, header, self.follower.source.options)
+            case requests.ShowLogSettings(Path() as path, header):
+                state.dialog = LogSettingsDialog(path, header, self.opener.options_for(path))
+            case requests.ConnectPort(port):
+                file_actions.offer_to_save_then(state, partial(self._connect, port))
+            case _ if isinstance(request, requests.StreamRequest) and self.follower:
                 self.follower.carry_out(request)
-            case requests.Reread(None, options) if self.follower:
-                self.follower.source.read_as(options)
-            case requests.Reread(Path() as path, options):
+            case requests.ReloadLog(None, options) if self.follower:
+                self.follower.source.set_options(options)
+            case requests.ReloadLog(Path() as path, options):
                 self.opener.reread(path, options)
             case requests.CloseLog(None) if self.follower:
                 self._stop_following()
             case requests.CloseLog(path):
-                bodies.remove(state, lambda playback: playback.source == path)
-            case requests.Export(path, track):
+                bodies.remove_log_bodies(state, lambda playback: playback.source == path)
+            case requests.ExportTrack(path, track):
                 self._export(path, track)
-            case requests.SaveKeys(path, on_saved):
+            case requests.SaveKeyframes(path, on_saved):
                 self._save_keyframes(path)
                 on_saved()
-            case requests.TurnPage(pages):
+            case requests.ChangeLessonStep(pages):
                 course.turn_page(state, pages)
-            case requests.Copy(text):
+            case requests.CopyText(text):
                 self.host.write_clipboard(text)
-            case requests.Paste():
+            case requests.PasteRotation():
                 from viewer.control.actions import clipboard
 
                 clipboard.paste(state, self.host.read_clipboard())
-            case requests.Screenshot():
+            case requests.SaveScreenshot():
                 self._save_screenshot(screenshot)
             case requests.Quit():
                 self.quitting = True
 
     def _export(self, path: Path, track: Track) -> None:
         """Write a track in the format of the path's extension, but never over an open log."""
-        for source in self._state.scene.sources:
+        for source in self._state.scene.log_paths:
             if source and source.resolve() == path.resolve():
                 raise FileError(f"{path} is open. Export under another name.")
         write = writer_for(path)
@@ -131,17 +131,17 @@ class Jobs:
 
     def _save_keyframes(self, path: Path) -> None:
         """Write the keyframes as a track, and mark them as saved."""
-        write_track(path, keyframes.as_track(self._state))
+        write_track(path, keyframes.keyframes_as_track(self._state))
         timeline = self._state.scene.timeline
-        timeline.saved = (timeline.keys, timeline.method)
+        timeline.saved = (timeline.keyframes, timeline.method)
         attitude_actions.notify(self._state, f"Saved {path}")
 
     def _save_screenshot(self, screenshot: Callable[[], Array]) -> None:
         """Save the window, without its notices, as a new PNG in the current folder."""
-        from viewer.media.pictures import write_new_png
+        from viewer.media.pictures import write_numbered_png
 
         self._state.notices = []
-        path = write_new_png(Path(), screenshot())
+        path = write_numbered_png(Path(), screenshot())
         attitude_actions.notify(self._state, f"Saved {path.resolve()}")
 
     def _connect(self, port: str | None) -> None:
@@ -158,9 +158,11 @@ class Jobs:
         (port_name,) = ports
         baud = setup.serial[1] if setup.serial else None
         # Flags that were given for a file are not for a sensor.
-        open_options = (OpenOptions(),) if setup.logs else setup.wishes
+        open_options = (OpenOptions(),) if setup.logs else setup.open_options
         try:
-            self._start_following(replace(setup, serial=(port_name, baud), wishes=open_options))
+            self._start_following(
+                replace(setup, serial=(port_name, baud), open_options=open_options)
+            )
         except FileError as error:
             attitude_actions.notify(self._state, str(error), "error")
 
@@ -169,14 +171,16 @@ class Jobs:
         state = self._state
 
         def option(label: str, port: str | None) -> Option:
-            return Option(label, partial(state.requests.append, requests.Connect(port)))
+            return Option(label, partial(state.requests.append, requests.ConnectPort(port)))
 
         options = [option(f"{name}   {description}", name) for name, description in ports.items()]
         if ports:
             text = "Which port is it on?"
         else:
             text = "No serial port is plugged in. Check the cable: some carry only power."
-        state.dialog = Question("Connect a sensor", text, (*options, option("Look again", None)))
+        state.dialog = QuestionDialog(
+            "Connect a sensor", text, (*options, option("Look again", None))
+        )
 
     def _start_following(self, setup: Setup) -> None:
         """Start following the setup's serial port or standard input."""
@@ -191,4 +195,4 @@ class Jobs:
         self.follower.close()
         self.follower = None
         if self._state.scene.follows_log:
-            bodies.remove(self._state, lambda playback: playback.source is None)
+            bodies.remove_log_bodies(self._state, lambda playback: playback.source is None)

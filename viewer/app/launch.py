@@ -14,7 +14,7 @@ from viewer.control.actions import keyframes
 from viewer.errors import FileError, GraphicsError, loading_graphics, print_notes
 from viewer.lessons import course
 from viewer.logs import write_track
-from viewer.scene.preferences import USUAL_SIZE
+from viewer.scene.preferences import DEFAULT_WINDOW_SIZE
 from viewer.scene.state import State
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def in_window(setup: Setup) -> State:
             load_glfw()
             from viewer.app.window import run_window
 
-            run_window(state, jobs, shrink_to_fit=setup.size in (None, USUAL_SIZE))
+            run_window(state, jobs, shrink_to_fit=setup.size in (None, DEFAULT_WINDOW_SIZE))
         except GraphicsError:
             jobs.opener.finish()  # A bad file is the likelier mistake, so it is reported first.
             raise
@@ -39,7 +39,7 @@ def in_window(setup: Setup) -> State:
         finally:
             if setup.use_saved_settings:
                 settings.save_changes(initial_settings, state.preferences)
-        state.leave_lecture()
+        state.leave_lesson()
         return state
 
 
@@ -53,7 +53,7 @@ def offscreen(setup: Setup, samples: int = 4) -> Iterator["Session"]:
         from viewer.app.offscreen import offscreen_session
 
         with offscreen_session(state, jobs, samples) as session:
-            if state.ui:
+            if state.show_ui:
                 session.interface()  # It is slow to load, so do that while the files are read.
             jobs.opener.finish()
             yield session
@@ -81,14 +81,14 @@ def _rescue_keyframes(state: State) -> None:
 
     This is for Ctrl+C or a crash, when the user can no longer be asked.
     """
-    state.leave_lecture()
-    if not state.scene.timeline.unsaved:
+    state.leave_lesson()
+    if not state.scene.timeline.has_unsaved_changes:
         return
     import tempfile
 
     name = time.strftime("trackball-keys-%Y%m%d-%H%M%S.csv")
     for folder in (Path(), Path(tempfile.gettempdir())):
         with suppress(FileError):
-            write_track(folder / name, keyframes.as_track(state))
+            write_track(folder / name, keyframes.keyframes_as_track(state))
             print_notes(f"the unsaved keyframes are in {folder / name}")
             return

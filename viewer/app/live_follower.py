@@ -17,11 +17,11 @@ from viewer.control.actions import bodies
 from viewer.errors import FileError, print_notes, printable
 from viewer.logs import writer_for
 from viewer.logs.live.source import ENDED, WAITING, LiveSource
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.rotation.quaternion import IDENTITY
 from viewer.rotation.rotation import Rotation
 from viewer.scene.body import Body
-from viewer.scene.dialogs import PickFile
+from viewer.scene.dialogs import FileDialog
 from viewer.scene.live_status import HISTORY_SECONDS, LiveStatus
 from viewer.scene.state import State
 from viewer.tracks.correction import Correction
@@ -44,7 +44,7 @@ class LiveFollower:
     def __init__(self, state: State, setup: Setup, wake: Callable[[], None]) -> None:
         self._state = state
         self._setup = setup
-        options = setup.wishes[0].options
+        options = setup.open_options[0].options
         if setup.serial:
             port, baud = setup.serial
             self.source = LiveSource.serial(port, baud, options, wake)
@@ -57,7 +57,7 @@ class LiveFollower:
         self._matcher = SensorMatcher(self.source)
         self._recorded = SampleBuffer()
         self._is_recording = False
-        state.scene.timeline.live = self.source.status
+        state.scene.timeline.live_status_text = self.source.status
         state.page = "Track"
 
     def poll(self) -> bool:
@@ -65,11 +65,11 @@ class LiveFollower:
 
         During a lesson the scene is left alone: samples are only recorded, or wait in the source.
         """
-        in_lesson = bool(self._state.lecture)
+        in_lesson = bool(self._state.lesson)
         ended = self.source.status.startswith(ENDED)
         samples = None
         if self._is_recording or not in_lesson:
-            samples = self.source.take()
+            samples = self.source.take_samples()
         if samples:
             times, rotations = samples
             self._newest_wxyz = rotations[-1].as_quat("wxyz")
@@ -83,13 +83,13 @@ class LiveFollower:
         status_changed = self._update_status(ended)
         return status_changed or bool(samples)
 
-    def carry_out(self, request: requests.ToStream) -> None:
+    def carry_out(self, request: requests.StreamRequest) -> None:
         """Carry out a request about the port, the recording or "Match my sensor"."""
         state = self._state
         match request:
-            case requests.Nudge() if self.source.port:
-                self.source.port.nudge()
-            case requests.Record(on):
+            case requests.WakePort() if self.source.port:
+                self.source.port.send_newline()
+            case requests.SetRecording(on):
                 self._set_recording(on)
                 if not on and self._recorded.count:
                     self._ask_where_to_save()
@@ -101,15 +101,15 @@ class LiveFollower:
                 self._recorded = SampleBuffer()
             case requests.MatchSensor(start):
                 self._matcher.reset(start)
-            case requests.TakePose():
+            case requests.CaptureSensorPose():
                 self._take_pose()
 
     def close(self) -> None:
         """Close the stream, and save under a new name a recording that is still unsaved."""
         self.source.close()
-        if samples := self.source.take():
+        if samples := self.source.take_samples():
             self._record(*samples)
-        self._state.stream = LiveStatus()
+        self._state.live_status = LiveStatus()
         if self._recorded.count:
             try:
                 notice = self._save_recording(_unused_recording_path())
@@ -123,8 +123,8 @@ class LiveFollower:
         state = self._state
         source = self.source
         status_line = f"{source.name}: {source.status}"
-        if source.skipped:
-            status_line += f"  ·  {source.skipped:,} lines skipped"
+        if source.skipped_lines:
+            status_line += f"  ·  {source.skipped_lines:,} lines skipped"
         if "--" in source.status and source.status != self._printed_status:
             self._printed_status = source.status  # It names a flag, so it is for the shell too.
             print_notes(status_line)
@@ -132,21 +132,24 @@ class LiveFollower:
         unread_lines = () if self._stream_bodies() else source.last_lines
         recorded = self._recorded
         live_status = LiveStatus(
-            has_numbers=source.newest is not None,
-            unread=tuple(
+            has_numbers=source.newest_line is not None,
+            unparsed_lines=tuple(
                 printable(line[:_MAX_LINE_CHARACTERS].expandtabs()) for line in unread_lines
             ),
             is_silent_port=source.port is not None and source.status == WAITING,
             ended=ended,
-            recording=self._is_recording,
-            recorded=(recorded.count, recorded.seconds) if recorded.count else None,
-            pose=None if ended else self._matcher.requested_pose,
-            verdict=self._matcher.verdict,
-            flags=self._matcher.flags,
+            is_recording=self._is_recording,
+            recorded_length=(recorded.count, recorded.duration) if recorded.count else None,
+            match_step=None if ended else self._matcher.requested_pose,
+            match_message=self._matcher.verdict,
+            match_flags=self._matcher.flags,
         )
-        changed = (status_line, live_status) != (state.scene.timeline.live, state.stream)
-        state.scene.timeline.live = status_line
-        state.stream = live_status
+        changed = (status_line, live_status) != (
+            state.scene.timeline.live_status_text,
+            state.live_status,
+        )
+        state.scene.timeline.live_status_text = status_line
+        state.live_status = live_status
         return changed
 
     def _take_pose(self) -> None:
@@ -156,21 +159,23 @@ class LiveFollower:
         """
         if self._matcher.take_pose(self._newest_wxyz):
             for body, playback in self._stream_bodies():
-                bodies.update(self._state, body.mended(Correction(delay=playback.mending.delay)))
+                bodies.update_body(
+                    self._state, body.with_correction(Correction(delay=playback.correction.delay))
+                )
 
     def _set_recording(self, on: bool) -> None:
         """Start or stop recording. While it is on, the source skips no line, even in a flood."""
         self._is_recording = on
-        self.source.keeps_all = on
+        self.source.keep_all_lines = on
 
     def _record(self, times: Array, rotations: Rotation) -> None:
         """If recording, keep these samples, with the correction that they are shown with."""
         if not self._is_recording:
             return
-        frame = frame_named(self.source.frame)
+        frame = get_frame(self.source.frame)
         stream_bodies = self._stream_bodies()
-        correction = stream_bodies[0][1].mending if stream_bodies else Correction()
-        self._recorded.add(times, frame.to_opengl(correction.rotations(rotations, frame)))
+        correction = stream_bodies[0][1].correction if stream_bodies else Correction()
+        self._recorded.add(times, frame.to_opengl(correction.correct_rotations(rotations, frame)))
         if self._recorded.is_full:
             self._set_recording(False)
             notice = "The recording is full, and has stopped."
@@ -182,19 +187,19 @@ class LiveFollower:
         def request_save(path: Path) -> None:
             state.requests.append(requests.SaveRecording(path))
 
-        state.dialog = PickFile("Save the recording", request_save, _unused_recording_path().name)
+        state.dialog = FileDialog("Save the recording", request_save, _unused_recording_path().name)
 
     def _save_recording(self, path: Path) -> str:
         """Write the recording and empty it. Return the notice that says so."""
         write = writer_for(path)
-        write(path, self._recorded.track(frame_named(self.source.frame)))
+        write(path, self._recorded.to_track(get_frame(self.source.frame)))
         sample_count = self._recorded.count
         self._recorded = SampleBuffer()
         return f"Saved {sample_count:,} samples as {path.resolve()}"
 
     def _stream_bodies(self) -> list[tuple[Body, PlaybackTrack]]:
         """Return the stream's bodies with their tracks. There are none before its first sample."""
-        return [(body, body.reel) for body in self._state.own_scene.bodies if body.reel]
+        return [(body, body.playback) for body in self._state.user_scene.bodies if body.playback]
 
     def _show_samples(self, times: Array, rotations: Rotation) -> None:
         """Append samples to the bodies' tracks, and move the timeline to the newest.
@@ -204,21 +209,23 @@ class LiveFollower:
         state = self._state
         stream_bodies = self._stream_bodies()
         new_tracks = self._make_tracks(times, rotations)
-        old_names = [playback.log.track_name for _, playback in stream_bodies]
+        old_names = [playback.loaded.track_name for _, playback in stream_bodies]
         if old_names != [loaded.track_name for loaded in new_tracks]:
             if stream_bodies:
-                bodies.remove(state, lambda playback: True)
+                bodies.remove_log_bodies(state, lambda playback: True)
             log_file = LogFile(tuple(new_tracks))
-            add_log_bodies(state, self._setup, log_file, None, self._setup.wishes[0])
+            add_log_bodies(state, self._setup, log_file, None, self._setup.open_options[0])
             return
 
         _, first_playback = stream_bodies[0]
-        if first_playback.log.track.frame != self.source.frame:
+        if first_playback.loaded.track.frame != self.source.frame:
             use_log_frame(state, self._setup, new_tracks[0])
         state.scene.timeline.time = float(new_tracks[0].track.times[-1]) + first_playback.offset
         for (body, playback), loaded in zip(stream_bodies, new_tracks, strict=True):
-            history = replace(loaded, track=_extend_history(playback.log.track, loaded.track))
-            bodies.update(state, replace(body, mover=replace(playback, log=history)))
+            history = replace(loaded, track=_extend_history(playback.loaded.track, loaded.track))
+            bodies.update_body(
+                state, replace(body, motion_source=replace(playback, loaded=history))
+            )
 
     def _make_tracks(self, times: Array, rotations: Rotation) -> list[LoadedTrack]:
         """Return one poll's samples as tracks on the timeline's clock, thinned if there are many.

@@ -7,8 +7,8 @@ from viewer.app.setup import Setup
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies, navigation
 from viewer.logs.open_options import OpenOptions
-from viewer.rotation.frames import frame_named
-from viewer.scene.body import BUILT_IN, Body
+from viewer.rotation.frames import get_frame
+from viewer.scene.body import BUILT_IN_MODELS, Body
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
 from viewer.tracks.loaded_track import LoadedTrack, LogFile
@@ -18,7 +18,7 @@ from viewer.tracks.playback import PlaybackTrack
 def use_log_frame(state: State, setup: Setup, loaded: LoadedTrack) -> None:
     """Show the panel's numbers in the log's own frame, unless the user asked for a frame."""
     if not setup.frame:
-        attitude_actions.set_frame(state, frame_named(loaded.track.frame))
+        attitude_actions.set_frame(state, get_frame(loaded.track.frame))
 
 
 def add_log_bodies(
@@ -31,22 +31,22 @@ def add_log_bodies(
     """
     scene = state.scene
     selected = open_options.chosen(log_file)
-    had_positions = bool(scene.travellers)
+    had_positions = bool(scene.playbacks_with_positions)
     model = open_options.body or _model_chosen_by_user(scene)
 
     def make_body(loaded: LoadedTrack) -> Body:
-        label = loaded.track_name if len(log_file.logs) > 1 else loaded.name
+        label = loaded.track_name if len(log_file.tracks) > 1 else loaded.name
         playback = PlaybackTrack(loaded, path, open_options.mending)
-        return Body(label, model or loaded.body, mover=playback)
+        return Body(label, model or loaded.body, motion_source=playback)
 
-    is_first_log = not scene.lead.reel
+    is_first_log = not scene.primary.playback
     if is_first_log:
         use_log_frame(state, setup, selected[0])
-    hidden = [make_body(loaded) for loaded in log_file.logs if loaded not in selected]
+    hidden = [make_body(loaded) for loaded in log_file.tracks if loaded not in selected]
     shown = [make_body(loaded) for loaded in selected]
-    bodies.add(state, shown, hidden, open_options.zero_heading)
+    bodies.add_log_bodies(state, shown, hidden, open_options.zero_heading)
     state.page = "Track"
-    navigation.begin_in(state, None if had_positions else setup.scene)
+    navigation.set_up_view(state, None if had_positions else setup.scene)
 
 
 def reload_log_bodies(state: State, setup: Setup, log_file: LogFile, path: Path | None) -> None:
@@ -57,39 +57,43 @@ def reload_log_bodies(state: State, setup: Setup, log_file: LogFile, path: Path 
     """
     scene = state.scene
     existing = [
-        (body, body.reel) for body in scene.bodies if body.reel and body.reel.source == path
+        (body, body.playback)
+        for body in scene.bodies
+        if body.playback and body.playback.source == path
     ]
-    old_by_name = {playback.log.track_name: (body, playback) for body, playback in existing}
-    new_by_name = {loaded.track_name: loaded for loaded in log_file.logs}
+    old_by_name = {playback.loaded.track_name: (body, playback) for body, playback in existing}
+    new_by_name = {loaded.track_name: loaded for loaded in log_file.tracks}
 
     still_shown = [
-        name for name in new_by_name if name in old_by_name and old_by_name[name][0].shown
+        name for name in new_by_name if name in old_by_name and old_by_name[name][0].visible
     ]
     if still_shown:
         anchor = still_shown[0]
     else:
         # The tracks have other names now, so the primary one takes the most prominent body.
-        anchor = log_file.logs[0].track_name
-        old_by_name[anchor] = max(existing, key=lambda pair: (pair[0] is scene.lead, pair[0].shown))
+        anchor = log_file.tracks[0].track_name
+        old_by_name[anchor] = max(
+            existing, key=lambda pair: (pair[0] is scene.primary, pair[0].visible)
+        )
     # A clock that is now read in another unit must not carry the log off the timeline.
-    clock_shift = new_by_name[anchor].start - old_by_name[anchor][1].log.start
+    clock_shift = new_by_name[anchor].start - old_by_name[anchor][1].loaded.start
 
     for name, loaded in new_by_name.items():
         if name in old_by_name:
             body, old_playback = old_by_name[name]
         else:
             sibling, old_playback = existing[0]
-            body = Body(name, sibling.model, shown=False)
+            body = Body(name, sibling.model, visible=False)
             scene.bodies += (body,)
-        playback = replace(old_playback, log=loaded, epoch=old_playback.epoch + clock_shift)
-        if body is scene.lead and playback.frame != old_playback.frame:
+        playback = replace(old_playback, loaded=loaded, epoch=old_playback.epoch + clock_shift)
+        if body is scene.primary and playback.frame != old_playback.frame:
             use_log_frame(state, setup, loaded)
-        scene.put(replace(body, mover=playback))
+        scene.replace_body(replace(body, motion_source=playback))
 
     def is_stale(playback: PlaybackTrack) -> bool:
-        return playback.source == path and playback.log not in log_file.logs
+        return playback.source == path and playback.loaded not in log_file.tracks
 
-    bodies.remove(state, is_stale)
+    bodies.remove_log_bodies(state, is_stale)
 
 
 def _model_chosen_by_user(scene: Scene) -> str | None:
@@ -98,9 +102,9 @@ def _model_chosen_by_user(scene: Scene) -> str | None:
     A model file is always a choice. A built-in model is one if it is not the default, and did
     not come with an earlier log.
     """
-    model = scene.lead.model
-    if model not in BUILT_IN:
+    model = scene.primary.model
+    if model not in BUILT_IN_MODELS:
         return model
-    if model != BUILT_IN[0] and not scene.lead.reel:
+    if model != BUILT_IN_MODELS[0] and not scene.primary.playback:
         return model
     return None

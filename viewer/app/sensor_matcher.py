@@ -6,7 +6,7 @@ from viewer.arrays import Array
 from viewer.errors import print_notes
 from viewer.logs.live.line_parser import ParsedLine
 from viewer.logs.live.source import LiveSource
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 
 _MIN_POSES = 3  # Further ones are asked for only while the match is ambiguous.
 
@@ -46,16 +46,16 @@ class SensorMatcher:
         from viewer.logs.live.sensor_matching import NoMatch, match_estimates, match_lines
 
         source = self._source
-        if self._poses is None or source.newest is None:
+        if self._poses is None or source.newest_line is None:
             return False
-        self._poses.append((source.newest, wxyz))
+        self._poses.append((source.newest_line, wxyz))
         if len(self._poses) < _MIN_POSES:
             return False
 
         lines, attitudes = zip(*self._poses, strict=True)
         try:
             if source.is_estimate:
-                frame = frame_named(source.frame)
+                frame = get_frame(source.frame)
                 match = match_estimates(np.array(attitudes), frame, source.options)
             else:
                 match = match_lines(lines, source.options)
@@ -69,6 +69,6 @@ class SensorMatcher:
         self._poses = None
         self.flags = match.flags
         self.verdict = f"Matched, within {max(match.degrees, 1):.0f}°. Next time, add:"
-        source.read_as(match.options)
+        source.set_options(match.options)
         print_notes(f"{source.name}: matched. Next time, add {self.flags}")
         return True

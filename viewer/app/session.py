@@ -44,18 +44,18 @@ class Session:
     """Joins the state to its input and its drawing, with no knowledge of any window.
 
     A loop calls `advance`, then `handle` for each event, then `draw`, and may then sleep for
-    `patience` seconds. `samples` is the number of samples a pixel, for anti-aliasing.
+    `idle_timeout` seconds. `samples` is the number of samples a pixel, for anti-aliasing.
     """
 
     def __init__(self, ctx: moderngl.Context, state: State, jobs: Jobs, samples: int = 4) -> None:
         ctx.gc_mode = "context_gc"  # moderngl frees unreferenced objects when `draw` asks it to.
-        self._ctx = ctx
+        self.ctx = ctx
         self.state = state
         self.jobs = jobs
         self.canvas = Canvas(ctx, jobs.host.wake, samples)
         self._compositor = Compositor(self.canvas)
-        self._recorder = VideoRecorder(ctx, self.canvas)
-        state.polls.append(self._recorder.poll)
+        self.video_recorder = VideoRecorder(ctx, self.canvas)
+        state.pollers.append(self.video_recorder.poll)
         self.pointer = Pointer(state)
         self.transparent = False
         """Whether the background is left transparent."""
@@ -73,16 +73,18 @@ class Session:
         """Pass an input event to the panels, and to the scene unless the panels take it."""
         state = self.state
         pointer = self.pointer
-        if state.ui and isinstance(event, ButtonEvent):
+        if state.show_ui and isinstance(event, ButtonEvent):
             self.interface()  # A click may be on a panel that has not been drawn yet.
         self._frames_pending = _SETTLING_FRAMES
 
         is_typing = False
         is_over_interface = False
         if self._interface:
-            is_typing = self._interface.takes_keys
-            is_over_interface = not pointer.dragging and self._interface.claims(pointer.position)
-            self._interface.feed(event)
+            is_typing = self._interface.captures_keyboard
+            is_over_interface = not pointer.dragging and self._interface.captures_mouse_at(
+                pointer.position
+            )
+            self._interface.handle_event(event)
 
         match event:
             case MoveEvent(x, y):
@@ -94,14 +96,14 @@ class Session:
             case ScrollEvent(notches) if not is_over_interface:
                 pointer.scroll(notches)
             case KeyEvent(down=True) if not is_typing and bindings.is_bound(event.chord):
-                pointer.let_go()
+                pointer.cancel_drag()
                 bindings.press_key(state, event.chord, event.repeat)
             case DropEvent(paths):
-                pointer.let_go()
+                pointer.cancel_drag()
                 state.dialog = None
                 file_actions.open_files(state, paths)
             case FocusLostEvent():
-                pointer.let_go()
+                pointer.cancel_drag()
         if state.requests:
             self.jobs.run(self.pixels)
 
@@ -112,7 +114,7 @@ class Session:
         was_moving = self._is_moving
         course.advance(state, seconds)
         motion.advance(state, seconds)
-        poll_results = [poll(state) for poll in tuple(state.polls)]
+        poll_results = [poll(state) for poll in tuple(state.pollers)]
         jobs_changed = self.jobs.run(self.pixels)
         notices_changed = len(state.notices) != notice_count
         if jobs_changed or any(poll_results) or was_moving or state.loading or notices_changed:
@@ -124,13 +126,13 @@ class Session:
         self._frames_pending = _SETTLING_FRAMES
 
     @property
-    def patience(self) -> float:
+    def idle_timeout(self) -> float:
         """The seconds that the loop may sleep if no event comes. Infinite when idle."""
         if self.state.loading and not (self._is_moving or self.pointer.dragging):
             return _POLL_SECONDS
         if self._frames_pending or self._is_moving:
             return 0.0
-        if self.canvas.rough:
+        if self.canvas.needs_refining:
             return max(self._scene_changed_at + _REST_SECONDS - self.state.now, 0.0)
         return _POLL_SECONDS if self._interface_is_waiting else math.inf
 
@@ -145,13 +147,13 @@ class Session:
             self._frames_pending = max(self._frames_pending - 1, 0)
             changed = self._compose(final)
         is_at_rest = self._model_shown and self.state.now >= self._scene_changed_at + _REST_SECONDS
-        if self.canvas.rough and is_at_rest:
+        if self.canvas.needs_refining and is_at_rest:
             changed |= self.canvas.refine()
         if changed or final:
-            self._compositor.copy_to(target, self.interface_layers)
+            self._compositor.draw_window(target, self.interface_layers)
         if not final:
-            self.canvas.improve()
-        self._ctx.gc()
+            self.canvas.poll_background_work()
+        self.ctx.gc()
         return changed
 
     def pixels(self) -> Array:
@@ -160,12 +162,12 @@ class Session:
         If `transparent` is set there is a fourth channel, of straight alpha.
         """
         width, height = self.state.screen.pixels
-        if max(width, height) > self._ctx.info["GL_MAX_RENDERBUFFER_SIZE"]:
+        if max(width, height) > self.ctx.info["GL_MAX_RENDERBUFFER_SIZE"]:
             raise GraphicsError(f"this OpenGL driver cannot draw {width}×{height} pixels")
         target = self.make_framebuffer()
-        if self.state.ui and self._frames_pending:
+        if self.state.show_ui and self._frames_pending:
             for _ in range(_FRAMES_AFTER_CHANGE):
-                self.interface().build([])
+                self.interface().build_frame([])
         self.draw(target, final=True)
         self._interface_fingerprint = None  # The window itself has not been given this frame.
 
@@ -178,7 +180,7 @@ class Session:
 
     def make_framebuffer(self) -> moderngl.Framebuffer:
         """Return a new offscreen target for `draw`, of the window's size."""
-        return self._ctx.framebuffer(self._ctx.renderbuffer(self.state.screen.pixels))
+        return self.ctx.framebuffer(self.ctx.renderbuffer(self.state.screen.pixels))
 
     def interface(self) -> "Interface":
         """Return the panels and dialogs, making them on first use, since imgui is slow to import.
@@ -192,7 +194,7 @@ class Session:
             self._interface = Interface(self.state, host.read_clipboard, host.write_clipboard)
             x, y = self.pointer.position
             scale = self.state.screen.scale
-            self._interface.feed(MoveEvent(x * scale, y * scale))
+            self._interface.handle_event(MoveEvent(x * scale, y * scale))
         return self._interface
 
     @property
@@ -202,36 +204,36 @@ class Session:
 
     def close(self) -> None:
         """Cancel any video that is being recorded, and release the panels."""
-        self._recorder.close()
+        self.video_recorder.close()
         if self._interface:
             self._interface.close()
 
     @property
     def _is_moving(self) -> bool:
         """Whether playback, an animation or a lesson's step is running."""
-        lesson = self.state.lecture
-        return motion.is_moving(self.state) or bool(lesson and lesson.clock is not None)
+        lesson = self.state.lesson
+        return motion.is_moving(self.state) or bool(lesson and lesson.animation_time is not None)
 
     @property
     def _interface_is_waiting(self) -> bool:
         """Whether the system's file dialog is open, and has to be polled for its answer."""
-        return bool(self._interface and self._interface.waiting)
+        return bool(self._interface and self._interface.has_system_dialog)
 
     def _compose(self, final: bool) -> bool:
         """Draw the scene's picture and lay out the panels. Return True if either changed."""
         state = self.state
         self.pointer.hover()
-        stages = course.stages(state)
+        stages = course.build_viewports(state)
         with_interface = self._should_build_interface(final)
         if not state.loading:
             self._model_shown = True
-        if state.ui and not with_interface:  # The guides appear together with the panels.
+        if state.show_ui and not with_interface:  # The guides appear together with the panels.
             stages = [replace(stage, marks=[*stage.actors]) for stage in stages]
-        picture = self._compositor.arrange(state, stages, state.layout, self.transparent)
+        picture = self._compositor.lay_out(state, stages, state.layout, self.transparent)
         scene_changed = self.canvas.show(picture, final)
         # The panels are laid out while the scene's pixels are still being drawn.
         if with_interface:
-            self.interface().build(stages)
+            self.interface().build_frame(stages)
         if scene_changed:
             self._scene_changed_at = state.now
             self._frames_pending = max(self._frames_pending, 1)
@@ -250,7 +252,7 @@ class Session:
         if self._interface:
             return True
         state = self.state
-        is_needed = bool(state.ui or state.dialog or state.notices or state.loading)
+        is_needed = bool(state.show_ui or state.dialog or state.notices or state.loading)
         is_due = final or self._model_shown or state.now > _PANEL_DEADLINE_SECONDS
         return is_needed and is_due
 

@@ -16,7 +16,7 @@ from viewer.errors import FileError, print_notes
 from viewer.files.atomic import atomic_path
 from viewer.scene.palette import THEMES
 from viewer.scene.placed_model import AXES
-from viewer.scene.preferences import STYLES, TEXT_SIZES, Preferences
+from viewer.scene.preferences import TEXT_SIZES, TRACKBALL_STYLES, Preferences
 
 VERSION = 1
 MAX_GAIN = 100
@@ -58,11 +58,11 @@ def load() -> Preferences:
         theme=values["theme"],
         text_size=float(values["text_size"]),
         window_size=tuple(values["window_size"]),
-        recent=values["recent"],
-        alignments={path: tuple(axes) for path, axes in values["alignments"].items()},
+        recent_files=values["recent"],
+        model_axes={path: tuple(axes) for path, axes in values["alignments"].items()},
     )
-    preferences.grip.style = values["trackball"]
-    preferences.grip.gain = float(values["gain"])
+    preferences.drag_settings.style = values["trackball"]
+    preferences.drag_settings.gain = float(values["gain"])
     return preferences
 
 
@@ -72,10 +72,10 @@ def to_json(preferences: Preferences) -> dict[str, Any]:
         "theme": preferences.theme,
         "text_size": preferences.text_size,
         "window_size": list(preferences.window_size),
-        "trackball": preferences.grip.style,
-        "gain": preferences.grip.gain,
-        "recent": list(preferences.recent),
-        "alignments": {path: list(axes) for path, axes in preferences.alignments.items()},
+        "trackball": preferences.drag_settings.style,
+        "gain": preferences.drag_settings.gain,
+        "recent": list(preferences.recent_files),
+        "alignments": {path: list(axes) for path, axes in preferences.model_axes.items()},
     }
 
 
@@ -149,7 +149,7 @@ _VALIDATORS: dict[str, Callable[[Any], bool]] = {
     "theme": lambda value: value in THEMES,
     "text_size": lambda value: value in TEXT_SIZES,
     "window_size": _is_window_size,
-    "trackball": lambda value: value in STYLES,
+    "trackball": lambda value: value in TRACKBALL_STYLES,
     "gain": lambda value: type(value) in (int, float) and 0 < value <= MAX_GAIN,
     "recent": _is_path_list,
     "alignments": lambda value: type(value) is dict and all(map(_is_alignment, value.values())),

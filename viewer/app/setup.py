@@ -11,16 +11,16 @@ from viewer.app.any_file import is_model
 from viewer.app.settings import MAX_GAIN, MAX_WINDOW_SIDE
 from viewer.errors import UsageError, unknown_name
 from viewer.logs.open_options import OpenOptions
-from viewer.models.built_in import built_in
+from viewer.models.built_in import built_in_model
 from viewer.rotation.frames import OPENGL, Frame
 from viewer.scene.attitude import MODES, Attitude
-from viewer.scene.body import BUILT_IN, Body
+from viewer.scene.body import BUILT_IN_MODELS, Body
 from viewer.scene.camera import VIEWS, Camera
 from viewer.scene.model import Model
 from viewer.scene.palette import THEMES
-from viewer.scene.placed_model import PlacedModel, checked_axes
-from viewer.scene.preferences import STYLES, DragSettings, Preferences
-from viewer.scene.scene import KINDS, Scene
+from viewer.scene.placed_model import PlacedModel, parse_axes
+from viewer.scene.preferences import TRACKBALL_STYLES, DragSettings, Preferences
+from viewer.scene.scene import VIEW_MODES, Scene
 from viewer.scene.screen import Screen
 from viewer.scene.state import State
 from viewer.tracks.track import Track
@@ -63,7 +63,7 @@ class Setup:
     edges: bool = False
     orthographic: bool = False
     watch: bool = False
-    wishes: tuple[OpenOptions, ...] = (OpenOptions(),)
+    open_options: tuple[OpenOptions, ...] = (OpenOptions(),)
     """One for each log in `files`, or one for all. A stream or `track` takes the first."""
     scene: str | None = None
     """The kind of scene to start in. With None, a window follows a log that has positions."""
@@ -71,7 +71,7 @@ class Setup:
     """Whether to follow live lines on standard input."""
     serial: tuple[str | None, int | None] | None = None
     """A port to follow and its baud rate, each of them None if it is to be found."""
-    then: Callable[[State, "Setup"], None] | None = None
+    on_loaded: Callable[[State, "Setup"], None] | None = None
     """Called once, when all the files are in the scene."""
     lesson: str | None = None
 
@@ -86,7 +86,7 @@ class Setup:
                     f"the size must be a width and a height of 1 to {MAX_WINDOW_SIDE} pixels"
                 )
             object.__setattr__(self, "size", tuple(map(int, self.size)))
-        checked_axes(self.up, self.forward)
+        parse_axes(self.up, self.forward)
         if len(self.models) > 1 and len(self.models) != len(self.logs):
             raise UsageError("give one model for all the logs, or one for each of them in turn")
 
@@ -105,11 +105,11 @@ class Setup:
         required = ("mode", "view")
         for option, name, choices in (
             ("mode", self.mode, MODES),
-            ("trackball", self.trackball, STYLES),
+            ("trackball", self.trackball, TRACKBALL_STYLES),
             ("theme", self.theme, THEMES),
             ("view", self.view, VIEWS),
-            ("scene", self.scene, KINDS),
-            *(("body", options.body, BUILT_IN) for options in self.wishes),
+            ("scene", self.scene, VIEW_MODES),
+            *(("body", options.body, BUILT_IN_MODELS) for options in self.open_options),
         ):
             if name is None and option not in required:
                 continue
@@ -122,40 +122,40 @@ def initial_state(setup: Setup) -> State:
     scene = _initial_scene(setup)
     preferences = _initial_preferences(setup)
     screen = Screen(preferences.window_size, text_size=preferences.text_size)
-    return State(scene, preferences, screen=screen, ui=setup.ui)
+    return State(scene, preferences, screen=screen, show_ui=setup.ui)
 
 
 def _initial_scene(setup: Setup) -> Scene:
     """Return a scene of one body, with the setup's in-memory model or a built-in one."""
     frame = setup.frame or OPENGL
-    attitude = Attitude(mode=setup.mode).written_in(frame, frame.ypr)
+    attitude = Attitude(mode=setup.mode).expressed_in(frame, frame.ypr)
     if setup.orientation:
-        from viewer.control.actions.clipboard import attitude_from
+        from viewer.control.actions.clipboard import attitude_from_parsed
 
-        attitude = attitude_from(setup.orientation, attitude)
+        attitude = attitude_from_parsed(setup.orientation, attitude)
     camera = Camera(VIEWS[setup.view], perspective=not setup.orthographic)
     if setup.model:
         model_name = _IN_MEMORY_MODEL
-        placed_model = PlacedModel.of(setup.model).aligned(setup.up, setup.forward)
+        placed_model = PlacedModel.from_model(setup.model).with_axes(setup.up, setup.forward)
     else:
-        model_name = setup.wishes[0].body or BUILT_IN[0]
-        placed_model = built_in(model_name)
+        model_name = setup.open_options[0].body or BUILT_IN_MODELS[0]
+        placed_model = built_in_model(model_name)
     return Scene(
         {model_name: placed_model},
         (Body(model=model_name),),
         attitude=attitude,
-        home=attitude,
+        home_attitude=attitude,
         camera=camera,
         home_camera=camera,
-        edges=setup.edges,
+        show_edges=setup.edges,
     )
 
 
 def _initial_preferences(setup: Setup) -> Preferences:
     """Return the saved or the default preferences, overridden by those that the setup gives."""
     preferences = settings.load() if setup.use_saved_settings else Preferences()
-    drag = preferences.grip
-    preferences.grip = DragSettings(setup.trackball or drag.style, setup.gain or drag.gain)
+    drag = preferences.drag_settings
+    preferences.drag_settings = DragSettings(setup.trackball or drag.style, setup.gain or drag.gain)
     preferences.theme = setup.theme or preferences.theme
     preferences.window_size = setup.size or preferences.window_size
     return preferences

@@ -18,7 +18,7 @@ import moderngl
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.background import in_background
+from viewer.background import run_in_background
 from viewer.control import motion
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import playback
@@ -26,12 +26,12 @@ from viewer.control.actions.video import FRAME_RATES, TURNTABLE_SECONDS
 from viewer.errors import FileError, UsageError, printable
 from viewer.graphics.canvas import Canvas
 from viewer.graphics.compositor import Compositor
-from viewer.graphics.painter import gl_rect
+from viewer.graphics.painter import to_pixel_rect
 from viewer.lessons import course
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.dialogs import Notice, Option
-from viewer.scene.motion import Motion
+from viewer.scene.motion import Animation
 from viewer.scene.screen import Layout, Rect
 from viewer.scene.state import State
 from viewer.scene.timeline import VideoRequest
@@ -61,8 +61,8 @@ class FrameSource(Protocol):
 def render_still(source: FrameSource, seconds: float | None = None) -> Array:
     """Return one frame: a lesson's step once it has played, or else the scene at `seconds`."""
     state = source.state
-    if state.lecture:
-        course.advance(state, course.current(state.lecture).seconds)
+    if state.lesson:
+        course.advance(state, course.current_step(state.lesson).seconds)
     elif seconds is not None:
         playback.seek(state, seconds)
     return source.pixels()
@@ -75,15 +75,15 @@ def render_frames(source: FrameSource, fps: float, speed: float) -> tuple[int, I
     """
     state = source.state
     frame_seconds = speed / fps
-    if state.lecture:
-        name = state.lecture.name
+    if state.lesson:
+        name = state.lesson.name
         counts = [
             round((step.seconds + _READING_SECONDS) / frame_seconds)
-            for step in course.steps_of(name)
+            for step in course.lesson_steps(name)
         ]
         return sum(counts), _lesson_frames(source, name, counts, frame_seconds)
     if state.scene.has_timeline:
-        start, end = playback.stretch(state)
+        start, end = playback.selected_range(state)
         count = round((end - start) / frame_seconds) + 1
         return count, _playback_frames(source, count, frame_seconds)
     count = max(round(TURNTABLE_SECONDS / frame_seconds), 1)
@@ -103,9 +103,9 @@ def _lesson_frames(
 
 def _playback_frames(source: FrameSource, count: int, frame_seconds: float) -> Iterator[Array]:
     """Yield evenly spaced frames of the selection, or else of the timeline, with both its ends."""
-    start, end = playback.stretch(source.state)
+    start, end = playback.selected_range(source.state)
     for index in range(count):
-        playback.show_time(source.state, start + (end - start) * index / max(count - 1, 1))
+        playback.set_playhead(source.state, start + (end - start) * index / max(count - 1, 1))
         source.advance(frame_seconds)
         yield source.pixels()
 
@@ -133,8 +133,8 @@ class VideoRecorder:
 
     def poll(self, state: State) -> bool:
         """Start a requested video, or move the present one on. Return True if anything changed."""
-        request = state.scene.timeline.film
-        state.scene.timeline.film = None
+        request = state.scene.timeline.video_request
+        state.scene.timeline.video_request = None
         if request and self._job:
             attitude_actions.notify(state, "Another video is still being recorded.", "warning")
         elif request:
@@ -183,7 +183,7 @@ class _VideoJob:
         self._cancelled = False
         self._cancel_button = Option("Cancel", self.cancel)
         self._queue = SimpleQueue[Array | None]()
-        self.encoding = in_background(
+        self.encoding = run_in_background(
             lambda: write_video(request.path, self._queued_frames(), fps), state.wake
         )
 
@@ -229,7 +229,9 @@ class _VideoJob:
 
     def _other_notices(self) -> list[Notice]:
         """Return the window's notices without this video's progress."""
-        return [notice for notice in self._state.notices if notice.offer is not self._cancel_button]
+        return [
+            notice for notice in self._state.notices if notice.button is not self._cancel_button
+        ]
 
     def _queued_frames(self) -> Iterator[Array]:
         """Yield the frames on the encoder's thread, waking the window to draw each next one."""
@@ -247,14 +249,14 @@ class VideoRenderer:
     def __init__(
         self, ctx: moderngl.Context, canvas: Canvas, state: State, with_plots: bool
     ) -> None:
-        from viewer.ui.overlays.video_titles import Titles  # It loads imgui, which is slow.
+        from viewer.ui.overlays.video_titles import VideoTitles  # It loads imgui, which is slow.
 
         self.state = _copy_for_playback(state)
         self._with_plots = with_plots
         self._canvas = canvas
         self._compositor = Compositor(canvas)
         self._target = ctx.framebuffer(ctx.renderbuffer(state.screen.pixels))
-        self._titles = Titles(self.state, state.preferences) if state.ui else None
+        self._titles = VideoTitles(self.state, state.preferences) if state.show_ui else None
 
     def advance(self, seconds: float) -> None:
         """Move the copy's animations on by `seconds`."""
@@ -267,17 +269,17 @@ class VideoRenderer:
         """
         state = self.state
         screen = state.screen
-        stages = compose.stages(state)
+        stages = compose.build_viewports(state)
         scene_rect = state.layout.scene
         plots_rect = state.layout.timeline if self._with_plots else None
         layout = Layout(scene_rect, None, plots_rect)
-        self._canvas.show(self._compositor.arrange(state, stages, layout), final=True)
-        titles = self._titles.laid_out(stages, layout) if self._titles else nullcontext()
+        self._canvas.show(self._compositor.lay_out(state, stages, layout), final=True)
+        titles = self._titles.build_frame(stages, layout) if self._titles else nullcontext()
         with titles as layers:
-            self._compositor.copy_to(self._target, layers)
+            self._compositor.draw_window(self._target, layers)
 
         crop = Rect(0, 0, scene_rect.width, screen.size[1]) if plots_rect else scene_rect
-        x, y, width, height = gl_rect(crop, screen.scale, screen.pixels[1])
+        x, y, width, height = to_pixel_rect(crop, screen.scale, screen.pixels[1])
         rgba = self._target.read((x, y, width, height), components=4)
         return np.frombuffer(rgba, np.uint8).reshape(height, width, 4)[::-1, :, :3]
 
@@ -299,8 +301,10 @@ def _copy_for_playback(state: State) -> State:
         state.scene,
         timeline=replace(state.scene.timeline, playing=False),
         models=dict(state.scene.models),
-        motion=Motion(),
+        animation=Animation(),
         gesture=None,
     )
     preferences = replace(state.preferences)
-    return State(scene, preferences, screen=state.screen, ui=state.ui, panel=state.panel)
+    return State(
+        scene, preferences, screen=state.screen, show_ui=state.show_ui, show_panel=state.show_panel
+    )

@@ -22,7 +22,7 @@ from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import files as file_actions
 from viewer.control.input.events import Event
 from viewer.errors import GraphicsError
-from viewer.scene.body import BUILT_IN
+from viewer.scene.body import BUILT_IN_MODELS
 from viewer.scene.state import State
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def run_window(state: State, jobs: Jobs, shrink_to_fit: bool) -> None:
         loop = _EventLoop(window, session)
         try:
             loop.run()
-            motion.finish_glides(state)
+            motion.finish_transitions(state)
         finally:
             size = _size_in_points(window)
             if size != initial_size and min(size) > 0:
@@ -108,7 +108,7 @@ class _EventLoop:
 
             idle_seconds = _MAX_SLEEP_SECONDS
             if is_visible:
-                idle_seconds = min(session.patience, _MAX_SLEEP_SECONDS)
+                idle_seconds = min(session.idle_timeout, _MAX_SLEEP_SECONDS)
             until_next_frame = frame_start + _MIN_FRAME_SECONDS - time.monotonic()
             self._wait_for_events(max(idle_seconds, until_next_frame))
 
@@ -258,8 +258,8 @@ def _write_clipboard(text: str) -> None:
 
 def _window_title(state: State) -> str:
     """Return the names of the model's file and of the open logs, and then "Trackball"."""
-    scene = state.own_scene
-    names = list(dict.fromkeys(body.reel.log.name for body in scene.bodies if body.reel))
-    if scene.lead.model not in BUILT_IN:
-        names.insert(0, scene.subject.model.name)
+    scene = state.user_scene
+    names = list(dict.fromkeys(body.playback.loaded.name for body in scene.bodies if body.playback))
+    if scene.primary.model not in BUILT_IN_MODELS:
+        names.insert(0, scene.placed_model.model.name)
     return f"{', '.join(names)} - Trackball" if names else "Trackball"

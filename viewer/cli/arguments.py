@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from viewer.cli.options import COMMANDS
 from viewer.errors import UsageError
-from viewer.resources import SAMPLE, resource
+from viewer.resources import SAMPLE_LOG, resource_path
 
 _ROTATION_HELP = """\
 ROTATION is a label and numbers, in degrees unless rad follows:
@@ -152,4 +152,4 @@ def _resolve_file_arguments(arguments: argparse.Namespace) -> None:
 
 def _resolve_sample(name: str) -> str | Path:
     """Return the bundled log's path for "sample", unless a file has that name; or else `name`."""
-    return resource(SAMPLE) if name == "sample" and not Path(name).exists() else name
+    return resource_path(SAMPLE_LOG) if name == "sample" and not Path(name).exists() else name

@@ -8,18 +8,18 @@ import numpy as np
 
 from viewer.cli.text_input import split_rotations
 from viewer.errors import UsageError, print_notes
-from viewer.notation.labels import convention_named
-from viewer.notation.summary import describe, euler_solutions
+from viewer.notation.labels import parse_convention
+from viewer.notation.summary import euler_solutions, rotation_summary
 from viewer.notation.text import parse
 from viewer.rotation.euler import LOCKED, Convention
-from viewer.rotation.frames import Frame, frame_named
+from viewer.rotation.frames import Frame, get_frame
 from viewer.rotation.rotation import Rotation
 
 
 def run(arguments: Namespace) -> None:
     """Print the rotation on the command line in every form."""
-    to_frame = frame_named(arguments.to_frame) if arguments.to_frame else None
-    frame = frame_named(arguments.frame or "opengl")
+    to_frame = get_frame(arguments.to_frame) if arguments.to_frame else None
+    frame = get_frame(arguments.frame or "opengl")
     print_forms(
         split_rotations(arguments.rotation, frame),
         frame,
@@ -57,7 +57,7 @@ def print_forms(
             notes.append(f"this is the inverse, taken in {frame.name}")
     if to_frame != frame:
         rotation = to_frame.from_opengl(frame.to_opengl(rotation))
-    forms = describe(rotation, to_frame, degrees)
+    forms = rotation_summary(rotation, to_frame, degrees)
     if convention:
         forms["euler"], forms["euler_other"] = euler_solutions(rotation, convention, degrees)
         angles = convention.from_quaternion(rotation.as_quat("wxyz"))
@@ -76,7 +76,7 @@ def print_forms(
 def _parse_convention(name: str, frame: Frame) -> Convention:
     """Return the convention that --euler names. "ypr" is the frame's own."""
     try:
-        return frame.ypr if name.strip().lower() == "ypr" else convention_named(name)
+        return frame.ypr if name.strip().lower() == "ypr" else parse_convention(name)
     except UsageError as error:
         raise UsageError(f"--euler: {error}") from error
 
@@ -95,9 +95,9 @@ def _compose(texts: list[str], frame: Frame) -> tuple[Rotation, list[str]]:
             raise UsageError(f"rotation {number}: {error}") from error
         rotation, parse_notes = parsed.rotation, parsed.notes
         # Yaw, pitch and roll may include the rotation that levels the body, which must count once.
-        if number > 1 and parsed.euler and parsed.euler[0].rest:
+        if number > 1 and parsed.euler and parsed.euler[0].zero_offset:
             _, angles = parsed.euler
-            rotation = frame.body_turn(np.degrees(angles))
+            rotation = frame.body_rotation(np.degrees(angles))
             parse_notes.append("its yaw, pitch and roll were taken as a further turn of the body")
         product *= rotation
         notes += [f"rotation {number}: {note}" for note in parse_notes]
@@ -118,7 +118,7 @@ def _format_table(forms: dict[str, Any], frame: Frame, euler: Convention | None,
         ("ypr:", forms["ypr"], f"{unit}  # {frame.ypr}"),
     ]
     if euler:
-        label = f"{euler}:" if euler.is_plain else "ypr:"
+        label = f"{euler}:" if euler.is_standard else "ypr:"
         rows += [
             (label, forms["euler"], unit),
             (label, forms["euler_other"], f"{unit}  # the other solution"),

@@ -19,14 +19,14 @@ from viewer.api.comparison import (
     rotation_diff_from,
 )
 from viewer.cli.arguments import path_as_typed
-from viewer.cli.log_options import wishes_for
+from viewer.cli.log_options import open_options_for
 from viewer.cli.text_input import read_text, split_rotations
 from viewer.errors import FileError, UsageError, print_notes, printable
 from viewer.logs import LogOptions, writer_for
 from viewer.logs.open_options import OpenOptions
-from viewer.notation.relation import relate, turn_in_words
+from viewer.notation.relation import compare_rotations, describe_rotation
 from viewer.notation.text import Parsed, parse
-from viewer.rotation.frames import Frame, frame_named
+from viewer.rotation.frames import Frame, get_frame
 from viewer.tracks.diff import Comparison, compare, prepare_inputs, suggested_flags
 from viewer.tracks.diff.report import setpoint_follower
 from viewer.tracks.loaded_track import LoadedTrack
@@ -43,7 +43,7 @@ _ERROR_COLUMNS = ("median", "tilt", "heading", "rms", "max")  # Fields of Attitu
 def run(arguments: Namespace) -> None:
     """Decide whether the inputs are logs or rotations, compare them, and print the result."""
     inputs = arguments.inputs
-    frame = frame_named(arguments.frame or "opengl")
+    frame = get_frame(arguments.frame or "opengl")
     is_file = [is_file_name(word) for word in inputs]
     if all(is_file) and len(inputs) <= 2:
         _diff_logs([Path(word) for word in inputs], arguments)
@@ -67,7 +67,7 @@ def _diff_rotations(text_a: str, text_b: str, frame: Frame, arguments: Namespace
         raise UsageError("-o writes a mended log, and these are single rotations")
     a = _parse_rotation("A", text_a, frame)
     b = _parse_rotation("B", text_b, frame)
-    relation = relate(a, b, frame)
+    relation = compare_rotations(a, b, frame)
     result = rotation_diff_from(relation, a, b, frame.name)
     print_notes(*result.notes)
     if arguments.json:
@@ -97,7 +97,7 @@ def _rotation_equations(result: RotationDiff, frame: Frame) -> list[str]:
         ("A = B · mounting", result.mounting, frame.body_ypr, result.mounting_wxyz),
     ):
         numbers = " ".join(f"{part:z.6f}" for part in wxyz)
-        lines.append(f"{equation:<18}{turn_in_words(rotation, to_ypr(rotation))}")
+        lines.append(f"{equation:<18}{describe_rotation(rotation, to_ypr(rotation))}")
         lines.append(f"{'':18}wxyz: {numbers}")
     return lines
 
@@ -105,7 +105,7 @@ def _rotation_equations(result: RotationDiff, frame: Frame) -> list[str]:
 def _diff_logs(paths: list[Path], arguments: Namespace) -> None:
     """Print how two tracks differ. Write B corrected, or open the window, if that was asked for."""
     output = arguments.output
-    open_options = wishes_for(arguments, 2)
+    open_options = open_options_for(arguments, 2)
     write_track = writer_for(output) if output else None
     if (
         output
@@ -115,7 +115,11 @@ def _diff_logs(paths: list[Path], arguments: Namespace) -> None:
         raise UsageError("the output would replace one of the logs; give it another name")
     a, b = read_track_pair(paths, open_options)
     if not arguments.show:  # The window reads them again, and reports these itself.
-        notes = [f"{loaded.name}: {remark}" for loaded in (a, b) for remark in loaded.remarks]
+        notes = [
+            f"{loaded.name}: {remark}"
+            for loaded in (a, b)
+            for remark in loaded.assumptions_and_warnings
+        ]
         print_notes(*dict.fromkeys(notes))  # Two tracks of one file may have the same notes.
 
     comparison = compare(prepare_inputs(a, b))
@@ -137,10 +141,10 @@ def _show_rotations(a: Parsed, text_b: str, frame: Frame) -> None:
     from viewer.app.setup import Setup
 
     def open_identify_page(state: "State", _: object) -> None:
-        state.second = text_b
+        state.comparison_text = text_b
         state.page = "Identify"
 
-    _open_window(Setup(orientation=a, frame=frame, then=open_identify_page))
+    _open_window(Setup(orientation=a, frame=frame, on_loaded=open_identify_page))
 
 
 def _show_logs(
@@ -154,7 +158,7 @@ def _show_logs(
     from viewer.control.actions import line_up
 
     def start_lining_up(state: "State", _: object) -> None:
-        line_up.start(state)
+        line_up.start_search(state)
 
     for_window = [
         OpenOptions(replace(requested.options, default_frame=frame.name), (loaded.track_name,))
@@ -163,7 +167,9 @@ def _show_logs(
     if len(paths) == 1:
         for_a, for_b = for_window
         for_window = [replace(for_a, tracks=for_a.tracks + for_b.tracks)]
-    _open_window(Setup(files=tuple(paths), wishes=tuple(for_window), then=start_lining_up))
+    _open_window(
+        Setup(files=tuple(paths), open_options=tuple(for_window), on_loaded=start_lining_up)
+    )
 
 
 def _open_window(setup: "Setup") -> None:

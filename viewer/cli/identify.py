@@ -7,16 +7,16 @@ from typing import Any
 from viewer.cli.text_input import read_text
 from viewer.errors import UsageError, print_notes
 from viewer.notation.identify import Match, identify
-from viewer.notation.summary import describe
+from viewer.notation.summary import rotation_summary
 from viewer.notation.text import bare_numbers, parse
-from viewer.rotation.frames import Frame, frame_named
+from viewer.rotation.frames import Frame, get_frame
 
 _MAX_EQUIVALENTS_LISTED = 3
 
 
 def run(arguments: Namespace) -> None:
     """Print the conventions that could explain the numbers on the command line."""
-    frame = frame_named(arguments.frame or "opengl")
+    frame = get_frame(arguments.frame or "opengl")
     print_matches(read_text(arguments.numbers), arguments.looks_like, frame, arguments.json)
 
 
@@ -41,9 +41,9 @@ def _match_as_json(match: Match, frame: Frame) -> dict[str, Any]:
     """Return one match's JSON object, with its attitude written in the user's frame."""
     return {
         "description": match.description,
-        "wxyz": describe(frame.from_opengl(match.attitude), frame)["wxyz"],
+        "wxyz": rotation_summary(frame.from_opengl(match.attitude), frame)["wxyz"],
         "error_degrees": match.error_degrees,
-        "also": list(match.also),
+        "also": list(match.equivalents),
     }
 
 
@@ -52,8 +52,8 @@ def _format_table(matches: list[Match]) -> str:
     lines = ["degrees off  reading"]
     for match in matches:
         lines.append(f"{match.error_degrees:11.1f}  {match.description}")
-        equivalents = list(match.also[:_MAX_EQUIVALENTS_LISTED])
-        unlisted = len(match.also) - len(equivalents)
+        equivalents = list(match.equivalents[:_MAX_EQUIVALENTS_LISTED])
+        unlisted = len(match.equivalents) - len(equivalents)
         if unlisted:
             equivalents.append(f"{unlisted} more")
         lines += [f"{'':15}or {description}" for description in equivalents]

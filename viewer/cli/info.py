@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from viewer.app.any_file import read_any
+from viewer.app.any_file import read_model_or_log
 from viewer.arrays import Array
-from viewer.cli.log_options import wishes_for
-from viewer.notation.summary import plain
-from viewer.scene.bounds import measure
+from viewer.cli.log_options import open_options_for
+from viewer.notation.summary import json_numbers
+from viewer.scene.bounds import measure_bounds
 from viewer.scene.model import Model
 from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
@@ -28,8 +28,8 @@ class _InfoReport(NamedTuple):
 
 def run(arguments: Namespace) -> None:
     """Read the file, and print its description as a table or as JSON."""
-    (open_options,) = wishes_for(arguments, 1)
-    contents = read_any(arguments.file, open_options.options)
+    (open_options,) = open_options_for(arguments, 1)
+    contents = read_model_or_log(arguments.file, open_options.options)
     if isinstance(contents, Model):
         report = _describe_model(contents)
     else:
@@ -42,8 +42,12 @@ def run(arguments: Namespace) -> None:
 
 def _describe_model(model: Model) -> _InfoReport:
     """Return a model's format, counts, size, orientation and warnings."""
-    size = measure(model.parts).size.tolist()
-    counts = {"triangles": model.triangles, "points": model.points, "parts": len(model.parts)}
+    size = measure_bounds(model.parts).size.tolist()
+    counts = {
+        "triangles": model.triangle_count,
+        "points": model.point_count,
+        "parts": len(model.parts),
+    }
     json_object = {
         "kind": "model",
         "format": model.format,
@@ -70,26 +74,26 @@ def _describe_log(log_file: LogFile, loaded: LoadedTrack) -> _InfoReport:
     first_position = last_position = None
     if track.positions is not None:
         known_positions = track.positions[~np.isnan(track.positions[:, 0])]
-        first_position, last_position = plain(known_positions[[0, -1]], _DECIMALS)
+        first_position, last_position = json_numbers(known_positions[[0, -1]], _DECIMALS)
     json_object = {
         "kind": "track",
-        "format": loaded.source,
+        "format": loaded.format_name,
         "samples": len(track),
-        "duration": plain(track.duration, _DECIMALS),
+        "duration": json_numbers(track.duration, _DECIMALS),
         "frame": track.frame,
-        "first_wxyz": plain(first_wxyz),
-        "last_wxyz": plain(last_wxyz),
+        "first_wxyz": json_numbers(first_wxyz),
+        "last_wxyz": json_numbers(last_wxyz),
         "first_position": first_position,
         "last_position": last_position,
-        "tracks": [_track_as_json(listed) for listed in log_file.logs],
+        "tracks": [_track_as_json(listed) for listed in log_file.tracks],
         "read_as": {fact.label: fact.value for fact in loaded.facts},
         "assumed": [fact.label for fact in loaded.facts if fact.assumed],
-        "skipped": loaded.skipped,
+        "skipped": loaded.skipped_rows,
         "first_skipped_line": loaded.first_skipped_line,
-        "warnings": loaded.notices,
+        "warnings": loaded.warnings,
     }
     rows = [
-        ("log", f"{loaded.name} ({loaded.source})"),
+        ("log", f"{loaded.name} ({loaded.format_name})"),
         *_track_list_rows(log_file, loaded),
         ("samples", f"{len(track):,} over {track.duration:.6g} s"),
     ]
@@ -97,7 +101,7 @@ def _describe_log(log_file: LogFile, loaded: LoadedTrack) -> _InfoReport:
         rows.append((fact.label, f"{fact.value} (assumed)" if fact.assumed else fact.value))
     rows.append(("first", _format_pose(first_wxyz, first_position, loaded.in_metres)))
     rows.append(("last", _format_pose(last_wxyz, last_position, loaded.in_metres)))
-    rows += [("warning", warning) for warning in loaded.notices]
+    rows += [("warning", warning) for warning in loaded.warnings]
     return _InfoReport(json_object, rows)
 
 
@@ -106,7 +110,7 @@ def _track_as_json(loaded: LoadedTrack) -> dict[str, Any]:
     return {
         "name": loaded.track_name,
         "samples": len(loaded.track),
-        "duration": plain(loaded.track.duration, _DECIMALS),
+        "duration": json_numbers(loaded.track.duration, _DECIMALS),
         "frame": loaded.track.frame,
         "has_position": loaded.track.positions is not None,
     }
@@ -114,11 +118,11 @@ def _track_as_json(loaded: LoadedTrack) -> dict[str, Any]:
 
 def _track_list_rows(log_file: LogFile, described: LoadedTrack) -> list[tuple[str, str]]:
     """Return a table row for each track, with a star on the described one; none for one track."""
-    if len(log_file.logs) == 1:
+    if len(log_file.tracks) == 1:
         return []
-    width = min(max(len(loaded.track_name) for loaded in log_file.logs), _MAX_NAME_WIDTH)
+    width = min(max(len(loaded.track_name) for loaded in log_file.tracks), _MAX_NAME_WIDTH)
     lines = []
-    for loaded in log_file.logs:
+    for loaded in log_file.tracks:
         track = loaded.track
         marker = "*" if loaded is described else " "
         line = (

@@ -9,7 +9,7 @@ from viewer.logs.open_options import OpenOptions
 from viewer.tracks.correction import ZEROS, Correction
 
 
-def wishes_for(arguments: Namespace, log_count: int) -> list[OpenOptions]:
+def open_options_for(arguments: Namespace, log_count: int) -> list[OpenOptions]:
     """Return the options for opening each of `log_count` logs.
 
     An option that is given once applies to every log. Given once for each, it applies in order.

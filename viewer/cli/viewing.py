@@ -15,11 +15,11 @@ from viewer.app import launch
 from viewer.app.any_file import is_model
 from viewer.app.setup import Setup
 from viewer.arrays import Array
-from viewer.cli.log_options import wishes_for
+from viewer.cli.log_options import open_options_for
 from viewer.control.actions.video import FRAME_RATES
 from viewer.errors import UsageError, print_notes
-from viewer.notation.summary import describe, plain
-from viewer.rotation.frames import OPENGL, frame_named
+from viewer.notation.summary import json_numbers, rotation_summary
+from viewer.rotation.frames import OPENGL, get_frame
 from viewer.scene.state import State
 
 _BAR_CHARACTERS = 30
@@ -30,7 +30,7 @@ _ANGLE_DECIMALS = 11
 def setup_from_arguments(arguments: Namespace) -> Setup:
     """Return the `Setup` for the arguments of the window or of `render`."""
     flags = vars(arguments)  # Each of the two commands lacks some of the other's flags.
-    frame = frame_named(arguments.frame) if arguments.frame else None
+    frame = get_frame(arguments.frame) if arguments.frame else None
     orientation = None
     if arguments.orientation is not None:
         from viewer.notation.text import parse
@@ -69,7 +69,7 @@ def setup_from_arguments(arguments: Namespace) -> Setup:
         edges=arguments.edges,
         orthographic=arguments.orthographic,
         watch=flags.get("watch", False),
-        wishes=tuple(wishes_for(arguments, max(log_count, 1))),
+        open_options=tuple(open_options_for(arguments, max(log_count, 1))),
         scene=arguments.scene,
         stdin=from_stdin,
         serial=(arguments.serial or None, arguments.baud) if from_serial else None,
@@ -119,13 +119,13 @@ def render_to_file(setup: Setup, arguments: Namespace) -> None:
 def _attitude_summary(state: State) -> dict[str, Any]:
     """Return what --json prints of the attitude: its mode, frame, wxyz, ypr and matrix."""
     attitude = state.scene.attitude
-    forms = describe(attitude.numbers, attitude.frame)
+    forms = rotation_summary(attitude.orientation_in_frame, attitude.frame)
     summary: dict[str, Any] = {"mode": attitude.mode}
     for key in ("frame", "wxyz", "ypr", "matrix"):
         summary[key] = forms[key]
     if attitude.mode != "compare" and attitude.convention == attitude.frame.ypr:
         # The angles as the panel shows them, where pitch may pass 90°.
-        summary["ypr"] = plain(np.degrees(attitude.angles), _ANGLE_DECIMALS)
+        summary["ypr"] = json_numbers(np.degrees(attitude.angles), _ANGLE_DECIMALS)
     return summary
 
 

@@ -25,26 +25,26 @@ def advance(state: State, seconds: float) -> None:
     The outcome does not depend on how the time is divided into frames.
     """
     state.now += seconds
-    state.notices = [notice for notice in state.notices if notice.until > state.now]
+    state.notices = [notice for notice in state.notices if notice.expires_at > state.now]
     _advance_transitions(state, seconds)
     _advance_spin(state, seconds)
     playback.advance(state, seconds)
-    if state.scene.lead.model == "airplane":
+    if state.scene.primary.model == "airplane":
         _advance_control_surfaces(state, seconds)
 
 
 def is_moving(state: State) -> bool:
     """Return whether time alone will change the picture."""
-    moving = state.scene.motion
+    moving = state.scene.animation
     return bool(
-        moving.glides
+        moving.transitions
         or moving.spin is not None
-        or moving.rate.any()
+        or moving.angular_velocity.any()
         or state.scene.timeline.playing
     )
 
 
-def eased(fraction: float) -> float:
+def smoothstep(fraction: float) -> float:
     """Return the fraction, clamped to 0 to 1 and eased so that it starts and ends at rest."""
     fraction = min(max(fraction, 0.0), 1.0)
     return fraction * fraction * (3 - 2 * fraction)
@@ -57,25 +57,25 @@ def start_transition(
 
     It replaces any transition that is running for the same target.
     """
-    state.scene.motion.glides[target] = Transition(apply, seconds)
+    state.scene.animation.transitions[target] = Transition(apply, seconds)
 
 
-def finish_glides(state: State) -> None:
+def finish_transitions(state: State) -> None:
     """Jump every transition to its end, so that the next action starts from where it was going."""
-    while state.scene.motion.glides:
-        _, transition = state.scene.motion.glides.popitem()
+    while state.scene.animation.transitions:
+        _, transition = state.scene.animation.transitions.popitem()
         transition.apply(1.0)
 
 
 def stop_animations(state: State) -> None:
     """Finish the transitions, and stop any spin and any lesson's animation. Playback goes on."""
-    finish_glides(state)
-    state.scene.motion.spin = None
-    if state.lecture:
-        state.lecture.clock = None
+    finish_transitions(state)
+    state.scene.animation.spin = None
+    if state.lesson:
+        state.lesson.animation_time = None
 
 
-def take_over(state: State) -> None:
+def stop_all_motion(state: State) -> None:
     """Stop everything that rotates the model, playback too, because the user is about to."""
     stop_animations(state)
     state.scene.timeline.playing = False
@@ -83,11 +83,11 @@ def take_over(state: State) -> None:
 
 def _advance_transitions(state: State, seconds: float) -> None:
     """Step each transition, and remove those that have ended."""
-    for target, transition in list(state.scene.motion.glides.items()):
+    for target, transition in list(state.scene.animation.transitions.items()):
         transition.elapsed += seconds
-        transition.apply(eased(transition.elapsed / transition.seconds))
+        transition.apply(smoothstep(transition.elapsed / transition.seconds))
         if transition.elapsed >= transition.seconds:
-            del state.scene.motion.glides[target]
+            del state.scene.animation.transitions[target]
 
 
 def _advance_spin(state: State, seconds: float) -> None:
@@ -96,7 +96,7 @@ def _advance_spin(state: State, seconds: float) -> None:
     The decay is integrated exactly, up to the stopping rate, so the frame rate has no effect.
     """
     scene = state.scene
-    spin = scene.motion.spin
+    spin = scene.animation.spin
     if spin is None:
         return
     rate = max(float(np.linalg.norm(spin)), _SPIN_STOP_RATE)
@@ -104,7 +104,7 @@ def _advance_spin(state: State, seconds: float) -> None:
     decay = max(float(np.exp(-seconds / _SPIN_DECAY_SECONDS)), decay_at_stop)
     rotation = Rotation.from_rotvec(spin * _SPIN_DECAY_SECONDS * (1 - decay))
     scene.attitude = scene.attitude.with_orientation(rotation * scene.attitude.orientation)
-    scene.motion.spin = spin * decay if decay > decay_at_stop else None
+    scene.animation.spin = spin * decay if decay > decay_at_stop else None
 
 
 def _advance_control_surfaces(state: State, seconds: float) -> None:
@@ -112,27 +112,29 @@ def _advance_control_surfaces(state: State, seconds: float) -> None:
 
     The propeller spins for as long as the airplane is rotating.
     """
-    moving = state.scene.motion
-    orientation = state.scene.pose
-    previous = moving.last or orientation
-    moving.last = orientation
+    moving = state.scene.animation
+    orientation = state.scene.model_orientation
+    previous = moving.previous_orientation or orientation
+    moving.previous_orientation = orientation
     if seconds <= 0:
         return
-    at_rest = not moving.rate.any()
+    at_rest = not moving.angular_velocity.any()
     if at_rest and (previous is orientation or previous.angle_to(orientation) == 0):
         return
 
     measured = (previous.inv() * orientation).as_rotvec() / seconds
     measured = np.clip(measured, -_MAX_MEASURED_RATE, _MAX_MEASURED_RATE)
-    moving.rate = measured + (moving.rate - measured) * np.exp(-seconds / _SURFACE_LAG_SECONDS)
-    if np.abs(moving.rate).max() < _RESTING_RATE:
-        moving.rate = np.zeros(3)
+    moving.angular_velocity = measured + (moving.angular_velocity - measured) * np.exp(
+        -seconds / _SURFACE_LAG_SECONDS
+    )
+    if np.abs(moving.angular_velocity).max() < _RESTING_RATE:
+        moving.angular_velocity = np.zeros(3)
 
-    nose_up, nose_left, roll_left = _FULL_DEFLECTION * np.tanh(moving.rate)
-    propeller = moving.hinges.get("propeller", 0.0)
-    if moving.rate.any():
+    nose_up, nose_left, roll_left = _FULL_DEFLECTION * np.tanh(moving.angular_velocity)
+    propeller = moving.hinge_angles.get("propeller", 0.0)
+    if moving.angular_velocity.any():
         propeller += _PROPELLER_RATE * seconds
-    moving.hinges = {
+    moving.hinge_angles = {
         "elevator": -nose_up,
         "rudder": -nose_left,
         "aileron_left": -roll_left,

@@ -9,7 +9,7 @@ import numpy as np
 
 from viewer.arrays import Array, perpendicular, unit
 from viewer.rotation.rotation import Rotation
-from viewer.scene.bounds import instances_of
+from viewer.scene.bounds import group_instances
 from viewer.scene.camera import Camera
 from viewer.scene.matrices import ray_intersects_box
 from viewer.scene.model import Mesh
@@ -26,7 +26,7 @@ _MAX_SAMPLED_PARTS = 2000
 _VIEWPORT_CENTRE = np.zeros(2)
 
 
-def point_under(
+def pick_point(
     placed_model: PlacedModel,
     orientation: Rotation,
     camera: Camera,
@@ -45,15 +45,15 @@ def point_under(
     if not ray_intersects_box(near, direction, centre - 1 - tolerance, centre + 1 + tolerance):
         return None
 
-    file_to_ray = _body_to_ray(near, direction) @ placed_model.placement
+    file_to_ray = _body_to_ray(near, direction) @ placed_model.file_to_body
     depths: list[float] = []
-    for mesh, matrices in instances_of(placed_model.visible_parts).items():
+    for mesh, matrices in group_instances(placed_model.visible_parts).items():
         for matrix in matrices:
             depths.extend(_hit_depths(mesh, file_to_ray @ matrix, tolerance))
     return near + min(depths) * direction if depths else None
 
 
-def nearest_point(
+def pick_nearest_point(
     placed_model: PlacedModel,
     orientation: Rotation,
     camera: Camera,
@@ -65,7 +65,7 @@ def nearest_point(
 
     Returns None if no vertex is within `max_distance` ball radii of the cursor.
     """
-    hit = point_under(placed_model, orientation, camera, cursor, scale)
+    hit = pick_point(placed_model, orientation, camera, cursor, scale)
     if hit is not None:
         return hit
     points = _sample_vertices(placed_model)
@@ -76,24 +76,26 @@ def nearest_point(
     return points[distances.argmin()] if distances.min() <= max_distance else None
 
 
-def nearest_on_path(scene: Scene, cursor: Array) -> tuple[float, float]:
+def pick_path_time(scene: Scene, cursor: Array) -> tuple[float, float]:
     """Return the time at which the path passes nearest to the cursor, and how near, in ball radii.
 
     The path is that of the first visible body that has positions.
     """
-    _, playback = scene.travellers[0]
-    trajectory = playback.way
-    indices = path_scale.outline(trajectory, scene.camera)
+    _, playback = scene.playbacks_with_positions[0]
+    trajectory = playback.trajectory
+    indices = path_scale.drawing_indices(trajectory, scene.camera)
     indices = np.append(indices, indices[-1])  # So that one point alone is a segment too.
-    to_world = path_scale.whole_way(scene)
-    projected = scene.camera.project(to_world(trajectory.lerp(trajectory.places, indices)))[:, :2]
+    to_world = path_scale.path_transform(scene)
+    projected = scene.camera.project(to_world(trajectory.lerp(trajectory.positions, indices)))[
+        :, :2
+    ]
 
     # Find the point of each drawn segment that is nearest to the cursor.
     starts = projected[:-1] - cursor
     steps = np.diff(projected, axis=0)
     lengths_squared = np.maximum(np.sum(steps**2, axis=1), 1e-30)
     fractions = (-np.sum(starts * steps, axis=1) / lengths_squared).clip(0, 1)
-    crosses_gap = np.diff(trajectory.piece_at(indices)) != 0
+    crosses_gap = np.diff(trajectory.segment_at(indices)) != 0
     fractions[crosses_gap] = 0
     distances = np.linalg.norm(starts + fractions[:, None] * steps, axis=1)
     best = distances.argmin()
@@ -101,7 +103,7 @@ def nearest_on_path(scene: Scene, cursor: Array) -> tuple[float, float]:
     # Interpolate by distance, not by time: the body may have stood still for most of a segment.
     segment = indices[best : best + 2]
     start, end = trajectory.lerp(trajectory.distances, segment)
-    index = trajectory.index_after(start + fractions[best] * (end - start)).clip(*segment)
+    index = trajectory.index_at_distance(start + fractions[best] * (end - start)).clip(*segment)
     return float(trajectory.lerp(trajectory.times, index)), float(distances[best])
 
 
@@ -122,7 +124,7 @@ def _sample_vertices(placed_model: PlacedModel) -> Array | None:
     samples = []
     for part in parts[::part_stride]:
         vertex_stride = 1 + len(part.mesh.positions) * part_count // _MAX_SAMPLED_VERTICES
-        matrix = placed_model.placement @ part.matrix
+        matrix = placed_model.file_to_body @ part.matrix
         samples.append(part.mesh.positions[::vertex_stride] @ matrix[:3, :3].T + matrix[:3, 3])
     return np.concatenate(samples)
 

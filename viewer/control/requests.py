@@ -11,13 +11,13 @@ from viewer.logs import LogOptions
 from viewer.tracks.track import Track
 
 
-class Open(NamedTuple):
+class OpenFiles(NamedTuple):
     """Open these model or log files."""
 
     paths: tuple[Path, ...]
 
 
-class AskHowToRead(NamedTuple):
+class ShowLogSettings(NamedTuple):
     """Show the dialog in which the user overrides how a log is read."""
 
     path: Path | None
@@ -26,7 +26,7 @@ class AskHowToRead(NamedTuple):
     """The names of the log's columns."""
 
 
-class Reread(NamedTuple):
+class ReloadLog(NamedTuple):
     """Read a log again with other options."""
 
     path: Path | None
@@ -41,33 +41,33 @@ class CloseLog(NamedTuple):
     """None for the live stream."""
 
 
-class Export(NamedTuple):
+class ExportTrack(NamedTuple):
     """Write a track to a file."""
 
     path: Path
     track: Track
 
 
-class SaveKeys(NamedTuple):
+class SaveKeyframes(NamedTuple):
     """Write the timeline's keyframes to a file."""
 
     path: Path
-    then: Callable[[], None]
+    on_saved: Callable[[], None]
     """Called only if they were saved."""
 
 
-class Connect(NamedTuple):
+class ConnectPort(NamedTuple):
     """Follow a live stream from a serial port."""
 
     port: str | None
     """None takes the only port there is, or else asks the user."""
 
 
-class Nudge:
+class WakePort:
     """Send a character to the serial port, for a board that waits for one before it starts."""
 
 
-class Record(NamedTuple):
+class SetRecording(NamedTuple):
     """Start or stop recording the live stream."""
 
     on: bool
@@ -91,32 +91,34 @@ class MatchSensor(NamedTuple):
     """False cancels."""
 
 
-class TakePose:
+class CaptureSensorPose:
     """Take the sensor's latest reading as the pose that sensor matching is asking for."""
 
 
-ToStream = Nudge | Record | SaveRecording | DiscardRecording | MatchSensor | TakePose
+StreamRequest = (
+    WakePort | SetRecording | SaveRecording | DiscardRecording | MatchSensor | CaptureSensorPose
+)
 """The requests that only an open live stream can carry out."""
 
 
-class Copy(NamedTuple):
+class CopyText(NamedTuple):
     """Put text on the clipboard."""
 
     text: str
 
 
-class TurnPage(NamedTuple):
+class ChangeLessonStep(NamedTuple):
     """Go to another step of the open lesson."""
 
-    pages: int
+    steps: int
     """The number of steps forward; negative goes back."""
 
 
-class Paste:
+class PasteRotation:
     """Read the clipboard, and enter its text as a rotation."""
 
 
-class Screenshot:
+class SaveScreenshot:
     """Save a picture of the window."""
 
 

@@ -18,7 +18,7 @@ _MIN_ZERO_HIGH_BYTES = 0.4
 _MAX_ZERO_LOW_BYTES = 0.02
 
 
-def wide_encoding(head: bytes) -> str | None:
+def detect_wide_encoding(head: bytes) -> str | None:
     """Return the codec's name if a file that starts with `head` is UTF-16 or UTF-32, else None.
 
     UTF-16 is recognised with or without a byte order mark, and UTF-32 only with one.
@@ -45,7 +45,7 @@ def as_utf8(data: bytes) -> tuple[bytes, str]:
     distinguished from each other, so all are read as Windows-1252. Numbers and keywords are the
     same in all of them.
     """
-    encoding = wide_encoding(data)
+    encoding = detect_wide_encoding(data)
     if encoding is None:
         data = data.removeprefix(codecs.BOM_UTF8)
         encoding = "utf-8" if _is_valid_utf8(data) else "windows-1252"

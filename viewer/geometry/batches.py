@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.scene.bounds import blocks_of
+from viewer.scene.bounds import split_into_blocks
 from viewer.scene.model import Material, Mesh, Part
 from viewer.scene.placed_model import PlacedModel
 
@@ -49,10 +49,10 @@ class Batch:
     """(k, 4, 4): for each instance, from the mesh's coordinates to the file's."""
 
 
-def plan(placed_model: PlacedModel) -> list[PartGroup]:
+def group_parts(placed_model: PlacedModel) -> list[PartGroup]:
     """Divide the model's visible parts into groups, each of which becomes one batch."""
     parts = placed_model.model.parts
-    sizes = [part.mesh.primitives for part in parts]
+    sizes = [part.mesh.primitive_count for part in parts]
     # Hidden parts are counted too, so that hiding one rebuilds only its own batch.
     batch_numbers = (np.cumsum(sizes) // _BATCH_SIZE).tolist()
     has_many_parts = len(parts) > _MAX_UNMERGED_PARTS
@@ -81,7 +81,7 @@ def _visible_parts_by_mesh(placed_model: PlacedModel) -> dict[Mesh, list[int]]:
     """Return, for each mesh, the indices of the visible parts that use it."""
     by_mesh: dict[Mesh, list[int]] = {}
     for index, part in enumerate(placed_model.model.parts):
-        if index not in placed_model.hidden:
+        if index not in placed_model.hidden_parts:
             by_mesh.setdefault(part.mesh, []).append(index)
     return by_mesh
 
@@ -111,7 +111,7 @@ def _split_by_handedness(parts: list[Part], indices: list[int]) -> list[tuple[in
     return [tuple(group) for group in groups if group]
 
 
-def build(placed_model: PlacedModel, merge: bool, indices: tuple[int, ...]) -> Batch:
+def build_batch(placed_model: PlacedModel, merge: bool, indices: tuple[int, ...]) -> Batch:
     """Return the batch for a group of parts. `merge` and `indices` are those of a `PartGroup`."""
     parts = [placed_model.model.parts[index] for index in indices]
     if merge:
@@ -173,8 +173,8 @@ def _transform_and_concatenate(
     """Apply each 4×4 matrix to its (n, 3) array, and return all the results as one, in float32."""
     result = np.empty((sum(map(len, vectors)), 3), np.float32)
     start = 0
-    for block in blocks_of(vectors, matrices):
-        columns = block.placed()
+    for block in split_into_blocks(vectors, matrices):
+        columns = block.transform()
         if normalise:
             columns /= np.maximum(np.sqrt(np.einsum("in,in->n", columns, columns)), 1e-300)
         for axis, column in enumerate(columns):

@@ -10,9 +10,9 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.geometry.mesh_math import lengths, subsample
-from viewer.scene.bounds import instances_of
+from viewer.scene.bounds import group_instances
 from viewer.scene.model import Mesh, Model
-from viewer.scene.nose import Guess
+from viewer.scene.nose import AxesGuess
 from viewer.scene.placed_model import AXES
 
 _SURFACE_SAMPLES = 30_000
@@ -29,7 +29,7 @@ _TALL_RATIO = 1.25  # The file's up is believed unless the model is then this mu
 _MAX_CENTROID_HEIGHT = (0, 0.25, 0.25)
 
 
-def guess_axes(model: Model) -> Guess | None:
+def guess_axes(model: Model) -> AxesGuess | None:
     """Return the file's axes along which the model probably stands and points.
 
     Returns None for a shape with no mirror plane along the file's axes, or with three.
@@ -58,17 +58,17 @@ def guess_axes(model: Model) -> Guess | None:
     return _guess_up_and_forward(model, points, lateral=best, up=up, lengthwise=lengthwise)
 
 
-def _guess_up_only(model: Model, points: Array, size: Array, up: int) -> Guess | None:
+def _guess_up_only(model: Model, points: Array, size: Array, up: int) -> AxesGuess | None:
     """Return the guess for a shape with two mirror planes, whose one asymmetric axis is `up`."""
     is_long = size[up] > size.max() / _TALL_RATIO
     if is_long and up != _file_up_axis(model):  # It may be a rocket or a hull, lying down.
         return None
-    return Guess(_axis_name(up, _up_sign(points, up, model)), None)
+    return AxesGuess(_axis_name(up, _up_sign(points, up, model)), None)
 
 
 def _guess_up_and_forward(
     model: Model, points: Array, lateral: int, up: int, lengthwise: int
-) -> Guess:
+) -> AxesGuess:
     """Return the guess for a shape whose axes are known, by finding which end is its tail."""
     up_sign = _up_sign(points, up, model)
     extra_height = _end_difference(points[:, lengthwise], up_sign * points[:, up])
@@ -76,7 +76,7 @@ def _guess_up_and_forward(
     tail_sign = np.sign(extra_height + extra_width / 2)
     # Width alone proves little: a boat is wide at the stern, and a tricopter at the front.
     is_clear = bool(tail_sign * extra_height > _CLEAR_TAIL_RISE)
-    return Guess(_axis_name(up, up_sign), _axis_name(lengthwise, -tail_sign), is_clear)
+    return AxesGuess(_axis_name(up, up_sign), _axis_name(lengthwise, -tail_sign), is_clear)
 
 
 def _file_up_axis(model: Model) -> int:
@@ -132,12 +132,12 @@ def _grid_cells(points: Array) -> tuple[Array, ...]:
 def _sample_surface(model: Model) -> Array:
     """Return (n, 3) points spread evenly by area, so that the fineness of a mesh does not count."""
     random = np.random.default_rng(0)
-    parts = [part for part in model.parts if not part.mesh.stray]
+    parts = [part for part in model.parts if not part.mesh.is_outliers]
     parts = [part for part in parts if not part.mesh.is_points] or parts
-    thinning = 1 + sum(part.mesh.primitives for part in parts) // _MAX_FACES
+    thinning = 1 + sum(part.mesh.primitive_count for part in parts) // _MAX_FACES
 
     placed_triangles = []
-    for mesh, matrices in instances_of(parts[:: 1 + len(parts) // _MAX_PARTS]).items():
+    for mesh, matrices in group_instances(parts[:: 1 + len(parts) // _MAX_PARTS]).items():
         for matrix in matrices:
             local = _sample_triangles(mesh, thinning, random)
             placed_triangles.append(local @ matrix[:3, :3].T + matrix[:3, 3])
@@ -157,7 +157,7 @@ def _sample_triangles(mesh: Mesh, thinning: int, random: np.random.Generator) ->
 
     A point of a cloud counts as a triangle with no area.
     """
-    count = mesh.primitives
+    count = mesh.primitive_count
     rows = np.arange(count) if thinning == 1 else random.integers(count, size=count // thinning + 1)
     if mesh.is_points:
         return mesh.positions[np.repeat(rows[:, None], 3, 1)]

@@ -29,11 +29,11 @@ def group_rigid_parts(placed_model: PlacedModel) -> list[PartGroup]:
     """Group the visible parts that share a hinge (or have none) and, colour aside, a material."""
     groups: dict[Hashable, list[int]] = {}
     for index, part in enumerate(placed_model.model.parts):
-        if index in placed_model.hidden:
+        if index in placed_model.hidden_parts:
             continue
         mesh = part.mesh
         key: Hashable
-        if mesh.material.alpha == "blend":
+        if mesh.material.alpha_mode == "blend":
             key = index  # Transparent parts are drawn from back to front, and so one by one.
         else:
             key = _hinge_name(placed_model, part), material_key(mesh.material), mesh.normals is None

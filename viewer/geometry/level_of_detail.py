@@ -86,7 +86,9 @@ def quick_preview(mesh: Mesh, budget: int) -> Mesh:
     One existing vertex represents each grid cell, so thin parts may vanish.
     """
     if mesh.is_points:
-        return _select_vertices(mesh, np.arange(0, mesh.primitives, 1 + mesh.primitives // budget))
+        return _select_vertices(
+            mesh, np.arange(0, mesh.primitive_count, 1 + mesh.primitive_count // budget)
+        )
     resolution = int(np.clip(np.sqrt(budget / 6), 4, _MAX_PREVIEW_RESOLUTION))
     cell_of_vertex = _approximate_cell_keys(mesh.positions, resolution)
     surviving = []

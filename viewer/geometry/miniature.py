@@ -26,12 +26,12 @@ def miniature(placed_model: PlacedModel) -> PlacedModel:
     batch = merge_parts(placed_model, plain_parts)
 
     mesh = batch.mesh
-    if mesh.primitives > 2 * _TARGET_TRIANGLES:
+    if mesh.primitive_count > 2 * _TARGET_TRIANGLES:
         mesh = simplify(mesh, _TARGET_TRIANGLES)
     if mesh.normals is None and not mesh.is_points:
         mesh = with_smooth_normals(mesh)
     model = Model(placed_model.model.name, Node(matrix=batch.matrices[0], meshes=[mesh]))
-    return replace(placed_model, model=model, hidden=frozenset(), watertight=False)
+    return replace(placed_model, model=model, hidden_parts=frozenset(), watertight=False)
 
 
 def _plain_mesh(mesh: Mesh) -> Mesh:
@@ -44,7 +44,7 @@ def _plain_mesh(mesh: Mesh) -> Mesh:
     emission = _mean_color(material.emissive_texture) * material.emissive
     red, green, blue = np.minimum(color + emission, 1).tolist()
     mesh = replace(mesh, uvs=None, material=Material((red, green, blue, 1.0)))
-    if mesh.primitives > _MAX_PART_TRIANGLES:
+    if mesh.primitive_count > _MAX_PART_TRIANGLES:
         mesh = simplify(mesh, _MAX_PART_TRIANGLES)
     return replace(mesh, normals=None)
 

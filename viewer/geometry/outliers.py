@@ -13,7 +13,7 @@ _TRIGGER_DISTANCE = 4.0
 _OUTLIER_DISTANCE = 2.0
 
 
-def strays(positions: Array) -> Array:
+def find_outliers(positions: Array) -> Array:
     """Return a mask of the outliers among (n, 3) points. There are none unless one is very far."""
     no_outliers = np.zeros(len(positions), bool)
     if len(positions) < _MIN_POINTS:

@@ -60,9 +60,9 @@ class Canvas:
         self._backdrop_fingerprint: Hashable = None
         self._refinement: Iterator[bool] | None = None
         """The drawing of the full picture, while it is under way."""
-        self.rough = False
+        self.needs_refining = False
         """Whether there is a finer picture still to draw."""
-        self.reduced = False
+        self.uses_lod = False
         """Whether the current picture may hold simplified meshes."""
 
         self._primitives = 0
@@ -83,7 +83,7 @@ class Canvas:
         It may be drawn as a draft, unless `final` insists on full quality.
         """
         fingerprint = picture.fingerprint()
-        needs_finishing = final and (self.rough or self.busy)
+        needs_finishing = final and (self.needs_refining or self.busy)
         if fingerprint == self._picture_fingerprint and not needs_finishing:
             return False
         self._picture = picture
@@ -98,9 +98,11 @@ class Canvas:
         quality = self._full_quality if final else self._draft_quality()
         for _ in self._draw(quality, self._should_time(quality), pause_after=math.inf):
             pass
-        self.reduced = quality.use_lod
+        self.uses_lod = quality.use_lod
         # The first frame of a new workload is drawn again at rest, so that it can be timed.
-        self.rough = not final and (quality != self._full_quality or self._frames_of_workload == 0)
+        self.needs_refining = not final and (
+            quality != self._full_quality or self._frames_of_workload == 0
+        )
         return True
 
     def refine(self) -> bool:
@@ -113,17 +115,17 @@ class Canvas:
         if paused:
             return False
         self._refinement = None
-        self.rough = False
-        self.reduced = False
+        self.needs_refining = False
+        self.uses_lod = False
         return True
 
-    def improve(self) -> None:
+    def poll_background_work(self) -> None:
         """Keep the models' background work going, unless it would hold up the full picture."""
         if self._refinement is not None:
             return
         for model in self.models.values():
             if model.poll_tasks(self._lod_share):
-                self.rough = True
+                self.needs_refining = True
 
     def copy_to(self, target: moderngl.Framebuffer, target_height: int) -> None:
         """Copy the picture to the top left corner of `target`, and leave that in use."""
@@ -179,13 +181,13 @@ class Canvas:
         for viewport in self._picture.viewports:
             pixels_per_unit = viewport.pixels_per_unit(self._picture.pixels_per_point)
             for actor in viewport.actors:
-                model = actor.subject.model
+                model = actor.placed_model.model
                 if model not in self.models:
                     uploaded = previous_models.get(model)
                     self.models[model] = uploaded or GpuModel(self._ctx, self._wake)
                 gpu_model = self.models[model]
-                gpu_model.request_normals(actor.subject, pixels_per_unit * actor.scale, wait)
-                if not actor.behind:
+                gpu_model.request_normals(actor.placed_model, pixels_per_unit * actor.scale, wait)
+                if not actor.in_backdrop:
                     primitives += gpu_model.primitives
         return primitives
 

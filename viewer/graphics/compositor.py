@@ -9,7 +9,7 @@ import moderngl
 
 from viewer.graphics.canvas import Canvas
 from viewer.graphics.framebuffers import PixelRect, RenderTexture
-from viewer.graphics.painter import gl_rect
+from viewer.graphics.painter import to_pixel_rect
 from viewer.scene import palette
 from viewer.scene.screen import Layout
 from viewer.scene.state import State
@@ -22,7 +22,7 @@ _TRANSPARENT = (0.0, 0.0, 0.0, 0.0)
 class InterfaceLayers(Protocol):
     """One frame of the user interface, split into a layer for each dock and one for the rest."""
 
-    looks: dict[str, int]
+    checksums: dict[str, int]
     """A checksum of each layer's contents, by the layer's name."""
 
     def draw(self, name: str) -> None:
@@ -42,15 +42,15 @@ class Compositor:
         self._dock_checksums: dict[str, int] = {}
         """The checksums of the layers that `_dock_pixels` holds."""
 
-    def arrange(
+    def lay_out(
         self, state: State, viewports: list[Viewport], layout: Layout, transparent: bool = False
     ) -> Picture:
         """Lay the window out, and return the scene's part of it for the canvas to show."""
         size = state.screen.pixels
         scale = state.screen.scale
         theme = state.preferences.theme
-        areas = {name: gl_rect(rect, scale, size[1]) for name, rect in layout.docks.items()}
-        color = palette.shade(palette.PANEL, theme)
+        areas = {name: to_pixel_rect(rect, scale, size[1]) for name, rect in layout.docks.items()}
+        color = palette.color_for_theme(palette.PANEL, theme)
         if size != self._window_size:
             self._dock_pixels = None
         if (size, areas, color) != (self._window_size, self._dock_areas, self._dock_color):
@@ -59,15 +59,17 @@ class Compositor:
             self._dock_color = color
             self._dock_checksums = {}
 
-        _, _, width, height = gl_rect(layout.scene, scale, size[1])
-        background = _TRANSPARENT if transparent else palette.shade(palette.BACKGROUND, theme)
+        _, _, width, height = to_pixel_rect(layout.scene, scale, size[1])
+        background = (
+            _TRANSPARENT if transparent else palette.color_for_theme(palette.BACKGROUND, theme)
+        )
         themed = [viewport.in_theme(theme) for viewport in viewports]
         return Picture(themed, (width, height), scale, background)
 
-    def copy_to(self, target: moderngl.Framebuffer, layers: InterfaceLayers | None) -> None:
+    def draw_window(self, target: moderngl.Framebuffer, layers: InterfaceLayers | None) -> None:
         """Draw the whole window into `target`. A dock that has no layer is left blank."""
         for name, area in self._dock_areas.items():
-            if layers and layers.looks.get(name):
+            if layers and layers.checksums.get(name):
                 dock_pixels = self._update_dock(name, layers)
                 self._canvas.render_textures.copy(dock_pixels, area, target, area[:2])
             else:
@@ -81,7 +83,7 @@ class Compositor:
         """Redraw a dock's kept pixels if its layer has changed, and return their texture."""
         if self._dock_pixels is None:
             self._dock_pixels = self._canvas.render_textures.create(self._window_size)
-        checksum = layers.looks[name]
+        checksum = layers.checksums[name]
         if checksum != self._dock_checksums.get(name):
             self._dock_checksums[name] = checksum
             framebuffer = self._dock_pixels.framebuffer

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import moderngl
 import numpy as np
 
-from viewer.arrays import Array, cross
+from viewer.arrays import Array, cross_components
 from viewer.geometry.batches import GAMMA
 from viewer.graphics.gpu_mesh import GpuMesh, GpuTextures
 from viewer.graphics.gpu_model import GpuBatch, GpuModels
 from viewer.graphics.programs import ShaderCache, matrix_bytes
 from viewer.rotation.rotation import Rotation
-from viewer.scene.matrices import model_matrix, placing_matrix
+from viewer.scene.matrices import model_matrix, translate_scale_matrix
 from viewer.scene.model import IDENTITY
 from viewer.scene.palette import Color
 from viewer.staging.picture import Actor
@@ -58,12 +58,12 @@ class DrawCall(NamedTuple):
     @property
     def is_transparent(self) -> bool:
         """Whether the material is blended with what lies behind it."""
-        return self.gpu_mesh.mesh.material.alpha == "blend"
+        return self.gpu_mesh.mesh.material.alpha_mode == "blend"
 
     @property
     def single_sided(self) -> bool:
         """Whether back faces are invisible. A built-in model's show where a part is hidden."""
-        return self.gpu_mesh.mesh.material.single_sided and not self.actor.subject.watertight
+        return self.gpu_mesh.mesh.material.single_sided and not self.actor.placed_model.watertight
 
     @property
     def cull_face_passes(self) -> tuple[str, ...]:
@@ -84,7 +84,12 @@ class DrawCall(NamedTuple):
         mesh = self.gpu_mesh.mesh
         if not mesh.is_points:
             return {}
-        size = _POINT_OVERLAP * self.batch.longest_side * pixels_per_unit / np.sqrt(mesh.primitives)
+        size = (
+            _POINT_OVERLAP
+            * self.batch.longest_side
+            * pixels_per_unit
+            / np.sqrt(mesh.primitive_count)
+        )
         size = np.clip(size, _MIN_POINT_SIZE * pixels_per_point, _MAX_POINT_SIZE * pixels_per_point)
         return {"u_point_size": float(size)}
 
@@ -109,13 +114,13 @@ class DrawCall(NamedTuple):
         ctx.front_face = "cw" if self.mirrored else "ccw"
 
         instance_count = 1 if self.batch.instances is None else len(self.batch.matrices)
-        slice_size = _slice_size(mesh.primitives, instance_count)
-        for first in range(0, mesh.primitives, slice_size):
+        slice_size = _slice_size(mesh.primitive_count, instance_count)
+        for first in range(0, mesh.primitive_count, slice_size):
             # Set for each slice, as the window may have been drawn since the last.
             ctx.enable_only(flags)
             if "TEXTURED" in defines:
                 self.textures.bind(mesh.material, defines)
-            count = min(slice_size, mesh.primitives - first)
+            count = min(slice_size, mesh.primitive_count - first)
             self.gpu_mesh.draw(program, first, count, self.batch.instances)
             yield count * instance_count
 
@@ -132,8 +137,10 @@ class DrawCall(NamedTuple):
 
     def _culls_back_faces(self) -> bool:
         """Return True if the back faces are invisible, or always covered by front faces."""
-        placed_model = self.actor.subject
-        is_closed = self.batch.is_solid or (placed_model.watertight and not placed_model.hidden)
+        placed_model = self.actor.placed_model
+        is_closed = self.batch.is_solid or (
+            placed_model.watertight and not placed_model.hidden_parts
+        )
         return self.single_sided or (self.batch.cullable and is_closed)
 
 
@@ -147,10 +154,10 @@ def draw_calls(actor: Actor, models: GpuModels, quality: RenderQuality) -> Itera
         body_to_world[:3, :3] = actor.orientation
         actor_mirrored = _is_reflection(actor.orientation)
     if actor.scale != 1 or actor.position.any():
-        body_to_world = placing_matrix(actor.position, actor.scale) @ body_to_world
+        body_to_world = translate_scale_matrix(actor.position, actor.scale) @ body_to_world
     u_model = matrix_bytes(body_to_world)
 
-    placed_model = actor.subject
+    placed_model = actor.placed_model
     gpu_model = models[placed_model.model]
     textures = gpu_model.textures
     for batch in gpu_model.batches(placed_model):
@@ -185,4 +192,4 @@ def _tint_uniforms(tint: Color) -> dict[str, Any]:
 def _is_reflection(matrix: Array) -> bool:
     """Return True if a 3×3 matrix has a negative determinant."""
     x, y, z = matrix.tolist()
-    return sum(a * b for a, b in zip(cross(x, y), z, strict=True)) < 0
+    return sum(a * b for a, b in zip(cross_components(x, y), z, strict=True)) < 0

@@ -149,14 +149,14 @@ def _shader_defines(mesh: Mesh) -> frozenset[str]:
     """Return the preprocessor names that select the variant of the shaders for this mesh."""
     textures = _usable_textures(mesh)
     transformed = any(
-        texture.placing is not None or any(texture.mirror) for texture in textures.values()
+        texture.uv_transform is not None or any(texture.mirror) for texture in textures.values()
     )
     has_two_uv_sets = mesh.uvs is not None and mesh.uvs.shape[1] == 4
     features = {
         "NORMALS": mesh.normals is not None,
         "COLORS": mesh.colors is not None,
         "POINTS": mesh.is_points,
-        "MASKED": mesh.material.alpha == "mask",
+        "MASKED": mesh.material.alpha_mode == "mask",
         "UNLIT": mesh.material.unlit,
         "TEXTURED": bool(textures),
         "UV_TRANSFORM": transformed,
@@ -174,11 +174,11 @@ def _material_uniforms(mesh: Mesh, defines: frozenset[str]) -> dict[str, Any]:
     uniforms: dict[str, Any] = {
         "u_color": material.color,
         "u_emissive": material.emissive,
-        "u_surface": (material.metallic, material.roughness, float(material.alpha == "blend")),
+        "u_surface": (material.metallic, material.roughness, float(material.alpha_mode == "blend")),
         "u_cutoff": material.alpha_cutoff,
     }
     if textures:
-        uniforms["u_strengths"] = material.normal_scale, material.occlusion
+        uniforms["u_strengths"] = material.normal_scale, material.occlusion_strength
     for unit, slot in enumerate(TEXTURE_SLOTS):
         if slot.define in defines:
             uniforms[f"u_{slot.name}_texture"] = unit
@@ -190,7 +190,7 @@ def _material_uniforms(mesh: Mesh, defines: frozenset[str]) -> dict[str, Any]:
 
 def _uv_transform_bytes(texture: Texture) -> bytes:
     """Return the texture's coordinate transform as the `mat3x4` that mesh.frag describes."""
-    transform = _FIRST_UV_SET if texture.placing is None else texture.placing
+    transform = _FIRST_UV_SET if texture.uv_transform is None else texture.uv_transform
     u_weights, v_weights = transform[:, :4]
     offsets_and_mirrors = [*transform[:, 4], *texture.mirror]
     return np.array([u_weights, v_weights, offsets_and_mirrors], np.float32).tobytes()

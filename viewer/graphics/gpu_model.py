@@ -12,7 +12,7 @@ import moderngl
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.background import in_background
+from viewer.background import run_in_background
 from viewer.geometry import batches, hinges
 from viewer.geometry.batches import PartGroup
 from viewer.geometry.level_of_detail import quick_preview, simplify
@@ -44,7 +44,7 @@ class GpuBatch:
     """
 
     def __init__(self, ctx: moderngl.Context, placed_model: PlacedModel, group: PartGroup) -> None:
-        batch = batches.build(placed_model, group.merge, group.indices)
+        batch = batches.build_batch(placed_model, group.merge, group.indices)
         self._ctx = ctx
         self.mesh = batch.mesh
         self.matrices = batch.matrices
@@ -73,7 +73,7 @@ class GpuBatch:
 
         material = self.mesh.material
         one_winding_per_call = self.instances is None or len(set(self.mirrored)) == 1
-        is_opaque_surface = material.alpha == "opaque" and not self.mesh.is_points
+        is_opaque_surface = material.alpha_mode == "opaque" and not self.mesh.is_points
         self.cullable = one_winding_per_call and is_opaque_surface
         """Whether its back faces can be culled, should the mesh prove to be solid."""
         self.is_solid = False
@@ -91,7 +91,7 @@ class GpuBatch:
         """Return `u_part`, the matrix from the mesh to the body, for each of its draw calls."""
         if (placed_model, hinge_angle) != self._part_uniforms_key:
             self._part_uniforms_key = placed_model, hinge_angle
-            file_to_body = placed_model.placement
+            file_to_body = placed_model.file_to_body
             if self.hinge and hinge_angle:
                 file_to_body = file_to_body @ self.hinge.matrix_at(hinge_angle)
             self._part_uniforms = [
@@ -109,12 +109,12 @@ class GpuBatch:
     @property
     def primitives(self) -> int:
         """The number of triangles or points in all its instances, at full detail."""
-        return self.mesh.primitives * len(self.matrices)
+        return self.mesh.primitive_count * len(self.matrices)
 
     @property
     def can_simplify(self) -> bool:
         """Whether the mesh is large enough to have a LOD."""
-        return self.mesh.primitives > _MAX_WITHOUT_LOD
+        return self.mesh.primitive_count > _MAX_WITHOUT_LOD
 
     @cached_property
     def centre(self) -> Array:
@@ -154,7 +154,7 @@ class GpuBatch:
         """Simplify the mesh to this share of its triangles, and return the step that uploads it."""
         if self.mesh.is_points:
             share *= _POINTS_PER_TRIANGLE
-        mesh = method(self.mesh, max(int(self.mesh.primitives * share), _MIN_LOD_SIZE))
+        mesh = method(self.mesh, max(int(self.mesh.primitive_count * share), _MIN_LOD_SIZE))
 
         def apply() -> bool:
             self.lod = GpuMesh(self._ctx, mesh)
@@ -182,12 +182,12 @@ class GpuModel:
 
     def batches(self, placed_model: PlacedModel) -> list[GpuBatch]:
         """Return the batches of the visible parts, rebuilding any whose parts have changed."""
-        if placed_model.hidden != self._hidden:
-            self._hidden = placed_model.hidden
+        if placed_model.hidden_parts != self._hidden:
+            self._hidden = placed_model.hidden_parts
             if placed_model.watertight:  # A built-in model, which may have hinges.
                 groups = hinges.group_rigid_parts(placed_model)
             else:
-                groups = batches.plan(placed_model)
+                groups = batches.group_parts(placed_model)
             self._batches = {
                 group: self._batches.get(group) or GpuBatch(self._ctx, placed_model, group)
                 for group in groups
@@ -207,7 +207,9 @@ class GpuModel:
             for batch in self.batches(placed_model)
             if batch.lacks_normals and batch.facet_side * pixels_per_radius > _VISIBLE_FACET_PIXELS
         ]
-        at_once = wait or sum(batch.mesh.primitives for batch in faceted) <= _MAX_SMOOTHED_AT_ONCE
+        at_once = (
+            wait or sum(batch.mesh.primitive_count for batch in faceted) <= _MAX_SMOOTHED_AT_ONCE
+        )
         for batch in faceted:
             batch.lacks_normals = False
             if at_once:
@@ -243,7 +245,7 @@ class GpuModel:
                 changed = apply()
         self._queue_tasks(lod_share)
         if self._queue and not self._running:
-            self._running = in_background(self._queue.pop(0), self._wake)
+            self._running = run_in_background(self._queue.pop(0), self._wake)
         return changed
 
     def _queue_tasks(self, lod_share: float) -> None:

@@ -57,7 +57,7 @@ class Painter:
         self._draw_strokes(viewport, target, pixels_per_point, backdrop=True)
         _set_depth_writing(target, True)
         camera = _camera_uniforms(
-            viewport.camera, viewport.viewport, _BACKDROP_DEPTH_SCALE, _BACKDROP_DEPTH_OFFSET
+            viewport.camera, viewport.rect, _BACKDROP_DEPTH_SCALE, _BACKDROP_DEPTH_OFFSET
         )
         pixels_per_unit = viewport.pixels_per_unit(pixels_per_point)
         for call in self._draw_calls(viewport, quality, backdrop=True):
@@ -77,7 +77,7 @@ class Painter:
         Between slices, the caller may draw the window, or abandon the picture.
         """
         ctx = self._ctx
-        camera = _camera_uniforms(viewport.camera, viewport.viewport)
+        camera = _camera_uniforms(viewport.camera, viewport.rect)
         pixels_per_unit = viewport.pixels_per_unit(pixels_per_point)
 
         def draw(
@@ -120,7 +120,7 @@ class Painter:
         for ghost in (actor for actor in viewport.actors if actor.is_ghost):
             ghost_calls = [call for call in all_calls if call.actor is ghost]
             offset = _GHOST_DEPTH_OFFSET * ghost.scale
-            pushed_back = _camera_uniforms(viewport.camera, viewport.viewport, depth_offset=offset)
+            pushed_back = _camera_uniforms(viewport.camera, viewport.rect, depth_offset=offset)
             for blend_function in (_BLEND_KEEP_COLOR, _BLEND_OVER):
                 ctx.blend_func = blend_function
                 yield from draw(ghost_calls, moderngl.BLEND, pushed_back)
@@ -129,7 +129,7 @@ class Painter:
         self, viewport: Viewport, quality: RenderQuality, backdrop: bool
     ) -> list[DrawCall]:
         """Return the calls for the backdrop's actors, or else for all the other actors."""
-        actors = [actor for actor in viewport.actors if actor.behind == backdrop]
+        actors = [actor for actor in viewport.actors if actor.in_backdrop == backdrop]
         return [call for actor in actors for call in draw_calls(actor, self._models, quality)]
 
     def _reset_state(
@@ -137,7 +137,7 @@ class Painter:
     ) -> None:
         """Set all of OpenGL's state afresh, since a picture may have been abandoned half drawn."""
         ctx = self._ctx
-        target.viewport = gl_rect(viewport.viewport, pixels_per_point, target.height)
+        target.viewport = to_pixel_rect(viewport.rect, pixels_per_point, target.height)
         _set_depth_writing(target, True)
         ctx.blend_func = _BLEND_OVER
         ctx.depth_func = "<="
@@ -153,17 +153,17 @@ class Painter:
         backdrop: bool,
     ) -> None:
         """Draw the backdrop's strokes, or else all the other strokes."""
-        strokes = [stroke for stroke in viewport.strokes if stroke.behind == backdrop]
+        strokes = [stroke for stroke in viewport.strokes if stroke.in_backdrop == backdrop]
         if not strokes:
             return
         if self._stroke_painter is None:
             self._stroke_painter = StrokePainter(self._ctx, self._shaders)
-        camera = _camera_uniforms(viewport.camera, viewport.viewport)
+        camera = _camera_uniforms(viewport.camera, viewport.rect)
         _set_depth_writing(target, False)
         self._stroke_painter.draw(strokes, camera, target.viewport[2:], pixels_per_point)
 
 
-def gl_rect(rect: Rect, pixels_per_point: float, target_height: int) -> PixelRect:
+def to_pixel_rect(rect: Rect, pixels_per_point: float, target_height: int) -> PixelRect:
     """Convert a rectangle in points from the top left to whole pixels from the bottom left.
 
     It is the edges that are rounded, so neighbouring rectangles meet exactly.

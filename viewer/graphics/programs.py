@@ -9,7 +9,7 @@ import moderngl
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.resources import resource
+from viewer.resources import resource_path
 
 _LIGHTING_FILE = "lighting.glsl"
 
@@ -26,7 +26,7 @@ def shader_source(file_name: str, defines: frozenset[str]) -> str:
 
 
 def _read_shader(file_name: str) -> str:
-    return resource(f"shaders/{file_name}").read_text(encoding="utf-8")
+    return resource_path(f"shaders/{file_name}").read_text(encoding="utf-8")
 
 
 class ShaderProgram:

@@ -54,7 +54,7 @@ class StrokePainter:
         screen_uniforms = {"u_half_viewport": (width / 2, height / 2), "u_scale": pixels_per_point}
         self._program.set_uniforms(camera_uniforms | screen_uniforms)
         self._ctx.enable_only(moderngl.BLEND | moderngl.DEPTH_TEST)
-        if strokes[0].behind:
+        if strokes[0].in_backdrop:
             self._draw_pass(len(vertices), depth_test="1", opacity=1.0)  # "1" always passes.
         else:
             self._draw_pass(len(vertices), depth_test=">", opacity=_HIDDEN_OPACITY)

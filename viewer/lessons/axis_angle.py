@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.arrays import Array, unit
-from viewer.control.motion import eased
+from viewer.control.motion import smoothstep
 from viewer.lessons.helpers import (
     NOSE,
     ORIGIN,
@@ -26,7 +26,7 @@ from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.state import State
 from viewer.staging import actors
-from viewer.staging.picture import Label, Mark, Stroke, arc, arrow, dashed
+from viewer.staging.picture import Label, Mark, Stroke, arc, arrow, dashed_line
 
 DEMO_AXIS = unit([0.25, 0.8, -0.55])
 V = NOSE
@@ -48,11 +48,11 @@ THETA = Slider("θ", low=0, high=720, initial=0, on_change=_pose_at_theta)
 
 def _animate_about_axis(state: State, progress: float) -> None:
     """Rotate about `DEMO_AXIS` to 140°. It starts at 1°, so that there is always an axis."""
-    set_pose(state, rotation_about(DEMO_AXIS, 1 + 139 * eased(progress)))
+    set_pose(state, rotation_about(DEMO_AXIS, 1 + 139 * smoothstep(progress)))
 
 
 def _animate_pose_b(state: State, progress: float) -> None:
-    amount = eased(progress)
+    amount = smoothstep(progress)
     set_pose(state, rotation_about(Y, 85 * amount) * rotation_about(X, -20 * amount))
 
 
@@ -109,7 +109,7 @@ def _mean_pose(state: State) -> Rotation:
 
 
 def _small_airplane(state: State, scale: float) -> Mark:
-    return replace(actors.model_actor(state, state.scene.attitude.orientation), scale=scale)
+    return replace(actors.primary_actor(state, state.scene.attitude.orientation), scale=scale)
 
 
 def _vector_marks(state: State, split: bool, result_label: str = "") -> list[Mark]:
@@ -120,10 +120,10 @@ def _vector_marks(state: State, split: bool, result_label: str = "") -> list[Mar
     u = _axis(state)
     v = _UNIT_LENGTH * V
     along, across, sideways = (_UNIT_LENGTH * term for term in _rodrigues_terms(state))
-    marks = [_small_airplane(state, 0.5), dashed(-_UNIT_LENGTH * u, ORIGIN, palette.TEXT)]
+    marks = [_small_airplane(state, 0.5), dashed_line(-_UNIT_LENGTH * u, ORIGIN, palette.TEXT)]
     marks += arrow(ORIGIN, _UNIT_LENGTH * u, palette.TEXT, "u", 2)
     marks += arrow(ORIGIN, v, palette.ACCENT, "v", 3)
-    marks.append(Stroke(arc(u, v, 2 * np.pi), palette.faded(palette.MUTED, 0.7), 1.25))
+    marks.append(Stroke(arc(u, v, 2 * np.pi), palette.fade_color(palette.MUTED, 0.7), 1.25))
     if split:
         marks += arrow(ORIGIN, along, palette.RINGS[2], "along", 3)
         marks += arrow(along, v, palette.GOOD, width=3)
@@ -175,7 +175,7 @@ def _rotvec_marks(state: State) -> list[Mark]:
 def _mean_columns(state: State) -> dict[str, list[Mark]]:
     """Return an airplane for each of the two poses, and one for their mean between them."""
     poses = {"a": POSE_A, "their mean": _mean_pose(state), "b": state.scene.attitude.orientation}
-    return {caption: [actors.model_actor(state, pose)] for caption, pose in poses.items()}
+    return {caption: [actors.primary_actor(state, pose)] for caption, pose in poses.items()}
 
 
 STEPS = (
@@ -236,7 +236,7 @@ STEPS = (
             "After one full turn the airplane is home, but the half angle is only half way: q has "
             "become −q. Both give the same rotation, as the two signs in q·v·q* cancel."
         ),
-        animate=lambda state, progress: THETA.set(state, 360 * eased(progress)),
+        animate=lambda state, progress: THETA.set(state, 360 * smoothstep(progress)),
         formula=lambda state: [
             "q = (cos(θ/2), 0, sin(θ/2), 0)",
             Readout("θ/2", THETA.value(state) / 2, unit="°", decimals=1, color=palette.WARNING),
@@ -246,7 +246,7 @@ STEPS = (
         task="Keep winding θ until the quaternion is home too.",
         is_done=lambda state: THETA.value(state) > 710,
         viewports=single_viewport(_half_angle_marks),
-        dials=(THETA,),
+        sliders=(THETA,),
         seconds=4,
     ),
     Step(

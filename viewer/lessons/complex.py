@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.control.motion import eased
+from viewer.control.motion import smoothstep
 from viewer.lessons.helpers import (
     NOSE,
     ORIGIN,
@@ -24,7 +24,7 @@ from viewer.lessons.helpers import (
 from viewer.lessons.step import Formula, Readout, Slider, Step
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
-from viewer.scene.camera import BALL
+from viewer.scene.camera import BALL_RADIUS
 from viewer.scene.palette import Color
 from viewer.scene.state import State
 from viewer.staging import actors
@@ -70,9 +70,9 @@ def _complex_readout(name: str, number: complex, color: Color | None = None) -> 
 
 def _plane_marks(state: State, orientation: Rotation, angles: NamedAngles) -> list[Mark]:
     """Return the airplane in the complex plane's unit circle, and an arc for each named angle."""
-    faint = palette.faded(palette.MUTED, 0.6)
+    faint = palette.fade_color(palette.MUTED, 0.6)
     marks: list[Mark] = [
-        replace(actors.model_actor(state, orientation), scale=0.62),
+        replace(actors.primary_actor(state, orientation), scale=0.62),
         Stroke(circle(Y, 1), faint, 1.5),
         *(line(-axis, axis, faint, 1) for axis in (X, Z)),
         *arrow(ORIGIN, orientation.apply(NOSE), palette.TEXT, width=3),
@@ -168,8 +168,8 @@ def _space_columns(state: State) -> dict[str, list[Mark]]:
     arrows += arrow(ORIGIN, dragged.apply(1.1 * _axis_of_b(state)), palette.WARNING, "axis of b")
     a_then_b, b_then_a = _products_in_space(state)
     return {
-        "a, then b": [actors.model_actor(state, dragged * a_then_b), *arrows],
-        "b, then a": [actors.model_actor(state, dragged * b_then_a), *arrows],
+        "a, then b": [actors.primary_actor(state, dragged * a_then_b), *arrows],
+        "b, then a": [actors.primary_actor(state, dragged * b_then_a), *arrows],
     }
 
 
@@ -181,7 +181,7 @@ STEPS = (
             "sends 1 to i, and i to −1. It turns everything in the plane by 90°."
         ),
         animate=lambda state, progress: set_pose(
-            state, rotation_about(Y, 90 * eased(progress)) * _NOSE_AT_ONE
+            state, rotation_about(Y, 90 * smoothstep(progress)) * _NOSE_AT_ONE
         ),
         formula=lambda state: [
             "i·(x + yi) = −y + xi",
@@ -192,7 +192,7 @@ STEPS = (
         is_done=lambda state: abs(_nose_as_complex(state) + 1) < 0.1,
         viewports=_nose_angle_viewports,
         view="top",
-        zoom=BALL,
+        zoom=BALL_RADIUS,
     ),
     Step(
         title="To multiply is to add angles",
@@ -209,10 +209,10 @@ STEPS = (
         task="Choose a and b so that their product is −i.",
         is_done=lambda state: abs(math.prod(_factors(state)) + 1j) < 0.08,
         viewports=_product_viewports,
-        dials=(ALPHA, BETA),
+        sliders=(ALPHA, BETA),
         seconds=4,
         view="top",
-        zoom=BALL,
+        zoom=BALL_RADIUS,
     ),
     Step(
         title="In the plane, order does not matter",
@@ -231,7 +231,7 @@ STEPS = (
             and min(abs(ALPHA.value(state)), abs(BETA.value(state))) > 60
         ),
         viewports=_both_orders_viewports,
-        dials=(ALPHA, BETA),
+        sliders=(ALPHA, BETA),
         seconds=4,
         view="top",
         columns=2,
@@ -262,7 +262,7 @@ STEPS = (
             COMPLETED.value(state) == 2 and degrees_between(*_products_in_space(state)) < 3
         ),
         viewports=side_by_side(_space_columns),
-        dials=(AXIS_SEPARATION, COMPLETED),
+        sliders=(AXIS_SEPARATION, COMPLETED),
         seconds=4,
         columns=2,
     ),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from viewer.control import motion
 from viewer.errors import unknown_name
 from viewer.lessons import LESSONS
-from viewer.models.built_in import built_in
+from viewer.models.built_in import built_in_model
 from viewer.scene.attitude import Attitude
 from viewer.scene.camera import VIEWS, Camera
 from viewer.scene.scene import Scene
@@ -20,28 +20,28 @@ if TYPE_CHECKING:
     from viewer.lessons.step import Slider, Step
 
 
-def steps_of(name: str) -> tuple[Step, ...]:
+def lesson_steps(name: str) -> tuple[Step, ...]:
     """Return a lesson's steps, importing its module on first use."""
     if name not in LESSONS:
         raise unknown_name("lesson", name, list(LESSONS))
     return import_module(f"viewer.lessons.{name.replace('-', '_')}").STEPS
 
 
-def current(lesson: LessonProgress) -> Step:
+def current_step(lesson: LessonProgress) -> Step:
     """Return the step that the learner is on."""
-    return steps_of(lesson.name)[lesson.step]
+    return lesson_steps(lesson.name)[lesson.step_index]
 
 
 def open_lesson(state: State, name: str, index: int = 0) -> None:
     """Start a lesson's step in a new scene. The user's own scene is kept for when they leave."""
-    step = steps_of(name)[index]
-    state.leave_lecture()
-    motion.take_over(state)
-    state.lecture = LessonProgress(name, state.scene, index, columns=step.columns)
-    state.scene = Scene({"airplane": built_in("airplane")}, attitude=Attitude(mode=step.mode))
+    step = lesson_steps(name)[index]
+    state.leave_lesson()
+    motion.stop_all_motion(state)
+    state.lesson = LessonProgress(name, state.scene, index, columns=step.columns)
+    state.scene = Scene({"airplane": built_in_model("airplane")}, attitude=Attitude(mode=step.mode))
     state.scene.camera = Camera(VIEWS[step.view], step.zoom)
     step.animate(state, 0.0)
-    state.scene.home = state.scene.attitude
+    state.scene.home_attitude = state.scene.attitude
     state.scene.home_camera = state.scene.camera
 
 
@@ -50,48 +50,48 @@ def turn_page(state: State, pages: int) -> None:
 
     Past either end lies the neighbouring lesson, so that a presenter's remote can run the course.
     """
-    lesson = state.lecture
+    lesson = state.lesson
     if not lesson:
         return
-    step_index = lesson.step + pages
-    if 0 <= step_index < len(steps_of(lesson.name)):
+    step_index = lesson.step_index + pages
+    if 0 <= step_index < len(lesson_steps(lesson.name)):
         open_lesson(state, lesson.name, step_index)
         return
     names = list(LESSONS)
     lesson_index = names.index(lesson.name) + pages
     if 0 <= lesson_index < len(names):
         name = names[lesson_index]
-        open_lesson(state, name, 0 if pages > 0 else len(steps_of(name)) - 1)
+        open_lesson(state, name, 0 if pages > 0 else len(lesson_steps(name)) - 1)
 
 
-def set_dial(state: State, slider: Slider, value: float) -> None:
+def set_slider(state: State, slider: Slider, value: float) -> None:
     """Set a slider for the learner.
 
     A running animation jumps to its end first, so that no other slider is left half way.
     """
-    if state.lecture and state.lecture.clock is not None:
-        current(state.lecture).animate(state, 1.0)
-    motion.take_over(state)
+    if state.lesson and state.lesson.animation_time is not None:
+        current_step(state.lesson).animate(state, 1.0)
+    motion.stop_all_motion(state)
     slider.set(state, round(value, slider.decimals))
 
 
 def advance(state: State, seconds: float) -> None:
     """Advance the step's animation by `seconds`. Once it is over, check if the task is done."""
-    lesson = state.lecture
+    lesson = state.lesson
     if not lesson:
         return
-    step = current(lesson)
-    if lesson.clock is None:
-        lesson.achieved = lesson.achieved or bool(step.is_done(state))
+    step = current_step(lesson)
+    if lesson.animation_time is None:
+        lesson.task_done = lesson.task_done or bool(step.is_done(state))
         return
-    lesson.clock += seconds
-    step.animate(state, min(lesson.clock / step.seconds, 1.0))
-    if lesson.clock >= step.seconds:
-        lesson.clock = None
+    lesson.animation_time += seconds
+    step.animate(state, min(lesson.animation_time / step.seconds, 1.0))
+    if lesson.animation_time >= step.seconds:
+        lesson.animation_time = None
 
 
-def stages(state: State) -> list[Viewport]:
+def build_viewports(state: State) -> list[Viewport]:
     """Return the viewports to draw: the current step's during a lesson, or else the usual ones."""
-    if state.lecture:
-        return current(state.lecture).viewports(state)
-    return compose.stages(state)
+    if state.lesson:
+        return current_step(state.lesson).viewports(state)
+    return compose.build_viewports(state)

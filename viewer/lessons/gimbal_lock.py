@@ -6,7 +6,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.control.actions import attitude as attitude_actions
-from viewer.control.motion import eased
+from viewer.control.motion import smoothstep
 from viewer.lessons.helpers import (
     NOSE,
     X,
@@ -20,7 +20,7 @@ from viewer.lessons.helpers import (
     there_and_back,
 )
 from viewer.lessons.step import Formula, Readout, Slider, Step
-from viewer.rotation.euler import LOCKED, YPR_NAMES, Convention, wrap
+from viewer.rotation.euler import LOCKED, YPR_NAMES, Convention, wrap_angle
 from viewer.rotation.frames import OPENGL
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
@@ -39,7 +39,7 @@ def _euler_angle_slider(name: str, index: int) -> Slider:
         return float(np.degrees(state.scene.attitude.angles[index]))
 
     def set_angle(state: State, degrees: float) -> None:
-        attitude_actions.slide_angle(state, index, np.radians(degrees))
+        attitude_actions.set_angle(state, index, np.radians(degrees))
 
     return Slider(
         name,
@@ -76,7 +76,7 @@ def _animate_each_ring(state: State, progress: float) -> None:
 
 def _animate_in_lock(state: State, progress: float) -> None:
     """Move yaw and roll together in the lock, which leaves the airplane still."""
-    remaining = 120 * (1 - eased(progress))
+    remaining = 120 * (1 - smoothstep(progress))
     _set_angles(state, 10 - remaining, 90, -30 - remaining)
 
 
@@ -93,14 +93,14 @@ def _axes_rows(state: State) -> Formula:
 def _yaw_minus_roll(state: State) -> float:
     """Return ψ − φ in degrees, within ±180°."""
     yaw, _, roll = state.scene.attitude.angles
-    return float(np.degrees(wrap(yaw - roll)))
+    return float(np.degrees(wrap_angle(yaw - roll)))
 
 
 def _matrix_rows(state: State) -> Formula:
     """Return readouts of the rotation matrix, and of the one angle that it has left in the lock."""
     return [
         "At θ = 90°, R has only sines and cosines of ψ − φ:",
-        Readout("R", state.scene.attitude.gimballed.as_matrix()),
+        Readout("R", state.scene.attitude.euler_orientation.as_matrix()),
         Readout("ψ − φ", _yaw_minus_roll(state), unit="°", decimals=1, color=palette.ACCENT),
     ]
 
@@ -139,14 +139,17 @@ def _rate_rows(state: State) -> Formula:
 def _viewports_with_nose_path(state: State) -> list[Viewport]:
     """Return the usual picture, with the arc that the nose follows."""
     path = Stroke(arc(_climb_axis(state), 0.95 * NOSE, np.pi), palette.TEXT, 1.5, arrow=True)
-    return [replace(viewport, marks=[*viewport.marks, path]) for viewport in compose.stages(state)]
+    return [
+        replace(viewport, marks=[*viewport.marks, path])
+        for viewport in compose.build_viewports(state)
+    ]
 
 
 def _animate_yzx_order(state: State, progress: float) -> None:
     """Nest the rings as y, z, x, and raise the nose to the vertical."""
     yzx = Convention("yzx", intrinsic=True)
-    state.scene.attitude = state.scene.attitude.written_in(OPENGL, yzx)
-    _set_angles(state, 0, 0, 90 * eased(progress))
+    state.scene.attitude = state.scene.attitude.expressed_in(OPENGL, yzx)
+    _set_angles(state, 0, 0, 90 * smoothstep(progress))
 
 
 def _animate_same_drag(state: State, progress: float) -> None:
@@ -168,7 +171,7 @@ def _nose_from_up(orientation: Rotation) -> float:
 
 def _comparison_rows(state: State) -> Formula:
     """Return readouts that compare the quaternion's airplane with the gimbal's."""
-    free, gimballed = state.scene.attitude.orientation, state.scene.attitude.gimballed
+    free, gimballed = state.scene.attitude.orientation, state.scene.attitude.euler_orientation
     return [
         "Nose away from straight up:",
         Readout("quaternion", _nose_from_up(free), unit="°", decimals=1),
@@ -180,9 +183,11 @@ def _comparison_rows(state: State) -> Formula:
 def _only_quaternion_tipped(state: State) -> bool:
     """Return True if the learner's drag has tipped the quaternion's nose, but not the gimbal's."""
     attitude, gesture = state.scene.attitude, state.scene.gesture
-    if not (gesture and gesture.by_hand):
+    if not (gesture and gesture.by_user):
         return False
-    return _nose_from_up(attitude.gimballed) < 1 and _nose_from_up(attitude.orientation) > 45
+    return (
+        _nose_from_up(attitude.euler_orientation) < 1 and _nose_from_up(attitude.orientation) > 45
+    )
 
 
 STEPS = (
@@ -196,11 +201,11 @@ STEPS = (
         animate=_animate_each_ring,
         formula=lambda state: [
             "R = Ry(ψ)·Rx(θ)·Rz(φ)",
-            Readout("R", state.scene.attitude.gimballed.as_matrix()),
+            Readout("R", state.scene.attitude.euler_orientation.as_matrix()),
         ],
         task="Grab the inner ring, or drag round the outside, and roll the airplane past 90°.",
         is_done=lambda state: abs(ROLL.value(state)) > 90,
-        dials=(YAW, PITCH, ROLL),
+        sliders=(YAW, PITCH, ROLL),
         seconds=4.5,
         mode="euler",
     ),
@@ -210,14 +215,14 @@ STEPS = (
             "Pitch carries the roll axis with it. With the nose straight up, the roll axis lies on "
             "the yaw axis, and two of the three angles do the same job. This is gimbal lock."
         ),
-        animate=lambda state, progress: _set_angles(state, 0, 90 * eased(progress), 0),
+        animate=lambda state, progress: _set_angles(state, 0, 90 * smoothstep(progress), 0),
         formula=lambda state: ["The axes part by 90° − |θ|", *_axes_rows(state)],
         task="There is a second lock. Find it.",
         is_done=lambda state: (
             state.scene.attitude.freedom < LOCKED
-            and _nose_from_up(state.scene.attitude.gimballed) > 179
+            and _nose_from_up(state.scene.attitude.euler_orientation) > 179
         ),
-        dials=(PITCH,),
+        sliders=(PITCH,),
         seconds=3.5,
         mode="euler",
     ),
@@ -234,7 +239,7 @@ STEPS = (
         is_done=lambda state: (
             state.scene.attitude.freedom < LOCKED and abs(_yaw_minus_roll(state)) < 3
         ),
-        dials=(YAW, ROLL),
+        sliders=(YAW, ROLL),
         mode="euler",
     ),
     Step(
@@ -249,7 +254,7 @@ STEPS = (
         task="Go back to 90° turned, and narrow the miss until yaw needs 1000°/s.",
         is_done=lambda state: abs(_euler_rates(state)[0]) >= 1000,
         viewports=_viewports_with_nose_path,
-        dials=(CLIMB, MISS),
+        sliders=(CLIMB, MISS),
         seconds=180 / ANGULAR_RATE,
         mode="euler",
     ),
@@ -264,7 +269,7 @@ STEPS = (
         formula=lambda state: ["R = Ry(1st)·Rz(2nd)·Rx(3rd)", *_axes_rows(state)],
         task="Find the attitude in which this order locks.",
         is_done=lambda state: state.scene.attitude.freedom < LOCKED,
-        dials=YZX_SLIDERS,
+        sliders=YZX_SLIDERS,
         mode="euler",
     ),
     Step(

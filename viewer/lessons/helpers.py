@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.arrays import Array
-from viewer.control.motion import eased
+from viewer.control.motion import smoothstep
 from viewer.rotation.rotation import Rotation
 from viewer.scene.state import State
 from viewer.staging import compose
@@ -43,12 +43,12 @@ def degrees_between_vectors(a: Array, b: Array) -> float:
 
 def phase_progress(progress: float, index: int, count: int) -> float:
     """Return the eased progress, 0 to 1, of one of an animation's `count` equal phases."""
-    return eased(progress * count - index)
+    return smoothstep(progress * count - index)
 
 
 def there_and_back(progress: float) -> float:
     """Return a value that rises from 0 to 1 by 45% of the animation, and falls back from 70%."""
-    return eased(progress / 0.45) - eased((progress - 0.7) / 0.3)
+    return smoothstep(progress / 0.45) - smoothstep((progress - 0.7) / 0.3)
 
 
 def set_pose(state: State, orientation: Rotation) -> None:
@@ -78,7 +78,7 @@ def single_viewport(marks_for: Callable[[State], list[Mark]]) -> ViewportBuilder
     """
 
     def viewports(state: State) -> list[Viewport]:
-        marks = compose.surroundings(state) + marks_for(state)
+        marks = compose.background_guides(state) + marks_for(state)
         return [Viewport(state.layout.scene, state.scene.camera, marks)]
 
     return viewports
@@ -92,7 +92,7 @@ def side_by_side(columns_for: Callable[[State], dict[str, list[Mark]]]) -> Viewp
         camera = replace(state.scene.camera, zoom=state.scene.camera.zoom * _SIDE_BY_SIDE_ZOOM)
         rects = state.layout.scene.columns(len(columns))
         return [
-            Viewport(rect, camera, [*compose.grid(state), *marks], caption)
+            Viewport(rect, camera, [*compose.ground_marks(state), *marks], caption)
             for rect, (caption, marks) in zip(rects, columns.items(), strict=True)
         ]
 

@@ -48,15 +48,17 @@ def _hinge_angles(state: State) -> dict[str, float]:
 
 def _airplane(state: State) -> Actor:
     """Return the airplane, with its moving parts where the sliders put them."""
-    return Actor(state.scene.subject, state.scene.attitude.orientation, hinges=_hinge_angles(state))
+    return Actor(
+        state.scene.placed_model, state.scene.attitude.orientation, hinges=_hinge_angles(state)
+    )
 
 
 def _node_to_airplane(state: State, name: str) -> Array:
     """Return the 4×4 transform from a hinged node's frame to the airplane's, without any scale."""
-    placed_model = state.scene.subject
-    parts = placed_model.model.posed(_hinge_angles(state))
+    placed_model = state.scene.placed_model
+    parts = placed_model.model.posed_parts(_hinge_angles(state))
     part = next(part for part in parts if part.path[-1] == name)
-    matrix = placed_model.placement @ part.matrix
+    matrix = placed_model.file_to_body @ part.matrix
     matrix[:3, :3] = unit(matrix[:3, :3].T).T
     return matrix
 
@@ -161,7 +163,7 @@ STEPS = (
         task="Raise the elevator fully, as a pilot would to climb.",
         is_done=lambda state: ELEVATOR.value(state) <= -24,
         viewports=single_viewport(lambda state: _node_frame_marks(state, _CONTROL_SURFACES)),
-        dials=(AILERONS, ELEVATOR, RUDDER, PROPELLER),
+        sliders=(AILERONS, ELEVATOR, RUDDER, PROPELLER),
         seconds=6,
         zoom=1.15,
     ),
@@ -177,7 +179,7 @@ STEPS = (
         task="Roll the airplane upside down. The child's numbers will not move.",
         is_done=lambda state: _tilt(state) > 150,
         viewports=single_viewport(lambda state: _node_frame_marks(state, ("aileron_left",))),
-        dials=(AILERONS,),
+        sliders=(AILERONS,),
         seconds=4,
     ),
     Step(
@@ -190,16 +192,18 @@ STEPS = (
         animate=_animate_formation,
         formula=lambda state: [
             "world = formation·place·airplane·part",
-            Readout("triangles in one", state.scene.subject.model.triangles, decimals=0),
+            Readout("triangles in one", state.scene.placed_model.model.triangle_count, decimals=0),
             Readout(
-                "drawn", state.scene.subject.model.triangles * round(COUNT.value(state)), decimals=0
+                "drawn",
+                state.scene.placed_model.model.triangle_count * round(COUNT.value(state)),
+                decimals=0,
             ),
             Readout("tilt", _tilt(state), unit="°", decimals=0),
         ],
         task="Fill the formation to nine, and tilt it by 45° or more.",
         is_done=lambda state: COUNT.value(state) == 9 and _tilt(state) >= 45,
         viewports=single_viewport(_formation_marks),
-        dials=(COUNT,),
+        sliders=(COUNT,),
         seconds=4,
     ),
 )

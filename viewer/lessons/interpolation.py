@@ -20,7 +20,7 @@ from viewer.rotation.frames import OPENGL
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.state import State
-from viewer.scene.timeline import KeyedPath, Keyframe, Keys, path_through
+from viewer.scene.timeline import Keyframe, KeyframePath, Keyframes, interpolate_keyframes
 from viewer.staging import actors, compose
 from viewer.staging.picture import Label, Mark, Stroke
 
@@ -59,7 +59,7 @@ _GOLDEN_ANGLE = 2.4
 """Radians. Points this far apart spread evenly round a circle, however many there are."""
 
 
-def _keyframes(state: State, tour: bool) -> Keys:
+def _keyframes(state: State, tour: bool) -> Keyframes:
     """Return keyframes that are evenly spaced in time. The learner can drag the last one."""
     fixed_poses = TOUR[:-1] if tour else (START,)
     poses = (*fixed_poses, state.scene.attitude.orientation)
@@ -67,9 +67,9 @@ def _keyframes(state: State, tour: bool) -> Keys:
     return tuple(Keyframe(time, pose) for time, pose in zip(times, poses, strict=True))
 
 
-def _path(state: State, method: str, tour: bool = False) -> KeyedPath:
+def _path(state: State, method: str, tour: bool = False) -> KeyframePath:
     """Return the path that an interpolation method takes through the keyframes."""
-    return path_through(_keyframes(state, tour), method, OPENGL, OPENGL.ypr)
+    return interpolate_keyframes(_keyframes(state, tour), method, OPENGL, OPENGL.ypr)
 
 
 def _animate_time(last_key: Rotation, state: State, progress: float) -> None:
@@ -80,7 +80,7 @@ def _animate_time(last_key: Rotation, state: State, progress: float) -> None:
 
 def _angular_rates(state: State, method: str, tour: bool = False) -> Array:
     """Return a method's angular rate at evenly spaced times, in °/s."""
-    return np.degrees(_path(state, method, tour).profile.speed.values[1:])
+    return np.degrees(_path(state, method, tour).plot_data.angular_rate.values[1:])
 
 
 def _path_degrees(state: State, method: str) -> float:
@@ -120,9 +120,9 @@ def _method_columns(
     for method, caption in captions.items():
         path = _path(state, method, tour)
         columns[caption] = [
-            actors.model_actor(state, path.matrix_at(TIME.value(state))),
-            actors.ghost(state, last_key, palette.faded(palette.MUTED, 0.5)),
-            *compose.key_trails(path, palette.METHODS[method]),
+            actors.primary_actor(state, path.matrix_at(TIME.value(state))),
+            actors.ghost_actor(state, last_key, palette.fade_color(palette.MUTED, 0.5)),
+            *compose.keyframe_trails(path, palette.METHODS[method]),
             *key_dots,
         ]
     return columns
@@ -185,8 +185,8 @@ def _point_marks(state: State) -> list[Mark]:
     points = orientation.apply(ring)
     spokes = np.stack([np.zeros_like(points), points], axis=1)
     return [
-        actors.model_actor(state, orientation),
-        Stroke(spokes, palette.faded(palette.WARNING, 0.5), 1.25),
+        actors.primary_actor(state, orientation),
+        Stroke(spokes, palette.fade_color(palette.WARNING, 0.5), 1.25),
         *(Label(point, "", palette.WARNING, dot=True) for point in points),
     ]
 
@@ -204,7 +204,7 @@ STEPS = (
         task="Wind the time to where the blended matrix is at its smallest.",
         is_done=lambda state: abs(TIME.value(state) - SECONDS / 2) < 0.15,
         viewports=side_by_side(partial(_method_columns, captions=_THREE_METHODS)),
-        dials=(TIME,),
+        sliders=(TIME,),
         seconds=SECONDS,
         columns=3,
     ),
@@ -241,7 +241,7 @@ STEPS = (
         task="Drag the finish to a pose, over 45° away, where the detour adds less than 5°.",
         is_done=_has_short_detour,
         viewports=side_by_side(partial(_method_columns, captions=_EULER_AND_SLERP)),
-        dials=(TIME,),
+        sliders=(TIME,),
         seconds=SECONDS,
         columns=2,
     ),
@@ -256,7 +256,7 @@ STEPS = (
         task="Wind the time onto one of slerp's corners.",
         is_done=lambda state: _velocity_change(state, "slerp") > 20,
         viewports=side_by_side(partial(_method_columns, captions=_SLERP_AND_SPLINE, tour=True)),
-        dials=(TIME,),
+        sliders=(TIME,),
         seconds=SECONDS,
         columns=2,
     ),
@@ -291,7 +291,7 @@ STEPS = (
         task="Add points until converting to a matrix saves a third of the work.",
         is_done=_matrix_saves_a_third,
         viewports=single_viewport(_point_marks),
-        dials=(POINTS,),
+        sliders=(POINTS,),
         seconds=2,
     ),
 )

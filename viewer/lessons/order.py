@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viewer.control.motion import eased
+from viewer.control.motion import smoothstep
 from viewer.lessons.helpers import (
     ORIGIN,
     X,
@@ -48,7 +48,7 @@ def _airplane_marks(state: State, axes: str, about_body: bool = False) -> list[M
     orientation = dragged * _result_of(state, axes, about_body)
     axes_orientation = orientation if about_body else dragged
     active_index = int(COMPLETED.value(state))
-    marks: list[Mark] = [actors.model_actor(state, orientation)]
+    marks: list[Mark] = [actors.primary_actor(state, orientation)]
     for index, letter in enumerate(axes):
         tip = axes_orientation.apply(1.1 * _AXES[letter])
         width = 4 if index == active_index else 1.5
@@ -104,8 +104,8 @@ def _product_columns(state: State) -> dict[str, list[Mark]]:
         arrows += arrow(ORIGIN, 1.1 * axis, palette.TEXT, "axis of q′")
     left, right = _products(state)
     return {
-        "q′q:  q, then q′": [actors.model_actor(state, left), *arrows],
-        "qq′:  q′, then q": [actors.model_actor(state, right), *arrows],
+        "q′q:  q, then q′": [actors.primary_actor(state, left), *arrows],
+        "qq′:  q′, then q": [actors.primary_actor(state, right), *arrows],
     }
 
 
@@ -133,7 +133,7 @@ STEPS = (
             and _degrees_between_orders(state) < 5
         ),
         viewports=side_by_side(_two_order_columns),
-        dials=(ANGLE, COMPLETED),
+        sliders=(ANGLE, COMPLETED),
         seconds=5,
         columns=2,
     ),
@@ -144,7 +144,9 @@ STEPS = (
             "turn about y, and q′ is whatever you drag. The two products differ unless the axes "
             "agree."
         ),
-        animate=lambda state, progress: set_pose(state, rotation_about(X, 90 * eased(progress))),
+        animate=lambda state, progress: set_pose(
+            state, rotation_about(X, 90 * smoothstep(progress))
+        ),
         formula=_product_rows,
         task="Drag until the axis of q′ is upright, with q′ at least 30°. The two will agree.",
         is_done=lambda state: (
@@ -172,7 +174,7 @@ STEPS = (
         task="Wind the turns back, and find a moment when the two are over 100° apart.",
         is_done=lambda state: _degrees_fixed_to_body(state) > 100,
         viewports=side_by_side(_fixed_and_body_columns),
-        dials=(COMPLETED, ANGLE),
+        sliders=(COMPLETED, ANGLE),
         seconds=5,
         columns=2,
     ),

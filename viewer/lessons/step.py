@@ -31,23 +31,23 @@ class Slider:
     snap_values: tuple[float, ...] = ()
     """Values to which a drag snaps, such as gimbal lock, which must be hit exactly."""
 
-    def caught(self, value: float) -> float:
+    def snap(self, value: float) -> float:
         """Return the first of `snap_values` that is near `value`, or else `value` itself."""
         reach = (self.high - self.low) / _SNAP_DIVISOR
         return next((target for target in self.snap_values if abs(value - target) < reach), value)
 
     def value(self, state: State) -> float:
         """Return the current value. A lesson must be open."""
-        assert state.lecture
+        assert state.lesson
         if self.getter:
             return self.getter(state)
-        return state.lecture.dials.get(self.name, self.initial)
+        return state.lesson.slider_values.get(self.name, self.initial)
 
     def set(self, state: State, value: float) -> None:
         """Store the value, clamped to the range, and call `on_change`."""
-        assert state.lecture
+        assert state.lesson
         value = min(max(value, self.low), self.high)
-        state.lecture.dials[self.name] = value
+        state.lesson.slider_values[self.name] = value
         if self.on_change:
             self.on_change(state, value)
 
@@ -78,8 +78,8 @@ ColumnHeadings = tuple[str, ...]
 """The names of the columns of the readouts below."""
 WXYZ_HEADINGS: ColumnHeadings = ("w", "x", "y", "z")
 
-Line = str | ColumnHeadings | Readout | LessonPlot
-Formula = list[Line]
+FormulaLine = str | ColumnHeadings | Readout | LessonPlot
+Formula = list[FormulaLine]
 """The box of formulas and live numbers on a lesson's card, from top to bottom."""
 
 
@@ -96,9 +96,9 @@ class Step:
     """What the learner is asked to do once the animation has ended."""
     is_done: Callable[[State], object]
     """Returns something true once the task is done."""
-    viewports: Callable[[State], list[Viewport]] = compose.stages
+    viewports: Callable[[State], list[Viewport]] = compose.build_viewports
     """Returns what to draw. The default is the viewer's usual picture."""
-    dials: tuple[Slider, ...] = ()
+    sliders: tuple[Slider, ...] = ()
     seconds: float = 3.0
     """The animation's duration."""
     mode: str = "quaternion"

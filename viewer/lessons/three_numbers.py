@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.control.motion import eased
+from viewer.control.motion import smoothstep
 from viewer.lessons.helpers import (
     X,
     Y,
@@ -18,7 +18,7 @@ from viewer.lessons.helpers import (
 )
 from viewer.lessons.step import Formula, Readout, Slider, Step
 from viewer.models import read_model
-from viewer.resources import resource
+from viewer.resources import resource_path
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.camera import Camera
@@ -49,13 +49,15 @@ _MIN_FACING = 0.1
 
 @cache
 def _globe() -> PlacedModel:
-    return PlacedModel.of(read_model(resource("assets/globe.glb"))).aligned("+y", "-z")
+    return PlacedModel.from_model(read_model(resource_path("assets/globe.glb"))).with_axes(
+        "+y", "-z"
+    )
 
 
 def _show_globe(state: State, orientation: Rotation) -> None:
     """Set the orientation. The first time, also swap in the globe and look at the Americas."""
-    if state.scene.subject is not _globe():
-        state.scene.subject = _globe()
+    if state.scene.placed_model is not _globe():
+        state.scene.placed_model = _globe()
         state.scene.camera = Camera(rotation_about(Y, -58) * rotation_about(X, -2), zoom=1.2)
     set_pose(state, orientation)
 
@@ -95,7 +97,7 @@ def _globe_marks(state: State, pole: bool = False, pole_target: bool = False) ->
     toward_viewer = state.scene.camera.rotation.apply([0, 0, 1])
     city, north = orientation.apply([PITTSBURGH, Y])
     labels = [Label(city, "Pittsburgh", palette.WARNING, dot=True)]
-    marks: list[Mark] = [actors.model_actor(state, orientation)]
+    marks: list[Mark] = [actors.primary_actor(state, orientation)]
     targets = [(SAO_PAULO, "São Paulo's place")]
     if pole_target:
         targets.append((POLE_TARGET, "second mark"))
@@ -146,7 +148,7 @@ STEPS = (
             "Pittsburgh has arrived, but the globe is not settled. It can still spin about the "
             "line through São Paulo, and Pittsburgh does not move. That spin is a third number."
         ),
-        animate=lambda state, progress: SPIN.set(state, 90 * eased(progress)),
+        animate=lambda state, progress: SPIN.set(state, 90 * smoothstep(progress)),
         formula=lambda state: [
             *_city_rows(state),
             Readout("3  spin", SPIN.value(state), unit="°", decimals=1, color=palette.GOOD),
@@ -154,7 +156,7 @@ STEPS = (
         task="Spin it three quarters of the way round. Pittsburgh stays in its ring.",
         is_done=lambda state: SPIN.value(state) >= 270 and _city_error(state) < _TOLERANCE_DEGREES,
         viewports=single_viewport(partial(_globe_marks, pole=True)),
-        dials=(SPIN,),
+        sliders=(SPIN,),
     ),
     Step(
         title="Three, and no more",
@@ -179,7 +181,7 @@ STEPS = (
         task="Put Pittsburgh in its ring and the North Pole in the other, both at once.",
         is_done=lambda state: max(_city_error(state), _pole_error(state)) < _TOLERANCE_DEGREES,
         viewports=single_viewport(partial(_globe_marks, pole=True, pole_target=True)),
-        dials=(SPIN,),
+        sliders=(SPIN,),
         seconds=6,
     ),
 )

@@ -7,8 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from viewer.arrays import Array, unit
-from viewer.control.input.trackball import STYLES, Grab, on_sphere, turn_between, turned
-from viewer.control.motion import eased
+from viewer.control.input.trackball import (
+    STYLES,
+    TrackballGrab,
+    apply_view_rotation,
+    project_to_sphere,
+    rotation_between,
+)
+from viewer.control.motion import smoothstep
 from viewer.lessons.helpers import (
     ORIGIN,
     X,
@@ -24,7 +30,7 @@ from viewer.scene import palette
 from viewer.scene.motion import Gesture
 from viewer.scene.state import State
 from viewer.staging import actors, guides
-from viewer.staging.picture import Label, Mark, Stroke, arrow, circle, dashed
+from viewer.staging.picture import Label, Mark, Stroke, arrow, circle, dashed_line
 
 Cursor = tuple[float, float]
 """A position on the screen, in radii of the ball from its centre."""
@@ -43,7 +49,7 @@ _RIM_HEIGHT = 0.05
 
 
 def _set_gain(state: State, gain: float) -> None:
-    state.grip.gain = gain
+    state.drag_settings.gain = gain
 
 
 GAIN = Slider(
@@ -53,7 +59,7 @@ GAIN = Slider(
     initial=1,
     unit="",
     decimals=1,
-    getter=lambda state: state.grip.gain,
+    getter=lambda state: state.drag_settings.gain,
     on_change=_set_gain,
 )
 
@@ -71,16 +77,16 @@ def _animate_drag(
 
     `cursor_at` gives the cursor's path for t from 0 to 1. It is followed in `moves` mouse moves.
     """
-    end = eased(progress)
+    end = smoothstep(progress)
     cursors = [np.array(cursor_at(t)) for t in np.linspace(0, end, moves + 1)]
-    grab = Grab(cursors[0], state.grip.gain, Y)
+    grab = TrackballGrab(cursors[0], state.drag_settings.gain, Y)
     orientation = start
     for before, after in pairwise(cursors):
         increment = STYLES[style](grab, before, after)
-        orientation = turned(orientation, increment, state.scene.camera.rotation)
-    path = [on_sphere(np.array(cursor_at(t))) for t in np.linspace(0, end, _PATH_POINTS)]
-    state.scene.gesture = Gesture(path[0], path, start, held=False, by_hand=False)
-    state.grip.style = style
+        orientation = apply_view_rotation(orientation, increment, state.scene.camera.rotation)
+    path = [project_to_sphere(np.array(cursor_at(t))) for t in np.linspace(0, end, _PATH_POINTS)]
+    state.scene.gesture = Gesture(path[0], path, start, is_active=False, by_user=False)
+    state.drag_settings.style = style
     set_pose(state, orientation)
 
 
@@ -105,13 +111,13 @@ def _drag_ends(state: State) -> tuple[Array, Array]:
 def _learners_drag(state: State) -> Gesture | None:
     """Return the latest drag if the learner made it, and None if it was a demonstration."""
     gesture = state.scene.gesture
-    return gesture if gesture and gesture.by_hand else None
+    return gesture if gesture and gesture.by_user else None
 
 
 def _degrees_dragged(state: State) -> float:
     """Return the angle between the orientation at the start of the drag and the current one."""
     assert state.scene.gesture
-    return degrees_between(state.scene.gesture.before, state.scene.attitude.orientation)
+    return degrees_between(state.scene.gesture.start_orientation, state.scene.attitude.orientation)
 
 
 def _has_reached_rim(state: State) -> bool:
@@ -146,29 +152,31 @@ def _wireframe_ball(state: State) -> Stroke:
     ]
     wires = np.array(parallels + meridians)
     opacity = np.clip(4 * wires[..., 2] + 0.3, 0, 1)
-    faint = palette.faded(palette.MUTED, 0.3)
-    return Stroke(guides.on_ball(state.scene.camera, wires), faint, 1, opacity=opacity)
+    faint = palette.fade_color(palette.MUTED, 0.3)
+    return Stroke(guides.ball_to_world(state.scene.camera, wires), faint, 1, opacity=opacity)
 
 
 def _sphere_marks(state: State, chord: bool = False, axis: bool = False) -> list[Mark]:
     """Return the airplane, the ball, P0 and P1. `chord` adds D, and `axis` adds P0 × P1."""
     camera = state.scene.camera
     p0, p1 = _drag_ends(state)
-    start, end = guides.on_ball(camera, np.array([p0, p1]))
+    start, end = guides.ball_to_world(camera, np.array([p0, p1]))
     marks: list[Mark] = [
-        actors.model_actor(state, state.scene.attitude.orientation),
+        actors.primary_actor(state, state.scene.attitude.orientation),
         _wireframe_ball(state),
         Label(start, "P0", palette.ACCENT, dot=True),
         Label(end, "P1", palette.WARNING, dot=True),
         Label(ORIGIN, "O", palette.TEXT, dot=True),
-        dashed(ORIGIN, start, palette.ACCENT, 2),
-        dashed(ORIGIN, end, palette.WARNING, 2),
+        dashed_line(ORIGIN, start, palette.ACCENT, 2),
+        dashed_line(ORIGIN, end, palette.WARNING, 2),
     ]
     if chord and np.linalg.norm(p1 - p0) > _MIN_ARROW_LENGTH:
         marks += [*arrow(start, end, palette.GOOD), Label((start + end) / 2, "D", palette.GOOD)]
     normal = np.cross(p0, p1)
     if axis and np.linalg.norm(normal) > _MIN_ARROW_LENGTH:
-        marks += arrow(ORIGIN, guides.on_ball(camera, unit(normal)), palette.DANGER, "P0 × P1", 3)
+        marks += arrow(
+            ORIGIN, guides.ball_to_world(camera, unit(normal)), palette.DANGER, "P0 × P1", 3
+        )
     return marks
 
 
@@ -176,10 +184,10 @@ def _loop_marks(state: State) -> list[Mark]:
     """Return the airplane, a ghost of it before the drag, and the cursor's path on the ball."""
     gesture = state.scene.gesture
     assert gesture
-    path = guides.on_ball(state.scene.camera, np.array([gesture.start, *gesture.path]))
+    path = guides.ball_to_world(state.scene.camera, np.array([gesture.start, *gesture.path]))
     return [
-        actors.model_actor(state, state.scene.attitude.orientation),
-        actors.ghost(state, gesture.before, palette.ACCENT),
+        actors.primary_actor(state, state.scene.attitude.orientation),
+        actors.ghost_actor(state, gesture.start_orientation, palette.ACCENT),
         Stroke(path, palette.WARNING, 2.5),
         Label(path[0], "start", palette.ACCENT, dot=True),
         Label(path[-1], "", palette.WARNING, dot=True),
@@ -195,7 +203,7 @@ def _point_rows(state: State) -> Formula:
 def _angle_rows(state: State) -> Formula:
     """Return readouts of the chord, the angle that it gives in one move, and the actual angle."""
     p0, p1 = _drag_ends(state)
-    angle = turn_between(p0, p1, 1).magnitude() * state.grip.gain
+    angle = rotation_between(p0, p1, 1).magnitude() * state.drag_settings.gain
     return [
         "D = P1 − P0,   angle = k·|D|",
         Readout("|D|", float(np.linalg.norm(p1 - p0)), color=palette.GOOD),
@@ -207,7 +215,7 @@ def _angle_rows(state: State) -> Formula:
 def _product_rows(state: State) -> Formula:
     """Return readouts of the drag's quaternion, and of the orientation before and after it."""
     assert state.scene.gesture
-    before, now = state.scene.gesture.before, state.scene.attitude.orientation
+    before, now = state.scene.gesture.start_orientation, state.scene.attitude.orientation
     return [
         "dq = (cos(angle/2), sin(angle/2)·axis)",
         WXYZ_HEADINGS,
@@ -267,10 +275,12 @@ STEPS = (
         formula=_angle_rows,
         task="Raise k to 2 or more, then turn the airplane by 120° in one drag.",
         is_done=lambda state: (
-            bool(_learners_drag(state)) and state.grip.gain >= 2 and _degrees_dragged(state) > 120
+            bool(_learners_drag(state))
+            and state.drag_settings.gain >= 2
+            and _degrees_dragged(state) > 120
         ),
         viewports=single_viewport(partial(_sphere_marks, chord=True)),
-        dials=(GAIN,),
+        sliders=(GAIN,),
     ),
     Step(
         title="A small quaternion, and a product",

@@ -31,7 +31,7 @@ def read_log(
     track: str | None = None,
 ) -> LoadedTrack:
     """One track of `read_log_file`: the one named, or else the main one."""
-    return read_log_file(path, options, progress).chosen(track)
+    return read_log_file(path, options, progress).select_track(track)
 
 
 def read_log_file(

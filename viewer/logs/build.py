@@ -203,4 +203,4 @@ def _unit_of(log: LoadedTrack) -> str | None:
 
 
 def _noting(log: LoadedTrack, notice: str) -> LoadedTrack:
-    return replace(log, notices=[*log.notices, notice])
+    return replace(log, warnings=[*log.warnings, notice])

@@ -13,7 +13,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import FileError, UsageError, printable
 from viewer.files.atomic import atomic_path
-from viewer.rotation.frames import FRAMES, frame_named
+from viewer.rotation.frames import FRAMES, get_frame
 from viewer.rotation.interpolation import METHODS
 from viewer.tracks.track import Track
 
@@ -81,7 +81,7 @@ def stated(key: str, preamble: str) -> str | None:
 
 def stated_frame(preamble: str) -> str | None:
     try:
-        return frame_named(stated(r"(?:frame|coordinate\W*system)", preamble) or "").name
+        return get_frame(stated(r"(?:frame|coordinate\W*system)", preamble) or "").name
     except UsageError:
         return None
 

@@ -21,14 +21,16 @@ class OpenOptions:
 
     def chosen(self, recording: LogFile) -> list[LoadedTrack]:
         """The tracks that were named, or else the main one."""
-        names = [name for name in self.tracks if not self.shared_tracks or recording.matching(name)]
-        return list(dict.fromkeys(map(recording.chosen, names))) or [recording.logs[0]]
+        names = [
+            name for name in self.tracks if not self.shared_tracks or recording.find_tracks(name)
+        ]
+        return list(dict.fromkeys(map(recording.select_track, names))) or [recording.tracks[0]]
 
 
 def check_shared_tracks(wishes: OpenOptions, recordings: Sequence[LogFile]) -> None:
     """A name that fits no file's track is a slip, and must not pass for the main one."""
     for name in wishes.tracks:
-        if not any(recording.matching(name) for recording in recordings):
+        if not any(recording.find_tracks(name) for recording in recordings):
             raise FileError(
                 f"none of the logs has a track '{printable(name)}'. `trackball info` lists them."
             )

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from viewer.errors import FileError, UsageError, unknown_name
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 
 LAYOUTS = {
     "wxyz": "quaternion, w first",
@@ -61,7 +61,7 @@ class LogOptions:
                 object.__setattr__(self, name, value.lower())
         for name in ("frame", "default_frame"):
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, frame_named(value).name)
+                object.__setattr__(self, name, get_frame(value).name)
         if self.rate is not None and not (math.isfinite(self.rate) and 1e-9 <= self.rate <= 1e9):
             raise UsageError(f"--rate is samples a second, such as 100, not {self.rate:g}")
         if self.columns is not None:

@@ -18,7 +18,7 @@ from viewer.logs.readers.text.table import Table
 from viewer.logs.to_quaternions import to_quaternions
 from viewer.logs.vendors import HELICAL, Vendor
 from viewer.rotation import quaternion
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.tracks.loaded_track import Fact
 
 MOST_TRACKS = 200
@@ -48,7 +48,7 @@ class Plan:
         """Body to world, whichever way the rows are stored."""
         if self.kind == "angles":
             rows = rows * np.multiply(self.source.signs, self.source.angle_scale)
-        euler = self.source.euler or frame_named(self.frame).ypr
+        euler = self.source.euler or get_frame(self.frame).ypr
         found = to_quaternions(self.kind, rows, self.angle_unit, euler)
         return quaternion.conjugate(found) if self.inverted else found
 
@@ -150,7 +150,7 @@ def _plan(
         if len(units) > 1 and not options.angle_unit:
             raise FileError(f"{', '.join(names)} mix degrees and radians. Convert them to one.")
         unit = options.angle_unit or next(iter(units), None) or _usual_unit(table, group, source)
-        euler = source.euler or frame_named(frame.value).ypr
+        euler = source.euler or get_frame(frame.value).ypr
         facts = [fact for fact in facts if fact.label != "order" or euler is not HELICAL]
         facts.append(Fact("angles", str(euler), frame.assumed))
         facts += [Fact("convention", source.doubt, assumed=True)] * bool(source.doubt)

@@ -6,9 +6,9 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.columns.position import METRES, PositionColumns
-from viewer.rotation.frames import FRAMES, frame_named
+from viewer.rotation.frames import FRAMES, get_frame
 from viewer.rotation.rotation import Rotation
-from viewer.tracks.geodesy import GeodeticPoint, from_first_fix
+from viewer.tracks.geodesy import GeodeticPoint, positions_from_first_fix
 
 _LATE = 2.5  # A reading that comes this many usual intervals after the last is not joined to it.
 
@@ -29,7 +29,7 @@ def make_path(
     scale, origin = METRES[places.unit or "m"], None
     if places.axes == "fix":
         fixes = _fixes(rows, clock, scale, radians, bool(places.unit))
-        if not (found := from_first_fix(fixes)):
+        if not (found := positions_from_first_fix(fixes)):
             return None
         rows, origin = found
         rows[:, :2] = steadied(rows[:, :2], clock, held=True)
@@ -41,7 +41,7 @@ def make_path(
             rows *= scale
     if places.axes:
         given = FRAMES["enu" if places.axes == "fix" else places.axes]
-        rows = rows @ (given.world_axes @ frame_named(frame).world_axes.T) + 0.0
+        rows = rows @ (given.world_axes @ get_frame(frame).world_axes.T) + 0.0
     return Positions(rows, bool(places.unit or origin), origin)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import printable
 
-NO_ENCODER = (
+NO_ENCODER_MESSAGE = (
     "MP4 needs the video extra, and GIF does not. In Trackball's folder, run "
     '`python3 run.py render -o turn.mp4` once, which installs it, or else `pip install ".[video]"`'
 )
@@ -70,7 +70,7 @@ def _find_ffmpeg() -> str:
 
         return imageio_ffmpeg.get_ffmpeg_exe()
     except (ImportError, RuntimeError):
-        raise OSError(NO_ENCODER) from None
+        raise OSError(NO_ENCODER_MESSAGE) from None
 
 
 def _first_error(log: IO[bytes]) -> str:

@@ -30,7 +30,7 @@ def write_png(path: Path, pixels: Array) -> None:
         image.save(temporary, "PNG", compress_level=1)
 
 
-def write_new_png(folder: Path, pixels: Array) -> Path:
+def write_numbered_png(folder: Path, pixels: Array) -> Path:
     """Write a PNG as the first unused of trackball-001.png, -002.png, … and return its path."""
     for number in count(1):
         path = folder / f"trackball-{number:03}.png"

@@ -16,7 +16,7 @@ from viewer.models import limits
 from viewer.models.colors import OPAQUE_ALPHA, WHITE_MATERIAL
 from viewer.models.context import BadModel, ReadContext
 from viewer.models.slicing import CHUNK_ROWS, chunk_slices
-from viewer.scene.model import CLAY, Material, Mesh, Node
+from viewer.scene.model import DEFAULT_MATERIAL, Material, Mesh, Node
 
 # A mesh whose largest coordinate is outside this range is rescaled. Computing a normal's length
 # raises the edges' lengths to the 4th power, which would overflow or underflow float32.
@@ -111,9 +111,9 @@ def _add_point_cloud(
     context: ReadContext, node: Node, arrays: VertexArrays, material: Material | None
 ) -> None:
     """Add points to `node`. Outliers go in a child node, which the view is not fitted to."""
-    from viewer.geometry.outliers import strays
+    from viewer.geometry.outliers import find_outliers
 
-    is_stray = strays(arrays["positions"])
+    is_stray = find_outliers(arrays["positions"])
     if not is_stray.any():
         _build_and_attach(context, node, arrays, None, material)
         return
@@ -125,7 +125,7 @@ def _add_point_cloud(
     node.children.append(stray_node)
     _build_and_attach(context, stray_node, _select_vertices(arrays, is_stray), None, material)
     for holder in (stray_node, *stray_node.children):  # A recentred mesh is in a child.
-        holder.meshes = [replace(mesh, stray=True) for mesh in holder.meshes]
+        holder.meshes = [replace(mesh, is_outliers=True) for mesh in holder.meshes]
 
 
 def _build_and_attach(
@@ -142,7 +142,7 @@ def _build_and_attach(
     uvs = arrays.get("uvs")
     if material is None and colors is not None:
         material, colors = material_for_vertex_colors(colors)
-    material = material or CLAY
+    material = material or DEFAULT_MATERIAL
     if uvs is None and material.textures:
         context.warn("a textured mesh has no texture coordinates, and is drawn plain")
         material = material.with_textures({})
@@ -296,5 +296,5 @@ def material_for_vertex_colors(colors: Array) -> tuple[Material, Array]:
     if not alpha.any():
         return WHITE_MATERIAL, colors | np.array([0, 0, 0, 255], np.uint8)
     if alpha.min() < OPAQUE_ALPHA:
-        return replace(WHITE_MATERIAL, alpha="blend"), colors
+        return replace(WHITE_MATERIAL, alpha_mode="blend"), colors
     return WHITE_MATERIAL, colors

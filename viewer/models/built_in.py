@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from viewer.models import read_model
-from viewer.resources import resource
+from viewer.resources import resource_path
 from viewer.scene.bounds import Bounds
 from viewer.scene.placed_model import PlacedModel
 
@@ -15,9 +15,9 @@ _HINGES = {"airplane": ("elevator", "rudder", "aileron_left", "aileron_right", "
 
 
 @cache
-def built_in(name: str) -> PlacedModel:
+def built_in_model(name: str) -> PlacedModel:
     """Return the built-in model of this name, such as "airplane". It is read on first use."""
-    placed_model = PlacedModel.of(read_model(resource(f"assets/{name}.glb")))
+    placed_model = PlacedModel.from_model(read_model(resource_path(f"assets/{name}.glb")))
     placed_model = replace(placed_model, watertight=True, hinges=_HINGES.get(name, ()))
     if name == "axes":
         # Symmetric bounds make the arrows rotate about the point where they meet. This up and

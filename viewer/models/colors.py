@@ -110,9 +110,9 @@ def material_from_phong(
         color_texture=texture,
     )
     if opacity < 1:
-        return replace(material, alpha="blend")
+        return replace(material, alpha_mode="blend")
     if texture:
-        return replace(material, alpha=_alpha_mode(texture))
+        return replace(material, alpha_mode=_alpha_mode(texture))
     return material
 
 

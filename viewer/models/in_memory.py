@@ -151,7 +151,7 @@ class _TrimeshConverter:
             roughness=1.0 if source.roughnessFactor is None else source.roughnessFactor,
             color_texture=self._convert_image(source.baseColorTexture),
             metallic_roughness_texture=self._convert_image(source.metallicRoughnessTexture),
-            alpha=(source.alphaMode or "opaque").lower(),  # type: ignore[arg-type]
+            alpha_mode=(source.alphaMode or "opaque").lower(),  # type: ignore[arg-type]
             alpha_cutoff=0.5 if source.alphaCutoff is None else source.alphaCutoff,
         )
 

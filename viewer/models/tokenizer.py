@@ -14,7 +14,7 @@ from typing import BinaryIO
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.files.encoding import as_utf8, wide_encoding
+from viewer.files.encoding import as_utf8, detect_wide_encoding
 from viewer.models.context import BadModel, ReadContext, quoted
 from viewer.models.slicing import concatenate_ranges, start_offsets
 
@@ -56,7 +56,7 @@ def read_text_blocks(context: ReadContext) -> Iterator[tuple[bytes, int]]:
     file: BinaryIO
     with context.path.open("rb") as file:
         size = context.file_size
-        if wide_encoding(context.head):  # UTF-16 and UTF-32 cannot be split at any byte.
+        if detect_wide_encoding(context.head):  # UTF-16 and UTF-32 cannot be split at any byte.
             converted = as_utf8(file.read())[0]
             file = io.BytesIO(converted)
             size = len(converted)

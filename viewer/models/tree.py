@@ -51,9 +51,9 @@ def finish_model(context: ReadContext, model: Model) -> Model:
     matrices = [part.matrix for part in model.parts if part.matrix is not IDENTITY]
     if not np.abs(matrices).max(initial=0) < _MAX_MATRIX_ENTRY:  # NaN fails the comparison too.
         raise BadModel("a node's transform holds NaN, infinity or an absurdly large number")
-    check_limit(limits.PRIMITIVES, sum(part.mesh.primitives for part in model.parts))
+    check_limit(limits.PRIMITIVES, sum(part.mesh.primitive_count for part in model.parts))
     model.warnings = context.warnings
-    model.sources = context.linked_files
+    model.linked_files = context.linked_files
     return model
 
 

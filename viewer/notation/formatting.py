@@ -12,7 +12,7 @@ _ALONG_AXIS_COSINE = 0.9995
 """A direction within 1.8° of a coordinate axis is called by that axis's letter."""
 
 
-def degrees(radians: float | Array) -> str:
+def format_angle(radians: float | Array) -> str:
     """Format an angle that is given in radians as degrees, such as "90°", "1.5°" or "0.004°"."""
     value = float(np.degrees(radians))
     if abs(value) >= 20:
@@ -24,7 +24,7 @@ def degrees(radians: float | Array) -> str:
     return f"{_format_decimal(value, decimals)}°"
 
 
-def seconds(value: float) -> str:
+def format_duration(value: float) -> str:
     """Format a duration in seconds, such as "0.25 s" or "7,200 s (2 hours)"."""
     if abs(value) >= 0.1:
         decimals = 2
@@ -41,7 +41,7 @@ def seconds(value: float) -> str:
     return text
 
 
-def about(vector: Array) -> str:
+def format_axis(vector: Array) -> str:
     """Format an axis as "x", "y" or "z", with no sign, or else as a unit vector's components."""
     axis = unit(vector)
     if np.abs(axis).max() > _ALONG_AXIS_COSINE:

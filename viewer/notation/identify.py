@@ -15,7 +15,7 @@ from viewer.notation.interpretations import (
 )
 from viewer.notation.relation import ASYMMETRIC_NUMBERS, SAME_DEGREES, describe_offset
 from viewer.rotation import quaternion
-from viewer.rotation.frames import BY_USE, Frame, frame_named
+from viewer.rotation.frames import FRAMES_BY_POPULARITY, Frame, get_frame
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 
 CLOSE_DEGREES = 20.0
@@ -45,7 +45,7 @@ class Match:
 
     description: str
     """The commonest interpretation that gives this attitude, in plain words."""
-    also: tuple[str, ...]
+    equivalents: tuple[str, ...]
     """The other interpretations that give it, commonest first."""
     attitude: Rotation
     """In the opengl frame."""
@@ -79,10 +79,10 @@ class _Candidate(NamedTuple):
 
 def identify(numbers: ArrayLike, pose: Rotation, frame: Frame) -> Identification:
     """Rank the interpretations of the numbers by their angle from `pose`, an opengl attitude."""
-    return Interpretations(numbers, frame).rank(pose)
+    return InterpretationRanker(numbers, frame).rank(pose)
 
 
-class Interpretations:
+class InterpretationRanker:
     """Every attitude that some numbers could mean. Built once, then quick to rank for any pose."""
 
     def __init__(self, numbers: ArrayLike, frame: Frame) -> None:
@@ -154,7 +154,7 @@ def _candidates(
         return [[item.to_wxyz(numbers), item.to_wxyz(probe)] for item in interpretations]
 
     general_pairs = quaternion_pairs(general)
-    frames = [frame_named(name) for name in BY_USE]
+    frames = [get_frame(name) for name in FRAMES_BY_POPULARITY]
     if current_frame not in frames:
         frames.append(current_frame)
     for rank, frame in enumerate(frames):

@@ -48,7 +48,7 @@ class Interpretation:
 
         Euler angles in the frame's own order are common, and are called yaw, pitch and roll.
         """
-        if self.euler and frame.ypr.is_plain:
+        if self.euler and frame.ypr.is_standard:
             convention, listed_axes = self.euler
             intrinsic_order = "".join(convention.axes[index] for index in convention.outer_to_inner)
             if intrinsic_order == frame.ypr.axes:
@@ -77,7 +77,7 @@ def interpretations_of(numbers: Array) -> tuple[Array, list[Interpretation], lis
 
 def nonstandard_ypr_interpretations(numbers: Array, frame: Frame) -> Iterator[Interpretation]:
     """Yield interpretations as a frame's yaw, pitch and roll, if that is none of the usual 24."""
-    if len(numbers) != 3 or frame.ypr.is_plain:
+    if len(numbers) != 3 or frame.ypr.is_standard:
         return
     for unit_name, scale in _plausible_units(numbers):
         for listing in _YPR_LISTINGS:
@@ -111,7 +111,7 @@ def _interpret_euler(
 ) -> Iterator[Interpretation]:
     """Yield the interpretations in one convention and unit, for each usual order of listing."""
     axes = convention.axes
-    if convention.proper:
+    if convention.is_proper:
         rarity = _RARITY_EULER_PROPER
     elif axes in ("zyx", "xyz"):
         rarity = _RARITY_EULER_ZYX_OR_XYZ
@@ -125,7 +125,7 @@ def _interpret_euler(
     )
     # Unity, three.js and Blender list x, y, z, whatever order they rotate in. For xyz and zyx,
     # that listing is already one of the 24 conventions.
-    if convention.intrinsic and not convention.proper and axes not in ("zyx", "xyz"):
+    if convention.intrinsic and not convention.is_proper and axes not in ("zyx", "xyz"):
         yield Interpretation(
             f"Euler angles in {unit_name} ({convention}, listed x, y, z)",
             _RARITY_EULER_LISTED_XYZ,

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from itertools import permutations
 
 from viewer.errors import UsageError, unknown_name
-from viewer.notation.labelled import LabelledRotation
+from viewer.notation.labelled_rotation import LabelledRotation
 from viewer.notation.named_fields import is_clearly_quaternion, label_angles, read_w_as_angle
 from viewer.notation.numerals import NUMBER, UNIT, numbers_in, quoted, says_degrees
 from viewer.notation.unlabelled import (
@@ -72,7 +72,7 @@ def read_labelled(text: str) -> LabelledRotation | None:
     return _read_body(label, head, body)
 
 
-def convention_named(name: str) -> Convention:
+def parse_convention(name: str) -> Convention:
     """Return the Euler convention for words such as "intrinsic zyx", or raise `UsageError`."""
     label = _canonical_label(name.lower()) or ""
     if re.fullmatch(_BARE_AXES, label):

@@ -12,7 +12,7 @@ from viewer.arrays import Array
 from viewer.notation.text import Parsed
 from viewer.rotation import convention_maps, quaternion
 from viewer.rotation.euler import CONVENTIONS, YPR_NAMES, Convention
-from viewer.rotation.frames import BY_USE, FRAMES, Frame
+from viewer.rotation.frames import FRAMES, FRAMES_BY_POPULARITY, Frame
 
 Mistakes = Iterator[tuple[str, Array]]
 """Each mistake's description, and B's wxyz quaternion once that mistake is corrected."""
@@ -22,7 +22,7 @@ def common_mistakes(b: Parsed, frame: Frame) -> Mistakes:
     """Yield each mistake that B may have, commonest first, with B's corrected quaternion."""
     q = b.rotation.as_quat("wxyz")
     inverse = quaternion.conjugate(q)
-    named_frames = [FRAMES[name] for name in BY_USE]
+    named_frames = [FRAMES[name] for name in FRAMES_BY_POPULARITY]
     other_frames = [other for other in named_frames if other != frame]
     # Pairs of A's frame and B's. It is likeliest that A is in the current one.
     likely_frames = list(product([frame], named_frames))
@@ -46,7 +46,7 @@ def _component_order_mistakes(q: Array) -> Mistakes:
     """Yield the confusions of wxyz with xyzw."""
     for actual, assumed in (("wxyz", "xyzw"), ("xyzw", "wxyz")):
         description = f"B's order is swapped: its numbers are {actual}, but were read as {assumed}"
-        yield description, convention_maps.REORDERED[actual] @ q
+        yield description, convention_maps.ORDER_CORRECTIONS[actual] @ q
 
 
 def _right_angle_mistakes(q: Array) -> Mistakes:
@@ -67,7 +67,7 @@ def _frame_mistakes(q: Array, frame_pairs: Iterable[tuple[Frame, Frame]]) -> Mis
             description = (
                 f"it is a change of frame: B is in {b_frame.name} what A is in {a_frame.name}"
             )
-            yield description, convention_maps.between(b_frame, a_frame) @ q
+            yield description, convention_maps.frame_change_map(b_frame, a_frame) @ q
 
 
 def _handedness_mistakes(q: Array) -> Mistakes:
@@ -94,7 +94,7 @@ def _euler_mistakes(convention: Convention, angles: Array, frame: Frame) -> Mist
             description = f"B turns in a swapped order: its angles are {other}, not {convention}"
             yield description, other.to_quaternion(angles)
     for other in CONVENTIONS:
-        if other.intrinsic and not other.proper and not convention.proper:
+        if other.intrinsic and not other.is_proper and not convention.is_proper:
             description = f"B has the same angle about each axis, but its order is {other}"
             reordered = angles[[convention.axes.index(axis) for axis in other.axes]]
             yield description, other.to_quaternion(reordered)

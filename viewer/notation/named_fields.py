@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from viewer.errors import UsageError
-from viewer.notation.labelled import LabelledRotation
+from viewer.notation.labelled_rotation import LabelledRotation
 from viewer.notation.numerals import (
     DECIMAL,
     NUMBER,

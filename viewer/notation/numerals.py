@@ -167,7 +167,7 @@ def quoted(text: str) -> str:
     return f"'{printable(text if len(text) <= 40 else text[:39] + '…')}'"
 
 
-def spell(numbers: Iterable[float], decimals: int | None = None) -> list[str]:
+def format_numbers(numbers: Iterable[float], decimals: int | None = None) -> list[str]:
     """Return each number as its shortest text, with no −0: exact, or rounded to `decimals`."""
     values = [float(number) for number in numbers]
     if decimals is not None:

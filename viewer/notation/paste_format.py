@@ -11,7 +11,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 from viewer.errors import UsageError
-from viewer.notation.labelled import LabelledRotation, Program
+from viewer.notation.labelled_rotation import LabelledRotation, Program
 from viewer.notation.numerals import NUMBER, UNIT, numbers_in, parse_number, quoted, says_degrees
 
 NUMERAL = r"(?<![\w.+-])[+-]?(?:\.?[0-9][\w.+-]*+|nan\b|inf\b)"

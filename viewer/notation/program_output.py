@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from viewer.errors import UsageError
-from viewer.notation.labelled import LabelledRotation
+from viewer.notation.labelled_rotation import LabelledRotation
 from viewer.notation.named_fields import (
     named_rotations,
     read_quaternion_sum,

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.notation.formatting import about, degrees
+from viewer.notation.formatting import format_angle, format_axis
 from viewer.notation.mistakes import common_mistakes
 from viewer.notation.text import Parsed
-from viewer.rotation.euler import LOCKED, YPR_NAMES, Convention, wrap
+from viewer.rotation.euler import LOCKED, YPR_NAMES, Convention, wrap_angle
 from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 
@@ -58,7 +58,7 @@ class _Corrections(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Second:
+class RotationComparer:
     """The rotation B, expressed in `frame`, ready to be compared with any A.
 
     Its corrections are worked out only once, so that comparing is quick enough for every redraw.
@@ -77,7 +77,10 @@ class Second:
         if same:
             sentences = ["They are the same rotation.", *_why_the_numbers_differ(a, b, self.frame)]
         else:
-            sentences = [f"They are {degrees(world.magnitude())} apart.", *self._explain_mistake(a)]
+            sentences = [
+                f"They are {format_angle(world.magnitude())} apart.",
+                *self._explain_mistake(a),
+            ]
         return Relation(same, angle, world, mounting, tuple(sentences))
 
     @cached_property
@@ -104,7 +107,7 @@ class Second:
         description = descriptions[commonest]
         sentence = description[0].upper() + description[1:]
         if np.degrees(residuals[commonest]) > SAME_DEGREES:
-            sentence += f", to within {degrees(residuals[commonest])}"
+            sentence += f", to within {format_angle(residuals[commonest])}"
         yield f"{sentence}."
         # Two names for one mistake are no reason for doubt: they agree on any pose.
         rivals = [
@@ -117,9 +120,9 @@ class Second:
             )
 
 
-def relate(a: Parsed, b: Parsed, frame: Frame) -> Relation:
+def compare_rotations(a: Parsed, b: Parsed, frame: Frame) -> Relation:
     """Return how two rotations differ. Both must be expressed in `frame`."""
-    return Second(b, frame).relation_to(a)
+    return RotationComparer(b, frame).relation_to(a)
 
 
 def describe_offset(target: Rotation, actual: Rotation, frame: Frame) -> str:
@@ -130,28 +133,28 @@ def describe_offset(target: Rotation, actual: Rotation, frame: Frame) -> str:
     in_world = target * actual.inv()
     on_body = actual.inv() * target
     return (
-        f"{turn_in_words(in_world, frame.world_ypr(in_world))} in the world, "
-        f"or {turn_in_words(on_body, frame.body_ypr(on_body))} on the body"
+        f"{describe_rotation(in_world, frame.world_ypr(in_world))} in the world, "
+        f"or {describe_rotation(on_body, frame.body_ypr(on_body))} on the body"
     )
 
 
-def turn_in_words(rotation: Rotation, ypr: Array) -> str:
+def describe_rotation(rotation: Rotation, ypr: Array) -> str:
     """Describe a rotation, given its yaw, pitch and roll in degrees: "90° about −z (yaw −90°)"."""
     rotvec = rotation.as_rotvec()
-    axis = about(rotvec)
+    axis = format_axis(rotvec)
     is_negative = axis in ("x", "y", "z") and rotvec["xyz".index(axis)] < 0
     if is_negative and rotation.magnitude(degrees=True) < _MAX_SIGNED_DEGREES:
         axis = f"−{axis}"
-    return f"{degrees(rotation.magnitude())} about {axis} ({ypr_in_words(ypr)})"
+    return f"{format_angle(rotation.magnitude())} about {axis} ({describe_ypr(ypr)})"
 
 
-def ypr_in_words(ypr: Array) -> str:
+def describe_ypr(ypr: Array) -> str:
     """Describe yaw, pitch and roll in degrees, as in "yaw 90°, roll 5°", without tiny angles."""
     largest = np.abs(ypr).max()
     # Tiny is below 2% of the largest angle, within limits of 0.1° and 0.5°. The largest never is.
     threshold = min(np.clip(0.02 * largest, 0.1, 0.5), largest)
     return ", ".join(
-        f"{name} {degrees(np.radians(angle))}"
+        f"{name} {format_angle(np.radians(angle))}"
         for name, angle in zip(YPR_NAMES, ypr, strict=True)
         if abs(angle) >= threshold
     )
@@ -178,17 +181,19 @@ def _why_the_angles_differ(
     """Yield a sentence on why two sets of Euler angles, in radians, are the same rotation."""
     first, last = ("yaw", "roll") if convention == frame.ypr else ("the first angle", "the last")
     change = a - b
-    if np.all(np.abs(wrap(change)) <= np.radians(2 * SAME_DEGREES)):
+    if np.all(np.abs(wrap_angle(change)) <= np.radians(2 * SAME_DEGREES)):
         if not np.allclose(a, b, atol=_SAME_ANGLE):
             yield "Their angles differ by whole turns of 360°."
     elif convention.freedom(a) < _NEARLY_LOCKED:
-        keeps_sum = abs(wrap(change[0] + change[2])) < abs(wrap(change[0] - change[2]))
+        keeps_sum = abs(wrap_angle(change[0] + change[2])) < abs(wrap_angle(change[0] - change[2]))
         yield (
             f"This is gimbal lock: {first} and {last} turn about the same axis here, "
             f"so only their {'sum' if keeps_sum else 'difference'} counts."
         )
-    elif abs(wrap(change[0])) > _NEARLY_HALF_TURN:
-        middle = "negate the middle one" if convention.proper else "take the middle one from 180°"
+    elif abs(wrap_angle(change[0])) > _NEARLY_HALF_TURN:
+        middle = (
+            "negate the middle one" if convention.is_proper else "take the middle one from 180°"
+        )
         yield (
             "One is the other's second Euler solution: "
             f"add 180° to {first} and to {last}, and {middle}."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from viewer.errors import unknown_name
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.rotation.rotation import Rotation
 
 _TEMPLATES = {
@@ -32,7 +32,7 @@ def snippet(library: str, rotation: Rotation) -> str:
     q = rotation.as_quat("wxyz")
     w, x, y, z = q
     about_x, about_y, about_z = rotation.as_euler("xyz", intrinsic=False, degrees=False)
-    yaw, pitch, roll = np.degrees(frame_named("unreal").ypr.from_quaternion(q))
+    yaw, pitch, roll = np.degrees(get_frame("unreal").ypr.from_quaternion(q))
     numbers = {"w": w, "x": x, "y": y, "z": z}
     numbers |= {"about_x": about_x, "about_y": about_y, "about_z": about_z}
     numbers |= {"yaw": yaw, "pitch": pitch, "roll": roll}

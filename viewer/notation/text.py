@@ -13,12 +13,12 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import UsageError, unknown_name
-from viewer.notation.labelled import (
+from viewer.notation.labelled_rotation import (
     FULL_TURN,
     NUMBER_COUNTS,
     LabelledRotation,
     Program,
-    labelled_text,
+    format_labelled,
 )
 from viewer.notation.labels import LABELS, read_labelled
 from viewer.notation.named_fields import field_groups, table_as_fields
@@ -37,10 +37,10 @@ from viewer.notation.program_output import (
 from viewer.notation.unlabelled import EXAMPLE_HINT, Ambiguous, read_unlabelled
 from viewer.rotation import checks
 from viewer.rotation.euler import Convention
-from viewer.rotation.frames import Frame, frame_named
+from viewer.rotation.frames import Frame, get_frame
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 
-__all__ = ["FORMS", "Ambiguous", "Parsed", "as_text", "bare_numbers", "parse"]
+__all__ = ["FORMS", "Ambiguous", "Parsed", "format_rotation", "bare_numbers", "parse"]
 
 FORMS = ("wxyz", "xyzw", "euler", "axis-angle", "rotvec", "matrix")
 """The representations in which a rotation can be formatted."""
@@ -76,15 +76,15 @@ class Parsed:
     """Whatever was corrected or assumed."""
     read_as: str | None = None
     """A sentence that says which program's notation the text was taken for."""
-    own_frame: tuple[Frame, str] | None = None
+    program_frame: tuple[Frame, str] | None = None
     """That program's frame, if it is not the one given, and a sentence that says so."""
 
     @property
     def notes(self) -> list[str]:
         """Everything that the command line prints about how the text was read."""
         notes = [self.read_as] if self.read_as else []
-        if self.own_frame:
-            frame, sentence = self.own_frame
+        if self.program_frame:
+            frame, sentence = self.program_frame
             notes.append(f"{sentence}; --frame {frame.name} changes that")
         return [*notes, *self.notices]
 
@@ -134,7 +134,7 @@ def bare_numbers(text: str) -> list[float]:
     return numbers_in(text, among_words=True)
 
 
-def as_text(
+def format_rotation(
     rotation: Rotation, form: str, frame: Frame, convention: Convention, degrees: bool
 ) -> str:
     """Format a rotation in one of `FORMS`, as a labelled line that can be parsed back.
@@ -159,7 +159,7 @@ def as_text(
             numbers = rotation.as_matrix().ravel()
         case _:
             raise unknown_name("form", form, list(FORMS))
-    return labelled_text(label, numbers.tolist(), degrees, decimals=9)
+    return format_labelled(label, numbers.tolist(), degrees, decimals=9)
 
 
 def _parse_normalised(text: str, frame: Frame, radians: bool) -> Parsed:
@@ -174,7 +174,7 @@ def _parse_normalised(text: str, frame: Frame, radians: bool) -> Parsed:
         labelled = replace(labelled, degrees=False)
 
     program = labelled.program
-    program_frame = frame_named(program.frame) if program and program.frame else frame
+    program_frame = get_frame(program.frame) if program and program.frame else frame
     parsed = _build_rotation(labelled, program_frame)
     parsed = _prepend_notices(parsed, *labelled.notices, *_unit_notices(labelled))
     if program:
@@ -182,7 +182,7 @@ def _parse_normalised(text: str, frame: Frame, radians: bool) -> Parsed:
         if program_frame != frame:
             return _note_program_frame(parsed, program, program_frame, frame)
     if labelled.frame:
-        return _convert_frame(parsed, frame_named(labelled.frame), frame)
+        return _convert_frame(parsed, get_frame(labelled.frame), frame)
     return parsed
 
 
@@ -218,8 +218,8 @@ def _note_program_frame(
         f"{program.name} uses the {program_frame.name} frame, "
         f"but the numbers were taken in {frame.name}"
     )
-    euler = parsed.euler if parsed.euler and parsed.euler[0].is_plain else None
-    return replace(parsed, euler=euler, own_frame=(program_frame, sentence))
+    euler = parsed.euler if parsed.euler and parsed.euler[0].is_standard else None
+    return replace(parsed, euler=euler, program_frame=(program_frame, sentence))
 
 
 def _convert_frame(parsed: Parsed, source: Frame, target: Frame) -> Parsed:

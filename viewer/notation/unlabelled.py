@@ -6,7 +6,12 @@ import numpy as np
 
 from viewer.errors import UsageError
 from viewer.notation.interpretations import as_matrix_rows, distortion
-from viewer.notation.labelled import FULL_TURN, LabelledRotation, in_radian_range, labelled_text
+from viewer.notation.labelled_rotation import (
+    FULL_TURN,
+    LabelledRotation,
+    format_labelled,
+    in_radian_range,
+)
 from viewer.notation.named_fields import field_groups
 from viewer.notation.numerals import (
     NUMBER,
@@ -270,7 +275,7 @@ def _plausible_units(angles: list[float], degrees: bool | None) -> list[bool]:
 
 def _choice(label: str, numbers: list[float], degrees: bool = True) -> str:
     """Return the labelled text for one choice, with the numbers unrounded."""
-    return labelled_text(label, numbers, degrees, decimals=None)
+    return format_labelled(label, numbers, degrees, decimals=None)
 
 
 def _has_unit_length(vector: list[float]) -> bool:

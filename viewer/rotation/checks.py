@@ -28,13 +28,13 @@ _MAX_FAST_PATH_SIZE = 9
 """Up to this many numbers, Python's floats are quicker than NumPy."""
 
 
-def shaped(values: ArrayLike | None, name: str, *shape: int) -> Array:
+def require_shape(values: ArrayLike | None, name: str, *shape: int) -> Array:
     """Return `values` as a float array, perhaps not a copy, of shape `shape` or (n, *shape).
 
     Raise `UsageError` for any other shape.
     """
     try:
-        array = type_checks.floats(values, name)
+        array = type_checks.require_floats(values, name)
     except (ValueError, OverflowError) as error:
         raise UsageError(f"{_shape_requirement(name, shape)}: {error}") from None
     if shape != array.shape and shape != array.shape[1:]:
@@ -58,16 +58,16 @@ def _is_short_with_norm_below(array: Array, limit: float) -> bool:
 
 def finite_array(values: ArrayLike | None, name: str, *shape: int) -> Array:
     """Return a float copy of `values`, of shape `shape` or (n, *shape), with no NaN or infinity."""
-    array = shaped(values, name, *shape).copy()
+    array = require_shape(values, name, *shape).copy()
     if _is_short_with_norm_below(array, math.inf) or np.isfinite(array).all():
         return array
     item_axes = tuple(range(-len(shape), 0))
-    refuse(np.isnan(array).any(axis=item_axes), f"{name} cannot hold NaN")
-    refuse(np.isinf(array).any(axis=item_axes), f"{name} cannot hold infinity")
+    raise_if_any(np.isnan(array).any(axis=item_axes), f"{name} cannot hold NaN")
+    raise_if_any(np.isinf(array).any(axis=item_axes), f"{name} cannot hold infinity")
     return array
 
 
-def refuse(bad: ArrayLike, message: str) -> None:
+def raise_if_any(bad: ArrayLike, message: str) -> None:
     """Raise `UsageError` if `bad`, which is one bool or one for each row, is true anywhere.
 
     The first bad row's index, counted from 0, is added to the message.
@@ -89,7 +89,7 @@ def unit_direction(values: ArrayLike, name: str) -> Array:
         if _MIN_SAFE_LENGTH < length < math.inf:
             return vector / length
     largest = np.abs(vector).max(axis=-1, keepdims=True)
-    refuse(largest[..., 0] == 0, f"{name} is the zero vector, which points nowhere")
+    raise_if_any(largest[..., 0] == 0, f"{name} is the zero vector, which points nowhere")
     return unit(vector / largest)
 
 
@@ -103,7 +103,11 @@ def to_radians(angles: Array, degrees: bool) -> Array:
     """Return the angles in radians, converting them if `degrees`. Huge angles are an error."""
     if not _is_short_with_norm_below(angles, MAX_ANGLE) and np.any(np.abs(angles) > MAX_ANGLE):
         raise UsageError("an angle beyond 1e15 has lost all its precision")
-    return np.radians(angles) if type_checks.flag(degrees, "degrees", optional=True) else angles
+    return (
+        np.radians(angles)
+        if type_checks.require_bool(degrees, "degrees", optional=True)
+        else angles
+    )
 
 
 def pad_euler_angles(axes: str, angles: ArrayLike) -> tuple[str, Array]:
@@ -127,7 +131,7 @@ def pad_euler_angles(axes: str, angles: ArrayLike) -> tuple[str, Array]:
 
 def unit_quaternion(values: ArrayLike | None, w_last: bool = False) -> tuple[Array, list[str]]:
     """Return the normalised wxyz, of shape (4,) or (n, 4), and a warning if any was far off."""
-    q = shaped(values, "a quaternion", 4)
+    q = require_shape(values, "a quaternion", 4)
     order = [3, 0, 1, 2] if w_last else [0, 1, 2, 3]
     if q.ndim == 1:
         numbers = q.tolist()
@@ -141,7 +145,7 @@ def unit_quaternion(values: ArrayLike | None, w_last: bool = False) -> tuple[Arr
 
     q = finite_array(q, "a quaternion", 4)
     largest = np.abs(q).max(axis=-1, keepdims=True)
-    refuse(largest[..., 0] == 0, "the zero quaternion is not a rotation")
+    raise_if_any(largest[..., 0] == 0, "the zero quaternion is not a rotation")
     q = q / largest  # Squaring 1e200 would overflow.
     with np.errstate(over="ignore"):
         lengths = (np.linalg.norm(q, axis=-1, keepdims=True) * largest).ravel()
@@ -157,7 +161,7 @@ def quaternion_of_matrix(values: ArrayLike) -> tuple[Array, list[str]]:
 
     A singular matrix or a mirror is an error.
     """
-    matrix = shaped(values, "a rotation matrix", 3, 3)
+    matrix = require_shape(values, "a rotation matrix", 3, 3)
     q = None
     if matrix.ndim == 2:
         q = _quaternion_if_nearly_exact(matrix)
@@ -183,10 +187,10 @@ def _nearest_rotation_by_svd(matrix: Array) -> tuple[Array, list[str]]:
     largest = np.abs(matrix).max(axis=(-2, -1), keepdims=True)
     left, singular_values, right = np.linalg.svd(matrix / np.where(largest > 0, largest, 1))
     is_singular = singular_values[..., 2] <= _SINGULAR_RATIO * singular_values[..., 0]
-    refuse(is_singular, "the matrix is singular, so it is not a rotation")
+    raise_if_any(is_singular, "the matrix is singular, so it is not a rotation")
     nearest = left @ right
     is_mirror = np.linalg.det(nearest) < 0
-    refuse(is_mirror, "the matrix is a mirror (its determinant is negative), not a rotation")
+    raise_if_any(is_mirror, "the matrix is a mirror (its determinant is negative), not a rotation")
     with np.errstate(over="ignore"):
         stretch = float(np.abs(singular_values * largest[..., 0] - 1).max(initial=0))
     warnings = []

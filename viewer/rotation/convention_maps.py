@@ -14,11 +14,14 @@ from viewer.rotation import quaternion
 from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import from_unit_wxyz
 
-SAME = np.eye(4)
+IDENTITY_MAP = np.eye(4)
 """The map that changes nothing."""
-INVERSE = np.diag([1.0, -1.0, -1.0, -1.0])
+INVERSE_MAP = np.diag([1.0, -1.0, -1.0, -1.0])
 """The map q → q⁻¹."""
-REORDERED = {"xyzw": np.roll(SAME, 1, axis=0), "wxyz": np.roll(SAME, -1, axis=0)}
+ORDER_CORRECTIONS = {
+    "xyzw": np.roll(IDENTITY_MAP, 1, axis=0),
+    "wxyz": np.roll(IDENTITY_MAP, -1, axis=0),
+}
 """For each order, the map that corrects a quaternion stored in it but read in the other."""
 
 _SVD_NOISE = 1e-12
@@ -33,27 +36,27 @@ _BASIS_MAPS = np.array(
 )
 
 
-def joined(world: Array, mounting: Array, inverted: bool = False) -> Array:
+def compose_map(world: Array, mounting: Array, inverted: bool = False) -> Array:
     """Return the map q → world · q · mounting, with q⁻¹ for q if `inverted`. Both are wxyz."""
     matrix = np.einsum("i,j,ijkl", world, mounting, _BASIS_MAPS)
-    return matrix @ INVERSE if inverted else matrix
+    return matrix @ INVERSE_MAP if inverted else matrix
 
 
-def split(matrix: Array) -> tuple[Array, Array, bool]:
+def decompose_map(matrix: Array) -> tuple[Array, Array, bool]:
     """Decompose a map into its world and mounting quaternions, and whether it inverts.
 
     Composing them again gives the same map, or its negative.
     """
     inverted = bool(np.linalg.det(matrix) < 0)
     if inverted:
-        matrix = matrix @ INVERSE
-    left, _, right = np.linalg.svd(agreement(matrix))
+        matrix = matrix @ INVERSE_MAP
+    left, _, right = np.linalg.svd(agreement_matrix(matrix))
     world = quaternion.canonical_without_noise(left[:, 0], _SVD_NOISE)
     mounting = quaternion.canonical_without_noise(right[0], _SVD_NOISE)
     return world, mounting, inverted
 
 
-def agreement(moments: Array) -> Array:
+def agreement_matrix(moments: Array) -> Array:
     """Return the 4×4 matrix T that scores any world and mounting against pairs of quaternions.
 
     `moments` is the mean of a·bᵀ over the pairs (a, b). Then worldᵀ · T · mounting is the mean dot
@@ -63,13 +66,13 @@ def agreement(moments: Array) -> Array:
 
 
 @cache
-def between(source: Frame, target: Frame) -> Array:
+def frame_change_map(source: Frame, target: Frame) -> Array:
     """Return the map that converts an attitude from the frame `source` to the frame `target`."""
     return target.from_opengl(source.to_opengl(from_unit_wxyz(_UNITS))).as_quat("wxyz").T
 
 
 @cache
-def axis_swaps() -> Array:
+def axis_aligned_rotations() -> Array:
     """Return the 24 rotations that take axes onto axes, as (24, 4) wxyz, smallest angle first."""
     # Their quaternions have one, two or four non-zero components, all of one size. Comparing with
     # zero keeps one of each pair q and −q.

@@ -40,7 +40,7 @@ class Convention:
     """True for the body's own axes, which move with it; False for the world's (extrinsic)."""
     signs: tuple[int, int, int] = (1, 1, 1)
     """−1 for an angle that is counted the other way round its axis."""
-    rest: tuple[float, ...] | None = None
+    zero_offset: tuple[float, ...] | None = None
     """The wxyz quaternion at angles of zero, where a level body's axes are not the world's."""
 
     def __post_init__(self) -> None:
@@ -50,17 +50,17 @@ class Convention:
             )
 
     def __str__(self) -> str:
-        if not self.is_plain:
+        if not self.is_standard:
             return "yaw, pitch, roll"
         return f"{'intrinsic' if self.intrinsic else 'extrinsic'} {self.axes}"
 
     @property
-    def is_plain(self) -> bool:
+    def is_standard(self) -> bool:
         """Whether it is one of the standard 24, which a library would know by its letters."""
-        return self.rest is None and self.signs == (1, 1, 1)
+        return self.zero_offset is None and self.signs == (1, 1, 1)
 
     @property
-    def proper(self) -> bool:
+    def is_proper(self) -> bool:
         """Whether these are proper Euler angles, whose first axis comes again last, as in zxz."""
         return self.axes[0] == self.axes[2]
 
@@ -75,7 +75,7 @@ class Convention:
         It is the sine of the angle between the first and last axes of rotation.
         """
         middle = angles[..., 1]
-        return np.abs(np.sin(middle) if self.proper else np.cos(middle))
+        return np.abs(np.sin(middle) if self.is_proper else np.cos(middle))
 
     def to_quaternion(self, angles: Array) -> Array:
         """Return the wxyz quaternions, of shape (..., 4), for angles of shape (..., 3)."""
@@ -90,7 +90,9 @@ class Convention:
             q[0], q[i] = q[0] * cos - q[i] * sin, q[0] * sin + q[i] * cos
             q[j], q[k] = q[j] * cos + q[k] * sin, q[k] * cos - q[j] * sin
         result = xp.stack(q, axis=-1) + 0.0  # Adding 0.0 removes negative zeros.
-        return quaternion.multiply(result, np.array(self.rest)) if self.rest else result
+        return (
+            quaternion.multiply(result, np.array(self.zero_offset)) if self.zero_offset else result
+        )
 
     def from_quaternion(self, q: Array) -> Array:
         """Return the angles, of shape (..., 3), for wxyz quaternions of shape (..., 4).
@@ -98,16 +100,16 @@ class Convention:
         This is the half-angle method of Bernardes and Viollet (2022), in their notation. It stays
         precise near gimbal lock. In the lock itself, the last angle is 0.
         """
-        if self.rest:
-            q = quaternion.multiply(q, quaternion.conjugate(np.array(self.rest)))
+        if self.zero_offset:
+            q = quaternion.multiply(q, quaternion.conjugate(np.array(self.zero_offset)))
         i, j, k = ("xyz".index(self.axes[index]) for index in reversed(self.outer_to_inner))
-        if self.proper:
+        if self.is_proper:
             k = 3 - i - j  # The axis that the order does not use.
         parity = 1 if (j - i) % 3 == 1 else -1
         xp = math_namespace(q)
         wxyz = components(q)
         a, b, c, d = wxyz[0], wxyz[1 + i], wxyz[1 + j], parity * wxyz[1 + k]
-        if not self.proper:  # Rotating 90° about the middle axis makes the order a proper one.
+        if not self.is_proper:  # Rotating 90° about the middle axis makes the order a proper one.
             a, b, c, d = a - c, b + d, c + a, d - b
         middle = 2 * xp.arctan2(xp.hypot(c, d), xp.hypot(a, b))
         half_sum, half_difference = xp.arctan2(b, a), xp.arctan2(d, c)
@@ -118,19 +120,23 @@ class Convention:
         half_sum = xp.where(middle > np.pi - _SINGULAR, lock_sign * half_difference, half_sum)
 
         inner, outer = half_sum - half_difference, half_sum + half_difference
-        if not self.proper:
+        if not self.is_proper:
             middle = middle - np.pi / 2
             outer = parity * outer
         first, last = (outer, inner) if self.intrinsic else (inner, outer)
         first_sign, middle_sign, last_sign = self.signs
-        angles = [wrap(first_sign * first), middle_sign * middle + 0.0, wrap(last_sign * last)]
+        angles = [
+            wrap_angle(first_sign * first),
+            middle_sign * middle + 0.0,
+            wrap_angle(last_sign * last),
+        ]
         return xp.stack(angles, axis=-1)
 
 
 CONVENTIONS = tuple(Convention(axes, intrinsic) for intrinsic in (True, False) for axes in ORDERS)
 
 
-def wrap(radians: Any) -> Any:
+def wrap_angle(radians: Any) -> Any:
     """Wrap a float or an array of angles into (−π, π]. 180° is +π, however it was rounded."""
     revolutions = (radians - np.pi - _HALF_TURN_SLACK) / (2 * np.pi)
     if type(radians) is float:

@@ -11,7 +11,7 @@ from itertools import permutations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.arrays import Array, cross
+from viewer.arrays import Array, cross_components
 from viewer.errors import UsageError, printable, unknown_name
 from viewer.rotation.euler import Convention
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
@@ -89,10 +89,10 @@ class Frame:
         if at_zero_angles.magnitude() > _NO_ROTATION:
             offset = tuple(at_zero_angles.as_quat("wxyz").tolist())
         signs = _YPR_SIGNS_BY_WORLD.get(world, (1, 1, 1))
-        return Convention(order, intrinsic=True, signs=signs, rest=offset)
+        return Convention(order, intrinsic=True, signs=signs, zero_offset=offset)
 
     @cached_property
-    def yaw_sense(self) -> int:
+    def yaw_sign(self) -> int:
         """1 if yaw grows anticlockwise seen from above, and −1 if clockwise."""
         yaw_axis = self.world_axes["xyz".index(self.ypr.axes[0])]
         return round(self.handedness * (yaw_axis @ DIRECTIONS["up"]))
@@ -120,19 +120,19 @@ class Frame:
         world, body = self._rotations_from_opengl
         return world * attitude * body.inv()
 
-    def world_turn(self, ypr: ArrayLike) -> Rotation:
+    def world_rotation(self, ypr: ArrayLike) -> Rotation:
         """Return the rotation by a yaw, pitch and roll in degrees, in world axes.
 
         It multiplies an attitude on the left.
         """
-        return from_unit_wxyz(replace(self.ypr, rest=None).to_quaternion(np.radians(ypr)))
+        return from_unit_wxyz(replace(self.ypr, zero_offset=None).to_quaternion(np.radians(ypr)))
 
-    def body_turn(self, ypr: ArrayLike) -> Rotation:
+    def body_rotation(self, ypr: ArrayLike) -> Rotation:
         """Return the rotation by a yaw, pitch and roll in degrees, in body axes.
 
         It multiplies an attitude on the right.
         """
-        return self._level_attitude.inv() * self.world_turn(ypr) * self._level_attitude
+        return self._level_attitude.inv() * self.world_rotation(ypr) * self._level_attitude
 
     def world_ypr(self, rotation: Rotation) -> Array:
         """Return the yaw, pitch and roll, in degrees, of a rotation in world axes."""
@@ -158,7 +158,7 @@ class Frame:
         )
 
 
-def frame_named(name: str) -> Frame:
+def get_frame(name: str) -> Frame:
     """Return the frame for a name such as "ned", or letters such as "enu/rdf", in any case."""
     if not isinstance(name, str):
         raise TypeError(f"a frame is a name such as 'ned' or 'enu/rdf', not {type(name).__name__}")
@@ -173,7 +173,7 @@ def frame_named(name: str) -> Frame:
 
 
 @cache
-def halves(letters: str, handedness: int = 0) -> tuple[str, ...]:
+def axis_triples(letters: str, handedness: int = 0) -> tuple[str, ...]:
     """Return every set of three perpendicular axes, such as "ned", that these letters can spell.
 
     `letters` is `WORLD_LETTERS` or `BODY_LETTERS`. A `handedness` of 1 keeps only the right-handed
@@ -184,7 +184,7 @@ def halves(letters: str, handedness: int = 0) -> tuple[str, ...]:
     return tuple(axes for axes in candidates if _handedness(axes) in wanted)
 
 
-def in_words(letters: str) -> str:
+def spell_out_axes(letters: str) -> str:
     """Spell out direction letters: "ned" becomes "north, east, down"."""
     return ", ".join(_direction_names(letters))
 
@@ -194,10 +194,10 @@ def _frame_from_letters(letters: str) -> Frame:
     """Return the frame for lower-case `WORLD/BODY` letters, or raise `UsageError`."""
     world, _, body = (part.strip() for part in letters.partition("/"))
     for axes, kind, allowed in ((world, "world", WORLD_LETTERS), (body, "body", BODY_LETTERS)):
-        if axes not in halves(allowed):
+        if axes not in axis_triples(allowed):
             raise UsageError(
                 f"'{printable(axes[:20])}' is not a {kind}: give a letter for each of x, y and z, "
-                f"at right angles, from {in_words(allowed)}. A camera in a z-up room is enu/rdf."
+                f"at right angles, from {spell_out_axes(allowed)}. A camera in a z-up room is enu/rdf."
             )
     if _handedness(world) != _handedness(body):
         hands = {1: "right", -1: "left"}
@@ -224,7 +224,7 @@ def _axis_vectors(letters: str) -> Array:
 def _handedness(letters: str) -> int:
     """Return 1 for right-handed axes, −1 for left-handed ones, and 0 if two are parallel."""
     x, y, z = (DIRECTIONS[name] for name in _direction_names(letters))
-    normal = cross(y, z)
+    normal = cross_components(y, z)
     return round(x[0] * normal[0] + x[1] * normal[1] + x[2] * normal[2])
 
 
@@ -240,8 +240,8 @@ def _level_body_axes(world: str) -> Array:
     return _axis_vectors(world) @ np.array([right, up, -forward]).T
 
 
-FRAMES = {name: frame_named(name) for name in _NAMED_FRAMES}
+FRAMES = {name: get_frame(name) for name in _NAMED_FRAMES}
 USED_BY = {name: used_by for name, (_, used_by) in _NAMED_FRAMES.items()}
 OPENGL = FRAMES["opengl"]
-BY_USE = ("ned", "enu", "opengl", "unity", "camera", "zup", "nwu", "unreal")
+FRAMES_BY_POPULARITY = ("ned", "enu", "opengl", "unity", "camera", "zup", "nwu", "unreal")
 """The frames' names, with the likeliest to be behind unexplained numbers first."""

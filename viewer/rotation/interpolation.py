@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from viewer.arrays import Array, unit
 from viewer.errors import UsageError, unknown_name
 from viewer.rotation import quaternion
-from viewer.rotation.euler import Convention, wrap
+from viewer.rotation.euler import Convention, wrap_angle
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.rotation.spline import KeyVelocities, evaluate_segment
 
@@ -108,7 +108,7 @@ class _Euler(Curve):
     def _blend(self, start: Array, end: Array, fraction: Array) -> Array:
         first = self._convention.from_quaternion(self._key_wxyz(start))
         last = self._convention.from_quaternion(self._key_wxyz(end))
-        return self._convention.to_quaternion(first + fraction * wrap(last - first))
+        return self._convention.to_quaternion(first + fraction * wrap_angle(last - first))
 
 
 class _Matrix(Curve):
@@ -187,14 +187,14 @@ _CURVES: dict[str, type[Curve]] = {
 }
 
 
-def method_named(name: str) -> str:
+def check_method_name(name: str) -> str:
     """Return the method's name in lower case. Raise `UsageError` if it is not in `METHODS`."""
     if name.lower() not in METHODS:
         raise unknown_name("interpolation", name, list(METHODS))
     return name.lower()
 
 
-def fit(method: str, times: ArrayLike, rotations: Rotation, convention: Convention) -> Curve:
+def fit_curve(method: str, times: ArrayLike, rotations: Rotation, convention: Convention) -> Curve:
     """Return the curve through `rotations` at `times`, which must never decrease.
 
     Only the "euler" method uses `convention`.
@@ -203,7 +203,7 @@ def fit(method: str, times: ArrayLike, rotations: Rotation, convention: Conventi
     key_times = np.ascontiguousarray(times, dtype=float)
     if not len(keys) or key_times.shape != (len(keys),):
         raise UsageError("a curve needs at least one rotation, and one time for each")
-    return _CURVES[method_named(method)](key_times, keys, convention)
+    return _CURVES[check_method_name(method)](key_times, keys, convention)
 
 
 def _slerp_keeping_signs(a: Array, b: Array, fraction: Array) -> Array:

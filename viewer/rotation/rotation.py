@@ -96,7 +96,7 @@ class Rotation:
         angles = checks.finite_array(angle, "an angle")[..., None]
         axes = checks.unit_direction(axis, "the axis")
         checks.require_matching_rows(axes, angles)
-        return cls.from_rotvec(axes * angles, degrees=type_checks.flag(degrees, "degrees"))
+        return cls.from_rotvec(axes * angles, degrees=type_checks.require_bool(degrees, "degrees"))
 
     @classmethod
     def from_euler(
@@ -107,8 +107,10 @@ class Rotation:
         `intrinsic` rotations are about the body's own axes, and the others about the world's.
         Unlike in SciPy, the case of the letters means nothing.
         """
-        axes, three_angles = checks.pad_euler_angles(type_checks.text(axes, "axes").lower(), angles)
-        radians = checks.to_radians(three_angles, type_checks.flag(degrees, "degrees"))
+        axes, three_angles = checks.pad_euler_angles(
+            type_checks.require_text(axes, "axes").lower(), angles
+        )
+        radians = checks.to_radians(three_angles, type_checks.require_bool(degrees, "degrees"))
         return from_unit_wxyz(_checked_convention(axes, intrinsic).to_quaternion(radians))
 
     @classmethod
@@ -136,7 +138,9 @@ class Rotation:
         world_vectors = np.atleast_2d(checks.finite_array(world, "the world vectors", 3))
         body_vectors = np.atleast_2d(checks.finite_array(body, "the body vectors", 3))
         count = len(world_vectors)
-        pair_weights = np.ones(count) if weights is None else checks.shaped(weights, "the weights")
+        pair_weights = (
+            np.ones(count) if weights is None else checks.require_shape(weights, "the weights")
+        )
         best = alignment.align(world_vectors, body_vectors, np.atleast_1d(pair_weights))
         if count > 1 and not best.unique:
             _warn(["the vectors leave a turn about one axis open, so other rotations fit as well"])
@@ -161,9 +165,9 @@ class Rotation:
         With "unity" this is `Quaternion.LookRotation`. Where `direction` lies along `up`, the
         result is the shortest rotation of the nose.
         """
-        from viewer.rotation.frames import frame_named
+        from viewer.rotation.frames import get_frame
 
-        axes = frame_named(frame)
+        axes = get_frame(frame)
         nose, top = axes.body_vector("forward"), axes.body_vector("up")
         forward = checks.unit_direction(direction, "the direction")
         upward = (
@@ -176,9 +180,9 @@ class Rotation:
     def parse(cls, text: str, *, frame: str = "opengl") -> Rotation:
         """Read text such as "wxyz: 1 0 0 0". `frame` gives `ypr` and `look-at` their axes."""
         from viewer.notation.text import parse
-        from viewer.rotation.frames import frame_named
+        from viewer.rotation.frames import get_frame
 
-        parsed = parse(type_checks.text(text, "what is parsed"), frame_named(frame))
+        parsed = parse(type_checks.require_text(text, "what is parsed"), get_frame(frame))
         _warn(parsed.notices)
         return parsed.rotation
 
@@ -196,7 +200,9 @@ class Rotation:
         if order not in ("wxyz", "xyzw"):
             raise UsageError(f"the order is 'wxyz' or 'xyzw', not {order!r}")
         q = self._wxyz
-        if canonical is not False and type_checks.flag(canonical, "canonical", optional=True):
+        if canonical is not False and type_checks.require_bool(
+            canonical, "canonical", optional=True
+        ):
             q = quaternion.canonical(q)
         return q.copy() if order == "wxyz" else np.ascontiguousarray(q[..., _W_LAST])
 
@@ -216,7 +222,7 @@ class Rotation:
     def as_axis_angle(self, *, degrees: bool) -> tuple[Array, Array]:
         """Return a unit axis and an angle of 0 to 180°. For the identity, the axis is x."""
         axis = quaternion.axis(self._wxyz)
-        angle = self.magnitude(degrees=type_checks.flag(degrees, "degrees"))
+        angle = self.magnitude(degrees=type_checks.require_bool(degrees, "degrees"))
         return np.where(angle[..., None] > _MIN_ANGLE_WITH_AXIS, axis, [1.0, 0.0, 0.0]), angle
 
     def as_euler(self, axes: str, *, intrinsic: bool, degrees: bool) -> Array:
@@ -227,7 +233,7 @@ class Rotation:
         sum or difference of the other two is defined, and the last is returned as 0.
         """
         radians = _checked_convention(axes, intrinsic).from_quaternion(self._wxyz)
-        return _in_requested_unit(radians, type_checks.flag(degrees, "degrees"))
+        return _in_requested_unit(radians, type_checks.require_bool(degrees, "degrees"))
 
     def as_mrp(self) -> Array:
         """Return modified Rodrigues parameters, the short way round: their length is at most 1."""
@@ -242,9 +248,9 @@ class Rotation:
 
     def in_frame(self, name: str, *, source: str) -> Rotation:
         """Convert this attitude from the frame `source` to the frame `name`."""
-        from viewer.rotation.frames import frame_named
+        from viewer.rotation.frames import get_frame
 
-        old, new = frame_named(source), frame_named(name)
+        old, new = get_frame(source), get_frame(name)
         return self if old == new else new.from_opengl(old.to_opengl(self))
 
     def inv(self) -> Rotation:
@@ -253,7 +259,7 @@ class Rotation:
 
     def apply(self, vectors: ArrayLike) -> Array:
         """Return the vectors, of shape (3,) or (n, 3), rotated."""
-        points = type_checks.floats(vectors, "vectors")
+        points = type_checks.require_floats(vectors, "vectors")
         if points.shape[-1:] != (3,):
             raise UsageError(f"vectors need shape (3,) or (n, 3), not {points.shape}")
         if self._wxyz.ndim == 1:
@@ -282,7 +288,7 @@ class Rotation:
         if atol is None:
             limit = float(_in_requested_unit(np.array(_DEFAULT_TOLERANCE), degrees))
         else:
-            limit = type_checks.number(atol, "atol")
+            limit = type_checks.require_number(atol, "atol")
         if not limit >= 0:
             raise UsageError(f"atol must be an angle of 0 or more, not {limit}")
         return self.angle_to(other, degrees=degrees) < limit
@@ -374,8 +380,8 @@ def from_unit_wxyz(wxyz: Array) -> Rotation:
 
 def _checked_convention(axes: str, intrinsic: bool) -> Convention:
     """Return the Euler convention for a caller's arguments, after checking their types."""
-    order = type_checks.text(axes, "axes").lower()
-    return _cached_convention(order, type_checks.flag(intrinsic, "intrinsic"))
+    order = type_checks.require_text(axes, "axes").lower()
+    return _cached_convention(order, type_checks.require_bool(intrinsic, "intrinsic"))
 
 
 def _warn(messages: Sequence[str], stacklevel: int = 3) -> None:
@@ -386,4 +392,8 @@ def _warn(messages: Sequence[str], stacklevel: int = 3) -> None:
 
 def _in_requested_unit(radians: Array, degrees: bool) -> Array:
     """Return the angles in degrees if `degrees`, and otherwise unchanged."""
-    return np.degrees(radians) if type_checks.flag(degrees, "degrees", optional=True) else radians
+    return (
+        np.degrees(radians)
+        if type_checks.require_bool(degrees, "degrees", optional=True)
+        else radians
+    )

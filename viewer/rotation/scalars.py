@@ -36,5 +36,5 @@ def math_namespace(array: Array) -> Any:
 
 def cross(a: Array, b: Array) -> Array:
     """Return a × b for arrays of shape (..., 3), with less overhead than `np.cross`."""
-    product = arrays.cross(components(a), components(b))
+    product = arrays.cross_components(components(a), components(b))
     return np.array(product) if a.ndim == b.ndim == 1 else np.stack(product, axis=-1)

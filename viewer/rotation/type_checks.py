@@ -12,14 +12,14 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import printable
 
-MOMENTS = (date, np.datetime64)
-SPANS = (timedelta, np.timedelta64)
+DATE_TYPES = (date, np.datetime64)
+DURATION_TYPES = (timedelta, np.timedelta64)
 _FLOAT = np.dtype(float)
 _UNMASKED_TYPES = (np.ndarray, list, tuple, float, int)
 _MAX_SHOWN_CHARACTERS = 60
 
 
-def wrong_kind(name: str, wanted: str, value: object) -> TypeError:
+def wrong_type_error(name: str, wanted: str, value: object) -> TypeError:
     """Return the error "`name` must be `wanted`", which shows a simple value or else its type."""
     if isinstance(value, str | int | float | None):
         actual = printable(repr(value))[:_MAX_SHOWN_CHARACTERS]
@@ -28,7 +28,7 @@ def wrong_kind(name: str, wanted: str, value: object) -> TypeError:
     return TypeError(f"{name} must be {wanted}, not {actual}")
 
 
-def flag(value: Any, name: str, optional: bool = False) -> bool:
+def require_bool(value: Any, name: str, optional: bool = False) -> bool:
     """Return the argument as a bool, or raise `TypeError`.
 
     NumPy's booleans, 0 and 1 are accepted. None means False if the argument is `optional`.
@@ -37,28 +37,28 @@ def flag(value: Any, name: str, optional: bool = False) -> bool:
         return bool(value)
     is_one_number = np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf"
     if not is_one_number or value not in (0, 1):
-        raise wrong_kind(name, "True or False", value)
+        raise wrong_type_error(name, "True or False", value)
     return bool(value)
 
 
-def text(value: Any, name: str) -> str:
+def require_text(value: Any, name: str) -> str:
     """Return the argument if it is a string, or raise `TypeError`."""
     if not isinstance(value, str):
-        raise wrong_kind(name, "text", value)
+        raise wrong_type_error(name, "text", value)
     return value
 
 
-def number(value: Any, name: str) -> float:
+def require_number(value: Any, name: str) -> float:
     """Return the argument as a float. Text, a bool, a duration or an array raises `TypeError`."""
-    if isinstance(value, (str, bytes, bool, np.bool_, *SPANS)) or np.ndim(value):
-        raise wrong_kind(name, "a number", value)
+    if isinstance(value, (str, bytes, bool, np.bool_, *DURATION_TYPES)) or np.ndim(value):
+        raise wrong_type_error(name, "a number", value)
     try:
         return float(value)
     except TypeError:
-        raise wrong_kind(name, "a number", value) from None
+        raise wrong_type_error(name, "a number", value) from None
 
 
-def floats(values: Any, name: str) -> Array:
+def require_floats(values: Any, name: str) -> Array:
     """Return the argument as a float array, which may be the caller's own array and not a copy.
 
     Masked values become NaN. Dates, durations, complex numbers and None raise `TypeError`.
@@ -77,7 +77,7 @@ def floats(values: Any, name: str) -> Array:
             raise TypeError(f"{name} must be real numbers, not complex ones")
         array = array.real
     if values is None:
-        raise wrong_kind(name, "numbers", values)
+        raise wrong_type_error(name, "numbers", values)
     try:
         array = array.astype(float, copy=False)
     except TypeError as error:
@@ -91,5 +91,5 @@ def floats(values: Any, name: str) -> Array:
 def _holds_times(array: Array) -> bool:
     """Return True if the array holds dates or durations, NumPy's or Python's."""
     if array.dtype.kind == "O":
-        return any(isinstance(item, MOMENTS + SPANS) for item in array.flat)
+        return any(isinstance(item, DATE_TYPES + DURATION_TYPES) for item in array.flat)
     return array.dtype.kind in "mM"

@@ -34,21 +34,21 @@ class Attitude:
     convention: Convention = OPENGL.ypr
 
     @cached_property
-    def gimballed(self) -> Rotation:
+    def euler_orientation(self) -> Rotation:
         """The orientation computed from the Euler angles, in the opengl frame."""
         return self.frame.to_opengl(from_unit_wxyz(self.convention.to_quaternion(self.angles)))
 
     @cached_property
-    def numbers(self) -> Rotation:
+    def orientation_in_frame(self) -> Rotation:
         """The orientation expressed in `frame`, as the panel shows it."""
         return self.frame.from_opengl(self.orientation)
 
     @cached_property
-    def carried_axes(self) -> Array:
+    def rotated_axes(self) -> Array:
         """The frame's world x, y and z after the Euler rotations, as rows in opengl coordinates."""
         convention = self.convention
-        if convention.rest:
-            convention = replace(convention, rest=None)
+        if convention.zero_offset:
+            convention = replace(convention, zero_offset=None)
         wxyz = convention.to_quaternion(self.angles)
         return quaternion.to_matrix(wxyz).T @ self.frame.world_axes
 
@@ -75,9 +75,9 @@ class Attitude:
     def with_angles(self, angles: ArrayLike) -> "Attitude":
         """Return a copy with these Euler angles (in radians), and an orientation to match."""
         updated = replace(self, angles=np.array(angles, dtype=float))
-        return replace(updated, orientation=updated.gimballed)
+        return replace(updated, orientation=updated.euler_orientation)
 
-    def in_mode(self, mode: str) -> "Attitude":
+    def with_mode(self, mode: str) -> "Attitude":
         """Return a copy in another mode.
 
         Leaving compare mode keeps the side that the new mode names, and makes the other match it.
@@ -88,11 +88,13 @@ class Attitude:
             return replace(self.with_angles(self.angles), mode=mode)
         return replace(self.with_orientation(self.orientation), mode=mode)
 
-    def written_in(self, frame: Frame, convention: Convention) -> "Attitude":
+    def expressed_in(self, frame: Frame, convention: Convention) -> "Attitude":
         """Return the same physical attitude, with its angles in another frame and convention."""
         if (frame, convention) == (self.frame, self.convention):
             return self
-        angles = convention.from_quaternion(frame.from_opengl(self.gimballed).as_quat("wxyz"))
+        angles = convention.from_quaternion(
+            frame.from_opengl(self.euler_orientation).as_quat("wxyz")
+        )
         return replace(self, frame=frame, convention=convention, angles=angles)
 
     def gimbal_axes(self) -> Array:
@@ -115,10 +117,10 @@ class Attitude:
         axes = axes @ self.frame.world_axes
 
         # The inner axis is fixed in the body, so it has been through all the rotations.
-        axes[2] = self.carried_axes[inner]
+        axes[2] = self.rotated_axes[inner]
         return axes * [[self.frame.handedness * sign] for sign in signs]
 
     def nearest_lock(self, middle: float) -> float:
         """Return the middle angle nearest to `middle` at which the gimbal locks, in radians."""
-        first_lock = 0.0 if self.convention.proper else np.pi / 2
+        first_lock = 0.0 if self.convention.is_proper else np.pi / 2
         return float(first_lock + np.pi * np.round((middle - first_lock) / np.pi))

@@ -12,20 +12,20 @@ from viewer.tracks.correction import Correction
 from viewer.tracks.playback import PlaybackTrack
 
 DEFAULT_MODEL = "airplane"
-BUILT_IN = (DEFAULT_MODEL, "quadcopter", "camera", "phone", "axes")
+BUILT_IN_MODELS = (DEFAULT_MODEL, "quadcopter", "camera", "phone", "axes")
 """The names of the models that come with the viewer."""
 
 _NOSE_UP = Rotation.from_axis_angle([1, 0, 0], 90, degrees=True)
 
 
-class Keyed(NamedTuple):
+class KeyframeMotion(NamedTuple):
     """A motion source that plays the timeline's keyframes with one interpolation method."""
 
     method: str
 
 
 @dataclass(frozen=True, eq=False)
-class Held:
+class FixedAttitudes:
     """A motion source that stays still: one attitude or a cloud of them, in the opengl frame.
 
     For the primary body this is only the starting attitude, and the user can rotate it freely.
@@ -39,12 +39,12 @@ class Held:
         return not self.attitudes.single
 
     @cached_property
-    def pose(self) -> Rotation:
+    def mean_attitude(self) -> Rotation:
         """The single attitude, or the mean of the cloud."""
         return self.attitudes.mean() if self.is_cloud else self.attitudes
 
 
-Mover = Keyed | PlaybackTrack | Held | None
+MotionSource = KeyframeMotion | PlaybackTrack | FixedAttitudes | None
 """What moves a body. None means the user, and the keyframes with the timeline's own method."""
 
 
@@ -57,8 +57,8 @@ class BodySettings(NamedTuple):
     label: str
     model: str
     color: Color
-    shown: bool
-    mending: Correction | None
+    visible: bool
+    correction: Correction | None
     """None for a body that plays no log."""
 
 
@@ -71,43 +71,43 @@ class Body:
     """A key of `Scene.models`."""
     color: Color = palette.BODIES[0]
     """The colour of its trail and its plot curves, and of the whole model while it is a ghost."""
-    mover: Mover = None
-    shown: bool = True
-    key: int = field(default_factory=count().__next__)
+    motion_source: MotionSource = None
+    visible: bool = True
+    id: int = field(default_factory=count().__next__)
     """A unique number that changed copies keep, so that it identifies the body over time."""
 
     @property
-    def reel(self) -> PlaybackTrack | None:
+    def playback(self) -> PlaybackTrack | None:
         """The log or live stream that moves this body, or None if something else does."""
-        return self.mover if isinstance(self.mover, PlaybackTrack) else None
+        return self.motion_source if isinstance(self.motion_source, PlaybackTrack) else None
 
     @property
-    def stance(self) -> Rotation | None:
+    def model_to_body(self) -> Rotation | None:
         """The rotation from the model's axes to the logged body's, or None if they are the same.
 
         A tailsitter that logs itself as level is standing on its tail, so a model that may have
         wings (the airplane, or the user's own) is drawn nose up.
         """
-        may_have_wings = self.model == DEFAULT_MODEL or self.model not in BUILT_IN
-        if may_have_wings and self.reel and self.reel.log.tailsitter:
+        may_have_wings = self.model == DEFAULT_MODEL or self.model not in BUILT_IN_MODELS
+        if may_have_wings and self.playback and self.playback.loaded.tailsitter:
             return _NOSE_UP
         return None
 
     @property
-    def trim(self) -> BodySettings:
+    def settings(self) -> BodySettings:
         """The current values of the fields that the user can change."""
-        correction = self.reel.mending if self.reel else None
-        return BodySettings(self.label, self.model, self.color, self.shown, correction)
+        correction = self.playback.correction if self.playback else None
+        return BodySettings(self.label, self.model, self.color, self.visible, correction)
 
-    def trimmed(self, settings: BodySettings) -> "Body":
+    def with_settings(self, settings: BodySettings) -> "Body":
         """Return a copy with these settings. An unchanged correction keeps its cached results."""
         label, model, color, visible, correction = settings
-        body = replace(self, label=label, model=model, color=color, shown=visible)
-        if correction and correction != self.trim.mending:
-            return body.mended(correction)
+        body = replace(self, label=label, model=model, color=color, visible=visible)
+        if correction and correction != self.settings.correction:
+            return body.with_correction(correction)
         return body
 
-    def mended(self, correction: Correction) -> "Body":
+    def with_correction(self, correction: Correction) -> "Body":
         """Return a copy whose log is played with this correction. The body must have a log."""
-        assert self.reel
-        return replace(self, mover=replace(self.reel, mending=correction))
+        assert self.playback
+        return replace(self, motion_source=replace(self.playback, correction=correction))

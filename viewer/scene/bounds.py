@@ -38,7 +38,7 @@ class PointBlock(NamedTuple):
     vectors: list[Array]
     matrices: list[Array]
 
-    def placed(self) -> Array:
+    def transform(self) -> Array:
         """Return all the arrays, transformed and joined, as a new float64 array of shape (3, n)."""
         joined = np.concatenate(self.vectors) if len(self.vectors) > 1 else self.vectors[0]
         columns = joined.T.astype(float, order="C")
@@ -71,10 +71,10 @@ def _multiply_runs(matrices: Array, columns: Array, counts: Array) -> Array:
     return result
 
 
-def measure(parts: Sequence[Part]) -> Bounds:
+def measure_bounds(parts: Sequence[Part]) -> Bounds:
     """Return the bounds of every vertex of these parts."""
     positions = [part.mesh.positions for part in parts]
-    blocks = list(blocks_of(positions, [part.matrix for part in parts]))
+    blocks = list(split_into_blocks(positions, [part.matrix for part in parts]))
     boxes = np.array([_bounding_box(block) for block in blocks])
     low = boxes[:, 0].min(axis=0)
     high = boxes[:, 1].max(axis=0)
@@ -84,7 +84,7 @@ def measure(parts: Sequence[Part]) -> Bounds:
 
 def _bounding_box(block: PointBlock) -> tuple[Array, Array]:
     """Return the lowest and the highest corner of the block's transformed points."""
-    points = block.placed()
+    points = block.transform()
     return points.min(axis=1), points.max(axis=1)
 
 
@@ -98,19 +98,19 @@ def _farthest_distance(blocks: list[PointBlock], boxes: Array, centre: Array) ->
     for index in np.argsort(-corners_squared):
         if corners_squared[index] <= farthest_squared:
             break
-        points = blocks[int(index)].placed()
+        points = blocks[int(index)].transform()
         points -= centre[:, None]
         farthest_squared = max(farthest_squared, np.einsum("in,in->n", points, points).max())
     return float(np.sqrt(farthest_squared))
 
 
-def framing(parts: Sequence[Part]) -> Bounds:
+def measure_view_bounds(parts: Sequence[Part]) -> Bounds:
     """Return the bounds that the view is fitted to, which ignore a point cloud's outliers."""
-    main_parts = [part for part in parts if not part.mesh.stray]
-    return measure(main_parts or parts)
+    main_parts = [part for part in parts if not part.mesh.is_outliers]
+    return measure_bounds(main_parts or parts)
 
 
-def instances_of(parts: Iterable[Part]) -> dict[Mesh, Array]:
+def group_instances(parts: Iterable[Part]) -> dict[Mesh, Array]:
     """Return each distinct mesh of these parts, with the (k, 4, 4) matrices of its instances."""
     matrices_by_mesh: dict[Mesh, list[Array]] = {}
     for part in parts:
@@ -118,7 +118,7 @@ def instances_of(parts: Iterable[Part]) -> dict[Mesh, Array]:
     return {mesh: np.array(matrices) for mesh, matrices in matrices_by_mesh.items()}
 
 
-def blocks_of(vectors: Iterable[Array], matrices: Iterable[Array]) -> Iterator[PointBlock]:
+def split_into_blocks(vectors: Iterable[Array], matrices: Iterable[Array]) -> Iterator[PointBlock]:
     """Yield the (n, 3) arrays and their 4×4 matrices, in order, as blocks that fit the cache.
 
     Long arrays are split over several blocks, and short ones share a block.

@@ -14,7 +14,7 @@ from viewer.arrays import Array
 from viewer.rotation.rotation import Rotation
 from viewer.scene.screen import Rect
 
-BALL = 1.27
+BALL_RADIUS = 1.27
 """The trackball's radius in world units before any zoom: room for the model and its gimbal."""
 EYE_DISTANCE = 6.5
 """The default distance from the pivot to the eye, in world units."""
@@ -66,7 +66,7 @@ class Camera:
     @property
     def magnification(self) -> float:
         """The size on screen of one world unit at the origin's depth, in ball radii."""
-        return self.zoom / BALL
+        return self.zoom / BALL_RADIUS
 
     def shows_origin(self, viewport: Rect) -> bool:
         """Return whether the pivot appears inside the viewport, clear of its edges."""
@@ -88,7 +88,7 @@ class Camera:
         xy = eye + (at_origin_depth - eye) / self._perspective_scale(z)
         return self.rotation.apply(np.concatenate([xy, z], axis=-1))
 
-    def zoomed(self, factor: float, fixed_point: Array) -> "Camera":
+    def zoom_about(self, factor: float, fixed_point: Array) -> "Camera":
         """Return a copy zoomed by `factor` about the (u, v) of `fixed_point`, which stays put."""
         zoom = float(np.clip(self.zoom * factor, *ZOOM_LIMITS))
         u, v = fixed_point + (self.shift - fixed_point) * (zoom / self.zoom)

@@ -9,7 +9,7 @@ from viewer.rotation.rotation import Rotation
 NoticeKind = Literal["info", "warning", "error"]
 
 
-class Help:
+class HelpDialog:
     """The dialog that lists the key and mouse bindings."""
 
 
@@ -17,13 +17,13 @@ class Option(NamedTuple):
     """A button in a question or beside a notice."""
 
     label: str
-    choose: Callable[[], None]
+    on_choose: Callable[[], None]
     """Called when the button is pressed."""
     preview: Rotation | None = None
     """The attitude that choosing it would give, shown as a ghost while it is pointed at."""
 
 
-class Question(NamedTuple):
+class QuestionDialog(NamedTuple):
     """A dialog that offers a choice. Cancelling is always possible, and changes nothing."""
 
     title: str
@@ -31,28 +31,28 @@ class Question(NamedTuple):
     options: tuple[Option, ...] = ()
 
 
-class PickFile(NamedTuple):
+class FileDialog(NamedTuple):
     """A dialog that asks for a file to open, or for a name to save under."""
 
     title: str
-    then: Callable[[Path], None]
+    on_pick: Callable[[Path], None]
     """Called with the chosen path."""
-    new_name: str = ""
+    default_name: str = ""
     """The suggested name to save under, or "" to open a file.
 
     Its extension is added to a name that the user types without one.
     """
 
     @property
-    def saving(self) -> bool:
+    def is_save(self) -> bool:
         """Whether it asks where to save, rather than what to open."""
-        return bool(self.new_name)
+        return bool(self.default_name)
 
 
-class LogSettings(NamedTuple):
+class LogSettingsDialog(NamedTuple):
     """The dialog in which the user overrides how a log is read."""
 
-    source: Path | None
+    path: Path | None
     """The log's file, or None for the live stream."""
     header: tuple[str, ...]
     """The names of the log's columns."""
@@ -60,7 +60,7 @@ class LogSettings(NamedTuple):
     """The `LogOptions` in force. This package may not import that type."""
 
 
-Dialog = Help | Question | PickFile | LogSettings
+Dialog = HelpDialog | QuestionDialog | FileDialog | LogSettingsDialog
 
 
 class Notice(NamedTuple):
@@ -68,7 +68,7 @@ class Notice(NamedTuple):
 
     text: str
     kind: NoticeKind
-    until: float
+    expires_at: float
     """The value of `State.now` at which it disappears."""
-    offer: Option | None = None
+    button: Option | None = None
     """A button beside the text."""

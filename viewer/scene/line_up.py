@@ -16,11 +16,11 @@ class LineUpState:
     The result has parts, such as a delay or a mounting, that the user can switch on and off.
     """
 
-    keys: tuple[int, int]
+    body_ids: tuple[int, int]
     """The ids of the two bodies, A and B."""
-    stretch: tuple[float, float] | None = None
+    time_range: tuple[float, float] | None = None
     """The selected time range that the search was limited to, if any."""
-    found: LineUp | None = None
+    result: LineUp | None = None
     """None while the search is running."""
-    wanted: frozenset[str] = frozenset()
+    requested_parts: frozenset[str] = frozenset()
     """The parts that were last switched on. After an undo, other parts may be in force."""

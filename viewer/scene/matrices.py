@@ -24,7 +24,7 @@ def model_matrix(orientation: Rotation) -> Array:
     return matrix
 
 
-def placing_matrix(position: Array, scale: float) -> Array:
+def translate_scale_matrix(position: Array, scale: float) -> Array:
     """Return the matrix that scales uniformly, and then translates to `position`."""
     matrix = matrix44.create_from_scale([scale] * 3, dtype=float)
     matrix[:3, 3] = position

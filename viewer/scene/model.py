@@ -29,7 +29,7 @@ class Texture:
     """For u and for v: whether every other tile is reversed."""
     smooth: bool = True
     """Whether it is magnified with linear filtering, rather than by the nearest pixel."""
-    placing: Array | None = None
+    uv_transform: Array | None = None
     """The 2×5 matrix from a vertex's two UV sets, as (u0, v0, u1, v1, 1), to this image's (u, v).
 
     None uses the first set as it is.
@@ -56,7 +56,7 @@ class Material:
     color_texture: Texture | None = None
     metallic_roughness_texture: Texture | None = None
     """Roughness in green, metallic in blue."""
-    alpha: Literal["opaque", "mask", "blend"] = "opaque"
+    alpha_mode: Literal["opaque", "mask", "blend"] = "opaque"
     """glTF's alpha mode."""
     alpha_cutoff: float = 0.5
     """In "mask" mode, the alpha below which nothing is drawn."""
@@ -66,7 +66,7 @@ class Material:
     normal_scale: float = 1.0
     occlusion_texture: Texture | None = None
     """In red, how much of the ambient light reaches each point."""
-    occlusion: float = 1.0
+    occlusion_strength: float = 1.0
     """The strength of the occlusion texture, from 0 to 1."""
     single_sided: bool = False
     """Whether its faces are invisible from behind."""
@@ -85,7 +85,7 @@ class Material:
         return replace(self, **fields)
 
 
-CLAY = Material(color=(0.55, 0.57, 0.6, 1.0), roughness=0.45)
+DEFAULT_MATERIAL = Material(color=(0.55, 0.57, 0.6, 1.0), roughness=0.45)
 """The plain grey material of a mesh whose file gives it no colour at all."""
 
 
@@ -103,8 +103,8 @@ class Mesh:
     """uint8 (n, 4), sRGB with linear alpha; multiplies the material's colour."""
     uvs: Array | None = None
     """float32 (n, 2), or (n, 4) if the material's textures use two sets."""
-    material: Material = CLAY
-    stray: bool = False
+    material: Material = DEFAULT_MATERIAL
+    is_outliers: bool = False
     """Whether it holds the few outliers of a point cloud, which the view is not fitted to."""
 
     @property
@@ -113,7 +113,7 @@ class Mesh:
         return len(self.faces) == 0
 
     @property
-    def primitives(self) -> int:
+    def primitive_count(self) -> int:
         """The number of triangles, or of points for a point cloud."""
         return len(self.faces) or len(self.positions)
 
@@ -153,15 +153,15 @@ class Model:
     format: str = ""
     """The name of the file format that it was read from."""
     warnings: list[str] = field(default_factory=list)
-    sources: list[Path] = field(default_factory=list)
+    linked_files: list[Path] = field(default_factory=list)
     """The other files it was read from: material libraries, textures and buffers."""
 
     @cached_property
     def parts(self) -> list[Part]:
         """The tree flattened into parts, depth first, with every hinge at rest."""
-        return self.posed({})
+        return self.posed_parts({})
 
-    def posed(self, hinge_angles: Mapping[str, float]) -> list[Part]:
+    def posed_parts(self, hinge_angles: Mapping[str, float]) -> list[Part]:
         """Return the parts, with each named node rotated about its own x axis, in radians."""
         parts: list[Part] = []
         pending: list[tuple[Node, tuple[str, ...], Array]] = [(self.root, (), IDENTITY)]
@@ -180,12 +180,12 @@ class Model:
         return parts
 
     @cached_property
-    def triangles(self) -> int:
+    def triangle_count(self) -> int:
         """The number of triangles, counting every instance."""
         return sum(len(part.mesh.faces) for part in self.parts)
 
     @cached_property
-    def points(self) -> int:
+    def point_count(self) -> int:
         """The number of points in its point clouds, counting every instance."""
         return sum(len(part.mesh.positions) for part in self.parts if part.mesh.is_points)
 

@@ -21,15 +21,15 @@ class Gesture:
     """The point of the unit sphere that was pressed, in view axes."""
     path: list[Array]
     """The cursor's latest points on that sphere."""
-    before: Rotation
+    start_orientation: Rotation
     """The orientation at the press."""
     axis: Array | None = None
     """The unit axis of the latest rotation, in world coordinates."""
     ring: int | None = None
     """The gimbal ring that is being rotated, if only one is. The outermost is 0."""
-    held: bool = True
+    is_active: bool = True
     """Whether the mouse button is still down."""
-    by_hand: bool = True
+    by_user: bool = True
     """False for a drag that a lesson plays as a demonstration."""
 
 
@@ -45,15 +45,15 @@ class Transition:
 
 
 @dataclass
-class Motion:
+class Animation:
     """Everything that goes on moving with no input, apart from the timeline."""
 
     spin: Array | None = None
     """The angular velocity left by a flick, in radians a second about world axes."""
-    glides: dict[TransitionTarget, Transition] = field(default_factory=dict)
-    hinges: dict[str, float] = field(default_factory=dict)
+    transitions: dict[TransitionTarget, Transition] = field(default_factory=dict)
+    hinge_angles: dict[str, float] = field(default_factory=dict)
     """The angles of the airplane's control surfaces and propeller in radians, by node name."""
-    rate: Array = field(default_factory=lambda: np.zeros(3))
+    angular_velocity: Array = field(default_factory=lambda: np.zeros(3))
     """The smoothed angular velocity in body axes, which the control surfaces follow."""
-    last: Rotation | None = None
+    previous_orientation: Rotation | None = None
     """The model's orientation in the previous frame, from which that velocity is measured."""

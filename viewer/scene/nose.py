@@ -8,13 +8,13 @@ from viewer.scene.model import Model
 from viewer.scene.scene import Scene
 
 
-class Guess(NamedTuple):
+class AxesGuess(NamedTuple):
     """The up and forward axes that a model's shape suggests, as names such as "+y"."""
 
     up: str
     forward: str | None
     """None if the model is as symmetric end to end as it is side to side."""
-    clear: bool = False
+    is_confident: bool = False
     """Whether the two ends differ enough to say which is the nose."""
 
 
@@ -22,11 +22,13 @@ class Guess(NamedTuple):
 class NoseCheck:
     """Which models the user should be asked about, and what has been guessed about them."""
 
-    unsure: set[str] = field(default_factory=set)
+    unconfirmed_models: set[str] = field(default_factory=set)
     """The keys of the models whose axes are only their file format's defaults."""
-    asked: str | None = None
+    requested_model: str | None = None
     """The key of the model for which the user has opened the check."""
-    guesses: WeakKeyDictionary[Model, list[Guess | None]] = field(default_factory=WeakKeyDictionary)
+    guesses: WeakKeyDictionary[Model, list[AxesGuess | None]] = field(
+        default_factory=WeakKeyDictionary
+    )
     """For each model: an empty list while its shape is analysed, and then a list of one result."""
 
     def is_open(self, scene: Scene) -> bool:
@@ -35,5 +37,7 @@ class NoseCheck:
         It opens by itself only once a log or a stream moves the model, because that is when a wrong
         nose would mislead.
         """
-        model_key = scene.lead.model
-        return model_key == self.asked or (model_key in self.unsure and scene.follows_log)
+        model_key = scene.primary.model
+        return model_key == self.requested_model or (
+            model_key in self.unconfirmed_models and scene.follows_log
+        )

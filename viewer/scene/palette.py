@@ -22,28 +22,28 @@ class _ThemedColor(Color):
         return color
 
 
-def shade(color: Color, theme: str) -> Color:
+def color_for_theme(color: Color, theme: str) -> Color:
     """Return the colour's value in this theme. A plain tuple is the same in every theme."""
     if theme == "light" and isinstance(color, _ThemedColor):
         return color.light
     return color
 
 
-def faded(color: Color, opacity: float) -> Color:
+def fade_color(color: Color, opacity: float) -> Color:
     """Return the colour with its alpha multiplied by `opacity`, in both themes."""
 
     def fade_in_theme(theme: str) -> Color:
-        red, green, blue, alpha = shade(color, theme)
+        red, green, blue, alpha = color_for_theme(color, theme)
         return red, green, blue, alpha * opacity
 
     return _ThemedColor(fade_in_theme("dark"), fade_in_theme("light"))
 
 
-def mixed(start: Color, end: Color, fraction: float) -> Color:
+def mix_colors(start: Color, end: Color, fraction: float) -> Color:
     """Return the colour a fraction (0 to 1) of the way from `start` to `end`, in both themes."""
 
     def mix_in_theme(theme: str) -> Color:
-        channels = zip(shade(start, theme), shade(end, theme), strict=True)
+        channels = zip(color_for_theme(start, theme), color_for_theme(end, theme), strict=True)
         red, green, blue, alpha = (a + fraction * (b - a) for a, b in channels)
         return red, green, blue, alpha
 

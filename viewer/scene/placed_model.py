@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import UsageError
-from viewer.scene.bounds import Bounds, framing
+from viewer.scene.bounds import Bounds, measure_view_bounds
 from viewer.scene.model import Model, Part
 
 AXES = ("+x", "-x", "+y", "-y", "+z", "-z")
@@ -24,7 +24,7 @@ class PlacedModel:
     """The name of the file's axis that points up, such as "+y"."""
     forward: str
     """The name of the file's axis along which the nose points."""
-    hidden: frozenset[int] = frozenset()
+    hidden_parts: frozenset[int] = frozenset()
     """Indices into the model's parts."""
     pivot: Array = field(default_factory=lambda: np.zeros(3))
     """The point that it rotates about, measured from its centre, in body axes and model radii."""
@@ -34,12 +34,12 @@ class PlacedModel:
     """The names of the nodes that can rotate about their own x axes."""
 
     @classmethod
-    def of(cls, model: Model) -> "PlacedModel":
+    def from_model(cls, model: Model) -> "PlacedModel":
         """Measure a model, and place it with its own default up and forward axes."""
-        return cls(model, framing(model.parts), model.up, model.forward)
+        return cls(model, measure_view_bounds(model.parts), model.up, model.forward)
 
     @cached_property
-    def placement(self) -> Array:
+    def file_to_body(self) -> Array:
         """The 4×4 matrix from file coordinates to body coordinates, whose origin is the pivot."""
         up = axis_vector(self.up)
         forward = axis_vector(self.forward)
@@ -50,14 +50,16 @@ class PlacedModel:
 
     @property
     def visible_parts(self) -> list[Part]:
-        return [part for index, part in enumerate(self.model.parts) if index not in self.hidden]
+        return [
+            part for index, part in enumerate(self.model.parts) if index not in self.hidden_parts
+        ]
 
-    def aligned(self, up: str | None, forward: str | None) -> "PlacedModel":
+    def with_axes(self, up: str | None, forward: str | None) -> "PlacedModel":
         """Return a copy with these up and forward axes, and with the pivot back at the centre.
 
         An axis given as None is kept, unless it would be parallel to the other one.
         """
-        up, forward = checked_axes(up, forward)
+        up, forward = parse_axes(up, forward)
         if not forward and up and are_parallel(up, self.forward):
             forward = "-y" if are_parallel(up, "+z") else "+z"
         if not up and forward and are_parallel(forward, self.up):
@@ -65,7 +67,7 @@ class PlacedModel:
         return replace(self, up=up or self.up, forward=forward or self.forward, pivot=np.zeros(3))
 
 
-def checked_axes(up: str | None, forward: str | None) -> tuple[str | None, str | None]:
+def parse_axes(up: str | None, forward: str | None) -> tuple[str | None, str | None]:
     """Return the user's up and forward axes as names such as "+z". One not given stays so.
 
     Raises UsageError if either is not an axis, or if the two are parallel.
@@ -100,7 +102,7 @@ def axis_vector(axis: str) -> Array:
     return np.eye(3)["xyz".index(axis[1])] * sign
 
 
-def axis_along(vector: Array) -> str:
+def nearest_axis_name(vector: Array) -> str:
     """Return the name of the signed axis that is nearest to a direction, such as "-y"."""
     index = int(np.abs(vector).argmax())
     sign = "-" if vector[index] < 0 else "+"

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 from viewer.scene.palette import THEMES
 
-STYLES = ("sphere", "bell", "arcball", "turntable")
+TRACKBALL_STYLES = ("sphere", "bell", "arcball", "turntable")
 """The names of the trackball styles, which control/input/trackball.py implements."""
 TEXT_SIZES = (0.85, 1.0, 1.15, 1.3, 1.5, 1.75, 2.0)
 """The factors by which the user can scale the interface."""
-USUAL_SIZE = (1280, 720)
+DEFAULT_WINDOW_SIZE = (1280, 720)
 _MAX_RECENT_FILES = 8
 
 
@@ -16,7 +16,7 @@ _MAX_RECENT_FILES = 8
 class DragSettings:
     """How a drag rotates the model."""
 
-    style: str = STYLES[0]
+    style: str = TRACKBALL_STYLES[0]
     gain: float = 1.0
     """The factor by which the angle of every drag is multiplied."""
 
@@ -25,20 +25,20 @@ class DragSettings:
 class Preferences:
     """The choices that outlast a scene."""
 
-    grip: DragSettings = field(default_factory=DragSettings)
-    degrees: bool = True
+    drag_settings: DragSettings = field(default_factory=DragSettings)
+    use_degrees: bool = True
     """Whether angles are shown in degrees rather than radians."""
     theme: str = THEMES[0]
     text_size: float = 1.0
     """One of `TEXT_SIZES`."""
-    window_size: tuple[int, int] = USUAL_SIZE
+    window_size: tuple[int, int] = DEFAULT_WINDOW_SIZE
     """In points, before the monitor's scale is applied."""
-    recent: list[str] = field(default_factory=list)
+    recent_files: list[str] = field(default_factory=list)
     """The absolute paths of recently opened files, the latest first."""
-    alignments: dict[str, tuple[str, str]] = field(default_factory=dict)
+    model_axes: dict[str, tuple[str, str]] = field(default_factory=dict)
     """The up and forward axes chosen for model files, by absolute path."""
 
-    def note_opened(self, path: str) -> None:
+    def add_recent_file(self, path: str) -> None:
         """Put a path at the top of the recent files, and drop the oldest if there are too many."""
-        others = [other for other in self.recent if other != path]
-        self.recent = [path, *others][:_MAX_RECENT_FILES]
+        others = [other for other in self.recent_files if other != path]
+        self.recent_files = [path, *others][:_MAX_RECENT_FILES]

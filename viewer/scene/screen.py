@@ -93,7 +93,7 @@ class Screen:
     """The monitor's scale: 2 on a typical HiDPI screen."""
     text_size: float = 1.0
     """The user's own enlargement, for a projector."""
-    timeline_share: float | None = None
+    timeline_fraction: float | None = None
     """The timeline's fraction of the window's height, once the user has dragged the divider."""
 
     @property
@@ -117,7 +117,7 @@ class Screen:
         """Return a layout with the panel on the right, and the timeline below the scene.
 
         A width or fraction of 0 hides that area, and so does a window too small for it. The user's
-        own `timeline_share` takes the place of the default fraction.
+        own `timeline_fraction` takes the place of the default fraction.
         """
         width, height = self.size
         if width - panel_width < _MIN_SCENE_WIDTH or height < _MIN_SCENE_HEIGHT:
@@ -128,7 +128,7 @@ class Screen:
         timeline_fits = spare_height >= _MIN_TIMELINE_ROOM and scene_width >= _MIN_TIMELINE_WIDTH
         timeline_height: float = 0
         if default_timeline_fraction and timeline_fits:
-            preferred_height = round(height * (self.timeline_share or default_timeline_fraction))
+            preferred_height = round(height * (self.timeline_fraction or default_timeline_fraction))
             timeline_height = min(max(preferred_height, TRANSPORT_HEIGHT), spare_height)
 
         scene = Rect(0, 0, scene_width, height - timeline_height)

@@ -26,18 +26,18 @@ class LessonProgress:
     """The open lesson, and the state of its current step."""
 
     name: str
-    earlier: Scene
+    user_scene: Scene
     """The user's scene, which leaving the lesson puts back."""
-    step: int = 0
-    clock: float | None = 0.0
+    step_index: int = 0
+    animation_time: float | None = 0.0
     """Seconds into the step's animation; None once it has ended or the user has taken over."""
-    dials: dict[str, float] = field(default_factory=dict)
+    slider_values: dict[str, float] = field(default_factory=dict)
     """The values of the step's sliders, by name."""
-    achieved: bool = False
+    task_done: bool = False
     """Whether the user has done what the step asks."""
     columns: int = 1
     """The number of viewports that the step shows side by side."""
-    grip: DragSettings = field(default_factory=DragSettings)
+    drag_settings: DragSettings = field(default_factory=DragSettings)
     """Used in place of the user's own drag settings during the lesson."""
 
 
@@ -55,72 +55,72 @@ class State:
     now: float = 0.0
     """The seconds for which the viewer has run. The timeline has a separate clock."""
     screen: Screen = field(default_factory=Screen)
-    ui: bool = True
+    show_ui: bool = True
     """False draws only the model, on a plain background."""
-    panel: bool = True
+    show_panel: bool = True
     page: str = PAGES[0]
     """The panel's open tab."""
     hovered_ring: int | None = None
     """The gimbal ring under the cursor. The outermost is 0."""
     hovered_time: float | None = None
     """The time of the point of the path under the cursor, which a click would seek to."""
-    unknown: tuple[float, ...] = ()
+    numbers_to_identify: tuple[float, ...] = ()
     """The numbers that the Identify page lists interpretations of."""
-    second: str = ""
+    comparison_text: str = ""
     """A rotation, as text, that the Identify page compares the model's attitude with."""
-    preview: Rotation | None = None
+    preview_orientation: Rotation | None = None
     """The orientation of a choice that the user is pointing at, shown as a ghost."""
     export_frame: Frame = OPENGL
     """The frame that is selected for exporting a track."""
-    nose: NoseCheck = field(default_factory=NoseCheck)
-    stream: LiveStatus = field(default_factory=LiveStatus)
-    lecture: LessonProgress | None = None
+    nose_check: NoseCheck = field(default_factory=NoseCheck)
+    live_status: LiveStatus = field(default_factory=LiveStatus)
+    lesson: LessonProgress | None = None
     dialog: Dialog | None = None
     notices: list[Notice] = field(default_factory=list)
     requests: list[object] = field(default_factory=list)
     """Jobs for the application, which has the window and the disk: see control/requests.py."""
     loading: tuple[str, float] | None = None
     """The name of the file being read, and the fraction of it that is done."""
-    polls: list[Callable[["State"], bool]] = field(default_factory=list)
+    pollers: list[Callable[["State"], bool]] = field(default_factory=list)
     """Called by the main loop to collect background results. Each returns True after a change."""
     wake: Callable[[], None] = lambda: None
-    """Wakes the main loop, so that it calls `polls` soon. Any thread may call it."""
+    """Wakes the main loop, so that it calls `pollers` soon. Any thread may call it."""
 
     @property
     def layout(self) -> Layout:
         """The areas of the scene, the panel and the timeline in the window."""
-        if not self.ui:
+        if not self.show_ui:
             return self.screen.compute_layout(0, 0.0)
         return self.screen.compute_layout(self._panel_width(), self._default_timeline_fraction())
 
     @property
     def viewports(self) -> list[Rect]:
         """The scene's columns from left to right. Compare mode has the quaternion's first."""
-        columns = self.lecture.columns if self.lecture else 1
+        columns = self.lesson.columns if self.lesson else 1
         if self.scene.attitude.mode == "compare":
             columns = max(columns, 2)
         return self.layout.scene.columns(columns)
 
     @property
-    def grip(self) -> DragSettings:
+    def drag_settings(self) -> DragSettings:
         """The drag settings in effect: the lesson's during a lesson, and otherwise the user's."""
-        return self.lecture.grip if self.lecture else self.preferences.grip
+        return self.lesson.drag_settings if self.lesson else self.preferences.drag_settings
 
     @property
-    def own_scene(self) -> Scene:
+    def user_scene(self) -> Scene:
         """The user's scene, even while a lesson has set it aside."""
-        return self.lecture.earlier if self.lecture else self.scene
+        return self.lesson.user_scene if self.lesson else self.scene
 
-    def leave_lecture(self) -> None:
+    def leave_lesson(self) -> None:
         """Close the lesson, if one is open, and put the user's scene back."""
-        self.scene = self.own_scene
-        self.lecture = None
+        self.scene = self.user_scene
+        self.lesson = None
 
     def _panel_width(self) -> float:
         """Return the panel's width in points, or 0 if it is hidden. A lesson always shows it."""
-        if self.lecture:
+        if self.lesson:
             return LESSON_WIDTH
-        return PANEL_WIDTH if self.panel else 0
+        return PANEL_WIDTH if self.show_panel else 0
 
     def _default_timeline_fraction(self) -> float:
         """Return the timeline's default fraction of the height, or 0 if nothing can be played."""

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from viewer.arrays import Array
 from viewer.rotation.euler import Convention
 from viewer.rotation.frames import Frame
-from viewer.rotation.interpolation import Curve, fit
+from viewer.rotation.interpolation import Curve, fit_curve
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.plot_data import PlotData
 
@@ -28,13 +28,13 @@ class Keyframe:
     orientation: Rotation
 
 
-Keys = tuple[Keyframe, ...]
-Stretch = tuple[float, float]
+Keyframes = tuple[Keyframe, ...]
+TimeRange = tuple[float, float]
 """A start and an end on the timeline's clock."""
 
 
 @dataclass(frozen=True, eq=False)
-class KeyedPath:
+class KeyframePath:
     """The keyframes, interpolated by one method."""
 
     curve: Curve
@@ -45,7 +45,7 @@ class KeyedPath:
     convention: Convention
 
     @cached_property
-    def profile(self) -> PlotData:
+    def plot_data(self) -> PlotData:
         """The curve sampled at `times`, for the timeline's plots."""
         return PlotData(self.times, self.curve.at(self.times), self.convention)
 
@@ -62,32 +62,34 @@ class KeyedPath:
 
 
 @lru_cache(maxsize=16)
-def path_through(keyframes: Keys, method: str, frame: Frame, convention: Convention) -> KeyedPath:
+def interpolate_keyframes(
+    keyframes: Keyframes, method: str, frame: Frame, convention: Convention
+) -> KeyframePath:
     """Return the path through the keyframes, interpolated by `method` in `frame`."""
     orientations = Rotation.concatenate([keyframe.orientation for keyframe in keyframes])
     key_times = [keyframe.time for keyframe in keyframes]
-    curve = fit(method, key_times, frame.from_opengl(orientations), convention)
+    curve = fit_curve(method, key_times, frame.from_opengl(orientations), convention)
 
     segments = max(len(keyframes) - 1, 1)
     steps_per_segment = max(_DRAWING_STEPS // segments, _MIN_STEPS_PER_SEGMENT)
     fractional_indices = np.linspace(0, segments, segments * steps_per_segment + 1)
     sample_times = np.interp(fractional_indices, np.arange(len(keyframes)), key_times)
-    return KeyedPath(curve, frame, sample_times, convention)
+    return KeyframePath(curve, frame, sample_times, convention)
 
 
 @dataclass(frozen=True)
 class PlotSettings:
     """The user's choices for the timeline's plots."""
 
-    chosen: tuple[str, ...] | None = None
+    quantities: tuple[str, ...] | None = None
     """The names of the quantities to plot. None picks those that suit the scene."""
-    hidden: frozenset[tuple[str, int]] = frozenset()
+    hidden_curves: frozenset[tuple[str, int]] = frozenset()
     """The curves that are switched off, each as its name and its body's id."""
-    unwrapped: bool = True
+    unwrap_angles: bool = True
     """Whether angles run on past ±180° instead of jumping."""
-    outliers: bool = False
+    fit_outliers: bool = False
     """Whether the vertical range takes in every value, outliers too."""
-    zoomed: Stretch | None = None
+    zoom_range: TimeRange | None = None
     """The time range that the user has zoomed in on. None shows the whole timeline."""
 
 
@@ -102,13 +104,13 @@ class VideoRequest(NamedTuple):
 class Timeline:
     """The playback state and the keyframes. Open logs, if there are any, play instead of those."""
 
-    keys: Keys = ()
+    keyframes: Keyframes = ()
     """In order of time."""
-    saved: tuple[Keys, str] = (), ""
+    saved: tuple[Keyframes, str] = (), ""
     """The keyframes and the method, as they were last saved or opened."""
     method: str = "slerp"
     """The name of the method that interpolates the keyframes."""
-    live: str | None = None
+    live_status_text: str | None = None
     """The status line of the live stream that is being followed, or None if there is none."""
     time: float = 0.0
     """The position of the playhead."""
@@ -116,16 +118,16 @@ class Timeline:
     speed: float = 1.0
     """The playback rate, where 1 is real time."""
     loop: bool = False
-    trails: bool = True
+    show_trails: bool = True
     """Whether moving bodies leave trails."""
-    selected: Keyframe | None = None
-    selection: Stretch | None = None
+    selected_keyframe: Keyframe | None = None
+    selection: TimeRange | None = None
     """The time range that is selected to loop, export, record or line up."""
     plots: PlotSettings = field(default_factory=PlotSettings)
-    film: VideoRequest | None = None
+    video_request: VideoRequest | None = None
     """A video that the application has yet to start recording."""
 
     @property
-    def unsaved(self) -> bool:
+    def has_unsaved_changes(self) -> bool:
         """Whether there are keyframes, and they or their method have changed since being saved."""
-        return bool(self.keys) and (self.keys, self.method) != self.saved
+        return bool(self.keyframes) and (self.keyframes, self.method) != self.saved

@@ -6,7 +6,7 @@ from viewer.arrays import Array
 from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
-from viewer.scene.body import Body, Held, Keyed
+from viewer.scene.body import Body, FixedAttitudes, KeyframeMotion
 from viewer.scene.palette import Color
 from viewer.scene.state import State
 from viewer.staging.picture import Actor, Label, Mark
@@ -29,47 +29,47 @@ def model_orientation(body: Body, frame: Frame, orientation: Rotation | Array) -
     """
     if body.model == "axes":
         return _as_matrix(orientation) @ frame.body_axes.T
-    if body.stance:
-        return _as_matrix(orientation) @ body.stance.as_matrix()
+    if body.model_to_body:
+        return _as_matrix(orientation) @ body.model_to_body.as_matrix()
     return orientation
 
 
-def model_actor(state: State, orientation: Rotation | Array) -> Actor:
+def primary_actor(state: State, orientation: Rotation | Array) -> Actor:
     """Return the primary body's model, in its own colours, at this orientation."""
     scene = state.scene
-    hinges = dict(scene.motion.hinges) if scene.lead.model == "airplane" else {}
-    pose = model_orientation(scene.lead, scene.attitude.frame, orientation)
-    return Actor(scene.subject, pose, hinges=hinges, edges=scene.edges)
+    hinges = dict(scene.animation.hinge_angles) if scene.primary.model == "airplane" else {}
+    pose = model_orientation(scene.primary, scene.attitude.frame, orientation)
+    return Actor(scene.placed_model, pose, hinges=hinges, edges=scene.show_edges)
 
 
-def ghost(
+def ghost_actor(
     state: State, orientation: Rotation | Array, color: Color, body: Body | None = None
 ) -> Actor:
     """Return a translucent model of `body`, or else of the primary body, at this orientation."""
     scene = state.scene
-    body = body or scene.lead
+    body = body or scene.primary
     pose = model_orientation(body, scene.attitude.frame, orientation)
-    return Actor(scene.models[body.model], pose, tint=palette.faded(color, _GHOST_OPACITY))
+    return Actor(scene.models[body.model], pose, tint=palette.fade_color(color, _GHOST_OPACITY))
 
 
 def ghost_marks(state: State, body: Body) -> list[Mark]:
     """Return a secondary body's ghost and label at the current time, if anything moves it."""
     scene = state.scene
     time = scene.timeline.time
-    if body.reel:
-        orientation = body.reel.at(time).as_matrix()
-    elif isinstance(body.mover, Keyed) and scene.timeline.keys:
-        orientation = scene.keyed_path(body.mover.method).matrix_at(time)
-    elif isinstance(body.mover, Held):
-        orientation = body.mover.pose.as_matrix()
+    if body.playback:
+        orientation = body.playback.at(time).as_matrix()
+    elif isinstance(body.motion_source, KeyframeMotion) and scene.timeline.keyframes:
+        orientation = scene.keyframe_path(body.motion_source.method).matrix_at(time)
+    elif isinstance(body.motion_source, FixedAttitudes):
+        orientation = body.motion_source.mean_attitude.as_matrix()
     else:
         return []
-    return [ghost(state, orientation, body.color, body), *name_label(body, orientation)]
+    return [ghost_actor(state, orientation, body.color, body), *name_label(body, orientation)]
 
 
 def name_label(body: Body, orientation: Rotation | Array) -> list[Mark]:
     """Return the body's label, at its nose. A cloud has none here: `attitude_cloud` labels it."""
-    if isinstance(body.mover, Held) and body.mover.is_cloud:
+    if isinstance(body.motion_source, FixedAttitudes) and body.motion_source.is_cloud:
         return []
     return [Label(_as_matrix(orientation) @ NOSE, body.label, body.color, small=True)]
 

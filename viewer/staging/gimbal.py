@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.arrays import Array, cross, unit
+from viewer.arrays import Array, cross_components, unit
 from viewer.rotation.euler import LOCKED, NEAR_LOCK
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
@@ -21,18 +21,18 @@ from viewer.scene.attitude import Attitude
 from viewer.scene.bounds import Bounds
 from viewer.scene.model import Material, Mesh, Model, Node
 from viewer.scene.placed_model import PlacedModel
-from viewer.staging.picture import Actor, Label, Mark, Stroke, arc, arrow, dashed
+from viewer.staging.picture import Actor, Label, Mark, Stroke, arc, arrow, dashed_line
 
-RADII = (1.19, 1.11, 1.03)
+RING_RADII = (1.19, 1.11, 1.03)
 """The rings' radii, from the outside in."""
 
 _INNER_RING = 2
 _MOUNT_RADIUS = 1.25
-_SOCKET_RADII = (_MOUNT_RADIUS, *RADII[:2])  # Where each ring's pins sit in what holds it.
+_SOCKET_RADII = (_MOUNT_RADIUS, *RING_RADII[:2])  # Where each ring's pins sit in what holds it.
 _TUBE_RADIUS = 0.014
 _ANGLES = np.linspace(0, 2 * np.pi, 360, endpoint=False)
 _UNIT_CIRCLE = np.stack([np.cos(_ANGLES), np.sin(_ANGLES), np.zeros_like(_ANGLES)], axis=-1)
-_RING_CIRCLES = np.multiply.outer(RADII, _UNIT_CIRCLE)
+_RING_CIRCLES = np.multiply.outer(RING_RADII, _UNIT_CIRCLE)
 _Y_TO_Z = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
 _Y_TO_MINUS_Y = np.diag([1, -1, -1])
 
@@ -46,9 +46,11 @@ def ring_poses(attitude: Attitude) -> Array:
     # ring rotates about.
     letters_in_use = convention.axes[convention.outer_to_inner[2]], convention.axes[1]
     spare = next(index for index in range(3) if "xyz"[index] not in letters_in_use)
-    x_axes = middle_axis, inner_axis, attitude.carried_axes[spare].tolist()
+    x_axes = middle_axis, inner_axis, attitude.rotated_axes[spare].tolist()
     y_axes = outer_axis, middle_axis, inner_axis
-    return np.array([(x, y, cross(x, y)) for x, y in zip(x_axes, y_axes, strict=True)]).mT
+    return np.array(
+        [(x, y, cross_components(x, y)) for x, y in zip(x_axes, y_axes, strict=True)]
+    ).mT
 
 
 def gimbal_marks(attitude: Attitude, highlighted_ring: int | None = None) -> list[Mark]:
@@ -58,7 +60,7 @@ def gimbal_marks(attitude: Attitude, highlighted_ring: int | None = None) -> lis
     for ring, pose in enumerate(poses):
         color = palette.RINGS[ring]
         if ring == highlighted_ring:
-            color = palette.mixed(color, palette.TEXT, 0.55)
+            color = palette.mix_colors(color, palette.TEXT, 0.55)
         marks.append(Actor(_ring_model(ring), pose, tint=color))
         name = attitude.angle_names[attitude.convention.outer_to_inner[ring]]
         marks.append(Label(pose[:, 1] * (_SOCKET_RADII[ring] + 0.03), name, color))
@@ -70,7 +72,7 @@ def ring_points(attitude: Attitude, step_degrees: int = 1) -> Array:
     return _RING_CIRCLES[:, ::step_degrees] @ ring_poses(attitude).mT
 
 
-def lock_sentence(attitude: Attitude) -> str:
+def gimbal_lock_notice(attitude: Attitude) -> str:
     """Return the notice for an attitude that is at or near gimbal lock."""
     first, _, last = attitude.angle_names
     if attitude.freedom < LOCKED:
@@ -88,7 +90,7 @@ def _lock_marks(attitude: Attitude, outer_axis: Array, middle_axis: Array) -> li
     marks: list[Mark] = [_outer_axis_line(tuple(outer_axis.tolist()), width=1.5 + nearness)]
     if nearness:
         lost_axis = np.cross(outer_axis, middle_axis)
-        color = palette.faded(palette.DANGER, nearness)
+        color = palette.fade_color(palette.DANGER, nearness)
         marks += arrow(-0.95 * lost_axis, 0.95 * lost_axis, color, "lost axis", width=3.5)
         curl = arc(lost_axis, 0.13 * outer_axis, 1.6 * np.pi)
         for centre in (0.72 * lost_axis, -0.72 * lost_axis):
@@ -99,7 +101,7 @@ def _lock_marks(attitude: Attitude, outer_axis: Array, middle_axis: Array) -> li
 @lru_cache(maxsize=2)
 def _outer_axis_line(direction: tuple[float, ...], width: float) -> Stroke:
     end = _MOUNT_RADIUS * np.array(direction)
-    return dashed(-end, end, palette.RINGS[0], width, dashes=20)
+    return dashed_line(-end, end, palette.RINGS[0], width, dashes=20)
 
 
 class _RingPiece(NamedTuple):
@@ -133,7 +135,7 @@ def _ring_model(ring: int) -> PlacedModel:
 def _hoop(ring: int) -> _RingPiece:
     """Return the ring's torus, whose tube has six sides."""
     angles = np.linspace(0, 2 * np.pi, 7)
-    radii = RADII[ring] + _TUBE_RADIUS * np.cos(angles)
+    radii = RING_RADII[ring] + _TUBE_RADIUS * np.cos(angles)
     return _revolve(radii, _TUBE_RADIUS * np.sin(angles), sides=56, rotation=_Y_TO_Z)
 
 
@@ -142,7 +144,7 @@ def _pins(ring: int) -> list[_RingPiece]:
 
     The inner ring's pins reach the centre, and so form the model's spindle.
     """
-    start = 0.0 if ring == _INNER_RING else RADII[ring] - 0.03
+    start = 0.0 if ring == _INNER_RING else RING_RADII[ring] - 0.03
     knob = _SOCKET_RADII[ring] + np.array([-0.03, -0.02, 0.02, 0.03])
     heights = np.array([start, *knob])
     radii = np.array([0.007, 0.009, 0.029, 0.029, 0.0])

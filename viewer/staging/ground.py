@@ -51,8 +51,10 @@ def grid(to_world: PathTransform, middle: Array, radius: float) -> Stroke:
         points[..., along] = middle[along] + radius * _LINE_STEPS * np.sqrt(1 - offsets**2)
         lines.append(points)
         opacities.append((1 - offsets**2) * (1 - _LINE_STEPS**2))
-    color = palette.faded(palette.MUTED, 0.3)
-    return Stroke(np.concatenate(lines), color, 1.0, opacity=np.concatenate(opacities), behind=True)
+    color = palette.fade_color(palette.MUTED, 0.3)
+    return Stroke(
+        np.concatenate(lines), color, 1.0, opacity=np.concatenate(opacities), in_backdrop=True
+    )
 
 
 def compass(frame: Frame, centre: Array, length: float) -> list[Mark]:
@@ -61,8 +63,8 @@ def compass(frame: Frame, centre: Array, length: float) -> list[Mark]:
     for letter, direction, axis_color in zip("XYZ", frame.world, palette.AXES, strict=True):
         if direction not in ("up", "down"):
             end = centre + length * np.array(DIRECTIONS[direction])
-            color = palette.mixed(axis_color, palette.BACKGROUND, 0.3)
-            marks.append(Stroke(np.array([centre, end]), color, 1.5, arrow=True, behind=True))
+            color = palette.mix_colors(axis_color, palette.BACKGROUND, 0.3)
+            marks.append(Stroke(np.array([centre, end]), color, 1.5, arrow=True, in_backdrop=True))
             marks.append(Label(end, f"{letter} {direction}", color, small=True))
     return marks
 

@@ -8,7 +8,7 @@ from viewer.arrays import Array
 from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
-from viewer.scene.camera import BALL, Camera
+from viewer.scene.camera import BALL_RADIUS, Camera
 from viewer.scene.motion import Gesture
 from viewer.scene.screen import Rect
 from viewer.staging.ground import compass
@@ -34,8 +34,8 @@ def ground_grid() -> Stroke:
     lines_along_x = lines_along_z[..., ::-1]
     lines = np.concatenate([lines_along_z, lines_along_x])
     opacity = 1 - (lines[..., 0] ** 2 + lines[..., 2] ** 2) / _GROUND_RADIUS**2
-    color = palette.faded(palette.MUTED, 0.2)
-    return Stroke(lines, color, 1.0, opacity=opacity.clip(0), behind=True)
+    color = palette.fade_color(palette.MUTED, 0.2)
+    return Stroke(lines, color, 1.0, opacity=opacity.clip(0), in_backdrop=True)
 
 
 @cache
@@ -68,10 +68,12 @@ def ball_outline(camera: Camera, rect: Rect) -> Stroke:
     rim = _unit_rim()
     if not camera.shows_origin(rect):
         rim = rim - (*camera.shift, 0)
-    return Stroke(on_ball(camera, rim), palette.faded(palette.MUTED, 0.35), 1.25, behind=True)
+    return Stroke(
+        ball_to_world(camera, rim), palette.fade_color(palette.MUTED, 0.35), 1.25, in_backdrop=True
+    )
 
 
-def on_ball(camera: Camera, points: Array) -> Array:
+def ball_to_world(camera: Camera, points: Array) -> Array:
     """Return the world points that appear at these points of the unit ball, given in view axes."""
     return camera.unproject(points * (1, 1, _ball_depth(camera)) + (*camera.shift, 0))
 
@@ -80,7 +82,7 @@ def drag_marks(gesture: Gesture, camera: Camera) -> list[Mark]:
     """Return the arc that the cursor has traced on the ball, and the axis of the rotation."""
     marks: list[Mark] = []
     if len(gesture.path) > 1:
-        path = on_ball(camera, np.array(gesture.path))
+        path = ball_to_world(camera, np.array(gesture.path))
         opacity = np.linspace(0.25, 1, len(path))
         marks.append(Stroke(path, palette.WARNING, 2.5, opacity=opacity))
         marks.append(Label(path[-1], "", palette.WARNING, dot=True))
@@ -93,7 +95,7 @@ def drag_marks(gesture: Gesture, camera: Camera) -> list[Mark]:
 
 def _ball_depth(camera: Camera) -> float:
     """Return how far the trackball reaches toward the viewer, in world units."""
-    return min(BALL / camera.zoom, _MAX_BALL_DEPTH)
+    return min(BALL_RADIUS / camera.zoom, _MAX_BALL_DEPTH)
 
 
 @cache

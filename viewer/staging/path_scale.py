@@ -80,23 +80,23 @@ class PathTransform:
         return f"{number} {unit}"
 
 
-def whole_way(scene: Scene) -> PathTransform:
+def path_transform(scene: Scene) -> PathTransform:
     """Return the transform for the `path` scene, which shows the whole of every trajectory."""
-    extent = _measure_extent(tuple(playback for _, playback in scene.travellers))
+    extent = _measure_extent(tuple(playback for _, playback in scene.playbacks_with_positions))
     scale = extent.diagonal / 2 / _PATH_RADIUS
-    centre = extent.box.mean(axis=0) + scene.focus * scale
+    centre = extent.box.mean(axis=0) + scene.path_pivot * scale
     return PathTransform(tuple(centre), scale, extent)
 
 
 def follow_transform(scene: Scene, zoom: float) -> PathTransform:
     """Return the transform for the `follow` scene, centred on the first body that has positions."""
-    _, playback = scene.travellers[0]
+    _, playback = scene.playbacks_with_positions[0]
     extent = _measure_extent((playback,))
-    position = playback.way.at(scene.timeline.time)
+    position = playback.trajectory.at(scene.timeline.time)
     scale_for_speed = np.clip(
         extent.typical_speed * _SECONDS_PER_WORLD_UNIT, extent.diagonal / 5000, extent.diagonal / 3
     )
-    is_vehicle = playback.log.origin or playback.log.modes
+    is_vehicle = playback.loaded.origin or playback.loaded.modes
     if is_vehicle:
         scale_for_speed = max(scale_for_speed, _MIN_VEHICLE_SCALE)
     scale_for_height = (position[1] - extent.ground_height) / _MAX_FOLLOWED_HEIGHT
@@ -104,7 +104,7 @@ def follow_transform(scene: Scene, zoom: float) -> PathTransform:
     return PathTransform(tuple(position), float(scale / zoom), extent)
 
 
-def outline(trajectory: Trajectory, camera: Camera) -> Array:
+def drawing_indices(trajectory: Trajectory, camera: Camera) -> Array:
     """Return the fractional sample indices at which to draw a whole trajectory.
 
     There are twice as many for each doubling of the zoom, within limits.
@@ -115,15 +115,17 @@ def outline(trajectory: Trajectory, camera: Camera) -> Array:
 
 @lru_cache(maxsize=8)
 def _evenly_spaced_indices(trajectory: Trajectory, count: int) -> Array:
-    return trajectory.every((trajectory.length or 1) / count)
+    return trajectory.spaced_indices((trajectory.length or 1) / count)
 
 
-def extremes(scene: Scene) -> Array:
+def points_to_fit(scene: Scene) -> Array:
     """Return enough points of the paths and of their shadows, in world units, to fit a view to."""
-    to_world = whole_way(scene)
-    trajectories = _nearby_trajectories(tuple(playback for _, playback in scene.travellers))
+    to_world = path_transform(scene)
+    trajectories = _nearby_trajectories(
+        tuple(playback for _, playback in scene.playbacks_with_positions)
+    )
     paths = [
-        trajectory.lerp(trajectory.places, _evenly_spaced_indices(trajectory, _PATH_POINTS))
+        trajectory.lerp(trajectory.positions, _evenly_spaced_indices(trajectory, _PATH_POINTS))
         for trajectory in trajectories
     ]
     positions = np.concatenate(paths)
@@ -135,18 +137,20 @@ def extremes(scene: Scene) -> Array:
 def _measure_extent(playbacks: tuple[PlaybackTrack, ...]) -> PathExtent:
     """Return the box round the tracks' trajectories, and a guess at the height of the ground."""
     first = playbacks[0]
-    boxes = [trajectory.box for trajectory in _nearby_trajectories(playbacks)]
+    boxes = [trajectory.bounding_box for trajectory in _nearby_trajectories(playbacks)]
     low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
-    start_height = first.way.places[0, 1]
-    if not first.log.origin and 0 <= low[1] < np.linalg.norm(high - low) / 2:
+    start_height = first.trajectory.positions[0, 1]
+    if not first.loaded.origin and 0 <= low[1] < np.linalg.norm(high - low) / 2:
         ground_height = 0.0  # A room's floor, which the box is stretched to include.
         low[1] = ground_height
     elif start_height - low[1] < _MAX_DIP * (high[1] - low[1]):
         ground_height = start_height
     else:
         ground_height = low[1]
-    unit = "m" if first.log.in_metres else "units"
-    return PathExtent(np.array([low, high]), float(ground_height), first.way.pace, unit)
+    unit = "m" if first.loaded.in_metres else "units"
+    return PathExtent(
+        np.array([low, high]), float(ground_height), first.trajectory.typical_speed, unit
+    )
 
 
 def _nearby_trajectories(playbacks: tuple[PlaybackTrack, ...]) -> list[Trajectory]:
@@ -154,8 +158,12 @@ def _nearby_trajectories(playbacks: tuple[PlaybackTrack, ...]) -> list[Trajector
 
     One that lies far away has another origin, and showing both would shrink them to dots.
     """
-    first_box = playbacks[0].way.box
-    return [playback.way for playback in playbacks if _are_near(first_box, playback.way.box)]
+    first_box = playbacks[0].trajectory.bounding_box
+    return [
+        playback.trajectory
+        for playback in playbacks
+        if _are_near(first_box, playback.trajectory.bounding_box)
+    ]
 
 
 def _are_near(box: Array, other: Array) -> bool:

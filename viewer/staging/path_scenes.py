@@ -56,7 +56,7 @@ def follow_viewport(state: State, rect: Rect, primary_marks: list[Mark]) -> View
     to_world = path_scale.follow_transform(scene, scene.camera.zoom / body_zoom)
     marks = _body_marks(state, to_world, primary_marks, _FOLLOW_BODY_RADIUS, _VISIBLE_RADIUS)
     marks += _trails(scene, to_world, _FOLLOW_TRAIL_LENGTH, _FOLLOW_TRAIL_STEP)
-    if not scene.guides:
+    if not scene.show_guides:
         return Viewport(rect, camera, marks)
 
     foot = np.array([0, max(to_world.ground_height, -_VISIBLE_RADIUS), 0])
@@ -80,24 +80,30 @@ def path_viewport(state: State, rect: Rect, primary_marks: list[Mark]) -> Viewpo
     """
     scene = state.scene
     camera = scene.camera
-    to_world = path_scale.whole_way(scene)
-    _, first_playback = scene.travellers[0]
-    trajectory = first_playback.way
+    to_world = path_scale.path_transform(scene)
+    _, first_playback = scene.playbacks_with_positions[0]
+    trajectory = first_playback.trajectory
 
     body_radius = _PATH_BODY_RADIUS / camera.zoom
     marks = _body_marks(state, to_world, _without_labels(primary_marks), body_radius, np.inf)
     trail_length = _PATH_TRAIL_LENGTH / camera.zoom
     marks += _trails(scene, to_world, trail_length, trail_length / _PATH_TRAIL_STEPS)
-    tracks = tuple((playback, body.color) for body, playback in scene.travellers)
-    marks += _map_strokes(tracks, to_world, camera, scene.guides)
+    tracks = tuple((playback, body.color) for body, playback in scene.playbacks_with_positions)
+    marks += _map_strokes(tracks, to_world, camera, scene.show_guides)
     marks += _miniatures(
-        scene.lead, scene.subject, scene.attitude.frame, first_playback, to_world, camera, rect
+        scene.primary,
+        scene.placed_model,
+        scene.attitude.frame,
+        first_playback,
+        to_world,
+        camera,
+        rect,
     )
     if state.hovered_time is not None:
         hovered = to_world(trajectory.at(state.hovered_time))
         text = f"{state.hovered_time:.2f} s"
         marks.append(Label(hovered, text, palette.TEXT, dot=True, small=True))
-    if not scene.guides:
+    if not scene.show_guides:
         return Viewport(rect, camera, marks)
 
     position = to_world(trajectory.at(scene.timeline.time))
@@ -124,15 +130,17 @@ def _body_marks(
     A body that has no positions of its own is drawn where the first one that has them is.
     """
     scene = state.scene
-    _, first_playback = scene.travellers[0]
+    _, first_playback = scene.playbacks_with_positions[0]
     marks: list[Mark] = []
-    for body in (scene.lead, *scene.ghosts):
-        own_trajectory = body.reel.way if body.reel and body.reel.has_positions else None
-        trajectory = own_trajectory or first_playback.way
+    for body in (scene.primary, *scene.ghosts):
+        own_trajectory = (
+            body.playback.trajectory if body.playback and body.playback.has_positions else None
+        )
+        trajectory = own_trajectory or first_playback.trajectory
         position = to_world(trajectory.at(scene.timeline.time))
         if np.linalg.norm(position) < max_distance:
-            at_origin = primary_marks if body is scene.lead else actors.ghost_marks(state, body)
-            if scene.kind == "path" and own_trajectory is None:
+            at_origin = primary_marks if body is scene.primary else actors.ghost_marks(state, body)
+            if scene.view_mode == "path" and own_trajectory is None:
                 at_origin = _without_labels(at_origin)
             marks += [transform_mark(mark, position, radius) for mark in at_origin]
     return marks
@@ -145,9 +153,11 @@ def _without_labels(marks: list[Mark]) -> list[Mark]:
 def _trails(scene: Scene, to_world: PathTransform, length: float, step: float) -> list[Mark]:
     """Return the trail behind each travelling body if trails are on, the first body's on top."""
     marks: list[Mark] = []
-    if scene.timeline.trails:
-        for body, playback in reversed(scene.travellers):
-            marks += _trail(playback.way, scene.timeline.time, to_world, body.color, length, step)
+    if scene.timeline.show_trails:
+        for body, playback in reversed(scene.playbacks_with_positions):
+            marks += _trail(
+                playback.trajectory, scene.timeline.time, to_world, body.color, length, step
+            )
     return marks
 
 
@@ -163,14 +173,14 @@ def _trail(
 
     Both lengths are in world units. The trail fades with age, and toward the edge of the view.
     """
-    last_index = trajectory.index_at(time)
+    last_index = trajectory.index_at_time(time)
     travelled = trajectory.lerp(trajectory.distances, last_index)
     log_length = length * to_world.scale
-    first_index = min(trajectory.index_after(travelled - log_length), last_index)
+    first_index = min(trajectory.index_at_distance(travelled - log_length), last_index)
     # A step that is a power of two stays the same while the scale drifts, so nothing shimmers.
     log_step = 2 ** np.floor(np.log2(step * to_world.scale))
-    indices = trajectory.every(log_step, first_index, last_index)
-    points = to_world(trajectory.lerp(trajectory.places, indices))
+    indices = trajectory.spaced_indices(log_step, first_index, last_index)
+    points = to_world(trajectory.lerp(trajectory.positions, indices))
 
     age = (travelled - trajectory.lerp(trajectory.distances, indices)) / log_length
     edge_fade = (_VISIBLE_RADIUS - np.linalg.norm(points, axis=1)).clip(0, 1)
@@ -179,7 +189,7 @@ def _trail(
     kept = np.convolve(opacity, [1, 1, 1])[1:-1] > 0
     if kept.sum() < 2:
         return []
-    segments = trajectory.piece_at(indices[kept])
+    segments = trajectory.segment_at(indices[kept])
     return [_stroke_with_gaps(points[kept], segments, color, 2.5, opacity[kept])]
 
 
@@ -199,7 +209,7 @@ def _stroke_with_gaps(
 
 def _plumb_line(top: Array, foot: Array) -> Stroke:
     """Return the vertical line from a body to the ground."""
-    return Stroke(np.array([top, foot]), palette.faded(palette.TEXT, 0.5), 1.25)
+    return Stroke(np.array([top, foot]), palette.fade_color(palette.TEXT, 0.5), 1.25)
 
 
 def _grid_radius(camera: Camera) -> float:
@@ -222,16 +232,16 @@ def _map_strokes(
     if guides:
         strokes.append(ground.grid(to_world, _grid_middle(to_world, camera), _grid_radius(camera)))
     for playback, color in reversed(tracks):
-        trajectory = playback.way
-        indices = path_scale.outline(trajectory, camera)
-        points = to_world(trajectory.lerp(trajectory.places, indices))
-        segments = trajectory.piece_at(indices)
-        path_color = palette.mixed(color, palette.BACKGROUND, 0.3)
+        trajectory = playback.trajectory
+        indices = path_scale.drawing_indices(trajectory, camera)
+        points = to_world(trajectory.lerp(trajectory.positions, indices))
+        segments = trajectory.segment_at(indices)
+        path_color = palette.mix_colors(color, palette.BACKGROUND, 0.3)
         path = _stroke_with_gaps(points, segments, path_color, 1.75, np.ones(len(points)))
-        path = replace(path, behind=True)
+        path = replace(path, in_backdrop=True)
         if guides:
             shadow = ground.project_to_ground(path.points, to_world)
-            shadow_color = palette.faded(palette.MUTED, 0.3)
+            shadow_color = palette.fade_color(palette.MUTED, 0.3)
             strokes.append(replace(path, points=shadow, color=shadow_color, width=1.25))
         strokes.append(path)
     # A single point, of three coordinates, makes no line.
@@ -267,30 +277,32 @@ def _miniatures(
 
     Each has the orientation that the body had when it was there.
     """
-    assert primary.reel
-    trajectory = playback.way
+    assert primary.playback
+    trajectory = playback.trajectory
     radius = _MINIATURE_RADIUS / camera.zoom
     # Rounded to a power of √2, so that the copies stay where they are through a small zoom.
     spacing = float(2 ** (np.round(2 * np.log2(_MINIATURE_SPACING * radius * to_world.scale)) / 2))
     indices = _well_separated_indices(trajectory, spacing)
-    positions = to_world(trajectory.lerp(trajectory.places, indices))
+    positions = to_world(trajectory.lerp(trajectory.positions, indices))
     in_view = np.all(np.abs(camera.project(positions)[:, :2]) < rect.half_extent + 0.1, axis=1)
     shown = subsample(np.flatnonzero(in_view), _MAX_MINIATURES)
 
     small_model = miniature(placed_model)
-    orientations = primary.reel.at(trajectory.lerp(trajectory.times, indices[shown]))
+    orientations = primary.playback.at(trajectory.lerp(trajectory.times, indices[shown]))
     copies = []
     for orientation, position in zip(orientations, positions[shown], strict=True):
         pose = actors.model_orientation(primary, frame, orientation)
-        copies.append(Actor(small_model, pose, position, radius, behind=True))
+        copies.append(Actor(small_model, pose, position, radius, in_backdrop=True))
     return tuple(copies)
 
 
 @lru_cache(maxsize=4)
 def _well_separated_indices(trajectory: Trajectory, spacing: float) -> Array:
     """Return fractional indices whose positions are all over `spacing` apart, even in a loop."""
-    candidates = trajectory.every(max(spacing / 3, trajectory.length / _MAX_MINIATURE_CANDIDATES))
-    positions = trajectory.lerp(trajectory.places, candidates)
+    candidates = trajectory.spaced_indices(
+        max(spacing / 3, trajectory.length / _MAX_MINIATURE_CANDIDATES)
+    )
+    positions = trajectory.lerp(trajectory.positions, candidates)
     available = np.ones(len(candidates), bool)
     chosen = []
     while available.any():

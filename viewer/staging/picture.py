@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from viewer.arrays import Array, perpendicular, unit
 from viewer.rotation.rotation import Rotation
 from viewer.scene.camera import Camera
-from viewer.scene.palette import THEMES, Color, mixed, shade
+from viewer.scene.palette import THEMES, Color, color_for_theme, mix_colors
 from viewer.scene.placed_model import PlacedModel
 from viewer.scene.screen import Rect
 
@@ -24,7 +24,7 @@ _ARC_POINTS_PER_RADIAN = 12
 class Actor:
     """A model in a pose."""
 
-    subject: PlacedModel
+    placed_model: PlacedModel
     orientation: Rotation | Array
     """From the body to the world. It is a 3×3 matrix where it may be no true rotation."""
     position: Array = field(default_factory=lambda: np.zeros(3))
@@ -35,7 +35,7 @@ class Actor:
     """One colour in place of the model's own. With alpha below 1, the actor is a ghost."""
     edges: bool = False
     """Whether to draw the edges of its triangles over it."""
-    behind: bool = False
+    in_backdrop: bool = False
     """Whether it is part of the backdrop, which every other model covers."""
 
     @property
@@ -49,7 +49,14 @@ class Actor:
         if isinstance(orientation, Rotation):
             orientation = orientation.as_quat("wxyz")
         pose = orientation.tobytes(), self.position.tobytes(), self.scale
-        return self.subject, pose, tuple(self.hinges.items()), self.tint, self.edges, self.behind
+        return (
+            self.placed_model,
+            pose,
+            tuple(self.hinges.items()),
+            self.tint,
+            self.edges,
+            self.in_backdrop,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +71,13 @@ class Stroke:
     """Whether it ends in an arrowhead."""
     opacity: Array | None = None
     """A factor for the colour's alpha at each point, to fade along the line."""
-    behind: bool = False
+    in_backdrop: bool = False
     """Whether it is part of the backdrop, which every model covers."""
 
     def fingerprint(self) -> Hashable:
         """Return a value that is equal for two strokes that would be drawn the same."""
         opacity = None if self.opacity is None else self.opacity.tobytes()
-        return self.points.tobytes(), self.color, self.width, self.arrow, opacity, self.behind
+        return self.points.tobytes(), self.color, self.width, self.arrow, opacity, self.in_backdrop
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +101,7 @@ Mark = Actor | Stroke | Label
 class Viewport:
     """A rectangle of the window, with its camera and all that is drawn in it."""
 
-    viewport: Rect
+    rect: Rect
     """Where it lies in the window, in points."""
     camera: Camera
     marks: list[Mark]
@@ -102,7 +109,7 @@ class Viewport:
     """A title above the model."""
     legend: str = ""
     """Small print in a corner, such as the grid's scale."""
-    rings: Array | None = None
+    ring_points: Array | None = None
     """(n, 3) points all round the gimbal's rings, which labels keep clear of."""
 
     def in_theme(self, theme: str) -> "Viewport":
@@ -129,16 +136,16 @@ class Viewport:
     @property
     def backdrop(self) -> list[Mark]:
         """The actors and strokes that are drawn first, behind all the others."""
-        return [mark for mark in self.marks if not isinstance(mark, Label) and mark.behind]
+        return [mark for mark in self.marks if not isinstance(mark, Label) and mark.in_backdrop]
 
     def pixels_per_unit(self, pixels_per_point: float) -> float:
         """Return the length in pixels of one world unit, at the depth of the origin."""
-        return self.camera.magnification * self.viewport.ball_radius * pixels_per_point
+        return self.camera.magnification * self.rect.ball_radius * pixels_per_point
 
     def fingerprint(self) -> Hashable:
         """Return a value that is equal for two viewports that, text aside, would look the same."""
         marks = tuple(mark.fingerprint() for mark in self.marks if not isinstance(mark, Label))
-        return self.viewport, self.camera, marks
+        return self.rect, self.camera, marks
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +168,9 @@ def _mark_in_theme(mark: Mark, theme: str) -> Mark:
     if isinstance(mark, Actor) and mark.tint:
         # Lighting darkens a surface, so it starts halfway to the dark theme's brighter colour.
         dark_theme_tint = (*mark.tint,)  # As a plain tuple, it is the same in every theme.
-        return replace(mark, tint=shade(mixed(mark.tint, dark_theme_tint, 0.5), theme))
+        return replace(
+            mark, tint=color_for_theme(mix_colors(mark.tint, dark_theme_tint, 0.5), theme)
+        )
     if isinstance(mark, Stroke):
         return _stroke_in_theme(mark, theme)
     return mark
@@ -170,7 +179,7 @@ def _mark_in_theme(mark: Mark, theme: str) -> Mark:
 @lru_cache(maxsize=64)
 def _stroke_in_theme(stroke: Stroke, theme: str) -> Stroke:
     """Return the recoloured stroke: the same object each time, as its vertices are cached by it."""
-    return replace(stroke, color=shade(stroke.color, theme))
+    return replace(stroke, color=color_for_theme(stroke.color, theme))
 
 
 def transform_mark(mark: Mark, position: Array, scale: float) -> Mark:
@@ -187,7 +196,9 @@ def line(start: ArrayLike, end: ArrayLike, color: Color, width: float = 2.0) -> 
     return Stroke(np.array([start, end], dtype=float), color, width)
 
 
-def dashed(start: Array, end: Array, color: Color, width: float = 1.5, dashes: int = 9) -> Stroke:
+def dashed_line(
+    start: Array, end: Array, color: Color, width: float = 1.5, dashes: int = 9
+) -> Stroke:
     """Return a straight line of `dashes` dashes, with gaps of the same length between them."""
     return Stroke(np.linspace(start, end, 2 * dashes).reshape(dashes, 2, 3), color, width)
 

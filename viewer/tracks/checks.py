@@ -30,7 +30,7 @@ def validate_times(times: ArrayLike, count: int) -> Array:
             "a track needs at least one rotation, and one time for each; "
             f"got {count} rotations and times of shape {seconds.shape}"
         )
-    checks.refuse(~(np.abs(seconds) < _MAX_SECONDS), "times cannot hold NaN, NaT or infinity")
+    checks.raise_if_any(~(np.abs(seconds) < _MAX_SECONDS), "times cannot hold NaN, NaT or infinity")
     decreases = np.flatnonzero(seconds[1:] < seconds[:-1])
     if decreases.size:
         row = decreases[0] + 1
@@ -50,7 +50,9 @@ def validate_positions(positions: ArrayLike | None, count: int) -> Array | None:
     if positions is None:
         return None
     try:
-        rows = _copy_unless_read_only(type_checks.floats(positions, "positions"), dimensions=2)
+        rows = _copy_unless_read_only(
+            type_checks.require_floats(positions, "positions"), dimensions=2
+        )
     except ValueError as error:
         raise UsageError(f"positions must be numbers: {error}") from None
     if rows.shape != (count, 3):

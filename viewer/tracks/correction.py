@@ -6,8 +6,8 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.rotation import convention_maps
-from viewer.rotation.euler import wrap
-from viewer.rotation.frames import Frame, frame_named
+from viewer.rotation.euler import wrap_angle
+from viewer.rotation.frames import Frame, get_frame
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks.loaded_track import LoadedTrack
 from viewer.tracks.sampling import interpolate_columns
@@ -56,20 +56,24 @@ class Correction:
 
         rotation/convention_maps.py describes these maps.
         """
-        world, mounting, inverted = convention_maps.split(quaternion_map)
+        world, mounting, inverted = convention_maps.decompose_map(quaternion_map)
         world_ypr = rounded_triple(frame.world_ypr(from_unit_wxyz(world)))
         correction = cls(world=world_ypr, inverted=inverted)
-        return correction.mounted(from_unit_wxyz(mounting).inv(), frame)
+        return correction.with_mounting(from_unit_wxyz(mounting).inv(), frame)
 
     def as_map(self, frame: Frame) -> Array:
         """Return the 4×4 map that corrects a wxyz quaternion. This undoes `from_map`."""
-        return self.rotations(from_unit_wxyz(convention_maps.SAME), frame).as_quat("wxyz").T
+        return (
+            self.correct_rotations(from_unit_wxyz(convention_maps.IDENTITY_MAP), frame)
+            .as_quat("wxyz")
+            .T
+        )
 
-    def mounted(self, mounting: Rotation, frame: Frame) -> "Correction":
+    def with_mounting(self, mounting: Rotation, frame: Frame) -> "Correction":
         """Return a copy whose mounting is this rotation, given in the frame's body axes."""
         return replace(self, mounting=rounded_triple(frame.body_ypr(mounting)))
 
-    def towards(self, goal: "Correction", fraction: float, frame: Frame) -> "Correction":
+    def interpolate_to(self, goal: "Correction", fraction: float, frame: Frame) -> "Correction":
         """Return a step of an animation from this correction (fraction 0) to `goal` (1).
 
         The world rotation and the changes to the path are interpolated. The mounting, the delay
@@ -79,7 +83,7 @@ class Correction:
         def slerp(start: Rotation, end: Rotation) -> Rotation:
             return start * (start.inv() * end) ** fraction
 
-        world = slerp(frame.world_turn(self.world), frame.world_turn(goal.world))
+        world = slerp(frame.world_rotation(self.world), frame.world_rotation(goal.world))
         path_rotation = slerp(self.total_path_rotation(frame), goal.total_path_rotation(frame))
         shift = np.add(self.shift, fraction * np.subtract(goal.shift, self.shift))
         interpolated = replace(
@@ -93,21 +97,21 @@ class Correction:
 
     def total_path_rotation(self, frame: Frame) -> Rotation:
         """Return the whole rotation that positions undergo: world · path_rotation."""
-        return frame.world_turn(self.world) * frame.world_turn(self.path_rotation)
+        return frame.world_rotation(self.world) * frame.world_rotation(self.path_rotation)
 
     def with_total_path_rotation(self, total: Rotation, frame: Frame) -> "Correction":
         """Return a copy that rotates positions by `total` in all, and attitudes as before."""
-        remainder = frame.world_turn(self.world).inv() * total
+        remainder = frame.world_rotation(self.world).inv() * total
         return replace(self, path_rotation=rounded_triple(frame.world_ypr(remainder)))
 
-    def rotations(self, samples: Rotation, frame: Frame) -> Rotation:
+    def correct_rotations(self, samples: Rotation, frame: Frame) -> Rotation:
         """Return the corrected attitudes. Both they and the samples are written in `frame`."""
         if self.inverted:
             samples = samples.inv()
         if any(self.mounting):
-            samples = samples * frame.body_turn(self.mounting).inv()
+            samples = samples * frame.body_rotation(self.mounting).inv()
         if any(self.world):
-            samples = frame.world_turn(self.world) * samples
+            samples = frame.world_rotation(self.world) * samples
         return samples
 
     def correct_positions(self, track: Track, frame: Frame) -> Array:
@@ -122,25 +126,25 @@ class Correction:
             positions = self.total_path_rotation(frame).apply(positions)
         return positions * self.scale + np.array(self.shift)
 
-    def heading_zeroed(self, loaded: LoadedTrack, time: float, shown_in: Frame) -> "Correction":
+    def with_zero_heading(self, loaded: LoadedTrack, time: float, shown_in: Frame) -> "Correction":
         """Return a copy whose world is rotated about the vertical to make the yaw zero at `time`.
 
         `time` is on the track's own clock, and the yaw is the one read in the frame `shown_in`.
         """
-        frame = frame_named(loaded.track.frame)
-        corrected = self.rotations(loaded.track.at(time), frame)
+        frame = get_frame(loaded.track.frame)
+        corrected = self.correct_rotations(loaded.track.at(time), frame)
         shown = shown_in.from_opengl(frame.to_opengl(corrected))
-        yaw = shown_in.ypr.from_quaternion(shown.as_quat("wxyz"))[0] * shown_in.yaw_sense
-        world_yaw = wrap(np.radians(self.world[0]) - yaw * frame.yaw_sense)
+        yaw = shown_in.ypr.from_quaternion(shown.as_quat("wxyz"))[0] * shown_in.yaw_sign
+        world_yaw = wrap_angle(np.radians(self.world[0]) - yaw * frame.yaw_sign)
         return replace(self, world=(float(np.degrees(world_yaw)), *self.world[1:]))
 
-    def applied(self, loaded: LoadedTrack) -> Track:
+    def correct_track(self, loaded: LoadedTrack) -> Track:
         """Return the corrected track. Its times are the file's own clock, less the delay."""
         track = loaded.track
-        frame = frame_named(track.frame)
+        frame = get_frame(track.frame)
         return Track(
             track.times + (loaded.start - (self.delay or 0.0)),
-            self.rotations(track.rotations, frame),
+            self.correct_rotations(track.rotations, frame),
             frame=track.frame,
             interpolation=track.interpolation,
             positions=None if track.positions is None else self.correct_positions(track, frame),

@@ -14,16 +14,16 @@ from viewer.arrays import Array, unit
 from viewer.errors import FileError
 from viewer.rotation import quaternion
 from viewer.tracks.gaps import integration_gap_threshold
-from viewer.tracks.imu import ImuSamples, usual_step
+from viewer.tracks.imu import ImuSamples, mean_sample_step
 from viewer.tracks.sampling import interpolate_columns
 
-AT_ONCE = 200_000
+MAX_OFFLINE_SAMPLES = 200_000
 """The most samples for the offline filter, which looks ahead: better, but three times the work."""
-SLOWEST = 2.0
+MIN_SAMPLE_RATE = 2.0
 """The lowest usable sample rate, in Hz. Below it, the rotation between two samples is unknown."""
 UP = np.array([0.0, 0.0, 1.0])
 
-_BLOCK = 50_000  # Samples that are processed at a time, to limit the memory used.
+_BLOCK_SIZE = 50_000  # Samples that are processed at a time, to limit the memory used.
 _MIN_FILTER_SAMPLES = 3
 # The largest gyro bias, in °/s. VQF's default of 2 is too little for a cheap, uncalibrated gyro.
 _VQF_SETTINGS = {"biasClip": 5.0}
@@ -33,34 +33,34 @@ class FusionUnavailable(FileError):
     """Raised when an attitude must be estimated and the vqf library is not installed."""
 
 
-def fuse(samples: ImuSamples) -> Array:
+def estimate_attitudes(samples: ImuSamples) -> Array:
     """Return an estimated attitude for each sample, as (n, 4) wxyz. The gyro must be in rad/s.
 
     The filter starts afresh after each gap.
     """
     attitudes = np.empty((len(samples.times), 4))
-    step = usual_step(samples.times)
+    step = mean_sample_step(samples.times)
     for segment in _segments_between_gaps(samples.times, step):
-        _filter_segment(samples.rows(segment), step, out=attitudes[segment])
-        if segment.start and samples.field is None:
+        _filter_segment(samples.select_rows(segment), step, out=attitudes[segment])
+        if segment.start and samples.magnetic_field is None:
             # Without a magnetometer the heading after a gap is unknown, so continue the last one.
             before, after = attitudes[segment.start - 1 : segment.start + 1, None]
-            turn_all(heading_between(before, after, UP), attitudes[segment])
+            rotate_in_place(fit_heading(before, after, UP), attitudes[segment])
     return attitudes
 
 
-def turn_all(rotation: Array, wxyz: Array) -> Array:
+def rotate_in_place(rotation: Array, wxyz: Array) -> Array:
     """Multiply each of the (n, 4) quaternions by `rotation` on the left, and return the array.
 
     It works in place and in blocks, because a long log's attitudes are too many to hold twice.
     """
-    for first in range(0, len(wxyz), _BLOCK):
-        block = slice(first, first + _BLOCK)
+    for first in range(0, len(wxyz), _BLOCK_SIZE):
+        block = slice(first, first + _BLOCK_SIZE)
         wxyz[block] = quaternion.multiply(rotation, wxyz[block])
     return wxyz
 
 
-def gyro_alone(samples: ImuSamples, start: Array) -> Array:
+def integrate_gyro(samples: ImuSamples, start: Array) -> Array:
     """Return the (n, 4) attitudes found by integrating the gyro from the quaternion `start`.
 
     Each step's small rotation is composed onto the last, as the trackball does with a drag.
@@ -70,22 +70,24 @@ def gyro_alone(samples: ImuSamples, start: Array) -> Array:
     assert gyro is not None
     attitudes = np.empty((len(times), 4))
     attitudes[0] = start
-    longest_step = integration_gap_threshold(usual_step(times))
-    for first in range(0, len(times) - 1, _BLOCK):
-        block = slice(first, first + _BLOCK + 1)
+    longest_step = integration_gap_threshold(mean_sample_step(times))
+    for first in range(0, len(times) - 1, _BLOCK_SIZE):
+        block = slice(first, first + _BLOCK_SIZE + 1)
         steps = np.diff(times[block])
         rates = gyro[block]
         rotvecs = (rates[1:] + rates[:-1]) / 2 * np.where(steps > longest_step, 0, steps)[:, None]
-        attitudes[block] = composed(np.vstack([attitudes[first], quaternion.exp(rotvecs)]))
+        attitudes[block] = cumulative_product(
+            np.vstack([attitudes[first], quaternion.exp(rotvecs)])
+        )
     return attitudes
 
 
-def running_filter(step: float) -> Any:
+def create_online_filter(step: float) -> Any:
     """Return a new `vqf.VQF`, to be fed samples `step` seconds apart as they arrive."""
     return _import_vqf().VQF(step, **_VQF_SETTINGS)
 
 
-def tilt(specific_force: Array) -> Array:
+def attitude_from_gravity(specific_force: Array) -> Array:
     """Return (n, 4) attitudes from (n, 3) accelerometer readings alone. The heading is arbitrary.
 
     Each is the shortest rotation that takes the reading to the world's up.
@@ -95,7 +97,7 @@ def tilt(specific_force: Array) -> Array:
     return quaternion.normalise(np.column_stack([1 + z, y + 1e-9, -x, np.zeros(len(z))]))
 
 
-def heading_between(target: Array, attitudes: Array, up: Array) -> Array:
+def fit_heading(target: Array, attitudes: Array, up: Array) -> Array:
     """Return the quaternion about `up` that brings the (n, 4) `attitudes` nearest to `target`."""
     offsets = quaternion.multiply(target, quaternion.conjugate(attitudes))
     # These complex numbers have half of each heading as their phase. Squaring doubles that, and
@@ -104,7 +106,7 @@ def heading_between(target: Array, attitudes: Array, up: Array) -> Array:
     return quaternion.exp(np.angle(np.sum(half_headings**2)) * up)
 
 
-def composed(wxyz: Array) -> Array:
+def cumulative_product(wxyz: Array) -> Array:
     """Return the running product of (n, 4) quaternions: q₀, q₀·q₁, q₀·q₁·q₂ and so on.
 
     They are laid out in a square and multiplied along the rows and then from row to row, which
@@ -146,21 +148,21 @@ def _filter_segment(samples: ImuSamples, step: float, out: Array) -> None:
     VQF needs even steps, so it runs on a grid of times and is read off at the samples' times.
     """
     times = samples.times
-    assert samples.force is not None
+    assert samples.specific_force is not None
     count = round((times[-1] - times[0]) / step) + 1
     if count < _MIN_FILTER_SAMPLES:
-        out[:] = tilt(samples.force)
+        out[:] = attitude_from_gravity(samples.specific_force)
         return
     step = (times[-1] - times[0]) / (count - 1)
-    output_key = "quat6D" if samples.field is None else "quat9D"
-    online_filter = running_filter(step)
-    offline = count <= AT_ONCE
-    block_size = count if offline else _BLOCK
+    output_key = "quat6D" if samples.magnetic_field is None else "quat9D"
+    online_filter = create_online_filter(step)
+    offline = count <= MAX_OFFLINE_SAMPLES
+    block_size = count if offline else _BLOCK_SIZE
     for first in range(0, count, block_size):
         grid = times[0] + step * np.arange(first, min(first + block_size, count))
         # Just over half a step at the end, so that rounding leaves no sample between two blocks.
         low, high = np.searchsorted(times, [grid[0] - step / 2, grid[-1] + step * 0.51])
-        nearby = samples.rows(slice(max(low - 1, 0), high + 1))
+        nearby = samples.select_rows(slice(max(low - 1, 0), high + 1))
         readings = _readings_on_grid(nearby, grid, step)
         if offline:
             outputs = _import_vqf().offlineVQF(*readings, step, _VQF_SETTINGS)
@@ -173,13 +175,13 @@ def _readings_on_grid(
     samples: ImuSamples, grid: Array, step: float
 ) -> tuple[Array, Array, Array | None]:
     """Return the gyro, accelerometer and magnetometer readings at evenly spaced times."""
-    assert samples.gyro is not None and samples.force is not None
+    assert samples.gyro is not None and samples.specific_force is not None
     # VQF applies each rate over the step that ends there, so give it that step's middle.
     gyro = interpolate_columns(grid - step / 2, samples.times, samples.gyro)
-    specific_force = interpolate_columns(grid, samples.times, samples.force)
-    if samples.field is None:
+    specific_force = interpolate_columns(grid, samples.times, samples.specific_force)
+    if samples.magnetic_field is None:
         return gyro, specific_force, None
-    return gyro, specific_force, interpolate_columns(grid, samples.times, samples.field)
+    return gyro, specific_force, interpolate_columns(grid, samples.times, samples.magnetic_field)
 
 
 def _nlerp(new_times: Array, times: Array, wxyz: Array) -> Array:

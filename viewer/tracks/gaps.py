@@ -18,14 +18,14 @@ _INTEGRATION_GAP_IN_STEPS = 10
 _MIN_INTEGRATION_GAP_SECONDS = 0.5
 
 
-def pauses_in(times: Array) -> Array:
+def find_gaps(times: Array) -> Array:
     """Return the index of the last sample before each gap."""
     steps = np.diff(times)
-    _, longest_step = usual_steps(steps)
+    _, longest_step = median_step_and_gap_threshold(steps)
     return np.flatnonzero(steps > longest_step)
 
 
-def usual_steps(steps: Array) -> tuple[float, float]:
+def median_step_and_gap_threshold(steps: Array) -> tuple[float, float]:
     """Return the median of the positive steps, and the longest step that is not a gap.
 
     With no positive step, they are 0 and infinity.

@@ -40,7 +40,7 @@ def east_north_up(fixes: ArrayLike, origin: GeodeticPoint) -> Array:
     return np.stack([east, north, up], axis=-1)
 
 
-def from_first_fix(fixes: Array) -> tuple[Array, GeodeticPoint] | None:
+def positions_from_first_fix(fixes: Array) -> tuple[Array, GeodeticPoint] | None:
     """Return (n, 3) metres east, north and up of the first valid GPS fix, and that fix.
 
     Rows with no valid fix become NaN. The result is None if there is no valid fix at all.

@@ -40,14 +40,14 @@ class ImuSamples:
     """Seconds."""
     gyro: Array | None = None
     """Angular rate."""
-    force: Array | None = None
+    specific_force: Array | None = None
     """The accelerometer's reading in m/s², which points up when the sensor is at rest."""
-    field: Array | None = None
+    magnetic_field: Array | None = None
     """The magnetometer's reading."""
-    signed: bool = True
+    force_sign_known: bool = True
     """False if the accelerometer's reading may point down at rest, as it does on an iPhone."""
 
-    def rows(self, index: Array | slice) -> "ImuSamples":
+    def select_rows(self, index: Array | slice) -> "ImuSamples":
         """Return the samples that a slice, a mask or an array of indices selects."""
 
         def select(readings: Array | None) -> Array | None:
@@ -57,12 +57,12 @@ class ImuSamples:
             self,
             times=self.times[index],
             gyro=select(self.gyro),
-            force=select(self.force),
-            field=select(self.field),
+            specific_force=select(self.specific_force),
+            magnetic_field=select(self.magnetic_field),
         )
 
 
-def excerpt(count: int) -> Array:
+def excerpt_rows(count: int) -> Array:
     """Return the indices of the rows by which to judge a log of `count` rows.
 
     They are all the rows of a short log, or runs of consecutive rows spread through a long one.
@@ -73,9 +73,9 @@ def excerpt(count: int) -> Array:
     return (run_starts[:, None] + np.arange(_ROWS_PER_RUN)).ravel()
 
 
-def usual_step(times: Array) -> float:
+def mean_sample_step(times: Array) -> float:
     """Return the mean seconds between samples, leaving out gaps; 0 if the time never advances."""
-    steps = np.diff(times[excerpt(len(times))])
+    steps = np.diff(times[excerpt_rows(len(times))])
     forward = steps[steps > 0]
     if not len(forward):
         return 0.0
@@ -83,12 +83,12 @@ def usual_step(times: Array) -> float:
     return mean_step_without_gaps(steps, long_step, _GAP_IN_LONG_STEPS)
 
 
-def spans(times: Array, seconds: float = _SPAN_SECONDS) -> tuple[Array, Array]:
+def find_short_spans(times: Array, seconds: float = _SPAN_SECONDS) -> tuple[Array, Array]:
     """Return the first and last row indices of spans that last about `seconds` and have no gap.
 
     Each span overlaps the next by half.
     """
-    step = usual_step(times)
+    step = mean_sample_step(times)
     span_rows = int(np.clip(round(seconds / (step or 1)), 1, _ROWS_PER_RUN // 3))
     first = np.arange(0, len(times) - span_rows, max(span_rows // 2, 1))
     durations = times[first + span_rows] - times[first]
@@ -96,14 +96,14 @@ def spans(times: Array, seconds: float = _SPAN_SECONDS) -> tuple[Array, Array]:
     return first, first + span_rows
 
 
-def summed(times: Array, rates: Array, first: Array, last: Array) -> Array:
+def integrate_spans(times: Array, rates: Array, first: Array, last: Array) -> Array:
     """Return the integral of the (n, 3) `rates` from each row in `first` to the one in `last`."""
     trapezoids = (rates[1:] + rates[:-1]) / 2 * np.diff(times)[:, None]
     integral = np.concatenate([np.zeros((1, 3)), np.cumsum(trapezoids, axis=0)])
     return integral[last] - integral[first]
 
 
-def likeness(measured: Array, expected: Array) -> tuple[float, float]:
+def scale_and_similarity(measured: Array, expected: Array) -> tuple[float, float]:
     """Return the least-squares factor from `measured` to `expected`, and their cosine similarity.
 
     Both arrays are (n, 3). The similarity is from −1 to 1. Both results are 0 if either array is
@@ -122,13 +122,13 @@ def likeness(measured: Array, expected: Array) -> tuple[float, float]:
     return float(a @ b / (a @ a)), float(a @ b / np.sqrt((a @ a) * (b @ b)))
 
 
-def one_g(readings: Array, may_be_in_g: bool = True) -> float | None:
+def measure_gravity(readings: Array, may_be_in_g: bool = True) -> float | None:
     """Return the size of gravity in the unit of these (n, 3) accelerometer readings.
 
     The result is None if gravity has been removed from them. Pass `may_be_in_g=False` if the
     columns' names give another unit.
     """
-    magnitudes = np.linalg.norm(readings[excerpt(len(readings))], axis=1)
+    magnitudes = np.linalg.norm(readings[excerpt_rows(len(readings))], axis=1)
     lower_quartile, median, upper_quartile = np.quantile(magnitudes, [0.25, 0.5, 0.75])
     spread = upper_quartile - lower_quartile
 

@@ -36,20 +36,20 @@ class LoadedTrack:
     """In the file's own frame. Times start at 0, except that a saved track keeps its own."""
     start: float = 0.0
     """The reading of the file's clock, in seconds, at the track's time 0."""
-    source: str = ""
+    format_name: str = ""
     """The name of the format or layout that was recognised, such as "PX4 ULog"."""
     header: tuple[str, ...] = ()
     """A name for every column, or its number, counted from 1, where the file gives none."""
     facts: list[Fact] = field(default_factory=list)
     """How the file was read."""
-    skipped: int = 0
+    skipped_rows: int = 0
     """The number of rows that could not be used."""
     first_skipped_line: int | None = None
     gaps: Array = field(default_factory=lambda: np.empty((0, 2)))
     """(k, 2): the start and end time of each interval with no samples."""
     reversals: Array = field(default_factory=lambda: np.empty(0))
     """The times at which the file's clock ran backwards."""
-    notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     """One sentence for each oddity, including skipped rows, gaps and reversals."""
     is_keyframes: bool = False
     """Whether this is a track that Trackball saved."""
@@ -73,15 +73,15 @@ class LoadedTrack:
     """The flight modes: the track's time at which each began, and its name."""
 
     @property
-    def remarks(self) -> list[str]:
+    def assumptions_and_warnings(self) -> list[str]:
         """One line that lists the assumptions, if there are any, and then each warning.
 
         This is for a user who is not shown the facts.
         """
         assumed = [f"{fact.label}: {fact.value}" for fact in self.facts if fact.assumed]
         if not assumed:
-            return list(self.notices)
-        return [f"assumed {'; '.join(assumed)}", *self.notices]
+            return list(self.warnings)
+        return [f"assumed {'; '.join(assumed)}", *self.warnings]
 
     def find_fact(self, label: str) -> Fact | None:
         """Return the first fact that has this label, or None."""
@@ -92,10 +92,10 @@ class LoadedTrack:
 class LogFile:
     """All the tracks that were read from one file."""
 
-    logs: tuple[LoadedTrack, ...]
+    tracks: tuple[LoadedTrack, ...]
     """At least one. The primary track comes first."""
 
-    def matching(self, query: str) -> list[LoadedTrack]:
+    def find_tracks(self, query: str) -> list[LoadedTrack]:
         """Return the tracks that a user could mean by `query`: a name, a part of one, or a role.
 
         A role, such as "setpoint", counts if the names do not pick exactly one track and the role
@@ -106,39 +106,39 @@ class LogFile:
         if len(by_name) == 1 or not role:
             return by_name
         if role == "attitude":
-            by_role = list(self.logs[:1])
+            by_role = list(self.tracks[:1])
         else:
-            by_role = [loaded for loaded in self.logs if loaded.role == role]
+            by_role = [loaded for loaded in self.tracks if loaded.role == role]
         return by_role if len(by_role) == 1 else by_name
 
-    def chosen(self, query: str | None) -> LoadedTrack:
+    def select_track(self, query: str | None) -> LoadedTrack:
         """Return the one track that `query` means, or the primary track for None.
 
         If no track or several tracks match, raise a FileError that lists the choices.
         """
-        matches = [self.logs[0]] if query is None else self.matching(query)
+        matches = [self.tracks[0]] if query is None else self.find_tracks(query)
         if len(matches) == 1:
             return matches[0]
-        names = [loaded.track_name for loaded in matches or self.logs]
+        names = [loaded.track_name for loaded in matches or self.tracks]
         choices = ", ".join(names[:MAX_NAMES_LISTED])
         if len(names) > MAX_NAMES_LISTED:
             choices += ", …"
         problem = "several tracks match" if matches else "there is no track"
         raise FileError(
-            f"{self.logs[0].name}: {problem} '{printable(query or '')}'. Choose from {choices}."
+            f"{self.tracks[0].name}: {problem} '{printable(query or '')}'. Choose from {choices}."
         )
 
     def _find_by_name(self, query: str) -> list[LoadedTrack]:
         """Return the tracks that have this name, or else those whose names contain it."""
-        exact = [loaded for loaded in self.logs if loaded.track_name == query]
+        exact = [loaded for loaded in self.tracks if loaded.track_name == query]
         if exact:
             return exact
         folded = query.strip().casefold()
         same_but_for_case_and_slashes = [
             loaded
-            for loaded in self.logs
+            for loaded in self.tracks
             if loaded.track_name.casefold().strip("/") == folded.strip("/")
         ]
         if same_but_for_case_and_slashes:
             return same_but_for_case_and_slashes
-        return [loaded for loaded in self.logs if folded in loaded.track_name.casefold()]
+        return [loaded for loaded in self.tracks if folded in loaded.track_name.casefold()]

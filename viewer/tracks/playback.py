@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.arrays import Array
-from viewer.rotation.frames import FRAMES, Frame, frame_named
+from viewer.rotation.frames import FRAMES, Frame, get_frame
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.correction import Correction
 from viewer.tracks.geodesy import GeodeticPoint, east_north_up
@@ -23,81 +23,81 @@ _MIN_DATE_SECONDS = 1e8  # A larger time is a calendar date, which is no use alo
 class PlaybackTrack:
     """A loaded track with the user's correction, placed in a scene's time and space."""
 
-    log: LoadedTrack
+    loaded: LoadedTrack
     source: Path | None = None
     """The file that it was read from. None for a live stream, or a track from Python."""
-    mending: Correction = field(default_factory=Correction)
+    correction: Correction = field(default_factory=Correction)
     epoch: float = 0.0
     """The reading, in seconds, of the clock that the scene's tracks share, at the timeline's 0."""
     origin: GeodeticPoint | None = None
     """The point on Earth that the scene is measured from."""
 
-    def alone(self) -> "PlaybackTrack":
+    def as_primary(self) -> "PlaybackTrack":
         """Return a copy that sets the scene's clock and origin, for other tracks to share.
 
         The timeline shows the track's own times, unless those are dates: then it starts at 0.
         """
-        epoch = self.log.start - (self.mending.delay or 0.0)
-        first_time = float(self.log.track.times[0])
+        epoch = self.loaded.start - (self.correction.delay or 0.0)
+        first_time = float(self.loaded.track.times[0])
         if abs(first_time) > _MIN_DATE_SECONDS:
             epoch += first_time
-        return replace(self, epoch=epoch, origin=self.log.origin)
+        return replace(self, epoch=epoch, origin=self.loaded.origin)
 
-    def beside(self, primary: "PlaybackTrack") -> "PlaybackTrack":
+    def synchronised_with(self, primary: "PlaybackTrack") -> "PlaybackTrack":
         """Return a copy that shares the primary track's clock and origin.
 
         Two tracks are taken to be on one clock if their times overlap, they come from one file,
         or a delay was given. Otherwise this one is shifted so that they start together.
         """
-        playback = replace(self, epoch=primary.epoch, origin=primary.origin or self.log.origin)
+        playback = replace(self, epoch=primary.epoch, origin=primary.origin or self.loaded.origin)
         start, end = playback.span
         primary_start, primary_end = primary.span
         overlaps = start < primary_end and primary_start < end
         same_file = self.source is not None and self.source == primary.source
-        if overlaps or same_file or self.mending.delay is not None:
+        if overlaps or same_file or self.correction.delay is not None:
             return playback
         return playback.starting_at(primary_start)
 
     def starting_at(self, time: float) -> "PlaybackTrack":
         """Return a copy whose delay puts the first sample at this time on the timeline."""
-        delay = (self.log.start - self.epoch) + (float(self.log.track.times[0]) - time)
-        return replace(self, mending=replace(self.mending, delay=delay))
+        delay = (self.loaded.start - self.epoch) + (float(self.loaded.track.times[0]) - time)
+        return replace(self, correction=replace(self.correction, delay=delay))
 
     @cached_property
     def frame(self) -> Frame:
         """The frame that the log's own numbers are written in."""
-        return frame_named(self.log.track.frame)
+        return get_frame(self.loaded.track.frame)
 
     @cached_property
     def offset(self) -> float:
         """The seconds to add to a time of the track to get the time on the timeline."""
-        return (self.log.start - self.epoch) - (self.mending.delay or 0.0)
+        return (self.loaded.start - self.epoch) - (self.correction.delay or 0.0)
 
     @cached_property
     def span(self) -> tuple[float, float]:
         """The times of the first and last samples on the timeline."""
-        first, last = self.log.track.times[[0, -1]] + self.offset
+        first, last = self.loaded.track.times[[0, -1]] + self.offset
         return float(first), float(last)
 
     @property
     def has_positions(self) -> bool:
         """Whether any position is known, so that there is a trajectory."""
-        return self.log.track.positions is not None
+        return self.loaded.track.positions is not None
 
     @property
     def displacement(self) -> Array:
         """Metres from the scene's origin to the log's, in opengl axes; 0 unless both are known."""
-        if not (self.origin and self.log.origin):
+        if not (self.origin and self.loaded.origin):
             return np.zeros(3)
-        return east_north_up(self.log.origin, self.origin) @ FRAMES["enu"].world_axes
+        return east_north_up(self.loaded.origin, self.origin) @ FRAMES["enu"].world_axes
 
     @cached_property
-    def way(self) -> Trajectory:
+    def trajectory(self) -> Trajectory:
         """The corrected positions in the scene, by the timeline's time. Needs `has_positions`."""
-        track = self.log.track
-        positions = self.mending.correct_positions(track, self.frame) @ self.frame.world_axes
+        track = self.loaded.track
+        positions = self.correction.correct_positions(track, self.frame) @ self.frame.world_axes
         positions += self.displacement
-        break_times = np.concatenate([self.log.gaps[:, 1], self.log.reversals])
+        break_times = np.concatenate([self.loaded.gaps[:, 1], self.loaded.reversals])
         return Trajectory.from_samples(
             track.times + self.offset, positions, break_times + self.offset
         )
@@ -108,14 +108,14 @@ class PlaybackTrack:
         Within a gap nothing is known, so the attitude from the start of the gap is held.
         """
         track_time = np.asarray(time, dtype=float) - self.offset
-        gaps = self.log.gaps
+        gaps = self.loaded.gaps
         if len(gaps):
             latest_gap = np.maximum(np.searchsorted(gaps[:, 0], track_time) - 1, 0)
             gap_start, gap_end = gaps[latest_gap].T
             in_gap = (gap_start < track_time) & (track_time < gap_end - TIME_EPSILON)
             track_time = np.where(in_gap, gap_start, track_time)
-        return self.mended(self.log.track.at(track_time))
+        return self.correct_samples(self.loaded.track.at(track_time))
 
-    def mended(self, samples: Rotation) -> Rotation:
+    def correct_samples(self, samples: Rotation) -> Rotation:
         """Return samples of the log as they are shown: corrected, and in the opengl frame."""
-        return self.frame.to_opengl(self.mending.rotations(samples, self.frame))
+        return self.frame.to_opengl(self.correction.correct_rotations(samples, self.frame))

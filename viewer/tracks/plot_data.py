@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.rotation.euler import NEAR_LOCK, Convention, wrap
+from viewer.rotation.euler import NEAR_LOCK, Convention, wrap_angle
 from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.playback import PlaybackTrack
@@ -31,7 +31,7 @@ class PlotData:
 
     times: Array
     """Seconds on the timeline."""
-    written: Rotation
+    attitudes: Rotation
     """The attitudes, written in the frame that is on show."""
     convention: Convention
     """The convention of the Euler angles."""
@@ -39,15 +39,15 @@ class PlotData:
     """The index of the first sample after each gap."""
 
     @classmethod
-    def of(
+    def from_playback(
         cls, playback: PlaybackTrack, frame: Frame, convention: Convention, stride: int = 1
     ) -> "PlotData":
         """Return the data for every `stride`-th sample of a track, corrected and in `frame`."""
-        times = playback.log.track.times[::stride]
-        samples = playback.log.track.rotations[::stride]
-        breaks = np.unique(np.searchsorted(times, playback.log.gaps[:, 0], side="right"))
+        times = playback.loaded.track.times[::stride]
+        samples = playback.loaded.track.rotations[::stride]
+        breaks = np.unique(np.searchsorted(times, playback.loaded.gaps[:, 0], side="right"))
         blocks = [
-            frame.from_opengl(playback.mended(samples[first : first + _BLOCK_SIZE]))
+            frame.from_opengl(playback.correct_samples(samples[first : first + _BLOCK_SIZE]))
             for first in range(0, len(times), _BLOCK_SIZE)
         ]
         attitudes = Rotation.concatenate(blocks)
@@ -79,7 +79,7 @@ class PlotData:
         if the two motions agree, and otherwise all at once.
         """
         if not unwrapped:
-            return self._to_series(self.written.as_quat("wxyz").T)
+            return self._to_series(self.attitudes.as_quat("wxyz").T)
         wxyz = self._continuous_wxyz
         if primary:
             rows = np.searchsorted(primary.times, self.times).clip(max=len(primary.times) - 1)
@@ -90,18 +90,18 @@ class PlotData:
         return self._to_series(wxyz.T)
 
     @cached_property
-    def rates(self) -> tuple[PlotSeries, ...]:
+    def body_rates(self) -> tuple[PlotSeries, ...]:
         """The rates in rad/s about the body's x, y and z, over the step ending at each sample."""
         rotvecs = self._measure_steps(lambda before, after: (before.inv() * after).as_rotvec())
         return tuple(self._rate_series(component) for component in rotvecs.T)
 
     @cached_property
-    def speed(self) -> PlotSeries:
+    def angular_rate(self) -> PlotSeries:
         """The magnitude of the angular velocity, in rad/s."""
         return self._rate_series(self._measure_steps(Rotation.angle_to))
 
     @cached_property
-    def near_lock(self) -> Array:
+    def near_lock_intervals(self) -> Array:
         """(k, 2): the start and end time of each interval that is near gimbal lock."""
         is_near = np.r_[False, self.convention.freedom(self._wrapped_angles.T) < NEAR_LOCK, False]
         first_and_past_last = np.flatnonzero(is_near[1:] != is_near[:-1]).reshape(-1, 2)
@@ -110,7 +110,7 @@ class PlotData:
     @cached_property
     def _wrapped_angles(self) -> Array:
         """(3, n): the Euler angles in radians, within ±π."""
-        wxyz = self.written.as_quat("wxyz")
+        wxyz = self.attitudes.as_quat("wxyz")
         blocks = np.array_split(wxyz, 1 + len(wxyz) // _BLOCK_SIZE)
         angles = [self.convention.from_quaternion(block).T for block in blocks]
         return np.concatenate(angles, axis=1)
@@ -125,21 +125,22 @@ class PlotData:
     @cached_property
     def _continuous_wxyz(self) -> Array:
         """(n, 4): the quaternions, each with the sign that is nearer to the one before."""
-        wxyz = self.written.as_quat("wxyz")
+        wxyz = self.attitudes.as_quat("wxyz")
         flips = np.cumsum(np.r_[False, np.einsum("ij,ij->i", wxyz[:-1], wxyz[1:]) < 0])
         return np.where(flips[:, None] % 2, -wxyz, wxyz)
 
     def _to_series(self, rows: Array) -> tuple[PlotSeries, ...]:
         """Return a series for each row of a (k, n) array, with its line broken at the gaps."""
         return tuple(
-            PlotSeries.broken(self.times, np.ascontiguousarray(row), self.breaks) for row in rows
+            PlotSeries.with_breaks(self.times, np.ascontiguousarray(row), self.breaks)
+            for row in rows
         )
 
     def _measure_steps(self, measure: Callable[[Rotation, Rotation], Array]) -> Array:
         """Return `measure(before, after)` for each of the n − 1 pairs of consecutive attitudes."""
         results = []
         for first in range(0, len(self.times), _BLOCK_SIZE):
-            block = self.written[first : first + _BLOCK_SIZE + 1]
+            block = self.attitudes[first : first + _BLOCK_SIZE + 1]
             results.append(measure(block[:-1], block[1:]))
         return np.concatenate(results)
 
@@ -162,9 +163,9 @@ class PlotData:
 
 def height(playback: PlaybackTrack) -> PlotSeries:
     """Return the upward coordinate of a track that has positions."""
-    trajectory = playback.way
-    breaks = np.flatnonzero(np.diff(trajectory.pieces)) + 1
-    return PlotSeries.broken(trajectory.times, trajectory.places[:, 1].copy(), breaks)
+    trajectory = playback.trajectory
+    breaks = np.flatnonzero(np.diff(trajectory.segments)) + 1
+    return PlotSeries.with_breaks(trajectory.times, trajectory.positions[:, 1].copy(), breaks)
 
 
 def angle_between(first: PlaybackTrack, second: PlaybackTrack, stride: int = 1) -> PlotSeries:
@@ -180,7 +181,9 @@ def distance_between(first: PlaybackTrack, second: PlaybackTrack, stride: int = 
     """Return the distance between two tracks' positions, wherever both are known."""
 
     def distances_at(times: Array) -> Array:
-        offsets = first.way.known_positions_at(times) - second.way.known_positions_at(times)
+        offsets = first.trajectory.known_positions_at(times) - second.trajectory.known_positions_at(
+            times
+        )
         return np.linalg.norm(offsets, axis=1)
 
     return _measure_over_overlap(first, second, stride, distances_at)
@@ -201,16 +204,16 @@ def _measure_over_overlap(
 
     blocks = np.array_split(times, 1 + len(times) // _BLOCK_SIZE)
     values = np.concatenate([measure(block) for block in blocks])
-    gap_interiors = denser.log.gaps + denser.offset + (TIME_EPSILON, -TIME_EPSILON)
+    gap_interiors = denser.loaded.gaps + denser.offset + (TIME_EPSILON, -TIME_EPSILON)
     for start, end in np.searchsorted(times, gap_interiors):
         values[start:end] = np.nan
-    breaks = np.unique(np.searchsorted(times, sparser.log.gaps[:, 0] + sparser.offset, "right"))
-    return PlotSeries.broken(times, values, breaks[(breaks > 0) & (breaks < len(times))])
+    breaks = np.unique(np.searchsorted(times, sparser.loaded.gaps[:, 0] + sparser.offset, "right"))
+    return PlotSeries.with_breaks(times, values, breaks[(breaks > 0) & (breaks < len(times))])
 
 
 def _times_within(playback: PlaybackTrack, span: tuple[float, float]) -> Array:
     """Return the timeline times of the samples that fall within a span of the timeline."""
-    times = playback.log.track.times
+    times = playback.loaded.track.times
     limits = np.subtract(span, playback.offset) + np.array([-TIME_EPSILON, TIME_EPSILON])
     first, end = np.searchsorted(times, limits)
     return times[first:end] + playback.offset
@@ -223,6 +226,6 @@ def _match_whole_turns(angles: Array, reference: Array) -> Array:
     missed a whole turn in a gap. Otherwise the curve is moved as a whole.
     """
     whole_turns = np.round((reference - angles) / _FULL_TURN)
-    if np.median(np.abs(wrap(reference - angles))) > _AGREEMENT_ANGLE:
+    if np.median(np.abs(wrap_angle(reference - angles))) > _AGREEMENT_ANGLE:
         whole_turns = np.round(np.median(whole_turns))
     return angles + _FULL_TURN * whole_turns

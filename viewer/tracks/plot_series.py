@@ -22,16 +22,16 @@ class PlotSeries:
     values: Array
 
     @classmethod
-    def broken(cls, times: Array, values: Array, breaks: Array) -> "PlotSeries":
+    def with_breaks(cls, times: Array, values: Array, breaks: Array) -> "PlotSeries":
         """Return a series whose line is broken just before each of the indices `breaks`."""
         if not len(breaks):
             return cls(times, values)
         return cls(np.insert(times, breaks, times[breaks - 1]), np.insert(values, breaks, np.nan))
 
-    def at(self, time: float, longest_step: float = np.inf) -> float:
+    def at(self, time: float, max_jump: float = np.inf) -> float:
         """Return the value at a time, interpolated linearly, or NaN where there is no line.
 
-        Where the value jumps by more than `longest_step`, as an angle does at ±180°, the value
+        Where the value jumps by more than `max_jump`, as an angle does at ±180°, the value
         before the jump is held.
         """
         times, values = self.times, self.values
@@ -45,7 +45,7 @@ class PlotSeries:
                 return float(values[before - 1])
             return float(values[before])
         change = values[after] - values[before]
-        if abs(change) > longest_step:
+        if abs(change) > max_jump:
             return float(values[before])
         fraction = (time - times[before]) / (times[after] - times[before])
         return float(values[before] + change * fraction)
@@ -62,7 +62,7 @@ class PlotSeries:
                 return self._overview._column_extremes(start, end, columns)
         return self._column_extremes(start, end, columns)
 
-    def usual(self, start: float, end: float) -> tuple[float, float] | None:
+    def typical_range(self, start: float, end: float) -> tuple[float, float] | None:
         """Return the 1st and 99th percentiles from `start` to `end`, or None with no values."""
         values = self.values[self._window(start, end)]
         values = values[:: 1 + len(values) // _RANGE_SAMPLES]
@@ -101,5 +101,5 @@ class PlotSeries:
         # A break is kept only where it is wide enough to see: one within a column would hide data.
         break_follows = np.isnan(values[last[:-1]]) & (np.diff(filled_columns) > 1)
         breaks = 2 * np.flatnonzero(break_follows) + 2
-        reduced = PlotSeries.broken(extreme_times.ravel(), extremes.ravel(), breaks)
+        reduced = PlotSeries.with_breaks(extreme_times.ravel(), extremes.ravel(), breaks)
         return reduced.times, reduced.values

@@ -7,7 +7,7 @@ from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks.track import Track
 
-MOST_SAMPLES = 5_000_000
+MAX_SAMPLES = 5_000_000
 """The limit of a recording: fourteen hours at 100 Hz, in 200 MB."""
 _INITIAL_CAPACITY = 1024
 _ROW_WIDTH = 5  # Time, w, x, y and z.
@@ -21,25 +21,25 @@ class SampleBuffer:
         self.count = 0
 
     @property
-    def seconds(self) -> float:
+    def duration(self) -> float:
         """Seconds from the first sample to the last."""
         return float(self._rows[self.count - 1, 0] - self._rows[0, 0]) if self.count else 0.0
 
     @property
     def is_full(self) -> bool:
         """Whether the limit is reached. It is for the caller to stop adding samples then."""
-        return self.count >= MOST_SAMPLES
+        return self.count >= MAX_SAMPLES
 
     def add(self, times: Array, attitudes: Rotation) -> None:
         """Append samples. They are in the opengl frame, since the stream's own frame may change."""
         end = self.count + len(times)
         if end > len(self._rows):
-            capacity = max(end, min(2 * end, MOST_SAMPLES))
+            capacity = max(end, min(2 * end, MAX_SAMPLES))
             self._rows = np.resize(self._rows, (capacity, _ROW_WIDTH))
         self._rows[self.count : end] = np.column_stack([times, attitudes.as_quat("wxyz")])
         self.count = end
 
-    def track(self, frame: Frame) -> Track:
+    def to_track(self, frame: Frame) -> Track:
         """Return the samples written in `frame`, with times that start at 0 and never decrease."""
         rows = self._rows[: self.count]
         times = np.maximum.accumulate(rows[:, 0] - rows[0, 0])

@@ -12,7 +12,7 @@ from viewer.arrays import Array
 from viewer.errors import UsageError
 from viewer.rotation import type_checks
 
-UNIX = np.datetime64(0, "s")
+UNIX_EPOCH = np.datetime64(0, "s")
 """The start of 1970, from which Unix time is counted."""
 _SECOND = np.timedelta64(1, "s")
 # NumPy's codes for `dtype.kind`.
@@ -32,7 +32,7 @@ class Epoch(NamedTuple):
     @property
     def unix(self) -> float:
         """The date in seconds since the start of 1970."""
-        return float((self.moment - UNIX) / _SECOND)
+        return float((self.moment - UNIX_EPOCH) / _SECOND)
 
 
 def seconds_and_epoch(times: Any, name: str) -> tuple[Array, Epoch | None]:
@@ -44,7 +44,7 @@ def seconds_and_epoch(times: Any, name: str) -> tuple[Array, Epoch | None]:
     return _to_seconds(values, epoch, name), epoch
 
 
-def on_clock(times: Any, epoch: Epoch | None, name: str) -> Array:
+def seconds_since_epoch(times: Any, epoch: Epoch | None, name: str) -> Array:
     """Return the times in seconds, with dates counted from `epoch`.
 
     Dates raise TypeError if there is no epoch, or if only one of the two has a time zone.
@@ -78,8 +78,10 @@ def _to_numpy(times: Any, name: str) -> tuple[Array, bool]:
             items = list(values.flat)
         else:
             items = []
-        if not any(isinstance(item, type_checks.MOMENTS + type_checks.SPANS) for item in items):
-            return type_checks.floats(times, name), False
+        if not any(
+            isinstance(item, type_checks.DATE_TYPES + type_checks.DURATION_TYPES) for item in items
+        ):
+            return type_checks.require_floats(times, name), False
     except ValueError as error:
         raise UsageError(f"{name} must be seconds, timedeltas or datetimes: {error}") from None
     converted, has_time_zone = _convert_objects(items, name)
@@ -88,9 +90,9 @@ def _to_numpy(times: Any, name: str) -> tuple[Array, bool]:
 
 def _convert_objects(items: list[Any], name: str) -> tuple[Array, bool]:
     """Return timedelta or date objects as a NumPy array, and whether they had a time zone."""
-    if all(isinstance(item, type_checks.SPANS) for item in items):
+    if all(isinstance(item, type_checks.DURATION_TYPES) for item in items):
         convert = _to_timedelta64
-    elif all(isinstance(item, type_checks.MOMENTS) for item in items):
+    elif all(isinstance(item, type_checks.DATE_TYPES) for item in items):
         convert = _to_datetime64
     else:
         raise TypeError(f"{name} must be all seconds, all timedeltas or all datetimes")
@@ -116,7 +118,7 @@ def _to_datetime64(item: Any) -> Any:
 def _to_seconds(values: Array, epoch: Epoch | None, name: str) -> Array:
     """Return an array from `_to_numpy` as seconds. Dates count from `epoch`, or else from 1970."""
     if values.dtype.kind == _DATETIME:
-        durations = values - (epoch.moment if epoch else UNIX)
+        durations = values - (epoch.moment if epoch else UNIX_EPOCH)
     elif values.dtype.kind == _TIMEDELTA:
         durations = values
     else:

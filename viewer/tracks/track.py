@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 from viewer.arrays import Array
 from viewer.errors import UsageError
 from viewer.rotation import checks, type_checks
-from viewer.rotation.frames import frame_named
-from viewer.rotation.interpolation import fit, method_named
+from viewer.rotation.frames import get_frame
+from viewer.rotation.interpolation import check_method_name, fit_curve
 from viewer.rotation.rotation import Rotation
 from viewer.tracks import sampling
 from viewer.tracks.checks import validate_positions, validate_rotations, validate_times
-from viewer.tracks.times import Epoch, on_clock, seconds_and_epoch
+from viewer.tracks.times import Epoch, seconds_and_epoch, seconds_since_epoch
 
 if TYPE_CHECKING:
     from viewer.tracks.loaded_track import LoadedTrack
@@ -59,9 +59,11 @@ class Track:
         self._times = validate_times(seconds, len(self._rotations))
         self._positions = validate_positions(positions, len(self._rotations))
         self._log: LoadedTrack | None = None  # Set by `load`; see `how_it_was_loaded`.
-        self._frame = frame_named(frame).name
-        self._interpolation = method_named(type_checks.text(interpolation, "interpolation"))
-        self._curve = fit(interpolation, self._times, self._rotations, frame_named(frame).ypr)
+        self._frame = get_frame(frame).name
+        self._interpolation = check_method_name(
+            type_checks.require_text(interpolation, "interpolation")
+        )
+        self._curve = fit_curve(interpolation, self._times, self._rotations, get_frame(frame).ypr)
 
     @classmethod
     def load(
@@ -95,16 +97,16 @@ class Track:
         }
         for name, value in text_arguments.items():
             if value is not None:
-                type_checks.text(value, name)
+                type_checks.require_text(value, name)
         options = LogOptions(
             columns=_column_names(columns),
             layout=layout,
             angle_unit=angle_unit,
             time_column=None if time_column is None else str(time_column),
             time_unit=time_unit,
-            rate=None if rate is None else type_checks.number(rate, "rate"),
+            rate=None if rate is None else type_checks.require_number(rate, "rate"),
             frame=frame,
-            invert=None if invert is None else type_checks.flag(invert, "invert"),
+            invert=None if invert is None else type_checks.require_bool(invert, "invert"),
         )
         is_data_frame = hasattr(path, "iloc") and hasattr(path, "columns")
         if is_data_frame:
@@ -115,7 +117,7 @@ class Track:
             file_path = _as_path(path, "a file's name or a pandas DataFrame")
             loaded = read_log(file_path, options, track=track)
         assumed = [f"assumed {fact.label}: {fact.value}" for fact in loaded.facts if fact.assumed]
-        if doubts := assumed + loaded.notices:
+        if doubts := assumed + loaded.warnings:
             warnings.warn(f"{loaded.name}: {'; '.join(doubts)}", stacklevel=2)
         return cls._from_loaded(loaded)
 
@@ -193,7 +195,9 @@ class Track:
         if (times is None) == (rate is None):
             raise TypeError("give exactly one of times and rate=")
         if times is None:
-            new_times = sampling.uniform_times(self._times, type_checks.number(rate, "rate"))
+            new_times = sampling.uniform_times(
+                self._times, type_checks.require_number(rate, "rate")
+            )
         else:
             new_times = self._to_seconds(times, "times")
             if new_times.ndim != 1:
@@ -209,16 +213,20 @@ class Track:
         It is about the "body" axes, as a gyro reads it, or about the "world" axes. It is computed
         from the rotations to the two neighbouring samples.
         """
-        if type_checks.text(axes, "axes") not in ("body", "world"):
+        if type_checks.require_text(axes, "axes") not in ("body", "world"):
             raise UsageError(f"the axes are 'body' or 'world', not {axes!r}")
         rates = sampling.body_rates(self._times, self._rotations)
         if axes == "world":
             rates = self._rotations.apply(rates)
-        return np.degrees(rates) if type_checks.flag(degrees, "degrees", optional=True) else rates
+        return (
+            np.degrees(rates)
+            if type_checks.require_bool(degrees, "degrees", optional=True)
+            else rates
+        )
 
     def in_frame(self, name: str) -> Track:
         """Return the same motion, written in another frame."""
-        source, target = frame_named(self._frame), frame_named(name)
+        source, target = get_frame(self._frame), get_frame(name)
         if target == source:
             return self
         rotations = self._rotations.in_frame(name, source=self._frame)
@@ -239,8 +247,8 @@ class Track:
 
     def _to_seconds(self, times: ArrayLike, argument_name: str) -> Array:
         """Return a caller's numbers, timedeltas or dates as seconds on this track's clock."""
-        seconds = on_clock(times, self._epoch, argument_name)
-        checks.refuse(np.isnan(seconds), f"{argument_name} cannot hold NaN or NaT")
+        seconds = seconds_since_epoch(times, self._epoch, argument_name)
+        checks.raise_if_any(np.isnan(seconds), f"{argument_name} cannot hold NaN or NaT")
         return seconds
 
     def __len__(self) -> int:
@@ -273,7 +281,7 @@ def _column_names(columns: Sequence[str | int] | None) -> tuple[str, ...] | None
     if columns is None:
         return None
     if not isinstance(columns, Iterable) or isinstance(columns, Set):
-        raise type_checks.wrong_kind("columns", "a list of names or numbers", columns)
+        raise type_checks.wrong_type_error("columns", "a list of names or numbers", columns)
     if isinstance(columns, str):
         return tuple(columns.split(","))
     return tuple(str(column) for column in columns)
@@ -282,5 +290,5 @@ def _column_names(columns: Sequence[str | int] | None) -> tuple[str, ...] | None
 def _as_path(path: object, expected: str) -> Path:
     """Return the argument as a Path, or raise a TypeError that says what was `expected`."""
     if not isinstance(path, str | os.PathLike):
-        raise type_checks.wrong_kind("path", expected, path)
+        raise type_checks.wrong_type_error("path", expected, path)
     return Path(path)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.arrays import Array
-from viewer.tracks.gaps import pauses_in
+from viewer.tracks.gaps import find_gaps
 
 _SPEED_SAMPLES = 2000  # The points from which the typical speed is estimated.
 _TYPICAL_SPEED_QUANTILE = 0.75
@@ -24,9 +24,9 @@ class Trajectory:
     """The n samples of a track that have a position."""
 
     times: Array
-    places: Array
+    positions: Array
     """(n, 3), with y up."""
-    pieces: Array
+    segments: Array
     """For each sample, the number of its segment. Different segments are never joined by a line."""
     distances: Array
     """The distance travelled up to each sample. The jump between two segments adds nothing."""
@@ -42,7 +42,7 @@ class Trajectory:
         begins_segment = np.zeros(len(times) + 1, bool)  # The extra one is for breaks past the end.
         begins_segment[np.searchsorted(times, break_times)] = True
         # Only unknown positions make new gaps: a long wait between two keyframes is not one.
-        before_gaps = pauses_in(times)
+        before_gaps = find_gaps(times)
         skips_rows = np.diff(np.flatnonzero(known))[before_gaps] > 1
         begins_segment[before_gaps[skips_rows] + 1] = True
         begins_segment = begins_segment[:-1]
@@ -56,41 +56,43 @@ class Trajectory:
         return float(self.distances[-1])
 
     @cached_property
-    def box(self) -> Array:
+    def bounding_box(self) -> Array:
         """(2, 3): the lowest and highest corners of the bounding box."""
-        return np.array([[column.min(), column.max()] for column in self.places.T]).T
+        return np.array([[column.min(), column.max()] for column in self.positions.T]).T
 
     @cached_property
-    def pace(self) -> float:
+    def typical_speed(self) -> float:
         """The typical speed while moving, measured over steps long enough to outweigh jitter."""
         even_times = np.linspace(self.times[0], self.times[-1], _SPEED_SAMPLES)
         rows = np.unique(np.searchsorted(self.times, even_times)).clip(max=len(self.times) - 1)
-        steps = np.linalg.norm(np.diff(self.places[rows], axis=0), axis=1)
+        steps = np.linalg.norm(np.diff(self.positions[rows], axis=0), axis=1)
         seconds = np.diff(self.times[rows])
-        moving = (np.diff(self.pieces[rows]) == 0) & (seconds > 0) & (steps > 0)
+        moving = (np.diff(self.segments[rows]) == 0) & (seconds > 0) & (steps > 0)
         if not moving.any():
             return 0.0
         return float(np.quantile(steps[moving] / seconds[moving], _TYPICAL_SPEED_QUANTILE))
 
     def at(self, time: float) -> Array:
         """Return the position at a time. In a gap, that is the last known position."""
-        return self.lerp(self.places, self.index_at(time))
+        return self.lerp(self.positions, self.index_at_time(time))
 
     def known_positions_at(self, times: Array) -> Array:
         """Return the (n, 3) positions at these times, with NaN in gaps and beyond the ends."""
         index = self._fractional_index(self.times, times)
         known = np.abs(self.lerp(self.times, index) - times) < _TIME_TOLERANCE
-        return np.where(known[:, None], self.lerp(self.places, index), np.nan)
+        return np.where(known[:, None], self.lerp(self.positions, index), np.nan)
 
-    def index_at(self, time: float) -> Array:
+    def index_at_time(self, time: float) -> Array:
         """Return the fractional index at a time. In a gap, that is the last sample before it."""
         return self._fractional_index(self.times, time)
 
-    def index_after(self, distance: ArrayLike) -> Array:
+    def index_at_distance(self, distance: ArrayLike) -> Array:
         """Return the fractional index at which each distance has been travelled."""
         return self._fractional_index(self.distances, distance)
 
-    def every(self, step: float, first: ArrayLike = 0, last: ArrayLike | None = None) -> Array:
+    def spaced_indices(
+        self, step: float, first: ArrayLike = 0, last: ArrayLike | None = None
+    ) -> Array:
         """Return sorted fractional indices, a distance of `step` apart, from `first` to `last`.
 
         Those two indices and the ends of the segments between them are included. The distances
@@ -100,15 +102,15 @@ class Trajectory:
             last = len(self.times) - 1
         limits = np.array([first, last], dtype=float)
         first_step, end_step = np.ceil(self.lerp(self.distances, limits) / step)
-        spaced = self.index_after(np.arange(first_step, end_step) * step).clip(*limits)
+        spaced = self.index_at_distance(np.arange(first_step, end_step) * step).clip(*limits)
         low, high = np.searchsorted(self._segment_ends, limits)
         ends = self._segment_ends[low:high]
         ends = ends[:: 1 + len(ends) // _MAX_SEGMENT_ENDS]
         return np.unique(np.concatenate([limits, spaced, ends]))
 
-    def piece_at(self, index: Array) -> Array:
+    def segment_at(self, index: Array) -> Array:
         """Return the number of the segment at each fractional index."""
-        return self.pieces[index.astype(np.intp)]
+        return self.segments[index.astype(np.intp)]
 
     def lerp(self, values: Array, index: Array) -> Array:
         """Return `values`, which has a row for each sample, interpolated at fractional indices."""
@@ -125,12 +127,12 @@ class Trajectory:
         before = np.maximum(np.searchsorted(sorted_values, targets, "right") - 1, 0)
         after = np.minimum(before + 1, len(sorted_values) - 1)
         step = sorted_values[after] - sorted_values[before]
-        joined = (self.pieces[before] == self.pieces[after]) & (step > 0)
+        joined = (self.segments[before] == self.segments[after]) & (step > 0)
         fraction = ((targets - sorted_values[before]) / np.where(joined, step, 1)).clip(0, 1)
         return before + np.where(joined, fraction, 0.0)
 
     @cached_property
     def _segment_ends(self) -> Array:
         """The sorted indices of the samples on both sides of each break."""
-        before_breaks = np.flatnonzero(np.diff(self.pieces))
+        before_breaks = np.flatnonzero(np.diff(self.segments))
         return np.union1d(before_breaks, before_breaks + 1).astype(float)

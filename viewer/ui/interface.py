@@ -72,10 +72,10 @@ class Interface:
         self.timeline = TimelineDock(state)
         self.layers: Layers | None = None
         """The frame that was built last."""
-        self.takes_keys = False
+        self.captures_keyboard = False
         """True while a field is being typed in or a menu is open. Keys are then not shortcuts."""
 
-    def claims(self, position: Point) -> bool:
+    def captures_mouse_at(self, position: Point) -> bool:
         """Return whether a press here belongs to the interface, and must not rotate the model."""
         return (
             self._state.dialog is not None
@@ -85,25 +85,25 @@ class Interface:
         )
 
     @property
-    def waiting(self) -> bool:
+    def has_system_dialog(self) -> bool:
         """Whether the system's file dialog is open, and has to be polled for its answer."""
         return self._dialogs.has_system_dialog
 
-    def feed(self, event: Event) -> None:
+    def handle_event(self, event: Event) -> None:
         """Pass an input event to imgui.
 
         A click or a typed key gets frames of its own, so that the next event sees what it did.
         """
-        is_typing = self.takes_keys and not isinstance(event, MoveEvent)
+        is_typing = self.captures_keyboard and not isinstance(event, MoveEvent)
         needs_own_frames = is_typing or isinstance(event, ButtonEvent)
         if needs_own_frames:
-            self.build([])
+            self.build_frame([])
         self._queue_event(event)
         if needs_own_frames:
-            self.build([])
-            self.build([])
+            self.build_frame([])
+            self.build_frame([])
 
-    def build(self, views: list[Viewport]) -> None:
+    def build_frame(self, views: list[Viewport]) -> None:
         """Lay out a frame into `layers`, and run the action of any widget that was clicked.
 
         `views` are the 3D views whose labels and captions are to be drawn.
@@ -112,10 +112,10 @@ class Interface:
         self._update_imgui_settings()
         begin_frame()
         imgui.push_item_flag(imgui_compat.LIVE_EDIT, False)
-        state.preview = None  # A widget that offers one sets it again in every frame.
+        state.preview_orientation = None  # A widget that offers one sets it again in every frame.
         layout = state.layout
         self._clickable_rects = []
-        if state.ui:
+        if state.show_ui:
             self._labels.draw(views)
             self._clickable_rects += draw_overlays(state, views)
         self._clickable_rects += draw_messages(state)
@@ -177,4 +177,4 @@ class Interface:
         self._menu_open = imgui_compat.open_popup_count() > dialog_count
         if self._menu_open and imgui.is_key_pressed(imgui.Key.escape):
             imgui_compat.close_menus()
-        self.takes_keys = self._io.want_text_input or self._menu_open
+        self.captures_keyboard = self._io.want_text_input or self._menu_open

@@ -49,8 +49,8 @@ class Panel:
         """Draw the panel in `rect`, and run the action of whatever was clicked."""
         state = self._state
         with widgets.dock_window("panel", rect):
-            if state.lecture:
-                draw_lesson(state, state.lecture)
+            if state.lesson:
+                draw_lesson(state, state.lesson)
                 return
             _draw_mode_buttons(state)
             _draw_tabs(state)
@@ -101,20 +101,20 @@ def _draw_toolbar(state: State) -> None:
     if widgets.button(f"{Icon.OPEN}  Open", 74, "A model or an attitude log (Ctrl+O)"):
         file_actions.ask_to_open(state)
     imgui.same_line()
-    if widgets.button(Icon.UNDO, 32, "Undo (Ctrl+Z)", enabled=scene.can_restore(scene.undo)):
+    if widgets.button(Icon.UNDO, 32, "Undo (Ctrl+Z)", enabled=scene.can_restore(scene.undo_stack)):
         history.undo(state)
     imgui.same_line()
-    if widgets.button(Icon.REDO, 32, "Redo (Ctrl+Y)", enabled=scene.can_restore(scene.redo)):
+    if widgets.button(Icon.REDO, 32, "Redo (Ctrl+Y)", enabled=scene.can_restore(scene.redo_stack)):
         history.redo(state)
     imgui.same_line()
     if widgets.button("Reset", 55, "Back to the start (R)"):
-        general.reset(state)
+        general.reset_view_and_attitude(state)
     imgui.same_line()
     if widgets.button(Icon.CAMERA, 37, "Save a screenshot (F12) or a video"):
         imgui.open_popup("capture")
     if imgui.begin_popup("capture"):
         if widgets.list_item("Save a screenshot"):
-            state.requests.append(requests.Screenshot())
+            state.requests.append(requests.SaveScreenshot())
         if widgets.list_item("Record a video…"):
             video.ask_to_record(state)
         imgui.end_popup()

@@ -25,7 +25,7 @@ GAP = 5
 TRANSPARENT: Color = (0.0, 0.0, 0.0, 0.0)
 
 _ICON_SCALE = 0.82  # Icons at the text's full size look too large beside it.
-_PRESSED = palette.mixed(palette.RAISED, palette.TEXT, 0.08)
+_PRESSED = palette.mix_colors(palette.RAISED, palette.TEXT, 0.08)
 # Each colour, and the members of imgui.Col_ that get it.
 _WIDGET_COLORS = {
     palette.TEXT: "text input_text_cursor",
@@ -42,7 +42,7 @@ _WIDGET_COLORS = {
 _PLOT_COLORS = {
     implot.Col_.frame_bg: TRANSPARENT,
     implot.Col_.plot_bg: TRANSPARENT,
-    implot.Col_.axis_grid: palette.faded(palette.MUTED, 0.16),
+    implot.Col_.axis_grid: palette.fade_color(palette.MUTED, 0.16),
     implot.Col_.axis_text: palette.MUTED,
 }
 
@@ -128,7 +128,7 @@ def shade(color: Color) -> Color:
 
     Every colour must reach imgui through this or `color_u32`, or it will ignore the theme.
     """
-    return palette.shade(color, _current_theme)
+    return palette.color_for_theme(color, _current_theme)
 
 
 def color_u32(color: Color) -> int:

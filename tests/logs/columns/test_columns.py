@@ -85,7 +85,7 @@ def test_flags(tmp_path, text, options):
 def test_a_layout_that_contradicts_the_names_wins_with_a_notice(tmp_path):
     log = read(tmp_path, "t,qw,qx,qy,qz\n" + lines("{t},{x},{y},{z},{w}"), layout="xyzw")
     assert_is_flight(log)
-    assert "overrides" in log.notices[0]
+    assert "overrides" in log.warnings[0]
 
 
 def test_customs_are_marked_as_assumed(tmp_path):

@@ -62,7 +62,7 @@ def test_a_time_column_that_cannot_be_read_is_named(tmp_path):
 def test_a_gap_is_reported(tmp_path):
     log = timed(tmp_path, [10, 10.1, 10.2, 13.2, 13.3])
     np.testing.assert_allclose(log.gaps, [[0.2, 3.2]])
-    assert log.notices == ["1 gap in time, the longest 3 s, at 0.2 s"]
+    assert log.warnings == ["1 gap in time, the longest 3 s, at 0.2 s"]
 
 
 def test_bursts_are_not_gaps(tmp_path):
@@ -73,7 +73,7 @@ def test_a_clock_that_runs_backwards_carries_on_in_file_order(tmp_path):
     log = timed(tmp_path, [100, 101, 102, 0, 1, 2], "t (s)")
     assert log.track.times.tolist() == [0, 1, 2, 3, 4, 5]
     assert log.reversals.tolist() == [3]
-    assert log.notices == ["the clock ran backwards 1 time, first at 3 s"]
+    assert log.warnings == ["the clock ran backwards 1 time, first at 3 s"]
 
 
 @pytest.mark.parametrize(

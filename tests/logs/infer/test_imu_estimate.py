@@ -31,7 +31,7 @@ def estimate(motion, *columns, names=BARE, has_clock=True, **options):
 
 
 def account(log):
-    return " ".join([*(fact.value for fact in log.facts), *log.notices])
+    return " ".join([*(fact.value for fact in log.facts), *log.warnings])
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,7 @@ def test_uneven_steps_missing_cells_and_a_gap():
 
 
 def test_a_long_log_is_filtered_in_pieces_that_join(monkeypatch):
-    monkeypatch.setattr(fusion, "AT_ONCE", 300)
+    monkeypatch.setattr(fusion, "MAX_OFFLINE_SAMPLES", 300)
     motion = waved(4)
     for log in estimate(motion, motion.gyro, motion.force):
         errors = degrees_apart(log.track.rotations, motion.attitude, any_heading=True)
@@ -206,8 +206,8 @@ def test_acceleration_without_gravity_is_refused(seed):
 def test_a_long_log_is_filtered_in_blocks_from_32_bits_and_has_one_track(monkeypatch):
     motion = waved()
     monkeypatch.setattr("viewer.logs.infer.imu_estimate.MOST_FOR_BOTH", 100)
-    monkeypatch.setattr(fusion, "AT_ONCE", 100)
-    monkeypatch.setattr(fusion, "_BLOCK", 70)
+    monkeypatch.setattr(fusion, "MAX_OFFLINE_SAMPLES", 100)
+    monkeypatch.setattr(fusion, "_BLOCK_SIZE", 70)
     (log,) = estimate(motion, np.float32(motion.gyro), np.float32(motion.force))
     assert np.median(degrees_apart(log.track.rotations, motion.attitude, any_heading=True)) < 3
     assert "the gyro alone is not given" in account(log)

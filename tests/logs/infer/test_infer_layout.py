@@ -47,7 +47,7 @@ def test_what_one_quaternion_shows_holds_for_the_next(tmp_path):
     level, tumbling = waved(sizes=(90, 9, 9)).attitude, waved(sizes=(90, 70, 120)).attitude
     header = ",".join(f"{body}_quat{part}" for body in ("arm", "hand") for part in "1234")
     (tmp_path / "log.csv").write_text(as_text(header, level.as_quat(), tumbling.as_quat()))
-    _, hand = read_log_file(tmp_path / "log.csv").logs
+    _, hand = read_log_file(tmp_path / "log.csv").tracks
     assert hand.track_name == "hand" and apart(hand, tumbling) < 0.01
 
 
@@ -155,7 +155,7 @@ def test_an_accelerometer_that_contradicts_the_attitude_is_reported(tmp_path):
     ypr = motion.attitude.as_euler("ZYX", degrees=True)
     for force, notices in (motion.force, 0), (-motion.force, 0), (motion.force[:, [1, 2, 0]], 1):
         log = read(tmp_path, as_text("yaw,pitch,roll,ax,ay,az", ypr, force))
-        assert sum("accelerometer's tilt is 8" in notice for notice in log.notices) == notices
+        assert sum("accelerometer's tilt is 8" in notice for notice in log.warnings) == notices
 
 
 def test_a_turn_about_one_axis_shows_the_order_if_gravity_does_too(tmp_path):

@@ -12,7 +12,7 @@ from viewer.logs import LogOptions, read_log_file
 from viewer.logs.columns.imu import find_sensors
 from viewer.logs.infer import sensor_check
 from viewer.logs.infer.sensor_check import Unknowns, weighed
-from viewer.rotation.frames import FRAMES, frame_named
+from viewer.rotation.frames import FRAMES, get_frame
 from viewer.tracks.loaded_track import LoadedTrack
 
 OPEN = Unknowns(frame=True, body=True, inverse=True, order=True, layout="wxyz")
@@ -29,7 +29,7 @@ def weigh(wxyz, doubts=OPEN, frame="enu", times=None, places=None, body="airplan
 
 def written_in(frame, attitude):
     """The numbers for an attitude in `frame`, and the maps of world and of body vectors to it."""
-    frame, enu = frame_named(frame), FRAMES["enu"]
+    frame, enu = get_frame(frame), FRAMES["enu"]
     world, body = frame.world_axes @ enu.world_axes.T, frame.body_axes @ enu.body_axes.T
     return wxyz_of(SciPy.from_matrix(world @ attitude.as_matrix() @ body.T)), world.T, body.T
 
@@ -56,7 +56,7 @@ def test_frame_inverse_and_order_in_any_mixture(seed, frame, sensors):
     for inverted, swapped in np.ndindex(2, 2):
         stored = np.roll(right * (1, -1, -1, -1) if inverted else right, -swapped, axis=1)
         log = weigh(stored, **{name: readings[name] for name in sensors})[0]
-        assert (log.track.frame, log.inverted, log.notices) == (frame, inverted, [])
+        assert (log.track.frame, log.inverted, log.warnings) == (frame, inverted, [])
         assert np.abs(np.sum(log.track.rotations.as_quat("wxyz") * right, axis=1)).min() > 1 - 1e-9
 
 
@@ -77,7 +77,7 @@ def test_what_was_stated_stands_with_the_flag_that_would_mend_it():
         (np.roll(wxyz, -1, axis=1), "enu", "with --layout xyzw"),
     ):
         log = weigh(stored, STATED, frame, **sensors)[0]
-        assert log.track.frame == frame and len(log.notices) == 1 and flag in log.notices[0]
+        assert log.track.frame == frame and len(log.warnings) == 1 and flag in log.warnings[0]
         np.testing.assert_allclose(log.track.rotations.as_quat("wxyz"), stored)
 
 
@@ -87,7 +87,12 @@ def test_sensors_that_cannot_tell_change_nothing(seed):
     still, flat, other = waved(seed, sizes=(0, 0, 0)), waved(seed, sizes=(90, 0, 0)), waved(99)
     for motion, gyro in ((still, still.gyro), (flat, -flat.gyro), (waved(seed), other.gyro)):
         log = weigh(wxyz_of(motion.attitude), gyro=gyro)[0]
-        assert (log.track.frame, log.inverted, log.notices, evidence(log)) == ("enu", False, [], [])
+        assert (log.track.frame, log.inverted, log.warnings, evidence(log)) == (
+            "enu",
+            False,
+            [],
+            [],
+        )
 
 
 def test_a_pilots_angles_beside_a_z_up_chip_are_not_mirrored():
@@ -97,7 +102,7 @@ def test_a_pilots_angles_beside_a_z_up_chip_are_not_mirrored():
         pilots = written_in("ned", motion.attitude)[0]
         for sensors in {"accel": motion.force}, {"accel": motion.force, "gyro": motion.gyro}:
             logs = weigh(pilots, angles, "ned", **sensors)
-            assert (logs[0].track.frame, logs[0].inverted, logs[0].notices) == ("ned", False, [])
+            assert (logs[0].track.frame, logs[0].inverted, logs[0].warnings) == ("ned", False, [])
             assert len(logs) == 1  # An estimate in the chip's axes would be upside down.
     assert (
         weigh(wxyz_of(motion.attitude), angles, "ned", accel=motion.force)[0].track.frame == "enu"
@@ -133,7 +138,7 @@ def test_a_long_log_gets_its_evidence_but_no_estimate(monkeypatch):
     monkeypatch.setattr(sensor_check, "MOST_ROWS", 900)
     motion = waved()
     (log,) = weigh(wxyz_of(motion.attitude), gyro=motion.gyro, accel=motion.force)
-    assert evidence(log) and "no estimate" in log.notices[0]
+    assert evidence(log) and "no estimate" in log.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -144,14 +149,14 @@ def test_travel_and_the_upright_axis_give_the_body(frame):
     attitude, places = driven(winding)
     wxyz, world, _ = written_in(frame, attitude)
     log = weigh(wxyz, places=places @ world)[0]
-    assert (log.track.frame, log.notices) == (frame, [])
+    assert (log.track.frame, log.warnings) == (frame, [])
     assert log.body == ("camera" if frame in ("camera", "enu/rdf") else "airplane")
 
 
 def test_travel_warns_against_a_stated_frame():
     attitude, places = driven(winding)
     log = weigh(written_in("zup", attitude)[0], STATED, places=places)[0]
-    assert log.track.frame == "enu" and "--log-frame zup" in log.notices[0]
+    assert log.track.frame == "enu" and "--log-frame zup" in log.warnings[0]
 
 
 def test_travel_that_cannot_tell_is_silent():
@@ -160,7 +165,7 @@ def test_travel_that_cannot_tell_is_silent():
     fixed = SciPy.identity(600), road[1]
     for attitude, places in (straight, circle, fixed):  # A multicopter, going sideways.
         log = weigh(wxyz_of(attitude * left), places=places)[0]
-        assert (log.track.frame, log.notices, evidence(log)) == ("enu", [], [])
+        assert (log.track.frame, log.warnings, evidence(log)) == ("enu", [], [])
     side_window = written_in("enu/rdf", road[0] * left)[0]
     assert weigh(side_window, places=road[1])[0].track.frame == "enu/rdf"
     copter = weigh(wxyz_of(road[0] * left), STATED, places=road[1], body="quadcopter")[0]
@@ -189,10 +194,10 @@ def test_a_table_is_read_by_its_evidence(tmp_path):
 
 
 def test_public_estimates_agree_with_the_sensors_own(public_data):
-    own, estimate, _ = read_log_file(public_data / "recordings/xsens_mt.txt").logs
+    own, estimate, _ = read_log_file(public_data / "recordings/xsens_mt.txt").tracks
     assert np.median(estimate.track.rotations.angle_to(own.track.rotations, degrees=True)) < 3.5
     for name in "raw_fusion.csv", "xsens_raw.txt":
-        estimate, _ = read_log_file(public_data / "recordings" / name).logs
+        estimate, _ = read_log_file(public_data / "recordings" / name).tracks
         assert "the accelerometer and the magnetometer" in account(estimate)
 
 
@@ -210,4 +215,4 @@ def test_mirrored_angles_are_mended_unless_the_frame_was_stated(tmp_path, seed, 
     for log in read(tmp_path, text), read(tmp_path, text, frame=notice.split()[-1]):
         shown = log.track.in_frame("enu").rotations
         assert degrees_apart(shown, motion.attitude, any_heading=True).max() < 0.01
-        assert log.notices == []
+        assert log.warnings == []

@@ -108,7 +108,7 @@ def off_by(track, boards):
 def test_a_sketch_moves_as_its_board_does(tmp_path, sketch):
     log = read(tmp_path, printed(sketch).replace("\n", "\r\n"))
     parser, track = streamed(printed(sketch))
-    assert (len(log.track), log.skipped, parser.skipped) == (30, 0, 0)
+    assert (len(log.track), log.skipped_rows, parser.skipped) == (30, 0, 0)
     assert off_by(log.track, BOARD).max() < 0.05
     assert off_by(track, BOARD).max() < 0.05
 
@@ -132,7 +132,7 @@ def test_a_sentence_that_fails_its_checksum_is_skipped(tmp_path):
     lines = printed("VNYPR").split("\n")
     lines[4] = lines[4].replace(".", "1.", 1)
     log = read(tmp_path, "\n".join(lines))
-    assert (len(log.track), log.skipped, log.first_skipped_line) == (29, 1, 5)
+    assert (len(log.track), log.skipped_rows, log.first_skipped_line) == (29, 1, 5)
 
 
 def test_sentences_that_a_spreadsheet_has_saved(tmp_path):

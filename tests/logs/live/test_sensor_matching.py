@@ -11,7 +11,7 @@ from tests.logs.live.test_firmware import BOARD, off_by, streamed
 from viewer.logs import LogOptions
 from viewer.logs.live.line_parser import LineParser
 from viewer.logs.live.sensor_matching import NoMatch, match_estimates, match_lines
-from viewer.rotation.frames import BODY_LETTERS, FRAMES, halves
+from viewer.rotation.frames import BODY_LETTERS, FRAMES, axis_triples
 
 # Yaw, pitch and roll of a z-up body with x forward: nose up and turning right are both negative.
 ASKED = np.array([(0, 0, 0), (0, -45, 0), (-90, -45, 0), (-90, 0, 40)])
@@ -49,7 +49,7 @@ def quaternion_line(frame="enu", inverted=False, w_last=False, label="Quaternion
 @pytest.mark.parametrize("seed", range(0, 24, 2))
 def test_any_order_sense_and_axes(seed):
     random = np.random.default_rng(seed)
-    frame = f"{random.choice(halves('nsewud', 1))}/{halves(BODY_LETTERS, 1)[seed]}"
+    frame = f"{random.choice(axis_triples('nsewud', 1))}/{axis_triples(BODY_LETTERS, 1)[seed]}"
     print_line = quaternion_line(
         frame, seed // 2 % 2, seed // 4 % 2, ("Quaternion: ", "")[seed // 8 % 2]
     )

@@ -76,22 +76,22 @@ def send(pipe, data):
 def test_lines_of_every_sort(pipe, text, options):
     before = time.monotonic()
     source = follow(pipe, text, frame="ned", **options)
-    times, rotations = source.take()
+    times, rotations = source.take_samples()
     np.testing.assert_allclose(rotations.as_matrix(), FLIGHT.as_matrix(), atol=1e-6)
     assert before - 0.06 <= times[0] < times[-1] <= time.monotonic()
-    assert (source.status, source.frame, source.take()) == ("ended", "ned", None)
+    assert (source.status, source.frame, source.take_samples()) == ("ended", "ned", None)
 
 
 def test_a_header_sets_the_frame(pipe):
     source = follow(pipe, "timestamp,q[0],q[1],q[2],q[3]\n1,1,0,0,0\n", default_frame="enu")
-    assert len(source.take()[0]) == 1
+    assert len(source.take_samples()[0]) == 1
     assert (source.frame, source.facts[0].value) == ("ned", "PX4 CSV")
 
 
 def test_bare_numbers_ask_for_the_flag(pipe):
     source = follow(pipe, lines("{w} {x} {y} {z}"))
     assert "--layout wxyz or --layout xyzw" in source.status
-    assert source.take() is None
+    assert source.take_samples() is None
 
 
 def test_half_a_line_waits_for_the_rest_and_wakes_the_caller(pipe):
@@ -100,11 +100,11 @@ def test_half_a_line_waits_for_the_rest_and_wakes_the_caller(pipe):
         assert source.status == WAITING
         send(pipe, "ypr: 10 0 0\nypr: 0 0 2")
         assert woken.wait(20)
-        assert source.take()[1].magnitude(degrees=True) == pytest.approx([10])
+        assert source.take_samples()[1].magnitude(degrees=True) == pytest.approx([10])
         woken.clear()
         send(pipe, "5\n")
         assert woken.wait(20)
-        assert source.take()[1].magnitude(degrees=True) == pytest.approx([25])
+        assert source.take_samples()[1].magnitude(degrees=True) == pytest.approx([25])
         assert source.status == LIVE
 
 
@@ -114,15 +114,15 @@ def test_noise_and_an_endless_line_cost_no_memory(pipe):
     source = follow(pipe, "wxyz: 1 0 0 0\nwxyz: 1 0\n", noise, *endless, "\nwxyz: 0 1 0 0\n")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert source.take()[1].as_quat("wxyz").tolist() == [[1, 0, 0, 0], [0, 1, 0, 0]]
-    assert source.skipped == 2
+    assert source.take_samples()[1].as_quat("wxyz").tolist() == [[1, 0, 0, 0], [0, 1, 0, 0]]
+    assert source.skipped_lines == 2
     assert peak < 3_000_000
 
 
 def test_a_flood_ends_on_the_newest_line_with_the_oldest_dropped(pipe, monkeypatch):
     monkeypatch.setattr("viewer.logs.live.source.MAX_PENDING_SAMPLES", 500)
     source = follow(pipe, "qw,qx,qy,qz\n" + "1,0,0,0\n" * 200_000 + "0,0,1,0\n")
-    times, rotations = source.take()
+    times, rotations = source.take_samples()
     assert len(times) == 500
     assert np.all(np.diff(times) >= 0)
     assert rotations[-1].as_quat("wxyz").tolist() == [0, 0, 1, 0]
@@ -159,14 +159,14 @@ def test_a_serial_device_is_followed_through_unplugging(tmp_path):
         LiveSource.serial(str(port), 115200, LogOptions(), lambda: wakes.append(1))
     ) as source:
         os.write(device, b"0.2, 0.1\r\nQuaternion: 0, 1, 0, 0\r\nQuaternion: 0, 0, 0, 1")
-        first = wait_until(source.take)[1]
+        first = wait_until(source.take_samples)[1]
         port.unlink()
         os.close(device)
         wait_until(lambda: source.status == UNPLUGGED)
         device = plug_in()
         wait_until(lambda: source.status == WAITING)
         os.write(device, b"\r\nQuaternion: 0, 0, 1, 0\r\n")
-        both = Rotation.concatenate([first, wait_until(source.take)[1]])
+        both = Rotation.concatenate([first, wait_until(source.take_samples)[1]])
     assert both.as_quat("wxyz").tolist() == [[0, 1, 0, 0], [0, 0, 1, 0]]
     count = len(wakes)
     os.close(device)
@@ -199,7 +199,7 @@ def test_with_no_port_named_the_only_one_is_taken_and_several_are_listed(monkeyp
     with Board(lambda: "wxyz: 0 1 0 0") as board:
         plugged_in(monkeypatch, board.port)
         with closing(LiveSource.serial(None, None, LogOptions(), lambda: None)) as source:
-            assert wait_until(source.take)[1][-1].as_quat("wxyz").tolist() == [0, 1, 0, 0]
+            assert wait_until(source.take_samples)[1][-1].as_quat("wxyz").tolist() == [0, 1, 0, 0]
 
 
 @needs_terminals
@@ -209,7 +209,7 @@ def test_the_baud_rate_is_found(baud):
         Board(lambda: "wxyz: 0 0 1 0", baud) as board,
         closing(LiveSource.serial(board.port, None, LogOptions(), lambda: None)) as source,
     ):
-        wait_until(source.take)
+        wait_until(source.take_samples)
         assert source.facts[-1].value == str(baud)
 
 
@@ -220,7 +220,7 @@ def test_a_wrong_baud_rate_that_was_given_is_kept_and_named():
         closing(LiveSource.serial(board.port, 57600, LogOptions(), lambda: None)) as source,
     ):
         wait_until(lambda: "not text at 57600 baud" in source.status)
-        assert source.take() is None
+        assert source.take_samples() is None
 
 
 @needs_terminals
@@ -231,7 +231,7 @@ def test_firmware_is_sent_a_character_only_if_it_asks_for_one():
             Board(lambda: "quat\t0.00\t0.00\t0.00\t1.00", prompt=printed_prompt) as board,
             closing(LiveSource.serial(board.port, None, LogOptions(), lambda: None)) as source,
         ):
-            wait_until(source.take)
+            wait_until(source.take_samples)
             assert bool(board.received) == bool(printed_prompt)
 
 

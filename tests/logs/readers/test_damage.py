@@ -68,7 +68,7 @@ def check_truncated(data):
         rows = np.round((loaded.start % 1 + loaded.track.times) / 0.02).astype(int)
         rows = rows if data.startswith(b"SQLite") else np.arange(count)
         assert_is_flight(loaded, TIMES[rows] - TIMES[rows[0]], FLIGHT[rows])
-    return count, any("cut short" in warning for warning in loaded.notices)
+    return count, any("cut short" in warning for warning in loaded.warnings)
 
 
 @pytest.mark.parametrize("kind", ["ulog", "bin", "text", "tlog", "bag", "mcap", "db3"])
@@ -146,7 +146,7 @@ def test_a_hole_in_the_middle_costs_only_what_is_near_it(kind):
     loaded = read(data).logs[0]
     kept = np.round(loaded.track.times / 0.02).astype(int)
     assert 15 < len(kept) < 30 and kept[-1] == 29
-    assert "damaged" in loaded.notices[0]
+    assert "damaged" in loaded.warnings[0]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -171,7 +171,7 @@ def test_fuzz(kind, capfd):
                 texts += [
                     loaded.track_name,
                     *loaded.header,
-                    *loaded.notices,
+                    *loaded.warnings,
                     *(f.value for f in loaded.facts),
                 ]
                 texts += [mode for _, mode in loaded.modes]
@@ -189,7 +189,7 @@ def test_images_are_not_held_and_progress_can_stop_the_reading(kind):
     read_log_file(path)
     tracemalloc.start()
     try:
-        assert len(read_log_file(path).logs[0].track) == 30
+        assert len(read_log_file(path).tracks[0].track) == 30
         assert tracemalloc.get_traced_memory()[1] < 4_000_000
     finally:
         tracemalloc.stop()
@@ -220,4 +220,4 @@ def test_padding_before_a_bags_index_is_no_damage():
     (index,) = struct.unpack_from("<Q", data, offset)
     head = data[:offset] + struct.pack("<Q", index + 49) + data[offset + 8 : index]
     loaded = read(head + bytes(49) + data[index:]).logs[0]
-    assert (len(loaded.track), loaded.notices) == (len(TIMES), [])
+    assert (len(loaded.track), loaded.warnings) == (len(TIMES), [])

@@ -22,7 +22,7 @@ FILES = (
 def test_expected_values(public_data, name):
     path = public_data / name
     expected = json.loads(path.with_name("expected.json").read_text())[path.name]
-    loaded = read_log_file(path).logs[0]
+    loaded = read_log_file(path).tracks[0]
     assert len(loaded.track) == expected["samples"]
     assert loaded.track.duration == pytest.approx(
         expected.get("duration", loaded.track.duration), abs=1e-4
@@ -40,7 +40,7 @@ def test_dataflash_agrees_with_pymavlink(public_data):
         rows = [
             (m.Yaw, m.Pitch, m.Roll) for m in iter(lambda: reader.recv_match(type="AHR2"), None)
         ]
-    matrices = read_log_file(path).chosen("AHR2").track.rotations.as_matrix()
+    matrices = read_log_file(path).select_track("AHR2").track.rotations.as_matrix()
     np.testing.assert_allclose(
         matrices, Reference.from_euler("ZYX", rows, degrees=True).as_matrix(), atol=1e-9
     )
@@ -56,7 +56,7 @@ def test_tf_agrees_with_rosbags(public_data):
     links = [
         t.transform for m in messages for t in m.transforms if t.child_frame_id == "base_footprint"
     ]
-    track = read_log_file(path).chosen("base_footprint").track
+    track = read_log_file(path).select_track("base_footprint").track
     rotations = Reference.from_quat([[getattr(t.rotation, k) for k in "xyzw"] for t in links])
     np.testing.assert_allclose(track.rotations.as_matrix(), rotations.as_matrix(), atol=1e-9)
     assert track.positions.tolist() == [[getattr(t.translation, k) for k in "xyz"] for t in links]
@@ -64,7 +64,7 @@ def test_tf_agrees_with_rosbags(public_data):
 
 def test_the_composed_tf_pose_agrees_with_the_robots_localisation(public_data):
     log_file = read_log_file(public_data / "recordings/ros2_nav2.mcap")
-    tree, pose = log_file.chosen("base_link in map"), log_file.chosen("/amcl_pose")
+    tree, pose = log_file.select_track("base_link in map"), log_file.select_track("/amcl_pose")
     nearest = np.searchsorted(tree.start + tree.track.times, pose.start + pose.track.times[1:-1])
     errors = np.linalg.norm(tree.track.positions[nearest] - pose.track.positions[1:-1], axis=1)
     assert np.median(errors) < 0.1

@@ -26,7 +26,7 @@ def read(data, name="log", **options):
 
 
 def track_names(log_file):
-    return [loaded.track_name for loaded in log_file.logs]
+    return [loaded.track_name for loaded in log_file.tracks]
 
 
 def ulog(topics, **parameters):

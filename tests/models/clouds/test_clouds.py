@@ -15,7 +15,7 @@ XYZ = CLOUDS["a.xyz"].decode()
 def assert_cloud(model):
     assert all_vertices(model).tolist() == POINTS.tolist()
     assert only_mesh(model).colors.tolist() == [[*color, 255] for color in COLORS]
-    assert (model.triangles, model.warnings) == (0, [])
+    assert (model.triangle_count, model.warnings) == (0, [])
 
 
 @pytest.mark.parametrize("name", CLOUDS)
@@ -84,7 +84,7 @@ def test_intensity_is_grey_unless_it_is_constant(load):
 @pytest.mark.parametrize("form", ["ascii", "binary", "binary_compressed"])
 def test_the_empty_pixels_of_an_organised_cloud_give_no_warning(load, form):
     model = load("a.pcd", samples.pcd(form, [*POINTS[:3], [np.nan] * 3]))
-    assert (model.points, model.warnings) == (3, [])
+    assert (model.point_count, model.warnings) == (3, [])
 
 
 def test_pcd_colours_written_as_integers(load):
@@ -152,7 +152,7 @@ def test_a_faulty_file_is_rejected_with_its_cause(load_error, name, data, cause)
 def test_an_outlier_affects_neither_the_bounds_nor_the_precision(load):
     survey = np.random.default_rng(1).uniform(0, 10, (300, 3)).round(3) + np.array([5e5, 5e6, 9])
     model = load("a.xyz", lines([[0, 0, 0], *survey]))
-    assert np.allclose(PlacedModel.of(model).bounds.size, np.ptp(survey, axis=0), atol=1e-4)
+    assert np.allclose(PlacedModel.from_model(model).bounds.size, np.ptp(survey, axis=0), atol=1e-4)
     assert np.allclose(all_vertices(model), [*survey, [0, 0, 0]], atol=1e-4, rtol=0)
     assert [part.path for part in model.parts] == [(), ("stray points",)]
     assert model.warnings[0].endswith(": 1")

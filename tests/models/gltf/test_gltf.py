@@ -55,7 +55,7 @@ def test_points_are_kept_and_lines_are_a_warning(load):
     gltf = Gltf(SQUARE, [3, 1])
     gltf.json["meshes"][0]["primitives"] = [gltf.primitive | {"mode": mode} for mode in (0, 1)]
     model = load("a.glb", gltf.glb())
-    assert (model.points, all_vertices(model).tolist()) == (2, [SQUARE[3], SQUARE[1]])
+    assert (model.point_count, all_vertices(model).tolist()) == (2, [SQUARE[3], SQUARE[1]])
     assert "lines" in model.warnings[0]
 
 
@@ -106,7 +106,7 @@ def test_materials(load):
     material = mesh.material
     assert (material.color, material.emissive) == ((0.1, 0.2, 0.3, 0.4), (0, 0.1, 0))
     assert (material.metallic, material.roughness) == (1, 0.25)
-    assert (material.alpha, material.alpha_cutoff) == ("mask", 0.3)
+    assert (material.alpha_mode, material.alpha_cutoff) == ("mask", 0.3)
     assert material.color_texture is material.metallic_roughness_texture
     assert material.color_texture.pixels.tolist() == PIXELS
     assert material.color_texture.repeat == (True, False)
@@ -134,7 +134,7 @@ def test_linked_files_are_listed_as_sources(load, write):
     gltf = Gltf().with_texture({"uri": "maps/a%20b.png"})
     files = {write("maps/a b.png", png()), write("é.bin", gltf.data)}
     model = load("a.gltf", gltf.text("%C3%A9.bin"))
-    assert set(model.sources) == files
+    assert set(model.linked_files) == files
     assert corners(model).tolist() == VERTICES[FACES].tolist()
 
 
@@ -215,10 +215,14 @@ def test_integers_may_be_written_with_a_decimal_point(load):
 def test_each_map_keeps_its_own_coordinates(load):
     mesh = only_mesh(load("a.glb", Gltf().with_all_maps().glb()))
     material, rows = mesh.material, np.column_stack([mesh.uvs, np.ones(4)])
-    assert (material.emissive, material.normal_scale, material.occlusion) == ((1, 0.5, 0), 2, 0.25)
-    assert np.allclose(rows @ material.emissive_texture.placing.T, UVS)
-    assert np.allclose(rows @ material.normal_texture.placing.T, UVS * [2, 3] + [0.5, 0])
-    assert np.allclose(rows @ material.occlusion_texture.placing.T, UVS[::-1])
+    assert (material.emissive, material.normal_scale, material.occlusion_strength) == (
+        (1, 0.5, 0),
+        2,
+        0.25,
+    )
+    assert np.allclose(rows @ material.emissive_texture.uv_transform.T, UVS)
+    assert np.allclose(rows @ material.normal_texture.uv_transform.T, UVS * [2, 3] + [0.5, 0])
+    assert np.allclose(rows @ material.occlusion_texture.uv_transform.T, UVS[::-1])
 
 
 @pytest.mark.parametrize("lacking", ["picture", "coordinates"])
@@ -247,7 +251,7 @@ def test_an_unsupported_feature_that_keeps_the_shape_is_a_warning(load, change, 
     gltf = Gltf().with_texture()
     gltf.json |= change
     model = load("a.glb", gltf.glb())
-    assert (model.triangles, len(model.warnings)) == (4, 1)
+    assert (model.triangle_count, len(model.warnings)) == (4, 1)
     assert warning in model.warnings[0]
 
 
@@ -270,6 +274,6 @@ def test_gltf_1_with_several_meshes_to_a_node_and_lines(load):
     model = load("a.gltf", json.dumps(old))
     paint, glass = (part.mesh.material for part in model.parts)
     assert all_vertices(model)[:, 0].min() == 5
-    assert (paint.alpha, paint.single_sided) == ("opaque", False)
-    assert (glass.alpha, glass.single_sided, glass.color) == ("blend", True, (1, 0, 0, 0.5))
+    assert (paint.alpha_mode, paint.single_sided) == ("opaque", False)
+    assert (glass.alpha_mode, glass.single_sided, glass.color) == ("blend", True, (1, 0, 0, 0.5))
     assert "lines" in model.warnings[0]

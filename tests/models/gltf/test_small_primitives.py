@@ -88,9 +88,9 @@ def test_batched_primitives_equal_those_read_singly(
     assert corners(batched).tolist() == np.concatenate([shape[FACES] for shape in SHAPES]).tolist()
     monkeypatch.setattr(small_primitives, "MIN_BATCH_SIZE", 99)
     for batched_part, single_part in zip(batched.parts, load("a.glb", data).parts, strict=True):
-        assert (batched_part.path, batched_part.mesh.material.alpha) == (
+        assert (batched_part.path, batched_part.mesh.material.alpha_mode) == (
             single_part.path,
-            single_part.mesh.material.alpha,
+            single_part.mesh.material.alpha_mode,
         )
         for name in ("positions", "faces", "normals", "colors", "uvs"):
             assert np.array_equal(
@@ -105,7 +105,7 @@ def test_an_unusual_part_is_read_singly_and_corrected(load, read_singly):
     for mesh, rows in zip(gltf.json["meshes"], (broken, VERTICES * 1e-9), strict=False):
         mesh["primitives"][0]["attributes"]["POSITION"] = gltf.accessor(rows)
     model = load("a.glb", gltf.glb())
-    assert (len(read_singly), model.triangles) == (2, 4 * COUNT - 3)
+    assert (len(read_singly), model.triangle_count) == (2, 4 * COUNT - 3)
     assert "NaN" in model.warnings[0]
     assert np.allclose(corners(model)[1:5] * 1e9, VERTICES[FACES])
     assert corners(model)[-4:].tolist() == SHAPES[-1][FACES].tolist()
@@ -147,9 +147,9 @@ def test_a_draw_batch_has_the_positions_and_normals_of_its_parts(load, transform
     if transforms != "none":
         top["scale"] = stretch.tolist()
     gltf.json["nodes"] = [top, *nodes]
-    placed_model = PlacedModel.of(load("a.glb", gltf.glb()))
-    (group,) = batches.plan(placed_model)
-    batch, order = batches.build(placed_model, *group), group[1]
+    placed_model = PlacedModel.from_model(load("a.glb", gltf.glb()))
+    (group,) = batches.group_parts(placed_model)
+    batch, order = batches.build_batch(placed_model, *group), group[1]
     linear, translation = batch.matrices[0, :3, :3], batch.matrices[0, :3, 3]
 
     points = (

@@ -60,9 +60,9 @@ def test_objects_groups_and_materials(load, write):
     paths_and_sizes = [(part.path, len(part.mesh.faces)) for part in model.parts]
     assert paths_and_sizes == [(("car", "door"), 2), (("car", "wheel"), 1), (("road",), 1)]
     red, _, blue = (part.mesh.material for part in model.parts)
-    assert (red.color, red.alpha) == (pytest.approx((1, 0.21404, 0, 0.5), abs=1e-5), "blend")
-    assert (blue.color, blue.alpha) == ((0, 0, 1, 1), "opaque")
-    assert [path.samefile(library) for path in model.sources] == [True]
+    assert (red.color, red.alpha_mode) == (pytest.approx((1, 0.21404, 0, 0.5), abs=1e-5), "blend")
+    assert (blue.color, blue.alpha_mode) == ((0, 0, 1, 1), "opaque")
+    assert [path.samefile(library) for path in model.linked_files] == [True]
 
 
 def test_a_vertex_is_split_only_where_its_corners_differ(load):
@@ -107,7 +107,7 @@ def test_texture_paths(textured, write, statement):
     assert mesh.material.color_texture.pixels.tolist() == PIXELS
     assert mesh.material.color == (1, 1, 1, 1)
     assert at_corners(mesh, "uvs") == [[[0, 1], [1, 1], [0.5, 0.75]]]
-    assert model.sources[1].samefile(picture)
+    assert model.linked_files[1].samefile(picture)
     assert model.warnings == []
 
 
@@ -122,7 +122,10 @@ def test_an_opacity_map_cuts_the_texture_out(textured, write):
     write("a.png", png())
     write("mask.png", png([[255], [0]]))
     material = only_mesh(textured("a.png\nmap_d mask.png")).material
-    assert (material.alpha, material.color_texture.pixels[:, 0, 3].tolist()) == ("mask", [255, 0])
+    assert (material.alpha_mode, material.color_texture.pixels[:, 0, 3].tolist()) == (
+        "mask",
+        [255, 0],
+    )
 
 
 def test_a_missing_library_is_a_warning(load):

@@ -42,7 +42,7 @@ def test_colored_points_with_normals(load, kind, values, color):
     header = ply_header("ascii", "element vertex 1", *XYZ, *properties)
     mesh = only_mesh(load("a.ply", f"{header}1 2 3 {values} 0 1 0\n"))
     assert (mesh.colors.tolist(), mesh.normals.tolist()) == ([color], [[0, 1, 0]])
-    assert mesh.material.alpha == ("opaque" if color[3] == 255 else "blend")
+    assert mesh.material.alpha_mode == ("opaque" if color[3] == 255 else "blend")
 
 
 def test_face_colors_after_uneven_lists_and_before_another_element(load):

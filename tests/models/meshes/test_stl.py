@@ -13,7 +13,7 @@ def test_binary_whatever_its_header_and_trailer(load, header, trailer):
 
 def test_a_count_left_at_zero(load):
     model = load("a.stl", binary_stl().replace(b"\4\0\0\0", bytes(4)))
-    assert model.triangles == 4
+    assert model.triangle_count == 4
     assert "claims no triangles" in model.warnings[0]
 
 

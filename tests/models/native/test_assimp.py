@@ -61,7 +61,7 @@ def test_dae_texture(load, write):
     picture = write("my skin.png", png())
     model = load("a.dae", dae(diffuse='<texture texture="i" texcoord="t"/>'))
     assert_textured(model)
-    assert model.sources == [picture]
+    assert model.linked_files == [picture]
 
 
 def test_3ds_texture_in_a_legacy_code_page(load, write):
@@ -79,7 +79,7 @@ def test_fbx_with_an_embedded_texture_and_a_line(load, writer):
 def test_dae_with_lines(load):
     lines = '<lines count="1"><input semantic="VERTEX" source="#v" offset="0"/><p>0 1</p></lines>'
     model = load("a.dae", dae(more=lines))
-    assert (model.triangles, model.warnings) == (4, ["its lines and curves are not drawn"])
+    assert (model.triangle_count, model.warnings) == (4, ["its lines and curves are not drawn"])
 
 
 @pytest.fixture

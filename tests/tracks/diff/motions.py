@@ -62,12 +62,12 @@ def to_scipy(rotations):
     return R.from_quat(rotations.as_quat("xyzw"))
 
 
-def turn(axes, *angles):
+def euler_rotation(axes, *angles):
     """Return the SciPy rotation for Euler angles in degrees."""
     return R.from_euler(axes, angles if len(axes) > 1 else angles[0], degrees=True)
 
 
-def apart(rotations, expected):
+def error_degrees(rotations, expected):
     """Return the angle in degrees between our rotations and SciPy's."""
     return np.degrees((to_scipy(rotations).inv() * expected).magnitude())
 

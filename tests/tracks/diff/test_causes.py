@@ -9,24 +9,24 @@ from scipy.spatial.transform import Rotation as R
 import viewer
 from tests.tracks.diff.motions import (
     add_noise,
-    apart,
+    error_degrees,
+    euler_rotation,
     make_pair,
     make_track,
     motion_of_track,
     random_motion,
     remaining_error,
     to_scipy,
-    turn,
 )
 from viewer.logs import read_log
 
 # Columns: the camera's right, down and forward, in a body that is forward, left, up.
 OPTICAL = R.from_matrix([[0, 0, 1], [-1, 0, 0], [0, -1, 0]])
-NED, FRD = R.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]]), turn("x", 180)
+NED, FRD = R.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]]), euler_rotation("x", 180)
 CAMERA_AXES = "B's body axes are right, down, forward where A's are forward, left, up."
 
 
-def reordered(shift):
+def roll_components(shift):
     """Return a change that rolls each quaternion's components, as a wrong order does."""
     return lambda a: R.from_quat(np.roll(a.as_quat(), shift, axis=1))
 
@@ -34,17 +34,17 @@ def reordered(shift):
 # What is done to the truth to make B, and all that must be said of it.
 PLANTED = {
     "nothing": (lambda a: a, "They agree: no delay or turn stands out from the noise."),
-    "wxyz": (reordered(1), "B's quaternions are wxyz, but were read as xyzw."),
-    "xyzw": (reordered(-1), "B's quaternions are xyzw, but were read as wxyz."),
+    "wxyz": (roll_components(1), "B's quaternions are wxyz, but were read as xyzw."),
+    "xyzw": (roll_components(-1), "B's quaternions are xyzw, but were read as wxyz."),
     "inverse": (R.inv, "B is world-to-body: it is the inverse of what A holds."),
-    "heading": (lambda a: turn("z", 147) * a, "Their headings differ by 147°."),
+    "heading": (lambda a: euler_rotation("z", 147) * a, "Their headings differ by 147°."),
     "camera": (lambda a: a * OPTICAL, CAMERA_AXES),
     "tilted camera": (
         lambda a: a * OPTICAL * R.from_rotvec([1.0, 0.8, 0.57], True),
         f"{CAMERA_AXES} B's mounting is tilted a further 1.4°.",
     ),
     "misaligned": (
-        lambda a: a * turn("ZYX", 40, -25, 60),
+        lambda a: a * euler_rotation("ZYX", 40, -25, 60),
         "B is mounted 82° from A: yaw 40°, pitch −25°, roll 60°.",
     ),
     "ned": (lambda a: NED * a * FRD, "B's frame is ned, but it was read as enu."),
@@ -53,16 +53,16 @@ PLANTED = {
         "B has the other handedness: its y axis is mirrored.",
     ),
     "y up": (
-        lambda a: turn("x", -90) * a,
+        lambda a: euler_rotation("x", -90) * a,
         "B's world axes are east, up, south where A's are east, north, up.",
     ),
     "world-to-camera": (
-        lambda a: (turn("z", -33) * a * OPTICAL).inv(),
+        lambda a: (euler_rotation("z", -33) * a * OPTICAL).inv(),
         "B is world-to-body: it is the inverse of what A holds. "
         f"{CAMERA_AXES} Their headings differ by 33°.",
     ),
     "wxyz and heading": (
-        lambda a: reordered(1)(turn("z", 62) * a),
+        lambda a: roll_components(1)(euler_rotation("z", 62) * a),
         "B's quaternions are wxyz, but were read as xyzw. Their headings differ by 62°.",
     ),
 }  # fmt: skip
@@ -120,12 +120,14 @@ def test_any_world_mounting_inverse_and_delay(seed):
 
     result = viewer.diff(*make_pair(rng, random_motion(rng), change, delay, 0.5, 0.1))
     assert result.inverted == inverted and result.delay == pytest.approx(delay, abs=0.003)
-    assert apart(result.world, world) < 0.3 and apart(result.mounting, mounting) < 0.3
+    assert (
+        error_degrees(result.world, world) < 0.3 and error_degrees(result.mounting, mounting) < 0.3
+    )
 
 
 def test_the_inverse_may_be_the_first():
     rng = np.random.default_rng(1)
-    a, b = make_pair(rng, random_motion(rng), lambda a: (turn("z", 70) * a).inv())
+    a, b = make_pair(rng, random_motion(rng), lambda a: (euler_rotation("z", 70) * a).inv())
     assert_explanation(
         viewer.diff(b, a).explanation,
         "A is world-to-body: it is the inverse of what B holds. Their headings differ by 70°.",
@@ -135,10 +137,10 @@ def test_the_inverse_may_be_the_first():
 @pytest.mark.parametrize("frame", ["ned", "unity", "enu/rdf"])
 def test_b_is_first_written_in_the_frame_of_a(frame):
     rng = np.random.default_rng(2)
-    a, b = make_pair(rng, random_motion(rng), lambda a: turn("z", 25) * a)
+    a, b = make_pair(rng, random_motion(rng), lambda a: euler_rotation("z", 25) * a)
     result = viewer.diff(a, b.in_frame(frame))
     assert_explanation(result.explanation, "Their headings differ by 25°.")
-    assert apart(result.world, turn("z", -25)) < 0.1 and result.frame == "enu"
+    assert error_degrees(result.world, euler_rotation("z", -25)) < 0.1 and result.frame == "enu"
 
 
 def test_a_left_handed_frame_is_named():
@@ -156,7 +158,7 @@ def test_a_log_that_starts_from_its_own_pose():
 
 def test_the_error_is_split_into_tilt_and_heading():
     rng = np.random.default_rng(5)
-    change = turn("z", 30) * turn("x", 4)
+    change = euler_rotation("z", 30) * euler_rotation("x", 4)
     result = viewer.diff(*make_pair(rng, random_motion(rng), lambda a: change * a, noise=0.02))
     assert result.before_heading_degrees == pytest.approx(30, abs=0.05)
     assert result.before_tilt_degrees == pytest.approx(4, abs=0.05)
@@ -175,7 +177,7 @@ def test_drift_is_measured_and_does_not_bend_the_mounting(rate):
     result = viewer.diff(make_track(times, truth), make_track(times, add_noise(rng, drifting)))
     assert result.drift_degrees_per_minute == pytest.approx(rate, rel=0.02)
     assert "Their headings drift apart by" in result.explanation
-    assert apart(result.mounting, OPTICAL.inv()) < 0.1
+    assert error_degrees(result.mounting, OPTICAL.inv()) < 0.1
 
 
 def test_a_clock_that_runs_fast():
@@ -185,4 +187,7 @@ def test_a_clock_that_runs_fast():
         make_track(times, truth), make_track(times * 1.0005, add_noise(rng, truth))
     )
     assert "B's clock runs fast by 0.03 s a minute, 0.3 s in all." in result.explanation
-    assert result.delay == pytest.approx(0.15, abs=0.01) and apart(result.world, R.identity()) == 0
+    assert (
+        result.delay == pytest.approx(0.15, abs=0.01)
+        and error_degrees(result.world, R.identity()) == 0
+    )

@@ -10,18 +10,18 @@ import viewer
 from tests.tracks.diff.motions import (
     IDENTITY,
     add_noise,
-    apart,
     car_motion,
+    error_degrees,
+    euler_rotation,
     make_pair,
     make_track,
     random_motion,
     remaining_error,
     to_scipy,
-    turn,
 )
 from viewer.api.comparison import LogDiff
 
-MOUNTING = turn("ZYX", 40, -25, 60)
+MOUNTING = euler_rotation("ZYX", 40, -25, 60)
 
 
 @pytest.fixture
@@ -35,11 +35,15 @@ def has_note(result, words):
 
 def test_a_car_gets_the_simplest_answer_and_a_warning(rng):
     a, b = make_pair(
-        rng, car_motion(rng), lambda a: turn("z", 20) * a * turn("z", 15), 0.8, seconds=120
+        rng,
+        car_motion(rng),
+        lambda a: euler_rotation("z", 20) * a * euler_rotation("z", 15),
+        0.8,
+        seconds=120,
     )
     result = viewer.diff(a, b)
     assert result.explanation == "Their headings differ by 35°. B's clock is 0.8 s ahead."
-    assert apart(result.mounting, IDENTITY) == 0 and not result.inverted
+    assert error_degrees(result.mounting, IDENTITY) == 0 and not result.inverted
     assert has_note(result, "one axis only, the vertical") and has_note(result, "with an inverse")
 
 
@@ -52,11 +56,11 @@ def test_the_paths_of_a_car_tell_world_from_mounting(rng, world, mounting):
     times = np.arange(0, 120, 0.05)
     truth = car_motion(rng)(times)
     positions = np.cumsum(truth.apply([0.5, 0, 0]), axis=0)
-    other = add_noise(rng, turn("z", world) * truth * turn("z", mounting))
-    b = make_track(times, other, positions=turn("z", world).apply(positions) / 7 + 3)
+    other = add_noise(rng, euler_rotation("z", world) * truth * euler_rotation("z", mounting))
+    b = make_track(times, other, positions=euler_rotation("z", world).apply(positions) / 7 + 3)
     result = viewer.diff(make_track(times, truth, positions=positions), b)
-    assert apart(result.world, turn("z", -world)) < 0.2
-    assert apart(result.mounting, turn("z", -mounting)) < 0.2
+    assert error_degrees(result.world, euler_rotation("z", -world)) < 0.2
+    assert error_degrees(result.mounting, euler_rotation("z", -mounting)) < 0.2
     assert "A's path is 7 times the size of B's." in result.explanation
     assert np.abs(result.corrected().positions - positions).max() < 0.003 * np.ptp(positions)
 
@@ -87,7 +91,9 @@ def test_without_paths_the_inverse_may_be_either(rng):
 @pytest.mark.parametrize("noise", [0, 0.3])
 def test_too_little_motion(rng, noise):
     result = viewer.diff(
-        *make_pair(rng, random_motion(rng, 0, 0, 0), lambda a: a * turn("x", 30), 0, noise)
+        *make_pair(
+            rng, random_motion(rng, 0, 0, 0), lambda a: a * euler_rotation("x", 30), 0, noise
+        )
     )
     assert "too little motion" in result.explanation and "30° apart" in result.explanation
     assert not result.related and result.delay == 0 and result.flags == []
@@ -104,7 +110,7 @@ def test_one_simple_turn_may_match_by_chance(rng):
     def once(t):
         return R.from_rotvec(np.outer(np.tanh((t - 20) / 5), [0, 0, 1]))
 
-    result = viewer.diff(*make_pair(rng, once, lambda a: turn("z", 30) * a, 1000, 0.3))
+    result = viewer.diff(*make_pair(rng, once, lambda a: euler_rotation("z", 30) * a, 1000, 0.3))
     assert not result.related or has_note(result, "by chance")
 
 
@@ -133,7 +139,7 @@ def test_a_repeat_is_seen_where_only_one_delay_falls_on_the_samples():
 def test_a_fit_that_explains_little_is_no_cause(rng):
     times = np.arange(0, 60, 0.05)
     truth, wobble = random_motion(rng)(times), random_motion(rng, 4, 4, 4)(times)
-    gimbal = truth * wobble.mean().inv() * wobble * turn("y", 6)
+    gimbal = truth * wobble.mean().inv() * wobble * euler_rotation("y", 6)
     assert has_note(
         viewer.diff(make_track(times, truth), make_track(times, gimbal)), "a fit but no cause"
     )
@@ -155,7 +161,10 @@ def test_unrelated_logs(seed, motion):
     (a, _), (_, b) = make_pair(rng, motion(rng)), make_pair(rng, motion(rng))
     result = viewer.diff(a, b)
     assert not result.related and "unrelated" in result.explanation
-    assert result.median_degrees == result.before_degrees and apart(result.world, IDENTITY) == 0
+    assert (
+        result.median_degrees == result.before_degrees
+        and error_degrees(result.world, IDENTITY) == 0
+    )
 
 
 @pytest.mark.parametrize("count", [1, 2, 7])
@@ -196,7 +205,10 @@ def test_awkward_logs(rng, name):
     others, b = AWKWARD[name](others, add_noise(rng, motion(others) * MOUNTING))
     result = viewer.diff(make_track(times, motion(times)), make_track(others + 7200, b))
     assert result.delay == pytest.approx(7200, abs=0.005) and result.median_degrees < 0.4
-    assert apart(result.mounting, MOUNTING.inv()) < 0.2 and apart(result.world, IDENTITY) == 0
+    assert (
+        error_degrees(result.mounting, MOUNTING.inv()) < 0.2
+        and error_degrees(result.world, IDENTITY) == 0
+    )
     assert has_note(result, "far beyond the rest") == (name == "a flipped stretch")
 
 
@@ -204,7 +216,7 @@ def test_slow_motion_under_heavy_noise(rng):
     motion = random_motion(rng, 10, 5, 5, max_hz=0.1)
     result = viewer.diff(*make_pair(rng, motion, lambda a: a * MOUNTING, -3, noise=3, seconds=90))
     assert result.related and result.delay == pytest.approx(-3, abs=0.1)
-    assert apart(result.mounting, MOUNTING.inv()) < 1
+    assert error_degrees(result.mounting, MOUNTING.inv()) < 1
 
 
 def test_a_log_that_mostly_rests(rng):
@@ -214,7 +226,7 @@ def test_a_log_that_mostly_rests(rng):
     )
     result = viewer.diff(a, b)
     assert result.delay == pytest.approx(3, abs=0.003) and remaining_error(result, a, b) < 0.2
-    assert apart(result.mounting, MOUNTING.inv()) < 0.2
+    assert error_degrees(result.mounting, MOUNTING.inv()) < 0.2
 
 
 def test_arrays_of_rotations_are_paired_row_by_row(rng):
@@ -226,17 +238,17 @@ def test_arrays_of_rotations_are_paired_row_by_row(rng):
 
 def test_rows_in_no_order_of_time(rng):
     poses = R.random(40, rng)
-    result = viewer.diff(poses, add_noise(rng, turn("y", 50) * poses * MOUNTING))
-    assert result.delay == 0 and apart(result.mounting, MOUNTING.inv()) < 0.3
+    result = viewer.diff(poses, add_noise(rng, euler_rotation("y", 50) * poses * MOUNTING))
+    assert result.delay == 0 and error_degrees(result.mounting, MOUNTING.inv()) < 0.3
     assert np.degrees((to_scipy(result.corrected().rotations).inv() * poses).magnitude()).max() < 1
 
 
 def test_corrected_and_its_older_name_both_undo_the_cause(rng):
     times = np.arange(0, 30, 0.05)
     truth = random_motion(rng)(times)
-    b = make_track(times + 0.25, turn("z", 40) * truth * MOUNTING)
+    b = make_track(times + 0.25, euler_rotation("z", 40) * truth * MOUNTING)
     result = viewer.diff(make_track(times, truth), b)
     assert isinstance(result, LogDiff)
     for track in (result.corrected(), result.mended()):
         assert np.abs(track.times - times).max() < 1e-3
-        assert apart(track.rotations, truth).max() < 0.05
+        assert error_degrees(track.rotations, truth).max() < 0.05

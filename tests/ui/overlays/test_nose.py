@@ -9,7 +9,7 @@ import trimesh
 
 from tests import samples
 from viewer.control.actions import navigation, nose
-from viewer.staging.compose import stages
+from viewer.staging.compose import build_viewports
 
 CORNERS = [[3, 0, 0], [-1, 1, 0], [-1, -1, 0], [0, 0, 0], [-1, 0, 0], [-1, 0, 1]]
 
@@ -30,10 +30,10 @@ def driver(viewer, dart, log):
     """A driver that shows the dart on a log, with the nose card open and its suggestion ready."""
     driver = viewer()
     driver.drop(dart)
-    assert not nose.is_asking(driver.state)
+    assert not nose.is_check_visible(driver.state)
     driver.drop(log)
     for _ in range(3000):
-        if nose.is_studied(driver.state):
+        if nose.is_guess_ready(driver.state):
             break
         time.sleep(0.01)
         driver.frame()
@@ -41,24 +41,24 @@ def driver(viewer, dart, log):
 
 
 def axes(driver):
-    return driver.state.scene.subject.up, driver.state.scene.subject.forward
+    return driver.state.scene.placed_model.up, driver.state.scene.placed_model.forward
 
 
 def in_the_body(driver, direction):
     """Return the body axis that a direction in the model's file is placed along."""
-    body = driver.state.scene.subject.placement[:3, :3] @ direction
+    body = driver.state.scene.placed_model.file_to_body[:3, :3] @ direction
     return (body / np.linalg.norm(body)).round().tolist()
 
 
 def test_a_suggestion_waits_for_a_click_and_is_then_remembered(driver, dart):
-    assert nose.is_asking(driver.state)
-    assert (axes(driver), driver.state.preferences.alignments) == (("+z", "-y"), {})
+    assert nose.is_check_visible(driver.state)
+    assert (axes(driver), driver.state.preferences.model_axes) == (("+z", "-y"), {})
     driver.click("Use suggestion", "flags", "It is right")
     assert axes(driver) == ("+z", "+x")
     assert driver.clipboard == "--up=+z --forward=+x"
-    assert driver.state.preferences.alignments == {str(dart.resolve()): ("+z", "+x")}
+    assert driver.state.preferences.model_axes == {str(dart.resolve()): ("+z", "+x")}
     driver.drop(dart)
-    assert (axes(driver), nose.is_asking(driver.state)) == (("+z", "+x"), False)
+    assert (axes(driver), nose.is_check_visible(driver.state)) == (("+z", "+x"), False)
 
 
 def test_a_click_on_the_nose_puts_it_forward_but_only_while_asked(driver):
@@ -67,9 +67,9 @@ def test_a_click_on_the_nose_puts_it_forward_but_only_while_asked(driver):
         driver.settle()
         driver.frame(1)
         scene = driver.state.scene
-        (view,) = stages(driver.state)
-        world = scene.pose.apply((scene.subject.placement @ [*point, 1])[:3])
-        driver.click(view.viewport.from_ball(view.camera.project(world)))
+        (view,) = build_viewports(driver.state)
+        world = scene.model_orientation.apply((scene.placed_model.file_to_body @ [*point, 1])[:3])
+        driver.click(view.rect.from_ball(view.camera.project(world)))
 
     click_on([2, 2, 0])  # Well wide of it.
     assert axes(driver) == ("+z", "-y")
@@ -94,13 +94,15 @@ def test_the_model_page_asks_with_no_log(viewer, dart):
     driver = viewer()
     driver.drop(dart)
     driver.click("Model tab", "Check the nose…", "Yaw", "It is right")
-    assert (axes(driver), nose.is_asking(driver.state)) == (("+z", "+x"), False)
+    assert (axes(driver), nose.is_check_visible(driver.state)) == (("+z", "+x"), False)
 
 
 def test_a_picture_made_by_a_script_is_never_asked(viewer, dart, log):
-    assert not nose.is_asking(viewer(files=(dart, log)).state)
+    assert not nose.is_check_visible(viewer(files=(dart, log)).state)
 
 
 def test_the_flags_shown_are_accepted(driver, dart):
-    result = samples.trackball("render", dart, *nose.flags(driver.state).split(), "-o", "a.png")
+    result = samples.run_trackball(
+        "render", dart, *nose.axes_flags(driver.state).split(), "-o", "a.png"
+    )
     assert result.returncode == 0, result.stderr

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
 
-from tests.headless_driver import apart
+from tests.headless_driver import degrees_between
 from viewer import Rotation
 from viewer.control.input.bindings import BINDINGS
 from viewer.control.input.events import MoveEvent, ScrollEvent
-from viewer.scene.dialogs import Help, Question
+from viewer.scene.dialogs import HelpDialog, QuestionDialog
 from viewer.ui.theme import Icon
 
 LEVEL = SciPy.identity()
@@ -29,7 +29,7 @@ def test_typed_angles_stay_as_typed(viewer):
         driver.click(name)
         driver.type("91\n")
     assert np.degrees(driver.state.scene.attitude.angles) == pytest.approx([91, 91, 91])
-    assert apart(driver.orientation, ypr(91, 91, 91)) < 1e-9
+    assert degrees_between(driver.orientation, ypr(91, 91, 91)) < 1e-9
     # The 9 and the 1 were not taken as view keys.
     assert driver.state.scene.camera == driver.state.scene.home_camera
     driver.click("Copy as…", "Euler angles")
@@ -49,21 +49,21 @@ def test_a_whole_form_can_be_typed_before_it_is_validated(viewer, first_field, t
     driver = viewer()
     driver.click(first_field)
     driver.type(typed)
-    assert apart(driver.orientation, expected) < 1e-6 and not driver.notices
+    assert degrees_between(driver.orientation, expected) < 1e-6 and not driver.notices
 
 
 def test_a_form_that_is_no_rotation_is_refused_by_name(viewer):
     driver = viewer()
     driver.click("##matrix 0")
     driver.type("-1\n")
-    assert apart(driver.orientation, LEVEL) == 0 and "mirror" in driver.notices
+    assert degrees_between(driver.orientation, LEVEL) == 0 and "mirror" in driver.notices
 
 
 def test_radians_frames_and_conventions(viewer):
     driver = viewer(orientation="ypr: -30 10 -5")
     driver.click("##frame", "ned  (aerospace, PX4)")
     assert np.degrees(driver.state.scene.attitude.angles) == pytest.approx([30, 10, 5])
-    assert apart(driver.orientation, ypr(-30, 10, -5)) < 1e-9
+    assert degrees_between(driver.orientation, ypr(-30, 10, -5)) < 1e-9
     driver.click("##convention", "intrinsic zxz", "radians", "##2nd x")
     driver.type("1.5\n")
     assert driver.state.scene.attitude.angles[1] == 1.5
@@ -75,7 +75,7 @@ def test_a_slider_is_one_undo_step_and_has_the_detent(viewer):
     driver.drag((x, y), (x + 20, y), (x + 39, y))
     assert np.degrees(driver.state.scene.attitude.angles) == pytest.approx([0, 90, 0], abs=1e-12)
     driver.click(Icon.UNDO)
-    assert apart(driver.orientation, LEVEL) == 0
+    assert degrees_between(driver.orientation, LEVEL) == 0
     driver.click(Icon.REDO)
     assert driver.state.scene.attitude.freedom < 1e-12
 
@@ -83,36 +83,40 @@ def test_a_slider_is_one_undo_step_and_has_the_detent(viewer):
 def test_a_drag_on_the_panel_never_turns_the_model(viewer):
     driver = viewer()
     driver.drag((1100, 640), (800, 400), (500, 300))
-    assert apart(driver.orientation, LEVEL) == 0
+    assert degrees_between(driver.orientation, LEVEL) == 0
 
 
 def test_a_drag_from_the_scene_presses_nothing_on_the_panel(viewer):
     driver = viewer()
     driver.drag((500, 300), driver.find("Euler"))
     assert (
-        driver.state.scene.attitude.mode == "quaternion" and apart(driver.orientation, LEVEL) > 10
+        driver.state.scene.attitude.mode == "quaternion"
+        and degrees_between(driver.orientation, LEVEL) > 10
     )
 
 
 def test_unlabelled_numbers_open_a_choice_with_a_preview(viewer):
     driver = viewer()
     paste(driver, "[0, 0.6, 0, 0.8]")
-    assert isinstance(driver.state.dialog, Question) and apart(driver.orientation, LEVEL) == 0
+    assert (
+        isinstance(driver.state.dialog, QuestionDialog)
+        and degrees_between(driver.orientation, LEVEL) == 0
+    )
     options = driver.state.dialog.options
     index = next(index for index, option in enumerate(options) if option.label.startswith("xyzw"))
     driver.send(MoveEvent(*driver.find(f"##option {index}")))
     driver.settle()
-    assert driver.state.preview.as_quat("xyzw") == pytest.approx([0, 0.6, 0, 0.8])
+    assert driver.state.preview_orientation.as_quat("xyzw") == pytest.approx([0, 0.6, 0, 0.8])
     driver.click(f"##option {index}")
     assert driver.orientation.as_quat() == pytest.approx([0, 0.6, 0, 0.8])
-    assert driver.state.preview is driver.state.dialog is None
+    assert driver.state.preview_orientation is driver.state.dialog is None
 
 
 @pytest.mark.parametrize(("text", "cause"), [("", "clipboard"), ("wxyz: 0 0 0 0", "zero")])
 def test_a_bad_paste_changes_nothing(viewer, text, cause):
     driver = viewer()
     paste(driver, text)
-    assert cause in driver.notices and not driver.state.scene.undo
+    assert cause in driver.notices and not driver.state.scene.undo_stack
 
 
 def test_copies_are_in_the_frames_numbers(viewer):
@@ -123,7 +127,7 @@ def test_copies_are_in_the_frames_numbers(viewer):
         expected.as_quat(), abs=1e-8
     )
     driver.click("Copy as…", "SciPy")
-    assert apart(eval(driver.clipboard, {"Rotation": SciPy}), expected) < 1e-5
+    assert degrees_between(eval(driver.clipboard, {"Rotation": SciPy}), expected) < 1e-5
 
 
 def test_identify_ranks_by_the_dragged_pose_and_shows_a_ghost(viewer):
@@ -143,24 +147,28 @@ def test_the_gizmo_looks_from_the_end_that_is_clicked(viewer):
     driver = viewer(view="back")
     driver.click(driver.find("ends") + np.array([32, 0]))
     assert driver.state.scene.camera.rotation.apply([0, 0, 1]) == pytest.approx([1, 0, 0])
-    assert apart(driver.orientation, LEVEL) == 0
+    assert degrees_between(driver.orientation, LEVEL) == 0
 
 
 def test_the_model_page_hides_a_part_with_its_children_and_turns_the_model_over(viewer):
     driver = viewer()
     driver.click("Model tab", "wing_left")
-    placed_model = driver.state.scene.subject
-    hidden = {placed_model.model.parts[index].path[-1] for index in placed_model.hidden}
+    placed_model = driver.state.scene.placed_model
+    hidden = {placed_model.model.parts[index].path[-1] for index in placed_model.hidden_parts}
     assert hidden == {"wing_left", "aileron_left"}
     driver.click("##up", "+z")
-    assert (driver.state.scene.subject.up, driver.state.scene.subject.forward) == ("+z", "-y")
+    assert (driver.state.scene.placed_model.up, driver.state.scene.placed_model.forward) == (
+        "+z",
+        "-y",
+    )
 
 
 def test_help_opens_and_closes_and_no_chord_is_bound_twice(viewer):
     driver = viewer()
     driver.key("H", "M")
     assert (
-        isinstance(driver.state.dialog, Help) and driver.state.scene.attitude.mode == "quaternion"
+        isinstance(driver.state.dialog, HelpDialog)
+        and driver.state.scene.attitude.mode == "quaternion"
     )
     driver.key("Escape")
     assert driver.state.dialog is None
@@ -210,9 +218,13 @@ def test_radians_and_a_forms_own_frame_are_one_click_each(viewer):
     assert "may be radians" not in driver.notices
     driver.click("Use enu")
     attitude = driver.state.scene.attitude
-    assert attitude.frame.name == "enu" and not any(notice.offer for notice in driver.state.notices)
+    assert attitude.frame.name == "enu" and not any(
+        notice.button for notice in driver.state.notices
+    )
     expected = SciPy.from_euler("XYZ", [0.3, -0.6, 0.9])
-    assert attitude.numbers.as_quat("xyzw", canonical=True) == pytest.approx(expected.as_quat())
+    assert attitude.orientation_in_frame.as_quat("xyzw", canonical=True) == pytest.approx(
+        expected.as_quat()
+    )
 
 
 def test_three_numbers_of_a_pose_are_offered_with_the_programs_that_write_them(viewer):
@@ -220,7 +232,9 @@ def test_three_numbers_of_a_pose_are_offered_with_the_programs_that_write_them(v
     paste(driver, "[0.4, -0.1, 0.3, 0.5, -0.4, 0.9]")
     labels = [option.label for option in driver.state.dialog.options]
     driver.click(f"##option {labels.index('rotvec, rad  ·  OpenCV, UR')}")
-    assert driver.state.scene.attitude.numbers.as_rotvec() == pytest.approx([0.5, -0.4, 0.9])
+    assert driver.state.scene.attitude.orientation_in_frame.as_rotvec() == pytest.approx(
+        [0.5, -0.4, 0.9]
+    )
 
 
 def test_a_new_paste_withdraws_the_last_ones_offers(viewer):
@@ -237,4 +251,4 @@ def test_a_copy_can_be_made_again_in_the_programs_frame(viewer):
     paste(driver, driver.clipboard)
     driver.click("Use unreal")
     assert np.degrees(driver.state.scene.attitude.angles) == pytest.approx([30, 10, 5])
-    assert apart(driver.orientation, ypr(-30, 10, -5)) < 1e-6
+    assert degrees_between(driver.orientation, ypr(-30, 10, -5)) < 1e-6

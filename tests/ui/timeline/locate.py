@@ -17,7 +17,7 @@ def plot_rects(driver):
 def pixel_at(driver, time, lane="plots"):
     """Return the pixel of this time, halfway up the "plots", the "keys" or the "ruler"."""
     _, y = driver.find(lane)
-    start, end = selection.view(driver.state.scene)
+    start, end = selection.visible_range(driver.state.scene)
     rect = next(iter(plot_rects(driver).values()))
     x = rect.x + (time - start) / (end - start) * rect.width
     return np.array([x * driver.state.screen.scale, y])
@@ -45,5 +45,5 @@ def texts_in(driver, monkeypatch, rect):
 
     with monkeypatch.context() as patch:
         patch.setattr(imgui.ImDrawList, "add_text", record_text)
-        driver.session.interface().build([])
+        driver.session.interface().build_frame([])
     return [text for _, _, text in sorted(texts)]

@@ -7,7 +7,7 @@ import pytest
 
 from tests import samples
 from tests.app.test_path_scenes import write_climb
-from tests.real_window import until
+from tests.real_window import wait_until
 from tests.ui.timeline.locate import color_mask, plot_rects, texts_in
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies, playback
@@ -42,9 +42,11 @@ def seek(driver, time):
 
 def change_primary_log(driver, **changes):
     """Replace these fields of the primary body's LoadedTrack."""
-    primary = driver.state.scene.lead
-    loaded = replace(primary.reel.log, **changes)
-    bodies.update(driver.state, replace(primary, mover=replace(primary.reel, log=loaded)))
+    primary = driver.state.scene.primary
+    loaded = replace(primary.playback.loaded, **changes)
+    bodies.update_body(
+        driver.state, replace(primary, motion_source=replace(primary.playback, loaded=loaded))
+    )
 
 
 @pytest.mark.parametrize(("size", "min_height"), [((800, 600), 64), ((1280, 720), 70)])
@@ -53,7 +55,7 @@ def test_the_usual_plots_are_tall_and_leave_the_scene_most_of_the_window(viewer,
     driver = viewer(files=(log,), size=size)
     assert min(rect.height for rect in plot_rects(driver).values()) >= min_height
     assert driver.state.layout.scene.height > 0.55 * size[1]
-    assert driver.session.patience == math.inf and not driver.frame()
+    assert driver.session.idle_timeout == math.inf and not driver.frame()
 
 
 def test_the_divider_resizes_the_plots_within_limits_and_a_double_click_resets_it(viewer):
@@ -66,7 +68,7 @@ def test_the_divider_resizes_the_plots_within_limits_and_a_double_click_resets_i
     assert driver.state.layout.scene.height == 240 and driver.state.scene.camera == camera
     driver.drag(driver.find("divider"), (300, 599))
     assert driver.state.layout.timeline.height == TRANSPORT_HEIGHT and not plot_rects(driver)
-    driver.send(*driver.clicking("divider") * 2)
+    driver.send(*driver.click_events("divider") * 2)
     assert driver.state.layout == usual
 
 
@@ -209,9 +211,9 @@ def test_a_long_log_is_reduced_once_and_recomputed_in_the_background(viewer, mon
         playback.play_or_pause(driver.state)
         assert driver.frame(0.5) and driver.frame(0.5)
     seek(driver, 1)
-    bodies.zero_heading(driver.state, driver.state.scene.lead)
+    bodies.zero_heading(driver.state, driver.state.scene.primary)
     driver.session.invalidate()
-    until(lambda: plotted_sample_count() == 201 and len(driver.state.polls) == 1)
+    wait_until(lambda: plotted_sample_count() == 201 and len(driver.state.pollers) == 1)
 
 
 def test_two_logs_get_four_plots_of_a_useful_height_and_names_that_fit(viewer):
@@ -232,7 +234,7 @@ def test_the_distance_between_two_bodies_is_plotted_where_both_are_known(viewer,
     driver = viewer(files=(first, write_climb("enu", missing=slice(20, 50), start=(3, 4, 0))))
     driver.click("###Plots", "Distance between bodies##plot")
     driver.key("Escape")
-    times = driver.reels[0].log.track.times
+    times = driver.playback_tracks[0].log.track.times
     for row, value in ((10, "5.00"), (35, "no data")):
         seek(driver, times[row])
         assert (

@@ -9,7 +9,7 @@ from PIL import Image, ImageSequence
 from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
-from tests.real_window import until
+from tests.real_window import wait_until
 from tests.ui.timeline.locate import pixel_at
 from viewer import Track
 from viewer.control.actions import playback, selection, video
@@ -30,7 +30,7 @@ def driver(viewer):
 
 def wait_for_recording(driver):
     """Draw frames until the video has been written."""
-    until(lambda: driver.frame(0) is not None and "Recording" not in driver.notices, 120)
+    wait_until(lambda: driver.frame(0) is not None and "Recording" not in driver.notices, 120)
 
 
 def test_a_stretch_is_selected_by_the_ruler_the_button_shift_or_keys(driver):
@@ -59,31 +59,31 @@ def test_a_stretch_is_selected_by_the_ruler_the_button_shift_or_keys(driver):
 
 def test_a_selection_loops_and_is_zoomed_to(driver):
     timeline = driver.state.scene.timeline
-    selection.select(driver.state, 1, 2)
-    driver.send(*driver.clicking("  Loop"))
+    selection.select_range(driver.state, 1, 2)
+    driver.send(*driver.click_events("  Loop"))
     driver.frame(2.25)
     assert timeline.playing and timeline.time == pytest.approx(1.25)
     driver.click("###play", "###Zoom")
-    assert selection.view(driver.state.scene) == (1, 2)
+    assert selection.visible_range(driver.state.scene) == (1, 2)
     start, end = pixel_at(driver, 1.75), pixel_at(driver, 1.25)
     driver.send(
         MoveEvent(*start), ButtonEvent("Right", True), MoveEvent(*end), ButtonEvent("Right", False)
     )
-    assert selection.view(driver.state.scene) == pytest.approx((1.5, 2.5), abs=0.01)
+    assert selection.visible_range(driver.state.scene) == pytest.approx((1.5, 2.5), abs=0.01)
     driver.send(ScrollEvent(3))
     driver.click("Show the whole")
-    assert selection.view(driver.state.scene) == (0, 4)
+    assert selection.visible_range(driver.state.scene) == (0, 4)
 
 
 def test_a_selection_is_exported_with_its_own_samples(driver):
-    selection.select(driver.state, 1, 2.01)
+    selection.select_range(driver.state, 1, 2.01)
     driver.click("###Export the selection", "As CSV…")
     driver.type("exported\n")
     exported = Track.load("exported.csv")
     assert exported.times == pytest.approx(5 + np.arange(50, 101) / 50)
     yaw = exported.rotations.as_euler("zyx", intrinsic=True, degrees=True)[:, 0]
     assert yaw == pytest.approx(np.linspace(30, 50, 51), abs=1e-5)
-    selection.select(driver.state, 1.001, 1.002)
+    selection.select_range(driver.state, 1.001, 1.002)
     selection.ask_to_export(driver.state, ".csv")
     assert "no samples" in driver.notices and not driver.state.dialog
 
@@ -93,9 +93,9 @@ def test_a_stretch_of_keyframes_is_exported_as_it_plays(viewer):
     for pose in ("0 0 0", "100 0 0"):
         driver.clipboard = f"ypr: {pose}"
         driver.key("Ctrl+V", "K")
-    selection.select(driver.state, 0.25, 0.5)
+    selection.select_range(driver.state, 0.25, 0.5)
     selection.ask_to_export(driver.state, ".csv")
-    driver.state.dialog.then(Path("exported.csv"))
+    driver.state.dialog.on_pick(Path("exported.csv"))
     driver.frame()
     angles = SciPy.from_quat(Track.load("exported.csv").rotations.as_quat("xyzw")).magnitude()
     assert np.degrees(angles) == pytest.approx(np.arange(25, 51))
@@ -105,12 +105,12 @@ def test_a_selection_is_recorded_as_the_window_shows_it_and_nothing_changes(driv
     state = driver.state
     scene = state.layout.scene
     driver.drag((200, 150), (280, 190))
-    state.scene.timeline.trails = False
+    state.scene.timeline.show_trails = False
     playback.seek(state, 3)
-    state.scene.motion.last = None
+    state.scene.animation.previous_orientation = None
     driver.settle()
     at_the_start = driver.session.pixels()[: int(scene.height), : int(scene.width)]
-    selection.select(state, 3, 3.2)
+    selection.select_range(state, 3, 3.2)
     playback.seek(state, 0.5)
     driver.find("plots")
     driver.settle()
@@ -134,7 +134,7 @@ def test_a_selection_is_recorded_as_the_window_shows_it_and_nothing_changes(driv
 def test_an_mp4_with_the_plots_is_as_tall_as_the_window(driver):
     import imageio_ffmpeg
 
-    selection.select(driver.state, 0, 0.4)
+    selection.select_range(driver.state, 0, 0.4)
     driver.state.scene.timeline.speed = 4
     driver.click("Record…", "##option 1")
     driver.type("clip\n")
@@ -148,16 +148,19 @@ def test_an_mp4_with_the_plots_is_as_tall_as_the_window(driver):
 def test_a_turntable_shows_progress_and_cancelling_it_leaves_the_old_file(viewer):
     driver = viewer(size=(320, 240))
     Path("old.gif").write_text("precious")
-    for cancel in (lambda: driver.send(*driver.clicking("Cancel")), driver.session._recorder.close):
+    for cancel in (
+        lambda: driver.send(*driver.click_events("Cancel")),
+        driver.session.video_recorder.close,
+    ):
         video.ask_to_record(driver.state)
         assert "turns round once" in driver.state.dialog.text
-        driver.state.dialog.options[1].choose()
+        driver.state.dialog.options[1].on_choose()
         file_dialog = driver.state.dialog
         driver.state.dialog = None
         file_dialog.then(Path("old.gif"))
-        until(lambda: driver.frame(0) is not None and "2%" in driver.notices)
+        wait_until(lambda: driver.frame(0) is not None and "2%" in driver.notices)
         cancel()
-        until(lambda: driver.frame(0) is not None and "cancelled" in driver.notices)
+        wait_until(lambda: driver.frame(0) is not None and "cancelled" in driver.notices)
         assert [path.name for path in Path().iterdir()] == ["old.gif"]
         assert Path("old.gif").read_text() == "precious"
 
@@ -187,19 +190,19 @@ def test_two_tracks_are_lined_up_from_the_selection_alone(viewer):
         for name, rotations in zip("ab", (a, b), strict=True)
     ]
     driver = viewer(files=logs, size=(800, 600))
-    selection.select(driver.state, 0, 6.5)
+    selection.select_range(driver.state, 0, 6.5)
     driver.click("###Line up the selection")
-    until(lambda: driver.settle() or driver.state.scene.lining_up.found)
+    wait_until(lambda: driver.settle() or driver.state.scene.line_up.result)
     driver.settle()
-    assert driver.reels[1].mending.mounting == pytest.approx((30, 0, 0), abs=0.1)
+    assert driver.playback_tracks[1].mending.mounting == pytest.approx((30, 0, 0), abs=0.1)
 
 
 def test_videos_leave_nothing_on_the_graphics_card(driver):
-    selection.select(driver.state, 0, 0.1)
+    selection.select_range(driver.state, 0, 0.1)
     gl_types = moderngl.Program, moderngl.VertexArray, moderngl.Framebuffer
     counts = []
     for name in ("a.gif", "b.gif", "c.gif"):
-        driver.state.scene.timeline.film = VideoRequest(Path(name), with_plots=True)
+        driver.state.scene.timeline.video_request = VideoRequest(Path(name), with_plots=True)
         driver.frame()
         wait_for_recording(driver)
         gc.collect()

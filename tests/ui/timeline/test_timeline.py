@@ -6,12 +6,12 @@ from scipy.spatial.transform import Rotation as SciPy
 from scipy.spatial.transform import Slerp
 
 from tests import samples
-from tests.headless_driver import apart
+from tests.headless_driver import degrees_between
 from tests.ui.timeline.locate import pixel_at
 from viewer import Rotation, Track
 from viewer.control.actions import playback
 from viewer.control.input.events import DropEvent, MoveEvent, ScrollEvent
-from viewer.scene.dialogs import LogSettings, PickFile, Question
+from viewer.scene.dialogs import FileDialog, LogSettingsDialog, QuestionDialog
 from viewer.staging import compose
 from viewer.tracks.plot_data import PlotData, angle_between
 from viewer.tracks.plot_series import PlotSeries
@@ -34,7 +34,7 @@ def open_with_keyframes(viewer, *poses):
 
 
 def key_times(driver):
-    return [key.time for key in driver.state.scene.timeline.keys]
+    return [key.time for key in driver.state.scene.timeline.keyframes]
 
 
 def euler_degrees(driver):
@@ -47,7 +47,7 @@ def test_keys_follow_one_another_and_play_by_slerp(viewer):
     poses = SciPy.from_euler("YXZ", [[0, 0, 0], [120, 30, 0], [160, -20, 70]], degrees=True)
     playback.play_or_pause(driver.state)
     driver.frame(1.25)
-    assert apart(driver.orientation, Slerp([0, 1, 2], poses)(1.25)) < 1e-9
+    assert degrees_between(driver.orientation, Slerp([0, 1, 2], poses)(1.25)) < 1e-9
     driver.frame(5)
     assert driver.state.scene.timeline.time == 2 and not driver.state.scene.timeline.playing
     driver.click(Icon.LOOP, "##speed", "2×")
@@ -58,9 +58,9 @@ def test_keys_follow_one_another_and_play_by_slerp(viewer):
 
 def test_a_key_is_retimed_by_dragging_and_moved_and_deleted_with_undo(viewer):
     driver = open_with_keyframes(viewer)
-    before = driver.state.scene.timeline.keys
+    before = driver.state.scene.timeline.keyframes
     driver.click(pixel_at(driver, 1, "keys"))
-    assert driver.state.scene.timeline.selected is before[1]
+    assert driver.state.scene.timeline.selected_keyframe is before[1]
     driver.drag(*(pixel_at(driver, time, "keys") for time in (1, 1.2, 1.5)))
     assert key_times(driver) == pytest.approx([0, 1.5, 2], abs=0.05)
     driver.key("Delete")
@@ -68,17 +68,18 @@ def test_a_key_is_retimed_by_dragging_and_moved_and_deleted_with_undo(viewer):
     driver.key("Left")
     driver.click(Icon.POSE)
     assert (
-        driver.state.scene.timeline.keys[0].orientation is driver.state.scene.attitude.orientation
+        driver.state.scene.timeline.keyframes[0].orientation
+        is driver.state.scene.attitude.orientation
     )
     driver.key(*["Ctrl+Z"] * 4)
-    assert driver.state.scene.timeline.keys == before
+    assert driver.state.scene.timeline.keyframes == before
 
 
 def test_other_methods_play_as_ghosts_and_the_matrix_one_shrinks(viewer):
     driver = open_with_keyframes(viewer, "0 0 0", "120 0 0")
     driver.click("matrix", "spline")
     playback.seek(driver.state, 0.5)
-    primary, matrix, spline = compose.stages(driver.state)[0].actors
+    primary, matrix, spline = compose.build_viewports(driver.state)[0].actors
     assert not primary.is_ghost and matrix.is_ghost and spline.is_ghost
     assert np.linalg.det(matrix.orientation) == pytest.approx(0.25)
 
@@ -86,10 +87,10 @@ def test_other_methods_play_as_ghosts_and_the_matrix_one_shrinks(viewer):
 def test_keys_are_saved_and_open_again_exactly(viewer):
     driver = open_with_keyframes(viewer)
     driver.click("##method", "spline")
-    keys = Rotation.concatenate([key.orientation for key in driver.state.scene.timeline.keys])
+    keys = Rotation.concatenate([key.orientation for key in driver.state.scene.timeline.keyframes])
     driver.key("Ctrl+S")
     driver.type("turn\n")
-    assert not driver.state.scene.timeline.unsaved
+    assert not driver.state.scene.timeline.has_unsaved_changes
     reopened = viewer(files=(Path("turn.csv"),)).state.scene.timeline
     again = Rotation.concatenate([key.orientation for key in reopened.keys])
     assert np.array_equal(again.as_quat("wxyz"), keys.as_quat("wxyz"))
@@ -109,7 +110,7 @@ def test_quitting_with_unsaved_keys_asks_and_a_failed_save_loses_nothing(viewer)
     driver.key("Q")
     driver.click("##option 0")
     driver.type("old.csv\n")
-    assert isinstance(driver.state.dialog, PickFile) and Path("old.csv").read_text() == "precious"
+    assert isinstance(driver.state.dialog, FileDialog) and Path("old.csv").read_text() == "precious"
     driver.click("Save")
     assert driver.session.jobs.quitting and len(Track.load("old.csv")) == 3
 
@@ -118,9 +119,9 @@ def test_opening_a_file_with_unsaved_keys_asks_first(viewer):
     driver = open_with_keyframes(viewer)
     driver.send(DropEvent((samples.write_flight("a.csv"),)))
     driver.settle()
-    assert isinstance(driver.state.dialog, Question) and key_times(driver) == [0, 1, 2]
+    assert isinstance(driver.state.dialog, QuestionDialog) and key_times(driver) == [0, 1, 2]
     driver.click("##option 1")
-    assert len(driver.reels) == 1
+    assert len(driver.playback_tracks) == 1
 
 
 def test_a_log_opens_in_its_own_frame_and_scrubs_steps_and_zooms(viewer):
@@ -171,13 +172,16 @@ def test_nothing_but_the_log_sets_the_attitude_while_it_is_open(viewer):
     driver.click("##slide 0")
     driver.drag((400, 300), (600, 200))
     assert euler_degrees(driver) == pytest.approx([30, 5, 0], abs=1e-5)
-    assert not driver.state.scene.timeline.keys and "Close it" in driver.notices
+    assert not driver.state.scene.timeline.keyframes and "Close it" in driver.notices
 
 
 def test_two_logs_play_together_with_the_angle_between_them(viewer):
     driver = viewer(files=(samples.write_flight("a.csv"), samples.write_flight("b.csv", offset=12)))
-    assert np.degrees(angle_between(*driver.reels).values) == pytest.approx(12)
-    assert [actor.is_ghost for actor in compose.stages(driver.state)[0].actors] == [False, True]
+    assert np.degrees(angle_between(*driver.playback_tracks).values) == pytest.approx(12)
+    assert [actor.is_ghost for actor in compose.build_viewports(driver.state)[0].actors] == [
+        False,
+        True,
+    ]
 
 
 def test_a_gap_is_held_and_breaks_the_plot_and_the_lock_is_marked(viewer):
@@ -187,11 +191,11 @@ def test_a_gap_is_held_and_breaks_the_plot_and_the_lock_is_marked(viewer):
     playback.seek(driver.state, 2.5)
     assert euler_degrees(driver)[1] == pytest.approx(22 * 0.99)
     attitude = driver.state.scene.attitude
-    data = PlotData.of(driver.reels[0], attitude.frame, attitude.convention)
-    assert data.near_lock == pytest.approx(np.array([[3.41, 3.99]]))
+    data = PlotData.from_playback(driver.playback_tracks[0], attitude.frame, attitude.convention)
+    assert data.near_lock_intervals == pytest.approx(np.array([[3.41, 3.99]]))
     for columns in (10, 1000):
         assert np.isnan(data.angles(unwrapped=True)[1].envelope(0, 4, columns)[1]).any()
-    assert np.degrees(np.nanmax(data.speed.values)) == pytest.approx(22, abs=0.01)
+    assert np.degrees(np.nanmax(data.angular_rate.values)) == pytest.approx(22, abs=0.01)
 
 
 def test_the_plot_of_a_million_samples_keeps_a_one_sample_spike():
@@ -208,11 +212,15 @@ def test_an_ambiguous_log_is_asked_about_and_can_be_read_again(viewer):
     driver.send(DropEvent((Path("bare.csv"),)))
     driver.settle()
     labels = [option.label for option in driver.state.dialog.options]
-    assert not driver.reels
+    assert not driver.playback_tracks
     driver.click(f"##option {next(n for n, label in enumerate(labels) if 'w last' in label)}")
-    assert driver.state.scene.attitude.numbers.as_quat("xyzw") == pytest.approx([0, 0.6, 0, 0.8])
+    assert driver.state.scene.attitude.orientation_in_frame.as_quat("xyzw") == pytest.approx(
+        [0, 0.6, 0, 0.8]
+    )
     driver.click("Read it another way…")
-    assert isinstance(driver.state.dialog, LogSettings)
+    assert isinstance(driver.state.dialog, LogSettingsDialog)
     driver.click("##layout", "wxyz  (quaternion, w first)", "Read again")
-    assert driver.state.scene.attitude.numbers.as_quat("wxyz") == pytest.approx([0, 0.6, 0, 0.8])
-    assert len(driver.reels) == 1
+    assert driver.state.scene.attitude.orientation_in_frame.as_quat("wxyz") == pytest.approx(
+        [0, 0.6, 0, 0.8]
+    )
+    assert len(driver.playback_tracks) == 1

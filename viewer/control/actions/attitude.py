@@ -9,7 +9,7 @@ import numpy as np
 
 from viewer.control import motion, requests
 from viewer.errors import printable
-from viewer.rotation.euler import Convention, wrap
+from viewer.rotation.euler import Convention, wrap_angle
 from viewer.rotation.frames import Frame
 from viewer.rotation.rotation import Rotation
 from viewer.scene.attitude import Attitude
@@ -58,26 +58,26 @@ def requires_manual_attitude(
     return guarded
 
 
-def remember(state: State) -> None:
+def begin_undo_step(state: State) -> None:
     """Begin a change that can be undone: stop the model's motion, and record an undo step."""
-    motion.take_over(state)
+    motion.stop_all_motion(state)
     state.scene.push_undo()
 
 
 def in_current_representation(state: State, attitude: Attitude) -> Attitude:
     """Return a stored attitude in the mode, frame and convention that are in use now."""
     current = state.scene.attitude
-    return attitude.in_mode(current.mode).written_in(current.frame, current.convention)
+    return attitude.with_mode(current.mode).expressed_in(current.frame, current.convention)
 
 
 @requires_manual_attitude
 def set_orientation(state: State, orientation: Rotation) -> None:
     """Set the model's orientation, given in the opengl frame, as one undo step."""
-    remember(state)
+    begin_undo_step(state)
     state.scene.attitude = state.scene.attitude.with_orientation(orientation)
 
 
-def slide_angle(state: State, index: int, radians: float) -> None:
+def set_angle(state: State, index: int, radians: float) -> None:
     """Set one of the three Euler angles.
 
     It records no undo step, so that a slider can record one for its whole drag.
@@ -87,24 +87,24 @@ def slide_angle(state: State, index: int, radians: float) -> None:
     angles[index] = radians
     after = before.with_angles(angles)
     if before.mode == "compare":  # The quaternion makes the same rotation, from wherever it is.
-        rotation = after.gimballed * before.gimballed.inv()
+        rotation = after.euler_orientation * before.euler_orientation.inv()
         after = replace(after, orientation=rotation * before.orientation)
     state.scene.attitude = after
 
 
 @requires_manual_attitude
-def nudge(state: State, ring: int, degrees: float) -> None:
+def nudge_ring(state: State, ring: int, degrees: float) -> None:
     """Rotate one of the gimbal's rings by some degrees, as one undo step. The outermost is 0."""
-    remember(state)
+    begin_undo_step(state)
     attitude = state.scene.attitude
     index = attitude.convention.outer_to_inner[ring]
-    slide_angle(state, index, float(wrap(attitude.angles[index] + np.radians(degrees))))
+    set_angle(state, index, float(wrap_angle(attitude.angles[index] + np.radians(degrees))))
 
 
 def set_mode(state: State, mode: str) -> None:
     """Switch to "quaternion", "euler" or "compare" mode."""
     motion.stop_animations(state)
-    state.scene.attitude = state.scene.attitude.in_mode(mode)
+    state.scene.attitude = state.scene.attitude.with_mode(mode)
 
 
 def toggle_mode(state: State, mode: str) -> None:
@@ -117,52 +117,54 @@ def set_frame(state: State, frame: Frame) -> None:
 
     Yaw, pitch and roll become the new frame's own. Any other Euler order keeps its letters.
     """
-    motion.finish_glides(state)
+    motion.finish_transitions(state)
     attitude = state.scene.attitude
     convention = frame.ypr if attitude.convention == attitude.frame.ypr else attitude.convention
-    state.scene.attitude = attitude.written_in(frame, convention)
+    state.scene.attitude = attitude.expressed_in(frame, convention)
 
 
 def set_convention(state: State, convention: Convention) -> None:
     """Express the angles in another Euler convention, without moving the model."""
-    motion.finish_glides(state)
+    motion.finish_transitions(state)
     attitude = state.scene.attitude
-    state.scene.attitude = attitude.written_in(attitude.frame, convention)
+    state.scene.attitude = attitude.expressed_in(attitude.frame, convention)
 
 
 def set_trackball(state: State, style: str, gain: float) -> None:
     """Set the trackball's style and its gain, which is clamped to a usable range."""
-    state.grip.style = style
-    state.grip.gain = min(max(gain, _MIN_GAIN), _MAX_GAIN)
+    state.drag_settings.style = style
+    state.drag_settings.gain = min(max(gain, _MIN_GAIN), _MAX_GAIN)
 
 
-def turn_page(state: State, steps: int) -> None:
+def change_lesson_step(state: State, steps: int) -> None:
     """Ask to move the open lesson, if any, forward by some steps. A negative number goes back."""
-    if state.lecture:
-        state.requests.append(requests.TurnPage(steps))
+    if state.lesson:
+        state.requests.append(requests.ChangeLessonStep(steps))
 
 
 @requires_manual_attitude
 def reset_attitude(state: State) -> None:
     """Animate the model back to the scene's starting attitude."""
-    remember(state)
-    _animate_to(state, in_current_representation(state, state.scene.home), _TRANSITION_SECONDS)
+    begin_undo_step(state)
+    _animate_to(
+        state, in_current_representation(state, state.scene.home_attitude), _TRANSITION_SECONDS
+    )
 
 
 @requires_manual_attitude
-def level(state: State) -> None:
+def zero_angles(state: State) -> None:
     """Animate the model to the attitude whose Euler angles are all zero."""
-    remember(state)
+    begin_undo_step(state)
     _animate_to(state, state.scene.attitude.with_angles([0, 0, 0]), _TRANSITION_SECONDS)
 
 
 @requires_manual_attitude
-def fly_to_lock(state: State) -> None:
+def animate_to_gimbal_lock(state: State) -> None:
     """Animate the middle angle to gimbal lock: nose up, unless it is well on its way down."""
-    remember(state)
+    begin_undo_step(state)
     attitude = state.scene.attitude
     first, middle, last = attitude.angles
-    nose = attitude.gimballed.apply([0, 0, -1])
+    nose = attitude.euler_orientation.apply([0, 0, -1])
     nose_velocity = np.cross(attitude.gimbal_axes()[1], nose)  # As the middle angle grows.
     nose_up_sign = 1 if nose_velocity[1] >= 0 else -1
     # A bias of 45° picks the nose-up lock, unless the other is within 45°.
@@ -175,7 +177,7 @@ def _animate_to(state: State, target: Attitude, seconds: float) -> None:
     """Start a transition to an attitude: the quaternion by slerp, and each angle linearly."""
     start = state.scene.attitude
     rotation = target.orientation * start.orientation.inv()
-    angle_changes = wrap(target.angles - start.angles)
+    angle_changes = wrap_angle(target.angles - start.angles)
 
     def apply(fraction: float) -> None:
         orientation = rotation**fraction * start.orientation

@@ -10,23 +10,30 @@ from typing import TYPE_CHECKING
 from viewer.control import requests
 from viewer.control.actions import attitude as attitude_actions
 from viewer.errors import UsageError
-from viewer.notation.labelled import labelled_text
-from viewer.notation.numerals import spell
+from viewer.notation.labelled_rotation import format_labelled
+from viewer.notation.numerals import format_numbers
 from viewer.notation.snippets import snippet
-from viewer.notation.text import MAY_BE_RADIANS, Ambiguous, Parsed, as_text, bare_numbers, parse
+from viewer.notation.text import (
+    MAY_BE_RADIANS,
+    Ambiguous,
+    Parsed,
+    bare_numbers,
+    format_rotation,
+    parse,
+)
 from viewer.rotation.frames import Frame
 from viewer.scene.attitude import Attitude
-from viewer.scene.dialogs import Notice, Option, Question
+from viewer.scene.dialogs import Notice, Option, QuestionDialog
 from viewer.scene.state import State
 
 if TYPE_CHECKING:
-    from viewer.notation.identify import Interpretations
+    from viewer.notation.identify import InterpretationRanker
 
 _MAX_PASTE_CHARACTERS = 20_000
 _SPELLED_OUT_FORMS = {"ypr": "yaw pitch roll", "rpy": "roll pitch yaw"}
 
 
-def attitude_from(parsed: Parsed, current: Attitude) -> Attitude:
+def attitude_from_parsed(parsed: Parsed, current: Attitude) -> Attitude:
     """Return the attitude for a parsed rotation, in the current attitude's mode and frame.
 
     Euler angles bring their convention with them, so that they can stay as they were typed.
@@ -41,8 +48,8 @@ def paste(state: State, text: str) -> None:
     """Set the attitude from pasted text. On the Identify page, identify its numbers instead."""
     if not text.strip() or len(text) > _MAX_PASTE_CHARACTERS:
         attitude_actions.notify(state, "The clipboard does not hold a rotation.", "warning")
-    elif state.page == "Identify" and not state.lecture:
-        identify(state, text)
+    elif state.page == "Identify" and not state.lesson:
+        identify_numbers(state, text)
     else:
         enter_rotation(state, text)
 
@@ -64,42 +71,46 @@ def enter_rotation(state: State, text: str, radians: bool = False) -> None:
     except UsageError as error:
         attitude_actions.notify(state, f"Not pasted: {error}", "error")
         return
-    attitude_actions.remember(state)
-    state.scene.attitude = attitude_from(parsed, state.scene.attitude)
+    attitude_actions.begin_undo_step(state)
+    state.scene.attitude = attitude_from_parsed(parsed, state.scene.attitude)
     _report_how_parsed(state, parsed, text, radians)
 
 
 @lru_cache(maxsize=1)
-def readings_for(numbers: tuple[float, ...], frame: Frame) -> "Interpretations":
+def find_interpretations(numbers: tuple[float, ...], frame: Frame) -> "InterpretationRanker":
     """Return the ways to read some numbers as a rotation. The last result is cached."""
-    from viewer.notation.identify import Interpretations
+    from viewer.notation.identify import InterpretationRanker
 
-    return Interpretations(numbers, frame)
+    return InterpretationRanker(numbers, frame)
 
 
-def identify(state: State, text: str) -> None:
+def identify_numbers(state: State, text: str) -> None:
     """Open the Identify page on the numbers in this text. Empty text clears the page."""
     try:
         numbers = tuple(bare_numbers(text)) if text.strip() else ()
         if numbers:
-            readings_for(numbers, state.scene.attitude.frame)  # Raises now, not while drawing.
+            find_interpretations(
+                numbers, state.scene.attitude.frame
+            )  # Raises now, not while drawing.
     except UsageError as error:
         attitude_actions.notify(state, f"Cannot identify these: {error}", "error")
         return
-    state.unknown = numbers
+    state.numbers_to_identify = numbers
     state.page = "Identify"
-    state.panel = True
+    state.show_panel = True
 
 
 def copy_text(state: State, form: str) -> None:
     """Copy the attitude in a written form such as "wxyz" or "euler", in the current frame."""
     attitude = state.scene.attitude
-    degrees = state.preferences.degrees
-    text = as_text(attitude.numbers, form, attitude.frame, attitude.convention, degrees)
+    degrees = state.preferences.use_degrees
+    text = format_rotation(
+        attitude.orientation_in_frame, form, attitude.frame, attitude.convention, degrees
+    )
     if form == "euler":  # Copy the angles as the panel shows them, even out of their usual range.
         label = text.partition(":")[0]
         angles = attitude.angles * (180 / pi) if degrees else attitude.angles
-        text = labelled_text(label, angles.tolist(), degrees, decimals=9)
+        text = format_labelled(label, angles.tolist(), degrees, decimals=9)
     _copy(state, text)
 
 
@@ -109,9 +120,9 @@ def copy_code(state: State, library: str) -> None:
     If that library uses another frame than the current one, warn and offer to convert.
     """
     attitude = state.scene.attitude
-    code = snippet(library, attitude.numbers)
+    code = snippet(library, attitude.orientation_in_frame)
     _copy(state, code)
-    if frame_mismatch := parse(code, attitude.frame).own_frame:
+    if frame_mismatch := parse(code, attitude.frame).program_frame:
         library_frame, _ = frame_mismatch
         converted = snippet(library, library_frame.from_opengl(attitude.orientation))
         attitude_actions.notify(
@@ -124,7 +135,7 @@ def copy_code(state: State, library: str) -> None:
 
 def _copy(state: State, text: str) -> None:
     """Put text on the clipboard, and show a notice of it."""
-    state.requests.append(requests.Copy(text))
+    state.requests.append(requests.CopyText(text))
     attitude_actions.notify(state, f"Copied  {text}")
 
 
@@ -139,8 +150,8 @@ def _report_how_parsed(state: State, parsed: Parsed, text: str, radians: bool) -
     if may_be_radians:
         button = Option("Read as radians", partial(_paste_again, state, text, radians=True))
         attitude_actions.notify(state, _as_sentence(MAY_BE_RADIANS), "warning", button)
-    if parsed.own_frame:
-        frame, explanation = parsed.own_frame
+    if parsed.program_frame:
+        frame, explanation = parsed.program_frame
         button = Option(f"Use {frame.name}", partial(_paste_again, state, text, radians, frame))
         attitude_actions.notify(state, _as_sentence(explanation), "warning", button)
 
@@ -155,9 +166,9 @@ def _paste_again(state: State, text: str, radians: bool, frame: Frame | None = N
 
 def _offers_to_paste_again(notice: Notice) -> bool:
     """Return whether the notice has a button that enters an earlier paste in another way."""
-    if notice.offer is None:
+    if notice.button is None:
         return False
-    callback = notice.offer.choose
+    callback = notice.button.on_choose
     return isinstance(callback, partial) and callback.func is _paste_again
 
 
@@ -166,7 +177,7 @@ def _as_sentence(clause: str) -> str:
     return re.sub(r"^[a-z](?=\w* )", lambda match: match[0].upper(), clause) + "."
 
 
-def _ambiguity_question(state: State, ambiguity: Ambiguous) -> Question:
+def _ambiguity_question(state: State, ambiguity: Ambiguous) -> QuestionDialog:
     """Return the dialog that asks which of several rotations some pasted numbers mean."""
     attitude = state.scene.attitude
     labels = {
@@ -177,14 +188,16 @@ def _ambiguity_question(state: State, ambiguity: Ambiguous) -> Question:
     for choice, label in labels.items():
         # The numbers are shown once, above, unless only they tell two choices apart.
         unique_label = label if label_counts[label] == 1 else choice
-        preview = attitude_from(parse(choice, attitude.frame), attitude).orientation
+        preview = attitude_from_parsed(parse(choice, attitude.frame), attitude).orientation
         options.append(Option(unique_label, partial(enter_rotation, state, choice), preview))
 
-    exact_numbers = "  ".join(spell(ambiguity.numbers))  # Without a position or a time.
-    options.append(Option("I don't know: identify them", partial(identify, state, exact_numbers)))
-    rounded_numbers = "  ".join(spell(ambiguity.numbers, 5))
+    exact_numbers = "  ".join(format_numbers(ambiguity.numbers))  # Without a position or a time.
+    options.append(
+        Option("I don't know: identify them", partial(identify_numbers, state, exact_numbers))
+    )
+    rounded_numbers = "  ".join(format_numbers(ambiguity.numbers, 5))
     text = f"{rounded_numbers}\nPoint at one to see it."
-    return Question("What do these numbers mean?", text, tuple(options))
+    return QuestionDialog("What do these numbers mean?", text, tuple(options))
 
 
 def _short_label(choice: str, used_by: str) -> str:

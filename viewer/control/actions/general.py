@@ -2,14 +2,14 @@
 
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import navigation
-from viewer.scene.dialogs import Help
+from viewer.scene.dialogs import HelpDialog
 from viewer.scene.state import State
 
 
 def toggle_help(state: State) -> None:
     """Open the help, or close the dialog that is open. With no interface, do nothing."""
-    if state.ui:
-        state.dialog = None if state.dialog else Help()
+    if state.show_ui:
+        state.dialog = None if state.dialog else HelpDialog()
 
 
 def toggle_theme(state: State) -> None:
@@ -19,28 +19,28 @@ def toggle_theme(state: State) -> None:
 
 def toggle_panel(state: State) -> None:
     """Show or hide the side panel."""
-    state.panel = not state.panel
+    state.show_panel = not state.show_panel
 
 
 def toggle_edges(state: State) -> None:
     """Show or hide the model's edges."""
-    state.scene.edges = not state.scene.edges
+    state.scene.show_edges = not state.scene.show_edges
 
 
 def toggle_guides(state: State) -> None:
     """Show or hide the grid, the axes and the ball."""
-    state.scene.guides = not state.scene.guides
+    state.scene.show_guides = not state.scene.show_guides
 
 
-def reset(state: State) -> None:
+def reset_view_and_attitude(state: State) -> None:
     """Animate the camera back to its start, and the attitude too unless a log sets that."""
     navigation.reset_view(state)
     if state.scene.follows_log:
         return
     # Resetting the attitude finishes all transitions. Set the camera's aside, so both run together.
-    camera_transition = state.scene.motion.glides.pop("camera")
+    camera_transition = state.scene.animation.transitions.pop("camera")
     attitude_actions.reset_attitude(state)
-    state.scene.motion.glides["camera"] = camera_transition
+    state.scene.animation.transitions["camera"] = camera_transition
 
 
 def dismiss(state: State) -> None:
@@ -52,4 +52,4 @@ def dismiss(state: State) -> None:
     elif state.scene.timeline.selection:
         state.scene.timeline.selection = None
     else:
-        state.leave_lecture()
+        state.leave_lesson()

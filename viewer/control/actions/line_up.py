@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from viewer.background import in_background
+from viewer.background import run_in_background
 from viewer.control import motion
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies
@@ -26,7 +26,7 @@ _TRANSITION_SECONDS = 0.8
 _PREVIEW_SAMPLES = 3000  # A long log is thinned to this in a transition, to keep its plots quick.
 
 
-def start(state: State, ghost: Body | None = None) -> None:
+def start_search(state: State, ghost: Body | None = None) -> None:
     """Start lining a ghost up with the primary body, in the background.
 
     The default ghost is the first that plays a log. Only the timeline's selection is compared, if
@@ -34,113 +34,120 @@ def start(state: State, ghost: Body | None = None) -> None:
     """
     from viewer.tracks.diff.line_up import line_up
 
-    motion.finish_glides(state)
+    motion.finish_transitions(state)
     scene = state.scene
-    primary = scene.lead
+    primary = scene.primary
     if ghost is None:
-        ghost = next((body for body, _ in scene.played[1:]), None)
-    if not (primary.reel and ghost and ghost.reel):
+        ghost = next((body for body, _ in scene.playbacks[1:]), None)
+    if not (primary.playback and ghost and ghost.playback):
         attitude_actions.notify(state, "Lining up needs two logs on show.", "warning")
         return
     state.page = "Track"
-    state.panel = True
-    track_a, track_b = primary.reel, ghost.reel
+    state.show_panel = True
+    track_a, track_b = primary.playback, ghost.playback
     time_range = scene.timeline.selection
-    search = LineUpState((primary.key, ghost.key), time_range)
-    scene.lining_up = search
-    future = in_background(lambda: line_up(track_a, track_b, time_range), state.wake)
+    search = LineUpState((primary.id, ghost.id), time_range)
+    scene.line_up = search
+    future = run_in_background(lambda: line_up(track_a, track_b, time_range), state.wake)
 
     def collect_result(state: State) -> bool:
-        is_wanted = scene.lining_up is search  # Not dismissed, nor replaced by a newer search.
-        if not future.done() or (is_wanted and state.lecture):  # A lesson has set the scene aside.
+        is_wanted = scene.line_up is search  # Not dismissed, nor replaced by a newer search.
+        if not future.done() or (is_wanted and state.lesson):  # A lesson has set the scene aside.
             return False
-        state.polls.remove(collect_result)
+        state.pollers.remove(collect_result)
         if not is_wanted:
             return False
         pair = _bodies_of(scene, search)
-        if not pair or [body.reel for body in pair] != [track_a, track_b]:
-            scene.lining_up = None
+        if not pair or [body.playback for body in pair] != [track_a, track_b]:
+            scene.line_up = None
             attitude_actions.notify(
                 state, "The tracks changed meanwhile, so were not lined up.", "warning"
             )
         elif error := future.exception():
-            scene.lining_up = None
+            scene.line_up = None
             attitude_actions.notify(state, f"They could not be lined up: {error!r}", "error")
         else:
-            search.found = future.result()
-            if search.found.mendings:
-                switch(state, frozenset(part.key for part in search.found.parts))
+            search.result = future.result()
+            if search.result.corrections:
+                set_enabled_parts(state, frozenset(part.key for part in search.result.parts))
         return True
 
-    state.polls.append(collect_result)
+    state.pollers.append(collect_result)
 
 
 def dismiss(state: State) -> None:
     """Forget the result, or stop waiting for it. The bodies keep their corrections."""
-    state.scene.lining_up = None
+    state.scene.line_up = None
 
 
-def current(scene: Scene) -> tuple[LineUpState, Body, Body] | None:
+def current_search(scene: Scene) -> tuple[LineUpState, Body, Body] | None:
     """Return the running or finished search with its two bodies, or None if none is valid.
 
     A search is out of date once either log has been closed, hidden or read again.
     """
-    search = scene.lining_up
+    search = scene.line_up
     if not search:
         return None
     pair = _bodies_of(scene, search)
-    if not pair or not all(body.shown for body in pair):
+    if not pair or not all(body.visible for body in pair):
         return None
     # During a transition the bodies play previews of their logs, which would not compare equal.
-    if search.found and "bodies" not in scene.motion.glides:
-        loaded_tracks = tuple(body.reel.log for body in pair if body.reel)
-        if loaded_tracks != search.found.logs:
+    if search.result and "bodies" not in scene.animation.transitions:
+        loaded_tracks = tuple(body.playback.loaded for body in pair if body.playback)
+        if loaded_tracks != search.result.loaded_tracks:
             return None
     return search, *pair
 
 
-def parts_on(scene: Scene) -> frozenset[str]:
+def enabled_parts(scene: Scene) -> frozenset[str]:
     """Return the keys of the result's parts that are switched on.
 
     They are looked up from the bodies' own corrections, so that the answer follows undo.
     """
-    valid = current(scene)
+    valid = current_search(scene)
     if not valid:
         return frozenset()
     search, body_a, body_b = valid
-    if not search.found:
+    if not search.result:
         return frozenset()
-    in_force = body_a.trim.mending, body_b.trim.mending
-    corrections_by_parts = search.found.mendings
-    if "bodies" in scene.motion.glides or corrections_by_parts.get(search.wanted) == in_force:
-        return search.wanted
+    in_force = body_a.settings.correction, body_b.settings.correction
+    corrections_by_parts = search.result.corrections
+    if (
+        "bodies" in scene.animation.transitions
+        or corrections_by_parts.get(search.requested_parts) == in_force
+    ):
+        return search.requested_parts
     for parts, corrections in corrections_by_parts.items():
         if corrections == in_force:
             return parts
     return frozenset()
 
 
-def switch(state: State, parts: frozenset[str]) -> None:
+def set_enabled_parts(state: State, parts: frozenset[str]) -> None:
     """Animate both bodies to the corrections that have just these parts on, as one undo step."""
-    motion.finish_glides(state)
+    motion.finish_transitions(state)
     scene = state.scene
-    search = scene.lining_up
-    if not (search and search.found):
+    search = scene.line_up
+    if not (search and search.result):
         return
     pair = _bodies_of(scene, search)
     if not pair:
         return
     scene.push_undo()
-    search.wanted = parts
+    search.requested_parts = parts
 
     changes = []
-    corrections = search.found.mendings[parts]
-    for body, loaded, correction in zip(pair, search.found.logs, corrections, strict=True):
-        assert body.reel
-        target = replace(body.reel, log=loaded, mending=correction)
-        if target != body.reel:
-            preview = replace(target, log=_thin_for_preview(loaded))
-            changes.append(_TrackChange(body.key, body.reel, target, preview, latest=body.reel))
+    corrections = search.result.corrections[parts]
+    for body, loaded, correction in zip(
+        pair, search.result.loaded_tracks, corrections, strict=True
+    ):
+        assert body.playback
+        target = replace(body.playback, loaded=loaded, correction=correction)
+        if target != body.playback:
+            preview = replace(target, loaded=_thin_for_preview(loaded))
+            changes.append(
+                _TrackChange(body.id, body.playback, target, preview, latest=body.playback)
+            )
 
     def apply(fraction: float) -> None:
         for change in changes:
@@ -163,20 +170,20 @@ class _TrackChange:
 
     def apply(self, state: State, scene: Scene, fraction: float) -> None:
         """Give the body its track for this fraction of the animation."""
-        body = next((body for body in scene.bodies if body.key == self.body_id), None)
-        if body is None or body.reel is not self.latest:  # It has been closed, or read again.
+        body = next((body for body in scene.bodies if body.id == self.body_id), None)
+        if body is None or body.playback is not self.latest:  # It has been closed, or read again.
             return
         if fraction >= 1:
             self.latest = self.target
         else:
             self.latest = _blend_tracks(self.initial, self.preview, fraction, scene.timeline.time)
-        bodies.update(state, replace(body, mover=self.latest))
+        bodies.update_body(state, replace(body, motion_source=self.latest))
 
 
 def _bodies_of(scene: Scene, search: LineUpState) -> tuple[Body, Body] | None:
     """Return the search's two bodies as they are now, or None if either has been closed."""
-    by_id = {body.key: body for body in scene.bodies if body.reel}
-    id_a, id_b = search.keys
+    by_id = {body.id: body for body in scene.bodies if body.playback}
+    id_a, id_b = search.body_ids
     if id_a in by_id and id_b in by_id:
         return by_id[id_a], by_id[id_b]
     return None
@@ -192,17 +199,19 @@ def _blend_tracks(
     """
     frame = target.frame
     remaining_delay = 0.0
-    if initial.log.start == target.log.start:
+    if initial.loaded.start == target.loaded.start:
         remaining_delay = (target.offset - initial.offset) * (1 - fraction)
-    correction = initial.mending.towards(target.mending, fraction, frame)
-    correction = replace(correction, delay=(target.mending.delay or 0.0) + remaining_delay)
+    correction = initial.correction.interpolate_to(target.correction, fraction, frame)
+    correction = replace(correction, delay=(target.correction.delay or 0.0) + remaining_delay)
 
-    unmounted = replace(target, mending=replace(correction, mounting=Correction().mounting))
+    unmounted = replace(target, correction=replace(correction, mounting=Correction().mounting))
     unmounted_attitude = frame.from_opengl(unmounted.at(time))
     initial_attitude = frame.from_opengl(initial.at(time))
     target_attitude = frame.from_opengl(target.at(time))
     attitude = initial_attitude * (initial_attitude.inv() * target_attitude) ** fraction
-    return replace(target, mending=correction.mounted(attitude.inv() * unmounted_attitude, frame))
+    return replace(
+        target, correction=correction.with_mounting(attitude.inv() * unmounted_attitude, frame)
+    )
 
 
 def _thin_for_preview(loaded: LoadedTrack) -> LoadedTrack:

@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.background import in_background
+from viewer.background import run_in_background
 from viewer.control.actions import navigation
-from viewer.control.picking import nearest_point
-from viewer.scene.body import BUILT_IN
+from viewer.control.picking import pick_nearest_point
+from viewer.scene.body import BUILT_IN_MODELS
 from viewer.scene.model import Model
-from viewer.scene.nose import Guess
-from viewer.scene.placed_model import PlacedModel, are_parallel, axis_along, axis_vector
+from viewer.scene.nose import AxesGuess
+from viewer.scene.placed_model import PlacedModel, are_parallel, axis_vector, nearest_axis_name
 from viewer.scene.screen import Point
 from viewer.scene.state import State
-from viewer.staging.compose import stages
+from viewer.staging.compose import build_viewports
 from viewer.staging.picture import Actor, Viewport
 
 QUARTER_TURNS = ("yaw", "pitch", "roll")
@@ -26,149 +26,160 @@ _CLICK_TOLERANCE = 24.0  # Points by which a click may miss: a nose is thin, and
 _MIN_SIDE_RADII = 0.2  # The least length that a side of the model's box counts as, in its radii.
 
 
-def is_asking(state: State) -> bool:
+def is_check_visible(state: State) -> bool:
     """Return whether the nose check is on screen."""
     scene = state.scene
-    return state.nose.is_open(scene) and state.ui and scene.lead.shown and not state.lecture
+    return (
+        state.nose_check.is_open(scene)
+        and state.show_ui
+        and scene.primary.visible
+        and not state.lesson
+    )
 
 
-def ask(state: State) -> None:
+def open_check(state: State) -> None:
     """Open the nose check for the primary model."""
-    state.nose.asked = state.scene.lead.model
+    state.nose_check.requested_model = state.scene.primary.model
 
 
-def confirm(state: State) -> None:
+def confirm_axes(state: State) -> None:
     """Accept the primary model's present axes, save them, and close the check."""
     _save_axes(state)
-    state.nose.unsure.discard(state.scene.lead.model)
-    state.nose.asked = None
+    state.nose_check.unconfirmed_models.discard(state.scene.primary.model)
+    state.nose_check.requested_model = None
 
 
-def align(state: State, up: str | None, forward: str | None) -> None:
+def set_axes(state: State, up: str | None, forward: str | None) -> None:
     """Set the primary model's up and forward axes, and save them. None keeps one if it can."""
     navigation.align_model(state, up, forward)
     _save_axes(state)
 
 
-def quarter_turn(state: State, angle: str) -> None:
+def rotate_quarter_turn(state: State, angle: str) -> None:
     """Rotate the model 90° in the body: "yaw" nose right, "pitch" up, "roll" right wing down."""
-    placed_model = state.scene.subject
+    placed_model = state.scene.placed_model
     up = axis_vector(placed_model.up)
     forward = axis_vector(placed_model.forward)
     left = np.cross(up, forward)
     axes_after = {"yaw": (up, left), "pitch": (forward, -up), "roll": (left, forward)}
     new_up, new_forward = axes_after[angle]
-    align(state, axis_along(new_up), axis_along(new_forward))
+    set_axes(state, nearest_axis_name(new_up), nearest_axis_name(new_forward))
 
 
 def pick_nose(state: State, position: Point) -> None:
     """Make the end of the model at this window position its nose, if the check is on screen."""
-    if not is_asking(state) or state.scene.kind == "path":
+    if not is_check_visible(state) or state.scene.view_mode == "path":
         return
     point = _model_point_at(state, position)
     if point is None:
         return
-    placed_model = state.scene.subject
+    placed_model = state.scene.placed_model
     forward = _axis_toward(placed_model, point)
     up = None
     # If the nose lies along the present up axis, that has to change: prefer the guessed one.
-    shape_guess = guess(state)
+    shape_guess = guessed_axes(state)
     if (
         shape_guess
         and are_parallel(forward, placed_model.up)
         and not are_parallel(forward, shape_guess.up)
     ):
         up = shape_guess.up
-    align(state, up, forward)
+    set_axes(state, up, forward)
 
 
-def lead_in(state: State, viewport: Viewport) -> Actor | None:
+def find_primary_actor(state: State, viewport: Viewport) -> Actor | None:
     """Return the actor that draws the primary model solid in this viewport, if there is one."""
     for actor in viewport.actors:
-        if actor.subject is state.scene.subject and not actor.is_ghost:
+        if actor.placed_model is state.scene.placed_model and not actor.is_ghost:
             return actor
     return None
 
 
-def is_studied(state: State) -> bool:
+def is_guess_ready(state: State) -> bool:
     """Return whether the primary model's shape has been analysed. The first call starts that."""
-    model = state.scene.subject.model
-    if model not in state.nose.guesses:
+    model = state.scene.placed_model.model
+    if model not in state.nose_check.guesses:
         _start_guessing(state, model)
-    return bool(state.nose.guesses[model])
+    return bool(state.nose_check.guesses[model])
 
 
-def guess(state: State) -> Guess | None:
+def guessed_axes(state: State) -> AxesGuess | None:
     """Return the axes that the primary model's shape suggests, or None if none is known yet."""
-    return state.nose.guesses[state.scene.subject.model][0] if is_studied(state) else None
+    return (
+        state.nose_check.guesses[state.scene.placed_model.model][0]
+        if is_guess_ready(state)
+        else None
+    )
 
 
-def suggestion(state: State) -> tuple[str, str] | None:
+def suggested_axes(state: State) -> tuple[str, str] | None:
     """Return the up and forward axes to suggest, or None unless they differ from those in use."""
-    placed_model = state.scene.subject
-    shape_guess = guess(state)
+    placed_model = state.scene.placed_model
+    shape_guess = guessed_axes(state)
     if not shape_guess:
         return None
     forward = shape_guess.forward
-    if forward and not shape_guess.clear and are_parallel(forward, placed_model.forward):
+    if forward and not shape_guess.is_confident and are_parallel(forward, placed_model.forward):
         forward = None  # An unclear guess is no reason to swap the nose and the tail.
-    suggested = placed_model.aligned(shape_guess.up, forward)
+    suggested = placed_model.with_axes(shape_guess.up, forward)
     axes = suggested.up, suggested.forward
     return None if axes == (placed_model.up, placed_model.forward) else axes
 
 
-def flags(state: State) -> str:
+def axes_flags(state: State) -> str:
     """Return the command-line flags for the primary model's axes.
 
     They have equals signs, so that no shell or parser takes -y for an option.
     """
-    return f"--up={state.scene.subject.up} --forward={state.scene.subject.forward}"
+    return f"--up={state.scene.placed_model.up} --forward={state.scene.placed_model.forward}"
 
 
 def _model_point_at(state: State, position: Point) -> Array | None:
     """Return the primary model's point at or near a window position, in body coordinates."""
-    stage = next((stage for stage in stages(state) if stage.viewport.contains(position)), None)
-    actor = lead_in(state, stage) if stage else None
+    stage = next((stage for stage in build_viewports(state) if stage.rect.contains(position)), None)
+    actor = find_primary_actor(state, stage) if stage else None
     if not stage or not actor:
         return None
     scene = state.scene
-    cursor = stage.viewport.to_ball(position)
-    tolerance = _CLICK_TOLERANCE / stage.viewport.ball_radius
-    return nearest_point(scene.subject, scene.pose, stage.camera, cursor, actor.scale, tolerance)
+    cursor = stage.rect.to_ball(position)
+    tolerance = _CLICK_TOLERANCE / stage.rect.ball_radius
+    return pick_nearest_point(
+        scene.placed_model, scene.model_orientation, stage.camera, cursor, actor.scale, tolerance
+    )
 
 
 def _axis_toward(placed_model: PlacedModel, body_point: Array) -> str:
     """Return the name of the file's axis that points from the model's centre toward a point."""
     bounds = placed_model.bounds
-    offset = np.linalg.solve(placed_model.placement, [*body_point, 1])[:3] - bounds.centre
+    offset = np.linalg.solve(placed_model.file_to_body, [*body_point, 1])[:3] - bounds.centre
     # Scale the box part of the way to a cube: a flying wing's nose is nearer to its centre than
     # its wing roots are.
     size = np.maximum(bounds.size, _MIN_SIDE_RADII * bounds.radius)
-    return axis_along(offset / np.sqrt(size))
+    return nearest_axis_name(offset / np.sqrt(size))
 
 
 def _start_guessing(state: State, model: Model) -> None:
     """Analyse a model's shape in the background. A failure counts as no guess."""
     from viewer.geometry.guess_axes import guess_axes
 
-    results: list[Guess | None] = []
-    state.nose.guesses[model] = results
-    future = in_background(lambda: guess_axes(model), state.wake)
+    results: list[AxesGuess | None] = []
+    state.nose_check.guesses[model] = results
+    future = run_in_background(lambda: guess_axes(model), state.wake)
 
     def collect_result(state: State) -> bool:
         if not future.done():
             return False
         results.append(None if future.exception() else future.result())
-        state.polls.remove(collect_result)
+        state.pollers.remove(collect_result)
         return True
 
-    state.polls.append(collect_result)
+    state.pollers.append(collect_result)
 
 
 def _save_axes(state: State) -> None:
     """Store the primary model's axes in the preferences, if it comes from a file."""
-    model_key = state.scene.lead.model
-    placed_model = state.scene.subject
-    if model_key not in BUILT_IN and Path(model_key).is_file():
+    model_key = state.scene.primary.model
+    placed_model = state.scene.placed_model
+    if model_key not in BUILT_IN_MODELS and Path(model_key).is_file():
         path = str(Path(model_key).resolve())
-        state.preferences.alignments[path] = placed_model.up, placed_model.forward
+        state.preferences.model_axes[path] = placed_model.up, placed_model.forward

@@ -11,7 +11,7 @@ from viewer.control.actions.navigation import MAX_NOTCHES
 from viewer.errors import UsageError
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
-from viewer.scene.timeline import Stretch
+from viewer.scene.timeline import TimeRange
 from viewer.tracks.loaded_track import LoadedTrack
 from viewer.tracks.playback import PlaybackTrack
 from viewer.tracks.track import Track
@@ -26,13 +26,13 @@ _EXPORT_SAMPLES_PER_SECOND = 100
 _MAX_EXPORT_SAMPLES = 1_000_000
 
 
-def whole_view(scene: Scene) -> Stretch:
+def full_range(scene: Scene) -> TimeRange:
     """Return the time range that the timeline shows when it is not zoomed in.
 
     With keyframes, it includes room for the next one.
     """
-    start, end = scene.span
-    if scene.timeline.live is not None:
+    start, end = scene.time_span
+    if scene.timeline.live_status_text is not None:
         start = min(start, end - _MIN_LIVE_VISIBLE_SECONDS)
     elif not scene.follows_log:
         start = min(start, 0) - _KEYFRAME_MARGIN_SECONDS
@@ -40,77 +40,77 @@ def whole_view(scene: Scene) -> Stretch:
     return start, max(end, start + _MIN_VISIBLE_SECONDS)
 
 
-def view(scene: Scene) -> Stretch:
+def visible_range(scene: Scene) -> TimeRange:
     """Return the time range that the timeline shows now.
 
     A zoomed range keeps its length, but is moved to lie within the full range. For a live stream
     it stays at the newest end.
     """
-    start, end = whole_view(scene)
-    zoomed = scene.timeline.plots.zoomed
+    start, end = full_range(scene)
+    zoomed = scene.timeline.plots.zoom_range
     if not zoomed:
         return start, end
     zoomed_start, zoomed_end = zoomed
     length = zoomed_end - zoomed_start
     if length >= end - start:
         return start, end
-    if scene.timeline.live is not None or zoomed_end > end:
+    if scene.timeline.live_status_text is not None or zoomed_end > end:
         return end - length, end
     return zoomed if zoomed_start >= start else (start, start + length)
 
 
-def zoom(state: State, time_range: Stretch | None) -> None:
+def zoom_to_range(state: State, time_range: TimeRange | None) -> None:
     """Zoom the timeline to a time range, kept within the full range. None zooms all the way out."""
     scene = state.scene
-    scene.timeline.plots = replace(scene.timeline.plots, zoomed=time_range)
-    clamped = view(scene)
-    zoomed = None if clamped == whole_view(scene) else clamped
-    scene.timeline.plots = replace(scene.timeline.plots, zoomed=zoomed)
+    scene.timeline.plots = replace(scene.timeline.plots, zoom_range=time_range)
+    clamped = visible_range(scene)
+    zoomed = None if clamped == full_range(scene) else clamped
+    scene.timeline.plots = replace(scene.timeline.plots, zoom_range=zoomed)
 
 
 def zoom_about(state: State, time: float, notches: float) -> None:
     """Zoom the timeline by notches of the wheel, keeping `time` where it is on the screen."""
-    start, end = view(state.scene)
+    start, end = visible_range(state.scene)
     notches = min(max(notches, -MAX_NOTCHES), MAX_NOTCHES)
     factor = max(_LENGTH_PER_NOTCH**notches, _MIN_VISIBLE_SECONDS / (end - start))
-    zoom(state, (time + (start - time) * factor, time + (end - time) * factor))
+    zoom_to_range(state, (time + (start - time) * factor, time + (end - time) * factor))
 
 
-def select(state: State, time_a: float, time_b: float) -> None:
+def select_range(state: State, time_a: float, time_b: float) -> None:
     """Select the range between two times, in either order. An empty range clears the selection.
 
     Nothing can be selected in a live stream.
     """
-    start, end = np.clip(sorted((time_a, time_b)), *state.scene.span).tolist()
-    if state.scene.timeline.live is None:
+    start, end = np.clip(sorted((time_a, time_b)), *state.scene.time_span).tolist()
+    if state.scene.timeline.live_status_text is None:
         state.scene.timeline.selection = (start, end) if start < end else None
 
 
-def select_here(state: State) -> None:
+def select_from_playhead(state: State) -> None:
     """Select a quarter of the visible range from the playhead on, for the user to adjust."""
     scene = state.scene
-    visible_start, visible_end = np.clip(view(scene), *scene.span)
+    visible_start, visible_end = np.clip(visible_range(scene), *scene.time_span)
     length = (visible_end - visible_start) / 4
     start = float(np.clip(scene.timeline.time, visible_start, visible_end - length))
-    select(state, start, start + length)
+    select_range(state, start, start + length)
 
 
 def mark_start(state: State) -> None:
     """Start the selection at the playhead. If no end is marked after that, it runs to the last."""
     timeline = state.scene.timeline
-    _, end = state.scene.span
+    _, end = state.scene.time_span
     if timeline.selection and timeline.time < timeline.selection[1]:
         _, end = timeline.selection
-    select(state, timeline.time, end)
+    select_range(state, timeline.time, end)
 
 
 def mark_end(state: State) -> None:
     """End the selection at the playhead. If no start is marked before, it runs from the first."""
     timeline = state.scene.timeline
-    start, _ = state.scene.span
+    start, _ = state.scene.time_span
     if timeline.selection and timeline.selection[0] < timeline.time:
         start, _ = timeline.selection
-    select(state, start, timeline.time)
+    select_range(state, start, timeline.time)
 
 
 def toggle_loop(state: State) -> None:
@@ -125,27 +125,27 @@ def toggle_loop(state: State) -> None:
 def ask_to_export(state: State, extension: str) -> None:
     """Ask for a file name, and export the primary body's selected motion in the current frame."""
     scene = state.scene
-    start, end = playback.stretch(state)
-    if scene.lead.reel:
-        selected_track = _slice_track(scene.lead.reel, start, end)
+    start, end = playback.selected_range(state)
+    if scene.primary.playback:
+        selected_track = _slice_track(scene.primary.playback, start, end)
     else:
         selected_track = _sample_keyframes(scene, start, end)
     if selected_track:
         bodies.ask_to_export(state, selected_track, scene.attitude.frame, extension)
     else:
         attitude_actions.notify(
-            state, f"{scene.lead.label} has no samples in this stretch.", "warning"
+            state, f"{scene.primary.label} has no samples in this stretch.", "warning"
         )
 
 
 def _slice_track(playback_track: PlaybackTrack, start: float, end: float) -> PlaybackTrack | None:
     """Return the part of a track between two timeline times, or None if it has no samples there."""
-    loaded = playback_track.log
+    loaded = playback_track.loaded
     try:
         track = loaded.track.cut(start - playback_track.offset, end - playback_track.offset)
     except UsageError:
         return None
-    return replace(playback_track, log=replace(loaded, track=track))
+    return replace(playback_track, loaded=replace(loaded, track=track))
 
 
 def _sample_keyframes(scene: Scene, start: float, end: float) -> PlaybackTrack:
@@ -155,5 +155,5 @@ def _sample_keyframes(scene: Scene, start: float, end: float) -> PlaybackTrack:
     """
     steps = min(ceil((end - start) * _EXPORT_SAMPLES_PER_SECOND), _MAX_EXPORT_SAMPLES)
     times = np.linspace(start, end, steps + 1)
-    orientations = scene.keyed_path(scene.timeline.method).at(times)
+    orientations = scene.keyframe_path(scene.timeline.method).at(times)
     return PlaybackTrack(LoadedTrack("keyframes", Track(times, orientations)))

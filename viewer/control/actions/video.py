@@ -6,7 +6,7 @@ from pathlib import Path
 
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import playback
-from viewer.scene.dialogs import Option, PickFile, Question
+from viewer.scene.dialogs import FileDialog, Option, QuestionDialog
 from viewer.scene.state import State
 from viewer.scene.timeline import VideoRequest
 
@@ -27,9 +27,9 @@ def ask_to_record(state: State) -> None:
     text = _describe_video(state)
     extensions = list(FRAME_RATES)
     if not find_spec("imageio_ffmpeg"):
-        from viewer.media.mp4 import NO_ENCODER
+        from viewer.media.mp4 import NO_ENCODER_MESSAGE
 
-        text += f"\n\n{NO_ENCODER}."
+        text += f"\n\n{NO_ENCODER_MESSAGE}."
         extensions = [".gif"]
 
     options = []
@@ -40,16 +40,16 @@ def ask_to_record(state: State) -> None:
         if state.layout.timeline:
             label += ", with the plots"
             options.append(Option(label, partial(ask_for_path, with_plots=True)))
-    state.dialog = Question("Record a video", text, tuple(options))
+    state.dialog = QuestionDialog("Record a video", text, tuple(options))
 
 
 def _why_cannot_record(state: State) -> str | None:
     """Return the reason why no video can be made now, or None if one can."""
-    if state.lecture:
+    if state.lesson:
         return "A lesson is recorded from the command line: see trackball lesson --help."
-    if state.scene.timeline.live is not None:
+    if state.scene.timeline.live_status_text is not None:
         return "A live stream cannot be filmed. Record it on the Track page, and open that."
-    start, end = state.scene.span
+    start, end = state.scene.time_span
     if state.scene.has_timeline and start == end:
         return "One moment alone makes no video."
     return None
@@ -60,8 +60,8 @@ def _describe_video(state: State) -> str:
     if not state.scene.has_timeline:
         return f"The model turns round once, in {TURNTABLE_SECONDS:g} seconds."
     speed = state.scene.timeline.speed
-    start, end = playback.stretch(state)
-    part = "The selection" if (start, end) != state.scene.span else "The whole timeline"
+    start, end = playback.selected_range(state)
+    part = "The selection" if (start, end) != state.scene.time_span else "The whole timeline"
     return (
         f"{part}, {start:.2f} to {end:.2f} s, as the camera sees it now. "
         f"At {speed:g}× speed the video lasts {(end - start) / speed:,.1f} s."
@@ -72,8 +72,8 @@ def _ask_for_path(state: State, extension: str, with_plots: bool) -> None:
     """Ask for a file name, and then leave the request for the video on the timeline."""
 
     def record(path: Path) -> None:
-        state.scene.timeline.film = VideoRequest(path, with_plots)
+        state.scene.timeline.video_request = VideoRequest(path, with_plots)
 
-    log_path = next(iter(state.scene.sources), None)
+    log_path = next(iter(state.scene.log_paths), None)
     stem = log_path.stem if log_path else "video"
-    state.dialog = PickFile("Save the video", record, stem + extension)
+    state.dialog = FileDialog("Save the video", record, stem + extension)

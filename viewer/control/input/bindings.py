@@ -16,7 +16,7 @@ from viewer.control.actions import (
     selection,
     video,
 )
-from viewer.scene.dialogs import Help
+from viewer.scene.dialogs import HelpDialog
 from viewer.scene.state import State
 
 Action = Callable[[State], None]
@@ -37,8 +37,8 @@ class Binding(NamedTuple):
 def _nudge_chords(ring: int, increase: str, decrease: str) -> dict[str, Action | str]:
     """Return the two chords that step one gimbal ring's angle up and down."""
     return {
-        increase: partial(attitude_actions.nudge, ring=ring, degrees=NUDGE_DEGREES),
-        decrease: partial(attitude_actions.nudge, ring=ring, degrees=-NUDGE_DEGREES),
+        increase: partial(attitude_actions.nudge_ring, ring=ring, degrees=NUDGE_DEGREES),
+        decrease: partial(attitude_actions.nudge_ring, ring=ring, degrees=-NUDGE_DEGREES),
     }
 
 
@@ -51,7 +51,7 @@ def _view_chords(**chord_by_view: str) -> dict[str, Action | str]:
 
 def _orbit_action(around: int, upward: int) -> Action:
     """Return the action that orbits the camera by these multiples of 90°."""
-    return partial(navigation.step_camera, around=90 * around, upward=90 * upward)
+    return partial(navigation.orbit_by_degrees, around=90 * around, upward=90 * upward)
 
 
 def _request_action(request_type: type) -> Action:
@@ -73,15 +73,15 @@ BINDINGS: dict[str, list[Binding]] = {
             "Quaternion or Euler angles", {"M": partial(attitude_actions.toggle_mode, mode="euler")}
         ),
         Binding("Compare the two", {"C": partial(attitude_actions.toggle_mode, mode="compare")}),
-        Binding("Fly to gimbal lock", {"L": attitude_actions.fly_to_lock}),
+        Binding("Fly to gimbal lock", {"L": attitude_actions.animate_to_gimbal_lock}),
         Binding("Yaw", _nudge_chords(0, "Left", "Right"), repeats=True),
         Binding("Pitch", _nudge_chords(1, "Up", "Down"), repeats=True),
         Binding("Roll", _nudge_chords(2, "Shift+Left", "Shift+Right"), repeats=True),
-        Binding("All angles to zero", {"0": attitude_actions.level}),
-        Binding("Back to the start", {"R": general.reset}),
+        Binding("All angles to zero", {"0": attitude_actions.zero_angles}),
+        Binding("Back to the start", {"R": general.reset_view_and_attitude}),
         Binding("Undo", {"Ctrl+Z": history.undo}, repeats=True),
         Binding("Redo", {"Ctrl+Y": history.redo, "Ctrl+Shift+Z": history.redo}, repeats=True),
-        Binding("Paste a rotation", {"Ctrl+V": _request_action(requests.Paste)}),
+        Binding("Paste a rotation", {"Ctrl+V": _request_action(requests.PasteRotation)}),
         Binding("Copy the quaternion", {"Ctrl+C": _copy_quaternion}),
     ],
     "Look": [
@@ -89,7 +89,7 @@ BINDINGS: dict[str, list[Binding]] = {
         Binding("Pan", {"Middle drag": "pan", "Shift+Left drag": "pan"}),
         Binding("Orbit the camera", {"Right drag": "orbit"}),
         Binding("Turn about this point", {"Double-click": "pivot"}),
-        Binding("Fit", {"F": navigation.fit}),
+        Binding("Fit", {"F": navigation.fit_view}),
         Binding(
             "Front, right, top, three-quarter", _view_chords(front="1", right="3", top="7", iso="9")
         ),
@@ -104,7 +104,7 @@ BINDINGS: dict[str, list[Binding]] = {
             },
         ),
         Binding("Perspective or orthographic", {"5": navigation.toggle_perspective}),
-        Binding("Attitude, follow or path", {"V": navigation.next_kind}),
+        Binding("Attitude, follow or path", {"V": navigation.next_view_mode}),
         Binding("Edges", {"E": general.toggle_edges}),
         Binding("Grid, axes and ball", {"G": general.toggle_guides}),
         Binding("Light or dark", {"T": general.toggle_theme}),
@@ -128,22 +128,22 @@ BINDINGS: dict[str, list[Binding]] = {
             "Select from here, to here",
             {"I": selection.mark_start, "O": selection.mark_end},
         ),
-        Binding("Add a keyframe", {"K": keyframes.add_key}),
+        Binding("Add a keyframe", {"K": keyframes.add_keyframe}),
         Binding(
-            "Delete the keyframe", dict.fromkeys(("Delete", "Backspace"), keyframes.delete_key)
+            "Delete the keyframe", dict.fromkeys(("Delete", "Backspace"), keyframes.delete_keyframe)
         ),
-        Binding("Save the keyframes", {"Ctrl+S": file_actions.ask_to_save}),
+        Binding("Save the keyframes", {"Ctrl+S": file_actions.ask_to_save_keyframes}),
         Binding(
             "Previous, next lesson step",
             {
-                "PageUp": partial(attitude_actions.turn_page, steps=-1),
-                "PageDown": partial(attitude_actions.turn_page, steps=1),
+                "PageUp": partial(attitude_actions.change_lesson_step, steps=-1),
+                "PageDown": partial(attitude_actions.change_lesson_step, steps=1),
             },
         ),
     ],
     "Program": [
         Binding("Open a model or a log", {"Ctrl+O": file_actions.ask_to_open}),
-        Binding("Save a screenshot", {"F12": _request_action(requests.Screenshot)}),
+        Binding("Save a screenshot", {"F12": _request_action(requests.SaveScreenshot)}),
         Binding("Record a video", {"Shift+F12": video.ask_to_record}),
         Binding("This help", {"H": general.toggle_help, "F1": general.toggle_help}),
         Binding("Close a dialog or a lesson", {"Escape": general.dismiss}),
@@ -179,7 +179,7 @@ def _is_blocked_by_dialog(state: State, action: Action) -> bool:
     """Return whether an open dialog blocks an action. Escape always works, and help allows more."""
     if state.dialog is None or action is general.dismiss:
         return False
-    return not (isinstance(state.dialog, Help) and action in _ALLOWED_IN_HELP)
+    return not (isinstance(state.dialog, HelpDialog) and action in _ALLOWED_IN_HELP)
 
 
 def drag_kind(button: str, shift: bool) -> str:

@@ -11,7 +11,12 @@ from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import navigation
 from viewer.control.input.flick import FlickTracker
 from viewer.control.input.gimbal_drag import RADIANS_PER_BALL_RADIUS, GimbalDrag
-from viewer.control.input.trackball import STYLES, Grab, on_sphere, turned
+from viewer.control.input.trackball import (
+    STYLES,
+    TrackballGrab,
+    apply_view_rotation,
+    project_to_sphere,
+)
 from viewer.scene.motion import Gesture
 from viewer.scene.state import State
 
@@ -30,7 +35,7 @@ class Drag:
 
     def __init__(self, state: State, press: Array) -> None:
         self.state = state
-        motion.finish_glides(state)
+        motion.finish_transitions(state)
 
     def move(self, before: Array, after: Array, time: float) -> None:
         """Apply one move of the cursor, which happened at `time` seconds."""
@@ -68,19 +73,19 @@ class RotateDrag(Drag):
 
     def __init__(self, state: State, press: Array, over_gimbal: bool) -> None:
         super().__init__(state, press)
-        motion.take_over(state)
+        motion.stop_all_motion(state)
         navigation.keep_pivot_in_view(state)
         scene = state.scene
-        gain = state.grip.gain
+        gain = state.drag_settings.gain
         self._gimbal = GimbalDrag.begin(scene.attitude, scene.camera, press, gain, over_gimbal)
         self._ball_centre = np.array(scene.camera.shift)  # The ball is centred on the pivot.
         press_on_ball = press - self._ball_centre
-        self._grab = Grab(press_on_ball, gain, _turntable_axis(state))
+        self._grab = TrackballGrab(press_on_ball, gain, _turntable_axis(state))
         self._flick = FlickTracker()
         self._gesture = Gesture(
-            start=on_sphere(press_on_ball),
-            path=[on_sphere(press_on_ball)],
-            before=scene.attitude.orientation,
+            start=project_to_sphere(press_on_ball),
+            path=[project_to_sphere(press_on_ball)],
+            start_orientation=scene.attitude.orientation,
             ring=self._gimbal.ring,
         )
         scene.gesture = self._gesture
@@ -92,7 +97,7 @@ class RotateDrag(Drag):
         if scene.follows_log:  # A log has been opened since the press.
             return
         if not self._has_undo_step:
-            attitude_actions.remember(self.state)
+            attitude_actions.begin_undo_step(self.state)
             self._has_undo_step = True
         if attitude.mode == "euler":
             scene.attitude = attitude.with_angles(self._gimbal.move(attitude, before, after))
@@ -100,9 +105,9 @@ class RotateDrag(Drag):
 
         before_on_ball = before - self._ball_centre
         after_on_ball = after - self._ball_centre
-        trackball_style = STYLES[self.state.grip.style]
+        trackball_style = STYLES[self.state.drag_settings.style]
         dq = trackball_style(self._grab, before_on_ball, after_on_ball)
-        orientation = turned(attitude.orientation, dq, scene.camera.rotation)
+        orientation = apply_view_rotation(attitude.orientation, dq, scene.camera.rotation)
         if attitude.mode == "compare":
             angles = self._gimbal.move(attitude, before, after)
             scene.attitude = replace(attitude, orientation=orientation, angles=angles)
@@ -114,20 +119,20 @@ class RotateDrag(Drag):
 
     def release(self, time: float) -> None:
         """End the drag. In quaternion mode, a flick leaves the model spinning."""
-        self._gesture.held = False
+        self._gesture.is_active = False
         state = self.state
-        if state.scene.attitude.mode != "quaternion" or state.lecture or state.scene.follows_log:
+        if state.scene.attitude.mode != "quaternion" or state.lesson or state.scene.follows_log:
             return
         spin = self._flick.release_velocity(time)
-        if spin is not None and state.grip.style == "turntable":
+        if spin is not None and state.drag_settings.style == "turntable":
             spin = self._along_turntable_axis(spin)
-        state.scene.motion.spin = spin
+        state.scene.animation.spin = spin
 
     def _along_turntable_axis(self, spin: Array) -> Array:
         """Return the component of a spin about the turntable's axis, as the drag has tilted it."""
         scene = self.state.scene
-        axis_at_press = scene.camera.rotation.apply(self._grab.upright)
-        since_press = scene.attitude.orientation * self._gesture.before.inv()
+        axis_at_press = scene.camera.rotation.apply(self._grab.turntable_axis)
+        since_press = scene.attitude.orientation * self._gesture.start_orientation.inv()
         axis = since_press.apply(axis_at_press)
         return axis * (spin @ axis)
 
@@ -136,7 +141,7 @@ class RotateDrag(Drag):
         extra_points = int(math.dist(before, after) * _TRACE_POINTS_PER_BALL_RADIUS)
         count = 1 + min(extra_points, _MAX_EXTRA_POINTS_PER_MOVE)
         cursors = before + np.outer(range(1, count + 1), (after - before) / count)
-        self._gesture.path.extend(on_sphere(cursor) for cursor in cursors)
+        self._gesture.path.extend(project_to_sphere(cursor) for cursor in cursors)
         del self._gesture.path[:-_MAX_TRACE_POINTS]
 
     def _update_axis(self, rotation_vector: Array) -> None:

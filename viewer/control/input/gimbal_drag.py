@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.arrays import Array, unit
-from viewer.rotation.euler import wrap
+from viewer.rotation.euler import wrap_angle
 from viewer.scene.attitude import Attitude
 from viewer.scene.camera import Camera
 from viewer.staging.gimbal import ring_points, ring_poses
@@ -37,14 +37,14 @@ _MIN_POINT_SPEED = 0.6  # A slower point counts as this fast, so that the ring d
 _SIGN_TOLERANCE = 1e-6
 
 
-def detent(attitude: Attitude, middle: float) -> float:
+def apply_detent(attitude: Attitude, middle: float) -> float:
     """Return a dragged middle angle in radians, snapped to gimbal lock if it is close to that."""
     lock = attitude.nearest_lock(middle)
     offset = middle - lock
     return lock + float(np.sign(offset) * np.interp(abs(offset), _DETENT_INPUT, _DETENT_OUTPUT))
 
 
-def ring_under(attitude: Attitude, camera: Camera, cursor: Array) -> tuple[int, Array] | None:
+def pick_ring(attitude: Attitude, camera: Camera, cursor: Array) -> tuple[int, Array] | None:
     """Return the index of the ring under the cursor and the world point on it, or None.
 
     A ring seen edge-on is ignored. It runs through the middle of the ball, where it would catch
@@ -95,7 +95,7 @@ class GimbalDrag:
         circle_rates = np.zeros(3)
         ring = None
 
-        grabbed = ring_under(attitude, camera, cursor) if rings_shown else None
+        grabbed = pick_ring(attitude, camera, cursor) if rings_shown else None
         if grabbed:
             ring, point = grabbed
             axis = axes[ring]
@@ -123,7 +123,7 @@ class GimbalDrag:
         change = self.slide_rates @ (after - before) + self.circle_rates * radians_circled
         self.dragged_angles = self.dragged_angles + change
         first, middle, last = self.dragged_angles
-        angles = wrap(np.array([first, detent(attitude, middle), last]))
+        angles = wrap_angle(np.array([first, apply_detent(attitude, middle), last]))
         return np.where(change != 0, angles, attitude.angles)
 
 

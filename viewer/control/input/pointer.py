@@ -7,8 +7,8 @@ import numpy as np
 from viewer.control.actions import navigation, nose, playback
 from viewer.control.input.bindings import drag_kind
 from viewer.control.input.drags import Drag, OrbitDrag, PanDrag, RotateDrag
-from viewer.control.input.gimbal_drag import ring_under
-from viewer.control.picking import nearest_on_path
+from viewer.control.input.gimbal_drag import pick_ring
+from viewer.control.picking import pick_path_time
 from viewer.scene.screen import Point, Rect
 from viewer.scene.state import State
 
@@ -89,7 +89,7 @@ class Pointer:
         if self._click:
             self._handle_click()
 
-    def let_go(self) -> None:
+    def cancel_drag(self) -> None:
         """End any drag where it is, with no click and no spin."""
         self._click = None
         self.release(self._button, np.inf)
@@ -110,7 +110,7 @@ class Pointer:
         state.hovered_time = self._path_time_under_cursor(viewport)
         if self._shows_gimbal(viewport) and not state.scene.follows_log:
             cursor = viewport.to_ball(self.position)
-            if hit := ring_under(state.scene.attitude, state.scene.camera, cursor):
+            if hit := pick_ring(state.scene.attitude, state.scene.camera, cursor):
                 state.hovered_ring, _ = hit
 
     def _handle_click(self) -> None:
@@ -127,9 +127,9 @@ class Pointer:
 
     def _path_time_under_cursor(self, viewport: Rect) -> float | None:
         """Return the time of the path's point under the cursor, or None if there is none."""
-        if self._state.scene.kind != "path":
+        if self._state.scene.view_mode != "path":
             return None
-        time, distance = nearest_on_path(self._state.scene, viewport.to_ball(self.position))
+        time, distance = pick_path_time(self._state.scene, viewport.to_ball(self.position))
         return time if distance * viewport.ball_radius < _PATH_TOLERANCE else None
 
     def _viewport_under_cursor(self) -> Rect | None:
@@ -142,7 +142,7 @@ class Pointer:
         """Return whether the gimbal is drawn in this viewport. Only the last one can have it."""
         state = self._state
         return (
-            state.ui
+            state.show_ui
             and state.scene.attitude.mode != "quaternion"
             and viewport == state.viewports[-1]
         )

@@ -17,46 +17,46 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.arrays import Array, Vector, cross, unit
+from viewer.arrays import Array, Vector, cross_components, unit
 from viewer.rotation.rotation import Rotation
 
 _MIN_AXIS_LENGTH = 1e-12  # A shorter axis is only rounding error, and has no direction.
 
 
-class Grab(NamedTuple):
+class TrackballGrab(NamedTuple):
     """The values that stay fixed for the whole of one trackball drag."""
 
     press: Array
     """The cursor's position at the press."""
     gain: float
     """The factor k by which angles are multiplied."""
-    upright: Array
+    turntable_axis: Array
     """The axis that a turntable yaws about, in view axes."""
 
 
-def on_sphere(cursor: Array) -> Array:
+def project_to_sphere(cursor: Array) -> Array:
     """Return the unit sphere's point under the cursor, or outside it, the rim's nearest point."""
     u, v = cursor
     return unit([u, v, np.sqrt(max(0.0, 1 - u * u - v * v))])
 
 
-def turn_between(p0: Array, p1: Array, gain: float) -> Rotation:
+def rotation_between(p0: Array, p1: Array, gain: float) -> Rotation:
     """Return the rotation about P0 × P1 by `gain` times the chord between two sphere points."""
-    return _rotation_about(cross(p0, p1), gain * math.dist(p0, p1))
+    return _rotation_about(cross_components(p0, p1), gain * math.dist(p0, p1))
 
 
-def turned(orientation: Rotation, dq: Rotation, view_to_world: Rotation) -> Rotation:
+def apply_view_rotation(orientation: Rotation, dq: Rotation, view_to_world: Rotation) -> Rotation:
     """Return the orientation after `dq`, a rotation given in view axes. `*` renormalises."""
     dq_world = view_to_world * dq * view_to_world.inv()
     return dq_world * orientation
 
 
-def sphere(grab: Grab, before: Array, after: Array) -> Rotation:
+def sphere(grab: TrackballGrab, before: Array, after: Array) -> Rotation:
     """Return the rotation for a move over a sphere. Outside its rim, that is a pure roll."""
-    return turn_between(on_sphere(before), on_sphere(after), grab.gain)
+    return rotation_between(project_to_sphere(before), project_to_sphere(after), grab.gain)
 
 
-def bell(grab: Grab, before: Array, after: Array) -> Rotation:
+def bell(grab: TrackballGrab, before: Array, after: Array) -> Rotation:
     """Return the rotation for a move over Bell's trackball.
 
     Its sphere runs smoothly into a hyperbolic sheet, so there is no jerk at the rim.
@@ -68,24 +68,24 @@ def bell(grab: Grab, before: Array, after: Array) -> Rotation:
             return unit([*cursor, np.sqrt(1 - radius_squared)])
         return unit([*cursor, 0.5 / np.sqrt(radius_squared)])
 
-    return turn_between(project(before), project(after), grab.gain)
+    return rotation_between(project(before), project(after), grab.gain)
 
 
-def arcball(grab: Grab, before: Array, after: Array) -> Rotation:
+def arcball(grab: TrackballGrab, before: Array, after: Array) -> Rotation:
     """Return the rotation for a move over Shoemake's arcball.
 
     The whole drag rotates by twice the arc from the press, so a closed loop undoes itself.
     """
 
     def since_press(cursor: Array) -> Rotation:
-        p0, p1 = on_sphere(grab.press), on_sphere(cursor)
-        axis = cross(p0, p1)
+        p0, p1 = project_to_sphere(grab.press), project_to_sphere(cursor)
+        axis = cross_components(p0, p1)
         return _rotation_about(axis, 2 * grab.gain * np.arctan2(np.linalg.norm(axis), p0 @ p1))
 
     return since_press(after) * since_press(before).inv()
 
 
-def turntable(grab: Grab, before: Array, after: Array) -> Rotation:
+def turntable(grab: TrackballGrab, before: Array, after: Array) -> Rotation:
     """Return the rotation for a move on a turntable, which never rolls the model.
 
     Sideways yaws it about the turntable's axis. Up and down tips it about the screen's horizontal.
@@ -93,12 +93,14 @@ def turntable(grab: Grab, before: Array, after: Array) -> Rotation:
 
     def since_press(cursor: Array) -> Rotation:
         yaw, pitch = grab.gain * (cursor - grab.press)
-        return _rotation_about(np.array([-1.0, 0, 0]), pitch) * _rotation_about(grab.upright, yaw)
+        return _rotation_about(np.array([-1.0, 0, 0]), pitch) * _rotation_about(
+            grab.turntable_axis, yaw
+        )
 
     return since_press(after) * since_press(before).inv()
 
 
-STYLES: dict[str, Callable[[Grab, Array, Array], Rotation]] = {
+STYLES: dict[str, Callable[[TrackballGrab, Array, Array], Rotation]] = {
     "sphere": sphere,
     "bell": bell,
     "arcball": arcball,

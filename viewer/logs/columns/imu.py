@@ -10,7 +10,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.columns.names import plain
-from viewer.tracks.imu import GRAVITY, ImuSamples, excerpt, one_g, usual_step
+from viewer.tracks.imu import GRAVITY, ImuSamples, excerpt_rows, mean_sample_step, measure_gravity
 
 # A kind, and what is left of a name without its axis, unit and punctuation. The first to fit holds.
 _KINDS = (
@@ -97,22 +97,24 @@ class Sensors:
     ) -> ImuSamples:
         """`values` are the `columns`, which `use_up` may write over. The gyro keeps its unit."""
         parts = self._parts(times, values)
-        readings = ImuSamples(times, parts.get("gyro", parts.get("turn")), field=parts.get("field"))
+        readings = ImuSamples(
+            times, parts.get("gyro", parts.get("turn")), magnetic_field=parts.get("field")
+        )
         gravity = gravity or self.gravity(times, values)
         if gravity is None or gravity.kind not in parts:
             return readings
         force = parts[gravity.kind]
         force = np.multiply(force, gravity.scale, out=force if use_up else None)
-        return replace(readings, force=force, signed=gravity.signed)
+        return replace(readings, specific_force=force, force_sign_known=gravity.signed)
 
     def gravity(self, times: Array, values: Array) -> Gravity | None:
         """ROS's "linear acceleration" holds gravity and Android's does not: the size tells."""
-        rows = excerpt(len(times))
+        rows = excerpt_rows(len(times))
         parts = self._parts(times[rows], values[rows])
         apple = self.is_apples
         for sensor in filter(None, map(self.first, _FEEL_GRAVITY)):
             metric = sensor.kind == "linear" or re.search(r"m\W?s\W*[2²]", sensor.names[0])
-            if sensor.kind in parts and (size := one_g(parts[sensor.kind], not metric)):
+            if sensor.kind in parts and (size := measure_gravity(parts[sensor.kind], not metric)):
                 scale = (-GRAVITY if apple else GRAVITY) / size
                 return Gravity(sensor.kind, scale, apple or sensor.kind != "gravity")
         return None
@@ -122,7 +124,7 @@ class Sensors:
         for index, sensor in enumerate(self.found):
             if (whole := _filled(times, values[:, 3 * index : 3 * index + 3])) is not None:
                 per_step = sensor.kind in ("turn", "push")
-                parts[sensor.kind] = whole / (usual_step(times) or 1.0) if per_step else whole
+                parts[sensor.kind] = whole / (mean_sample_step(times) or 1.0) if per_step else whole
         return parts
 
 

@@ -13,7 +13,7 @@ from viewer.logs.columns.attitude import column_index
 from viewer.logs.options import TIME_UNITS, LogOptions
 from viewer.logs.readers.text.table import Table
 from viewer.logs.vendors import Vendor
-from viewer.tracks.gaps import usual_steps
+from viewer.tracks.gaps import median_step_and_gap_threshold
 from viewer.tracks.loaded_track import Fact
 
 TICKS = {"day": 1 / 86400, "min": 1 / 60, "s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -73,7 +73,7 @@ def keep_time(
     if order is not None:
         start, ticks = start + ticks[order[0]], ticks[order] - ticks[order[0]]
     steps = np.diff(ticks)
-    usual, longest = usual_steps(steps)
+    usual, longest = median_step_and_gap_threshold(steps)
 
     backward = np.flatnonzero(steps < 0)
     mended = np.full(len(backward), usual)
@@ -251,7 +251,9 @@ def _from_column(
 def _was_converted(values: Array, ticks: float) -> bool:
     """Sources count in whole ticks, and none that counts nanoseconds is read at 20 kHz."""
     values = values[np.abs(values) < 1e30]
-    too_fast = ticks == TICKS["ns"] and 0 < usual_steps(np.diff(values))[0] < 50_000
+    too_fast = (
+        ticks == TICKS["ns"] and 0 < median_step_and_gap_threshold(np.diff(values))[0] < 50_000
+    )
     return too_fast or bool(ticks > 1 and np.any(values % 1))
 
 

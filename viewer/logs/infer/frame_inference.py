@@ -8,9 +8,9 @@ import numpy as np
 from viewer.arrays import Array, unit
 from viewer.logs.infer import motion_priors, sensor_evidence, travel_direction
 from viewer.logs.infer.axes import AXES
-from viewer.rotation.frames import BODY_LETTERS, FRAMES, Frame, frame_named, halves
+from viewer.rotation.frames import BODY_LETTERS, FRAMES, Frame, axis_triples, get_frame
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.imu import GRAVITY, ImuSamples, spans
+from viewer.tracks.imu import GRAVITY, ImuSamples, find_short_spans
 
 # The usual frame for each axis that may be up. Its body is the usual one with that axis on top.
 _USUAL = {
@@ -43,11 +43,11 @@ def by_gravity(
     frame: Frame, wxyz: Array, readings: ImuSamples, from_angles: bool
 ) -> Verdict | None:
     """`frame` itself if the accelerometer bears it out, or else the usual one that it does."""
-    assert readings.force is not None
-    if not (up := sensor_evidence.world_up(wxyz, readings.force)):
+    assert readings.specific_force is not None
+    if not (up := sensor_evidence.world_up(wxyz, readings.specific_force)):
         return None
     axis, agreement = up.axis, AXES[up.axis] @ frame.world_vector("up")
-    if not readings.signed:
+    if not readings.force_sign_known:
         if not agreement and axis[1] == "x":
             return None
         axis = _name(frame.world_vector("up")) if agreement else f"+{axis[1]}"
@@ -56,7 +56,7 @@ def by_gravity(
     if axis != _name(frame.world_vector("up")):
         if frame.handedness < 0:
             return None
-        frame = frame_named(_USUAL[axis])
+        frame = get_frame(_USUAL[axis])
     return Verdict(frame, _in_words(axis), "the accelerometer agrees within", up.degrees)
 
 
@@ -77,7 +77,7 @@ def by_motion(
     turns = swing > 60
     # A camera may look out of any window, so its travel says nothing.
     if ahead and top and top.axis[1] not in ("y", ahead.axis[1]):
-        found = frame_named(f"{world}/{_body(top.axis, ahead.axis)}")
+        found = get_frame(f"{world}/{_body(top.axis, ahead.axis)}")
         claim = f"the nose is {ahead.axis} and the top {top.axis}"
         return Verdict(found, claim, "it travels that way within", ahead.degrees)
     # A bare sensor is strapped on any way round, and its own axes are what its user knows.
@@ -107,13 +107,17 @@ def unmirrored(frame: Frame, angles: Array, readings: ImuSamples) -> str | None:
     def fit(frame: Frame) -> tuple[float, float]:
         attitudes = frame.to_opengl(from_unit_wxyz(frame.ypr.to_quaternion(angles)))
         matrix, alike = sensor_evidence.gyro_mounting(attitudes.as_quat("wxyz"), readings)
-        force = (0, 0, 1) if readings.force is None else unit(readings.force.mean(axis=0))
+        force = (
+            (0, 0, 1)
+            if readings.specific_force is None
+            else unit(readings.specific_force.mean(axis=0))
+        )
         upright, x_or_y_ahead = (matrix @ force)[1], -matrix[2, :2] @ (1, 0.7)
         return 1 - alike, 2 * upright + x_or_y_ahead
 
     if (own := fit(frame)[0]) < 0.1:
         return None
-    fits = {name: fit(frame_named(name)) for name in EVERY_SENSE}
+    fits = {name: fit(get_frame(name)) for name in EVERY_SENSE}
     good = [name for name, (misfit, _) in fits.items() if misfit < min(0.1, own / 3, own - 0.1)]
     return max(good, key=lambda name: round(fits[name][1], 3), default=None)
 
@@ -168,10 +172,10 @@ def by_lying_down(wxyz: Array, places: Array) -> Verdict | None:
 
 def by_launch(frame: Frame, wxyz: Array, readings: ImuSamples) -> Verdict | None:
     """A rocket stands on its tail, and then is pushed at several g for a good while."""
-    if readings.force is None or frame.handedness < 0:
+    if readings.specific_force is None or frame.handedness < 0:
         return None
-    sizes = np.linalg.norm(readings.force, axis=1) / GRAVITY
-    first, last = spans(readings.times, 0.7)
+    sizes = np.linalg.norm(readings.specific_force, axis=1) / GRAVITY
+    first, last = find_short_spans(readings.times, 0.7)
     weak = np.concatenate([[0], np.cumsum(sizes < 3)])
     if not len(burning := first[weak[last + 1] == weak[first]]):
         return None
@@ -179,13 +183,13 @@ def by_launch(frame: Frame, wxyz: Array, readings: ImuSamples) -> Verdict | None
     nose = travel_direction.body_up(burn, frame.world_vector("up"))
     if not nose or nose.degrees > 20 or nose.axis[1] == _name(frame.body_vector("up"))[1]:
         return None  # So does a multicopter, which stays as it is.
-    found = frame_named(f"{frame.letters[:3]}/{_body(_name(frame.body_vector('up')), nose.axis)}")
+    found = get_frame(f"{frame.letters[:3]}/{_body(_name(frame.body_vector('up')), nose.axis)}")
     reason = "it is launched with that axis upright within"
     return Verdict(found, f"the nose is {nose.axis}", reason, nose.degrees)
 
 
 def _topped(world: str, top: str) -> Frame:
-    return frame_named(f"{world}/{frame_named(_USUAL[top]).letters[4:]}")
+    return get_frame(f"{world}/{get_frame(_USUAL[top]).letters[4:]}")
 
 
 def _y_vertical(wxyz: Array, places: Array) -> Verdict | None:
@@ -200,26 +204,27 @@ def _y_vertical(wxyz: Array, places: Array) -> Verdict | None:
     axis = "-y" if ahead.axis == "+z" else "+y"
     claim = f"{_in_words(axis)} and the nose is {ahead.axis}"
     reason = "it turns about y, and travels that way within"
-    return Verdict(frame_named(_USUAL[axis]), claim, reason, ahead.degrees)
+    return Verdict(get_frame(_USUAL[axis]), claim, reason, ahead.degrees)
 
 
 def _same_axes(wxyz: Array, readings: ImuSamples) -> bool:
     """Whether the angles are about the sensor's own axes. A pilot's are often logged beside a
     z-up chip, which on the level looks just the same and has the opposite heading."""
-    assert readings.force is not None
+    assert readings.specific_force is not None
     alike = 0.0 if readings.gyro is None else sensor_evidence.gyro_fit(wxyz, readings)[1]
     if alike and not 0.7 < alike < 0.9:  # Between, a violent motion or a lag may be to blame.
         return alike > 0.8
-    own = sensor_evidence.tilt_error(wxyz, readings.force)
+    own = sensor_evidence.tilt_error(wxyz, readings.specific_force)
     others = (
-        sensor_evidence.tilt_error(wxyz, readings.force * s) for s in ((-1, 1, 1), (1, -1, 1))
+        sensor_evidence.tilt_error(wxyz, readings.specific_force * s)
+        for s in ((-1, 1, 1), (1, -1, 1))
     )
     return all(other > 2 * own + 3 for other in others)
 
 
 def _body(top: str, nose: str) -> str:
     wanted = {top[1]: "ud"[top[0] == "-"], nose[1]: "fb"[nose[0] == "-"]}
-    fitting = halves(BODY_LETTERS, 1)
+    fitting = axis_triples(BODY_LETTERS, 1)
     return next(h for h in fitting if all(h["xyz".index(a)] == v for a, v in wanted.items()))
 
 

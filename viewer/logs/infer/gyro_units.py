@@ -9,7 +9,7 @@ import numpy as np
 from viewer.logs.columns.imu import Sensor
 from viewer.logs.infer import sensor_evidence
 from viewer.logs.options import ANGLE_UNITS
-from viewer.tracks.imu import ImuSamples, excerpt
+from viewer.tracks.imu import ImuSamples, excerpt_rows
 from viewer.tracks.loaded_track import Fact
 
 RATES = {"rad": 1.0, "deg": pi / 180}
@@ -30,7 +30,7 @@ def gyro_unit(
     gyro: Sensor, readings: ImuSamples, told: str | None, measured: float | None = None
 ) -> GyroUnit | None:
     """`measured` is its scale as a logged attitude shows it."""
-    some = readings.rows(excerpt(len(readings.times)))
+    some = readings.select_rows(excerpt_rows(len(readings.times)))
     assert some.gyro is not None
     counts = not (some.gyro % 1).any()
     known = {per_second(name): scale for name, scale in RATES.items()}
@@ -64,8 +64,8 @@ def fitting_rate(
     stated = _stated(gyro, told)
     scales: dict[str | None, float] = {None: stated[1]} if stated else {u: RATES[u] for u in RATES}
     pairs = [(rate, unit) for unit in scales for rate in _USUAL_RATES]
-    rows = excerpt(len(readings.times))[:6000]
-    some = replace(readings.rows(rows), times=rows / 50)
+    rows = excerpt_rows(len(readings.times))[:6000]
+    some = replace(readings.select_rows(rows), times=rows / 50)
     tried = [scales[unit] * 50 / rate for rate, unit in pairs]
     for wander in sensor_evidence.unsteadiness(some, [*tried, 0.0]):
         best = int(wander[:-1].argmin())

@@ -12,10 +12,10 @@ from viewer.logs.infer import sensor_evidence
 from viewer.logs.infer.axes import AXES
 from viewer.logs.infer.gyro_units import RATES, fitting_rate, gyro_unit, per_second
 from viewer.logs.options import AmbiguousLog, LogOptions
-from viewer.rotation.frames import FRAMES, Frame, frame_named
+from viewer.rotation.frames import FRAMES, Frame, get_frame
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks import fusion
-from viewer.tracks.imu import GRAVITY, ImuSamples, excerpt, usual_step
+from viewer.tracks.imu import GRAVITY, ImuSamples, excerpt_rows, mean_sample_step
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.tracks.track import Track
 
@@ -51,7 +51,7 @@ def estimated(
             replace(log, track_name=f"{device.label} {log.track_name}".strip()) for log in found
         ]
     notices = [f"no estimate could be made for {', '.join(left_out)}"] * bool(left_out)
-    return [replace(logs[0], notices=logs[0].notices + notices), *logs[1:]]
+    return [replace(logs[0], warnings=logs[0].warnings + notices), *logs[1:]]
 
 
 def _estimated(
@@ -74,11 +74,11 @@ def _estimated(
             [(per_second(u), replace(options, angle_unit=u)) for u in RATES],
             shell.header,
         )
-    assert readings.force is not None and readings.gyro is not None
+    assert readings.specific_force is not None and readings.gyro is not None
     fact = replace(unit.fact, assumed=unit.fact.assumed or told != options.angle_unit)
     np.multiply(readings.gyro, unit.scale, out=readings.gyro)
-    np.multiply(readings.force, -1 if options.invert else 1, out=readings.force)
-    force = readings.force[excerpt(len(values))]
+    np.multiply(readings.specific_force, -1 if options.invert else 1, out=readings.specific_force)
+    force = readings.specific_force[excerpt_rows(len(values))]
     frame, said = frame_for(force, options)
     upturned = np.median(force[:, 2]) < -5 and options.invert is None and said.assumed
     warning = unit.warning or _AT_ODDS * _are_at_odds(readings)
@@ -88,14 +88,14 @@ def _estimated(
         len(values) > MOST_FOR_BOTH
     )
     readings = _usable(readings)
-    wxyz = fusion.turn_all(into(frame), fusion.fuse(readings))
-    if readings.field is None:
+    wxyz = fusion.rotate_in_place(into(frame), fusion.estimate_attitudes(readings))
+    if readings.magnetic_field is None:
         level = frame.ypr.to_quaternion(frame.ypr.from_quaternion(wxyz[:1]) * (0, 1, 1))
-        fusion.turn_all(fusion.heading_between(level, wxyz[:1], frame.world_vector("up")), wxyz)
+        fusion.rotate_in_place(fusion.fit_heading(level, wxyz[:1], frame.world_vector("up")), wxyz)
     track = shell.track
     places = None if track.positions is None else track.in_frame(frame.name).positions
-    notices = ["there is no attitude in the file: this one is estimated", *notices, *shell.notices]
-    shell = replace(shell, facts=[fact, said, *shell.facts], notices=notices)
+    notices = ["there is no attitude in the file: this one is estimated", *notices, *shell.warnings]
+    shell = replace(shell, facts=[fact, said, *shell.facts], warnings=notices)
     main, *drifting = _tracks(shell, sensors, readings, wxyz, frame, places)
     return [replace(main, role=""), *drifting]
 
@@ -107,33 +107,38 @@ def estimates_beside(
     its attitude, or the gyro's unit is in doubt: the two could not be compared."""
     if _hindrance(readings):
         return []
-    frame, some = frame_named(log.track.frame), readings.rows(excerpt(len(readings.times)))
-    assert sensors.gyro and some.force is not None
+    frame, some = (
+        get_frame(log.track.frame),
+        readings.select_rows(excerpt_rows(len(readings.times))),
+    )
+    assert sensors.gyro and some.specific_force is not None
     logged = log.track.at(some.times).as_quat("wxyz")
     (scale, alike), up = (
         sensor_evidence.gyro_fit(logged, some),
-        sensor_evidence.world_up(logged, some.force),
+        sensor_evidence.world_up(logged, some.specific_force),
     )
     sign = AXES[up.axis] @ frame.world_vector("up") if up else 0
-    if not (sign > 0 or (sign and not readings.signed)) or (alike and alike < 0.6):
+    if not (sign > 0 or (sign and not readings.force_sign_known)) or (alike and alike < 0.6):
         return []
     found = gyro_unit(sensors.gyro, some, told, scale if alike > 0.8 else None)
     if found is None or found.warning:
         return []
-    assert readings.gyro is not None and readings.force is not None
+    assert readings.gyro is not None and readings.specific_force is not None
     scale, unit, _ = found
-    readings = _usable(replace(readings, gyro=readings.gyro * scale, force=readings.force * sign))
+    readings = _usable(
+        replace(readings, gyro=readings.gyro * scale, specific_force=readings.specific_force * sign)
+    )
     try:
-        wxyz = fusion.turn_all(into(frame), fusion.fuse(readings))
+        wxyz = fusion.rotate_in_place(into(frame), fusion.estimate_attitudes(readings))
     except fusion.FusionUnavailable:
         return []
-    rows = excerpt(len(wxyz))
-    turn = fusion.heading_between(logged, wxyz[rows], frame.world_vector("up"))
+    rows = excerpt_rows(len(wxyz))
+    turn = fusion.fit_heading(logged, wxyz[rows], frame.world_vector("up"))
     facts = [unit, *(fact for fact in log.facts if fact.label in ("frame", "time"))]
     facts.append(Fact("heading", f"turned to match {log.track_name}"))
-    shell = replace(log, facts=facts, notices=[], inverted=False)
+    shell = replace(log, facts=facts, warnings=[], inverted=False)
     places = log.track.positions if np.array_equal(log.track.times, readings.times) else None
-    return _tracks(shell, sensors, readings, fusion.turn_all(turn, wxyz), frame, places)
+    return _tracks(shell, sensors, readings, fusion.rotate_in_place(turn, wxyz), frame, places)
 
 
 def _at_fitting_rate(
@@ -148,7 +153,7 @@ def _at_fitting_rate(
             [],
             shell.header,
         )
-    track, stretch = shell.track, 1 / (fit[0] * usual_step(shell.track.times))
+    track, stretch = shell.track, 1 / (fit[0] * mean_sample_step(shell.track.times))
     track = Track(
         track.times * stretch, track.rotations, frame=track.frame, positions=track.positions
     )
@@ -160,7 +165,7 @@ def _at_fitting_rate(
 def frame_for(force: Array, options: LogOptions) -> tuple[Frame, Fact]:
     """A sensor that spends its time with z down is taken to be built that way."""
     if told := options.frame or options.default_frame:
-        return frame_named(told), Fact("frame", told)
+        return get_frame(told), Fact("frame", told)
     down = np.median(force[:, 2] / (np.linalg.norm(force, axis=1) + 1e-9)) < -0.7
     frame = FRAMES["ned" if down else "enu"]
     return frame, Fact("frame", frame.name, assumed=True)
@@ -174,14 +179,14 @@ def into(frame: Frame) -> Array:
 
 
 def _hindrance(readings: ImuSamples) -> str | None:
-    step = usual_step(readings.times)
+    step = mean_sample_step(readings.times)
     if readings.gyro is None:
         return "the gyro's columns are empty or all zeros"
-    if readings.force is None:
+    if readings.specific_force is None:
         return "the accelerometer's columns do not show gravity"
     if not step:
         return "that takes readings at several times"
-    if step > 1 / fusion.SLOWEST:
+    if step > 1 / fusion.MIN_SAMPLE_RATE:
         return f"the gyro was read only every {step:.3g} s"
     return None
 
@@ -194,9 +199,9 @@ def _count_damaged(values: Array) -> int:
 
 def _are_at_odds(readings: ImuSamples) -> bool:
     """Whether gravity wanders more when the gyro holds it still than when nothing does."""
-    some = replace(readings, field=None).rows(excerpt(len(readings.times)))
-    assert some.force is not None
-    if np.quantile(np.abs(np.linalg.norm(some.force, axis=1) / GRAVITY - 1), 0.8) > 0.2:
+    some = replace(readings, magnetic_field=None).select_rows(excerpt_rows(len(readings.times)))
+    assert some.specific_force is not None
+    if np.quantile(np.abs(np.linalg.norm(some.specific_force, axis=1) / GRAVITY - 1), 0.8) > 0.2:
         return False  # A walking foot feels much more than gravity.
     return any(
         held > max(0.15, 1.2 * free) for held, free in sensor_evidence.unsteadiness(some, [1, 0])
@@ -204,7 +209,9 @@ def _are_at_odds(readings: ImuSamples) -> bool:
 
 
 def _usable(readings: ImuSamples) -> ImuSamples:
-    return readings if sensor_evidence.is_compass(readings) else replace(readings, field=None)
+    return (
+        readings if sensor_evidence.is_compass(readings) else replace(readings, magnetic_field=None)
+    )
 
 
 def _tracks(
@@ -216,14 +223,14 @@ def _tracks(
     places: Array | None,
 ) -> list[LoadedTrack]:
     how = "the gyro and the accelerometer; the heading is not a compass's, and drifts"
-    if readings.field is not None:
+    if readings.magnetic_field is not None:
         how = "the gyro, the accelerometer and the magnetometer"
     elif sensors.first("field"):
         how += ", as the magnetometer does not show a steady field"
     names = Fact("columns", ", ".join(name for each in sensors.found for name in each.names))
     accounts = [("estimate", wxyz, f"estimated by VQF from {how}")]
     if len(wxyz) <= MOST_FOR_BOTH:
-        alone = fusion.gyro_alone(readings, wxyz[0])
+        alone = fusion.integrate_gyro(readings, wxyz[0])
         accounts.append(("gyro alone", alone, "the gyro's turns, added up: drifts"))
     return [
         replace(

@@ -20,7 +20,7 @@ from viewer.logs.to_quaternions import common_scale, is_rotation, to_quaternions
 from viewer.logs.vendors import Vendor
 from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES
-from viewer.tracks.imu import ImuSamples, excerpt
+from viewer.tracks.imu import ImuSamples, excerpt_rows
 from viewer.tracks.loaded_track import Fact
 
 _RIVALS = (("wxyz", "xyzw"), ("ypr", "rpy"), ("matrix", "matrix-columns"))
@@ -75,9 +75,9 @@ def with_proven_unit(plan: Plan, fetch: Fetch) -> Plan | None:
     """For angles that are small enough to be radians."""
     numbers, readings, places = _sample(plan, fetch)
     ypr = numbers[:, np.argsort(np.argsort(plan.columns))] * plan.source.angle_scale
-    if readings.force is not None:
+    if readings.specific_force is not None:
         turns = {"rad": _YPR.to_quaternion(ypr), "deg": _YPR.to_quaternion(np.radians(ypr))}
-        if unit := sensor_evidence.best_tilt(turns, readings.force):
+        if unit := sensor_evidence.best_tilt(turns, readings.specific_force):
             return plan.assuming(unit, ", as the accelerometer's tilt shows")
     if places is not None and motion_priors.heads_in_radians(ypr[:, 0], places):
         return plan.assuming("rad", ", since the heading then follows the path")
@@ -103,7 +103,9 @@ def proven_layout(sample: Sample, is_named: bool = True) -> tuple[str, str] | No
         return motion_priors.likeliest_order(turns, places)
     if kind == "matrix":
         return None
-    if readings.force is not None and (tilted := sensor_evidence.best_tilt(turns, readings.force)):
+    if readings.specific_force is not None and (
+        tilted := sensor_evidence.best_tilt(turns, readings.specific_force)
+    ):
         return tilted, "only so is the tilt the accelerometer's"
     if (heading := motion_priors.heading_among(numbers, must_wrap=not is_named)) is not None:
         return "rpy" if heading else "ypr", "the other two angles stay near level"
@@ -118,7 +120,7 @@ def _sample(plan: Plan, fetch: Fetch) -> Sample:
     )
     placed = ColumnRequest(plan.places.columns if plan.places else (), MOST_ROWS)
     parts = fetch([each for each in (own, felt, placed) if each.columns]).parts
-    rows = excerpt(len(parts[own]))
+    rows = excerpt_rows(len(parts[own]))
     if plan.kind == "quaternion":
         with np.errstate(over="ignore"):
             parts[own] /= common_scale(parts[own])

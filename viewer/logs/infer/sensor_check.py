@@ -10,9 +10,9 @@ from viewer.logs.infer import frame_inference, sensor_evidence
 from viewer.logs.infer.imu_estimate import estimates_beside
 from viewer.logs.options import LAYOUTS, LogOptions
 from viewer.rotation import quaternion
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.rotation.rotation import from_unit_wxyz
-from viewer.tracks.imu import ImuSamples, excerpt
+from viewer.tracks.imu import ImuSamples, excerpt_rows
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.tracks.track import Track
 
@@ -62,8 +62,11 @@ def weighed(
         return [_upright(log, doubts, None)]
     times = (log.track.times if times is None else times)[: min(len(values), MOST_ROWS)]
     readings = sensors.read(times, values[: len(times)])
-    readings = replace(readings, signed=readings.signed and doubts.signed and log.body != "phone")
-    some = readings.rows(excerpt(len(times)))
+    readings = replace(
+        readings,
+        force_sign_known=readings.force_sign_known and doubts.signed and log.body != "phone",
+    )
+    some = readings.select_rows(excerpt_rows(len(times)))
     log, agreed = _reread(log, doubts, some)
     log = _upright(log, doubts, some if agreed else None)
     if doubts.angles and agreed and (mirrored := _unmirrored(log, doubts, some)):
@@ -72,7 +75,7 @@ def weighed(
         return [log]
     if len(times) >= MOST_ROWS and sensors.can_estimate:
         notice = f"no estimate is made from the raw sensors of {MOST_ROWS:,} rows or more"
-        return [replace(log, notices=[*log.notices, notice])]
+        return [replace(log, warnings=[*log.warnings, notice])]
     # Where the attitude is angles, --angle-unit is about those.
     told = None if doubts.angles else options.angle_unit
     return [log, *estimates_beside(log, sensors, readings, told)]
@@ -80,7 +83,7 @@ def weighed(
 
 def _unmirrored(log: LoadedTrack, doubts: Unknowns, some: ImuSamples) -> LoadedTrack | None:
     """None unless the gyro shows that the angles are counted in another way than the frame's."""
-    old = frame_named(log.track.frame)
+    old = get_frame(log.track.frame)
     if log.inverted or not doubts.plain_angles:
         return None
     if not (
@@ -89,8 +92,8 @@ def _unmirrored(log: LoadedTrack, doubts: Unknowns, some: ImuSamples) -> LoadedT
         return None
     shown = "the gyro shows these angles mirrored: one of them is counted the other way round"
     if not doubts.body:
-        return replace(log, notices=[*log.notices, f"{shown}. It agrees with --log-frame {name}"])
-    new, log = frame_named(name), _framed(log, name, True)
+        return replace(log, warnings=[*log.warnings, f"{shown}. It agrees with --log-frame {name}"])
+    new, log = get_frame(name), _framed(log, name, True)
     wxyz = new.ypr.to_quaternion(old.ypr.from_quaternion(log.track.rotations.as_quat("wxyz")))
     facts = [fact for fact in log.facts if "the accelerometer agrees" not in fact.value]
     log = replace(log, track=_remade(log.track, wxyz), facts=facts)
@@ -121,7 +124,7 @@ def _reread(log: LoadedTrack, doubts: Unknowns, some: ImuSamples) -> tuple[Loade
         flags = [f"with --layout {layout}"] * swapped
         flags += ["with --invert" if inverse else "with --invert=no"] * flipped
         notice = f"the {sensor} contradicts this attitude, and agrees with it {' and '.join(flags)}"
-        return replace(log, notices=[*log.notices, notice]), False
+        return replace(log, warnings=[*log.warnings, notice]), False
     if doubts.order and layout in _OTHER_ORDER:
         log = _stating(log, Fact("order", LAYOUTS[layout]))
         claim = f"w is {'first' if layout == 'wxyz' else 'last'}"
@@ -139,9 +142,9 @@ def _reread(log: LoadedTrack, doubts: Unknowns, some: ImuSamples) -> tuple[Loade
 
 def _upright(log: LoadedTrack, doubts: Unknowns, some: ImuSamples | None) -> LoadedTrack:
     """In the frame that the evidence shows, or with a warning if another was stated."""
-    track, frame = log.track, frame_named(log.track.frame)
+    track, frame = log.track, get_frame(log.track.frame)
     felt = None
-    if some is not None and some.force is not None:
+    if some is not None and some.specific_force is not None:
         felt = frame_inference.by_gravity(frame, _at(log, some.times), some, doubts.angles)
     if felt and (doubts.frame or felt.frame == frame):
         log = _stating(log, Fact("evidence", str(felt)))
@@ -153,7 +156,7 @@ def _upright(log: LoadedTrack, doubts: Unknowns, some: ImuSamples | None) -> Loa
             f"the accelerometer's tilt is {apart:.0f}° from this attitude's: one of them is wrong, "
             "or they are in different axes"
         )
-        log = replace(log, notices=[*log.notices, notice])
+        log = replace(log, warnings=[*log.warnings, notice])
     # Where the positions are latitudes, they were put into the frame and say nothing of it.
     if doubts.angles or log.tailsitter or (log.body != "airplane" and not doubts.body):
         return log
@@ -180,7 +183,7 @@ def _warned(log: LoadedTrack, verdict: frame_inference.Verdict) -> LoadedTrack:
         f"the frame is {log.track.frame}, yet it seems that {verdict}. "
         f"If it looks wrong, try --log-frame {verdict.frame.name}"
     )
-    return replace(log, notices=[*log.notices, notice])
+    return replace(log, warnings=[*log.warnings, notice])
 
 
 def _framed(log: LoadedTrack, frame: str, assumed: bool) -> LoadedTrack:
@@ -189,7 +192,7 @@ def _framed(log: LoadedTrack, frame: str, assumed: bool) -> LoadedTrack:
         return log
     places = log.track.in_frame(frame).positions if log.origin else log.track.positions
     track = Track(log.track.times, log.track.rotations, frame=frame, positions=places)
-    body = "camera" if frame_named(frame).letters.endswith("rdf") else log.body
+    body = "camera" if get_frame(frame).letters.endswith("rdf") else log.body
     return _stating(replace(log, track=track, body=body), Fact("frame", frame, assumed))
 
 

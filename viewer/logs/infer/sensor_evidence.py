@@ -11,8 +11,15 @@ import numpy as np
 from viewer.arrays import Array, unit
 from viewer.logs.infer.axes import AXES, Finding, degrees_from, nearest, turned
 from viewer.rotation import quaternion
-from viewer.tracks.fusion import gyro_alone
-from viewer.tracks.imu import GRAVITY, ImuSamples, excerpt, likeness, spans, summed
+from viewer.tracks.fusion import integrate_gyro
+from viewer.tracks.imu import (
+    GRAVITY,
+    ImuSamples,
+    excerpt_rows,
+    find_short_spans,
+    integrate_spans,
+    scale_and_similarity,
+)
 
 
 def world_up(wxyz: Array, force: Array) -> Finding | None:
@@ -47,12 +54,12 @@ def best_tilt(candidates: Mapping[str, Array], force: Array) -> str | None:
 
 def disagreement(wxyz: Array, readings: ImuSamples) -> float | None:
     """The degrees between an attitude and an accelerometer that feels little but gravity."""
-    if readings.force is None:
+    if readings.specific_force is None:
         return None
-    calm = np.abs(np.linalg.norm(readings.force, axis=1) / GRAVITY - 1) < 0.1
+    calm = np.abs(np.linalg.norm(readings.specific_force, axis=1) / GRAVITY - 1) < 0.1
     if calm.mean() < 0.7 or calm.sum() < 10:
         return None
-    wxyz, force = wxyz[calm], readings.force[calm]
+    wxyz, force = wxyz[calm], readings.specific_force[calm]
     gap = tilt_gap(wxyz, force)
     return gap if gap > 30 and not world_up(wxyz, force) else None
 
@@ -60,22 +67,22 @@ def disagreement(wxyz: Array, readings: ImuSamples) -> float | None:
 def gyro_fit(wxyz: Array, readings: ImuSamples) -> tuple[float, float]:
     """The rad/s in one of the gyro's units, and how like the attitude's own turning it is."""
     assert readings.gyro is not None
-    first, last = spans(readings.times, 0.15)
+    first, last = find_short_spans(readings.times, 0.15)
     turns = quaternion.log(quaternion.multiply(quaternion.conjugate(wxyz[first]), wxyz[last]))
     if len(first) < 8 or _spread(wxyz) < 5:
         return 0.0, 0.0
-    return likeness(summed(readings.times, readings.gyro, first, last), turns)
+    return scale_and_similarity(integrate_spans(readings.times, readings.gyro, first, last), turns)
 
 
 def gyro_mounting(wxyz: Array, readings: ImuSamples) -> tuple[Array, float]:
     """The matrix that best takes the gyro's axes to the body's, and the likeness that it leaves."""
     assert readings.gyro is not None
-    first, last = spans(readings.times, 0.15)
+    first, last = find_short_spans(readings.times, 0.15)
     turns = quaternion.log(quaternion.multiply(quaternion.conjugate(wxyz[first]), wxyz[last]))
-    felt = summed(readings.times, readings.gyro, first, last)
+    felt = integrate_spans(readings.times, readings.gyro, first, last)
     left, _, right = np.linalg.svd(turns.T @ felt)
     matrix = left * (1, 1, np.linalg.det(left @ right)) @ right
-    return matrix, likeness(felt @ matrix.T, turns)[1]
+    return matrix, scale_and_similarity(felt @ matrix.T, turns)[1]
 
 
 def unsteadiness(readings: ImuSamples, scales: Sequence[float]) -> list[Array]:
@@ -85,17 +92,17 @@ def unsteadiness(readings: ImuSamples, scales: Sequence[float]) -> list[Array]:
     """
     assert readings.gyro is not None
     held = [
-        gyro_alone(replace(readings, gyro=readings.gyro * scale), quaternion.IDENTITY)
+        integrate_gyro(replace(readings, gyro=readings.gyro * scale), quaternion.IDENTITY)
         for scale in scales
     ]
     found = []
-    for vectors, seconds in ((readings.force, 1.0), (readings.field, 0.3)):
-        first, last = spans(readings.times, seconds)
+    for vectors, seconds in ((readings.specific_force, 1.0), (readings.magnetic_field, 0.3)):
+        first, last = find_short_spans(readings.times, seconds)
         if vectors is not None and len(first) >= 5:
             size = np.median(np.linalg.norm(vectors, axis=1)) + 1e-30
             lasting = (readings.times[last] - readings.times[first])[:, None] * size
             means = np.array(
-                [summed(readings.times, turned(q, vectors), first, last) for q in held]
+                [integrate_spans(readings.times, turned(q, vectors), first, last) for q in held]
             )
             means /= lasting
             found.append(np.linalg.norm(means[:, 2:] - means[:, :-2], axis=2).mean(axis=1))
@@ -127,11 +134,11 @@ def is_compass(readings: ImuSamples, scale: float = 1.0) -> bool:
 
     One that is uncalibrated, near iron, or in other axes than the gyro's does not.
     """
-    some = readings.rows(excerpt(len(readings.times)))
-    if some.field is None or not np.ptp(some.field, axis=0).any():
+    some = readings.select_rows(excerpt_rows(len(readings.times)))
+    if some.magnetic_field is None or not np.ptp(some.magnetic_field, axis=0).any():
         return False
-    low, usual, high = np.quantile(np.linalg.norm(some.field, axis=1), [0.15, 0.5, 0.85])
-    trials = unsteadiness(replace(some, force=None), [scale, 0.0])
+    low, usual, high = np.quantile(np.linalg.norm(some.magnetic_field, axis=1), [0.15, 0.5, 0.85])
+    trials = unsteadiness(replace(some, specific_force=None), [scale, 0.0])
     return bool(high - low < 0.3 * usual) and all(
         held < max(0.02, free / 2) for held, free in trials
     )
@@ -143,10 +150,14 @@ def best_reading(candidates: Mapping[str, Array], readings: ImuSamples) -> tuple
     if readings.gyro is not None:
         misfits = {name: 1 - gyro_fit(each, readings)[1] for name, each in candidates.items()}
         best = _clear_winner(misfits, at_most=0.1, margin=0.1)
-        if best and (_turns_about_two_axes(readings) or _rights(candidates, best, readings.force)):
+        if best and (
+            _turns_about_two_axes(readings) or _rights(candidates, best, readings.specific_force)
+        ):
             return best, "gyro"
-    if readings.force is not None and _tilts_both_ways(readings.force) and moves:
-        misfits = {name: tilt_error(each, readings.force) for name, each in candidates.items()}
+    if readings.specific_force is not None and _tilts_both_ways(readings.specific_force) and moves:
+        misfits = {
+            name: tilt_error(each, readings.specific_force) for name, each in candidates.items()
+        }
         if best := _clear_winner(misfits, at_most=8, margin=8):
             return best, "accelerometer"
     return None
@@ -161,7 +172,7 @@ def _clear_winner(misfits: Mapping[str, float], at_most: float, margin: float) -
 def _turns_about_two_axes(readings: ImuSamples) -> bool:
     """About one alone, an inverse cannot be told from a gyro that is mounted upside down."""
     assert readings.gyro is not None
-    turns = summed(readings.times, readings.gyro, *spans(readings.times))
+    turns = integrate_spans(readings.times, readings.gyro, *find_short_spans(readings.times))
     sizes = np.linalg.eigvalsh(turns.T @ turns)
     return bool(sizes[1] > 0.02 * sizes[2])
 

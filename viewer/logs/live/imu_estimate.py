@@ -16,7 +16,7 @@ from viewer.logs.readers.text.table import Table
 from viewer.logs.vendors import Vendor
 from viewer.rotation import quaternion
 from viewer.tracks import fusion
-from viewer.tracks.imu import ImuSamples, usual_step
+from viewer.tracks.imu import ImuSamples, mean_sample_step
 from viewer.tracks.loaded_track import Fact
 
 _KEPT = 1500
@@ -67,11 +67,13 @@ class RunningEstimate:
         # A new filter is run over the past first, so that it starts out settled.
         fresh = len(past) if self._unit and not self._filter else len(rows)
         recent = self._readings(past[-fresh - _WARMING_ROWS :])
-        new = recent.rows(slice(-fresh, None))
-        if new.force is None:
+        new = recent.select_rows(slice(-fresh, None))
+        if new.specific_force is None:
             return np.empty((0, 4))
         if self._unit is None:
-            self.gyro_alone = quaternion.multiply(into(self._frame), fusion.tilt(new.force))
+            self.gyro_alone = quaternion.multiply(
+                into(self._frame), fusion.attitude_from_gravity(new.specific_force)
+            )
             return self.gyro_alone
         steps = np.diff(recent.times, prepend=-self._step)[-fresh:, None].clip(0, 10 * self._step)
         found, self.gyro_alone = self._filtered(new, steps * self._unit.scale)
@@ -81,16 +83,18 @@ class RunningEstimate:
     def _filtered(self, new: ImuSamples, scales: Array) -> tuple[Array, Array]:
         assert new.gyro is not None
         if starting := self._filter is None:
-            self._filter, self._filters_step = fusion.running_filter(self._step), self._step
-        turns, field = new.gyro * scales, new.field if self._compass else None
+            self._filter, self._filters_step = fusion.create_online_filter(self._step), self._step
+        turns, field = new.gyro * scales, new.magnetic_field if self._compass else None
         # The filter's step is fixed, so it is given the rates that make each true turn in that.
         parts = (
-            each for each in (turns / self._filters_step, new.force, field) if each is not None
+            each
+            for each in (turns / self._filters_step, new.specific_force, field)
+            if each is not None
         )
         found = self._filter.updateBatch(*map(np.ascontiguousarray, parts))
         found = quaternion.multiply(into(self._frame), found.get("quat9D", found["quat6D"]))
         start = found[0] if starting else self.gyro_alone[-1]
-        return found, fusion.composed(np.vstack([start, quaternion.exp(turns)]))[1:]
+        return found, fusion.cumulative_product(np.vstack([start, quaternion.exp(turns)]))[1:]
 
     def _readings(self, past: Array) -> ImuSamples:
         width = len(self._sensors.columns)
@@ -98,8 +102,8 @@ class RunningEstimate:
         if self._clock:
             times = keep_time(self._clock, past[:, width:-1]).times
         readings = self._sensors.read(times, past[:, :width], self._gravity)
-        if self._options.invert and readings.force is not None:
-            readings = replace(readings, force=-readings.force)
+        if self._options.invert and readings.specific_force is not None:
+            readings = replace(readings, specific_force=-readings.specific_force)
         return (
             replace(readings, gyro=np.zeros((len(past), 3))) if readings.gyro is None else readings
         )
@@ -119,7 +123,7 @@ class RunningEstimate:
                     return 0.0
                 per_second = np.diff(ticks[:, 0]).clip(0).sum() / times[-1]
                 self._clock = replace(self._clock, ticks=1000 ** round(np.log10(per_second) / 3))
-            return usual_step(times)
+            return mean_sample_step(times)
         if self._options.rate:
             return 1 / self._options.rate
         # Lines come in bursts, and those of the first had been waiting: only the mean rate counts.
@@ -142,11 +146,11 @@ class RunningEstimate:
             np.arange(len(past)) * self._step, values
         )
         readings = self._readings(past)
-        if readings.force is None:
+        if readings.specific_force is None:
             self.problem = "the accelerometer does not show gravity, so nothing can be estimated"
             return
         if not self.facts:
-            self._frame, self._frame_fact = frame_for(readings.force, self._options)
+            self._frame, self._frame_fact = frame_for(readings.specific_force, self._options)
         self._unit = self._unit or gyro_unit(self._sensors.gyro, readings, self._options.angle_unit)
         self._unjudged = 0.0
         if self._unit and self._compass:

@@ -11,7 +11,7 @@ from viewer.errors import FileError
 from viewer.logs import vendors
 from viewer.logs.columns.imu import find_sensors
 from viewer.logs.live.imu_estimate import RunningEstimate
-from viewer.logs.live.ros_echo import LABEL, Echo
+from viewer.logs.live.ros_echo import ROS_LABEL, RosEchoReader
 from viewer.logs.options import LogOptions
 from viewer.logs.plan import Plan, make_plan
 from viewer.logs.readers.text.cells import SEPARATORS, Dialect, dialect_of, is_blank, is_comment
@@ -47,7 +47,7 @@ class LineParser:
         self.newest: ParsedLine | None = None
         """The last line of the sort that is followed, or that would be but for a flag."""
         self._options = options
-        self._labels, self._echo = LabelledLineReader(), Echo()
+        self._labels, self._echo = LabelledLineReader(), RosEchoReader()
         self._names: list[str] = []
         self._source: Vendor | None = None
         self._rank = 0
@@ -87,8 +87,8 @@ class LineParser:
         if not is_comment(line):
             if self.plan and not self.plan.table.label and self._take_row(line):
                 return
-            other = self.plan and self.plan.table.label not in ("", LABEL) and not self._misses
-            if labelled := (None if other else self._echo.read(line)) or self._labels.read(line):
+            other = self.plan and self.plan.table.label not in ("", ROS_LABEL) and not self._misses
+            if labelled := (None if other else self._echo.feed(line)) or self._labels.read(line):
                 self._read_labelled(labelled)
                 return
         if self.plan and self.plan.table.label:

@@ -9,7 +9,7 @@ from viewer.logs.readers.structured.vendors import ECHO, PX4_ECHO
 from viewer.logs.readers.text.labelled_lines import LabelledLine
 from viewer.logs.readers.text.labels import RAW
 
-LABEL = "ros"
+ROS_LABEL = "ros"
 """The label of every line that is made from a ROS message."""
 
 _BEST_RANK = 0
@@ -28,7 +28,7 @@ _SENSOR_COLUMNS = {
 }
 
 
-class Echo:
+class RosEchoReader:
     """Collects the lines of each echoed message, and extracts its attitude or raw sensors."""
 
     def __init__(self) -> None:
@@ -36,7 +36,7 @@ class Echo:
         # Of the many frames in /tf, only the first that was seen is followed.
         self._followed_child: str | float | None = None
 
-    def read(self, line: str) -> LabelledLine | None:
+    def feed(self, line: str) -> LabelledLine | None:
         """Parse the next line. If it ends a message with an attitude or sensors, return those."""
         message = self._parser.feed(line)
         if not message:
@@ -49,7 +49,7 @@ class Echo:
         """Return the first usable quaternion in the message, or None if there is none."""
         if "timestamp" in message and "q.3" in message:  # PX4's messages keep its own frame.
             cells = [str(message.get(f"q.{index}")) for index in range(4)]
-            return LabelledLine(LABEL, _QUATERNION_COLUMNS, cells, _BEST_RANK, PX4_ECHO)
+            return LabelledLine(ROS_LABEL, _QUATERNION_COLUMNS, cells, _BEST_RANK, PX4_ECHO)
         for name in message:
             if name != "w" and not name.endswith(".w"):
                 continue
@@ -69,7 +69,9 @@ class Echo:
             if transform:
                 header = tuple(f"{child} {column}" for column in header)
             cells = [str(value) for value in wxyz]
-            return LabelledLine(LABEL, header, cells, _BEST_RANK, vendor_with_frame(ECHO, frame))
+            return LabelledLine(
+                ROS_LABEL, header, cells, _BEST_RANK, vendor_with_frame(ECHO, frame)
+            )
         return None
 
 
@@ -82,4 +84,4 @@ def _raw_sensors(message: FlatMessage) -> LabelledLine | None:
         columns = _STAMP_COLUMNS | _SENSOR_COLUMNS
     paths = [path for path in columns if path in message]
     header = tuple(columns[path] for path in paths)
-    return LabelledLine(LABEL, header, [str(message[path]) for path in paths], RAW, ECHO)
+    return LabelledLine(ROS_LABEL, header, [str(message[path]) for path in paths], RAW, ECHO)

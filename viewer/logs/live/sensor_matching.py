@@ -19,7 +19,14 @@ from viewer.logs.options import AmbiguousLog, LogOptions
 from viewer.logs.plan import Plan, make_plan
 from viewer.logs.to_quaternions import common_scale, is_rotation
 from viewer.rotation import quaternion
-from viewer.rotation.frames import BODY_LETTERS, FRAMES, WORLD_LETTERS, Frame, frame_named, halves
+from viewer.rotation.frames import (
+    BODY_LETTERS,
+    FRAMES,
+    WORLD_LETTERS,
+    Frame,
+    axis_triples,
+    get_frame,
+)
 
 POSES = (
     "Lay it flat, with its nose pointing away from you.",
@@ -188,15 +195,15 @@ def _plan(line: ParsedLine, options: LogOptions) -> Plan | None:
 @cache
 def _frames(kind: str, usual: str) -> list[tuple[Frame, float]]:
     """Each with how unlikely it is. Angles are the same whatever the body's axes are."""
-    found = {frame_named(usual): 0.0}
+    found = {get_frame(usual): 0.0}
     for frame in (FRAMES["enu"], FRAMES["ned"], *FRAMES.values()):
         found.setdefault(frame, 0.1 + 0.01 * len(found))
     worlds = dict.fromkeys(
-        w for w in (frame_named(usual).letters[:3], *_WORLDS) if w in halves(WORLD_LETTERS, 1)
+        w for w in (get_frame(usual).letters[:3], *_WORLDS) if w in axis_triples(WORLD_LETTERS, 1)
     )
-    pairs = [f"{world}/{body}" for world in worlds for body in halves(BODY_LETTERS, 1)]
+    pairs = [f"{world}/{body}" for world in worlds for body in axis_triples(BODY_LETTERS, 1)]
     for name in EVERY_SENSE if kind == "angles" else pairs:
-        found.setdefault(frame_named(name), 1.5 if name[2] in "ud" else 2.5)
+        found.setdefault(get_frame(name), 1.5 if name[2] in "ud" else 2.5)
     return list(found.items())
 
 

@@ -111,7 +111,7 @@ class SerialPort:
             self._check_baud(data)
         return data
 
-    def nudge(self) -> None:
+    def send_newline(self) -> None:
         """Send a newline, for firmware that waits for a character before it starts."""
         with suppress(Exception):  # If it has been unplugged, the next read says so.
             self._device.write(b"\n")

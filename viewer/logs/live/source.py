@@ -73,10 +73,10 @@ class LiveSource:
         """The gyro's integral for the samples last taken, if those were estimated from sensors."""
         self.last_lines: tuple[str, ...] = ()
         """The last few lines as they came, to show to a user who sees no attitude."""
-        self.skipped = 0
+        self.skipped_lines = 0
         """How many lines could not be read."""
         self.port: SerialPort | None = None
-        self.keeps_all = False
+        self.keep_all_lines = False
         """Set this to have every line parsed, even when they come faster than they can be."""
 
         self._wake = wake
@@ -123,7 +123,7 @@ class LiveSource:
         return source
 
     @property
-    def newest(self) -> ParsedLine | None:
+    def newest_line(self) -> ParsedLine | None:
         """The last line's numbers, even if it is not yet known what they mean."""
         return self._parser.newest
 
@@ -132,7 +132,7 @@ class LiveSource:
         """Whether the attitudes are estimated from raw sensors, rather than sent by the device."""
         return isinstance(self._parser.plan, RunningEstimate)
 
-    def take(self) -> tuple[Array, Rotation] | None:
+    def take_samples(self) -> tuple[Array, Rotation] | None:
         """Return the times and rotations that have arrived since the last call, or None if none.
 
         The times are of arrival, in seconds by `time.monotonic`.
@@ -149,7 +149,7 @@ class LiveSource:
             self.gyro_alone = from_unit_wxyz(samples[:, _GYRO_ONLY_WXYZ])
         return samples[:, _TIME].copy(), from_unit_wxyz(samples[:, _WXYZ])
 
-    def read_as(self, options: LogOptions) -> None:
+    def set_options(self, options: LogOptions) -> None:
         """Use these options for the lines that are still to come."""
         self.options = options
         self._pending_options.append(options)
@@ -222,7 +222,7 @@ class LiveSource:
         partial_line = self._partial_line.decode("latin-1")
         if self.port and PROMPT.search(" ".join([*lines[-3:], partial_line])):
             self._partial_line = b""
-            self.port.nudge()  # The firmware is asking for a character before it starts.
+            self.port.send_newline()  # The firmware is asking for a character before it starts.
         if not lines:
             # Firmware may halt after an error message that has no line ending.
             if not data and self._partial_line and not self._is_live:
@@ -235,7 +235,7 @@ class LiveSource:
             self._parse(lines[:_LINES_PARSED_WHEN_BEHIND])
             lines = lines[_LINES_PARSED_WHEN_BEHIND:]
         # An estimate integrates the gyro, so it needs every line.
-        if is_behind and not (self.is_estimate or self.keeps_all):
+        if is_behind and not (self.is_estimate or self.keep_all_lines):
             lines = lines[-_LINES_PARSED_WHEN_BEHIND:]
         self._parse(lines)
 
@@ -251,7 +251,7 @@ class LiveSource:
             self._partial_line = b""
             self._in_overlong_line = True
             self._parser.skipped += 1
-            self.skipped = self._parser.skipped
+            self.skipped_lines = self._parser.skipped
         utf8, _ = as_utf8(complete.removeprefix(codecs.BOM_UTF16_LE))
         lines = [line for line in utf8.decode().split("\n") if line]
         return [line if len(line) <= _MAX_LINE_LENGTH else "?" for line in lines]
@@ -262,7 +262,7 @@ class LiveSource:
             self._parser.read_as(self._pending_options.pop(0))
             self._set_status(WAITING)
         quaternions = self._parser.feed(lines, time.monotonic())
-        self.skipped = self._parser.skipped
+        self.skipped_lines = self._parser.skipped
         recent_lines = (*self._recent_lines, *lines[-_RECENT_LINE_COUNT:])
         self._recent_lines = recent_lines[-_RECENT_LINE_COUNT:]
         if len(quaternions):

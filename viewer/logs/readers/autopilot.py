@@ -18,7 +18,7 @@ from viewer.logs.readers.messages import (
 )
 from viewer.logs.readers.resampling import interpolate
 from viewer.logs.vendors import Vendor
-from viewer.tracks.geodesy import GeodeticPoint, east_north_up, from_first_fix
+from viewer.tracks.geodesy import GeodeticPoint, east_north_up, positions_from_first_fix
 from viewer.tracks.loaded_track import Fact
 
 Messages = Mapping[tuple[str, int], MessageColumns]
@@ -142,12 +142,14 @@ def find_raw_imu(
     """
     message = messages.get((imu.message, 0))
     fields = imu.fields.split()
-    if not message or not message.clock or not message.has_fields(fields):
+    if not message or not message.time_field or not message.has_fields(fields):
         return []
     if attitudes and not _is_fast_enough(message):
         return []
     series = AttitudeSeries(imu.message, message, (), vendor, "estimate")
-    series.sensors = dict(zip(GYRO_COLUMNS + ACCEL_COLUMNS, message.stacked(fields).T, strict=True))
+    series.sensors = dict(
+        zip(GYRO_COLUMNS + ACCEL_COLUMNS, message.stack_fields(fields).T, strict=True)
+    )
     series.facts.append(Fact("topic", imu.message))
     origin = attitudes[0].origin if attitudes else None
     _add_positions(series, imu.positions, messages, 0, origin)
@@ -194,7 +196,7 @@ def _read_positions(
     """
     if not message.has_fields(choice.fields.split()):
         return None
-    values = message.stacked(choice.fields.split())
+    values = message.stack_fields(choice.fields.split())
     for name, minimum in choice.minimums.items():
         if name in message.fields:
             is_valid = message.fields[name] >= minimum
@@ -210,7 +212,7 @@ def _convert_fixes(
     fixes: Array, origin: GeodeticPoint | None
 ) -> tuple[Array, GeodeticPoint] | None:
     """Return latitudes, longitudes and heights as NED metres from `origin` or the first fix."""
-    converted = from_first_fix(fixes)
+    converted = positions_from_first_fix(fixes)
     if not converted:
         return None
     metres, first_fix = converted
@@ -225,7 +227,9 @@ def _shift_to_origin(
     """Return local positions measured from `origin`, if the message states its own origin."""
     if not message.has_fields(ORIGIN_FIELDS):
         return positions, None
-    converted = from_first_fix(message.stacked(ORIGIN_FIELDS)[::-1])  # The latest one counts.
+    converted = positions_from_first_fix(
+        message.stack_fields(ORIGIN_FIELDS)[::-1]
+    )  # The latest one counts.
     if not converted:
         return positions, None
     _, local_origin = converted

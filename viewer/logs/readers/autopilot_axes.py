@@ -101,7 +101,7 @@ def hover_to_airframe_axes(attitudes: Sequence[AttitudeSeries], estimator: Attit
     for series in (vehicle, *setpoints):
         mask = hold_last(series.message, vehicle.message, is_hovering)
         _overwrite(series, mask, quaternion.multiply(_quaternions(series), _NOSE_UP))
-        series.notices.append(
+        series.warnings.append(
             f"a tailsitter: in hover, {series.name} is logged 90° nose down from "
             f"{estimator.name}, and was turned back"
         )
@@ -109,26 +109,26 @@ def hover_to_airframe_axes(attitudes: Sequence[AttitudeSeries], estimator: Attit
 
 def _quaternions(series: AttitudeSeries) -> Array:
     """Return the attitude as wxyz quaternions of shape (n, 4), however it is stored."""
-    stored = series.message.stacked(series.attitude)
-    if len(series.attitude) == 4:
+    stored = series.message.stack_fields(series.attitude_fields)
+    if len(series.attitude_fields) == 4:
         return stored
     return AEROSPACE_ANGLES.to_quaternion(stored / _units_per_radian(series))
 
 
 def _overwrite(series: AttitudeSeries, mask: Array, wxyz: Array) -> None:
     """Replace the samples in `mask` with those of `wxyz`, converted to the form that is stored."""
-    if len(series.attitude) == 4:
+    if len(series.attitude_fields) == 4:
         values = wxyz
     else:
         values = AEROSPACE_ANGLES.from_quaternion(wxyz) * _units_per_radian(series)
-    values = np.where(mask[:, None], values, series.message.stacked(series.attitude))
-    new_fields = dict(zip(series.attitude, values.T, strict=True))
+    values = np.where(mask[:, None], values, series.message.stack_fields(series.attitude_fields))
+    new_fields = dict(zip(series.attitude_fields, values.T, strict=True))
     # Make a copy, because another series may share the message.
     series.message = replace(series.message, fields=series.message.fields | new_fields)
 
 
 def _units_per_radian(series: AttitudeSeries) -> float:
-    return 180 / np.pi if series.source.angle_unit == "deg" else 1.0
+    return 180 / np.pi if series.vendor.angle_unit == "deg" else 1.0
 
 
 def _resample(series: AttitudeSeries, target: AttitudeSeries) -> Array:

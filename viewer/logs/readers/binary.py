@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.errors import printable
-from viewer.files.encoding import wide_encoding
+from viewer.files.encoding import detect_wide_encoding
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.binary_tracks import as_recording
 from viewer.logs.readers.binary_vendors import VENDORS
@@ -88,7 +88,7 @@ def _find_reader(path: Path) -> str | None:
     for log_format in _FORMATS:
         if log_format.matches(head):
             return log_format.module
-    is_binary = b"\0" in head and not wide_encoding(head)
+    is_binary = b"\0" in head and not detect_wide_encoding(head)
     if is_binary:
         for log_format in _FORMATS:
             if path.suffix.lower() in log_format.extensions:

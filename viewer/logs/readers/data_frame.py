@@ -22,7 +22,7 @@ NAME = "DataFrame"
 def read_data_frame(data: Any, options: LogOptions, track: str | None) -> LoadedTrack:
     """There is no file to blame, so any failure is a UsageError."""
     try:
-        return LogFile(tuple(_tracks(data, options))).chosen(track)
+        return LogFile(tuple(_tracks(data, options))).select_track(track)
     except FileError as error:
         raise UsageError(f"{NAME}: {str(error).removeprefix(f'{NAME}: ')}") from None
 
@@ -77,8 +77,8 @@ def _name(label: object, at: int) -> str:
 def _numbers(column: Any, dialect: Dialect) -> Array:
     """Times as seconds, and NaN for whatever is no number."""
     if column.dtype.kind in "mM":
-        epoch = times.Epoch(times.UNIX, None)
-        return times.on_clock(column, epoch, "a column")
+        epoch = times.Epoch(times.UNIX_EPOCH, None)
+        return times.seconds_since_epoch(column, epoch, "a column")
     if column.dtype.kind in "biuf":
         return column.to_numpy(dtype=float, na_value=np.nan)
     return np.array([_number(cell, dialect) for cell in column], dtype=float)

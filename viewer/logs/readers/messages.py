@@ -26,31 +26,31 @@ class MessageColumns:
     """Every sample of one kind of message, as an array of shape (n,) for each field."""
 
     fields: dict[str, Array]
-    clock: str = ""
+    time_field: str = ""
     """The name of the field that holds the time, or "" if none does."""
-    ticks: float = 1
+    ticks_per_second: float = 1
     """How many units of the time field make a second."""
-    order: Array | None = None
+    file_order: Array | None = None
     """Each sample's byte offset or line number, which orders it among other kinds of message."""
 
     @property
     def seconds(self) -> Array:
         """The time of each sample in seconds. The message must have a time field."""
-        return self.fields[self.clock] / self.ticks
+        return self.fields[self.time_field] / self.ticks_per_second
 
     def has_fields(self, names: Iterable[str]) -> bool:
         """Return True if the message has all of these fields."""
         return all(name in self.fields for name in names)
 
-    def stacked(self, names: Iterable[str]) -> Array:
+    def stack_fields(self, names: Iterable[str]) -> Array:
         """Return a copy of these fields side by side, as floats of shape (n, number of names)."""
         return np.column_stack([self.fields[name] for name in names]).astype(float)
 
     def select_rows(self, rows: Array) -> "MessageColumns":
         """Return a copy with only the samples that a mask or an array of indices selects."""
         fields = {name: values[rows] for name, values in self.fields.items()}
-        offsets = None if self.order is None else self.order[rows]
-        return MessageColumns(fields, self.clock, self.ticks, offsets)
+        offsets = None if self.file_order is None else self.file_order[rows]
+        return MessageColumns(fields, self.time_field, self.ticks_per_second, offsets)
 
     def __len__(self) -> int:
         return len(next(iter(self.fields.values()), ()))
@@ -62,9 +62,9 @@ class AttitudeSeries:
 
     name: str
     message: MessageColumns
-    attitude: Sequence[str]
+    attitude_fields: Sequence[str]
     """The names of the fields w x y z, or yaw pitch roll. Empty if there are only `sensors`."""
-    source: Vendor
+    vendor: Vendor
     role: Role = ""
     tailsitter: bool = False
     """Whether the attitude is a multicopter's, so that the airframe points up when it is level."""
@@ -72,19 +72,19 @@ class AttitudeSeries:
     """Metres, of shape (n, 3), with NaN where the position is unknown."""
     origin: GeodeticPoint | None = None
     """The point on Earth from which the positions are measured, if it is known."""
-    on_earth: bool = False
+    positions_are_enu: bool = False
     """Whether the positions are east, north and up, whatever the frame turns out to be."""
     sensors: dict[str, Array] = field(default_factory=dict)
     """Further columns, under the plain names that the table reader knows, such as "mag x"."""
     modes: Sequence[tuple[int, str]] = ()
     """The index of the sample at which each flight mode began, and the mode's name."""
     facts: list[Fact] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
-    by_lines: bool = False
+    warnings: list[str] = field(default_factory=list)
+    has_line_numbers: bool = False
     """Whether the message's samples are ordered by line numbers, rather than by byte offsets."""
 
 
-def nothing(problem: str, warnings: Sequence[str]) -> FileError:
+def no_attitude_error(problem: str, warnings: Sequence[str]) -> FileError:
     """Return the error for a log with no attitude. It quotes warnings, which may explain why."""
     causes = [warning.split(";")[0] for warning in warnings[:2]]
     return FileError("; ".join([problem, *causes]))

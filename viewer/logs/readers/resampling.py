@@ -4,7 +4,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.readers.messages import MessageColumns
-from viewer.tracks.gaps import usual_steps
+from viewer.tracks.gaps import median_step_and_gap_threshold
 
 DERIVED_TIME = "time (s)"
 """The field for times that were worked out, rather than logged in the message itself."""
@@ -37,9 +37,9 @@ def find_neighbours(target: MessageColumns, source: MessageColumns) -> tuple[Arr
     fraction = np.where(is_exact, 0.0, elapsed / (source_times[after] - source_times[before]))
 
     # A gap takes up no room in the file, so it is measured in seconds wherever there is a clock.
-    gap_times = source.seconds[by_time] if source.clock else source_times
+    gap_times = source.seconds[by_time] if source.time_field else source_times
     steps = np.abs(np.diff(gap_times, append=np.nan))
-    _, longest_step = usual_steps(steps)
+    _, longest_step = median_step_and_gap_threshold(steps)
     is_bridged = is_exact | (steps[before] <= max(longest_step, _MIN_GAP_SECONDS))
     return by_time[before], by_time[after], np.where(is_bridged & (fraction >= 0), fraction, np.nan)
 
@@ -80,8 +80,8 @@ def find_changes(
 def set_derived_time(message: MessageColumns, seconds: Array) -> None:
     """Add these times to the message, and make them its clock."""
     message.fields[DERIVED_TIME] = seconds
-    message.clock = DERIVED_TIME
-    message.ticks = 1
+    message.time_field = DERIVED_TIME
+    message.ticks_per_second = 1
 
 
 def borrow_clock(message: MessageColumns, timed: MessageColumns) -> None:
@@ -98,15 +98,17 @@ def borrow_clock(message: MessageColumns, timed: MessageColumns) -> None:
 
 def _comparable_times(first: MessageColumns, second: MessageColumns) -> tuple[Array, Array]:
     """Return both messages' seconds, or their order in the file if a clock is missing or resets."""
-    have_clocks = all(message.clock and not clock_restarts(message) for message in (first, second))
-    if have_clocks or first.order is None or second.order is None:
+    have_clocks = all(
+        message.time_field and not clock_restarts(message) for message in (first, second)
+    )
+    if have_clocks or first.file_order is None or second.file_order is None:
         return _fill_forward(first.seconds), _fill_forward(second.seconds)
     return _file_order(first), _file_order(second)
 
 
 def _file_order(message: MessageColumns) -> Array:
     """Return each sample's byte offset or line number, as a float."""
-    return np.asarray(message.order, dtype=float)
+    return np.asarray(message.file_order, dtype=float)
 
 
 def _fill_forward(seconds: Array) -> Array:

@@ -107,10 +107,12 @@ class GltfMaterials:
             metallic=_clamp_fraction(pbr.get("metallicFactor", 1)),
             roughness=_clamp_fraction(pbr.get("roughnessFactor", 1)),
             emissive=emissive,
-            alpha=alpha_mode,
+            alpha_mode=alpha_mode,
             alpha_cutoff=_clamp_fraction(source.get("alphaCutoff", 0.5)),
             normal_scale=normal_scale,
-            occlusion=_clamp_fraction((source.get("occlusionTexture") or {}).get("strength", 1)),
+            occlusion_strength=_clamp_fraction(
+                (source.get("occlusionTexture") or {}).get("strength", 1)
+            ),
             single_sided=not source.get("doubleSided", False),
             unlit=unlit,
         )
@@ -213,7 +215,7 @@ class GltfMaterials:
             matrix = np.zeros((2, 5))  # It multiplies (u0, v0, u1, v1, 1).
             u_column = 2 * uv_sets.index(uv_set)
             matrix[:, [u_column, u_column + 1, 4]] = transform
-            textures[name] = replace(texture, placing=matrix)
+            textures[name] = replace(texture, uv_transform=matrix)
         return textures, UvLayout(uv_sets)
 
 

@@ -34,7 +34,7 @@ from viewer.models.gltf.attributes import check_components, read_shading_attribu
 from viewer.models.gltf.document import GltfDocument, Json
 from viewer.models.gltf.materials import GltfMaterials, UvLayout
 from viewer.models.slicing import CHUNK_ROWS, chunk_slices, start_offsets
-from viewer.scene.model import CLAY, Material, Mesh
+from viewer.scene.model import DEFAULT_MATERIAL, Material, Mesh
 
 MIN_BATCH_SIZE = 4
 """The fewest primitives that are worth batching."""
@@ -241,7 +241,7 @@ def _build_meshes(
             normals[index] = None
 
     colors = _split_rows(arrays.get("colors"), vertex_counts)
-    mesh_materials = [material or CLAY for material in materials]
+    mesh_materials = [material or DEFAULT_MATERIAL for material in materials]
     for index, mesh_colors in enumerate(colors):
         if mesh_colors is not None and materials[index] is None:
             mesh_materials[index], colors[index] = material_for_vertex_colors(mesh_colors)

@@ -163,7 +163,7 @@ def _upgrade_material(old: Json, techniques: Json, texture_indices: dict[str, in
         emissive=emission[:3],
     )
     blending_is_on = _GL_BLEND in enabled_states or values.get("transparent")
-    may_have_alpha = is_textured or material.alpha == "blend"
+    may_have_alpha = is_textured or material.alpha_mode == "blend"
     return {
         "pbrMetallicRoughness": {
             "baseColorFactor": material.color,

@@ -15,7 +15,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.files.encoding import as_utf8, wide_encoding
+from viewer.files.encoding import as_utf8, detect_wide_encoding
 from viewer.models import limits, unsupported
 from viewer.models.build_mesh import add_mesh
 from viewer.models.colors import material_from_phong, to_rgba8
@@ -257,7 +257,7 @@ def _read_elements(context: ReadContext) -> tuple[dict[str, PlyElement], list[st
     """Parse the whole file, and return its elements by name and its header's comments."""
     with context.path.open("rb") as file:
         head = file.read(_MAX_HEADER_BYTES)
-        if wide_encoding(head):
+        if detect_wide_encoding(head):
             head = as_utf8(head)[0]
         if not as_utf8(head[:_MAGIC_SEARCH_BYTES])[0].lstrip().lower().startswith(b"ply"):
             raise BadModel("not a PLY file: it does not begin with 'ply'")

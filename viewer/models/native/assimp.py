@@ -16,7 +16,7 @@ from viewer.models.context import TEXTURE_MAPS_WARNING, ReadContext, check_limit
 from viewer.models.native.process import import_with_assimp
 from viewer.models.textures import TextureLoader, UvFlags
 from viewer.scene.model import Material, Node, Texture
-from viewer.scene.placed_model import axis_along
+from viewer.scene.placed_model import nearest_axis_name
 
 # Values of assimp's aiTextureType. Any other kind of texture gets a warning.
 _DIFFUSE = 1
@@ -79,8 +79,8 @@ def read_with_assimp(
     # The root's matrix only converts the file's declared axes and units to assimp's own, with y up
     # and z forward. Read the axes from it and drop it, so that coordinates stay as in the file.
     root = nodes[0]
-    up = axis_along(root.matrix[1, :3])
-    forward = axis_along(root.matrix[2, :3])
+    up = nearest_axis_name(root.matrix[1, :3])
+    forward = nearest_axis_name(root.matrix[2, :3])
     if up.lstrip("+-") != forward.lstrip("+-"):
         context.declared_axes = up, forward
     return Node(meshes=root.meshes, children=root.children)

@@ -8,7 +8,7 @@ from viewer.models.context import HEAD_BYTES, BadModel, ReadContext, truncated_e
 from viewer.models.gltf.document import GltfDocument, Json
 from viewer.models.gltf.reader import read_scene
 from viewer.models.native.process import tessellate_step
-from viewer.scene.model import CLAY, Node
+from viewer.scene.model import DEFAULT_MATERIAL, Node
 
 _GENERATED_NAME = re.compile(r"NAUO\d+|=>\[[\d:]+\]|\d*")
 """The automatic names that an assembly gives to instances of its parts."""
@@ -49,6 +49,6 @@ def _clear_generated_names(json: Json) -> None:
 
 def _make_materials_non_metallic(json: Json) -> None:
     """Make each material look like paint. STEP has only colours, and glTF defaults to metal."""
-    finish = {"metallicFactor": 0, "roughnessFactor": CLAY.roughness}
+    finish = {"metallicFactor": 0, "roughnessFactor": DEFAULT_MATERIAL.roughness}
     for material in json.get("materials", []):
         material["pbrMetallicRoughness"] = material.get("pbrMetallicRoughness", {}) | finish

@@ -1,6 +1,6 @@
 """How game engines and 3D editors write a rotation."""
 
-from viewer.notation.labelled import Program
+from viewer.notation.labelled_rotation import Program
 from viewer.notation.paste_format import (
     ANGLE_THEN_AXIS,
     NUMERAL,

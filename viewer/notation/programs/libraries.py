@@ -1,6 +1,6 @@
 """How mathematics libraries and glTF write a rotation."""
 
-from viewer.notation.labelled import Program
+from viewer.notation.labelled_rotation import Program
 from viewer.notation.paste_format import ANGLE_THEN_AXIS, VARIABLE_NAME, PasteFormat, number_list
 
 EIGEN = Program("Eigen", frame=None, document="Geometry module, Quaternion and AngleAxis")

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from viewer.errors import UsageError
-from viewer.notation.labelled import LabelledRotation, Program
+from viewer.notation.labelled_rotation import LabelledRotation, Program
 from viewer.notation.numerals import says_degrees
 from viewer.notation.paste_format import (
     NUMERAL,

@@ -8,7 +8,7 @@ import math
 import re
 
 from viewer.errors import UsageError
-from viewer.notation.labelled import LabelledRotation, Program
+from viewer.notation.labelled_rotation import LabelledRotation, Program
 from viewer.notation.numerals import quoted
 from viewer.notation.paste_format import PasteFormat, numbers_in_code
 

@@ -1,6 +1,6 @@
 """How computer vision and photogrammetry programs write a rotation."""
 
-from viewer.notation.labelled import Program
+from viewer.notation.labelled_rotation import Program
 from viewer.notation.paste_format import NUMERAL, PasteFormat, field_list, number_list
 
 OPENCV = Program("OpenCV", frame="camera", document="calib3d, Rodrigues and solvePnP")

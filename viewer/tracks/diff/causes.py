@@ -14,7 +14,7 @@ import numpy as np
 
 from viewer.arrays import Array, unit
 from viewer.rotation import convention_maps, quaternion
-from viewer.rotation.frames import BY_USE, FRAMES, Frame, frame_named
+from viewer.rotation.frames import FRAMES, FRAMES_BY_POPULARITY, Frame, get_frame
 from viewer.rotation.quaternion import IDENTITY, conjugate, multiply
 from viewer.tracks.diff.fit import Fit
 from viewer.tracks.diff.inputs import DiffInputs, Misreading
@@ -81,7 +81,7 @@ class Cause:
     @cached_property
     def rotation_map(self) -> Array:
         """The 4×4 map of the world and body rotations, without the misreading."""
-        return convention_maps.joined(self.world, multiply(self.body_swap, self.mounting))
+        return convention_maps.compose_map(self.world, multiply(self.body_swap, self.mounting))
 
     @cached_property
     def map(self) -> Array:
@@ -179,9 +179,9 @@ def least_constrained_axis(fit: Fit) -> tuple[Array, float]:
 
     That many radians about the axis could move from one to the other, and still fit as well.
     """
-    _, _, inverted = convention_maps.split(fit.map)
-    moments = fit.moments @ convention_maps.INVERSE if inverted else fit.moments
-    worlds, singular_values, _ = np.linalg.svd(convention_maps.agreement(moments))
+    _, _, inverted = convention_maps.decompose_map(fit.map)
+    moments = fit.moments @ convention_maps.INVERSE_MAP if inverted else fit.moments
+    worlds, singular_values, _ = np.linalg.svd(convention_maps.agreement_matrix(moments))
     axis = multiply(worlds[:, 1], conjugate(worlds[:, 0]))[1:]
     stiffness = 2 * (singular_values[0] - singular_values[1])
     return axis, float(np.sqrt(fit.tolerance / (stiffness + 1e-30)))
@@ -221,8 +221,8 @@ def _agreement_table(fit: Fit, misreading: Misreading) -> Array:
     The misreading is corrected first.
     """
     if misreading.which_log == "A":
-        return convention_maps.agreement(misreading.map @ fit.moments)
-    return convention_maps.agreement(fit.moments @ misreading.map.T)
+        return convention_maps.agreement_matrix(misreading.map @ fit.moments)
+    return convention_maps.agreement_matrix(fit.moments @ misreading.map.T)
 
 
 def _simple_solutions(
@@ -265,7 +265,7 @@ def _simplest_traded_mountings(plane: Array) -> Array:
 
     The rows of the (2, 4) `plane` span the mountings that fit.
     """
-    projected = convention_maps.axis_swaps() @ (plane.T @ plane)
+    projected = convention_maps.axis_aligned_rotations() @ (plane.T @ plane)
     is_near = np.linalg.norm(projected, axis=1) > _SAME_DIRECTION
     return unit(projected)[is_near, None]
 
@@ -276,14 +276,14 @@ def _world_families() -> list[Array]:
 
     They are each axis swap, each swap followed by any rotation about one axis, and all rotations.
     """
-    swaps = convention_maps.axis_swaps()
+    swaps = convention_maps.axis_aligned_rotations()
     about_one_axis = {}
     for swap in swaps:
         for basis in _single_axis_families(swap):
             # Several swaps lead to one family, which its projection matrix identifies.
             projection = tuple((basis.T @ basis).round(6).flat)
             about_one_axis[projection] = basis
-    return [*swaps[:, None], *about_one_axis.values(), convention_maps.SAME]
+    return [*swaps[:, None], *about_one_axis.values(), convention_maps.IDENTITY_MAP]
 
 
 @cache
@@ -292,13 +292,13 @@ def _mounting_families() -> list[Array]:
 
     They are each axis swap, any rotation about one axis, and all rotations.
     """
-    swaps = convention_maps.axis_swaps()
-    return [*swaps[:, None], *_single_axis_families(IDENTITY), convention_maps.SAME]
+    swaps = convention_maps.axis_aligned_rotations()
+    return [*swaps[:, None], *_single_axis_families(IDENTITY), convention_maps.IDENTITY_MAP]
 
 
 def _single_axis_families(swap: Array) -> list[Array]:
     """Return three (2, 4) bases, which span `swap` followed by any rotation about x, y or z."""
-    half_turns = convention_maps.SAME[1:]
+    half_turns = convention_maps.IDENTITY_MAP[1:]
     return [np.array([swap, multiply(half_turn, swap)]) for half_turn in half_turns]
 
 
@@ -306,7 +306,7 @@ def _split_into_parts(
     inputs: DiffInputs, misreading: Misreading, world: Array, mounting: Array, excess_error: float
 ) -> Cause:
     """Return the simplest way to tell a world and a mounting as axis swaps and remainders."""
-    swaps = convention_maps.axis_swaps()
+    swaps = convention_maps.axis_aligned_rotations()
     up = inputs.frame.world_vector("up")
     body_swap = swaps[np.argmax(np.abs(swaps @ mounting))]
     if abs(body_swap @ mounting) < np.cos(_SMALL_MOUNTING_ANGLE / 2):
@@ -356,16 +356,16 @@ def _familiar_frames(
     They are the named frames, and the three mirror images of the one that the log was read in.
     """
     read_in = frame_of_a if suspect == "A" else frame_of_b
-    frames = [FRAMES[name] for name in BY_USE]
+    frames = [FRAMES[name] for name in FRAMES_BY_POPULARITY]
     frames += [_mirror_frame(read_in, axis) for axis in range(3)]
     rows = []
     for frame in frames:
         if suspect == "A":
-            change = convention_maps.between(frame_of_a, frame)
+            change = convention_maps.frame_change_map(frame_of_a, frame)
         else:
-            back_to_b = convention_maps.between(frame_of_a, frame_of_b)
-            change = convention_maps.between(frame, frame_of_a) @ back_to_b
-        world_swap, body_swap, _ = convention_maps.split(change)
+            back_to_b = convention_maps.frame_change_map(frame_of_a, frame_of_b)
+            change = convention_maps.frame_change_map(frame, frame_of_a) @ back_to_b
+        world_swap, body_swap, _ = convention_maps.decompose_map(change)
         rows.append((frame, world_swap, body_swap))
     return rows
 
@@ -376,4 +376,4 @@ def _mirror_frame(frame: Frame, axis: int) -> Frame:
         half[:axis] + half[axis].translate(_OPPOSITE_DIRECTIONS) + half[axis + 1 :]
         for half in frame.letters.split("/")
     ]
-    return frame_named("/".join(halves))
+    return get_frame("/".join(halves))

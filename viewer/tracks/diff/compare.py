@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.notation.formatting import degrees, seconds
+from viewer.notation.formatting import format_angle, format_duration
 from viewer.rotation import quaternion
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.diff import report
@@ -134,7 +134,7 @@ def compare(inputs: DiffInputs) -> Comparison:
         worst_time, _ = after.worst_moments[0]
         notes.append(
             f"The fit ignores {after.outliers:,} of {after.samples:,} samples as far beyond the "
-            f"rest; the worst is {seconds(worst_time)} into A."
+            f"rest; the worst is {format_duration(worst_time)} into A."
         )
 
     alignment = None
@@ -222,7 +222,7 @@ def _explain_no_cause(
             "A fit needs 8 of each log within the other's span. Check their units of time.",
         )
     a_is_still, b_is_still = is_still(tracks.a), is_still(tracks.b)
-    median_error = degrees(np.radians(before.median))
+    median_error = format_angle(np.radians(before.median))
     record_again = "Record both while turning the body well about two axes."
     if a_is_still and b_is_still:
         return (

@@ -209,7 +209,7 @@ def closed_form_fit(pairs: PairedSamples, lag: float) -> Fit:
     for inverted in (False, True):
         matrices = _fit_matrices(a, b.mT if inverted else b)
         world, mounting = quaternion.from_matrix(np.array(matrices))
-        fits.append(Fit(pairs, lag, convention_maps.joined(world, mounting, inverted)))
+        fits.append(Fit(pairs, lag, convention_maps.compose_map(world, mounting, inverted)))
     return min(fits, key=lambda fit: fit.misfit)
 
 
@@ -303,7 +303,9 @@ def _gauss_newton_step(
 
 def _apply_step(fit: Fit, step: Array, duration: float, fit_drift: bool) -> Fit:
     """Return the fit with a Gauss–Newton step added to its unknowns. It keeps its old pairs."""
-    change = convention_maps.joined(quaternion.exp(step[_WORLD]), quaternion.exp(step[_MOUNTING]))
+    change = convention_maps.compose_map(
+        quaternion.exp(step[_WORLD]), quaternion.exp(step[_MOUNTING])
+    )
     fit = replace(fit, lag=fit.lag + step[_LAG], map=change @ fit.map)
     if not fit_drift:
         return fit
@@ -330,7 +332,7 @@ def _angular_velocities(tracks: TrackPair, fit: Fit) -> Array:
     if tracks.b_is_denser:
         samples, times, to_a = tracks.b, fit.times_in_b(fit.pairs.times), fit.map
     else:
-        samples, times, to_a = tracks.a, fit.pairs.times, convention_maps.SAME
+        samples, times, to_a = tracks.a, fit.pairs.times, convention_maps.IDENTITY_MAP
 
     def attitudes_at(moments: Array) -> Array:
         return samples.at(moments)[0] @ to_a.T

@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.rotation import convention_maps
-from viewer.rotation.frames import OPENGL, Frame, frame_named
+from viewer.rotation.frames import OPENGL, Frame, get_frame
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.diff.pairing import TrackPair, TrackSamples
 from viewer.tracks.gaps import LONG_STEP_QUANTILE, mean_step_without_gaps
@@ -56,17 +56,17 @@ class DiffInputs:
     @cached_property
     def frame(self) -> Frame:
         """A's frame, in which the comparison is made."""
-        return frame_named(self.a.track.frame)
+        return get_frame(self.a.track.frame)
 
     @cached_property
     def frame_of_b(self) -> Frame:
         """The frame that B was read in."""
-        return frame_named(self.b.track.frame)
+        return get_frame(self.b.track.frame)
 
     @cached_property
     def b_to_a_frame(self) -> Array:
         """The 4×4 map that rewrites a quaternion from B's frame in A's."""
-        return convention_maps.between(self.frame_of_b, self.frame)
+        return convention_maps.frame_change_map(self.frame_of_b, self.frame)
 
     @cached_property
     def tracks(self) -> tuple[Track, Track]:
@@ -101,9 +101,9 @@ class DiffInputs:
     def misreadings(self) -> list[Misreading]:
         """Every misreading to try: none at all, then B's, then A's."""
         return [
-            Misreading("", "", convention_maps.SAME, 0.0),
+            Misreading("", "", convention_maps.IDENTITY_MAP, 0.0),
             *_misreadings_of("B", self.b, self.b_to_a_frame, extra_cost=0.0),
-            *_misreadings_of("A", self.a, convention_maps.SAME, extra_cost=_BLAMING_A_COST),
+            *_misreadings_of("A", self.a, convention_maps.IDENTITY_MAP, extra_cost=_BLAMING_A_COST),
         ]
 
 
@@ -197,23 +197,23 @@ def _misreadings_of(
             which_log, kind, to_a_frame @ correction @ to_a_frame.T, cost + extra_cost
         )
 
-    misreadings = [misreading("inverse", convention_maps.INVERSE, _INVERSE_COST)]
+    misreadings = [misreading("inverse", convention_maps.INVERSE_MAP, _INVERSE_COST)]
     as_stored = _inversion_on_reading(loaded)
     for order in _alternative_orders(loaded):
-        reorder = as_stored @ convention_maps.REORDERED[order] @ as_stored
+        reorder = as_stored @ convention_maps.ORDER_CORRECTIONS[order] @ as_stored
         misreadings.append(misreading(order, reorder, _WRONG_ORDER_COST))
     return misreadings
 
 
 def _inversion_on_reading(loaded: LoadedTrack) -> Array:
     """Return the 4×4 map between a track's quaternions and the file's, which works both ways."""
-    return convention_maps.INVERSE if loaded.inverted else convention_maps.SAME
+    return convention_maps.INVERSE_MAP if loaded.inverted else convention_maps.IDENTITY_MAP
 
 
 def _alternative_orders(loaded: LoadedTrack) -> list[str]:
     """Return the quaternion orders that a log may really be in, if it was read in the wrong one."""
     if not loaded.facts:  # A track from Python may have been made either way.
-        return list(convention_maps.REORDERED)
+        return list(convention_maps.ORDER_CORRECTIONS)
     fact = loaded.find_fact("order")
     orders = []
     if fact and "w first" in fact.value:
@@ -233,8 +233,8 @@ def _reinterpret_in_frame(loaded: LoadedTrack, frame_name: str) -> LoadedTrack:
     angles_fact = loaded.find_fact("angles")
     if angles_fact and angles_fact.assumed:
         as_stored = _inversion_on_reading(loaded)
-        ypr = frame_named(track.frame).ypr.from_quaternion(rotations.as_quat("wxyz") @ as_stored)
-        rotations = from_unit_wxyz(frame_named(frame_name).ypr.to_quaternion(ypr) @ as_stored)
+        ypr = get_frame(track.frame).ypr.from_quaternion(rotations.as_quat("wxyz") @ as_stored)
+        rotations = from_unit_wxyz(get_frame(frame_name).ypr.to_quaternion(ypr) @ as_stored)
     frame_fact = Fact("frame", frame_name, assumed=True)
     facts = [frame_fact if fact.label == "frame" else fact for fact in loaded.facts]
     track = Track(track.times, rotations, frame=frame_name, positions=track.positions)

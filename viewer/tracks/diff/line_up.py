@@ -27,13 +27,13 @@ class LineUp:
     """The result of lining two tracks up. The last three fields are empty if no cause was found."""
 
     comparison: Comparison
-    logs: tuple[LoadedTrack, LoadedTrack]
+    loaded_tracks: tuple[LoadedTrack, LoadedTrack]
     """A and B as they were given, except that one with no clock has taken the other's."""
     parts: tuple[CauseText, ...]
     """The parts that can be switched: those of the cause, and the alignment of the paths."""
-    mendings: dict[frozenset[str], tuple[Correction, Correction]]
+    corrections: dict[frozenset[str], tuple[Correction, Correction]]
     """The corrections for A and for B, by the keys of the parts that are switched on."""
-    worst: tuple[tuple[float, float], ...]
+    worst_moments: tuple[tuple[float, float], ...]
     """The largest errors with every part on: the time on the timeline, and degrees."""
 
 
@@ -44,11 +44,13 @@ def line_up(
 
     With an `interval` of the timeline, only that part of A is used.
     """
-    loaded_a, loaded_b, notes = fill_in_missing_clock(a.log, b.log)
-    if loaded_a is not a.log:  # A has taken B's clock, but must stay where it is on the timeline.
-        delay = (a.mending.delay or 0.0) + loaded_a.start - a.log.start
-        a = replace(a, log=loaded_a, mending=replace(a.mending, delay=delay))
-    b = replace(b, log=loaded_b, mending=Correction()).beside(a)
+    loaded_a, loaded_b, notes = fill_in_missing_clock(a.loaded, b.loaded)
+    if (
+        loaded_a is not a.loaded
+    ):  # A has taken B's clock, but must stay where it is on the timeline.
+        delay = (a.correction.delay or 0.0) + loaded_a.start - a.loaded.start
+        a = replace(a, loaded=loaded_a, correction=replace(a.correction, delay=delay))
+    b = replace(b, loaded=loaded_b, correction=Correction()).synchronised_with(a)
     share_positions = have_same_positions(loaded_a, loaded_b)
     comparison = compare(DiffInputs(_as_shown(a, interval), loaded_b, notes, share_positions))
     if not comparison.cause:
@@ -74,7 +76,7 @@ def _all_subsets(keys: list[str]) -> list[frozenset[str]]:
 
 def _as_shown(playback: PlaybackTrack, interval: tuple[float, float] | None) -> LoadedTrack:
     """Return the log with its attitudes and positions corrected, cut to a timeline interval."""
-    loaded, correction = playback.log, playback.mending
+    loaded, correction = playback.loaded, playback.correction
     track = loaded.track
     rows = slice(None)
     if interval:
@@ -83,7 +85,7 @@ def _as_shown(playback: PlaybackTrack, interval: tuple[float, float] | None) -> 
     positions = None
     if track.positions is not None:
         positions = correction.correct_positions(track, playback.frame)[rows]
-    rotations = correction.rotations(track.rotations[rows], playback.frame)
+    rotations = correction.correct_rotations(track.rotations[rows], playback.frame)
     shown = Track(track.times[rows], rotations, frame=track.frame, positions=positions)
     facts = loaded.facts
     if any(correction.mounting) or any(correction.world):
@@ -105,17 +107,17 @@ def _corrections_for(
 
     world = multiply(if_enabled("world", cause.world_offset), if_enabled("axes", cause.world_swap))
     mounting = multiply(if_enabled("axes", cause.body_swap), if_enabled("mounting", cause.mounting))
-    map_for_b = convention_maps.joined(world, mounting)
-    for_a = a.mending
+    map_for_b = convention_maps.compose_map(world, mounting)
+    for_a = a.correction
     if "misreading" in enabled:
         if cause.misreading.which_log == "B":
             map_for_b = map_for_b @ cause.misreading.map
         else:
             for_a = _add_attitude_map(a, cause.misreading.map)
 
-    delay = b.mending.delay
+    delay = b.correction.delay
     if "delay" in enabled or not comparison.delay:
-        delay = comparison.delay + (a.mending.delay or 0.0)
+        delay = comparison.delay + (a.correction.delay or 0.0)
     b_to_a_frame = comparison.inputs.b_to_a_frame
     for_b = Correction.from_map(b_to_a_frame.T @ map_for_b @ b_to_a_frame, b.frame)
     for_b = replace(for_b, delay=delay)
@@ -134,14 +136,14 @@ def _corrections_for(
         for_a, for_b = _add_path_alignment(alignment, a, b, for_a, for_b)
     elif cause.mirrored and "axes" in enabled:
         for_b = replace(for_b, scale=-1.0)
-    b_to_a_world, _, _ = convention_maps.split(b_to_a_frame)
+    b_to_a_world, _, _ = convention_maps.decompose_map(b_to_a_frame)
     in_b_frame = multiply(conjugate(b_to_a_world), multiply(path_rotation, b_to_a_world))
     return for_a, for_b.with_total_path_rotation(from_unit_wxyz(in_b_frame), b.frame)
 
 
 def _add_attitude_map(playback: PlaybackTrack, quaternion_map: Array) -> Correction:
     """Return the track's correction followed by a 4×4 map of its attitudes. The path stays put."""
-    old, frame = playback.mending, playback.frame
+    old, frame = playback.correction, playback.frame
     combined = Correction.from_map(quaternion_map @ old.as_map(frame), frame)
     new = replace(old, mounting=combined.mounting, world=combined.world, inverted=combined.inverted)
     return new.with_total_path_rotation(old.total_path_rotation(frame), frame)

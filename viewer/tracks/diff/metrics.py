@@ -46,7 +46,7 @@ class AttitudeErrors:
 
 
 def measure_errors(
-    pairs: PairedSamples, up: Array, map_for_b: Array = convention_maps.SAME
+    pairs: PairedSamples, up: Array, map_for_b: Array = convention_maps.IDENTITY_MAP
 ) -> AttitudeErrors:
     """Return the errors between paired samples, after applying a 4×4 map to B's quaternions."""
     b = pairs.b @ map_for_b.T

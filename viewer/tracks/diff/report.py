@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.notation.formatting import about, degrees, seconds
-from viewer.notation.relation import ypr_in_words
+from viewer.notation.formatting import format_angle, format_axis, format_duration
+from viewer.notation.relation import describe_ypr
 from viewer.rotation import convention_maps, quaternion
-from viewer.rotation.frames import FRAMES, Frame, frame_named, in_words
+from viewer.rotation.frames import FRAMES, Frame, get_frame, spell_out_axes
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.diff.causes import (
     SMALL_WORLD_ANGLE,
@@ -74,16 +74,16 @@ def describe_cause(inputs: DiffInputs, cause: Cause, delay: float) -> list[Cause
 def describe_drift(inputs: DiffInputs, fit: Fit) -> Iterator[str]:
     """Yield a sentence if the two worlds drift apart, and one if the two clocks do."""
     if fit.drift is not None and (rate := float(np.linalg.norm(fit.drift))):
-        per_minute = degrees(60 * rate)
-        total = degrees(rate * fit.overlap_seconds)
+        per_minute = format_angle(60 * rate)
+        total = format_angle(rate * fit.overlap_seconds)
         if abs(fit.drift @ inputs.frame.world_vector("up")) > _VERTICAL_COSINE * rate:
             yield f"Their headings drift apart by {per_minute} a minute, {total} in all."
         else:
-            axis = about(fit.drift)
+            axis = format_axis(fit.drift)
             yield f"They drift apart by {per_minute} a minute about {axis}, {total} in all."
     if fit.skew:
-        per_minute = seconds(60 * abs(fit.skew))
-        total = seconds(abs(fit.skew) * fit.overlap_seconds)
+        per_minute = format_duration(60 * abs(fit.skew))
+        total = format_duration(abs(fit.skew) * fit.overlap_seconds)
         pace = "fast" if fit.skew > 0 else "slow"
         yield f"B's clock runs {pace} by {per_minute} a minute, {total} in all."
 
@@ -105,15 +105,15 @@ def true_frame(inputs: DiffInputs, cause: Cause) -> Frame:
     """Return the frame that the suspect log's numbers are really in, given the axis swaps."""
     if cause.frame:
         return cause.frame
-    swaps = convention_maps.joined(cause.world_swap, cause.body_swap)
+    swaps = convention_maps.compose_map(cause.world_swap, cause.body_swap)
     to_a_frame = swaps.T if inputs.suspect == "A" else swaps @ inputs.b_to_a_frame
-    world, body, _ = convention_maps.split(to_a_frame)
+    world, body, _ = convention_maps.decompose_map(to_a_frame)
     sign = inputs.suspect_frame.handedness * inputs.frame.handedness
     world_axes = sign * (quaternion.to_matrix(world).T @ inputs.frame.world_axes)
     body_axes = sign * (quaternion.to_matrix(body) @ inputs.frame.body_axes)
     world_letters = _axis_letters(world_axes, _WORLD_LETTERS)
     body_letters = _axis_letters(body_axes, _BODY_LETTERS)
-    return frame_named(f"{world_letters}/{body_letters}")
+    return get_frame(f"{world_letters}/{body_letters}")
 
 
 def setpoint_follower(inputs: DiffInputs, delay: float) -> str:
@@ -173,7 +173,7 @@ def _describe_axes(inputs: DiffInputs, cause: Cause) -> str:
         ("world", "body"), actual.letters.split("/"), read_in.letters.split("/"), strict=True
     )
     clauses = [
-        f"{half} axes are {in_words(actual_letters)}{versus} {in_words(read_letters)}"
+        f"{half} axes are {spell_out_axes(actual_letters)}{versus} {spell_out_axes(read_letters)}"
         for half, actual_letters, read_letters in halves
         if actual_letters != read_letters
     ]
@@ -184,11 +184,11 @@ def _describe_mounting(frame: Frame, cause: Cause) -> str:
     """Return the sentence for the mounting that is left after any axis swap, or "" with none."""
     if not rotates(cause.mounting):
         return ""
-    angle = degrees(quaternion.angle(cause.mounting))
+    angle = format_angle(quaternion.angle(cause.mounting))
     if rotates(cause.body_swap):
         return f"B's mounting is tilted a further {angle}."
     ypr = frame.body_ypr(from_unit_wxyz(cause.mounting).inv())
-    return f"B is mounted {angle} from A: {ypr_in_words(ypr)}."
+    return f"B is mounted {angle} from A: {describe_ypr(ypr)}."
 
 
 def _describe_world(inputs: DiffInputs, cause: Cause) -> str:
@@ -196,7 +196,7 @@ def _describe_world(inputs: DiffInputs, cause: Cause) -> str:
     if not rotates(cause.world_offset):
         return ""
     heading, tilt = np.abs(heading_and_tilt(cause.world_offset, cause.up))
-    angle = degrees(quaternion.angle(cause.world_offset))
+    angle = format_angle(quaternion.angle(cause.world_offset))
     further = "a further " if rotates(cause.world_swap) else ""
     if tilt < ZERO_TOLERANCE:
         frame_name = _frame_that_explains_heading(inputs, cause)
@@ -210,11 +210,11 @@ def _describe_world(inputs: DiffInputs, cause: Cause) -> str:
     if axis := single_axis(cause.world_offset):
         return f"Their worlds differ by {further}{angle} about {axis}."
     if heading < _MINOR_HEADING_FRACTION * tilt:
-        return f"Their worlds are tilted {further}{degrees(tilt)} apart."
+        return f"Their worlds are tilted {further}{format_angle(tilt)} apart."
     if tilt > SMALL_WORLD_ANGLE:
-        return f"Their worlds differ by {angle}, with their verticals {degrees(tilt)} apart."
-    headings = f"Their headings differ by {further}{degrees(heading)}"
-    return f"{headings}, and their verticals by {degrees(tilt)}."
+        return f"Their worlds differ by {angle}, with their verticals {format_angle(tilt)} apart."
+    headings = f"Their headings differ by {further}{format_angle(heading)}"
+    return f"{headings}, and their verticals by {format_angle(tilt)}."
 
 
 def _frame_that_explains_heading(inputs: DiffInputs, cause: Cause) -> str:
@@ -224,9 +224,14 @@ def _frame_that_explains_heading(inputs: DiffInputs, cause: Cause) -> str:
     """
     if rotates(cause.world_swap):
         return ""
-    b_to_a = convention_maps.joined(cause.world_offset, quaternion.IDENTITY) @ inputs.b_to_a_frame
+    b_to_a = (
+        convention_maps.compose_map(cause.world_offset, quaternion.IDENTITY) @ inputs.b_to_a_frame
+    )
     for name, frame in FRAMES.items():
-        if abs(np.sum(convention_maps.between(frame, inputs.frame) * b_to_a)) > _SAME_MAP_SUM:
+        if (
+            abs(np.sum(convention_maps.frame_change_map(frame, inputs.frame) * b_to_a))
+            > _SAME_MAP_SUM
+        ):
             return name
     return ""
 
@@ -240,9 +245,9 @@ def _describe_delay(inputs: DiffInputs, delay: float) -> str:
     if not delay:
         return ""
     if follower := setpoint_follower(inputs, delay):
-        return f"{follower} follows the setpoint {seconds(abs(delay))} late."
+        return f"{follower} follows the setpoint {format_duration(abs(delay))} late."
     if inputs.a.has_clock and inputs.b.has_clock:
-        return f"B's clock is {seconds(abs(delay))} {'ahead' if delay > 0 else 'behind'}."
+        return f"B's clock is {format_duration(abs(delay))} {'ahead' if delay > 0 else 'behind'}."
     count = f"{abs(delay) / inputs.samples.b.step:.1f}".removesuffix(".0")
     rows = "row" if count == "1" else "rows"
     return f"B shows each moment {count} {rows} {'later' if delay > 0 else 'earlier'}."
@@ -256,7 +261,7 @@ def _doubts_about_delay(inputs: DiffInputs, result: SearchResult) -> Iterator[st
         yield "There is too little motion to rule out a match by chance."
     if result.other_lags:
         lags = sorted(result.other_lags[:_OTHER_DELAYS_LISTED])
-        delays = ", ".join(seconds(lag - inputs.expected_lag) for lag in lags)
+        delays = ", ".join(format_duration(lag - inputs.expected_lag) for lag in lags)
         yield f"The motion repeats, so several delays fit as well, such as {delays}."
 
 
@@ -266,7 +271,7 @@ def _doubts_about_mounting(
     """Yield a sentence if the motion cannot tell the world's rotation from the mounting's."""
     axis, uncertainty = least_constrained_axis(fit)
     is_vertical = abs(axis @ cause.up) > _VERTICAL_COSINE
-    axis_name = "the vertical" if is_vertical else f"{about(axis)} in A's world"
+    axis_name = "the vertical" if is_vertical else f"{format_axis(axis)} in A's world"
     if uncertainty > _UNDETERMINED_ANGLE:
         qualifier = " that suits the paths too" if cause.agrees_with(trajectories) else ""
         yield (
@@ -277,7 +282,7 @@ def _doubts_about_mounting(
     elif uncertainty > _UNCERTAIN_ANGLE and rotates(cause.mounting):
         yield (
             f"There is little motion except about one axis, {axis_name}, so "
-            f"{degrees(uncertainty)} about it could belong to either the world or the mounting."
+            f"{format_angle(uncertainty)} about it could belong to either the world or the mounting."
         )
 
 
@@ -312,5 +317,5 @@ def _doubts_about_misreading(
 
 def _includes_inverse(cause: Cause) -> bool:
     """Return True if the cause's map is world · q⁻¹ · mounting, as a wrong order's is too."""
-    _, _, inverted = convention_maps.split(cause.map)
+    _, _, inverted = convention_maps.decompose_map(cause.map)
     return inverted

@@ -41,9 +41,9 @@ def flags_for_b_alone(inputs: DiffInputs, cause: Cause, delay: float) -> list[st
         return flags_b
     # Any misreading amounts to an inverse and two rotations. Invert B, and find those rotations.
     b_to_a_frame = inputs.b_to_a_frame
-    after_inverting = cause.map @ b_to_a_frame @ convention_maps.INVERSE @ b_to_a_frame.T
-    world, mounting, _ = convention_maps.split(after_inverting)
-    rotation_map = convention_maps.joined(world, mounting)
+    after_inverting = cause.map @ b_to_a_frame @ convention_maps.INVERSE_MAP @ b_to_a_frame.T
+    world, mounting, _ = convention_maps.decompose_map(after_inverting)
+    rotation_map = convention_maps.compose_map(world, mounting)
     flags = _correction_flags(inputs, inputs.frame_of_b, rotation_map, delay)
     return [_invert_flag(inputs.b), *flags]
 
@@ -53,7 +53,7 @@ def scipy_line(inputs: DiffInputs, cause: Cause, delay: float) -> str:
 
     It updates `b`, B's rotations as they were read in their own frame, and `t`, B's times.
     """
-    world, mounting, inverted = convention_maps.split(cause.map @ inputs.b_to_a_frame)
+    world, mounting, inverted = convention_maps.decompose_map(cause.map @ inputs.b_to_a_frame)
     factors = ["b.inv()" if inverted else "b"]
     if rotates(world):
         factors.insert(0, _scipy_rotation(world))
@@ -89,7 +89,9 @@ def _correction_flags(
     flags = []
     if frame != inputs.frame_of_b or frame_is_assumed(inputs.b):
         flags += ["--log-frame", frame.name]
-    in_frame = convention_maps.between(inputs.frame, frame) @ rotation_map @ inputs.b_to_a_frame
+    in_frame = (
+        convention_maps.frame_change_map(inputs.frame, frame) @ rotation_map @ inputs.b_to_a_frame
+    )
     correction = Correction.from_map(in_frame, frame)
     for flag, angles in (("--mounting", correction.mounting), ("--world", correction.world)):
         angles_text = ",".join(_format_number(angle, _ANGLE_DECIMALS) for angle in angles)

@@ -12,7 +12,7 @@ from imgui_bundle import portable_file_dialogs as system
 from viewer import logs, models
 from viewer.errors import printable
 from viewer.scene import palette
-from viewer.scene.dialogs import PickFile
+from viewer.scene.dialogs import FileDialog
 from viewer.scene.state import State
 from viewer.ui import widgets
 from viewer.ui.theme import Icon
@@ -33,7 +33,7 @@ def has_system_picker() -> bool:
 class SystemPicker:
     """Opens the system's file dialog, and polls it for its answer in every frame."""
 
-    def __init__(self, state: State, dialog: PickFile) -> None:
+    def __init__(self, state: State, dialog: FileDialog) -> None:
         self._state = state
         self._dialog = dialog
         self._system_dialog = _open_system_dialog(dialog)
@@ -50,7 +50,7 @@ class SystemPicker:
             # The dialog has asked only about replacing the name as it was typed, so the extension
             # is not added where that would replace another file.
             extended = _with_default_extension(path, self._dialog)
-            self._dialog.then(path if os.path.exists(extended) else extended)
+            self._dialog.on_pick(path if os.path.exists(extended) else extended)
 
     def close(self) -> None:
         """Close the system's dialog if it is still open."""
@@ -68,10 +68,10 @@ class _FolderEntry(NamedTuple):
 class FilePicker:
     """A file dialog inside the window, for systems that have none."""
 
-    def __init__(self, state: State, dialog: PickFile) -> None:
+    def __init__(self, state: State, dialog: FileDialog) -> None:
         self._state = state
         self._dialog = dialog
-        self._typed_name = dialog.new_name
+        self._typed_name = dialog.default_name
         self._warned_about: Path | None = None
         """The existing file that a second Save will replace."""
         self._wants_focus = True
@@ -96,7 +96,7 @@ class FilePicker:
         pressed_enter = imgui.is_item_deactivated() and imgui.is_key_pressed(imgui.Key.enter)
         if self._warning:
             widgets.note(self._warning, palette.WARNING)
-        confirmed = widgets.confirm_or_cancel("Save" if self._dialog.saving else "Open")
+        confirmed = widgets.confirm_or_cancel("Save" if self._dialog.is_save else "Open")
         name = self._typed_name.strip()
         if confirmed is False or imgui.is_key_pressed(imgui.Key.escape):
             self._state.dialog = None
@@ -133,17 +133,17 @@ class FilePicker:
         """Open a folder, or answer with a file. Replacing a file takes a second attempt."""
         if os.path.isdir(path):
             # A name to save under is kept, unless it was the name of this folder.
-            if not self._dialog.saving or path.name == self._typed_name:
+            if not self._dialog.is_save or path.name == self._typed_name:
                 self._typed_name = ""
             self._open_folder(Path(os.path.realpath(path)))
             return
-        if self._dialog.saving:
+        if self._dialog.is_save:
             path = _with_default_extension(path, self._dialog)
             if os.path.exists(path) and path != self._warned_about:
                 self._warn_of_replacing(path)
                 return
         self._state.dialog = None
-        self._dialog.then(path)
+        self._dialog.on_pick(path)
 
     def _warn_of_replacing(self, path: Path) -> None:
         """Say that the file exists, and fill in its name so that saving again replaces it."""
@@ -153,21 +153,21 @@ class FilePicker:
         self._warning = f"{printable(path.name)} exists. Save again to replace it."
 
 
-def _open_system_dialog(dialog: PickFile) -> "system.save_file | system.open_file":
+def _open_system_dialog(dialog: FileDialog) -> "system.save_file | system.open_file":
     """Open the system's dialog for saving or for opening a file, and return it without waiting."""
-    if dialog.saving:
-        extension = Path(dialog.new_name).suffix
+    if dialog.is_save:
+        extension = Path(dialog.default_name).suffix
         filters = [extension[1:].upper(), f"*{extension}"]
-        return system.save_file(dialog.title, dialog.new_name, filters)
+        return system.save_file(dialog.title, dialog.default_name, filters)
     patterns = " ".join(f"*{extension} *{extension.upper()}" for extension in _OPENABLE_EXTENSIONS)
     return system.open_file(dialog.title, "", ["Models and logs", patterns, "All files", "*"])
 
 
-def _with_default_extension(path: Path, dialog: PickFile) -> Path:
+def _with_default_extension(path: Path, dialog: FileDialog) -> Path:
     """Return `path`, with the extension of the dialog's suggested name if it has none."""
     if path.suffix:
         return path
-    return path.with_name(path.name + Path(dialog.new_name).suffix)
+    return path.with_name(path.name + Path(dialog.default_name).suffix)
 
 
 def _list_folder(folder: Path) -> list[_FolderEntry]:

@@ -6,7 +6,7 @@ from imgui_bundle import imgui
 
 from viewer.control.input.bindings import BINDINGS, Binding
 from viewer.scene import palette
-from viewer.scene.dialogs import Dialog, Help, LogSettings, PickFile, Question
+from viewer.scene.dialogs import Dialog, FileDialog, HelpDialog, LogSettingsDialog, QuestionDialog
 from viewer.scene.screen import Point
 from viewer.scene.state import State
 from viewer.ui import theme, widgets
@@ -57,7 +57,7 @@ class DialogHost:
             return
         if self._form:
             self._form.draw()
-        elif isinstance(dialog, Question):
+        elif isinstance(dialog, QuestionDialog):
             _draw_question(state, dialog)
         elif dialog:
             _draw_help(state)
@@ -69,12 +69,12 @@ class DialogHost:
         """Replace the current form by the one that `dialog` needs, if any, and open the popup."""
         self.close()
         self._dialog = dialog
-        if isinstance(dialog, PickFile):
+        if isinstance(dialog, FileDialog):
             if has_system_picker():
                 self._form = SystemPicker(self._state, dialog)
             else:
                 self._form = FilePicker(self._state, dialog)
-        elif isinstance(dialog, LogSettings):
+        elif isinstance(dialog, LogSettingsDialog):
             self._form = LogSettingsForm(self._state, dialog)
         if dialog:
             imgui.open_popup("dialog")
@@ -86,12 +86,12 @@ def _begin_popup(dialog: Dialog | None, window_size: Point) -> bool:
     It is centred, except that a question with previews keeps to a corner, clear of the ghost.
     """
     max_width, max_height = (max(side - 2 * _WINDOW_MARGIN, 1) for side in window_size)
-    if isinstance(dialog, Question) and any(option.preview for option in dialog.options):
+    if isinstance(dialog, QuestionDialog) and any(option.preview for option in dialog.options):
         width: float = _WIDTH_BESIDE_GHOST
         top_right = max_width + _WINDOW_MARGIN, _WINDOW_MARGIN
         imgui.set_next_window_pos(top_right, imgui.Cond_.always, pivot=(1, 0))
     else:
-        width = _HELP_WIDTH if isinstance(dialog, Help) else _USUAL_WIDTH
+        width = _HELP_WIDTH if isinstance(dialog, HelpDialog) else _USUAL_WIDTH
         centre = max_width / 2 + _WINDOW_MARGIN, max_height / 2 + _WINDOW_MARGIN
         imgui.set_next_window_pos(centre, imgui.Cond_.always, pivot=(0.5, 0.5))
     width = min(width, max_width)
@@ -104,7 +104,7 @@ def _begin_popup(dialog: Dialog | None, window_size: Point) -> bool:
     return is_open
 
 
-def _draw_question(state: State, question: Question) -> None:
+def _draw_question(state: State, question: QuestionDialog) -> None:
     """Draw a question with a button for each option. Pointing at an option previews it."""
     widgets.title(question.title)
     widgets.paragraph(question.text, palette.MUTED)
@@ -112,9 +112,9 @@ def _draw_question(state: State, question: Question) -> None:
     for index, option in enumerate(question.options):
         if widgets.wrapped_button(f"option {index}", option.label):
             state.dialog = None
-            option.choose()
+            option.on_choose()
         if option.preview and imgui.is_item_hovered():
-            state.preview = option.preview
+            state.preview_orientation = option.preview
     imgui.dummy((0, 4))
     widgets.right_align(90)
     if widgets.button("Cancel", 90):

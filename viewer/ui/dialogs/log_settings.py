@@ -8,9 +8,9 @@ from imgui_bundle import imgui
 from viewer.control import requests
 from viewer.errors import UsageError
 from viewer.logs import ANGLE_UNITS, LAYOUTS, TIME_UNITS
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.scene import palette
-from viewer.scene.dialogs import LogSettings
+from viewer.scene.dialogs import LogSettingsDialog
 from viewer.scene.state import State
 from viewer.ui import widgets
 from viewer.ui.widgets.frame_picker import custom_frame_rows, frame_dropdown
@@ -24,7 +24,7 @@ _MAX_LISTED_COLUMNS = 40  # More names would push the form out of the window.
 class LogSettingsForm:
     """The settings as the user has edited them so far. They apply only on "Read again"."""
 
-    def __init__(self, state: State, dialog: LogSettings) -> None:
+    def __init__(self, state: State, dialog: LogSettingsDialog) -> None:
         self._state = state
         self._dialog = dialog
         options = dialog.options
@@ -48,7 +48,7 @@ class LogSettingsForm:
         self._draw_dropdown_row("Layout", "layout", LAYOUTS)
         self._draw_dropdown_row("Angles in", "angle_unit", ANGLE_UNITS)
         self._draw_frame_rows()
-        if self._dialog.source:
+        if self._dialog.path:
             time_columns = dict.fromkeys(("none", *header), "")
             self._draw_dropdown_row("Time column", "time_column", time_columns)
             self._draw_dropdown_row("Time in", "time_unit", TIME_UNITS)
@@ -80,7 +80,7 @@ class LogSettingsForm:
         picked = frame_dropdown("frame", current, extra_option=_AUTOMATIC)
         if current != _AUTOMATIC:
             imgui.indent(_LABEL_WIDTH)
-            picked = custom_frame_rows("frame", frame_named(current)) or picked
+            picked = custom_frame_rows("frame", get_frame(current)) or picked
             imgui.unindent(_LABEL_WIDTH)
         if picked:
             self._choices["frame"] = picked
@@ -99,7 +99,7 @@ class LogSettingsForm:
         except ValueError:
             self._error = "The rate must be a number, such as 100."
         else:
-            self._state.requests.append(requests.Reread(self._dialog.source, options))
+            self._state.requests.append(requests.ReloadLog(self._dialog.path, options))
             self._state.dialog = None
 
 

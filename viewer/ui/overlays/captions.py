@@ -37,7 +37,7 @@ def draw_overlays(state: State, views: list[Viewport]) -> list[Rect]:
     if not has_room_for_overlays(scene_rect):
         return []
     clickable = draw_nose_card(state, views)
-    if state.scene.guides and not state.lecture:
+    if state.scene.show_guides and not state.lesson:
         clickable.append(draw_gizmo(state, scene_rect))
     if state.scene.attitude.mode != "quaternion":
         clickable += _draw_lock_meter(state, scene_rect)
@@ -55,11 +55,11 @@ def draw_corner_text(text: str, rect: Rect) -> None:
 
 def _draw_caption(view: Viewport, scene_rect: Rect, is_rightmost: bool) -> None:
     """Draw a view's caption centred above its trackball, but clear of the lock meter."""
-    centre_x, centre_y = view.viewport.centre
+    centre_x, centre_y = view.rect.centre
     with widgets.font(theme.LARGE, bold=True):
         width = imgui.calc_text_size(view.caption).x
         x = centre_x - width / 2
-        y = max(centre_y - view.viewport.ball_radius - 56, 6)
+        y = max(centre_y - view.rect.ball_radius - 56, 6)
         if is_rightmost and y < _METER_CORNER_HEIGHT:
             x = min(x, scene_rect.width - _METER_CORNER_WIDTH - width)
         color = theme.color_u32(palette.TEXT)
@@ -83,28 +83,28 @@ def _draw_lock_meter(state: State, scene_rect: Rect) -> list[Rect]:
         draw_list.add_text((value_x, top), theme.color_u32(color), value)
         bar_rect = Rect(left, top + 19, _METER_WIDTH, 6)
         widgets.progress_bar(draw_list, bar_rect, attitude.freedom, color)
-        if state.lecture or state.scene.follows_log:
+        if state.lesson or state.scene.follows_log:
             return []
         button_rect = Rect(right - _LOCK_BUTTON_WIDTH, top + 32, _LOCK_BUTTON_WIDTH, 23)
         if widgets.floating_button("Fly to lock", button_rect, "L"):
-            attitude_actions.fly_to_lock(state)
+            attitude_actions.animate_to_gimbal_lock(state)
     return [button_rect]
 
 
 def _meter_formula(attitude: Attitude) -> str:
     """Return the formula of what the lock meter shows, such as "|cos pitch|"."""
-    function = "sin" if attitude.convention.proper else "cos"
+    function = "sin" if attitude.convention.is_proper else "cos"
     return f"|{function} {attitude.angle_names[1]}|"
 
 
 def _needs_panel_button(state: State) -> bool:
     """Return whether the user has hidden the panel, and no lesson has taken its place."""
-    return not state.panel and not state.lecture
+    return not state.show_panel and not state.lesson
 
 
 def _draw_panel_button(state: State, scene_rect: Rect) -> Rect:
     """Draw the button that shows the hidden panel again, and return its rectangle."""
     rect = Rect(scene_rect.width - 46, 12, 34, 25)
     if widgets.floating_button(Icon.MENU, rect, "Show the panel (Tab)"):
-        state.panel = True
+        state.show_panel = True
     return rect

@@ -114,5 +114,9 @@ def _draw_axis_end(end: _AxisEnd, centre: Point, is_hovered: bool) -> None:
 @cache
 def _axis_colors(axis: int, is_hovered: bool) -> tuple[Color, Color, Color]:
     """Return the colours of an axis's positive knob, negative knob and negative knob's letter."""
-    color = palette.mixed(palette.AXES[axis], palette.TEXT, 0.6 if is_hovered else 0.0)
-    return color, palette.mixed(color, palette.BACKGROUND, 0.72), palette.faded(color, 0.75)
+    color = palette.mix_colors(palette.AXES[axis], palette.TEXT, 0.6 if is_hovered else 0.0)
+    return (
+        color,
+        palette.mix_colors(color, palette.BACKGROUND, 0.72),
+        palette.fade_color(color, 0.75),
+    )

@@ -68,12 +68,12 @@ class LabelPlacer:
 
     def _draw_view(self, view: Viewport, previous_indices: _OffsetIndices) -> None:
         """Draw one view's labels in order, so that earlier ones get the better positions."""
-        rect = view.viewport
+        rect = view.rect
         labels = view.labels
         draw_list = imgui.get_background_draw_list()
         points = np.array([(0, 0, 0), *(label.point for label in labels)])
-        if view.rings is not None:
-            points = np.concatenate([points, view.rings])
+        if view.ring_points is not None:
+            points = np.concatenate([points, view.ring_points])
         on_screen = rect.from_ball(view.camera.project(points))
         (origin_x, origin_y), *anchors = on_screen[: len(labels) + 1].tolist()
         space = _FreeSpace(rect, ring_points=on_screen[len(labels) + 1 :])
@@ -172,4 +172,4 @@ def _draw_label(text: str, color: palette.Color, box: Rect) -> None:
 
 @lru_cache(maxsize=4)
 def _background_color(text_opacity: float) -> palette.Color:
-    return palette.faded(palette.BACKGROUND, 0.7 * text_opacity)
+    return palette.fade_color(palette.BACKGROUND, 0.7 * text_opacity)

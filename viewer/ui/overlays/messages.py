@@ -10,12 +10,12 @@ from viewer.scene.dialogs import Notice
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
-from viewer.staging.gimbal import lock_sentence
+from viewer.staging.gimbal import gimbal_lock_notice
 from viewer.ui import theme, widgets
 
 BOTTOM_LINE_OFFSET = 22
 """Points from the scene's bottom edge up to the top of its last line of text."""
-CARD_COLOR = palette.faded(palette.PANEL, 0.94)
+CARD_COLOR = palette.fade_color(palette.PANEL, 0.94)
 """The background of a card that floats over the scene."""
 
 _NOTICE_COLORS = {"info": palette.TEXT, "warning": palette.WARNING, "error": palette.DANGER}
@@ -41,11 +41,11 @@ def draw_messages(state: State) -> list[Rect]:
     scene_rect = state.layout.scene
     attitude = state.scene.attitude
     notices = list(state.notices)
-    if state.ui and has_room_for_overlays(scene_rect) and not state.lecture:
+    if state.show_ui and has_room_for_overlays(scene_rect) and not state.lesson:
         if attitude.mode != "quaternion" and attitude.freedom < NEAR_LOCK / 2:
-            notices.insert(0, Notice(lock_sentence(attitude), "info", math.inf))
+            notices.insert(0, Notice(gimbal_lock_notice(attitude), "info", math.inf))
         if not notices:
-            margin = 0 if state.scene.kind == "attitude" else _LEGEND_WIDTH
+            margin = 0 if state.scene.view_mode == "attitude" else _LEGEND_WIDTH
             _draw_hint(_hint_text(state), scene_rect, margin)
     clickable = _draw_notices(state, notices, scene_rect)
     if state.loading:
@@ -60,12 +60,12 @@ def _hint_text(state: State) -> str:
     attitude = scene.attitude
     if state.loading:
         return ""
-    if scene.kind == "path":
+    if scene.view_mode == "path":
         return "Click the path to go there  ·  Drag to look around  ·  V for the attitude"
-    if scene.kind == "follow":
+    if scene.view_mode == "follow":
         return "Drag to look around  ·  Space plays or pauses  ·  V for the whole path"
     if scene.follows_log:
-        if scene.timeline.live is not None:
+        if scene.timeline.live_status_text is not None:
             return "Drag to look around"
         return "Drag to look around  ·  Space plays or pauses"
     if attitude.mode == "compare":
@@ -96,18 +96,18 @@ def _draw_notices(state: State, notices: list[Notice], scene_rect: Rect) -> list
     button_rects = []
     bottom = scene_rect.height - 10
     for notice in notices:
-        label = widgets.escape_label(notice.offer.label) if notice.offer else ""
+        label = widgets.escape_label(notice.button.label) if notice.button else ""
         button_width = imgui.calc_text_size(label).x + 20 if label else 0
         color = _NOTICE_COLORS[notice.kind]
         card = _draw_card(notice.text, color, scene_rect, bottom, button_width)
         bottom = card.y - 6
-        if notice.offer:
+        if notice.button:
             button_x = card.x + card.width - button_width - 4
             button_rect = Rect(button_x, card.centre[1] - 12, button_width, 25)
             button_rects.append(button_rect)
             if widgets.floating_button(label, button_rect):
                 state.notices = [other for other in state.notices if other is not notice]
-                notice.offer.choose()
+                notice.button.on_choose()
     return button_rects
 
 

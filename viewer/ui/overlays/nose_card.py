@@ -39,9 +39,9 @@ _UpAndForward = tuple[str, str]
 
 def draw_nose_card(state: State, views: list[Viewport]) -> list[Rect]:
     """Draw the card and its arrows if the question is open. Return the card's rectangle, if any."""
-    if not nose.is_asking(state):
+    if not nose.is_check_visible(state):
         return []
-    suggested_axes = nose.suggestion(state)
+    suggested_axes = nose.suggested_axes(state)
     if views:
         _draw_axis_arrows(state, views[0], suggested_axes)
     imgui.set_next_window_pos(_CARD_POSITION)
@@ -59,9 +59,9 @@ def draw_nose_card(state: State, views: list[Viewport]) -> list[Rect]:
 
 def draw_axis_flags(state: State) -> None:
     """Draw the command-line flags that give the model its current axes. A click copies them."""
-    flags = nose.flags(state)
+    flags = nose.axes_flags(state)
     if widgets.list_row("flags", flags, "copy", palette.MUTED):
-        state.requests.append(requests.Copy(flags))
+        state.requests.append(requests.CopyText(flags))
     widgets.tooltip("The window remembers this file's axes. A script needs these flags")
 
 
@@ -69,31 +69,31 @@ def _draw_card_contents(state: State, suggested_axes: _UpAndForward | None) -> N
     """Draw the question, the buttons that rotate the model, and the buttons that answer."""
     with widgets.font(theme.NORMAL, bold=True):
         imgui.text_unformatted("Does the nose point forward?")
-    if state.scene.kind == "path":
+    if state.scene.view_mode == "path":
         widgets.note("If not, turn it 90°:")
     else:
         widgets.note("If not, click the nose, or turn it 90°:")
     labels = [name.title() for name in nose.QUARTER_TURNS]
     pressed = widgets.button_group(labels, hints=_QUARTER_TURN_TOOLTIPS)
     if pressed is not None:
-        nose.quarter_turn(state, nose.QUARTER_TURNS[pressed])
+        nose.rotate_quarter_turn(state, nose.QUARTER_TURNS[pressed])
     color = palette.WARNING if suggested_axes else palette.MUTED
     widgets.note(_describe_shape(state, suggested_axes), color)
     draw_axis_flags(state)
     if suggested_axes:
         if widgets.button("Use suggestion", 0.6 * widgets.remaining_width(), highlighted=True):
-            nose.align(state, *suggested_axes)
+            nose.set_axes(state, *suggested_axes)
         imgui.same_line()
     if widgets.button("It is right", widgets.remaining_width(), highlighted=not suggested_axes):
-        nose.confirm(state)
+        nose.confirm_axes(state)
 
 
 def _describe_shape(state: State, suggested_axes: _UpAndForward | None) -> str:
     """Return the sentence that says what the model's shape suggests about its axes."""
-    if not nose.is_studied(state):
+    if not nose.is_guess_ready(state):
         return "Looking at its shape…"
-    guess = nose.guess(state)
-    is_confident = bool(guess and guess.clear)
+    guess = nose.guessed_axes(state)
+    is_confident = bool(guess and guess.is_confident)
     if not suggested_axes:
         return "Its shape agrees." if is_confident else "Its shape does not tell nose from tail."
     up, forward = suggested_axes
@@ -108,8 +108,8 @@ def _draw_axis_arrows(state: State, view: Viewport, suggested_axes: _UpAndForwar
 
     They are drawn flat over the scene, so that the model never hides them.
     """
-    placed_model = state.scene.subject
-    actor = nose.lead_in(state, view)
+    placed_model = state.scene.placed_model
+    actor = nose.find_primary_actor(state, view)
     if not actor:
         return
     orientation = actor.orientation
@@ -126,11 +126,11 @@ def _draw_axis_arrows(state: State, view: Viewport, suggested_axes: _UpAndForwar
         direction = axis_vector(axis)
         start = bounds.centre + direction * bounds.size / 2
         end = start + _ARROW_LENGTH * bounds.radius * direction
-        in_body = np.array([[*start, 1], [*end, 1]]) @ placed_model.placement[:3].T
+        in_body = np.array([[*start, 1], [*end, 1]]) @ placed_model.file_to_body[:3].T
         in_world = actor.position + actor.scale * in_body @ matrix.T
-        tail, tip = view.viewport.from_ball(view.camera.project(in_world))
-        if view.viewport.contains(tuple(tail)):
-            _draw_arrow(tail, tip, text, color, view.viewport)
+        tail, tip = view.rect.from_ball(view.camera.project(in_world))
+        if view.rect.contains(tuple(tail)):
+            _draw_arrow(tail, tip, text, color, view.rect)
 
 
 def _draw_arrow(tail: Array, tip: Array, text: str, color: Color, view_rect: Rect) -> None:
@@ -148,7 +148,7 @@ def _draw_arrow(tail: Array, tip: Array, text: str, color: Color, view_rect: Rec
         size = np.array([*imgui.calc_text_size(text)])
         corner = tip + direction * (size / 2 + 7) - size / 2
         corner = corner.clip(4, np.array([view_rect.width, view_rect.height]) - size - 4).round()
-        background = theme.color_u32(palette.faded(palette.BACKGROUND, 0.85))
+        background = theme.color_u32(palette.fade_color(palette.BACKGROUND, 0.85))
         top_left, bottom_right = corner - 3, corner + size + 3
         draw_list.add_rect_filled(top_left.tolist(), bottom_right.tolist(), background, 4)
         draw_list.add_text(corner.tolist(), color_u32, text)

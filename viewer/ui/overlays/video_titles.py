@@ -16,7 +16,7 @@ from viewer.ui.overlays.labels import LabelPlacer
 from viewer.ui.timeline import TimelineDock
 
 
-class Titles:
+class VideoTitles:
     """Lays out the text and plots of each frame of a video.
 
     It has imgui contexts of its own, so that the window's menus and drags go on undisturbed.
@@ -36,13 +36,13 @@ class Titles:
             theme.set_up_context()
 
     @contextmanager
-    def laid_out(self, views: list[Viewport], layout: Layout) -> Iterator[Layers]:
+    def build_frame(self, views: list[Viewport], layout: Layout) -> Iterator[Layers]:
         """Lay out one frame and yield its layers, which can be drawn only inside the block."""
         with self._own_contexts():
             begin_frame()
             self._labels.draw(views)
             for view in views:
-                draw_corner_text(view.caption or view.legend, view.viewport)
+                draw_corner_text(view.caption or view.legend, view.rect)
             if layout.timeline:
                 self._timeline.draw(layout.timeline, interactive=False)
             yield end_frame()

@@ -7,7 +7,7 @@ from imgui_bundle import imgui
 from viewer.control import requests
 from viewer.control.actions import bodies
 from viewer.errors import printable
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.scene import palette
 from viewer.scene.body import Body
 from viewer.scene.state import State
@@ -27,16 +27,16 @@ _MAX_LABEL_CHARACTERS = 80
 
 def draw_body_section(state: State, body: Body, playback: PlaybackTrack) -> None:
     """Draw the details and controls of `body`, which plays `playback`."""
-    loaded = playback.log
+    loaded = playback.loaded
     imgui.dummy((0, 1))
     if playback.source:
         track = loaded.track
-        widgets.note(f"{loaded.source}  ·  {len(track):,} samples  ·  {track.duration:.2f} s")
+        widgets.note(f"{loaded.format_name}  ·  {len(track):,} samples  ·  {track.duration:.2f} s")
     _draw_how_it_was_read(loaded)
-    if loaded.source != FROM_PYTHON:
+    if loaded.format_name != FROM_PYTHON:
         width = widgets.remaining_width() - _EXPORT_BUTTON_WIDTH - theme.GAP
         if widgets.button("Read it another way…", width):
-            state.requests.append(requests.AskHowToRead(playback.source, loaded.header))
+            state.requests.append(requests.ShowLogSettings(playback.source, loaded.header))
         imgui.same_line()
     _draw_export_button(state, playback)
     _draw_appearance(state, body)
@@ -48,7 +48,7 @@ def _draw_how_it_was_read(loaded: LoadedTrack) -> None:
     main_facts = [fact for fact in loaded.facts if fact.assumed or fact.label in _MAIN_FACT_LABELS]
     other_facts = [fact for fact in loaded.facts if fact not in main_facts]
     _draw_facts(main_facts)
-    for warning in loaded.notices:
+    for warning in loaded.warnings:
         widgets.note(warning, palette.WARNING)
     if other_facts and widgets.collapsible("How it was read"):
         _draw_facts(other_facts)
@@ -78,7 +78,7 @@ def _draw_export_button(state: State, playback: PlaybackTrack) -> None:
     picked = frame_dropdown("export frame", state.export_frame.name)
     picked = custom_frame_rows("export frame", state.export_frame) or picked
     if picked:
-        state.export_frame = frame_named(picked)
+        state.export_frame = get_frame(picked)
     labels = list(EXPORT_EXTENSIONS)
     pressed = widgets.button_group(labels)
     if pressed is not None:
@@ -94,15 +94,15 @@ def _draw_appearance(state: State, body: Body) -> None:
     _draw_color_picker(state, body)
     imgui.same_line()
     imgui.set_next_item_width(widgets.remaining_width() - 117)
-    changed, label = widgets.text_field(f"###label {body.key}", body.label)
+    changed, label = widgets.text_field(f"###label {body.id}", body.label)
     widgets.tooltip("Its label")
     if changed and label.strip():
-        bodies.change(state, body, label=printable(label.strip())[:_MAX_LABEL_CHARACTERS])
+        bodies.change_settings(state, body, label=printable(label.strip())[:_MAX_LABEL_CHARACTERS])
     imgui.same_line()
     if model := model_dropdown(state):
-        bodies.change(state, body, model=model)
+        bodies.change_settings(state, body, model=model)
     timeline = state.scene.timeline
-    _, timeline.trails = imgui.checkbox("Trails", timeline.trails)
+    _, timeline.show_trails = imgui.checkbox("Trails", timeline.show_trails)
 
 
 def _draw_color_picker(state: State, body: Body) -> None:
@@ -113,7 +113,7 @@ def _draw_color_picker(state: State, body: Body) -> None:
     if imgui.begin_popup("colours"):
         for index, color in enumerate(palette.BODIES):
             if widgets.color_swatch(f"colour {index}", color):
-                bodies.change(state, body, color=color)
+                bodies.change_settings(state, body, color=color)
                 imgui.close_current_popup()
             imgui.same_line()
         imgui.end_popup()
@@ -121,25 +121,25 @@ def _draw_color_picker(state: State, body: Body) -> None:
 
 def _draw_correction(state: State, body: Body, playback: PlaybackTrack) -> None:
     """Draw the controls that correct the track: its mounting, inversion, delay and heading."""
-    correction = playback.mending
+    correction = playback.correction
     _draw_mounting(state, body, correction)
-    is_world_to_body = playback.log.inverted != correction.inverted
+    is_world_to_body = playback.loaded.inverted != correction.inverted
     if widgets.checkbox("It holds world-to-body rotations", is_world_to_body):
-        bodies.mend(state, body, replace(correction, inverted=not correction.inverted))
+        bodies.set_correction(state, body, replace(correction, inverted=not correction.inverted))
     widgets.tooltip("Tick this if the body turns the opposite way to the real one")
     if len(state.scene.bodies) > 1:
         width = widgets.remaining_width()
         start = widgets.number_field("delay", playback.span[0], width, 3, "starts at", " s")
         widgets.tooltip("When its first sample falls on the timeline")
         if start is not None:
-            bodies.mend(state, body, playback.starting_at(start).mending)
+            bodies.set_correction(state, body, playback.starting_at(start).correction)
     width = widgets.equal_width(2)
     if widgets.button("Zero the heading", width, "Make the yaw 0 at this moment"):
         bodies.zero_heading(state, body)
     imgui.same_line()
     delays_only = Correction(delay=correction.delay, path_delay=correction.path_delay)
     if widgets.button("As logged", width, enabled=correction != delays_only):
-        bodies.mend(state, body, delays_only)
+        bodies.set_correction(state, body, delays_only)
 
 
 def _draw_mounting(state: State, body: Body, correction: Correction) -> None:
@@ -154,4 +154,4 @@ def _draw_mounting(state: State, body: Body, correction: Correction) -> None:
         if typed is not None:
             angles[index] = typed
             yaw, pitch, roll = angles
-            bodies.mend(state, body, replace(correction, mounting=(yaw, pitch, roll)))
+            bodies.set_correction(state, body, replace(correction, mounting=(yaw, pitch, roll)))

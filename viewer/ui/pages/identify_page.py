@@ -12,7 +12,7 @@ from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import clipboard
 from viewer.errors import UsageError, printable
 from viewer.notation.identify import CLOSE_DEGREES, Match
-from viewer.notation.relation import Second, turn_in_words
+from viewer.notation.relation import RotationComparer, describe_rotation
 from viewer.notation.text import Parsed, parse
 from viewer.rotation.frames import Frame
 from viewer.scene import palette
@@ -30,7 +30,7 @@ _MAX_EQUIVALENTS_IN_TOOLTIP = 6
 
 def draw_identify_page(state: State) -> None:
     """Draw the page's two sections. The comparison comes first while it is in use."""
-    if state.second:
+    if state.comparison_text:
         _draw_comparison_section(state)
         imgui.separator()
         _draw_identify_section(state)
@@ -44,44 +44,46 @@ def _draw_comparison_section(state: State) -> None:
     """Draw the field for a second rotation, and show that rotation as a ghost with its relation."""
     widgets.heading("Compare with a second rotation")
     _draw_second_rotation_field(state)
-    if not state.second:
+    if not state.comparison_text:
         widgets.note("See both, the turn between them, and the slip that would explain it.")
         return
     attitude = state.scene.attitude
-    second = _parse_second_rotation(state.second, attitude.frame)
+    second = _parse_second_rotation(state.comparison_text, attitude.frame)
     if isinstance(second, str):
         widgets.note(printable(second), palette.WARNING)
         return
-    state.preview = state.preview or attitude.frame.to_opengl(second.b.rotation)
+    state.preview_orientation = state.preview_orientation or attitude.frame.to_opengl(
+        second.b.rotation
+    )
     _draw_relation(attitude, second)
 
 
 def _draw_second_rotation_field(state: State) -> None:
     """Draw the field that edits `state.second`, and a button that clears it or pastes into it."""
     imgui.set_next_item_width(widgets.remaining_width() - _BUTTON_WIDTH - theme.GAP)
-    one_line = " ".join(state.second.split())
+    one_line = " ".join(state.comparison_text.split())
     changed, typed = widgets.text_field("##second", one_line, "ypr: 30 10 5", _SELECT_ALL)
     new_text = typed if changed else None
     imgui.same_line()
-    if state.second:
+    if state.comparison_text:
         if widgets.button(f"{Icon.CLOSE}##no second", _BUTTON_WIDTH, "Put it away"):
             new_text = ""
     elif widgets.button(f"{Icon.PASTE}##paste second", _BUTTON_WIDTH, "Paste it"):
         new_text = imgui.get_clipboard_text()
     if new_text is not None:
-        state.second = new_text.strip()[:_MAX_PASTED_CHARACTERS]
+        state.comparison_text = new_text.strip()[:_MAX_PASTED_CHARACTERS]
 
 
-def _draw_relation(attitude: Attitude, second: Second) -> None:
+def _draw_relation(attitude: Attitude, second: RotationComparer) -> None:
     """Draw the sentences that say how the second rotation differs from the model's attitude."""
     euler = (attitude.convention, attitude.angles) if second.b.euler else None
-    relation = second.relation_to(Parsed(attitude.numbers, euler))
+    relation = second.relation_to(Parsed(attitude.orientation_in_frame, euler))
     widgets.note("A is the model, and B the ghost.")
     for sentence in relation.sentences:
         widgets.paragraph(sentence, palette.GOOD if relation.same else palette.TEXT)
     if not relation.same:
-        in_world = turn_in_words(relation.world, attitude.frame.world_ypr(relation.world))
-        on_body = turn_in_words(relation.mounting, attitude.frame.body_ypr(relation.mounting))
+        in_world = describe_rotation(relation.world, attitude.frame.world_ypr(relation.world))
+        on_body = describe_rotation(relation.mounting, attitude.frame.body_ypr(relation.mounting))
         widgets.note(f"From B to A, in the world: {in_world}")
         widgets.note(f"Or on the body: {on_body}")
     for warning in second.b.notices:
@@ -89,10 +91,10 @@ def _draw_relation(attitude: Attitude, second: Second) -> None:
 
 
 @lru_cache(maxsize=1)
-def _parse_second_rotation(text: str, frame: Frame) -> Second | str:
+def _parse_second_rotation(text: str, frame: Frame) -> RotationComparer | str:
     """Return the rotation in `text`, or the error's message. Unlike an exception, it is cached."""
     try:
-        return Second(parse(text, frame), frame)
+        return RotationComparer(parse(text, frame), frame)
     except UsageError as error:
         return str(error)
 
@@ -101,21 +103,23 @@ def _draw_identify_section(state: State) -> None:
     """Draw the field for bare numbers, and their interpretations nearest to the model's pose."""
     widgets.heading("1.  Paste 3, 4, 9 or 16 bare numbers")
     imgui.set_next_item_width(widgets.remaining_width() - _BUTTON_WIDTH - theme.GAP)
-    text = "  ".join(f"{number:.8g}" for number in state.unknown)
+    text = "  ".join(f"{number:.8g}" for number in state.numbers_to_identify)
     changed, typed = widgets.text_field("##unknown", text, "0.96  0.02  0.10  0.25", _SELECT_ALL)
     if changed:
-        clipboard.identify(state, typed)
+        clipboard.identify_numbers(state, typed)
     imgui.same_line()
     if widgets.button(Icon.PASTE, _BUTTON_WIDTH, "Paste (Ctrl+V)"):
-        state.requests.append(requests.Paste())
+        state.requests.append(requests.PasteRotation())
     widgets.heading("2.  Drag to roughly the pose they should mean")
-    if not state.unknown:
+    if not state.numbers_to_identify:
         widgets.note(
             "Every reading is tried: component order, inverse, Euler convention, "
             "degrees or radians, and frame. The nearest to your pose comes first."
         )
         return
-    interpretations = clipboard.readings_for(state.unknown, state.scene.attitude.frame)
+    interpretations = clipboard.find_interpretations(
+        state.numbers_to_identify, state.scene.attitude.frame
+    )
     ranking = interpretations.rank(state.scene.attitude.orientation, _MAX_MATCHES)
     for warning in ranking.notes:
         widgets.note(warning, palette.WARNING)
@@ -128,14 +132,14 @@ def _draw_match(state: State, index: int, match: Match) -> None:
     """Draw one interpretation and its error as a button, which previews it and applies it."""
     x, y = imgui.get_cursor_screen_pos()
     text = match.description
-    if match.also:
-        text += f"  (+{len(match.also)} alike)"
+    if match.equivalents:
+        text += f"  (+{len(match.equivalents)} alike)"
     if widgets.wrapped_button(f"match {index}", text, indent=58):
         attitude_actions.set_orientation(state, match.attitude)
     if imgui.is_item_hovered():
-        state.preview = match.attitude
-    if match.also:
-        equivalents = match.also[:_MAX_EQUIVALENTS_IN_TOOLTIP]
+        state.preview_orientation = match.attitude
+    if match.equivalents:
+        equivalents = match.equivalents[:_MAX_EQUIVALENTS_IN_TOOLTIP]
         widgets.tooltip("\n".join(["The same rotation as:", *equivalents]))
     error_text = f"{match.error_degrees:.1f}°"
     color = palette.GOOD if match.error_degrees < CLOSE_DEGREES else palette.MUTED

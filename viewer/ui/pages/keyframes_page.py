@@ -20,16 +20,16 @@ _METHOD_COLUMN_WIDTH = 98
 def draw_keyframes_section(state: State) -> None:
     """Draw the buttons that add and save keyframes, the list of them, and their interpolation."""
     timeline = state.scene.timeline
-    widgets.heading("Keyframes", "not saved" if timeline.unsaved else "")
-    if len(timeline.keys) < 2:
+    widgets.heading("Keyframes", "not saved" if timeline.has_unsaved_changes else "")
+    if len(timeline.keyframes) < 2:
         widgets.note("Pose the model and add a key. Pose it again, add another, and play.")
     width = widgets.equal_width(2)
     if widgets.button(f"{Icon.PLUS}  Add key", width, "At the cursor, or after the key there (K)"):
-        keyframes.add_key(state)
+        keyframes.add_keyframe(state)
     imgui.same_line()
-    if widgets.button("Save…", width, "As plain CSV (Ctrl+S)", enabled=bool(timeline.keys)):
-        file_actions.ask_to_save(state)
-    keys = timeline.keys  # A row's buttons replace timeline.keys during the loop.
+    if widgets.button("Save…", width, "As plain CSV (Ctrl+S)", enabled=bool(timeline.keyframes)):
+        file_actions.ask_to_save_keyframes(state)
+    keys = timeline.keyframes  # A row's buttons replace timeline.keys during the loop.
     for index in widgets.visible_rows(len(keys)):
         imgui.push_id(index)
         _draw_keyframe_row(state, index, keys[index])
@@ -40,21 +40,21 @@ def draw_keyframes_section(state: State) -> None:
 
 def _draw_keyframe_row(state: State, index: int, key: Keyframe) -> None:
     """Draw the controls that go to a keyframe, change its time or pose, and delete it."""
-    is_selected = key is state.scene.timeline.selected
+    is_selected = key is state.scene.timeline.selected_keyframe
     if widgets.button(f"Key {index + 1}", 118, "Go to it", highlighted=is_selected):
-        keyframes.select_key(state, key)
+        keyframes.select_keyframe(state, key)
     imgui.same_line()
     width = widgets.remaining_width() - 2 * (_ICON_BUTTON_WIDTH + theme.GAP)
     typed_time = widgets.number_field("time", key.time, width, 2, suffix=" s")
     if typed_time is not None:
-        attitude_actions.remember(state)
-        keyframes.retime_key(state, key, typed_time)
+        attitude_actions.begin_undo_step(state)
+        keyframes.move_keyframe(state, key, typed_time)
     imgui.same_line()
     if widgets.button(Icon.POSE, _ICON_BUTTON_WIDTH, "Move this key to the model's present pose"):
-        keyframes.repose_key(state, key)
+        keyframes.update_keyframe_orientation(state, key)
     imgui.same_line()
     if widgets.button(Icon.TRASH, _ICON_BUTTON_WIDTH, "Delete this key"):
-        keyframes.delete_key(state, key)
+        keyframes.delete_keyframe(state, key)
 
 
 def _draw_interpolation(state: State) -> None:
@@ -71,9 +71,11 @@ def _draw_interpolation(state: State) -> None:
         if column > 0:
             imgui.same_line(_METHOD_COLUMN_WIDTH * column)
         widgets.push_color(imgui.Col_.text, palette.METHODS[method])
-        if widgets.checkbox(method, method in state.scene.compared):
-            compared = set(state.scene.compared) ^ {method}
-            keyframes.compare_methods(state, [name for name in METHODS if name in compared])
+        if widgets.checkbox(method, method in state.scene.compared_methods):
+            compared = set(state.scene.compared_methods) ^ {method}
+            keyframes.set_compared_methods(state, [name for name in METHODS if name in compared])
         imgui.pop_style_color()
         widgets.tooltip(METHODS[method].capitalize())
-    _, timeline.trails = imgui.checkbox("Trails of the nose and wing tip", timeline.trails)
+    _, timeline.show_trails = imgui.checkbox(
+        "Trails of the nose and wing tip", timeline.show_trails
+    )

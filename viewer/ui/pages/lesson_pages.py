@@ -8,7 +8,7 @@ from imgui_bundle import imgui
 
 from viewer.control.actions import general, navigation
 from viewer.lessons import LESSONS, course
-from viewer.lessons.step import Formula, LessonPlot, Line, Readout, Slider, Step
+from viewer.lessons.step import Formula, FormulaLine, LessonPlot, Readout, Slider, Step
 from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.state import LessonProgress, State
@@ -39,17 +39,17 @@ def draw_lesson_list(state: State) -> None:
 
 def draw_lesson(state: State, progress: LessonProgress) -> None:
     """Draw the current step of a lesson, with the buttons that move through it and leave it."""
-    steps = course.steps_of(progress.name)
-    step = steps[progress.step]
+    steps = course.lesson_steps(progress.name)
+    step = steps[progress.step_index]
     close_clicked = _draw_header(state, progress, len(steps))
-    with widgets.scroll_area(f"{progress.name} {progress.step}", _FOOTER_HEIGHT):
+    with widgets.scroll_area(f"{progress.name} {progress.step_index}", _FOOTER_HEIGHT):
         _draw_step(state, step, progress)
-    is_last = progress.step == len(steps) - 1
-    step_change = _draw_footer(is_first=progress.step == 0, is_last=is_last)
+    is_last = progress.step_index == len(steps) - 1
+    step_change = _draw_footer(is_first=progress.step_index == 0, is_last=is_last)
     if close_clicked:
-        state.leave_lecture()
+        state.leave_lesson()
     elif step_change == 1 and is_last:
-        state.leave_lecture()
+        state.leave_lesson()
         state.page = "Lessons"
     elif step_change is not None:
         course.turn_page(state, step_change)
@@ -64,7 +64,7 @@ def _draw_header(state: State, progress: LessonProgress, step_count: int) -> boo
     """Draw the lesson's title and the buttons beside it. Return whether Close was clicked."""
     imgui.align_text_to_frame_padding()
     title = _lesson_title(progress.name)
-    widgets.colored_text(palette.MUTED, f"{title}  ·  {progress.step + 1} of {step_count}")
+    widgets.colored_text(palette.MUTED, f"{title}  ·  {progress.step_index + 1} of {step_count}")
     imgui.same_line()
     widgets.right_align(4 * _HEADER_BUTTON_WIDTH + 3 * theme.GAP)
     if widgets.button(Icon.THEME, _HEADER_BUTTON_WIDTH, "Light or dark (T)"):
@@ -84,10 +84,10 @@ def _draw_step(state: State, step: Step, progress: LessonProgress) -> None:
     widgets.paragraph(step.text, size=theme.PROSE)
     imgui.dummy((0, 2))
     _draw_formula(step.formula(state))
-    for slider in step.dials:
+    for slider in step.sliders:
         _draw_slider(state, slider)
     imgui.dummy((0, 2))
-    if progress.achieved:
+    if progress.task_done:
         widgets.paragraph(f"{Icon.DONE}  Done: {step.task}", palette.GOOD, theme.PROSE)
     else:
         widgets.paragraph(f"{Icon.HAND}  Try it: {step.task}", palette.WARNING, theme.PROSE)
@@ -122,9 +122,9 @@ def _draw_slider(state: State, slider: Slider) -> None:
         f"{slider.name} typed", value, _SLIDER_FIELD_WIDTH, slider.decimals, suffix=slider.unit
     )
     if typed_value is not None:
-        course.set_dial(state, slider, typed_value)
+        course.set_slider(state, slider, typed_value)
     elif moved:
-        course.set_dial(state, slider, slider.caught(dragged_value))
+        course.set_slider(state, slider, slider.snap(dragged_value))
 
 
 def _draw_formula(formula: Formula) -> None:
@@ -151,7 +151,7 @@ def _draw_formula(formula: Formula) -> None:
         top += line_height
 
 
-def _line_height(line: Line) -> float:
+def _line_height(line: FormulaLine) -> float:
     """Return the height in points of one line of a formula, with the gap below it."""
     if isinstance(line, Readout):
         return _LINE_HEIGHT * len(np.atleast_2d(line.value)) + _LINE_GAP

@@ -24,22 +24,22 @@ _NAME_GAP = 14  # Points between the two bodies' names.
 def draw_line_up_section(state: State) -> None:
     """Draw the last line-up's result, and buttons to start others. It needs two logged tracks."""
     scene = state.scene
-    if len(scene.played) < 2 or scene.timeline.live is not None:
+    if len(scene.playbacks) < 2 or scene.timeline.live_status_text is not None:
         return
     imgui.push_id("line up")
     imgui.dummy((0, 1))
     lined_up_keys = set()
-    if current := line_up.current(scene):
+    if current := line_up.current_search(scene):
         job, body_a, body_b = current
-        _draw_header(state, body_a, body_b, is_running=job.found is None)
-        if job.stretch:
-            start, end = job.stretch
+        _draw_header(state, body_a, body_b, is_running=job.result is None)
+        if job.time_range:
+            start, end = job.time_range
             widgets.note(f"From the selection alone, {start:.1f} to {end:.1f} s.")
-        if job.found:
-            _draw_result(state, job.found)
+        if job.result:
+            _draw_result(state, job.result)
         # A result from a selection is offered again once that changes, since it may then differ.
-        if job.stretch in (None, scene.timeline.selection):
-            lined_up_keys = {body_a.key, body_b.key}
+        if job.time_range in (None, scene.timeline.selection):
+            lined_up_keys = {body_a.id, body_b.id}
     _draw_start_buttons(state, lined_up_keys)
     imgui.pop_id()
 
@@ -47,21 +47,21 @@ def draw_line_up_section(state: State) -> None:
 def _draw_start_buttons(state: State, lined_up_keys: set[int]) -> None:
     """Draw a button that lines up each ghost with the primary, but for the pair already done."""
     scene = state.scene
-    ghosts = [body for body, _ in scene.played[1:]]
+    ghosts = [body for body, _ in scene.playbacks[1:]]
     hint = "Find the delay, the turn and the mounting between the two, and say what they mean"
     if scene.timeline.selection is not None:
         hint += ". Only the selected stretch is used"
     for ghost in ghosts:
-        if {scene.lead.key, ghost.key} == lined_up_keys:
+        if {scene.primary.id, ghost.id} == lined_up_keys:
             continue
         width = widgets.remaining_width()
         if len(ghosts) == 1:
             label = "Line them up"
         else:
             label = f"Line up {widgets.escape_label(widgets.elide(ghost.label, width - 80))}"
-        imgui.push_id(ghost.key)
+        imgui.push_id(ghost.id)
         if widgets.button(label, width, hint, highlighted=len(ghosts) == 1):
-            line_up.start(state, ghost)
+            line_up.start_search(state, ghost)
         imgui.pop_id()
 
 
@@ -84,12 +84,12 @@ def _draw_header(state: State, body_a: Body, body_b: Body, is_running: bool) -> 
 
 def _draw_result(state: State, result: LineUp) -> None:
     """Draw each part of the correction with a checkbox that applies it, then the errors left."""
-    applied_keys = line_up.parts_on(state.scene)
+    applied_keys = line_up.enabled_parts(state.scene)
     comparison = result.comparison
     for part in result.parts:
         is_applied = part.key in applied_keys
         if widgets.checkbox(f"##part {part.key}", is_applied):
-            line_up.switch(state, applied_keys ^ {part.key})
+            line_up.set_enabled_parts(state, applied_keys ^ {part.key})
         imgui.same_line()
         widgets.note(part.sentence, palette.TEXT if is_applied else palette.MUTED)
     for finding in comparison.findings:
@@ -127,9 +127,11 @@ def _format_error(degrees: float) -> str:
 
 def _draw_worst_moments(state: State, result: LineUp) -> None:
     """Draw a button that seeks to each of the moments with the largest remaining error."""
-    times = [time for time, _ in result.worst]
+    times = [time for time, _ in result.worst_moments]
     labels = [f"{time:.1f} s##worst {index}" for index, time in enumerate(times)]
-    hints = [f"Go to this moment, when they are {error:.1f}° apart" for _, error in result.worst]
+    hints = [
+        f"Go to this moment, when they are {error:.1f}° apart" for _, error in result.worst_moments
+    ]
     with widgets.font(theme.SMALL):
         widgets.row_label("worst at", 58)
         pressed = widgets.button_group(labels, hints=hints)

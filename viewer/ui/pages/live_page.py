@@ -20,29 +20,29 @@ _DISCONNECT_WIDTH = 99
 
 def draw_live_section(state: State) -> None:
     """Draw a live stream's controls, or with no stream and no log, the button that connects one."""
-    status = state.scene.timeline.live
-    stream = state.stream
+    status = state.scene.timeline.live_status_text
+    stream = state.live_status
     if status is None:
         if not state.scene.follows_log:
             _draw_connect_button(state)
         return
-    if stream.pose:
-        _draw_matching_step(state, *stream.pose)
+    if stream.match_step:
+        _draw_matching_step(state, *stream.match_step)
         return
     widgets.heading("Live")
-    has_attitude = state.scene.lead.reel is not None
+    has_attitude = state.scene.primary.playback is not None
     if not state.layout.timeline:  # Otherwise the timeline shows the status.
         widgets.note(status)
     if stream.is_silent_port:
         hint = "Some sketches wait for one before they begin"
         if widgets.button("Send it a character", widgets.remaining_width(), hint):
-            state.requests.append(requests.Nudge())
+            state.requests.append(requests.WakePort())
     _draw_recording_controls(state, has_attitude)
     _draw_matching_controls(state, has_attitude)
     if not has_attitude:  # Otherwise the list of tracks and the body's section have such buttons.
         width = widgets.remaining_width() - _DISCONNECT_WIDTH - theme.GAP
         if widgets.button("Read it another way…", width):
-            state.requests.append(requests.AskHowToRead(None, ()))
+            state.requests.append(requests.ShowLogSettings(None, ()))
         imgui.same_line()
         if widgets.button("Disconnect", _DISCONNECT_WIDTH):
             state.requests.append(requests.CloseLog(None))
@@ -51,22 +51,22 @@ def draw_live_section(state: State) -> None:
 def _draw_connect_button(state: State) -> None:
     label = f"{Icon.PLUG}  Connect a sensor…"
     if widgets.button(label, widgets.remaining_width(), "A board on a serial port"):
-        state.requests.append(requests.Connect(None))
+        state.requests.append(requests.ConnectPort(None))
 
 
 def _draw_recording_controls(state: State, has_attitude: bool) -> None:
     """Draw Stop while recording, Save and Discard for an unsaved recording, or else Record."""
-    stream = state.stream
-    sample_count, duration = stream.recorded or (0, 0.0)
+    stream = state.live_status
+    sample_count, duration = stream.recorded_length or (0, 0.0)
     minutes, seconds = divmod(int(duration), 60)
     length = f"{minutes}:{seconds:02}  ·  {sample_count:,} samples"
     can_record = has_attitude and not stream.ended
-    if stream.recording:
+    if stream.is_recording:
         if widgets.button(f"{Icon.STOP}  Stop###stop", 80, "Stop, and save it", highlighted=True):
-            state.requests.append(requests.Record(False))
+            state.requests.append(requests.SetRecording(False))
         imgui.same_line()
         widgets.colored_text(palette.DANGER, length)
-    elif stream.recorded:
+    elif stream.recorded_length:
         widgets.note(f"Recorded {length}, not yet saved", palette.WARNING)
         pressed = widgets.button_group(("Save…", "Discard"))
         if pressed == 0:
@@ -74,22 +74,22 @@ def _draw_recording_controls(state: State, has_attitude: bool) -> None:
         elif pressed == 1:
             state.requests.append(requests.DiscardRecording())
     elif can_record and widgets.button(f"{Icon.RECORD}  Record", widgets.remaining_width()):
-        state.requests.append(requests.Record(True))
+        state.requests.append(requests.SetRecording(True))
 
 
 def _draw_matching_controls(state: State, has_attitude: bool) -> None:
     """Draw the button that starts "Match my sensor", and the last result with its flags."""
-    stream = state.stream
+    stream = state.live_status
     if stream.has_numbers and not stream.ended:
         label = f"{Icon.POSE}  Match my sensor"
         hint = "If it moves wrongly: three poses show its order, sense and axes"
         if widgets.button(label, widgets.remaining_width(), hint, highlighted=not has_attitude):
             state.requests.append(requests.MatchSensor(True))
-    if stream.verdict:
-        widgets.note(stream.verdict, palette.GOOD if stream.flags else palette.WARNING)
-    if stream.flags:
-        if widgets.wrapped_button("flags", f"{Icon.COPY}  {stream.flags}"):
-            state.requests.append(requests.Copy(stream.flags))
+    if stream.match_message:
+        widgets.note(stream.match_message, palette.GOOD if stream.match_flags else palette.WARNING)
+    if stream.match_flags:
+        if widgets.wrapped_button("flags", f"{Icon.COPY}  {stream.match_flags}"):
+            state.requests.append(requests.CopyText(stream.match_flags))
         widgets.tooltip("Copy these flags")
 
 
@@ -100,13 +100,13 @@ def _draw_matching_step(state: State, step: int, instruction: str) -> None:
     buttons_top = imgui.get_cursor_pos_y() + _INSTRUCTION_LINES * imgui.get_font_size()
     widgets.paragraph(instruction)
     widgets.note("The ghost shows how.")
-    state.preview = _pose_facing_away(state, *_MATCHING_POSES[step - 1])
+    state.preview_orientation = _pose_facing_away(state, *_MATCHING_POSES[step - 1])
     imgui.set_cursor_pos_y(max(imgui.get_cursor_pos_y(), buttons_top))
     if widgets.button("Cancel", 80):
         state.requests.append(requests.MatchSensor(False))
     imgui.same_line()
     if widgets.button("It is like that now", widgets.remaining_width(), highlighted=True):
-        state.requests.append(requests.TakePose())
+        state.requests.append(requests.CaptureSensorPose())
     imgui.dummy((0, 4))
 
 
@@ -118,4 +118,4 @@ def _pose_facing_away(state: State, yaw: float, pitch: float, roll: float) -> Ro
     east, _, south = state.scene.camera.rotation.apply([1, 0, 0])
     camera_heading = np.degrees(np.arctan2(south, east))
     ned = FRAMES["ned"]
-    return ned.to_opengl(ned.world_turn((camera_heading + yaw, pitch, roll)))
+    return ned.to_opengl(ned.world_rotation((camera_heading + yaw, pitch, roll)))

@@ -9,7 +9,7 @@ from viewer.control.actions import bodies, general, navigation, nose
 from viewer.control.input.trackball import STYLES
 from viewer.errors import printable
 from viewer.scene import palette
-from viewer.scene.body import BUILT_IN
+from viewer.scene.body import BUILT_IN_MODELS
 from viewer.scene.camera import VIEWS
 from viewer.scene.model import Model
 from viewer.scene.placed_model import AXES
@@ -50,11 +50,11 @@ class ModelPage:
 
     def _draw_parts(self) -> None:
         """Draw the tree of parts, with a checkbox that shows or hides each branch."""
-        placed_model = self._state.scene.subject
+        placed_model = self._state.scene.placed_model
         if self._tree_model is not placed_model.model:
             self._tree_model = placed_model.model
             self._tree = _part_tree(placed_model.model)
-        hidden = placed_model.hidden
+        hidden = placed_model.hidden_parts
         widgets.heading("Parts", "some are hidden" if hidden else "")
         for index in widgets.visible_rows(len(self._tree)):
             depth, name, part_indices = self._tree[index]
@@ -64,7 +64,7 @@ class ModelPage:
             indent = _TREE_INDENT * min(depth, _MAX_INDENTED_DEPTH)
             imgui.set_cursor_pos_x(imgui.get_cursor_pos_x() + indent)
             if widgets.checkbox(widgets.escape_label(printable(name)), hidden_count == 0):
-                navigation.show_parts(self._state, part_indices, shown=hidden_count > 0)
+                navigation.set_parts_visible(self._state, part_indices, visible=hidden_count > 0)
             imgui.pop_item_flag()
             imgui.pop_id()
 
@@ -72,28 +72,28 @@ class ModelPage:
 def model_dropdown(state: State) -> str | None:
     """Draw a list of the open and built-in models. Return the key of a newly picked one or None."""
     scene = state.scene
-    file_keys = [key for key in scene.models if key not in BUILT_IN]
+    file_keys = [key for key in scene.models if key not in BUILT_IN_MODELS]
 
     def title(key: str) -> str:
         return printable(scene.models[key].model.name) if key in file_keys else key
 
-    current = widgets.elide(title(scene.lead.model), widgets.remaining_width() - 26)
-    picked = widgets.dropdown("model", current, [*file_keys, *BUILT_IN], describe=title)
-    return picked if picked != scene.lead.model else None
+    current = widgets.elide(title(scene.primary.model), widgets.remaining_width() - 26)
+    picked = widgets.dropdown("model", current, [*file_keys, *BUILT_IN_MODELS], describe=title)
+    return picked if picked != scene.primary.model else None
 
 
 def _draw_summary(state: State) -> None:
     """Draw the choice of model, its size and number of triangles or points, and its warnings."""
-    placed_model = state.scene.subject
+    placed_model = state.scene.placed_model
     model = placed_model.model
     imgui.dummy((0, 3))
     if picked := model_dropdown(state):
         bodies.set_model(state, picked)
     counts = []
-    if model.triangles:
-        counts.append(f"{model.triangles:,} triangles")
-    if model.points:
-        counts.append(f"{model.points:,} points")
+    if model.triangle_count:
+        counts.append(f"{model.triangle_count:,} triangles")
+    if model.point_count:
+        counts.append(f"{model.point_count:,} points")
     size = " × ".join(f"{side:.4g}" for side in placed_model.bounds.size)
     widgets.note(f"{', '.join(counts)}  ·  {size}")
     for warning in model.warnings[:_MAX_WARNINGS]:
@@ -102,22 +102,22 @@ def _draw_summary(state: State) -> None:
 
 def _draw_file_axes(state: State) -> None:
     """Draw the choice of which axes of the model's file point up and forward."""
-    placed_model = state.scene.subject
+    placed_model = state.scene.placed_model
     widgets.heading("The file's axes")
     widgets.row_label("Up", 26)
     if up := widgets.dropdown("up", placed_model.up, AXES, 86):
-        nose.align(state, up, None)
+        nose.set_axes(state, up, None)
     widgets.tooltip("The axis of the file along which the model stands")
     imgui.same_line(0, 28)
     widgets.row_label("Forward", 62)
     if forward := widgets.dropdown("forward", placed_model.forward, AXES):
-        nose.align(state, None, forward)
+        nose.set_axes(state, None, forward)
     widgets.tooltip("The axis of the file along which the model points")
-    if state.scene.lead.model not in BUILT_IN:
+    if state.scene.primary.model not in BUILT_IN_MODELS:
         draw_axis_flags(state)
         width = widgets.remaining_width()
-        if widgets.button("Check the nose…", width, highlighted=nose.is_asking(state)):
-            nose.ask(state)
+        if widgets.button("Check the nose…", width, highlighted=nose.is_check_visible(state)):
+            nose.open_check(state)
 
 
 def _draw_view_controls(state: State) -> None:
@@ -130,9 +130,9 @@ def _draw_view_controls(state: State) -> None:
     if widgets.checkbox("Perspective", scene.camera.perspective):
         navigation.toggle_perspective(state)
     imgui.same_line(0, 16)
-    _, scene.edges = imgui.checkbox("Edges", scene.edges)
+    _, scene.show_edges = imgui.checkbox("Edges", scene.show_edges)
     imgui.same_line(0, 16)
-    _, scene.guides = imgui.checkbox("Guides", scene.guides)
+    _, scene.show_guides = imgui.checkbox("Guides", scene.show_guides)
     if widgets.checkbox("Light theme", state.preferences.theme == "light"):
         general.toggle_theme(state)
 
@@ -144,14 +144,14 @@ def _draw_view_buttons(state: State, names: list[str]) -> None:
     if pressed is None:
         return
     if names[pressed] == "fit":
-        navigation.fit(state)
+        navigation.fit_view(state)
     else:
         navigation.look_from(state, names[pressed])
 
 
 def _draw_trackball_controls(state: State) -> None:
     """Draw the choice of the trackball's style, and the field for its gain."""
-    settings = state.grip
+    settings = state.drag_settings
     widgets.heading("Trackball")
     style = widgets.dropdown("style", settings.style, list(STYLES), widgets.equal_width(2))
     imgui.same_line()

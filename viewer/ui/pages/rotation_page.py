@@ -10,12 +10,12 @@ from viewer.arrays import Array
 from viewer.control import requests
 from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import clipboard
-from viewer.control.input.gimbal_drag import detent
+from viewer.control.input.gimbal_drag import apply_detent
 from viewer.errors import UsageError
 from viewer.notation.snippets import LIBRARIES
 from viewer.notation.text import parse
-from viewer.rotation.euler import CONVENTIONS, wrap
-from viewer.rotation.frames import frame_named
+from viewer.rotation.euler import CONVENTIONS, wrap_angle
+from viewer.rotation.frames import get_frame
 from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.state import State
@@ -72,8 +72,8 @@ class RotationPage:
     def draw(self) -> None:
         """Draw the quaternion, Euler angles, axis and angle, rotation vector, matrix and frame."""
         state = self._state
-        rotation = state.scene.attitude.numbers
-        degrees = state.preferences.degrees
+        rotation = state.scene.attitude.orientation_in_frame
+        degrees = state.preferences.use_degrees
         angle_suffix = "°" if degrees else ""
         angle_decimals = 1 if degrees else 3
 
@@ -140,7 +140,7 @@ def _set_attitude_from_form(state: State, form: str, values: list[float]) -> tup
     frame = state.scene.attitude.frame
     text = f"{form}: {' '.join(map(repr, values))}"
     if form in _FORMS_WITH_AN_ANGLE:
-        text += " deg" if state.preferences.degrees else " rad"
+        text += " deg" if state.preferences.use_degrees else " rad"
     try:
         parsed = parse(text, frame)
     except UsageError as error:
@@ -156,10 +156,10 @@ def _draw_euler_angles(state: State) -> None:
     first_name = str(frame_convention)
 
     def describe(name: str) -> str:
-        is_yaw_pitch_roll = name == first_name and frame_convention.is_plain
+        is_yaw_pitch_roll = name == first_name and frame_convention.is_standard
         return f"{name}  (yaw, pitch, roll)" if is_yaw_pitch_roll else name
 
-    _draw_heading_row("Euler angles", 118 if attitude.convention.is_plain else 134)
+    _draw_heading_row("Euler angles", 118 if attitude.convention.is_standard else 134)
     names = [first_name, *(name for name in _CONVENTIONS_BY_NAME if name != first_name)]
     if picked := widgets.dropdown("convention", str(attitude.convention), names, describe=describe):
         attitude_actions.set_convention(state, _CONVENTIONS_BY_NAME.get(picked, frame_convention))
@@ -169,20 +169,22 @@ def _draw_euler_angles(state: State) -> None:
         widgets.row_label(name, 44, color)
         widgets.begin_read_only(state.scene.follows_log)
         angle = float(attitude.angles[index])
-        slider_angle = angle if abs(angle) <= _SLIDER_LIMIT else float(wrap(attitude.angles[index]))
+        slider_angle = (
+            angle if abs(angle) <= _SLIDER_LIMIT else float(wrap_angle(attitude.angles[index]))
+        )
         moved, dragged_angle = _angle_slider(f"##slide {index}", slider_angle, color)
         if imgui.is_item_activated():
-            attitude_actions.remember(state)
+            attitude_actions.begin_undo_step(state)
         if moved:
             if index == 1:  # The middle angle snaps to gimbal lock.
-                dragged_angle = detent(attitude, dragged_angle)
-            attitude_actions.slide_angle(state, index, dragged_angle)
+                dragged_angle = apply_detent(attitude, dragged_angle)
+            attitude_actions.set_angle(state, index, dragged_angle)
         imgui.same_line()
-        typed_angle = _angle_field(name, angle, state.preferences.degrees)
+        typed_angle = _angle_field(name, angle, state.preferences.use_degrees)
         imgui.end_disabled()
         if typed_angle is not None:
-            attitude_actions.remember(state)
-            attitude_actions.slide_angle(state, index, typed_angle)
+            attitude_actions.begin_undo_step(state)
+            attitude_actions.set_angle(state, index, typed_angle)
 
 
 def _angle_slider(label: str, angle: float, color: Color) -> tuple[bool, float]:
@@ -223,12 +225,14 @@ def _draw_frame_and_units(state: State) -> None:
     picked = frame_dropdown("frame", frame.name, widgets.equal_width(2))
     widgets.tooltip(f"World x, y, z: {', '.join(frame.world)}. The attitude itself never changes.")
     imgui.same_line()
-    pressed = widgets.button_group(("degrees", "radians"), 0 if state.preferences.degrees else 1)
+    pressed = widgets.button_group(
+        ("degrees", "radians"), 0 if state.preferences.use_degrees else 1
+    )
     if pressed is not None:
-        state.preferences.degrees = pressed == 0
+        state.preferences.use_degrees = pressed == 0
     picked = custom_frame_rows("frame", frame) or picked
     if picked:
-        attitude_actions.set_frame(state, frame_named(picked))
+        attitude_actions.set_frame(state, get_frame(picked))
 
 
 def _draw_clipboard_buttons(state: State) -> None:
@@ -238,7 +242,7 @@ def _draw_clipboard_buttons(state: State) -> None:
     imgui.same_line()
     hint = "A rotation in any form (Ctrl+V)"
     if widgets.button(f"{Icon.PASTE}  Paste", _PASTE_BUTTON_WIDTH, hint):
-        state.requests.append(requests.Paste())
+        state.requests.append(requests.PasteRotation())
     if not imgui.begin_popup("copy"):
         return
     widgets.colored_text(palette.MUTED, "Text")

@@ -8,10 +8,10 @@ from viewer.control import requests
 from viewer.control.actions import bodies, navigation
 from viewer.control.actions import files as file_actions
 from viewer.errors import printable
-from viewer.resources import SAMPLE, resource
+from viewer.resources import SAMPLE_LOG, resource_path
 from viewer.scene import palette
 from viewer.scene.body import Body
-from viewer.scene.scene import KINDS
+from viewer.scene.scene import VIEW_MODES
 from viewer.scene.state import State
 from viewer.tracks.playback import PlaybackTrack
 from viewer.ui import theme, widgets
@@ -39,17 +39,17 @@ def draw_track_page(state: State) -> None:
     draw_live_section(state)
     if not scene.follows_log:
         _draw_recent_files(state)
-    if scene.travellers:
+    if scene.playbacks_with_positions:
         _draw_scene_buttons(state)
-    rows = [(body, body.reel) for body in scene.bodies if body.reel]
-    for source in scene.sources:
+    rows = [(body, body.playback) for body in scene.bodies if body.playback]
+    for source in scene.log_paths:
         file_rows = [(body, playback) for body, playback in rows if playback.source == source]
         imgui.push_id(str(source))
         _draw_log_file(state, file_rows)
         imgui.pop_id()
     draw_line_up_section(state)
-    if scene.lead.reel:
-        draw_body_section(state, scene.lead, scene.lead.reel)
+    if scene.primary.playback:
+        draw_body_section(state, scene.primary, scene.primary.playback)
 
 
 def _draw_open_buttons(state: State) -> None:
@@ -61,14 +61,14 @@ def _draw_open_buttons(state: State) -> None:
     imgui.same_line()
     hint = "A made-up flight, with two more tracks"
     if widgets.button("Try a sample", widgets.remaining_width(), hint):
-        file_actions.open_files(state, (resource(SAMPLE),))
+        file_actions.open_files(state, (resource_path(SAMPLE_LOG),))
 
 
 def _draw_recent_files(state: State) -> None:
     """Draw a row that opens each recent file."""
-    if state.preferences.recent:
+    if state.preferences.recent_files:
         widgets.heading("Recent files")
-    for index, path in enumerate(map(Path, state.preferences.recent)):
+    for index, path in enumerate(map(Path, state.preferences.recent_files)):
         if widgets.list_row(f"recent {index}", printable(path.name)):
             file_actions.open_files(state, (path,))
         widgets.tooltip(printable(str(path)))
@@ -77,16 +77,16 @@ def _draw_recent_files(state: State) -> None:
 def _draw_scene_buttons(state: State) -> None:
     """Draw the choice between the attitude, follow and path scenes."""
     imgui.dummy((0, 1))
-    labels = [kind.capitalize() for kind in KINDS]
-    pressed = widgets.button_group(labels, KINDS.index(state.scene.kind), _SCENE_TOOLTIPS)
+    labels = [kind.capitalize() for kind in VIEW_MODES]
+    pressed = widgets.button_group(labels, VIEW_MODES.index(state.scene.view_mode), _SCENE_TOOLTIPS)
     if pressed is not None:
-        navigation.set_kind(state, KINDS[pressed])
+        navigation.set_view_mode(state, VIEW_MODES[pressed])
 
 
 def _draw_log_file(state: State, rows: list[_TrackRow]) -> None:
     """Draw one open file: its name, the button that closes it, and its tracks if it has several."""
     first_body, first_playback = rows[0]
-    file_name = first_playback.log.name
+    file_name = first_playback.loaded.name
     imgui.dummy((0, 1))
     if len(rows) == 1 and len(state.scene.bodies) > 1:
         # Its only track bears the file's name, so that track's row serves as the heading.
@@ -107,7 +107,7 @@ def _draw_track_list(state: State, rows: list[_TrackRow]) -> None:
     is_long = len(rows) > _MAX_UNCOLLAPSED_TRACKS
     collapsed_rows = []
     for body, playback in rows:
-        if is_long and not body.shown and playback.log.role not in _ALWAYS_LISTED_ROLES:
+        if is_long and not body.visible and playback.loaded.role not in _ALWAYS_LISTED_ROLES:
             collapsed_rows.append((body, playback))
         else:
             _draw_track_row(state, body, playback)
@@ -123,26 +123,26 @@ def _draw_track_row(
 
     `reserved_width` is left free at the right of the row.
     """
-    loaded = playback.log
-    imgui.push_id(body.key)
+    loaded = playback.loaded
+    imgui.push_id(body.id)
     widgets.push_color(imgui.Col_.check_mark, body.color)
-    if widgets.checkbox(f"##show {widgets.escape_label(loaded.track_name)}", body.shown):
-        bodies.show(state, body, not body.shown)
+    if widgets.checkbox(f"##show {widgets.escape_label(loaded.track_name)}", body.visible):
+        bodies.set_visible(state, body, not body.visible)
     imgui.pop_style_color()
-    widgets.tooltip("Hide it" if body.shown else "Show it as a ghost")
+    widgets.tooltip("Hide it" if body.visible else "Show it as a ghost")
     imgui.same_line()
 
-    is_primary = body is state.scene.lead
+    is_primary = body is state.scene.primary
     role = _ROLE_LABELS.get(loaded.role, "")
     if widgets.list_row(
         f"pick {loaded.track_name}",
         body.label,
         right_text="" if role in body.label else role,
-        color=body.color if body.shown and not is_primary else palette.TEXT,
+        color=body.color if body.visible and not is_primary else palette.TEXT,
         highlighted=is_primary,
         reserved_width=reserved_width,
     ):
-        bodies.pick(state, body)
+        bodies.make_primary(state, body)
     hint = f"{loaded.track_name}: {len(loaded.track):,} samples"
     if playback.has_positions:
         hint += ", with positions"

@@ -9,7 +9,7 @@ from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
-from viewer.scene.timeline import Stretch
+from viewer.scene.timeline import TimeRange
 from viewer.ui import theme, widgets
 from viewer.ui.layers import floating_draw_list
 from viewer.ui.timeline import lanes, quantities
@@ -132,20 +132,20 @@ class TimelineDock:
         axis = TimeAxis(rect.x + _TICK_LABELS_WIDTH, axis_width, self._update_view())
         return _Columns(axis, legend_width)
 
-    def _update_view(self) -> Stretch:
+    def _update_view(self) -> TimeRange:
         """Return the times to show, after paging a zoomed view to a cursor that has left it."""
         state = self._state
         timeline = state.scene.timeline
         cursor_moved = timeline.time != self._last_cursor_time
         self._last_cursor_time = timeline.time
         axis_at_press = self._mouse.axis_at_press
-        if axis_at_press and not self._mouse.is_panning and timeline.live is None:
+        if axis_at_press and not self._mouse.is_panning and timeline.live_status_text is None:
             return axis_at_press.view
-        start, end = selection.view(state.scene)
+        start, end = selection.visible_range(state.scene)
         cursor_left_view = cursor_moved and not start <= timeline.time <= end
-        if cursor_left_view and timeline.plots.zoomed and not axis_at_press:
-            selection.zoom(state, (timeline.time, timeline.time + end - start))
-        return selection.view(state.scene)
+        if cursor_left_view and timeline.plots.zoom_range and not axis_at_press:
+            selection.zoom_to_range(state, (timeline.time, timeline.time + end - start))
+        return selection.visible_range(state.scene)
 
     def _draw_flight_modes(self, columns: _Columns, top: float, bottom: float) -> float:
         """Draw the flight modes at `top`, if there are any and they fit. Return the y below."""
@@ -191,13 +191,15 @@ class TimelineDock:
         """Fill a row, with a line at each time tick if `grid`, and tint the selected stretch."""
         _fill_between(rect, rect.x, axis.right, color)
         if grid:
-            grid_color = palette.faded(palette.MUTED, 0.12)
+            grid_color = palette.fade_color(palette.MUTED, 0.12)
             for time in self._cache.get(lanes.time_ticks, axis):
                 x = round(axis.x_at(time))
                 _fill_between(rect, x, x + 1, grid_color)
         if selected := self._state.scene.timeline.selection:
             left, right = map(axis.x_at, selected)
-            _fill_between(rect, left, right, palette.faded(palette.ACCENT, 0.13 if grid else 0.25))
+            _fill_between(
+                rect, left, right, palette.fade_color(palette.ACCENT, 0.13 if grid else 0.25)
+            )
 
     def _draw_selection_edges(self, axis: TimeAxis, top: float, ruler_top: float) -> None:
         """Draw a line at each end of the selection, with a handle on the ruler."""
@@ -228,24 +230,24 @@ def _draw_cursor(time: float, axis: TimeAxis, top: float, ruler_top: float) -> N
 def _draw_ruler_controls(state: State, axis: TimeAxis, ruler_rect: Rect, legend_rect: Rect) -> None:
     """Draw what goes with the ruler: the zoom's controls, the selection's times, or a hint."""
     timeline = state.scene.timeline
-    whole_view = selection.whole_view(state.scene)
-    if is_hovered(ruler_rect) and timeline.live is None and not timeline.selection:
+    whole_view = selection.full_range(state.scene)
+    if is_hovered(ruler_rect) and timeline.live_status_text is None and not timeline.selection:
         widgets.tooltip("Drag here to select a stretch.\nThe wheel zooms, and a right drag pans.")
-    if timeline.plots.zoomed and axis.view != whole_view:
+    if timeline.plots.zoom_range and axis.view != whole_view:
         _draw_scroll_indicator(axis, whole_view, ruler_rect)
         imgui.set_cursor_screen_pos((legend_rect.x, legend_rect.y))
         imgui.push_style_var(imgui.StyleVar_.frame_padding, (4, 2.5))
         if widgets.button("Show the whole", legend_rect.width):
-            selection.zoom(state, None)
+            selection.zoom_to_range(state, None)
         imgui.pop_style_var()
     elif timeline.selection:
         start, end = timeline.selection
         _draw_ruler_legend(legend_rect, f"{start:.2f} to {end:.2f} s", palette.ACCENT)
-    elif timeline.live is None:
+    elif timeline.live_status_text is None:
         _draw_ruler_legend(legend_rect, "←  drag to select", palette.MUTED)
 
 
-def _draw_scroll_indicator(axis: TimeAxis, whole_view: Stretch, ruler_rect: Rect) -> None:
+def _draw_scroll_indicator(axis: TimeAxis, whole_view: TimeRange, ruler_rect: Rect) -> None:
     """Draw a thin bar under the ruler that shows which part of `whole_view` is in view."""
     bar = Rect(ruler_rect.x, ruler_rect.y + _RULER_HEIGHT + 2, ruler_rect.width, 3)
     whole_axis = axis._replace(view=whole_view)

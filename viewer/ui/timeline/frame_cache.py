@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
-from viewer.background import in_background
+from viewer.background import run_in_background
 from viewer.scene.state import State
 
 T = TypeVar("T")
@@ -46,9 +46,9 @@ class FrameCache:
         def poll(state: State) -> bool:
             is_done = future.done()
             if is_done:
-                state.polls.remove(poll)
+                state.pollers.remove(poll)
             return is_done
 
-        future = in_background(lambda: function(*arguments), self._state.wake)
-        self._state.polls.append(poll)
+        future = run_in_background(lambda: function(*arguments), self._state.wake)
+        self._state.pollers.append(poll)
         return future

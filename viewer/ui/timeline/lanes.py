@@ -43,8 +43,8 @@ class FlightModes(NamedTuple):
     def from_playback(cls, playback: PlaybackTrack) -> "FlightModes":
         """Return the modes of a track's log, with their times moved onto the timeline."""
         track_start, track_end = playback.span
-        starts = [max(time + playback.offset, track_start) for time, _ in playback.log.modes]
-        return cls([*starts, track_end], [name for _, name in playback.log.modes])
+        starts = [max(time + playback.offset, track_start) for time, _ in playback.loaded.modes]
+        return cls([*starts, track_end], [name for _, name in playback.loaded.modes])
 
     def index_at(self, time: float) -> int | None:
         """Return the index of the mode at this time, or None outside all of them."""
@@ -74,12 +74,12 @@ def find_track_with_modes(scene: Scene) -> PlaybackTrack | None:
 
     A file's modes serve all of its tracks, so the one returned may itself be hidden.
     """
-    shown = [playback for _, playback in scene.played]
+    shown = [playback for _, playback in scene.playbacks]
     files = {playback.source for playback in shown}
     from_same_files = [
-        body.reel for body in scene.bodies if body.reel and body.reel.source in files
+        body.playback for body in scene.bodies if body.playback and body.playback.source in files
     ]
-    return next((playback for playback in shown + from_same_files if playback.log.modes), None)
+    return next((playback for playback in shown + from_same_files if playback.loaded.modes), None)
 
 
 def marker_lanes(*sources: PlotSource) -> list[MarkerLane]:
@@ -88,12 +88,12 @@ def marker_lanes(*sources: PlotSource) -> list[MarkerLane]:
     reversal_arrays = [np.empty(0)]
     for source in sources:
         if playback := source.playback:
-            gap_arrays.append(playback.log.gaps + playback.offset)
-            reversal_arrays.append(playback.log.reversals + playback.offset)
+            gap_arrays.append(playback.loaded.gaps + playback.offset)
+            reversal_arrays.append(playback.loaded.reversals + playback.offset)
     gaps = np.concatenate(gap_arrays)
     reversal_times = np.concatenate(reversal_arrays)
     reversals = np.c_[reversal_times, reversal_times]
-    near_lock = sources[0].data.near_lock
+    near_lock = sources[0].data.near_lock_intervals
     lanes = (
         MarkerLane(_count_text(len(gaps), "gap"), "No samples", palette.MUTED, gaps),
         MarkerLane("near the lock", "Within 15° of gimbal lock", palette.DANGER, near_lock),
@@ -117,7 +117,7 @@ def draw_flight_modes(
         drawn_up_to = max(right - 1, left + 1)
         color = palette.BODIES[distinct_names.index(name) % len(palette.BODIES)]
         corners = (left, rect.y), (drawn_up_to, rect.y + rect.height)
-        draw_list.add_rect_filled(*corners, theme.color_u32(palette.faded(color, 0.3)), 2)
+        draw_list.add_rect_filled(*corners, theme.color_u32(palette.fade_color(color, 0.3)), 2)
         if right - left > _MIN_WIDTH_FOR_MODE_NAME:
             text = widgets.elide(name, right - left - 8)
             draw_list.add_text((left + 4, rect.y + 1), theme.color_u32(palette.TEXT), text)
@@ -153,16 +153,16 @@ def draw_keyframe_lane(
 ) -> Keyframe | None:
     """Draw a diamond for each keyframe in view, and return the one under the mouse, if any."""
     start, end = axis.view
-    keys = [key for key in timeline.keys if start <= key.time <= end]
+    keys = [key for key in timeline.keyframes if start <= key.time <= end]
     keys = keys[:: 1 + len(keys) // _MAX_DRAWN_KEYFRAMES]
     hovered = _keyframe_under_mouse(keys, axis, rect)
     draw_list = imgui.get_window_draw_list()
     for key in keys:
-        is_selected = key is timeline.selected
+        is_selected = key is timeline.selected_keyframe
         color = theme.color_u32(palette.WARNING if is_selected else palette.TEXT)
         radius = 8 if is_selected or key is hovered else 6.5
         draw_list.add_ngon_filled((axis.x_at(key.time), rect.centre[1]), radius, color, 4)
-    _draw_lane_name(legend_rect, _count_text(len(timeline.keys), "key"), palette.MUTED)
+    _draw_lane_name(legend_rect, _count_text(len(timeline.keyframes), "key"), palette.MUTED)
     return hovered
 
 

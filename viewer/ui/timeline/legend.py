@@ -37,8 +37,12 @@ def draw_legend(state: State, plot: Plot, rect: Rect) -> None:
         label = f"curve {widgets.escape_label(curve.full_name)}"
         if imgui.invisible_button(label, (row.width, row.height)):
             keys = {member.key for member in group}
-            hidden = timeline.plots.hidden - keys if curve.hidden else timeline.plots.hidden | keys
-            timeline.plots = replace(timeline.plots, hidden=hidden)
+            hidden = (
+                timeline.plots.hidden_curves - keys
+                if curve.hidden
+                else timeline.plots.hidden_curves | keys
+            )
+            timeline.plots = replace(timeline.plots, hidden_curves=hidden)
         imgui.pop_id()
         if imgui.is_item_hovered():
             corners = (row.x - 3, row.y), (row.x + row.width + 3, row.y + row.height)

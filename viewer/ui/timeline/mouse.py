@@ -104,7 +104,7 @@ class TimelineMouse:
         start, end = axis.view
 
         def pan(time: float) -> None:
-            selection.zoom(state, (start + press_time - time, end + press_time - time))
+            selection.zoom_to_range(state, (start + press_time - time, end + press_time - time))
 
         def seek(time: float) -> None:
             time = min(max(time, start), end)
@@ -119,10 +119,10 @@ class TimelineMouse:
         edges = state.scene.timeline.selection
         if edges and self.hovered_edge is not None:
             fixed_edge = edges[1] if self.hovered_edge == edges[0] else edges[0]
-            return lambda time: selection.select(state, fixed_edge, time)
+            return lambda time: selection.select_range(state, fixed_edge, time)
         seek(press_time)
         if area == "ruler" or imgui.get_io().key_shift:
-            return lambda time: selection.select(state, press_time, time)
+            return lambda time: selection.select_range(state, press_time, time)
         self._is_dragging = True  # Scrubbing follows even the smallest movement.
         return seek
 
@@ -130,18 +130,22 @@ class TimelineMouse:
 def _start_keyframe_drag(state: State, key: Keyframe) -> _DragHandler:
     """Select the keyframe, and return a handler that moves it in time as a single undo step."""
     timeline = state.scene.timeline
-    keyframes.select_key(state, key)
+    keyframes.select_keyframe(state, key)
     has_undo_step = False
 
     def move_keyframe(time: float) -> None:
         nonlocal has_undo_step
         time = round(time, _KEYFRAME_DECIMALS)
-        dragged = timeline.selected  # Each move replaces the keyframe by a new one.
-        if dragged and dragged in timeline.keys and abs(time - dragged.time) > _SAME_TIME_SECONDS:
+        dragged = timeline.selected_keyframe  # Each move replaces the keyframe by a new one.
+        if (
+            dragged
+            and dragged in timeline.keyframes
+            and abs(time - dragged.time) > _SAME_TIME_SECONDS
+        ):
             if not has_undo_step:
-                attitude_actions.remember(state)
+                attitude_actions.begin_undo_step(state)
                 has_undo_step = True
-            keyframes.retime_key(state, dragged, time)
+            keyframes.move_keyframe(state, dragged, time)
 
     return move_keyframe
 
@@ -164,16 +168,16 @@ def draw_divider(state: State, rect: Rect) -> None:
         _, window_height = state.screen.size
         top = imgui.get_io().mouse_pos.y - _DIVIDER_HEIGHT // 2
         share = max(window_height - top, TRANSPORT_HEIGHT) / window_height
-        state.screen = replace(state.screen, timeline_share=min(share, 1.0))
+        state.screen = replace(state.screen, timeline_fraction=min(share, 1.0))
     elif imgui.is_item_hovered() and imgui.is_mouse_double_clicked(left_button):
-        state.screen = replace(state.screen, timeline_share=None)
+        state.screen = replace(state.screen, timeline_fraction=None)
 
     if imgui.is_item_hovered() or imgui.is_item_active():
         line_color = grip_color = palette.ACCENT
         thickness = 2
     else:
         line_color = palette.RAISED
-        grip_color = palette.faded(palette.MUTED, 0.7)
+        grip_color = palette.fade_color(palette.MUTED, 0.7)
         thickness = 1
     draw_list = imgui.get_window_draw_list()
     line_corners = (rect.x, rect.y), (rect.x + rect.width, rect.y + thickness)

@@ -85,15 +85,15 @@ class _PlotGeometry(NamedTuple):
 
 def display_unit(state: State, plot: Plot) -> DisplayUnit:
     """Return the unit for a plot's values, which follows the choice of degrees or radians."""
-    degrees = state.preferences.degrees
+    degrees = state.preferences.use_degrees
     match plot.quantity.dimension:
         case "angle":
             return _DEGREES if degrees else _RADIANS
         case "rate":
             return _DEGREES_PER_SECOND if degrees else _RADIANS_PER_SECOND
         case "length":
-            playback = state.scene.lead.reel
-            return _METRES if playback and playback.log.in_metres else _UNKNOWN_LENGTH
+            playback = state.scene.primary.playback
+            return _METRES if playback and playback.loaded.in_metres else _UNKNOWN_LENGTH
         case "none":
             return _DIMENSIONLESS
 
@@ -109,7 +109,7 @@ def draw_plot(state: State, plot: Plot, axis: TimeAxis, rect: Rect, cache: Frame
         tuple(curve.series for curve in curves),
         unit,
         plot.quantity.starts_at_zero,
-        state.scene.timeline.plots.outliers,
+        state.scene.timeline.plots.fit_outliers,
         axis,
         rect.height,
     )
@@ -155,7 +155,7 @@ def _usual_range(
     """Return the range of all but the rarest values in view, or None if there are no values."""
     limits = []
     for series in all_series:
-        if usual := series.usual(*axis.view):
+        if usual := series.typical_range(*axis.view):
             limits += [limit * unit.factor for limit in usual]
     return (min(limits), max(limits)) if limits else None
 
@@ -208,7 +208,7 @@ def _draw_value_ticks(geometry: _PlotGeometry, rect: Rect) -> None:
         for value, text in geometry.ticks.items():
             fraction = (value - geometry.low) / (geometry.high - geometry.low)
             y = round(bottom - fraction * rect.height)
-            color = theme.color_u32(palette.faded(palette.MUTED, 0.36 if value == 0 else 0.16))
+            color = theme.color_u32(palette.fade_color(palette.MUTED, 0.36 if value == 0 else 0.16))
             draw_list.add_rect_filled((rect.x, y), (rect.x + rect.width, y + 1), color)
             text_x = rect.x - 5 - imgui.calc_text_size(text).x
             text_y = min(max(y - 6, rect.y - 1), bottom - 11)
@@ -249,7 +249,7 @@ def _draw_curve(curve: PlotCurve, points: _CurveGeometry, weight: float) -> None
     color = imgui.ImVec4(*theme.shade(curve.color))
     imgui_compat.plot_line(name, times, values, color, weight)
     if len(points.gap_ends):  # So that the eye can follow a curve through many gaps.
-        faint = imgui.ImVec4(*theme.shade(palette.faded(curve.color, 0.3)))
+        faint = imgui.ImVec4(*theme.shade(palette.fade_color(curve.color, 0.3)))
         ends = times[points.gap_ends], values[points.gap_ends]
         imgui_compat.plot_line(name, *ends, faint, flags=implot.LineFlags_.segments)
     if len(points.isolated):

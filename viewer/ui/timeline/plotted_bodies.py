@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple, TypeVar
 
 from viewer.scene import palette
-from viewer.scene.body import Body, Keyed
+from viewer.scene.body import Body, KeyframeMotion
 from viewer.scene.palette import Color
 from viewer.scene.scene import Scene
 from viewer.tracks.loaded_track import LoadedTrack
@@ -46,10 +46,12 @@ class PlottedBody(NamedTuple):
 def plotted_bodies(scene: Scene, cache: FrameCache) -> list[PlottedBody]:
     """Return the bodies on show that follow a log or the keyframes, the primary first."""
     bodies = []
-    for body in (scene.lead, *scene.ghosts):
-        if body.reel:
-            bodies.append(_from_log(scene, body, body.reel, cache))
-        elif scene.timeline.keys and (body is scene.lead or isinstance(body.mover, Keyed)):
+    for body in (scene.primary, *scene.ghosts):
+        if body.playback:
+            bodies.append(_from_log(scene, body, body.playback, cache))
+        elif scene.timeline.keyframes and (
+            body is scene.primary or isinstance(body.motion_source, KeyframeMotion)
+        ):
             bodies.append(_from_keyframes(scene, body))
     labels = _without_common_prefix([body.label for body in bodies])
     return [body._replace(label=label) for body, label in zip(bodies, labels, strict=True)]
@@ -78,29 +80,35 @@ def at_best_detail(
 def _from_log(scene: Scene, body: Body, playback: PlaybackTrack, cache: FrameCache) -> PlottedBody:
     """Return a body that follows a log, and start computing its full detail if the log is long."""
     frame, convention = scene.attitude.frame, scene.attitude.convention
-    sample_count = len(playback.log.track)
+    sample_count = len(playback.loaded.track)
     # While a new correction is animated, the track changes in every frame: a preview has to do.
-    is_animating = "bodies" in scene.motion.glides
+    is_animating = "bodies" in scene.animation.transitions
     stride = 1
     if is_animating or sample_count > _LONG_LOG_SAMPLES:
         stride += sample_count // _PREVIEW_SAMPLES
-    preview_data = cache.get(PlotData.of, playback, frame, convention, stride)
+    preview_data = cache.get(PlotData.from_playback, playback, frame, convention, stride)
     preview = PlotSource(preview_data, playback, stride)
     full = None
     if stride == 1:
         full = preview
     elif not is_animating:
-        full_data = cache.get_in_background(PlotData.of, playback, frame, convention)
+        full_data = cache.get_in_background(PlotData.from_playback, playback, frame, convention)
         if full_data is not None:
             full = PlotSource(full_data, playback)
-    return PlottedBody(body.key, _short_label(body.label, playback.log), body.color, preview, full)
+    return PlottedBody(
+        body.id, _short_label(body.label, playback.loaded), body.color, preview, full
+    )
 
 
 def _from_keyframes(scene: Scene, body: Body) -> PlottedBody:
     """Return a body that follows the keyframes, named and coloured by its interpolation method."""
-    method = body.mover.method if isinstance(body.mover, Keyed) else scene.timeline.method
-    source = PlotSource(scene.keyed_path(method).profile)
-    return PlottedBody(body.key, method, palette.METHODS[method], source, source)
+    method = (
+        body.motion_source.method
+        if isinstance(body.motion_source, KeyframeMotion)
+        else scene.timeline.method
+    )
+    source = PlotSource(scene.keyframe_path(method).plot_data)
+    return PlottedBody(body.id, method, palette.METHODS[method], source, source)
 
 
 def _short_label(label: str, loaded: LoadedTrack) -> str:

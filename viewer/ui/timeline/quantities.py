@@ -134,7 +134,7 @@ def _error_series(source: PlotSource, primary: PlotSource, unwrap: bool) -> tupl
         stride = max(primary.stride, source.stride)
         return (plot_data.angle_between(primary.playback, source.playback, stride),)
     # Every path through the keyframes is sampled at the same times.
-    return (PlotSeries(primary.data.times, primary.data.written.angle_to(source.data.written)),)
+    return (PlotSeries(primary.data.times, primary.data.attitudes.angle_to(source.data.attitudes)),)
 
 
 def _distance_series(
@@ -163,13 +163,13 @@ QUANTITIES = {
         "Body rates",
         "rate",
         components=lambda _: _xyz_components("rate "),
-        series=lambda source, primary, unwrap: source.data.rates,
+        series=lambda source, primary, unwrap: source.data.body_rates,
     ),
     "speed": Quantity(
         "Angular speed",
         "rate",
         components=lambda _: [Component("speed")],
-        series=lambda source, primary, unwrap: (source.data.speed,),
+        series=lambda source, primary, unwrap: (source.data.angular_rate,),
         starts_at_zero=True,
     ),
     "height": Quantity(
@@ -213,9 +213,9 @@ def selected_quantities(scene: Scene, bodies: list[PlottedBody], height: float) 
 
     The default has more quantities if `height`, the points that the plots share, is large.
     """
-    wanted = scene.timeline.plots.chosen
+    wanted = scene.timeline.plots.quantities
     if wanted is None:
-        if len(scene.played) > 1:
+        if len(scene.playbacks) > 1:
             defaults = ("angles", "apart", "speed")
         else:
             defaults = ("angles", "speed", "height")
@@ -263,7 +263,7 @@ def _possible_splits(
         heading = scene.attitude.convention.outer_to_inner[0]
         others = [index for index in indices if index != heading]
         grouping = sorted([[heading], others])
-        unwrap = scene.timeline.plots.unwrapped
+        unwrap = scene.timeline.plots.unwrap_angles
         if cache.get(_is_dominant_angle, bodies[0].preview.data, heading, unwrap):
             splits.append((_MIN_HEIGHT_TO_SPLIT_DOMINANT_HEADING, grouping))
         else:
@@ -273,7 +273,7 @@ def _possible_splits(
 
 def _is_dominant_angle(data: PlotData, index: int, unwrap: bool) -> bool:
     """Return whether the Euler angle at `index` would flatten the other two in a shared plot."""
-    ranges = np.array([series.usual(-inf, inf) for series in data.angles(unwrap)])
+    ranges = np.array([series.typical_range(-inf, inf) for series in data.angles(unwrap)])
     other_ranges = np.delete(ranges, index, axis=0)
     return bool(np.ptp(ranges) > _DOMINANT_RANGE_RATIO * np.ptp(other_ranges))
 
@@ -304,8 +304,8 @@ def _build_plot(
         component = components[index]
         for body in shown_bodies:
             pair = body, bodies[0]
-            series = at_best_detail(cache, quantity.series, pair, settings.unwrapped)[index]
-            if scene.timeline.live is not None and quantity is QUANTITIES["angles"]:
+            series = at_best_detail(cache, quantity.series, pair, settings.unwrap_angles)[index]
+            if scene.timeline.live_status_text is not None and quantity is QUANTITIES["angles"]:
                 series = cache.get(_shift_to_end_within_half_turn, series)
             is_primary = body is shown_bodies[0]
             curve = PlotCurve(
@@ -315,7 +315,7 @@ def _build_plot(
                 series=series,
                 color=_curve_color(component, body, is_primary, len(indices), len(shown_bodies)),
                 is_primary=is_primary,
-                hidden=(component.name, body.key) in settings.hidden,
+                hidden=(component.name, body.key) in settings.hidden_curves,
             )
             curves.append(curve)
     all_hidden = all(curve.hidden for curve in curves)
@@ -330,7 +330,7 @@ def _curve_color(
         return body.color
     if is_primary:
         return component.color
-    return palette.faded(component.color, 0.6) if body_count == 2 else body.color
+    return palette.fade_color(component.color, 0.6) if body_count == 2 else body.color
 
 
 def _shift_to_end_within_half_turn(angles: PlotSeries) -> PlotSeries:

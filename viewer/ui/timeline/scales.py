@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.scene.timeline import Stretch
+from viewer.scene.timeline import TimeRange
 from viewer.ui import widgets
 
 _DEGREE_STEPS = (10, 15, 20, 30, 45, 60, 90, 180, 360, 720, 1080)
@@ -20,7 +20,7 @@ class TimeAxis(NamedTuple):
 
     left: float
     width: float
-    view: Stretch
+    view: TimeRange
     """The times at the left and right ends."""
 
     @property

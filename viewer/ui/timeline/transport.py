@@ -55,13 +55,13 @@ def draw_transport(state: State, available: list[str], selected: list[str]) -> N
         "What is plotted",
         partial(imgui.open_popup, _PLOTS_MENU),
     )
-    if timeline.live is not None and not available:
-        _draw_unread_stream(state, timeline.live)
-    elif timeline.live is not None:
+    if timeline.live_status_text is not None and not available:
+        _draw_unread_stream(state, timeline.live_status_text)
+    elif timeline.live_status_text is not None:
         imgui.align_text_to_frame_padding()
-        status = widgets.elide(timeline.live, widgets.remaining_width() - 90)
+        status = widgets.elide(timeline.live_status_text, widgets.remaining_width() - 90)
         widgets.colored_text(palette.TEXT, status)
-        widgets.tooltip(timeline.live)
+        widgets.tooltip(timeline.live_status_text)
         _draw_right_aligned([plots_button])
     else:
         _draw_playback_controls(state, width)
@@ -84,11 +84,11 @@ def _draw_unread_stream(state: State, status: str) -> None:
 
     They take the place of the plots, because a board often says itself what is wrong.
     """
-    stream = state.stream
+    stream = state.live_status
     widgets.paragraph(status)
-    if stream.has_numbers and not stream.pose and not stream.ended:
+    if stream.has_numbers and not stream.match_step and not stream.ended:
         widgets.note("Match my sensor, on the Track page, works out what the numbers are.")
-    if lines := stream.unread:
+    if lines := stream.unparsed_lines:
         widgets.heading("Its last lines")
         with widgets.font(theme.SMALL):
             line_height = imgui.get_text_line_height_with_spacing()
@@ -117,7 +117,7 @@ def _draw_playback_controls(state: State, width: float) -> None:
     _draw_time_field(state)
     if _has_room_for_duration(width, has_selection=timeline.selection is not None):
         imgui.same_line()
-        widgets.colored_text(palette.MUTED, f"of {state.scene.span[1]:.2f} s")
+        widgets.colored_text(palette.MUTED, f"of {state.scene.time_span[1]:.2f} s")
     if width >= _WIDTH_FOR_SPEED:
         imgui.same_line()
         if picked := widgets.dropdown("speed", f"{timeline.speed:g}×", list(_SPEEDS), 62):
@@ -130,9 +130,9 @@ def _draw_time_field(state: State) -> None:
     typed_time = widgets.number_field("time", timeline.time, 88, 3, suffix=" s")
     if typed_time is not None:
         playback.seek(state, typed_time)
-    playback_track = state.scene.lead.reel
-    if playback_track and playback_track.log.has_clock:
-        log_time = timeline.time - playback_track.offset + playback_track.log.start
+    playback_track = state.scene.primary.playback
+    if playback_track and playback_track.loaded.has_clock:
+        log_time = timeline.time - playback_track.offset + playback_track.loaded.start
         widgets.tooltip(f"{log_time:.3f} s on the log's own clock")
 
 
@@ -163,7 +163,7 @@ def _general_tools(state: State, width: float) -> list[_ToolButton]:
         _ToolButton(
             _tool_label(Icon.SELECT, "Select", width),
             "Select a stretch to loop, export or record. Or drag along the ruler",
-            partial(selection.select_here, state),
+            partial(selection.select_from_playhead, state),
         ),
         _ToolButton(
             _tool_label(Icon.VIDEO, "Record", width),
@@ -186,24 +186,24 @@ def _selection_tools(state: State) -> list[_ToolButton]:
         _ToolButton(
             f"{Icon.ZOOM}###Zoom",
             "Zoom to the selection",
-            partial(selection.zoom, state, timeline.selection),
+            partial(selection.zoom_to_range, state, timeline.selection),
         ),
         _ToolButton("Record…", "A video of the selection", partial(video.ask_to_record, state)),
         _ToolButton(
             "Export…###Export the selection",
-            f"Save this stretch of {state.scene.lead.label or 'the motion'} as a track",
+            f"Save this stretch of {state.scene.primary.label or 'the motion'} as a track",
             partial(imgui.open_popup, _EXPORT_MENU),
         ),
     ]
-    if len(state.scene.played) > 1:
+    if len(state.scene.playbacks) > 1:
         tools.append(
             _ToolButton(
                 "Line up###Line up the selection",
                 "Find why the two disagree, from this stretch alone",
-                partial(line_up.start, state),
+                partial(line_up.start_search, state),
             )
         )
-    deselect = partial(selection.select, state, 0, 0)
+    deselect = partial(selection.select_range, state, 0, 0)
     tools.append(_ToolButton(f"{Icon.CLOSE}###Deselect", "Select nothing (Esc)", deselect))
     return tools
 
@@ -229,14 +229,14 @@ def _draw_plots_menu(state: State, available: list[str], selected: list[str]) ->
     for name, quantity in QUANTITIES.items():
         imgui.begin_disabled(name not in available)
         if widgets.checkbox(f"{quantity.title}##plot", name in selected):
-            timeline.plots = replace(settings, chosen=tuple({*selected} ^ {name}))
+            timeline.plots = replace(settings, quantities=tuple({*selected} ^ {name}))
         imgui.end_disabled()
     imgui.separator()
-    if widgets.checkbox("Unwrap", settings.unwrapped):
-        timeline.plots = replace(settings, unwrapped=not settings.unwrapped)
+    if widgets.checkbox("Unwrap", settings.unwrap_angles):
+        timeline.plots = replace(settings, unwrap_angles=not settings.unwrap_angles)
     widgets.tooltip("Angles run on past a half turn, and the quaternion never jumps from q to −q")
-    if widgets.checkbox("Fit outliers too", settings.outliers):
-        timeline.plots = replace(settings, outliers=not settings.outliers)
+    if widgets.checkbox("Fit outliers too", settings.fit_outliers):
+        timeline.plots = replace(settings, fit_outliers=not settings.fit_outliers)
     widgets.tooltip("Otherwise a rare peak runs off its plot, under a small arrow")
     imgui.end_popup()
 

@@ -7,9 +7,9 @@ from viewer.rotation.frames import (
     USED_BY,
     WORLD_LETTERS,
     Frame,
-    frame_named,
-    halves,
-    in_words,
+    axis_triples,
+    get_frame,
+    spell_out_axes,
 )
 from viewer.ui import widgets
 
@@ -49,13 +49,13 @@ def custom_frame_rows(widget_id: str, frame: Frame) -> str | None:
     if not storage.get_bool(key):
         return None
     world, body = frame.letters.split("/")
-    body_options = halves(BODY_LETTERS, frame.handedness)
-    new_world = _axes_dropdown(f"{widget_id} world", "World", world, halves(WORLD_LETTERS))
+    body_options = axis_triples(BODY_LETTERS, frame.handedness)
+    new_world = _axes_dropdown(f"{widget_id} world", "World", world, axis_triples(WORLD_LETTERS))
     new_body = _axes_dropdown(f"{widget_id} body", "Body", body, body_options)
-    if new_world and new_world not in halves(WORLD_LETTERS, frame.handedness):
+    if new_world and new_world not in axis_triples(WORLD_LETTERS, frame.handedness):
         body = body.translate(_SWAP_LEFT_AND_RIGHT)  # World and body must share a handedness.
     if new_world or new_body:
-        return frame_named(f"{new_world or world}/{new_body or body}").name
+        return get_frame(f"{new_world or world}/{new_body or body}").name
     return None
 
 
@@ -75,7 +75,7 @@ def _axes_dropdown(
     """Draw a labelled list of axis triples such as "enu". Return the one just picked, or None."""
 
     def describe(letters: str) -> str:
-        return f"{letters}:  {in_words(letters)}"
+        return f"{letters}:  {spell_out_axes(letters)}"
 
     widgets.row_label(label, 52)
     letters_by_text = {describe(letters): letters for letters in sorted(options)}

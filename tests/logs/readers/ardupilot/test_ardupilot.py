@@ -27,7 +27,11 @@ def test_a_copters_flight(read_rows):
     assert_is_flight(desired, expected=euler([[50, 2, 1]] * 30))
     np.testing.assert_allclose(attitude.track.positions, NED, atol=0.01)
     assert attitude.origin == pytest.approx((45, 7, 300))
-    assert (attitude.body, attitude.start, attitude.remarks) == ("quadcopter", 5, [])
+    assert (attitude.body, attitude.start, attitude.assumptions_and_warnings) == (
+        "quadcopter",
+        5,
+        [],
+    )
     assert attitude.modes == ((0, "STABILIZE"), (0.2, "LOITER"))
     assert desired.role == "setpoint"
 
@@ -46,10 +50,12 @@ def test_the_truth_and_each_filter_share_the_attitudes_origin(read_rows):
         rows += [(sim, time, *RPY[i], FIXES[i, 2] + 3, *FIXES[i, :2])]
     log_file = read_rows(ardupilot_flight() + rows)
     assert track_names(log_file) == ["ATT", "desired", "SIM", "XKF1 0", "XKF1 1"]
-    assert log_file.chosen("SIM").role == "truth"
+    assert log_file.select_track("SIM").role == "truth"
     for name, offset in (("SIM", (0, 0, -3)), ("XKF1 1", (1, 0, 0))):
-        assert_is_flight(log_file.chosen(name))
-        np.testing.assert_allclose(log_file.chosen(name).track.positions, NED + offset, atol=0.01)
+        assert_is_flight(log_file.select_track(name))
+        np.testing.assert_allclose(
+            log_file.select_track(name).track.positions, NED + offset, atol=0.01
+        )
 
 
 def test_a_tailsitter_keeps_the_airframes_axes_in_hover(read_rows):
@@ -62,9 +68,9 @@ def test_a_tailsitter_keeps_the_airframes_axes_in_hover(read_rows):
             (ATT, time, roll, roll, pitch, pitch, yaw, yaw),
         ]
     log_file = read_rows(rows)
-    for loaded in log_file.logs:
+    for loaded in log_file.tracks:
         assert_is_flight(loaded)
-    assert "tailsitter" in log_file.logs[0].notices[0]
+    assert "tailsitter" in log_file.tracks[0].warnings[0]
 
 
 def test_the_oldest_logs_take_their_rate_and_gaps_from_gps(read_rows):
@@ -98,8 +104,8 @@ def test_px4s_old_logs_look_the_same_but_are_in_radians(read_rows):
         rows += [(("TIME", "Q", "StartTime"), time), (("ATT", "fff", "Roll,Pitch,Yaw"), *angles)]
         rows += [(("ATSP", "fff", "RollSP,PitchSP,YawSP"), *angles)]
     log_file = read_rows(rows)
-    assert (track_names(log_file), log_file.logs[0].source) == (["ATT", "ATSP"], "PX4 sdlog2")
-    for loaded in log_file.logs:
+    assert (track_names(log_file), log_file.tracks[0].source) == (["ATT", "ATSP"], "PX4 sdlog2")
+    for loaded in log_file.tracks:
         assert_is_flight(loaded)
 
 
@@ -118,10 +124,10 @@ def test_a_log_with_no_attitude_says_so(read_rows):
 @pytest.mark.parametrize("filler", [b"\0", b"\xff"])
 def test_a_message_that_ends_in_filler_is_not_taken_for_complete(filler):
     data = writers.dataflash(ardupilot_flight())
-    assert read(data + filler * 200).logs[0].notices == []
+    assert read(data + filler * 200).logs[0].warnings == []
     loaded = read(data[:-3] + filler * 4000).logs[0]
     assert_is_flight(loaded, TIMES[:-1], FLIGHT[:-1])
-    assert "cut short" in loaded.notices[0]
+    assert "cut short" in loaded.warnings[0]
 
 
 def test_text_names_its_modes_and_its_bad_lines_in_any_encoding():
@@ -129,7 +135,7 @@ def test_text_names_its_modes_and_its_bad_lines_in_any_encoding():
     text = text.replace("5200000, 5\r", "5200000, Loiter\r").replace("ATT, 5020000, 1,", "ATT,")
     for encoding in ("utf-8-sig", "utf-16"):
         loaded = read(text.encode(encoding)).logs[0]
-        assert (loaded.modes[1], loaded.skipped, loaded.first_skipped_line) == (
+        assert (loaded.modes[1], loaded.skipped_rows, loaded.first_skipped_line) == (
             (0.2, "Loiter"),
             1,
             11,
@@ -140,4 +146,4 @@ def test_messages_that_straddle_the_blocks_are_kept():
     data = writers.dataflash([(ATT, 0, 0, 0, 0, 0, 0, 0)])
     rows = [data[-35:-32] + (1000 * i).to_bytes(8, "little") + bytes(24) for i in range(1, 70_000)]
     loaded = read(data + b"".join(rows)).logs[0]
-    assert (len(loaded.track), loaded.notices) == (70_000, [])
+    assert (len(loaded.track), loaded.warnings) == (70_000, [])

@@ -19,7 +19,11 @@ def test_a_flight_whatever_its_extension(variant):
     (loaded,) = read(tlog(mavlink_flight(), **variant), "flight.log").logs
     assert_is_flight(loaded)
     np.testing.assert_allclose(loaded.track.positions, NED, atol=0.01)
-    assert (loaded.body, loaded.modes, loaded.remarks) == ("quadcopter", ((0, "LOITER"),), [])
+    assert (loaded.body, loaded.modes, loaded.assumptions_and_warnings) == (
+        "quadcopter",
+        ((0, "LOITER"),),
+        [],
+    )
 
 
 def test_a_table_with_a_binary_logs_extension_is_still_a_table():
@@ -58,13 +62,15 @@ def test_each_system_and_component_is_separate_but_shares_the_clock_and_origin()
         "ATTITUDE of system 2",
         "GIMBAL_DEVICE_ATTITUDE_STATUS of system 1, component 154",
     ]
-    assert [loaded.body for loaded in log_file.logs] == ["quadcopter", "airplane", "camera"]
-    assert {loaded.start for loaded in log_file.logs} == {EPOCH}
-    other = log_file.logs[1]
+    assert [loaded.body for loaded in log_file.tracks] == ["quadcopter", "airplane", "camera"]
+    assert {loaded.start for loaded in log_file.tracks} == {EPOCH}
+    other = log_file.tracks[1]
     assert_is_flight(other, TIMES[:-1], FLIGHT[:-1])
     assert other.modes == ((0, "FBWA"),)
     np.testing.assert_allclose(other.track.positions - NED[:-1], [[100, 0, 0]] * 29, atol=0.02)
-    assert_is_flight(log_file.logs[2], expected=Reference.from_euler("z", YPR[:, :1], degrees=True))
+    assert_is_flight(
+        log_file.tracks[2], expected=Reference.from_euler("z", YPR[:, :1], degrees=True)
+    )
 
 
 def test_a_px4_tailsitter_and_its_setpoint():
@@ -79,8 +85,8 @@ def test_a_px4_tailsitter_and_its_setpoint():
     log_file = read(
         tlog(merge_by_time(mavlink_flight(kind=20, autopilot=12, mode=3 << 16), targets))
     )
-    assert [loaded.role for loaded in log_file.logs] == ["", "setpoint"]
-    for loaded in log_file.logs:
+    assert [loaded.role for loaded in log_file.tracks] == ["", "setpoint"]
+    for loaded in log_file.tracks:
         assert_is_flight(loaded)
         assert (loaded.tailsitter, loaded.modes) == (True, ((0, "POSCTL"),))
 
@@ -92,14 +98,14 @@ def test_a_packet_with_a_wrong_checksum_is_left_out():
     loaded = read(data).logs[0]
     kept = np.arange(30) != 9
     assert_is_flight(loaded, TIMES[kept], FLIGHT[kept])
-    assert "damaged" in loaded.notices[0]
+    assert "damaged" in loaded.warnings[0]
 
 
 def test_packets_that_straddle_the_blocks_are_kept():
     once = tlog(mavlink_flight(), stamped=False)
     loaded = read(once * 800).logs[0]
     assert (len(loaded.track), len(loaded.reversals)) == (30 * 800, 799)
-    assert not any("damaged" in warning or "cut" in warning for warning in loaded.notices)
+    assert not any("damaged" in warning or "cut" in warning for warning in loaded.warnings)
 
 
 def test_refusals():
@@ -111,6 +117,6 @@ def test_refusals():
 
 def test_a_simulation_that_ran_fast_says_so():
     rows = [(i / 5, (1, 1), "attitude", 2000 * i, 0, 0, i / 100, 0, 0, 0) for i in range(50)]
-    (warning,) = read(tlog(rows)).logs[0].notices
+    (warning,) = read(tlog(rows)).logs[0].warnings
     assert "10 times as fast" in warning
     assert read(tlog(rows), time_column="time_boot_ms").logs[0].track.duration == 98

@@ -29,14 +29,14 @@ def test_every_attitude_is_a_track_and_the_setpoint_and_truth_come_next():
         "vehicle_attitude_groundtruth": q,
     }
     log_file = read(ulog(ATTITUDE | topics | {"vehicle_attitude_setpoint": {"float[4] q_d": WXYZ}}))
-    assert [(loaded.track_name, loaded.role) for loaded in log_file.logs] == [
+    assert [(loaded.track_name, loaded.role) for loaded in log_file.tracks] == [
         ("vehicle_attitude", ""),
         ("vehicle_attitude_setpoint", "setpoint"),
         ("vehicle_attitude_groundtruth", "truth"),
         ("estimator_attitude 0", ""),
         ("estimator_attitude 1", ""),
     ]
-    for loaded in log_file.logs:
+    for loaded in log_file.tracks:
         assert_is_flight(loaded)
 
 
@@ -162,7 +162,7 @@ def test_another_track_is_primary_if_the_attitude_is_all_zeros():
     }
     log_file = read(ulog(topics))
     assert track_names(log_file) == ["estimator_attitude"]
-    assert log_file.logs[0].notices == ["vehicle_attitude holds no usable attitude"]
+    assert log_file.tracks[0].warnings == ["vehicle_attitude holds no usable attitude"]
 
 
 def test_raw_sensors_give_an_estimate_beside_the_attitude_or_in_its_place():
@@ -177,7 +177,7 @@ def test_raw_sensors_give_an_estimate_beside_the_attitude_or_in_its_place():
     log_file = read(
         ulog({"vehicle_attitude": {"float[4] q": at_rest.as_quat(scalar_first=True)}} | raw)
     )
-    estimate = log_file.chosen("estimate")
+    estimate = log_file.select_track("estimate")
     alone = read(ulog(raw)).logs[0]
     assert (estimate.role, estimate.track.frame, estimate.notices) == ("estimate", "ned", [])
     np.testing.assert_allclose(estimate.track.rotations.as_matrix(), at_rest.as_matrix(), atol=1e-3)
@@ -199,7 +199,7 @@ def test_pyulog_is_silenced_for_trackball_alone(capsys):
         thread.start()
         thread.join()
 
-    assert_is_flight(read_log_file(Path("newer.ulg"), progress=print_on_another_thread).logs[0])
+    assert_is_flight(read_log_file(Path("newer.ulg"), progress=print_on_another_thread).tracks[0])
     assert fractions[0] < 0.9
     assert capsys.readouterr().out == "still heard\n" * len(fractions)
     assert "print" not in vars(pyulog.core)

@@ -52,11 +52,16 @@ def test_every_container_as_a_folder_or_a_file_of_any_name(container):
     assert snapshot_files(path.parent) == before
     assert fractions == sorted(fractions) and fractions[-1] == 1
     for (loaded,) in (
-        log_file.logs for log_file in [*log_files, read(path.read_bytes(), "unnamed")]
+        log_file.tracks for log_file in [*log_files, read(path.read_bytes(), "unnamed")]
     ):
         assert_is_flight(loaded)
         np.testing.assert_array_equal(loaded.track.positions, NED)
-        assert (loaded.track_name, loaded.track.frame, loaded.start, loaded.remarks) == (
+        assert (
+            loaded.track_name,
+            loaded.track.frame,
+            loaded.start,
+            loaded.assumptions_and_warnings,
+        ) == (
             "/odom",
             "enu",
             EPOCH,
@@ -83,7 +88,7 @@ def test_every_kind_of_message(container):
     ]
     log_file = read_rows(rows, container)
     for kind, paths in kinds.items():
-        loaded = log_file.chosen(f"/{kind}")
+        loaded = log_file.select_track(f"/{kind}")
         # With no header, the time is the recorder's, which is here twice as slow.
         assert_is_flight(loaded, TIMES if kind.endswith("Stamped") else 2 * TIMES)
         assert (loaded.track.positions is not None) == (len(paths) == 2)
@@ -96,7 +101,10 @@ def test_the_primary_track_is_the_robots_own_and_moves():
     )
     log_file = read_rows(rows)
     assert track_names(log_file)[0] == "/imu"
-    assert [log_file.chosen(name).role for name in ("truth", "setpoint")] == ["truth", "setpoint"]
+    assert [log_file.select_track(name).role for name in ("truth", "setpoint")] == [
+        "truth",
+        "setpoint",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -138,8 +146,8 @@ def test_tf_frames_in_their_parents_and_in_the_root(container):
         "eye_optical in map",
         "eye_optical",
     ]
-    assert_is_flight(log_file.logs[0])
-    eye = log_file.logs[3]
+    assert_is_flight(log_file.tracks[0])
+    eye = log_file.tracks[3]
     assert_is_flight(eye, TIMES[:29], (drift * FLIGHT * mount)[:29])
     expected = drift.apply(FLIGHT.apply([1, 0, 0]) + NED) + 2 * NED
     np.testing.assert_allclose(eye.track.positions, expected[:29], atol=1e-4)
@@ -196,14 +204,14 @@ def test_a_split_bag_is_joined_in_the_order_of_its_numbers(container):
             odometry()[3 * number : 3 * number + 3] or images(9, 1), container, f"part{number}"
         )
         part.rename(f"split/drive_{number}{''.join(part.suffixes)}")
-    loaded = read_log_file(Path("split")).logs[0]
+    loaded = read_log_file(Path("split")).tracks[0]
     assert_is_flight(loaded)
-    assert not loaded.notices
+    assert not loaded.warnings
     next(Path("split").glob("drive_3.*")).unlink()
     next(Path("split").glob("drive_9.*")).write_bytes(b"")
-    loaded = read_log_file(Path("split")).logs[0]
+    loaded = read_log_file(Path("split")).tracks[0]
     assert len(loaded.track) == 24
-    assert "1 of the bag's 11 parts" in loaded.notices[0] and "drive_9" in loaded.notices[1]
+    assert "1 of the bag's 11 parts" in loaded.warnings[0] and "drive_9" in loaded.warnings[1]
 
 
 def test_a_gyro_and_an_accelerometer_on_topics_of_their_own_make_one_estimate():
@@ -233,11 +241,14 @@ def test_a_drive_that_rotates_about_y_is_not_taken_for_z_up(name, frame):
         odometry(frame=name, wxyz=rotations.as_quat(scalar_first=True), positions=circle)
     ).logs
     assert_is_flight(loaded, expected=rotations)
-    assert loaded.remarks == [f"assumed frame: {frame}"] and loaded.track.frame == frame
+    assert (
+        loaded.assumptions_and_warnings == [f"assumed frame: {frame}"]
+        and loaded.track.frame == frame
+    )
 
 
 def test_the_metadata_stands_for_its_folder():
-    assert_is_flight(read_log_file(bag(odometry()).with_name("metadata.yaml")).logs[0])
+    assert_is_flight(read_log_file(bag(odometry()).with_name("metadata.yaml")).tracks[0])
 
 
 def test_what_a_dead_recorder_left_in_the_write_ahead_log_is_read():
@@ -251,9 +262,9 @@ def test_what_a_dead_recorder_left_in_the_write_ahead_log_is_read():
         database.commit()
         shutil.copytree("made", "crashed", ignore=shutil.ignore_patterns("*-shm"))
     before = snapshot_files("crashed")
-    loaded = read_log_file(Path("crashed")).logs[0]
+    loaded = read_log_file(Path("crashed")).tracks[0]
     assert_is_flight(loaded)
-    assert "not closed" in loaded.notices[0]
+    assert "not closed" in loaded.warnings[0]
     assert snapshot_files("crashed") == before
 
 

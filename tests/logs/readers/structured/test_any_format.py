@@ -61,7 +61,7 @@ def test_damage_gives_valid_tracks_or_a_short_refusal(tmp_path, name):
                 texts += [
                     loaded.track_name,
                     *loaded.header,
-                    *loaded.notices,
+                    *loaded.warnings,
                     *(f.value for f in loaded.facts),
                 ]
                 lengths = np.linalg.norm(loaded.track.rotations.as_quat("wxyz"), axis=1)

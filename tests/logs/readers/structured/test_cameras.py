@@ -43,7 +43,7 @@ def test_camera_poses_are_in_the_world_in_order_of_name(tmp_path, name):
     (loaded,) = read_tracks(tmp_path, POSES[name], rate=50)
     assert_is_flight(loaded)
     np.testing.assert_allclose(loaded.track.positions, POSITIONS, atol=1e-7)
-    assert (loaded.body, loaded.skipped, loaded.in_metres) == ("camera", 0, False)
+    assert (loaded.body, loaded.skipped_rows, loaded.in_metres) == ("camera", 0, False)
 
 
 def test_names_that_are_times_are_the_clock(tmp_path):
@@ -80,7 +80,7 @@ def test_cameras_that_pan_level_show_which_way_is_up(tmp_path, axis, angle, fram
 
 def test_a_truncated_binary_model_keeps_its_complete_images(tmp_path):
     (loaded,) = read_tracks(tmp_path, writers.colmap_binary()[:5000])
-    assert f"promises 30 images, and {len(loaded.track)} are whole" in loaded.notices[-1]
+    assert f"promises 30 images, and {len(loaded.track)} are whole" in loaded.warnings[-1]
 
 
 def test_the_points_of_a_model_are_not_a_log(tmp_path):

@@ -42,13 +42,13 @@ def test_the_skeleton_shows_the_frame(tmp_path, head, left, root_angles, frame):
     still = Reference.from_euler("xyz", [root_angles] * 30, degrees=True)
     tracks = read_tracks(tmp_path, bvh("XYZ", still, head, left))
     assert {loaded.track.frame for loaded in tracks} == {frame}
-    assert tracks[0].notices[-1] == "the root never turns; the first joint that does is Left Hip"
+    assert tracks[0].warnings[-1] == "the root never turns; the first joint that does is Left Hip"
 
 
 def test_a_truncated_capture_keeps_its_complete_frames(tmp_path):
     loaded = read_tracks(tmp_path, bvh()[:-30])[0]
     assert_is_flight(loaded, TIMES[:-1], FLIGHT[:-1])
-    assert (loaded.skipped, loaded.first_skipped_line) == (1, 55)
+    assert (loaded.skipped_rows, loaded.first_skipped_line) == (1, 55)
     assert (
         "promises 31 frames" in read_tracks(tmp_path, bvh().replace(": 30", ": 31"))[0].notices[0]
     )
@@ -115,7 +115,7 @@ def test_a_dead_sensor_is_left_out_by_name(tmp_path):
     text = "DataType=Quaternion\nendheader\ntime\ta\tb\tb\n0\t0,0,0,0\t1,0,0,0\t0,1,0,0\n"
     tracks = read_tracks(tmp_path, text)
     assert track_names(tracks) == ["b", "b 2"]
-    assert "'a' was left out" in tracks[0].notices[0]
+    assert "'a' was left out" in tracks[0].warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -41,14 +41,14 @@ SHAPES = {
 def test_json_shapes(tmp_path, shape):
     (loaded,) = read_tracks(tmp_path, SHAPES[shape])
     assert_is_flight(loaded)
-    assert (loaded.source, loaded.skipped, loaded.notices) == ("JSON", 0, [])
+    assert (loaded.format_name, loaded.skipped_rows, loaded.warnings) == ("JSON", 0, [])
 
 
 @pytest.mark.parametrize("shape", ["array", "lines", "in an object"])
 def test_truncated_json_keeps_its_complete_records(tmp_path, shape):
     (loaded,) = read_tracks(tmp_path, SHAPES[shape].replace('"marks": [{"at": 1}], ', "")[:-40])
     assert_is_flight(loaded, TIMES[:-1], FLIGHT[:-1])
-    assert "line" in loaded.notices[0]
+    assert "line" in loaded.warnings[0]
 
 
 @pytest.mark.parametrize("order", ["C", "F"])
@@ -157,7 +157,7 @@ def test_an_imu_that_marks_its_orientation_absent_gets_an_estimate(tmp_path):
 def test_firmware_that_indents_its_prints_is_not_taken_for_ros(tmp_path):
     (loaded,) = read_tracks(tmp_path, "".join(yaml_vector("Quaternion", q) for q in XYZW), rate=50)
     assert_is_flight(loaded)
-    assert "ROS" not in loaded.source
+    assert "ROS" not in loaded.format_name
 
 
 def test_stamps_left_at_zero_are_no_clock(tmp_path):

@@ -23,7 +23,7 @@ def test_each_sheet_is_a_track_and_one_in_doubt_is_named(tmp_path):
     tracks = read_tracks(tmp_path, xlsx(Left=SHEET, Right=SHEET, Bare=unnamed), invert=True)
     assert track_names(tracks) == ["Left", "Right"]
     assert_is_flight(tracks[1], expected=FLIGHT.inv())
-    assert "sheet 'Bare'" in tracks[0].notices[-1]
+    assert "sheet 'Bare'" in tracks[0].warnings[-1]
 
 
 def test_lines_pasted_into_one_column(tmp_path):

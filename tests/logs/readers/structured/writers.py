@@ -19,7 +19,7 @@ def read_tracks(folder, content, **options):
     """Write `content` to a file whose extension gives no hint, and return its tracks."""
     path = folder / "log.txt"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_log_file(path, LogOptions(**options)).logs
+    return read_log_file(path, LogOptions(**options)).tracks
 
 
 def track_names(tracks):

@@ -17,7 +17,7 @@ OTHER = "mode,speed,turn,wait,flag\n" + lines("1,{i},0,2,0")
 def test_the_table_with_the_attitude_is_read_alone(tmp_path, text, where):
     log = read(tmp_path, text)
     assert_is_flight(log)
-    assert log.notices == [f"the file holds 2 tables: read lines {where}"]
+    assert log.warnings == [f"the file holds 2 tables: read lines {where}"]
 
 
 def test_a_bad_row_keeps_its_line_number(tmp_path):
@@ -43,7 +43,7 @@ def test_vicon(tmp_path, bodies, unit):
     for index, row in enumerate(turns):
         text += f"{index + 1},0" + f",{','.join(map(str, row))},{index},20,300" * len(bodies) + "\n"
     (tmp_path / "log.csv").write_text(text)
-    logs = read_log_file(tmp_path / "log.csv").logs
+    logs = read_log_file(tmp_path / "log.csv").tracks
     assert [log.track_name for log in logs] == (bodies if bodies[1:] else ["attitude"])
     for log in logs:
         assert_is_flight(log)

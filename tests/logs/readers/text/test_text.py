@@ -58,7 +58,7 @@ SAVED = {
 def test_reads_as_the_clean_file_does(tmp_path, form):
     log = read(tmp_path, SAVED[form])
     assert_is_flight(log)
-    assert log.skipped == 0
+    assert log.skipped_rows == 0
 
 
 @pytest.mark.parametrize("separator", [",", " ", ";"])
@@ -73,8 +73,8 @@ def test_bad_rows_are_skipped_and_counted(tmp_path, damage, separator):
     log = read(tmp_path, "\n".join(rows).replace(",", separator), frame="ned")
     kept = np.delete(np.arange(30), [5, 17])
     assert_is_flight(log, TIMES[kept], FLIGHT[kept])
-    assert (log.skipped, log.first_skipped_line) == (2, 9)
-    assert log.notices == ["skipped 2 bad rows, the first at line 9"]
+    assert (log.skipped_rows, log.first_skipped_line) == (2, 9)
+    assert log.warnings == ["skipped 2 bad rows, the first at line 9"]
 
 
 def test_a_row_that_lost_a_cell_is_not_hidden_by_one_that_gained_one(tmp_path):
@@ -89,7 +89,7 @@ def test_line_numbers_and_progress_hold_across_blocks(tmp_path):
     path, shares = tmp_path / "long.csv", []
     path.write_text("\n".join([HEADER, *rows]))
     log = read_log(path, LogOptions(), shares.append)
-    assert (len(log.track), log.skipped, log.first_skipped_line) == (29_999, 1, 25_003)
+    assert (len(log.track), log.skipped_rows, log.first_skipped_line) == (29_999, 1, 25_003)
     assert len(shares) > 3
     assert shares == sorted(shares)
     assert shares[-1] == 1
@@ -98,7 +98,7 @@ def test_line_numbers_and_progress_hold_across_blocks(tmp_path):
 def test_a_sensor_that_starts_with_zeros(tmp_path):
     log = read(tmp_path, f"{HEADER}\n" + "0,0,0,0,0\n" * 5000 + ROWS)
     assert_is_flight(log)
-    assert (log.skipped, log.first_skipped_line) == (5000, 2)
+    assert (log.skipped_rows, log.first_skipped_line) == (5000, 2)
 
 
 def test_sign_flips_cause_no_spin(tmp_path):
@@ -110,7 +110,7 @@ def test_sign_flips_cause_no_spin(tmp_path):
 def test_fixed_point_quaternions_are_normalised_with_a_notice(tmp_path):
     log = read(tmp_path, f"{HEADER}\n0,16384,0,0,0\n1,11585,0,0,11585\n")
     assert log.track.rotations.magnitude(degrees=True) == pytest.approx([0, 90])
-    assert "length 16384" in log.notices[0]
+    assert "length 16384" in log.warnings[0]
 
 
 def test_names_are_defused(tmp_path):

@@ -65,7 +65,7 @@ class _PayloadBuffer:
         message = MessageColumns({})
         for name, scale in self.scales.items():
             message.fields[name] = table[name] * scale if scale else table[name]
-        message.order = np.array(self.offsets)
+        message.file_order = np.array(self.offsets)
         return message
 
     def is_half_written(self, payload: bytes) -> bool:

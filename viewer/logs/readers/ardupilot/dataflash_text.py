@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from viewer.files.encoding import wide_encoding
+from viewer.files.encoding import detect_wide_encoding
 from viewer.logs.readers.ardupilot.messages import (
     VEHICLE_HINT_MESSAGES,
     DataflashContents,
@@ -34,7 +34,7 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
     contents = DataflashContents(path.stat().st_size)
     parser = _DataflashTextParser(contents, progress)
     with path.open("rb") as file:
-        encoding = wide_encoding(file.peek(512)) or "utf-8-sig"
+        encoding = detect_wide_encoding(file.peek(512)) or "utf-8-sig"
         with TextIOWrapper(file, encoding, errors="replace") as text:
             lines = iter(lambda: text.readline(_MAX_LINE_LENGTH), "")
             for line_number, line in enumerate(lines, 1):
@@ -45,7 +45,7 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
         contents.messages[name] = buffer.to_columns()
     attitudes = find_attitudes(contents, progress)
     for series in attitudes:
-        series.by_lines = True
+        series.has_line_numbers = True
     return attitudes
 
 
@@ -61,7 +61,7 @@ class _NumberBuffer:
         """Return the rows so far, as a column for each label."""
         columns = np.reshape(self.values, (-1, len(self.labels))).T
         message = MessageColumns(dict(zip(self.labels, columns, strict=True)))
-        message.order = np.array(self.line_numbers)
+        message.file_order = np.array(self.line_numbers)
         return message
 
 

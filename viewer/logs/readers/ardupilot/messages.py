@@ -19,7 +19,7 @@ from viewer.logs.readers.autopilot import (
     PositionFields,
 )
 from viewer.logs.readers.binary_vendors import DATAFLASH, SDLOG2
-from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, nothing
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, no_attitude_error
 from viewer.logs.readers.progress import ReadProgress
 from viewer.logs.readers.resampling import (
     DERIVED_TIME,
@@ -153,13 +153,13 @@ def find_attitudes(contents: DataflashContents, progress: ReadProgress) -> list[
         attitudes += autopilot.find_raw_imu(_RAW_IMU, instances, vendor, attitudes)
     if not attitudes:
         problem = "the log holds no ATT messages, nor an estimator's attitude"
-        raise nothing(problem, progress.all_warnings())
+        raise no_attitude_error(problem, progress.all_warnings())
 
     mode_names = dict(mavutil.mode_mapping_bynumber(mav_type) or {})
     mode_names |= {-1 - index: name for index, name in enumerate(contents.mode_names)}
     modes = messages.get("MODE")
     for series in attitudes:
-        if time_fact and series.message.clock == DERIVED_TIME:
+        if time_fact and series.message.time_field == DERIVED_TIME:
             series.facts.append(time_fact)
         if modes and "Mode" in modes.fields:
             changes = find_changes(series.message, modes, modes.fields["Mode"])
@@ -222,10 +222,10 @@ def _add_ekf_origins(messages: dict[str, MessageColumns]) -> None:
             continue
         ekf = messages[name]
         if ekf.has_fields(("PN", "PE")):
-            has_started = np.logical_or.accumulate(ekf.stacked(("PN", "PE")).any(axis=1))
+            has_started = np.logical_or.accumulate(ekf.stack_fields(("PN", "PE")).any(axis=1))
             ekf.fields[_POSITION_VALID] = has_started & is_usable
         if origins:
-            origin_by_sample = hold_last(ekf, origins, origins.stacked(("Lat", "Lng", "Alt")))
+            origin_by_sample = hold_last(ekf, origins, origins.stack_fields(("Lat", "Lng", "Alt")))
             ekf.fields |= dict(zip(autopilot.ORIGIN_FIELDS, origin_by_sample.T, strict=True))
 
 
@@ -252,16 +252,16 @@ def _set_clocks(messages: dict[str, MessageColumns]) -> Fact | None:
     if not attitude_names:
         return None
     attitude = messages[attitude_names[0]]
-    untimed = [message for message in messages.values() if not message.clock]
+    untimed = [message for message in messages.values() if not message.time_field]
 
-    if attitude.clock:
+    if attitude.time_field:
         for message in untimed:
             borrow_clock(message, attitude)
         return None
 
     for name in ("TIME", "IMU"):
         timed = messages.get(name)
-        if timed and timed.clock:
+        if timed and timed.time_field:
             for message in untimed:
                 set_derived_time(message, hold_last(message, timed, timed.seconds))
             return Fact("time", f"that of the {name} message before each")
@@ -276,7 +276,7 @@ def _set_clocks(messages: dict[str, MessageColumns]) -> Fact | None:
 
     # With no clock for the attitude, all messages are matched by their order in the file.
     for message in messages.values():
-        message.clock = ""
+        message.time_field = ""
     return None
 
 
@@ -286,8 +286,8 @@ def _use_logged_time(name: str, message: MessageColumns) -> None:
     milliseconds_field = "T" if name == "GPS" else "TimeMS"
     for field_name, units in (("TimeUS", 10**6), ("StartTime", 10**6), (milliseconds_field, 1000)):
         if field_name in message.fields:
-            message.clock = field_name
-            message.ticks = units
+            message.time_field = field_name
+            message.ticks_per_second = units
             return
 
 
@@ -298,9 +298,9 @@ def _times_from_gps(attitude: MessageColumns, gps: MessageColumns) -> Array | No
     time passed than they account for, a gap is inserted halfway between those two messages.
     """
     gps_field = next((name for name in ("T", "TimeMS", "Time") if name in gps.fields), None)
-    if not gps_field or attitude.order is None or gps.order is None:
+    if not gps_field or attitude.file_order is None or gps.file_order is None:
         return None
-    next_samples = np.searchsorted(attitude.order, gps.order)
+    next_samples = np.searchsorted(attitude.file_order, gps.file_order)
     sample_counts = np.diff(next_samples)
     gps_steps = np.diff(gps.fields[gps_field] / 1000)
     is_steady = (gps_steps > 0) & (gps_steps <= _MAX_GPS_STEP_SECONDS)

@@ -144,10 +144,10 @@ def _set_clocks(messages: Messages, attitude: MessageColumns) -> Messages:
             sent = message.fields[_BOOT_TIME_FIELD] / 1e3 if has_boot_time else received
             set_derived_time(message, _remove_jitter(received, sent))
         elif has_boot_time:
-            message.clock = _BOOT_TIME_FIELD
-            message.ticks = 1000
+            message.time_field = _BOOT_TIME_FIELD
+            message.ticks_per_second = 1000
     for message in messages.values():
-        if attitude.clock and not message.clock:
+        if attitude.time_field and not message.time_field:
             borrow_clock(message, attitude)
     if not has_arrival_times:
         return messages
@@ -189,7 +189,7 @@ def _sender_attitudes(messages: Messages, origin: GeodeticPoint | None) -> list[
     attitudes = autopilot.find_attitudes(_ATTITUDES, messages, vendor, origin)
     for series in attitudes:
         series.tailsitter = is_px4_tailsitter and series.name != _GIMBAL
-        if series.message.clock == DERIVED_TIME:
+        if series.message.time_field == DERIVED_TIME:
             series.facts.append(Fact("time", "the ground station's, paced by the sender's"))
             _warn_of_fast_clock(series)
         if heartbeat and firmware in (_ARDUPILOT, _PX4):
@@ -211,7 +211,7 @@ def _warn_of_fast_clock(series: AttitudeSeries) -> None:
     sender_seconds = steps[np.abs(steps) < _MAX_STALL_SECONDS].sum()
     ratio = sender_seconds / max(np.ptp(series.message.seconds), _MAX_STALL_SECONDS)
     if ratio > _MAX_CLOCK_RATIO:
-        series.notices.append(
+        series.warnings.append(
             f"the sender's clock ran {ratio:.3g} times as fast; "
             f"--time-column {_BOOT_TIME_FIELD} gives that"
         )

@@ -24,7 +24,7 @@ from viewer.logs.readers.mavlink.packets import (
     parse_header,
     parse_sender,
 )
-from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, nothing
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, no_attitude_error
 from viewer.logs.readers.progress import BLOCK_BYTES, ReadProgress
 
 _DEFINITIONS = dialect.mavlink_map
@@ -53,11 +53,13 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
         definition = _DEFINITIONS[message_id]
         table = np.frombuffer(records, _record_dtype(definition))
         message = MessageColumns({name: table[name] for name in table.dtype.names or ()})
-        message.order = np.array(offsets)
+        message.file_order = np.array(offsets)
         by_sender[sender][definition.msgname, 0] = message
     attitudes = messages.find_attitudes(by_sender)
     if not attitudes:
-        raise nothing("the MAVLink log holds no ATTITUDE messages", progress.all_warnings())
+        raise no_attitude_error(
+            "the MAVLink log holds no ATTITUDE messages", progress.all_warnings()
+        )
     return attitudes
 
 

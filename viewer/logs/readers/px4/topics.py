@@ -122,7 +122,7 @@ def find_attitudes(messages: Messages, parameters: dict[str, Any]) -> list[Attit
     attitudes = autopilot.find_attitudes(_ATTITUDES, messages, vendor)
     attitudes += autopilot.find_raw_imu(_RAW_IMU, messages, vendor, attitudes)
     for series in attitudes:
-        series.tailsitter = is_tailsitter and series.source.body != "camera"
+        series.tailsitter = is_tailsitter and series.vendor.body != "camera"
         series.modes = _flight_modes(series.message, status)
     for series in attitudes[1:]:
         vehicle = attitudes[0]
@@ -182,9 +182,9 @@ def _fill_setpoint_from_angles(setpoint: MessageColumns) -> None:
     if not setpoint.has_fields(_SETPOINT_ANGLES):
         return
     names = _SETPOINT_QUATERNION.split()
-    wxyz = autopilot_axes.AEROSPACE_ANGLES.to_quaternion(setpoint.stacked(_SETPOINT_ANGLES))
+    wxyz = autopilot_axes.AEROSPACE_ANGLES.to_quaternion(setpoint.stack_fields(_SETPOINT_ANGLES))
     if setpoint.has_fields(names):
-        logged = setpoint.stacked(names)
+        logged = setpoint.stack_fields(names)
         is_valid = is_rotation("quaternion", logged) & (setpoint.fields.get("q_d_valid", 1) != 0)
         wxyz = np.where(is_valid[:, None], logged, wxyz)
     setpoint.fields |= dict(zip(names, wxyz.T, strict=True))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from viewer.errors import FileError, printable
-from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, nothing
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, no_attitude_error
 from viewer.logs.readers.progress import ReadProgress
 from viewer.logs.readers.px4 import topics
 
@@ -28,7 +28,9 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
             messages[dataset.name, dataset.multi_id] = _drop_unpublished(message)
     attitudes = topics.find_attitudes(messages, ulog.initial_parameters)
     if not attitudes:
-        raise nothing("the ULog holds no vehicle_attitude samples", progress.all_warnings())
+        raise no_attitude_error(
+            "the ULog holds no vehicle_attitude samples", progress.all_warnings()
+        )
     return attitudes
 
 

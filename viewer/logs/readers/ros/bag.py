@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from viewer.errors import FileError
-from viewer.logs.readers.messages import AttitudeSeries, format_names, nothing
+from viewer.logs.readers.messages import AttitudeSeries, format_names, no_attitude_error
 from viewer.logs.readers.progress import BLOCK_BYTES, PARSING_FRACTION, ReadProgress
 from viewer.logs.readers.ros import db3, mcap, ros1
 from viewer.logs.readers.ros.byte_stream import (
@@ -63,7 +63,7 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
         problem += " Imu, Odometry, pose, quaternion or tf messages"
         if collector.topic_descriptions:
             problem += f": its topics are {format_names(collector.topic_descriptions)}"
-        raise nothing(problem, progress.all_warnings())
+        raise no_attitude_error(problem, progress.all_warnings())
     return attitudes
 
 

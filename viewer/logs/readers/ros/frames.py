@@ -9,7 +9,7 @@ from viewer.logs.infer import frame_inference
 from viewer.logs.to_quaternions import is_rotation
 from viewer.logs.vendors import Vendor
 from viewer.rotation import quaternion
-from viewer.rotation.frames import FRAMES, Frame, frame_named
+from viewer.rotation.frames import FRAMES, Frame, get_frame
 from viewer.tracks.loaded_track import Fact
 
 # By the suffix of a frame's name: its axes if it is the world, and its axes if it is the body.
@@ -28,12 +28,12 @@ def frame_from_names(parent: str, child: str, is_imu: bool) -> Frame:
     if is_imu:
         if world == "edn":  # An IMU in a camera still has gravity along its world's z.
             world = "enu"
-        return frame_named(f"{world}/{parent_as_body}")
+        return get_frame(f"{world}/{parent_as_body}")
     _, body = _axes_for_name(child)
     # A body with no suffix follows its world's convention, but a tag seen by a camera does not.
     if body == "flu" and (world == "ned" or not child):
         body = parent_as_body
-    return frame_named(f"{world}/{body}")
+    return get_frame(f"{world}/{body}")
 
 
 def frame_from_motion(parent: str, wxyz: Array, positions: Array) -> tuple[Frame, list[Fact]]:
@@ -55,7 +55,7 @@ def frame_from_motion(parent: str, wxyz: Array, positions: Array) -> tuple[Frame
         return enu, []
     if parent == "camera_init" and verdict.frame.name == "camera":
         # LOAM's world moves just as a camera's does, but has y up.
-        frame = frame_named("wun/luf")
+        frame = get_frame("wun/luf")
         evidence = "it turns about y, and is named as LOAM's is"
     else:
         frame = verdict.frame

@@ -16,7 +16,7 @@ from viewer.logs.readers.ros.messages import (
     MAGNETOMETER,
     TopicSamples,
 )
-from viewer.tracks.geodesy import from_first_fix
+from viewer.tracks.geodesy import positions_from_first_fix
 from viewer.tracks.loaded_track import Fact
 
 _MIN_MAGNETOMETER_COVERAGE = 0.5  # The fraction of the IMU's samples that it must cover.
@@ -29,12 +29,12 @@ def add_sensors(series: AttitudeSeries, imu: TopicSamples, topics: list[TopicSam
     estimated.
     """
     message = series.message
-    gyro = message.stacked(GYRO_FIELDS)
-    accel = message.stacked(ACCEL_FIELDS)
+    gyro = message.stack_fields(GYRO_FIELDS)
+    accel = message.stack_fields(ACCEL_FIELDS)
     if gyro.any() and not accel.any() and (separate := _find_accelerometer(imu, topics)):
-        accel = interpolate(message, separate.message, separate.message.stacked(ACCEL_FIELDS))
+        accel = interpolate(message, separate.message, separate.message.stack_fields(ACCEL_FIELDS))
     if gyro.any() and accel.any() and orientation.is_left_unset(message.fields):
-        series.attitude = ()
+        series.attitude_fields = ()
     if gyro.any():
         series.sensors |= dict(zip(GYRO_COLUMNS, gyro.T, strict=True))
     if accel.any():
@@ -56,8 +56,8 @@ def _find_accelerometer(gyro: TopicSamples, topics: list[TopicSamples]) -> Topic
         topic
         for topic in topics
         if topic.message_type is IMU
-        and topic.message.stacked(ACCEL_FIELDS).any()
-        and not topic.message.stacked(GYRO_FIELDS).any()
+        and topic.message.stack_fields(ACCEL_FIELDS).any()
+        and not topic.message.stack_fields(GYRO_FIELDS).any()
     ]
 
     def name_similarity(accelerometer: TopicSamples) -> float:
@@ -68,7 +68,7 @@ def _find_accelerometer(gyro: TopicSamples, topics: list[TopicSamples]) -> Topic
 
 def _add_magnetometer(series: AttitudeSeries, magnetometer: TopicSamples) -> None:
     """Add the magnetic field to the series' sensors, if it is known for most of the samples."""
-    logged = magnetometer.message.stacked(MAGNETOMETER.fields)
+    logged = magnetometer.message.stack_fields(MAGNETOMETER.fields)
     field = interpolate(series.message, magnetometer.message, logged)
     if np.isfinite(field).mean() > _MIN_MAGNETOMETER_COVERAGE:
         series.sensors |= dict(zip(("mag x", "mag y", "mag z"), field.T, strict=True))
@@ -76,13 +76,13 @@ def _add_magnetometer(series: AttitudeSeries, magnetometer: TopicSamples) -> Non
 
 def _add_positions(series: AttitudeSeries, gps: TopicSamples) -> None:
     """Give the series positions in metres east, north and up from the receiver's first fix."""
-    fixes = gps.message.stacked(("latitude", "longitude", "altitude"))
+    fixes = gps.message.stack_fields(("latitude", "longitude", "altitude"))
     if not np.isfinite(fixes[:, 2]).any():  # A receiver may give no altitude at all.
         fixes[:, 2] = 0.0
     has_fix = gps.message.fields["status.status"] >= 0
-    converted = from_first_fix(np.where(has_fix[:, None], fixes, np.nan))
+    converted = positions_from_first_fix(np.where(has_fix[:, None], fixes, np.nan))
     if converted:
         positions, series.origin = converted
         series.positions = interpolate(series.message, gps.message, positions)
-        series.on_earth = True
+        series.positions_are_enu = True
         series.facts.append(Fact("positions", printable(f"{gps.topic[:200]}, in metres")))

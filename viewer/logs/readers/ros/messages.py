@@ -126,13 +126,13 @@ class TopicSamples:
 
         stamps = message.fields[_STAMP]
         stamps_advance = len(stamps) == 1 or np.mean(np.diff(stamps) != 0) > _MIN_CHANGING_STAMPS
-        message.ticks = _NANOSECONDS_PER_SECOND
+        message.ticks_per_second = _NANOSECONDS_PER_SECOND
         if stamps.any() and stamps_advance:
-            message.clock = _STAMP
+            message.time_field = _STAMP
             if np.median(stamps) > _MIN_DATE_NANOSECONDS:  # Among dates, zero means unset.
                 message.fields[_STAMP] = np.where(stamps == 0, np.nan, stamps)
         else:
-            message.clock = _RECEIVED
+            message.time_field = _RECEIVED
 
         # Sort messages that overtook each other, but not those of a clock that restarted.
         steps = np.diff(message.seconds)

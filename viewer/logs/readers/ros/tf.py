@@ -34,7 +34,7 @@ def is_static(link: TopicSamples) -> bool:
     """
     if link.topic.endswith("tf_static"):
         return True
-    values = link.message.stacked(TF.fields)
+    values = link.message.stack_fields(TF.fields)
     return len(values) > 1 and not np.ptp(values, axis=0).any()
 
 
@@ -68,7 +68,9 @@ def compose(chain: TfChain) -> MessageColumns:
         wxyz = quaternion.multiply(rotation, wxyz)
     names = TF.attitude_fields + TF.position_fields
     pose_fields = dict(zip(names, np.column_stack([wxyz, positions]).T, strict=True))
-    message = MessageColumns(target.fields | pose_fields, target.clock, target.ticks)
+    message = MessageColumns(
+        target.fields | pose_fields, target.time_field, target.ticks_per_second
+    )
     return message.select_rows(np.isfinite(wxyz[:, 0]))
 
 
@@ -77,9 +79,9 @@ def _interpolate_link(link: TopicSamples, target: MessageColumns) -> tuple[Array
 
     Rotations are interpolated by slerp, and are NaN where unknown. A static link gives one row.
     """
-    wxyz = link.message.stacked(TF.attitude_fields)
+    wxyz = link.message.stack_fields(TF.attitude_fields)
     wxyz = np.where(is_rotation("quaternion", wxyz)[:, None], quaternion.normalise(wxyz), np.nan)
-    translations = link.message.stacked(TF.position_fields)
+    translations = link.message.stack_fields(TF.position_fields)
     if link.message is target:
         return wxyz, translations
     if is_static(link):

@@ -69,11 +69,11 @@ def _make_series(samples: TopicSamples, message: MessageColumns, parent: str) ->
     message_type = samples.message_type
     positions = None
     if message_type.position_fields:
-        positions = message.stacked(message_type.position_fields)
+        positions = message.stack_fields(message_type.position_fields)
     frame = frames.frame_from_names(parent, samples.child, is_imu=message_type is IMU)
     frame_facts: list[Fact] = []
     if frame.name == "enu" and positions is not None:
-        wxyz = message.stacked(message_type.attitude_fields)
+        wxyz = message.stack_fields(message_type.attitude_fields)
         frame, frame_facts = frames.frame_from_motion(parent, wxyz, positions)
 
     vendor = frames.vendor_with_frame(BAG, frame)
@@ -119,9 +119,11 @@ def _assign_names(series_by_topic: dict[TopicSamples, AttitudeSeries]) -> None:
 def _sort_key(samples: TopicSamples, series: AttitudeSeries) -> tuple[int, ...]:
     """Return a key that sorts the best primary track first: the robot's own, recorded, moving."""
     message_type = samples.message_type
-    values = series.message.stacked(message_type.attitude_fields + message_type.position_fields)
+    values = series.message.stack_fields(
+        message_type.attitude_fields + message_type.position_fields
+    )
     is_tf = message_type is TF
-    is_recorded = bool(series.attitude)
+    is_recorded = bool(series.attitude_fields)
     is_still = is_recorded and not np.nan_to_num(np.diff(values, axis=0)).any()
     # A GPS receiver or a depth gauge fills in only a pose's position.
     is_position_only = is_recorded and not np.nan_to_num(values[:, 1:4]).any()

@@ -100,7 +100,7 @@ def _warn_if_root_is_still(tracks: list[LoadedTrack]) -> None:
     for loaded in tracks:
         if np.ptp(loaded.track.rotations.as_quat("wxyz"), axis=0).any():
             if loaded is not root:
-                root.notices.append(
+                root.warnings.append(
                     f"the root never turns; the first joint that does is {loaded.track_name}"
                 )
             return

@@ -11,7 +11,7 @@ from viewer.arrays import Array
 from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.vendors import Vendor
-from viewer.rotation.frames import frame_named
+from viewer.rotation.frames import get_frame
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 # An image that is named after its Unix time: the seconds, and then their decimals.
@@ -103,7 +103,7 @@ def _find_upright_frame(loaded: LoadedTrack) -> str | None:
     A reconstruction's world is arbitrary, but cameras are held level. So as they pan, their right
     axes stay in the horizontal plane, whose normal is up.
     """
-    frame = frame_named(loaded.track.frame)
+    frame = get_frame(loaded.track.frame)
     rights = loaded.track.rotations.apply(frame.body_vector("right"))
     mean_top = loaded.track.rotations.apply(frame.body_vector("up")).mean(axis=0)
     spreads, principal_axes = np.linalg.eigh(rights.T @ rights / len(rights))
@@ -115,7 +115,7 @@ def _find_upright_frame(loaded: LoadedTrack) -> str | None:
     if not (has_panned and is_level) or up @ mean_top < _MIN_UPRIGHT_COSINE:
         return None
     for world in _WORLDS:
-        candidate = frame_named(world + frame.letters[3:])
+        candidate = get_frame(world + frame.letters[3:])
         if up @ candidate.world_vector("up") > np.cos(_MAX_UP_AXIS_ERROR):
             return None if candidate == frame else candidate.name
     return None

@@ -48,5 +48,5 @@ def read(document: StructuredFile) -> list[LoadedTrack] | None:
     tracks = camera_tracks(document, COLMAP, images, poses.name_columns(COLUMNS, rows.values))
     if len(rows) < stated_count:
         warning = f"it promises {stated_count:,} images, and {len(rows):,} are whole"
-        tracks[0].notices.append(warning)
+        tracks[0].warnings.append(warning)
     return tracks

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from viewer.errors import FileError, printable
-from viewer.files.encoding import as_utf8, wide_encoding
+from viewer.files.encoding import as_utf8, detect_wide_encoding
 from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.options import LogOptions
 
@@ -82,7 +82,7 @@ class StructuredFile:
         """The first few kilobytes, without a partial character or an end-of-file mark."""
         with self.path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
-        if len(head) == _HEAD_BYTES and not wide_encoding(head):
+        if len(head) == _HEAD_BYTES and not detect_wide_encoding(head):
             # Half a character at the end would make UTF-8 look like a code page.
             return head.rstrip(_NON_ASCII_BYTES)
         return head.rstrip(b"\x1a")

@@ -60,8 +60,11 @@ def read(document: StructuredFile) -> list[LoadedTrack] | None:
             return None  # Labelled lines, captured from the middle of one.
         raise FileError(warnings[0] if warnings else "this JSON is empty")
     tracks = _build_tracks(document, first_values, values)
-    source = "JSON" if tracks[0].source == "table" else tracks[0].source
-    return [replace(loaded, source=source, notices=loaded.notices + warnings) for loaded in tracks]
+    source = "JSON" if tracks[0].format_name == "table" else tracks[0].format_name
+    return [
+        replace(loaded, format_name=source, warnings=loaded.warnings + warnings)
+        for loaded in tracks
+    ]
 
 
 def _build_tracks(

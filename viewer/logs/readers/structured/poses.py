@@ -109,7 +109,7 @@ def make_track(
         loaded,
         track_name=printable(name[:200]),
         facts=list(facts_by_label.values()),
-        notices=[*loaded.notices, *warnings],
+        warnings=[*loaded.warnings, *warnings],
         start=start,
     )
 
@@ -132,7 +132,7 @@ def collect_tracks(
             tracks += result if isinstance(result, list) else [result]
     if not tracks:
         raise failures[0][1]
-    warnings = tracks[0].notices
+    warnings = tracks[0].warnings
     for name, failure in failures[:_MAX_FAILURES_LISTED]:
         reason = str(failure).partition("\n")[0].rstrip(".")
         warnings.append(f"{quoted(name)} was left out: {reason}")

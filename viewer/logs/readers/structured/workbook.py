@@ -63,7 +63,7 @@ def read(document: StructuredFile) -> list[LoadedTrack]:
     # A sheet of notes or settings is no loss, but one that only needs a flag is.
     for failure in failures[:_MAX_FAILURES_EXAMINED]:
         if _needs_a_flag(failure.error):
-            tracks[0].notices.append(printable(str(failure.error)))
+            tracks[0].warnings.append(printable(str(failure.error)))
     tracks.sort(key=lambda loaded: loaded.role == "estimate")
     return poses.with_unique_names(tracks)
 

@@ -8,7 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from viewer.errors import FileError
-from viewer.files.encoding import as_utf8, wide_encoding
+from viewer.files.encoding import as_utf8, detect_wide_encoding
 from viewer.logs import vendors
 from viewer.logs.build import read_table
 from viewer.logs.export import saved_interpolation
@@ -61,7 +61,7 @@ def read_text(
     facts = [Fact("encoding", encoding, assumed=encoding == "windows-1252")]
     facts += [Fact("separator", str(table.dialect))] * (not labelled)
     logs = read_table(name, table, source, options, fetch)
-    return [replace(log, facts=log.facts + facts, notices=notices + log.notices) for log in logs]
+    return [replace(log, facts=log.facts + facts, warnings=notices + log.warnings) for log in logs]
 
 
 def _in_bytes_and_lines(file: BinaryIO) -> tuple[BinaryIO, str]:
@@ -73,7 +73,7 @@ def _in_bytes_and_lines(file: BinaryIO) -> tuple[BinaryIO, str]:
     if size > _SMALL_FILE:
         start, encoding = as_utf8(top[: top.rfind(b"\n") + 1 or len(top)])
         unsupported.refuse_binary(start)
-        if b"\n" in top and not wide_encoding(top):
+        if b"\n" in top and not detect_wide_encoding(top):
             file.seek(0)
             return file, encoding
     data, encoding = as_utf8(_whole(file))

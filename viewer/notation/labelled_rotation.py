@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from viewer.notation.numerals import spell
+from viewer.notation.numerals import format_numbers
 
 FULL_TURN = 6.3
 """Radians: an upper bound on 2π, however it was rounded."""
@@ -69,12 +69,12 @@ def in_radian_range(angles: Sequence[float]) -> bool:
     return any(angles) and all(abs(angle) <= FULL_TURN for angle in angles)
 
 
-def labelled_text(label: str, numbers: list[float], degrees: bool, decimals: int | None) -> str:
+def format_labelled(label: str, numbers: list[float], degrees: bool, decimals: int | None) -> str:
     """Return text such as "ypr: 30 10 5", with a unit wherever the numbers could be misread.
 
     The numbers are rounded to `decimals`, or written exactly if that is None.
     """
-    words = spell(numbers, decimals)
+    words = format_numbers(numbers, decimals)
     if label == "matrix":
         return "matrix: " + "  ".join(" ".join(words[start : start + 3]) for start in (0, 3, 6))
     text = f"{label}: {' '.join(words)}"
