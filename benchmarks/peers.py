@@ -102,7 +102,10 @@ def measure(work: Path, display: str, program: str, task: str, model: str) -> di
     picture = work / f"{program}-{task}-{model}.png"
     if model == "airplane":
         path = AIRPLANE
-        code = "from viewer.models.built_in import *; print(built_in('airplane').bounds.radius)"
+        code = (
+            "from viewer.models.built_in import built_in_model; "
+            "print(built_in_model('airplane').bounds.radius)"
+        )
         radius = output_of(our_python, "-I", "-c", code).strip()
     else:
         path = work / model

@@ -22,7 +22,7 @@ def make_setup(orientation=None, frame=None, mounting=(0, 0, 0), **options):
         name: options.pop(name) for name in ("zero_heading", "tracks", "body") if name in options
     }
     open_options = OpenOptions(mending=Correction(mounting), **open_keywords)
-    options.setdefault("wishes", (open_options,))
+    options.setdefault("open_options", (open_options,))
     if frame:
         frame = get_frame(frame)
     if orientation:

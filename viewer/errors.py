@@ -1,22 +1,24 @@
-"""Failures that reach the user as a sentence instead of a traceback, and lesser notes."""
+"""Errors that reach the user as a sentence instead of a traceback, and helpers for messages."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _PLATFORM = sys.platform
-_UNLOADABLE = (".so", "DLL", "shared library")
-_PLAIN = {
-    "−": "-", "×": "x", "·": "*", "°": " deg", "…": "...", "→": "->", "←": "<-", "±": "+/-",
-    "≈": "~", "⁻": "^-", "¹": "1", "²": "^2", "θ": "theta", "π": "pi", "µ": "u",
-}  # fmt: skip
-_CURES = {
+_SIGNS_OF_A_MISSING_LIBRARY = (".so", "DLL", "shared library")
+_HOW_TO_INSTALL = {
     # imgui-bundle and PyGLM need it, and neither they nor Python bring it.
     "win32": "It needs MSVCP140.dll: install the Microsoft Visual C++ Redistributable, from "
     "https://aka.ms/vc14/vc_redist.x64.exe",
     "darwin": "It needs macOS 14 or later; if this is one, install Trackball again",
     "linux": "Install the system package that holds it (on Debian: libgl1, libegl1, libx11-6)",
 }
+_ASCII_SPELLINGS = {
+    "−": "-", "×": "x", "·": "*", "°": " deg", "…": "...", "→": "->", "←": "<-", "±": "+/-",
+    "≈": "~", "⁻": "^-", "¹": "1", "²": "^2", "θ": "theta", "π": "pi", "µ": "u",
+}  # fmt: skip
+_QUOTED_START, _QUOTED_END = 30, 49
+"""The characters that are kept of a long quotation. The end of a file's name says the most."""
 
 
 class FileError(OSError):
@@ -33,38 +35,59 @@ class UsageError(ValueError):
 
 @contextmanager
 def loading_graphics() -> Iterator[None]:
-    """Turns an import that fails for want of a system library into an error with the cure."""
+    """Turn an import that lacks a system library into a GraphicsError that says what to install."""
     try:
         yield
+    except ModuleNotFoundError:
+        raise
     except ImportError as error:
         cause = " ".join(str(error).split()).rstrip(".")
-        if isinstance(error, ModuleNotFoundError) or not any(s in cause for s in _UNLOADABLE):
+        # The system's loader reports this only in its message.
+        if not any(sign in cause for sign in _SIGNS_OF_A_MISSING_LIBRARY):
             raise
-        cure = _CURES.get(_PLATFORM, _CURES["linux"])
-        raise GraphicsError(f"a graphics library cannot be loaded ({cause}). {cure}") from error
+        advice = _HOW_TO_INSTALL.get(_PLATFORM, _HOW_TO_INSTALL["linux"])
+        raise GraphicsError(f"a graphics library cannot be loaded ({cause}). {advice}") from error
 
 
 def printable(text: str) -> str:
-    """Text from a file with its control characters defused, safe for a terminal or a label."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+    """Return text from a file without control characters, so that it is safe to show anywhere."""
+    return "".join(map(_printable_character, text))
+
+
+def quoted(value: object) -> str:
+    """Return a name or a value from the input in quotes, short and safe enough for a message."""
+    text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    if len(text) > _QUOTED_START + 1 + _QUOTED_END:
+        text = f"{text[:_QUOTED_START]}…{text[-_QUOTED_END:]}"
+    return f"'{printable(text)}'"
 
 
 def spelled_out(error: UnicodeError) -> tuple[str, int]:
-    """A codec's error handler. A pipe on Windows has no true minus, and "?5°" would hide a sign."""
+    """Return an ASCII spelling of what cannot be encoded, and where to go on: a codec's handler.
+
+    A pipe on Windows has no true minus, and "?5°" would hide the sign.
+    """
     assert isinstance(error, UnicodeEncodeError)
-    return "".join(_PLAIN.get(c, "?") for c in error.object[error.start : error.end]), error.end
+    characters = error.object[error.start : error.end]
+    return "".join(_ASCII_SPELLINGS.get(character, "?") for character in characters), error.end
 
 
 def print_notes(*notes: str) -> None:
-    """To stderr, so that stdout holds only the result."""
+    """Print notes for the user on stderr, so that stdout holds only the result."""
     for note in notes:
         print(f"note: {note}", file=sys.stderr)
 
 
 def unknown_name(kind: str, name: str, known: list[str]) -> UsageError:
-    """The error for a mistyped name, with the nearest real one."""
+    """Return the error for a mistyped name, which suggests the nearest real one."""
     from difflib import get_close_matches
 
     close = get_close_matches(name.lower(), known, n=1)
     hint = f"Did you mean '{close[0]}'? " if close else ""
     return UsageError(f"unknown {kind} '{printable(name)}'. {hint}Choose from {', '.join(known)}.")
+
+
+def _printable_character(character: str) -> str:
+    if character.isprintable():
+        return character
+    return " " if character.isspace() else "\ufffd"

@@ -38,7 +38,7 @@ class LaunchObserver:
         reached = {
             "shown_at": True,
             "usable_at": bool(session.interface_layers),
-            "whole_at": not session.canvas.reduced,
+            "whole_at": not session.canvas.uses_lod,
         }
         outstanding = reached.keys() - self._milestones
         if drawn and not session.state.loading and outstanding:

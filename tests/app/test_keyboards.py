@@ -30,7 +30,8 @@ def test_symbols_go_by_the_character_typed(window, keys):
     real_window = window(log, "--size", "900x640")
 
     def scene():
-        return real_window.screenshot()[:200, :500].astype(int)
+        # Only the tail. Where a label at the nose settles depends on where it has been.
+        return real_window.screenshot()[100:200, 330:480].astype(int)
 
     before = scene()
     real_window.key(keys["+"])

@@ -37,7 +37,7 @@ def test_a_live_stream_shows_the_newest_line_with_a_bounded_history(viewer, monk
             sensor.flush()
             sensor.write("9 broken\n")
             wait_until(partial(shows, (burst, 10, 5)))
-        assert 1000 < len(driver.playback_tracks[0].log.track) <= 4000
+        assert 1000 < len(driver.playback_tracks[0].loaded.track) <= 4000
     wait_until(
         lambda: (
             driver.frame() is not None and "ended" in driver.state.scene.timeline.live_status_text
@@ -59,9 +59,9 @@ def test_bare_live_numbers_wait_for_the_user_to_say_what_they_are(viewer, monkey
         wait_until(lambda: "--layout" in send_line().live_status_text)
         driver.click("Read it another way…", "##layout", "xyzw  (quaternion, w last)", "Read again")
         wait_until(lambda: send_line() and driver.playback_tracks)
-        assert driver.playback_tracks[0].log.track.rotations[-1].as_quat("xyzw") == pytest.approx(
-            [0, 0.6, 0, 0.8]
-        )
+        assert driver.playback_tracks[0].loaded.track.rotations[-1].as_quat(
+            "xyzw"
+        ) == pytest.approx([0, 0.6, 0, 0.8])
 
 
 def test_a_failed_open_leaves_a_live_stream_and_a_lesson_running(viewer, monkeypatch):

@@ -119,7 +119,7 @@ def test_names_from_files_stay_text(viewer):
     driver.click("Model tab", "$(touch gone)")
     assert driver.state.scene.placed_model.hidden_parts == {0}
     assert driver.state.scene.placed_model.model.name.isprintable()
-    assert driver.playback_tracks[0].log.name.isprintable()
+    assert driver.playback_tracks[0].loaded.name.isprintable()
 
 
 def count_live_objects(kinds):
@@ -188,9 +188,9 @@ def test_the_flags_still_apply_once_an_ambiguous_log_is_settled():
 
 def test_a_failure_is_shown_even_with_no_ui(viewer):
     driver = viewer(ui=False, size=(640, 400))
-    plain = driver.shown()
+    plain = driver.window_pixels()
     drop(driver, "missing.stl")
-    assert np.any(driver.shown()[-40:] != plain[-40:])
+    assert np.any(driver.window_pixels()[-40:] != plain[-40:])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it fakes zenity")

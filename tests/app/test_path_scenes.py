@@ -192,12 +192,12 @@ def test_the_ground_has_a_scale_that_suits_a_desk_or_a_drive(viewer, size, legen
 def test_a_body_that_does_not_move_is_drawn_in_every_scene(viewer, positions):
     attitudes = [Rotation.identity()] * len(positions)
     track = Track(range(len(positions)), attitudes, positions=positions)
-    driver = viewer(then=partial(orientations.add_to_scene, {"": track}), size=(640, 480))
+    driver = viewer(on_loaded=partial(orientations.add_to_scene, {"": track}), size=(640, 480))
     for kind in ("follow", "path"):
         navigation.set_view_mode(driver.state, kind)
         driver.click((150, 120))
         driver.key("F", "C")
-        assert samples.foreground_mask(driver.shown()[100:140, :320]).sum() > 50
+        assert samples.foreground_mask(driver.window_pixels()[100:140, :320]).sum() > 50
 
 
 @pytest.mark.parametrize("scene", ["follow", "path"])
@@ -214,7 +214,7 @@ def test_undoing_the_last_path_away_leaves_the_attitude_view_whole(viewer):
     driver = viewer(files=(samples.write_flight("a.csv"), write_climb("enu")))
     scene = driver.state.scene
     for _ in range(2):  # Hidden, and shown again.
-        bodies.set_visible(driver.state, scene.bodies[1], not scene.bodies[1].shown)
+        bodies.set_visible(driver.state, scene.bodies[1], not scene.bodies[1].visible)
     driver.key("V", "V")
     assert scene.view_mode == "path" and scene.camera.zoom != 1
     driver.key("Ctrl+Z")

@@ -92,8 +92,8 @@ class Monkey:
         return MoveEvent(*self.random.uniform(-0.1, 1.1, 2) * self.state.screen.pixels)
 
     def click_a_widget(self):
-        if self.driver.places:
-            left, top, right, bottom = self.pick(list(self.driver.places.values()))
+        if self.driver.widget_rects:
+            left, top, right, bottom = self.pick(list(self.driver.widget_rects.values()))
             position = (
                 self.random.uniform((left, top), (right + 1, bottom + 1)) * self.state.screen.scale
             )
@@ -261,7 +261,7 @@ class LogMonkey(Monkey):
             and self.state.dialog.title == "Record a video"
         ):
             dialog, self.state.dialog = self.state.dialog, None
-            self.pick([option for option in dialog.options if "GIF" in option.label]).choose()
+            self.pick([option for option in dialog.options if "GIF" in option.label]).on_choose()
 
     def change_the_view(self):
         navigation.next_view_mode(self.state)
@@ -364,7 +364,7 @@ def run_random_moves(monkey, rounds, opening=()):
     used = Counter()
     for move in [*opening, *(monkey.pick(monkey.moves) for _ in range(rounds))]:
         move()
-        driver.places.clear()
+        driver.widget_rects.clear()
         driver.session.invalidate()
         driver.frame(monkey.pick([0, 0.016, 0.3]))
         monkey.name_a_file()
@@ -407,7 +407,7 @@ def test_random_work_on_logs_breaks_nothing(viewer):
     ]
     opening += [monkey.change_the_view] * 2
     wanted = {"bodies", "logs", "plots", "selection", "lined up", "video", "light", *VIEW_MODES}
-    assert wanted <= run_random_moves(monkey, ROUNDS // 4, opening).keys()
+    assert wanted <= run_random_moves(monkey, ROUNDS // 4, opening).keyframes()
 
 
 @needs_terminals
@@ -418,4 +418,4 @@ def test_random_work_with_a_sensor_breaks_nothing(viewer, monkeypatch):
         opening = [monkey.connect, monkey.record, partial(monkey.match, 4), monkey.wave]
         assert {"live", "matched", "recorded"} <= run_random_moves(
             monkey, ROUNDS // 4, opening
-        ).keys()
+        ).keyframes()

@@ -55,7 +55,7 @@ def drag_to(driver, x, y):
     """Move the cursor, draw one frame, and return its pixels."""
     driver.send(MoveEvent(x, y))
     driver.frame()
-    return driver.shown()
+    return driver.window_pixels()
 
 
 @pytest.mark.parametrize("kind", ["mesh with thin parts", "point cloud"])
@@ -116,10 +116,12 @@ def test_full_detail_returns_in_slices_that_a_drag_can_interrupt(
     draw_sizes.clear()
     while not draw_sizes:
         driver.frame(0.1)
-    assert sum(draw_sizes) < large_model.triangles / 2 and np.array_equal(driver.shown(), draft)
+    assert sum(draw_sizes) < large_model.triangle_count / 2 and np.array_equal(
+        driver.window_pixels(), draft
+    )
     assert not np.array_equal(drag_to(driver, 260, 160), draft)
     driver.settle()
-    rested = driver.shown()
+    rested = driver.window_pixels()
     assert np.array_equal(rested, driver.session.pixels())
 
 
@@ -149,7 +151,9 @@ def test_a_fast_renderer_always_draws_full_detail(viewer, large_model, draw_size
     driver.send(MoveEvent(100, 75), ButtonEvent("Left", True))
     draw_sizes.clear()
     drag_to(driver, 110, 80)
-    assert sum(draw_sizes) == large_model.triangles and not driver.session.canvas.needs_refining
+    assert (
+        sum(draw_sizes) == large_model.triangle_count and not driver.session.canvas.needs_refining
+    )
 
 
 def test_culling_and_late_normals_leave_the_picture_as_a_screenshot_has_it(viewer):
@@ -163,7 +167,7 @@ def test_culling_and_late_normals_leave_the_picture_as_a_screenshot_has_it(viewe
     driver.session.invalidate()
     driver.settle()
     assert batch.mesh.normals is not None
-    assert np.array_equal(driver.shown(), driver.session.pixels())
+    assert np.array_equal(driver.window_pixels(), driver.session.pixels())
 
 
 def test_nothing_is_drawn_unless_something_changed(viewer, draw_sizes):
@@ -203,7 +207,7 @@ def test_a_drag_draws_the_panels_digits_again_and_nothing_else_of_it(viewer, mon
     driver.session._compositor._dock_checksums.clear()
     driver.session.invalidate()
     driver.frame(0)
-    assert "panel" in names and np.array_equal(driver.shown()[:, 960:], after[:, 960:])
+    assert "panel" in names and np.array_equal(driver.window_pixels()[:, 960:], after[:, 960:])
 
 
 @pytest.mark.parametrize("density", [1, 1.37])

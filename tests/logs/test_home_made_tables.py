@@ -90,9 +90,9 @@ def test_advice_does_not_straddle_a_quaternion_and_its_neighbour(tmp_path, besid
 
 def test_rows_that_pass_by_luck_are_doubted(tmp_path):
     wxyz = np.tile(WXYZ, (4, 1))
-    assert not read(tmp_path, written("qw,qx,qy,qz", wxyz)).notices
+    assert not read(tmp_path, written("qw,qx,qy,qz", wxyz)).warnings
     wxyz[::3, 0] = 3
-    notices = read(tmp_path, written("qw,qx,qy,qz", wxyz)).notices
+    notices = read(tmp_path, written("qw,qx,qy,qz", wxyz)).warnings
     assert any(notice.startswith("33% of the rows are no rotations") for notice in notices)
 
 
@@ -222,7 +222,7 @@ def test_whole_seconds_are_not_coarse_beside_their_nanoseconds(tmp_path):
 
 def test_a_comment_with_a_word_for_each_column_is_no_header(tmp_path):
     text = "# A few words about the example data. \n" + lines("{t} 1 2 3 {x} {y} {z} {w}")
-    assert read(tmp_path, text).source == "TUM"
+    assert read(tmp_path, text).format_name == "TUM"
 
 
 def test_metres_and_degrees_may_be_written_in_the_cells(tmp_path):

@@ -73,14 +73,14 @@ LAYOUTS = [
 def test_layout(tmp_path, source, frame, doubts, text):
     log = read(tmp_path, text)
     assert_is_flight(log)
-    assert (log.source, log.track.frame, assumed(log)) == (source, frame, doubts)
+    assert (log.format_name, log.track.frame, assumed(log)) == (source, frame, doubts)
     assert (log.skipped_rows, log.warnings, log.is_keyframes) == (0, [], False)
 
 
 def test_kitti(tmp_path):
     log = read(tmp_path, lines(POSE), default_frame="ned")
     assert_is_flight(log, np.arange(30) / 10)
-    assert (log.source, log.track.frame, assumed(log)) == ("KITTI", "camera", {"time"})
+    assert (log.format_name, log.track.frame, assumed(log)) == ("KITTI", "camera", {"time"})
     assert fact(log, "order").value == "3×4 matrix, by rows"
 
 
@@ -88,7 +88,7 @@ def test_phyphox_angles_in_a_german_locale(tmp_path):
     rows = lines("{t},{yaw},{pitch},{roll}", ";").replace(".", ",")
     log = read(tmp_path, '"Time (s)";"Yaw (°)";"Pitch (°)";"Roll (°)"\n' + rows)
     assert_is_flight(log, expected=Reference.from_euler("xyz", YPR, degrees=True))
-    assert (log.source, assumed(log)) == ("phyphox", {"frame", "angles", "convention"})
+    assert (log.format_name, assumed(log)) == ("phyphox", {"frame", "angles", "convention"})
 
 
 @pytest.mark.parametrize(

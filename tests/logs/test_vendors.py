@@ -136,7 +136,7 @@ TABLES = [
 )
 def test_table(tmp_path, source, frame, body, motion, header, row):
     log = read(tmp_path, f"{header}\n{lines(row)}")
-    assert (log.source, log.track.frame, log.body) == (source, frame, body)
+    assert (log.format_name, log.track.frame, log.body) == (source, frame, body)
     assert_is_flight(log, TIMES, motion)
     assert log.warnings == []
 

@@ -13,8 +13,8 @@ from viewer.ui.layers import FLOATING
 def checksums(driver):
     """Build a frame, and return the checksum of each layer."""
     interface = driver.session.interface()
-    interface.build([])
-    return interface.layers.looks
+    interface.build_frame([])
+    return interface.layers.checksums
 
 
 def changed_layers(before, after):

@@ -57,7 +57,7 @@ def test_the_light_theme_reaches_the_scene_the_panel_and_a_lesson_and_goes_again
     assert np.median(light[:, :480]) == 255 and np.median(light[:, 480:]) > 220
     assert light[:, 480:].min() < 40  # Its text.
     driver.click("Lessons tab", "##order")
-    assert np.median(driver.shown()) > 230
+    assert np.median(driver.window_pixels()) > 230
     driver.key("T", "Escape")
     driver.click("Rotation tab")
     driver.send(*driver.click_events((-1, -1))[:1])

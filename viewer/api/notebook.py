@@ -14,6 +14,7 @@ import numpy as np
 from viewer.api import svg
 from viewer.arrays import Array
 from viewer.errors import GraphicsError
+from viewer.rotation.euler import YPR_NAMES
 from viewer.rotation.frames import get_frame
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
@@ -25,7 +26,7 @@ from viewer.staging.attitude_cloud import random_subset, summarise_cloud
 from viewer.staging.picture import circle
 from viewer.tracks.plot_data import PlotData
 from viewer.tracks.plot_series import PlotSeries
-from viewer.tracks.track import Track
+from viewer.tracks.track import Track, how_it_was_loaded
 
 # A rotation's picture.
 _PICTURE_SIDE = 170
@@ -92,7 +93,7 @@ def track_html(track: Track) -> str:
         elements.append(svg.text(x, bottom + 16, f"{tick:.12g} s", palette.MUTED))
     figure = svg.image(elements, _FIGURE_WIDTH, bottom + _TIME_AXIS_HEIGHT, "The track's plots")
 
-    loaded = track._log
+    loaded = how_it_was_loaded(track)
     name = f"{loaded.name}, {loaded.track_name}" if loaded else "Track"
     noun = "samples" if len(track) > 1 else "sample"
     description = f"{len(track):,} {noun} over {track.duration:g} s, frame {track.frame}"
@@ -220,7 +221,7 @@ def _track_plots(track: Track) -> dict[str, list[_NamedSeries]]:
     data = PlotData(track.times, track.rotations, frame.ypr, breaks)
 
     angles = [_in_degrees(series) for series in data.angles(True)]
-    yaw, pitch, roll = _name_series(("yaw", "pitch", "roll"), palette.RINGS, angles)
+    yaw, pitch, roll = _name_series(YPR_NAMES, palette.RINGS, angles)
     plots = {"Heading, °": [yaw], "Tilt, °": [pitch, roll]}
     if track.duration:
         rates = [_in_degrees(series) for series in data.body_rates]
@@ -236,7 +237,8 @@ def _track_plots(track: Track) -> dict[str, list[_NamedSeries]]:
 
 def _samples_after_gaps(track: Track) -> Array:
     """Return the index of the first sample after each gap in the log that a track was read from."""
-    gap_starts = track._log.gaps[:, 0] if track._log else np.empty(0)
+    loaded = how_it_was_loaded(track)
+    gap_starts = loaded.gaps[:, 0] if loaded else np.empty(0)
     indices = np.unique(np.searchsorted(track.times, gap_starts, "right"))
     return indices[indices < len(track)]
 

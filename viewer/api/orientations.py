@@ -20,7 +20,7 @@ from viewer.scene.state import State
 from viewer.tracks.correction import Correction
 from viewer.tracks.loaded_track import FROM_PYTHON, LoadedTrack
 from viewer.tracks.playback import PlaybackTrack
-from viewer.tracks.track import Track
+from viewer.tracks.track import Track, how_it_was_loaded, start_time
 
 _MAX_BODIES = 64
 _MAX_LABEL_CHARACTERS = 80
@@ -150,7 +150,7 @@ def _playback_tracks(tracks: dict[str, Track]) -> dict[str, PlaybackTrack]:
 
     Their `times` are taken as one clock, unless each knows when it began, and those times differ.
     """
-    starts = [_start_time(track) for track in tracks.values()]
+    starts = [start_time(track) for track in tracks.values()]
     use_starts = None not in starts and len(set(starts)) > 1
     first_label = next(iter(tracks)) or "track"
     log_name = "tracks" if len(tracks) > 1 else first_label
@@ -161,7 +161,7 @@ def _playback_tracks(tracks: dict[str, Track]) -> dict[str, PlaybackTrack]:
     for (label, track), start in zip(tracks.items(), starts, strict=True):
         track_name = label or log_name
         loaded = replace(
-            track._log or LoadedTrack(log_name, track),
+            how_it_was_loaded(track) or LoadedTrack(log_name, track),
             name=log_name,
             track_name=track_name,
             format_name=FROM_PYTHON,
@@ -169,15 +169,6 @@ def _playback_tracks(tracks: dict[str, Track]) -> dict[str, PlaybackTrack]:
         )
         playback_tracks[track_name] = PlaybackTrack(loaded, correction=correction)
     return playback_tracks
-
-
-def _start_time(track: Track) -> float | None:
-    """Return the seconds on its log's clock, or in Unix time, at the track's time 0, if known."""
-    if track._log:
-        return track._log.start
-    if track._epoch:
-        return track._epoch.unix
-    return None
 
 
 def _is_rotation_list(value: Any) -> bool:

@@ -136,7 +136,7 @@ def _build_setup(
         model,
         frame=named_frame,
         orientation=orientations.initial_orientation(items),
-        then=partial(orientations.add_to_scene, items),
+        on_loaded=partial(orientations.add_to_scene, items),
         ui=type_checks.require_bool(ui, "ui", optional=True),
         **options,
     )

@@ -58,7 +58,7 @@ def _run_window(shared: SharedRingBuffer, shared_descriptor: int) -> None:
         file.seek(shared_ring_buffer.SIZE)
         setup, hand = pickle.load(file)  # Nobody but our parent holds this file.
     feed = WindowFeed(shared, hand)
-    final_state = launch.in_window(replace(setup, then=feed.attach))
+    final_state = launch.in_window(replace(setup, on_loaded=feed.attach))
     feed.reply(final_state)
 
 

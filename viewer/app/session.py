@@ -239,7 +239,7 @@ class Session:
             self._frames_pending = max(self._frames_pending, 1)
 
         layers = self.interface_layers
-        fingerprint = layers.looks if layers else {}
+        fingerprint = layers.checksums if layers else {}
         changed = scene_changed or fingerprint != self._interface_fingerprint
         self._interface_fingerprint = fingerprint
         return changed

@@ -1,6 +1,7 @@
 """Detects the encoding of a text file and converts it to UTF-8, for every reader."""
 
 import codecs
+import re
 
 # UTF-32's little-endian mark begins with UTF-16's, so it must be tried first.
 _BYTE_ORDER_MARKS = (
@@ -16,6 +17,7 @@ _SAMPLE_BYTES = 512
 _MIN_SAMPLE_BYTES = 4
 _MIN_ZERO_HIGH_BYTES = 0.4
 _MAX_ZERO_LOW_BYTES = 0.02
+_TERMINAL_CODE = re.compile(r"\x1b\[[\d;]{0,40}[A-Za-z]")
 
 
 def detect_wide_encoding(head: bytes) -> str | None:
@@ -64,3 +66,8 @@ def _is_valid_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def without_terminal_codes(text: str) -> str:
+    """Return text that was copied from a terminal without its codes for colours and the cursor."""
+    return _TERMINAL_CODE.sub("", text) if "\x1b" in text else text

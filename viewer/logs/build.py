@@ -19,8 +19,9 @@ from viewer.logs.infer.clock import check_one_clock, choose_clock
 from viewer.logs.infer.imu_estimate import estimated
 from viewer.logs.infer.infer_layout import with_proven_order, with_proven_unit
 from viewer.logs.infer.sensor_check import MOST_ROWS, Unknowns, weighed
+from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.options import AmbiguousLog, LogOptions
-from viewer.logs.plan import MOST_TRACKS, Plan, make_plans
+from viewer.logs.plan import Plan, make_plans
 from viewer.logs.readers.text.rows import ColumnRequest, Fetch, Rows
 from viewer.logs.readers.text.table import Table
 from viewer.logs.split_by_device import by_identity, identity_column
@@ -82,7 +83,7 @@ def _recorded(name: str, plans: list[Plan], options: LogOptions, fetch: Fetch) -
     everyone = _fetched(fetch, wanted)
     logs: list[LoadedTrack] = []
     failure: FileError | None = None
-    for label, rows in islice(by_identity(everyone, whose), MOST_TRACKS // len(plans)):
+    for label, rows in islice(by_identity(everyone, whose), MAX_TRACKS // len(plans)):
         for plan in plans:
             if logs and plan.kind == "angles" and (unit := _unit_of(logs[0])):
                 plan = plan.assuming(unit)
@@ -122,7 +123,7 @@ def _estimated(
     felt, whose = ColumnRequest(sensors.columns, single=True), identity_column(table)
     everyone = _fetched(fetch, [ColumnRequest(clock.columns), felt, whose, *wanted_by(plan)])
     logs: list[LoadedTrack] = []
-    for label, rows in islice(by_identity(everyone, whose), MOST_TRACKS // 2):
+    for label, rows in islice(by_identity(everyone, whose), MAX_TRACKS // 2):
         made = make_log(name, plan, clock, options, rows)
         found = estimated(made.log, options, sensors, rows.parts[felt][made.kept])
         logs += [replace(log, track_name=f"{label} {log.track_name}".strip()) for log in found]

@@ -13,6 +13,7 @@ from viewer.logs.columns.layouts import layout_of
 from viewer.logs.columns.names import Group, unit_in
 from viewer.logs.columns.position import PositionColumns, find_places
 from viewer.logs.export import stated_frame
+from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.options import ANGLE_UNITS, LogOptions
 from viewer.logs.readers.text.table import Table
 from viewer.logs.to_quaternions import to_quaternions
@@ -20,8 +21,6 @@ from viewer.logs.vendors import HELICAL, Vendor
 from viewer.rotation import quaternion
 from viewer.rotation.frames import get_frame
 from viewer.tracks.loaded_track import Fact
-
-MOST_TRACKS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +75,11 @@ def make_plans(table: Table, options: LogOptions, source: Vendor | None = None) 
     """One for each attitude in the table, the main one first."""
     table, source = vendors.source_of(table, source)
     choices = choose_columns(table, source, options)
-    choices, more = choices[:MOST_TRACKS], choices[MOST_TRACKS:]
+    choices, more = choices[:MAX_TRACKS], choices[MAX_TRACKS:]
     places = find_places(table, choices[0].source, [choice.group for choice in choices])
     frame = frame_of(table, choices[0], places[0], options)
     plans = [_plan(table, choices[0], places[0], frame, options)]
-    plans[0].notices.extend([f"only the first {MOST_TRACKS} attitudes were read"] * bool(more))
+    plans[0].notices.extend([f"only the first {MAX_TRACKS} attitudes were read"] * bool(more))
     for choice, place in zip(choices[1:], places[1:], strict=True):
         same = choice.group.kind == plans[0].kind
         own = frame if same else frame_of(table, choice, place, options)

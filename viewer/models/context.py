@@ -32,12 +32,6 @@ def truncated_error(detail: str) -> BadModel:
     return BadModel(f"cut short: {detail}. Download or export it again")
 
 
-def quoted(text: object) -> str:
-    """A name or value from a file, short enough for a message."""
-    text = text.decode(errors="replace") if isinstance(text, bytes) else str(text)
-    return f"'{text}'" if len(text) <= 80 else f"'{text[:30]}…{text[-49:]}'"
-
-
 def check_limit(limit: limits.Limit, amount: int) -> None:
     """Raise `BadModel` if `amount` exceeds the limit."""
     if amount > limit.maximum:

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.errors import quoted
 from viewer.models import limits
-from viewer.models.context import ReadContext, check_limit, quoted
+from viewer.models.context import ReadContext, check_limit
 from viewer.models.linked_files import LinkedFileError, read_linked_file
 from viewer.scene.model import Texture
 

@@ -14,8 +14,9 @@ from typing import BinaryIO
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.errors import quoted
 from viewer.files.encoding import as_utf8, detect_wide_encoding
-from viewer.models.context import BadModel, ReadContext, quoted
+from viewer.models.context import BadModel, ReadContext
 from viewer.models.slicing import concatenate_ranges, start_offsets
 
 BLOCK_BYTES = 1 << 20

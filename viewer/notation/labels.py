@@ -8,10 +8,10 @@ from dataclasses import replace
 from difflib import get_close_matches
 from itertools import permutations
 
-from viewer.errors import UsageError, unknown_name
+from viewer.errors import UsageError, quoted, unknown_name
 from viewer.notation.labelled_rotation import LabelledRotation
 from viewer.notation.named_fields import is_clearly_quaternion, label_angles, read_w_as_angle
-from viewer.notation.numerals import NUMBER, UNIT, numbers_in, quoted, says_degrees
+from viewer.notation.numerals import NUMBER, UNIT, numbers_in, says_degrees
 from viewer.notation.unlabelled import (
     EXAMPLE_HINT,
     Ambiguous,

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from viewer.errors import UsageError, printable
+from viewer.errors import UsageError, quoted
+from viewer.files.encoding import without_terminal_codes
 
 MAX_TEXT_LENGTH = 20_000
 """Characters. A whole ROS odometry message is a tenth of this."""
@@ -58,7 +59,6 @@ _TO_RADIANS_CALL = re.compile(
     r"\(((?:[-+0-9.,f\s\[\]]|\([-+0-9.,\s\[\]]*+\))*+)\)",
     re.IGNORECASE,
 )
-_TERMINAL_COLOUR = r"\x1b\[[0-9;]*m"
 _NUMPY_SCALAR = r"\b(?:np|numpy)\.float(?:16|32|64) ?\(([^()\[\]]*+)\)"
 _ESCAPED_XML_ATTRIBUTE = r'= ?\\"([-+.0-9e ]+)\\"'
 _UNCOMMENTED_LINE = r"(?m)^\s*+(?!#|//)\S"
@@ -87,7 +87,7 @@ def normalise_text(text: str) -> str:
         raise UsageError(f"{len(text):,} characters are too many for one rotation")
     if unit := re.search(_UNSUPPORTED_UNIT, text, re.IGNORECASE):
         raise UsageError(f"{quoted(unit[1])} is not a unit that is read; give degrees or radians")
-    text = re.sub(_TERMINAL_COLOUR, "", text)
+    text = without_terminal_codes(text)
     text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
     text = re.sub(_NUMPY_SCALAR, r"\1", text)
     text = re.sub(_ESCAPED_XML_ATTRIBUTE, r'="\1"', text)
@@ -160,11 +160,6 @@ def says_degrees(text: str) -> bool | None:
     if len(answers) > 1:
         raise UsageError("both degrees and radians are named; use one unit for all the angles")
     return answers.pop() if answers else None
-
-
-def quoted(text: str) -> str:
-    """A piece of the input, short and safe enough for a message."""
-    return f"'{printable(text if len(text) <= 40 else text[:39] + '…')}'"
 
 
 def format_numbers(numbers: Iterable[float], decimals: int | None = None) -> list[str]:

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
-from viewer.errors import UsageError
+from viewer.errors import UsageError, quoted
 from viewer.notation.labelled_rotation import LabelledRotation, Program
-from viewer.notation.numerals import NUMBER, UNIT, numbers_in, parse_number, quoted, says_degrees
+from viewer.notation.numerals import NUMBER, UNIT, numbers_in, parse_number, says_degrees
 
 NUMERAL = r"(?<![\w.+-])[+-]?(?:\.?[0-9][\w.+-]*+|nan\b|inf\b)"
 """Anything that begins like a number. `numbers_in` later decides whether it is one."""

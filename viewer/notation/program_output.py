@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from viewer.errors import UsageError
+from viewer.errors import UsageError, quoted
 from viewer.notation.labelled_rotation import LabelledRotation
 from viewer.notation.named_fields import (
     named_rotations,
@@ -11,7 +11,7 @@ from viewer.notation.named_fields import (
     read_scattered_angles,
     read_trackball_json,
 )
-from viewer.notation.numerals import NUMBER, UNIT, parse_number, quoted, says_degrees
+from viewer.notation.numerals import NUMBER, UNIT, parse_number, says_degrees
 from viewer.notation.unlabelled import check_named_quaternion
 
 _MAX_ROTATIONS = 20

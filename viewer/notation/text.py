@@ -40,7 +40,7 @@ from viewer.rotation.euler import Convention
 from viewer.rotation.frames import Frame, get_frame
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 
-__all__ = ["FORMS", "Ambiguous", "Parsed", "format_rotation", "bare_numbers", "parse"]
+__all__ = ["FORMS", "Ambiguous", "Parsed", "bare_numbers", "format_rotation", "parse"]
 
 FORMS = ("wxyz", "xyzw", "euler", "axis-angle", "rotvec", "matrix")
 """The representations in which a rotation can be formatted."""

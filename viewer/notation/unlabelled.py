@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from viewer.errors import UsageError
+from viewer.errors import UsageError, quoted
 from viewer.notation.interpretations import as_matrix_rows, distortion
 from viewer.notation.labelled_rotation import (
     FULL_TURN,
@@ -19,7 +19,6 @@ from viewer.notation.numerals import (
     count_numbers,
     numbers_in,
     parse_number,
-    quoted,
     says_degrees,
 )
 from viewer.rotation.checks import ROUNDING_TOLERANCE

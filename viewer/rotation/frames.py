@@ -197,7 +197,8 @@ def _frame_from_letters(letters: str) -> Frame:
         if axes not in axis_triples(allowed):
             raise UsageError(
                 f"'{printable(axes[:20])}' is not a {kind}: give a letter for each of x, y and z, "
-                f"at right angles, from {spell_out_axes(allowed)}. A camera in a z-up room is enu/rdf."
+                f"at right angles, from {spell_out_axes(allowed)}. "
+                "A camera in a z-up room is enu/rdf."
             )
     if _handedness(world) != _handedness(body):
         hands = {1: "right", -1: "left"}

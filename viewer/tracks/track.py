@@ -276,6 +276,13 @@ def how_it_was_loaded(track: Track) -> LoadedTrack | None:
     return track._log
 
 
+def start_time(track: Track) -> float | None:
+    """Return the seconds on its log's clock, or in Unix time, at the track's time 0, if known."""
+    if track._log:
+        return track._log.start
+    return track._epoch.unix if track._epoch else None
+
+
 def _column_names(columns: Sequence[str | int] | None) -> tuple[str, ...] | None:
     """Return the `columns` argument as a tuple of text. One string is split at its commas."""
     if columns is None:

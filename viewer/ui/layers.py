@@ -45,7 +45,7 @@ class Layers:
     ) -> None:
         self._draw_data = draw_data
         self._draw_lists = draw_lists
-        self.looks = checksums
+        self.checksums = checksums
         """A checksum for each layer, by name. It changes if the layer would look different."""
 
     def draw(self, name: str) -> None:

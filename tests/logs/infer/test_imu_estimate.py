@@ -79,7 +79,7 @@ def test_units_are_found_from_gravity_and_from_the_motion(seed, per_radian, per_
     gyro = (motion.gyro * per_radian).round(0 if per_g > 100 else 5)
     main, drifting = estimate(motion, gyro, motion.force / G * per_g)
     assert (main.track_name, drifting.track_name) == ("estimate", "gyro alone")
-    assert words in account(main) and "estimated" in main.notices[0]
+    assert words in account(main) and "estimated" in main.warnings[0]
     assert np.median(degrees_apart(main.track.rotations, motion.attitude, any_heading=True)) < 1.5
     assert main.track.rotations[0].as_euler("zyx", intrinsic=True, degrees=True)[
         0

@@ -164,7 +164,7 @@ def test_a_turn_about_one_axis_shows_the_order_if_gravity_does_too(tmp_path):
     text = as_text(
         "t,qx,qy,qz,qw,gx,gy,gz,ax,ay,az", motion.times, slipped, motion.gyro, motion.force
     )
-    assert "agrees with it with --layout wxyz" in read(tmp_path, text).notices[0]
+    assert "agrees with it with --layout wxyz" in read(tmp_path, text).warnings[0]
 
 
 def test_an_accelerometer_is_not_taken_for_the_gyro_of_some_angles(tmp_path):

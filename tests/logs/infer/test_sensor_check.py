@@ -114,7 +114,7 @@ def test_a_phone_and_a_gravity_vector_may_have_either_sign():
     wxyz = wxyz_of(motion.attitude)
     phone, ghost, _ = weigh(wxyz, frame="zup", body="phone", accel=-motion.force, gyro=motion.gyro)
     plain = weigh(wxyz, gravity=-motion.force)[0]
-    assert (phone.track.frame, plain.track.frame, phone.notices + plain.notices) == (
+    assert (phone.track.frame, plain.track.frame, phone.warnings + plain.warnings) == (
         "zup",
         "enu",
         [],
@@ -169,7 +169,7 @@ def test_travel_that_cannot_tell_is_silent():
     side_window = written_in("enu/rdf", road[0] * left)[0]
     assert weigh(side_window, places=road[1])[0].track.frame == "enu/rdf"
     copter = weigh(wxyz_of(road[0] * left), STATED, places=road[1], body="quadcopter")[0]
-    assert copter.notices == []
+    assert copter.warnings == []
 
 
 def test_a_camera_that_starts_at_the_identity_has_made_its_own_world():
@@ -210,7 +210,7 @@ def test_mirrored_angles_are_mended_unless_the_frame_was_stated(tmp_path, seed, 
     text = as_text(
         "time,yaw,pitch,roll,gx,gy,gz,ax,ay,az", motion.times, angles, motion.gyro, motion.force
     )
-    notice = read(tmp_path, text, frame="ned").notices[-1]
+    notice = read(tmp_path, text, frame="ned").warnings[-1]
     assert "mirrored" in notice
     for log in read(tmp_path, text), read(tmp_path, text, frame=notice.split()[-1]):
         shown = log.track.in_frame("enu").rotations

@@ -58,7 +58,7 @@ def intact_file(kind, filler=300):
 def check_truncated(data):
     """Check a truncated file's samples. Return their count, and whether a warning was given."""
     try:
-        loaded = read(data).logs[0]
+        loaded = read(data).tracks[0]
     except FileError:
         return 0, False
     is_primary = loaded.track_name in ("vehicle_attitude", "ATT", "ATTITUDE", "/odom")
@@ -143,7 +143,7 @@ def test_a_hole_in_the_middle_costs_only_what_is_near_it(kind):
     data = bytearray(intact_file(kind, 120_000 if "mcap" in kind else 3000))
     start, length = len(data) // 2, len(data) // 12
     data[start : start + length] = bytes(length)
-    loaded = read(data).logs[0]
+    loaded = read(data).tracks[0]
     kept = np.round(loaded.track.times / 0.02).astype(int)
     assert 15 < len(kept) < 30 and kept[-1] == 29
     assert "damaged" in loaded.warnings[0]
@@ -161,7 +161,7 @@ def test_fuzz(kind, capfd):
             new = rng.choice([rng.choice(DAMAGE), rng.randbytes(rng.choice([1, 4]))])
             data[offset : offset + rng.choice([len(new)] * 5 + [0, 9])] = new
         try:
-            tracks = read(data).logs
+            tracks = read(data).tracks
         except FileError as error:
             texts = str(error).split("\n")
         else:
@@ -219,5 +219,5 @@ def test_padding_before_a_bags_index_is_no_damage():
     offset = data.index(b"index_pos=") + len(b"index_pos=")
     (index,) = struct.unpack_from("<Q", data, offset)
     head = data[:offset] + struct.pack("<Q", index + 49) + data[offset + 8 : index]
-    loaded = read(head + bytes(49) + data[index:]).logs[0]
+    loaded = read(head + bytes(49) + data[index:]).tracks[0]
     assert (len(loaded.track), loaded.warnings) == (len(TIMES), [])

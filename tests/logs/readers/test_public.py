@@ -75,8 +75,8 @@ def test_a_truncated_file_gives_the_start_of_the_complete_one(public_data, name)
     data = (public_data / name).read_bytes()
     complete, counts = read(data), []
     for size in (len(data) * percent // 100 for percent in (55, 77, 99)):
-        loaded = read(data[:size]).logs[0]
-        start = complete.chosen(loaded.track_name).track.rotations[: len(loaded.track)]
+        loaded = read(data[:size]).tracks[0]
+        start = complete.select_track(loaded.track_name).track.rotations[: len(loaded.track)]
         np.testing.assert_array_equal(loaded.track.rotations.as_quat("wxyz"), start.as_quat("wxyz"))
         counts.append(len(loaded.track))
-    assert counts == sorted(counts) and counts[-1] > 0.85 * len(complete.logs[0].track)
+    assert counts == sorted(counts) and counts[-1] > 0.85 * len(complete.tracks[0].track)

@@ -176,7 +176,7 @@ def test_a_faulty_file_is_rejected_with_its_cause(load_error, change, cause):
 def test_nesting_just_inside_the_limit(load):
     gltf = Gltf()
     gltf.json["nodes"] = chain(255)
-    assert load("a.glb", gltf.glb()).triangles == 4
+    assert load("a.glb", gltf.glb()).triangle_count == 4
 
 
 def test_a_skin_stands_where_its_joints_put_it_after_morphing(load):

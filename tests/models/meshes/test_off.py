@@ -7,7 +7,7 @@ POINTS = "0 0 0\n1 0 0\n0 1 0\n"
 
 @pytest.mark.parametrize("header", ["OFF3 1 0", "OFF 3 1", "3 1 0", "# a\nOFF # b\n\n3 1 3"])
 def test_headers(load, header):
-    assert load("a.off", f"{header}\n{POINTS}3 0 1 2\n").triangles == 1
+    assert load("a.off", f"{header}\n{POINTS}3 0 1 2\n").triangle_count == 1
 
 
 @pytest.mark.parametrize("color", ["1.0 0.2 0.0", "255 51 0 255"])

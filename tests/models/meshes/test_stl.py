@@ -24,7 +24,7 @@ def test_several_solids_keep_their_names(load):
 
 
 def test_text_on_one_line(load):
-    assert load("a.stl", text_stl().replace("\n", " ")).triangles == 4
+    assert load("a.stl", text_stl().replace("\n", " ")).triangle_count == 4
 
 
 def test_a_missing_endsolid_is_a_warning(load):

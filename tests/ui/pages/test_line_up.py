@@ -87,7 +87,7 @@ def test_lining_up_from_start_to_undo(viewer):
     assert driver.playback_tracks == before and not line_up.enabled_parts(scene)
     driver.click("##part delay")
     assert (
-        driver.playback_tracks[1].mending.delay == pytest.approx(0.4, abs=1e-3)
+        driver.playback_tracks[1].correction.delay == pytest.approx(0.4, abs=1e-3)
         and max_angle(*driver.playback_tracks) > 60
     )
 
@@ -100,7 +100,7 @@ def test_closing_a_log_meanwhile_changes_nothing(viewer):
     line_up.start_search(driver.state)
     scene.bodies = scene.bodies[:1]
     wait_for_line_up(driver.state, driver.frame)
-    assert scene.line_up is None and driver.playback_tracks[0].mending == Correction()
+    assert scene.line_up is None and driver.playback_tracks[0].correction == Correction()
     assert "changed meanwhile" in driver.notices
 
 
@@ -160,7 +160,7 @@ def test_only_the_selected_stretch_counts():
     late = R.from_rotvec(np.outer(TIMES - TIMES[0] > 7, [0, 0, 1]))
     write_tum("a.txt", TRUTH, header="frame: enu")
     write_tum("b.txt", late * HEADING * TRUTH, header="frame: enu")
-    assert fully_lined_up(*open_pair("a.txt", "b.txt"), (0, 6.5))[1].mending.world[
+    assert fully_lined_up(*open_pair("a.txt", "b.txt"), (0, 6.5))[1].correction.world[
         0
     ] == pytest.approx(-70)
 

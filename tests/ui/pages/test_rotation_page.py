@@ -135,10 +135,10 @@ def test_identify_ranks_by_the_dragged_pose_and_shows_a_ghost(viewer):
     driver = viewer(orientation="ypr: 62 23 42", frame="ned")
     driver.click("Identify tab")
     paste(driver, str(truth.as_quat()))
-    plain = driver.shown()
+    plain = driver.window_pixels()
     driver.send(MoveEvent(*driver.find("##match 0")))
     driver.settle()
-    assert np.any(driver.shown()[:, :900] != plain[:, :900])
+    assert np.any(driver.window_pixels()[:, :900] != plain[:, :900])
     driver.click("##match 0")
     assert np.degrees(driver.state.scene.attitude.angles) == pytest.approx([60, 25, 40], abs=1e-4)
 

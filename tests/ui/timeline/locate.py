@@ -26,7 +26,7 @@ def pixel_at(driver, time, lane="plots"):
 def color_mask(driver, rect, color):
     """Return which pixels of a rectangle are nearer to this colour than to a plot's background."""
     x, y = int(rect.x), int(rect.y)
-    pixels = driver.shown()[y : y + int(rect.height), x : x + int(rect.width)] / 255
+    pixels = driver.window_pixels()[y : y + int(rect.height), x : x + int(rect.width)] / 255
     wanted = np.array(theme.shade(color)[:3])
     background = np.array(theme.shade(palette.BACKGROUND)[:3])
     return np.linalg.norm(pixels - wanted, axis=-1) < 0.4 * np.linalg.norm(background - wanted)

@@ -234,7 +234,7 @@ def test_the_distance_between_two_bodies_is_plotted_where_both_are_known(viewer,
     driver = viewer(files=(first, write_climb("enu", missing=slice(20, 50), start=(3, 4, 0))))
     driver.click("###Plots", "Distance between bodies##plot")
     driver.key("Escape")
-    times = driver.playback_tracks[0].log.track.times
+    times = driver.playback_tracks[0].loaded.track.times
     for row, value in ((10, "5.00"), (35, "no data")):
         seek(driver, times[row])
         assert (

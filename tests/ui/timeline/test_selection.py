@@ -157,7 +157,7 @@ def test_a_turntable_shows_progress_and_cancelling_it_leaves_the_old_file(viewer
         driver.state.dialog.options[1].on_choose()
         file_dialog = driver.state.dialog
         driver.state.dialog = None
-        file_dialog.then(Path("old.gif"))
+        file_dialog.on_pick(Path("old.gif"))
         wait_until(lambda: driver.frame(0) is not None and "2%" in driver.notices)
         cancel()
         wait_until(lambda: driver.frame(0) is not None and "cancelled" in driver.notices)
@@ -194,7 +194,7 @@ def test_two_tracks_are_lined_up_from_the_selection_alone(viewer):
     driver.click("###Line up the selection")
     wait_until(lambda: driver.settle() or driver.state.scene.line_up.result)
     driver.settle()
-    assert driver.playback_tracks[1].mending.mounting == pytest.approx((30, 0, 0), abs=0.1)
+    assert driver.playback_tracks[1].correction.mounting == pytest.approx((30, 0, 0), abs=0.1)
 
 
 def test_videos_leave_nothing_on_the_graphics_card(driver):

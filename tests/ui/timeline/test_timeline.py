@@ -92,7 +92,7 @@ def test_keys_are_saved_and_open_again_exactly(viewer):
     driver.type("turn\n")
     assert not driver.state.scene.timeline.has_unsaved_changes
     reopened = viewer(files=(Path("turn.csv"),)).state.scene.timeline
-    again = Rotation.concatenate([key.orientation for key in reopened.keys])
+    again = Rotation.concatenate([key.orientation for key in reopened.keyframes])
     assert np.array_equal(again.as_quat("wxyz"), keys.as_quat("wxyz"))
     assert reopened.method == Track.load("turn.csv").interpolation == "spline"
 

@@ -1,4 +1,4 @@
-"""The dialogs that ask for a video of the scene. app/video_recorder.py records it."""
+"""The dialogs that ask for a video of the scene. app/video.py records it."""
 
 from functools import partial
 from importlib.util import find_spec

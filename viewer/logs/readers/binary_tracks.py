@@ -6,10 +6,10 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
+from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.options import WIDTHS, AmbiguousLog, LogOptions
 from viewer.logs.readers.column_arrays import read_sheet
 from viewer.logs.readers.messages import (
-    MOST_TRACKS,
     AttitudeSeries,
     MessageColumns,
     no_attitude_error,
@@ -29,11 +29,11 @@ def as_recording(
     name: str, found: list[AttitudeSeries], options: LogOptions, notices: list[str]
 ) -> LogFile:
     """`found` has the main one first. `notices` are about the whole file."""
-    if len(found) > MOST_TRACKS:
-        notices = [*notices, f"only the first {MOST_TRACKS} of {len(found):,} tracks were read"]
+    if len(found) > MAX_TRACKS:
+        notices = [*notices, f"only the first {MAX_TRACKS} of {len(found):,} tracks were read"]
     logs: dict[str, LoadedTrack] = {}
     refusal: FileError | None = None
-    for series in found[:MOST_TRACKS]:
+    for series in found[:MAX_TRACKS]:
         wishes = options if _suits(options, series, found) else _unnamed(options)
         try:
             new = _read(name, series, wishes)

@@ -8,12 +8,10 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
-from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.vendors import Vendor
 from viewer.tracks.geodesy import GeodeticPoint
 from viewer.tracks.loaded_track import Fact
 
-MOST_TRACKS = MAX_TRACKS
 GYRO_COLUMNS = tuple(f"gyro {axis} (rad/s)" for axis in "xyz")
 ACCEL_COLUMNS = tuple(f"accel {axis} (m/s^2)" for axis in "xyz")
 Role = Literal["", "setpoint", "truth", "estimate"]

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.errors import quoted
 from viewer.files.encoding import as_utf8
 from viewer.models import limits
 from viewer.models.build_mesh import add_mesh
 from viewer.models.clouds.point_colors import point_colors
-from viewer.models.context import BadModel, ReadContext, check_limit, quoted, truncated_error
+from viewer.models.context import BadModel, ReadContext, check_limit, truncated_error
 from viewer.models.tokenizer import read_number_lines
 from viewer.scene.model import Node
 

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.errors import quoted
 from viewer.files.encoding import as_utf8
 from viewer.models import limits
-from viewer.models.context import BadModel, ReadContext, quoted, truncated_error
+from viewer.models.context import BadModel, ReadContext, truncated_error
 from viewer.models.linked_files import LinkedFileError, read_linked_file
 
 Json = dict[str, Any]

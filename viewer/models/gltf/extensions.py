@@ -1,6 +1,7 @@
 """Lists the glTF extensions that are supported, and reports the features that are not."""
 
-from viewer.models.context import ANIMATION_WARNING, BadModel, ReadContext, quoted
+from viewer.errors import quoted
+from viewer.models.context import ANIMATION_WARNING, BadModel, ReadContext
 from viewer.models.gltf.document import Json
 
 DRACO = "KHR_draco_mesh_compression"

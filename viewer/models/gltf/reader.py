@@ -8,8 +8,9 @@ from contextlib import contextmanager
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.errors import quoted
 from viewer.models import limits
-from viewer.models.context import BadModel, ReadContext, check_limit, quoted
+from viewer.models.context import BadModel, ReadContext, check_limit
 from viewer.models.gltf.document import GltfDocument, Json, get_count, get_extension
 from viewer.models.gltf.extensions import INSTANCING, VISIBILITY, check_unsupported_features
 from viewer.models.gltf.meshes import MeshVariant, read_meshes

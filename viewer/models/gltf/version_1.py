@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from viewer.errors import quoted
 from viewer.models.colors import DEFAULT_DIFFUSE, material_from_phong
-from viewer.models.context import SKINS_WARNING, BadModel, ReadContext, quoted
+from viewer.models.context import SKINS_WARNING, BadModel, ReadContext
 from viewer.models.gltf.document import Json, get_extension
 
 _COLLECTIONS = (

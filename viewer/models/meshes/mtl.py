@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from viewer.errors import quoted
 from viewer.files.encoding import as_utf8
 from viewer.models.build_mesh import compact_indices
 from viewer.models.colors import DEFAULT_DIFFUSE, clamp_fractions, material_from_phong
-from viewer.models.context import TEXTURE_MAPS_WARNING, ReadContext, quoted
+from viewer.models.context import TEXTURE_MAPS_WARNING, ReadContext
 from viewer.models.linked_files import LinkedFileError, read_linked_file
 from viewer.models.polygons import CornerAttribute
 from viewer.models.textures import TextureLoader, apply_opacity_map

@@ -10,10 +10,11 @@ import re
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.errors import quoted
 from viewer.files.encoding import as_utf8
 from viewer.models.build_mesh import add_mesh
 from viewer.models.colors import grey_rgba8, to_rgba8
-from viewer.models.context import BadModel, ReadContext, quoted, truncated_error
+from viewer.models.context import BadModel, ReadContext, truncated_error
 from viewer.models.polygons import CornerAttribute, add_polygons, index_unique_rows
 from viewer.models.slicing import concatenate_ranges
 from viewer.models.tokenizer import read_number_lines

@@ -15,18 +15,12 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.errors import quoted
 from viewer.files.encoding import as_utf8, detect_wide_encoding
 from viewer.models import limits, unsupported
 from viewer.models.build_mesh import add_mesh
 from viewer.models.colors import material_from_phong, to_rgba8
-from viewer.models.context import (
-    LINES_WARNING,
-    BadModel,
-    ReadContext,
-    check_limit,
-    quoted,
-    truncated_error,
-)
+from viewer.models.context import LINES_WARNING, BadModel, ReadContext, check_limit, truncated_error
 from viewer.models.polygons import (
     CornerAttribute,
     add_polygons,

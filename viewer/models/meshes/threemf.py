@@ -18,10 +18,11 @@ from xml.parsers import expat
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.errors import quoted
 from viewer.models import limits
 from viewer.models.build_mesh import add_mesh
 from viewer.models.colors import material_from_phong
-from viewer.models.context import LINES_WARNING, BadModel, ReadContext, quoted
+from viewer.models.context import LINES_WARNING, BadModel, ReadContext
 from viewer.models.linked_files import LinkedFileError
 from viewer.models.polygons import CornerAttribute, add_polygons
 from viewer.models.textures import TextureLoader

@@ -7,9 +7,8 @@ can be given only by keyword.
 import math
 import re
 
-from viewer.errors import UsageError
+from viewer.errors import UsageError, quoted
 from viewer.notation.labelled_rotation import LabelledRotation, Program
-from viewer.notation.numerals import quoted
 from viewer.notation.paste_format import PasteFormat, numbers_in_code
 
 SCIPY = Program("SciPy", frame=None, document="scipy.spatial.transform.Rotation")

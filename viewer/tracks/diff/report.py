@@ -282,7 +282,8 @@ def _doubts_about_mounting(
     elif uncertainty > _UNCERTAIN_ANGLE and rotates(cause.mounting):
         yield (
             f"There is little motion except about one axis, {axis_name}, so "
-            f"{format_angle(uncertainty)} about it could belong to either the world or the mounting."
+            f"{format_angle(uncertainty)} about it could belong to either the world or the "
+            "mounting."
         )
 
 

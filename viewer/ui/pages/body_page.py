@@ -7,6 +7,7 @@ from imgui_bundle import imgui
 from viewer.control import requests
 from viewer.control.actions import bodies
 from viewer.errors import printable
+from viewer.rotation.euler import YPR_NAMES
 from viewer.rotation.frames import get_frame
 from viewer.scene import palette
 from viewer.scene.body import Body
@@ -147,7 +148,7 @@ def _draw_mounting(state: State, body: Body, correction: Correction) -> None:
     widgets.heading("Sensor's mounting", "on the body")
     width = widgets.equal_width(3)
     angles = list(correction.mounting)
-    for index, name in enumerate(("yaw", "pitch", "roll")):
+    for index, name in enumerate(YPR_NAMES):
         if index > 0:
             imgui.same_line()
         typed = widgets.number_field(name, angles[index], width, 1, prefix=name, suffix="°")

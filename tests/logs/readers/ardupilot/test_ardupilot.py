@@ -22,7 +22,7 @@ def euler(ypr):
 
 
 def test_a_copters_flight(read_rows):
-    attitude, desired = read_rows(ardupilot_flight()).logs
+    attitude, desired = read_rows(ardupilot_flight()).tracks
     assert_is_flight(attitude)
     assert_is_flight(desired, expected=euler([[50, 2, 1]] * 30))
     np.testing.assert_allclose(attitude.track.positions, NED, atol=0.01)
@@ -37,7 +37,7 @@ def test_a_copters_flight(read_rows):
 
 
 def test_a_plane_has_other_modes_and_its_setpoint_takes_the_attitudes_heading(read_rows):
-    attitude, desired = read_rows(ardupilot_flight("ArduPlane V4.5.7", desired_yaw=0)).logs
+    attitude, desired = read_rows(ardupilot_flight("ArduPlane V4.5.7", desired_yaw=0)).tracks
     assert (attitude.body, attitude.modes[1][1]) == ("airplane", "FBWA")
     assert_is_flight(desired, expected=euler(YPR * (1, 0, 0) + (0, 2, 1)))
 
@@ -80,7 +80,7 @@ def test_the_oldest_logs_take_their_rate_and_gaps_from_gps(read_rows):
         gap_ms = 60_000 if i >= 25 else 0
         rows += [(gps, 3, 9_000_000 + 20 * i + gap_ms, *FIXES[i])]
         rows += [(att, 9, roll, 9, pitch, 9, yaw)]
-    (loaded,) = read_rows(rows).logs
+    (loaded,) = read_rows(rows).tracks
     assert_is_flight(loaded, TIMES + np.where(np.arange(30) >= 24, 60, 0))
     assert assumed(loaded) == {"time"}
     np.testing.assert_allclose(loaded.track.positions[:23], NED[:23], atol=0.3)
@@ -92,7 +92,7 @@ def test_positions_follow_the_order_of_the_file_when_the_clock_starts_again(read
         for row in ardupilot_flight()
     ]
     before_restart = [(kind, time + 9_000_000, *rest) for kind, time, *rest in ardupilot_flight()]
-    loaded = read_rows(before_restart + after_restart).logs[0]
+    loaded = read_rows(before_restart + after_restart).tracks[0]
     assert len(loaded.reversals) == 1
     np.testing.assert_allclose(loaded.track.positions[:28], NED[:28], atol=0.3)
     np.testing.assert_allclose(loaded.track.positions[30:58], NED[:28] - (0, 0, 50), atol=0.3)
@@ -104,15 +104,18 @@ def test_px4s_old_logs_look_the_same_but_are_in_radians(read_rows):
         rows += [(("TIME", "Q", "StartTime"), time), (("ATT", "fff", "Roll,Pitch,Yaw"), *angles)]
         rows += [(("ATSP", "fff", "RollSP,PitchSP,YawSP"), *angles)]
     log_file = read_rows(rows)
-    assert (track_names(log_file), log_file.tracks[0].source) == (["ATT", "ATSP"], "PX4 sdlog2")
+    assert (track_names(log_file), log_file.tracks[0].format_name) == (
+        ["ATT", "ATSP"],
+        "PX4 sdlog2",
+    )
     for loaded in log_file.tracks:
         assert_is_flight(loaded)
 
 
 def test_columns_can_be_named(read_rows):
-    loaded = read_rows(ardupilot_flight(), columns=("DesRoll", "Pitch", "Yaw"), layout="rpy").logs[
-        0
-    ]
+    loaded = read_rows(
+        ardupilot_flight(), columns=("DesRoll", "Pitch", "Yaw"), layout="rpy"
+    ).tracks[0]
     assert_is_flight(loaded, expected=euler(YPR * (1, 1, 0) + (0, 0, 1)))
 
 
@@ -124,8 +127,8 @@ def test_a_log_with_no_attitude_says_so(read_rows):
 @pytest.mark.parametrize("filler", [b"\0", b"\xff"])
 def test_a_message_that_ends_in_filler_is_not_taken_for_complete(filler):
     data = writers.dataflash(ardupilot_flight())
-    assert read(data + filler * 200).logs[0].warnings == []
-    loaded = read(data[:-3] + filler * 4000).logs[0]
+    assert read(data + filler * 200).tracks[0].warnings == []
+    loaded = read(data[:-3] + filler * 4000).tracks[0]
     assert_is_flight(loaded, TIMES[:-1], FLIGHT[:-1])
     assert "cut short" in loaded.warnings[0]
 
@@ -134,7 +137,7 @@ def test_text_names_its_modes_and_its_bad_lines_in_any_encoding():
     text = writers.dataflash(ardupilot_flight(), text=True).decode()
     text = text.replace("5200000, 5\r", "5200000, Loiter\r").replace("ATT, 5020000, 1,", "ATT,")
     for encoding in ("utf-8-sig", "utf-16"):
-        loaded = read(text.encode(encoding)).logs[0]
+        loaded = read(text.encode(encoding)).tracks[0]
         assert (loaded.modes[1], loaded.skipped_rows, loaded.first_skipped_line) == (
             (0.2, "Loiter"),
             1,
@@ -145,5 +148,5 @@ def test_text_names_its_modes_and_its_bad_lines_in_any_encoding():
 def test_messages_that_straddle_the_blocks_are_kept():
     data = writers.dataflash([(ATT, 0, 0, 0, 0, 0, 0, 0)])
     rows = [data[-35:-32] + (1000 * i).to_bytes(8, "little") + bytes(24) for i in range(1, 70_000)]
-    loaded = read(data + b"".join(rows)).logs[0]
+    loaded = read(data + b"".join(rows)).tracks[0]
     assert (len(loaded.track), loaded.warnings) == (70_000, [])

@@ -16,7 +16,7 @@ def merge_by_time(*streams):
     "variant", [{}, {"version": 1}, {"signed": True}, {"stamped": False}], ids=str
 )
 def test_a_flight_whatever_its_extension(variant):
-    (loaded,) = read(tlog(mavlink_flight(), **variant), "flight.log").logs
+    (loaded,) = read(tlog(mavlink_flight(), **variant), "flight.log").tracks
     assert_is_flight(loaded)
     np.testing.assert_allclose(loaded.track.positions, NED, atol=0.01)
     assert (loaded.body, loaded.modes, loaded.assumptions_and_warnings) == (
@@ -28,7 +28,7 @@ def test_a_flight_whatever_its_extension(variant):
 
 def test_a_table_with_a_binary_logs_extension_is_still_a_table():
     for name in ("a.tlog", "a.bin", "a.bag", "a.ulg"):
-        assert_is_flight(read(CLEAN.encode("utf-16"), name).logs[0])
+        assert_is_flight(read(CLEAN.encode("utf-16"), name).tracks[0])
 
 
 def test_bursts_are_spread_and_late_packets_are_sorted():
@@ -36,14 +36,14 @@ def test_bursts_are_spread_and_late_packets_are_sorted():
     for time, *packet in mavlink_flight():
         is_delayed = 0.1 < time < 0.3 or time == 0.4
         rows.append((time + 0.07 if is_delayed else time, *packet))
-    loaded = read(tlog(merge_by_time(rows))).logs[0]
+    loaded = read(tlog(merge_by_time(rows))).tracks[0]
     assert_is_flight(loaded)
     assert loaded.start == EPOCH
 
 
 def test_a_restart_is_a_gap():
     after_restart = [(row[0] + 60, *row[1:]) for row in mavlink_flight(north=100)]
-    loaded = read(tlog(mavlink_flight() + after_restart)).logs[0]
+    loaded = read(tlog(mavlink_flight() + after_restart)).tracks[0]
     np.testing.assert_allclose(loaded.gaps, [[0.58, 60]], atol=1e-6)
     np.testing.assert_allclose(loaded.track.positions[30:], NED + np.array([100, 0, 0]), atol=0.02)
 
@@ -95,7 +95,7 @@ def test_a_packet_with_a_wrong_checksum_is_left_out():
     rows = mavlink_flight()
     data, offset = bytearray(tlog(rows)), len(tlog(rows[:40])) - 5
     data[offset] ^= 0x40
-    loaded = read(data).logs[0]
+    loaded = read(data).tracks[0]
     kept = np.arange(30) != 9
     assert_is_flight(loaded, TIMES[kept], FLIGHT[kept])
     assert "damaged" in loaded.warnings[0]
@@ -103,7 +103,7 @@ def test_a_packet_with_a_wrong_checksum_is_left_out():
 
 def test_packets_that_straddle_the_blocks_are_kept():
     once = tlog(mavlink_flight(), stamped=False)
-    loaded = read(once * 800).logs[0]
+    loaded = read(once * 800).tracks[0]
     assert (len(loaded.track), len(loaded.reversals)) == (30 * 800, 799)
     assert not any("damaged" in warning or "cut" in warning for warning in loaded.warnings)
 
@@ -117,6 +117,6 @@ def test_refusals():
 
 def test_a_simulation_that_ran_fast_says_so():
     rows = [(i / 5, (1, 1), "attitude", 2000 * i, 0, 0, i / 100, 0, 0, 0) for i in range(50)]
-    (warning,) = read(tlog(rows)).logs[0].warnings
+    (warning,) = read(tlog(rows)).tracks[0].warnings
     assert "10 times as fast" in warning
-    assert read(tlog(rows), time_column="time_boot_ms").logs[0].track.duration == 98
+    assert read(tlog(rows), time_column="time_boot_ms").tracks[0].track.duration == 98

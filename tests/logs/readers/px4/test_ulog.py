@@ -18,7 +18,7 @@ NOSE_UP = Reference.from_euler("y", 90, degrees=True)
 
 def read_primary(topics, **parameters):
     """Return the primary track of a ULog with the flight's attitude and these other topics."""
-    return read(ulog(ATTITUDE | topics, **parameters)).logs[0]
+    return read(ulog(ATTITUDE | topics, **parameters)).tracks[0]
 
 
 def test_every_attitude_is_a_track_and_the_setpoint_and_truth_come_next():
@@ -44,7 +44,7 @@ def test_an_old_setpoint_has_angles_and_an_empty_quaternion():
     axes = ("yaw", "pitch", "roll")
     angles = {f"float {axis}_body": np.radians(YPR[:, i]) for i, axis in enumerate(axes)}
     setpoint = {"vehicle_attitude_setpoint": angles | {"float[4] q_d": 0 * WXYZ}}
-    assert_is_flight(read(ulog(ATTITUDE | setpoint)).chosen("setpoint"))
+    assert_is_flight(read(ulog(ATTITUDE | setpoint)).select_track("setpoint"))
 
 
 def test_positions_are_interpolated_but_not_before_they_are_valid_nor_across_a_gap():
@@ -83,7 +83,7 @@ def test_positions_and_modes_stay_with_their_samples_when_rows_are_skipped():
         "vehicle_local_position": LOCAL,
         "vehicle_status": {"uint64_t timestamp": MICROS[[0, 20]], "uint8_t nav_state": [2, 5]},
     }
-    loaded = read(ulog(topics), rate=10).logs[0]
+    loaded = read(ulog(topics), rate=10).tracks[0]
     np.testing.assert_allclose(
         loaded.track.positions, np.delete(NED, [3, 13, 23], axis=0), atol=1e-6
     )
@@ -98,7 +98,7 @@ def test_the_truth_is_measured_from_the_vehicles_origin(height, down):
         "vehicle_attitude_groundtruth": {"float[4] q": WXYZ},
         "vehicle_local_position_groundtruth": LOCAL | ORIGIN | truth_origin,
     }
-    truth = read(ulog(ATTITUDE | topics)).chosen("truth")
+    truth = read(ulog(ATTITUDE | topics)).select_track("truth")
     np.testing.assert_allclose(truth.track.positions - NED, [[10, 0, down]] * 30, atol=1e-3)
 
 
@@ -122,7 +122,7 @@ def test_a_tailsitters_setpoint_on_the_wing_is_given_in_the_axes_of_its_attitude
     setpoint[12:] = (FLIGHT[12:] * NOSE_UP).as_quat(scalar_first=True)
     late = {"uint64_t timestamp": MICROS[[0, 14]], "uint8_t vehicle_type": [1, 2]}
     topics = {"vehicle_attitude_setpoint": {"float[4] q_d": setpoint}, "vehicle_status": late}
-    for loaded in read(ulog(ATTITUDE | topics, MAV_TYPE=20, VT_TYPE=0)).logs:
+    for loaded in read(ulog(ATTITUDE | topics, MAV_TYPE=20, VT_TYPE=0)).tracks:
         assert loaded.tailsitter
         assert_is_flight(loaded)
 
@@ -131,7 +131,7 @@ def test_a_tailsitters_setpoint_on_the_wing_is_given_in_the_axes_of_its_attitude
 def test_a_gimbals_yaw_may_be_from_the_vehicles_nose(flags, follows):
     logged = Reference.from_euler("ZYX", [[10, -30, 0]] * 30, degrees=True)
     gimbal = {"float[4] q": logged.as_quat(scalar_first=True), "uint8_t device_flags": flags}
-    loaded = read(ulog(ATTITUDE | {"gimbal_device_attitude_status": gimbal})).chosen("gimbal")
+    loaded = read(ulog(ATTITUDE | {"gimbal_device_attitude_status": gimbal})).select_track("gimbal")
     expected = logged
     if follows:
         expected = Reference.from_euler("z", YPR[:, :1], degrees=True) * logged
@@ -143,12 +143,12 @@ def test_overrides_reach_the_tracks_that_they_fit():
     other = {"float[4] q": WXYZ, "float[4] other": WXYZ[::-1], "uint64_t sampled": 2 * MICROS}
     data = ulog({"vehicle_attitude": other, "vehicle_attitude_setpoint": {"float[4] q_d": WXYZ}})
     for columns in (tuple(f"other[{i}]" for i in range(4)), ("6", "7", "8", "9")):
-        first, second = read(data, columns=columns, layout="wxyz").logs
+        first, second = read(data, columns=columns, layout="wxyz").tracks
         assert_is_flight(first, expected=FLIGHT[::-1])
         assert_is_flight(second)
-    assert_is_flight(read(data, layout="xyzw").logs[0], expected=Reference.from_quat(WXYZ))
-    assert_is_flight(read(data, time_column="sampled").logs[0], 2 * TIMES)
-    for loaded in read(data, invert=True, frame="enu").logs:
+    assert_is_flight(read(data, layout="xyzw").tracks[0], expected=Reference.from_quat(WXYZ))
+    assert_is_flight(read(data, time_column="sampled").tracks[0], 2 * TIMES)
+    for loaded in read(data, invert=True, frame="enu").tracks:
         assert_is_flight(loaded, expected=FLIGHT.inv())
         assert loaded.track.frame == "enu"
     with pytest.raises(OSError, match="nothing"):
@@ -178,12 +178,12 @@ def test_raw_sensors_give_an_estimate_beside_the_attitude_or_in_its_place():
         ulog({"vehicle_attitude": {"float[4] q": at_rest.as_quat(scalar_first=True)}} | raw)
     )
     estimate = log_file.select_track("estimate")
-    alone = read(ulog(raw)).logs[0]
-    assert (estimate.role, estimate.track.frame, estimate.notices) == ("estimate", "ned", [])
+    alone = read(ulog(raw)).tracks[0]
+    assert (estimate.role, estimate.track.frame, estimate.warnings) == ("estimate", "ned", [])
     np.testing.assert_allclose(estimate.track.rotations.as_matrix(), at_rest.as_matrix(), atol=1e-3)
     down = alone.track.rotations.as_matrix()[:, 2]
     np.testing.assert_allclose(down, at_rest.as_matrix()[:, 2], atol=1e-3)
-    assert "estimated" in alone.notices[0]
+    assert "estimated" in alone.warnings[0]
 
 
 def test_pyulog_is_silenced_for_trackball_alone(capsys):

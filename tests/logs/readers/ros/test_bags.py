@@ -122,7 +122,7 @@ def test_the_primary_track_is_the_robots_own_and_moves():
     ],
 )
 def test_frames_are_known_by_the_suffixes_of_their_names(rows, frame):
-    (loaded,) = read_rows(rows).logs
+    (loaded,) = read_rows(rows).tracks
     assert_is_flight(loaded)
     assert (loaded.track.frame, loaded.body == "camera") == (frame, frame in ("enu/rdf", "camera"))
 
@@ -164,7 +164,7 @@ def test_tf_frames_in_a_loop_are_only_given_as_recorded():
 
 def test_the_recorders_clock_is_used_if_the_stamps_do_not_advance():
     rows = [(*row[:3], row[3] | {"header.stamp.nanosec": 0}) for row in odometry()]
-    assert_is_flight(read_rows(rows).logs[0], 2 * TIMES)
+    assert_is_flight(read_rows(rows).tracks[0], 2 * TIMES)
 
 
 @pytest.mark.parametrize(("frame", "axes"), [("imu", [1, 0, 2]), ("imu_ned", [0, 1, 2])])
@@ -174,7 +174,7 @@ def test_an_imu_takes_its_positions_from_gps(frame, axes):
         fields = dict(zip(("latitude", "longitude", "altitude"), fix, strict=True))
         fields |= pose_fields(i, "") | {"status.status": -1 if i > 27 else 0}
         fixes.append((i, "/fix", "sensor_msgs/msg/NavSatFix", fields))
-    (loaded,) = read_rows(imu(frame=frame) + fixes).logs
+    (loaded,) = read_rows(imu(frame=frame) + fixes).tracks
     expected = NED[:, axes] * (1, 1, 1 if frame == "imu_ned" else -1)
     np.testing.assert_allclose(loaded.track.positions[:28], expected[:28], atol=0.01)
     assert np.isnan(loaded.track.positions[28:]).all()
@@ -190,7 +190,7 @@ def test_an_imu_with_no_orientation_gets_an_estimate(orientation):
     rolled |= {"angular_velocity.z": 1e-5}
     if orientation["wxyz"] is WXYZ:
         rolled |= {"orientation_covariance": np.full(9, -1.0)}
-    loaded = read_rows([(*row[:3], row[3] | rolled) for row in imu(**orientation)]).logs[0]
+    loaded = read_rows([(*row[:3], row[3] | rolled) for row in imu(**orientation)]).tracks[0]
     up = Reference.from_matrix(loaded.track.rotations.as_matrix()).inv().apply([0, 0, 1])
     np.testing.assert_allclose(up[-1], [0, 0.5, 0.75**0.5], atol=0.01)
     assert loaded.track_name.startswith("/imu") and "estimate" in loaded.track_name
@@ -224,7 +224,7 @@ def test_a_gyro_and_an_accelerometer_on_topics_of_their_own_make_one_estimate():
         for topic, readings in sensors.items()
         for row in imu(topic, frame="eye_optical", wxyz=0 * STILL)
     ]
-    loaded = read_rows(rows).logs[0]
+    loaded = read_rows(rows).tracks[0]
     assert (loaded.track_name, loaded.track.frame) == ("/eye/gyro estimate", "enu/rdf")
     matrices = loaded.track.rotations.as_matrix()
     np.testing.assert_allclose(matrices[:, 2], [[0, -1, 0]] * 30, atol=1e-3)
@@ -239,7 +239,7 @@ def test_a_drive_that_rotates_about_y_is_not_taken_for_z_up(name, frame):
     circle = 9 * np.column_stack([-np.cos(angles), 0 * angles, np.sin(angles)])
     (loaded,) = read_rows(
         odometry(frame=name, wxyz=rotations.as_quat(scalar_first=True), positions=circle)
-    ).logs
+    ).tracks
     assert_is_flight(loaded, expected=rotations)
     assert (
         loaded.assumptions_and_warnings == [f"assumed frame: {frame}"]

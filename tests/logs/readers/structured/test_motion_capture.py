@@ -50,7 +50,7 @@ def test_a_truncated_capture_keeps_its_complete_frames(tmp_path):
     assert_is_flight(loaded, TIMES[:-1], FLIGHT[:-1])
     assert (loaded.skipped_rows, loaded.first_skipped_line) == (1, 55)
     assert (
-        "promises 31 frames" in read_tracks(tmp_path, bvh().replace(": 30", ": 31"))[0].notices[0]
+        "promises 31 frames" in read_tracks(tmp_path, bvh().replace(": 30", ": 31"))[0].warnings[0]
     )
 
 

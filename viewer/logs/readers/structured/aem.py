@@ -11,13 +11,12 @@ from xml.etree import ElementTree
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.errors import FileError, printable
+from viewer.errors import FileError, printable, quoted
 from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.document import (
     BLANK_CHARACTERS,
     StructuredFile,
     check_track_count,
-    quoted,
 )
 from viewer.logs.readers.structured.spacecraft import (
     SECONDS_PER_DAY,

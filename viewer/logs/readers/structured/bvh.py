@@ -8,14 +8,13 @@ from functools import partial
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.errors import FileError
+from viewer.errors import FileError, quoted
 from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.document import (
     BLANK_CHARACTERS,
     NumberedLines,
     StructuredFile,
     check_track_count,
-    quoted,
 )
 from viewer.logs.readers.structured.vendors import BVH
 from viewer.rotation import quaternion

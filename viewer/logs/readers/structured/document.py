@@ -1,14 +1,13 @@
 """Gives the structured readers a file's text, in any encoding, and limits what it may hold."""
 
 import codecs
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from viewer.errors import FileError, printable
-from viewer.files.encoding import as_utf8, detect_wide_encoding
+from viewer.files.encoding import as_utf8, detect_wide_encoding, without_terminal_codes
 from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.options import LogOptions
 
@@ -23,7 +22,6 @@ _HEAD_BYTES = 1 << 14
 _MAX_LINE_LENGTH = 1 << 20
 _CHARACTERS_PER_REPORT = 1 << 18
 _NON_ASCII_BYTES = bytes(range(128, 256))
-_TERMINAL_ESCAPE = re.compile(r"\x1b\[[\d;]{0,20}[A-Za-z]")
 
 
 @dataclass(frozen=True)
@@ -98,16 +96,10 @@ class StructuredFile:
 
 def _clean_pasted_text(text: str) -> str:
     """Return the text without a terminal's colour codes, or a web page's non-breaking spaces."""
-    if "\x1b" in text:
-        text = _TERMINAL_ESCAPE.sub("", text)
-    return text.replace("\xa0", " ")
+    return without_terminal_codes(text).replace("\xa0", " ")
 
 
 def check_track_count(count: int, plural_noun: str) -> None:
     """Raise FileError if a file has too many of the things, such as joints, that become tracks."""
     if count > MAX_TRACKS:
         raise FileError(f"it has more than {MAX_TRACKS:,} {plural_noun}, which is the limit")
-
-
-def quoted(text: str) -> str:
-    return f"'{printable(text[:60])}'"

@@ -7,15 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.errors import FileError, printable
+from viewer.errors import FileError, printable, quoted
 from viewer.logs.options import ANGLE_UNITS
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import (
-    NumberedLines,
-    StructuredFile,
-    check_track_count,
-    quoted,
-)
+from viewer.logs.readers.structured.document import NumberedLines, StructuredFile, check_track_count
 from viewer.logs.readers.structured.vendors import OPENSIM, OPENSIM_MODEL
 from viewer.rotation.euler import Convention
 from viewer.tracks.loaded_track import Fact, LoadedTrack

@@ -8,9 +8,9 @@ from math import nan
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.errors import FileError, printable
+from viewer.errors import FileError, printable, quoted
 from viewer.logs.readers.column_arrays import read_sheet
-from viewer.logs.readers.structured.document import StructuredFile, quoted
+from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.text.cells import Dialect
 from viewer.logs.vendors import Vendor
 from viewer.rotation.euler import Convention

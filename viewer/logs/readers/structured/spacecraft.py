@@ -3,8 +3,7 @@
 import re
 from dataclasses import replace
 
-from viewer.errors import FileError
-from viewer.logs.readers.structured.document import quoted
+from viewer.errors import FileError, quoted
 from viewer.logs.vendors import Vendor
 from viewer.rotation.euler import ORDERS
 

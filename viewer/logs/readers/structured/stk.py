@@ -8,9 +8,9 @@ from math import isnan, nan
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.errors import FileError, printable
+from viewer.errors import FileError, printable, quoted
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import StructuredFile, quoted
+from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.spacecraft import (
     SECONDS_PER_DAY,
     parse_euler_sequence,
@@ -18,11 +18,10 @@ from viewer.logs.readers.structured.spacecraft import (
 )
 from viewer.logs.readers.structured.vendors import STK
 from viewer.logs.readers.text.cells import clock_time
-from viewer.rotation.euler import Convention
+from viewer.rotation.euler import YPR_NAMES, Convention
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 _EULER = ("first", "second", "third")
-_YPR = ("yaw", "pitch", "roll")
 # By what follows "AttitudeTime": the attitude's columns, and how many rates follow those.
 _LAYOUTS = {
     "quaternions": (poses.XYZW, 0),
@@ -30,8 +29,8 @@ _LAYOUTS = {
     "quatangvels": (poses.XYZW, 3),
     "eulerangles": (_EULER, 0),
     "euleranglesandrates": (_EULER, 3),
-    "yprangles": (_YPR, 0),
-    "ypranglesandrates": (_YPR, 3),
+    "yprangles": (YPR_NAMES, 0),
+    "ypranglesandrates": (YPR_NAMES, 3),
     "dcm": (poses.MATRIX, 0),
     "dcmangvels": (poses.MATRIX, 3),
 }
@@ -100,8 +99,8 @@ def read(document: StructuredFile) -> list[LoadedTrack]:
 
     reference_axes = keywords.get("coordinateaxes", "the central body's inertial axes")
     facts = [Fact("columns", printable(layout)), Fact("reference", printable(reference_axes[:100]))]
-    if names in (_EULER, _YPR):
-        convention, angles = _order_angles(attitudes, keywords, is_ypr=names == _YPR)
+    if names in (_EULER, YPR_NAMES):
+        convention, angles = _order_angles(attitudes, keywords, is_ypr=names == YPR_NAMES)
         attitudes = poses.angles_to_quaternions(document, convention, angles)
         names = poses.WXYZ
         facts.append(Fact("order", f"angles, {convention}"))

@@ -10,10 +10,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from viewer.errors import FileError, printable
+from viewer.errors import FileError, printable, quoted
 from viewer.logs.options import AmbiguousLog
 from viewer.logs.readers.structured import poses
-from viewer.logs.readers.structured.document import StructuredFile, quoted
+from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.text.reader import read_text
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 

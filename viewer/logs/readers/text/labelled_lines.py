@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
+from viewer.files.encoding import without_terminal_codes
 from viewer.logs.readers.text import firmware
 from viewer.logs.readers.text.cells import Dialect, is_comment
 from viewer.logs.readers.text.labels import (
@@ -31,7 +32,6 @@ _TERMINAL_STAMP = re.compile(
     r"[\[(]?(\d\d:\d\d:\d\d[.:]\d+(?=\]| ?->)|\d{10}\.\d+(?=\])|\d{1,13}(?=: |\) ))"
     r"(?:[\]):]| ?->) *"
 )
-_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _ANY_SIGN = re.compile("|".join(sign.pattern for sign in firmware.SIGNS.values()))
 _ANY_FORM = re.compile("|".join(form.shape.partition("#")[0] for form in firmware.FORMS))
 _SCATTERED = (("yaw", "pitch", "roll"), ("heading", "pitch", "roll"), ("qw", "qx", "qy", "qz"))
@@ -77,7 +77,7 @@ class LabelledLineReader:
         """The names and numbers in a line, if they hold an attitude or complete raw readings."""
         if len(line) > 1000:
             return None
-        line = _COLOUR.sub("", line)
+        line = without_terminal_codes(line)
         stamp = _TERMINAL_STAMP.match(line)
         rest = line[stamp.end() if stamp else 0 :]
         self.notice(rest)
