@@ -407,7 +407,7 @@ def test_random_work_on_logs_breaks_nothing(viewer):
     ]
     opening += [monkey.change_the_view] * 2
     wanted = {"bodies", "logs", "plots", "selection", "lined up", "video", "light", *VIEW_MODES}
-    assert wanted <= run_random_moves(monkey, ROUNDS // 4, opening).keyframes()
+    assert wanted <= run_random_moves(monkey, ROUNDS // 4, opening).keys()
 
 
 @needs_terminals
@@ -418,4 +418,4 @@ def test_random_work_with_a_sensor_breaks_nothing(viewer, monkeypatch):
         opening = [monkey.connect, monkey.record, partial(monkey.match, 4), monkey.wave]
         assert {"live", "matched", "recorded"} <= run_random_moves(
             monkey, ROUNDS // 4, opening
-        ).keyframes()
+        ).keys()

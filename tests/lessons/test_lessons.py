@@ -143,7 +143,7 @@ def test_each_lesson_can_be_paged_to_its_end_in_the_panel(viewer, name):
     driver.click("Lessons tab")
     driver.send(*driver.click_events(f"##{name}"))
     for index, step in enumerate(course.lesson_steps(name)):
-        assert (driver.state.lesson.name, driver.state.lesson.step) == (name, index)
+        assert (driver.state.lesson.name, driver.state.lesson.step_index) == (name, index)
         driver.frame(step.seconds)
         last = index == len(course.lesson_steps(name)) - 1
         driver.send(*driver.click_events("Finish" if last else "\uf054"))
@@ -160,7 +160,7 @@ def test_a_remote_pages_from_one_lesson_to_the_next_and_stops_at_the_courses_end
     ):
         state = play_step(name, step).state
         course.turn_page(state, pages)
-        assert (state.lesson.name, state.lesson.step) == reached
+        assert (state.lesson.name, state.lesson.step_index) == reached
 
 
 def test_leaving_finds_the_earlier_scene_untouched():

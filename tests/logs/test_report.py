@@ -118,6 +118,6 @@ def test_limits(tmp_path, monkeypatch, module, limit, message):
 
 
 def test_only_so_many_tracks_are_read(tmp_path):
-    header = ",".join(f"b{i}_{part}" for i in range(300) for part in ("qw", "qx", "qy", "qz"))
-    log = read(tmp_path, f"{header}\n" + ("1,0,0,0," * 300 + "\n") * 3)
-    assert log.warnings == ["only the first 200 attitudes were read"]
+    header = ",".join(f"b{i}_{part}" for i in range(1001) for part in ("qw", "qx", "qy", "qz"))
+    log = read(tmp_path, f"{header}\n" + ("1,0,0,0," * 1001 + "\n") * 3)
+    assert log.warnings == ["only the first 1000 attitudes were read"]
