@@ -1,4 +1,4 @@
-"""Notices when a file, or one that it depends on, has been saved."""
+"""Detects when a file, or one that it depends on, has been saved."""
 
 from collections.abc import Iterable
 from pathlib import Path

@@ -223,17 +223,17 @@ class Session:
         """Draw the scene's picture and lay out the panels. Return True if either changed."""
         state = self.state
         self.pointer.hover()
-        stages = course.build_viewports(state)
+        viewports = course.build_viewports(state)
         with_interface = self._should_build_interface(final)
         if not state.loading:
             self._model_shown = True
         if state.show_ui and not with_interface:  # The guides appear together with the panels.
-            stages = [replace(stage, marks=[*stage.actors]) for stage in stages]
-        picture = self._compositor.lay_out(state, stages, state.layout, self.transparent)
+            viewports = [replace(viewport, marks=[*viewport.actors]) for viewport in viewports]
+        picture = self._compositor.lay_out(state, viewports, state.layout, self.transparent)
         scene_changed = self.canvas.show(picture, final)
         # The panels are laid out while the scene's pixels are still being drawn.
         if with_interface:
-            self.interface().build_frame(stages)
+            self.interface().build_frame(viewports)
         if scene_changed:
             self._scene_changed_at = state.now
             self._frames_pending = max(self._frames_pending, 1)

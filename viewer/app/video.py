@@ -269,12 +269,12 @@ class VideoRenderer:
         """
         state = self.state
         screen = state.screen
-        stages = compose.build_viewports(state)
+        viewports = compose.build_viewports(state)
         scene_rect = state.layout.scene
         plots_rect = state.layout.timeline if self._with_plots else None
         layout = Layout(scene_rect, None, plots_rect)
-        self._canvas.show(self._compositor.lay_out(state, stages, layout), final=True)
-        titles = self._titles.build_frame(stages, layout) if self._titles else nullcontext()
+        self._canvas.show(self._compositor.lay_out(state, viewports, layout), final=True)
+        titles = self._titles.build_frame(viewports, layout) if self._titles else nullcontext()
         with titles as layers:
             self._compositor.draw_window(self._target, layers)
 

@@ -115,7 +115,7 @@ class _TrimeshConverter:
         return root
 
     def _convert_geometry(self, geometry: Any) -> Node:
-        """Return a node for a `Trimesh` or `PointCloud`. Anything else gives an empty node."""
+        """Return a node for a `Trimesh` or `PointCloud`. Anything else warns, and is empty."""
         is_path = hasattr(geometry, "entities")
         if is_path or not hasattr(geometry, "vertices"):
             self._context.warn(LINES_WARNING)

@@ -107,7 +107,7 @@ def _primary_marks(state: State, with_gimbal: bool) -> list[Mark]:
 
 
 def _shows_body_axes(state: State, with_gimbal: bool) -> bool:
-    """Return True if guides are on, and the body's axes would be in the way of nothing else."""
+    """Return True if guides are on, and the view is neither a close-up nor already crowded."""
     scene = state.scene
     # Near gimbal lock, the lost axis is the one to look at.
     near_lock = with_gimbal and scene.attitude.freedom < NEAR_LOCK

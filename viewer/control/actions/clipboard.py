@@ -85,7 +85,10 @@ def find_interpretations(numbers: tuple[float, ...], frame: Frame) -> "Interpret
 
 
 def identify_numbers(state: State, text: str) -> None:
-    """Open the Identify page on the numbers in this text. Empty text clears the page."""
+    """Open the Identify page on the numbers in this text. Empty text clears the page.
+
+    Text that cannot be identified gives an error notice, and leaves the page as it was.
+    """
     try:
         numbers = tuple(bare_numbers(text)) if text.strip() else ()
         if numbers:

@@ -136,15 +136,16 @@ def axes_flags(state: State) -> str:
 
 def _model_point_at(state: State, position: Point) -> Array | None:
     """Return the primary model's point at or near a window position, in body coordinates."""
-    stage = next((stage for stage in build_viewports(state) if stage.rect.contains(position)), None)
-    actor = find_primary_actor(state, stage) if stage else None
-    if not stage or not actor:
+    viewports = build_viewports(state)
+    viewport = next((viewport for viewport in viewports if viewport.rect.contains(position)), None)
+    actor = find_primary_actor(state, viewport) if viewport else None
+    if not viewport or not actor:
         return None
     scene = state.scene
-    cursor = stage.rect.to_ball(position)
-    tolerance = _CLICK_TOLERANCE / stage.rect.ball_radius
+    cursor = viewport.rect.to_ball(position)
+    tolerance = _CLICK_TOLERANCE / viewport.rect.ball_radius
     return pick_nearest_point(
-        scene.placed_model, scene.model_orientation, stage.camera, cursor, actor.scale, tolerance
+        scene.placed_model, scene.model_orientation, viewport.camera, cursor, actor.scale, tolerance
     )
 
 
