@@ -21,7 +21,7 @@ def make_setup(orientation=None, frame=None, mounting=(0, 0, 0), **options):
     open_keywords = {
         name: options.pop(name) for name in ("zero_heading", "tracks", "body") if name in options
     }
-    open_options = OpenOptions(mending=Correction(mounting), **open_keywords)
+    open_options = OpenOptions(correction=Correction(mounting), **open_keywords)
     options.setdefault("open_options", (open_options,))
     if frame:
         frame = get_frame(frame)

@@ -47,7 +47,7 @@ def test_the_choices_for_ambiguous_text_include_the_right_one(text, frame):
         parse(text, frame)
     offered = [parse(choice, frame) for choice in caught.value.choices]
     assert any(map(is_right, offered)) and len(offered) <= 20
-    assert not any(MAY_BE_RADIANS in notice for item in offered for notice in item.notices)
+    assert not any(MAY_BE_RADIANS in warning for item in offered for warning in item.warnings)
 
 
 def test_the_public_pastes(public_data):
@@ -59,7 +59,7 @@ def test_the_public_pastes(public_data):
             assert paste["ambiguous"], name
             assert any(is_right(parse(choice, frame), truth) for choice in ambiguity.choices), name
             continue
-        if paste.get("ambiguous") and any(MAY_BE_RADIANS in item for item in parsed.notices):
+        if paste.get("ambiguous") and any(MAY_BE_RADIANS in item for item in parsed.warnings):
             parsed = parse(paste["text"], frame, radians=True)
         assert is_right(parsed, truth), name
 
@@ -83,7 +83,7 @@ def test_spacing_and_a_variables_name_never_change_the_rotation_silently():
     cases += [(text, samples.TRUTH) for text in samples.TYPED + samples.PRINTED]
     rng, right = random.Random(14), 0
     for text, truth in cases * 5:
-        usual = parse(text, OPENGL).notices
+        usual = parse(text, OPENGL).warnings
         name = rng.choice(names.split()) + rng.choice([" = ", "=", " =\n", ": "])
         changed = rng.choice(["", name]) + with_random_spacing(text, rng)
         try:
@@ -91,7 +91,7 @@ def test_spacing_and_a_variables_name_never_change_the_rotation_silently():
         except UsageError:
             continue
         right += is_right(parsed, truth)
-        assert is_right(parsed, truth) or set(parsed.notices) - set(usual), changed
+        assert is_right(parsed, truth) or set(parsed.warnings) - set(usual), changed
     assert right > 0.8 * 5 * len(cases)
 
 
@@ -112,9 +112,9 @@ def test_spacing_and_a_variables_name_never_change_the_rotation_silently():
         ("P=0.5 Y=1.5 R=0", False),
     ],
 )
-def test_small_angles_with_no_unit_stay_degrees_with_a_notice(text, warns):
+def test_small_angles_with_no_unit_stay_degrees_with_a_warning(text, warns):
     parsed = parse(text, ENU)
-    assert any(MAY_BE_RADIANS in notice for notice in parsed.notices) == warns
+    assert any(MAY_BE_RADIANS in warning for warning in parsed.warnings) == warns
     assert parsed.rotation.magnitude(degrees=True) < 91
     if warns:
         again = parse(text, ENU, radians=True)
@@ -122,11 +122,11 @@ def test_small_angles_with_no_unit_stay_degrees_with_a_notice(text, warns):
             parse(f"{text} rad", ENU).rotation, SciPy.from_matrix(again.rotation.as_matrix())
         )
         assert radians_between(again.rotation, parsed.rotation) > 0.1
-        assert not any(MAY_BE_RADIANS in notice for notice in again.notices)
+        assert not any(MAY_BE_RADIANS in warning for warning in again.warnings)
 
 
 @pytest.mark.parametrize(
-    ("text", "notice"),
+    ("text", "warning"),
     [
         ('rpy="0 90 0"', "beyond a full turn"),
         ("R.from_euler('z', 90)", "beyond a full turn"),
@@ -139,8 +139,8 @@ def test_small_angles_with_no_unit_stay_degrees_with_a_notice(text, warns):
         ("Quaternion.Euler(0, 90, 0) 0 0 0 1", "left out"),
     ],
 )
-def test_an_assumption_gets_a_notice(text, notice):
-    assert notice in " ".join(parse(text, ENU).notices)
+def test_an_assumption_gets_a_warning(text, warning):
+    assert warning in " ".join(parse(text, ENU).warnings)
 
 
 def test_a_programs_frame_is_offered_and_its_numbers_are_kept():

@@ -22,7 +22,7 @@ def test_every_line_can_be_pasted_back(rotation, frame):
     for library in LIBRARIES:
         parsed = parse(snippet(library, rotation), frame)
         assert_same(parsed.rotation, rotation, radians=1e-8)
-        assert library in parsed.read_as and not parsed.notices
+        assert library in parsed.read_as and not parsed.warnings
 
 
 @pytest.mark.parametrize("pitch", [90, -90, 89.9999999])

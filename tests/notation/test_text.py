@@ -29,7 +29,7 @@ def test_what_is_written_reads_back(rotation, frame, convention, degrees):
     for form in FORMS:
         parsed = parse(format_rotation(rotation, form, frame, convention, degrees), frame)
         assert_same(parsed.rotation, rotation, radians=1e-8)
-        assert parsed.notices == ()
+        assert parsed.warnings == ()
 
 
 def test_text_is_short():
@@ -70,7 +70,7 @@ def test_multiples_of_pi():
 def test_our_json_keeps_its_attitude_in_any_frame(attitude, source, target):
     parsed = parse(json.dumps(rotation_summary(source.from_opengl(attitude), source)), target)
     assert_same(target.to_opengl(parsed.rotation), attitude)
-    assert bool(parsed.notices) == (source != target)
+    assert bool(parsed.warnings) == (source != target)
 
 
 def test_unitys_output_is_known_only_in_its_frame():
@@ -81,7 +81,7 @@ def test_unitys_output_is_known_only_in_its_frame():
 
 
 @pytest.mark.parametrize(
-    ("text", "notice"),
+    ("text", "warning"),
     [
         ("wxyz: 1 1 0 0", "length 1.414"),
         ("matrix: 2 0 0 0 2 0 0 0 2", "stretches by 100%"),
@@ -92,9 +92,9 @@ def test_unitys_output_is_known_only_in_its_frame():
         ("ypr: 0,5 1,5 20,5", "decimal points"),
     ],
 )
-def test_a_correction_or_an_assumption_gets_a_notice(text, notice):
-    (actual,) = parse(text, OPENGL).notices
-    assert notice in actual
+def test_a_correction_or_an_assumption_gets_a_warning(text, warning):
+    (actual,) = parse(text, OPENGL).warnings
+    assert warning in actual
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def read_orientation(value: Any, label: str, frame: Frame) -> Track | Parsed:
         return value
     if isinstance(value, str):
         parsed = parse(value, frame)
-        messages = parsed.notes if parsed.program_frame else parsed.notices
+        messages = parsed.notes if parsed.program_frame else parsed.warnings
         for message in messages:
             warnings.warn(message, stacklevel=4)  # That is the caller of `show` or `render`.
         return parsed

@@ -196,7 +196,7 @@ class FileOpener:
             self._show_model(job, contents)
             self._warn(job, contents.model.warnings, in_window=True)
         else:
-            selected = job.open_options.chosen(contents)
+            selected = job.open_options.select_tracks(contents)
             warnings = [
                 warning for loaded in selected for warning in loaded.assumptions_and_warnings
             ]
@@ -286,7 +286,7 @@ class FileOpener:
         track = loaded.track
         if not loaded.is_keyframes or len(track) > _MAX_KEYFRAMES or track.positions is not None:
             return False
-        is_corrected = job.open_options.mending != Correction() or job.open_options.zero_heading
+        is_corrected = job.open_options.correction != Correction() or job.open_options.zero_heading
         is_one_of_several = job.path in self._setup.logs and len(self._setup.logs) > 1
         return not (self._state.scene.follows_log or is_corrected or is_one_of_several)
 

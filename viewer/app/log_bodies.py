@@ -30,13 +30,13 @@ def add_log_bodies(
     page. `path` is None for a live stream.
     """
     scene = state.scene
-    selected = open_options.chosen(log_file)
+    selected = open_options.select_tracks(log_file)
     had_positions = bool(scene.playbacks_with_positions)
     model = open_options.body or _model_chosen_by_user(scene)
 
     def make_body(loaded: LoadedTrack) -> Body:
         label = loaded.track_name if len(log_file.tracks) > 1 else loaded.name
-        playback = PlaybackTrack(loaded, path, open_options.mending)
+        playback = PlaybackTrack(loaded, path, open_options.correction)
         return Body(label, model or loaded.body, motion_source=playback)
 
     is_first_log = not scene.primary.playback

@@ -19,10 +19,10 @@ def run(arguments: Namespace) -> None:
     if output.exists() and output.resolve() == arguments.file.resolve():
         raise UsageError("the output would replace the log itself; give it another name")
 
-    (loaded,) = open_options.chosen(read_log_file(arguments.file, open_options.options))
+    (loaded,) = open_options.select_tracks(read_log_file(arguments.file, open_options.options))
     print_notes(*(f"{loaded.name}: {remark}" for remark in loaded.assumptions_and_warnings))
     frame = to_frame or get_frame(loaded.track.frame)
-    correction = open_options.mending
+    correction = open_options.correction
     if open_options.zero_heading:
         correction = correction.with_zero_heading(loaded, loaded.track.times[0], frame)
     writer_notes = write_track(output, correction.correct_track(loaded).in_frame(frame.name))

@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> None:
     if isinstance(contents, Model):
         report = _describe_model(contents)
     else:
-        report = _describe_log(contents, open_options.chosen(contents)[0])
+        report = _describe_log(contents, open_options.select_tracks(contents)[0])
     if arguments.json:
         print(json.dumps(report.json_object))
     else:

@@ -60,7 +60,7 @@ def _options_for_log(arguments: Namespace, index: int, log_count: int) -> OpenOp
     return OpenOptions(
         options=log_options,
         tracks=(track_names[index],) if one_name_each else tuple(track_names),
-        mending=correction,
+        correction=correction,
         zero_heading=getattr(arguments, "zero_heading", False),
         body=value_of("body"),
         shared_tracks=log_count > 1 and not one_name_each,

@@ -1,4 +1,4 @@
-"""Attitude logs in, tracks out. The readers are imported only when a file is opened."""
+"""Reads attitude logs into tracks. The readers are imported only when a file is opened."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -30,7 +30,7 @@ def read_log(
     progress: Callable[[float], None] | None = None,
     track: str | None = None,
 ) -> LoadedTrack:
-    """One track of `read_log_file`: the one named, or else the main one."""
+    """Return one track of a log: the one named, or else the primary."""
     return read_log_file(path, options, progress).select_track(track)
 
 
@@ -44,7 +44,7 @@ def read_log_file(
     path = Path(path)
     report = progress or (lambda share: None)
     try:
-        recording = _read(path, options, report)
+        log_file = _read(path, options, report)
     except FileError as error:
         error.args = (f"{printable(str(path))}: {error}",)
         raise
@@ -54,22 +54,23 @@ def read_log_file(
     except MemoryError as error:
         raise FileError(f"{printable(str(path))}: too large for the memory there is") from error
     report(1.0)
-    return recording
+    return log_file
 
 
 def _read(path: Path, options: LogOptions, report: Callable[[float], None]) -> LogFile:
+    """Identify a file's format by its content, and run that format's reader."""
     from viewer.logs.readers import binary, structured
 
     if "\0" in str(path):
         raise FileError("cannot read: no file has such a name")
     if path.exists() and not (path.is_file() or path.is_dir()):
         raise FileError("this is a device, not a file. For a device, use --serial.")
-    if recording := binary.read(path, options, report):
-        return recording
+    if log_file := binary.read(path, options, report):
+        return log_file
     if path.is_dir():
         raise FileError("this is a folder, and no bag's. Name a file in it.")
-    if recording := structured.read(path, options, report):
-        return recording
+    if log_file := structured.read(path, options, report):
+        return log_file
     from viewer.logs.readers.text.reader import read_text
 
     with path.open("rb") as file:

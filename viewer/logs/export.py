@@ -1,4 +1,4 @@
-"""Trackball's own track file: plain CSV under three comment lines. And TUM's, for other tools.
+"""Writes tracks as Trackball's CSV or as TUM, and reads the comment lines above such a CSV.
 
 The comments hold no separator, so a spreadsheet keeps each in one cell. Neither file holds any
 text that came from another.
@@ -24,10 +24,12 @@ _ROWS_AT_ONCE = 50_000
 
 
 def write_track(path: Path, track: Track) -> None:
-    """In the oldest version that can hold it, so that older releases still open what they can."""
-    columns, header = [track.times, track.rotations.as_quat("wxyz")], "time (s),qw,qx,qy,qz"
+    """Write Trackball's CSV, in the oldest version that can hold the track, for older releases."""
+    columns = [track.times, track.rotations.as_quat("wxyz")]
+    header = "time (s),qw,qx,qy,qz"
     if track.positions is not None:
-        columns, header = [*columns, track.positions], f"{header},tx,ty,tz"
+        columns.append(track.positions)
+        header += ",tx,ty,tz"
     version = 1 if track.positions is None and track.frame in _FRAMES_OF_VERSION_1 else 2
     top = (
         f"# trackball track version: {version}\n"
@@ -39,17 +41,19 @@ def write_track(path: Path, track: Track) -> None:
 
 
 def write_tum(path: Path, track: Track) -> list[str]:
-    """Every row needs a position. Returns a sentence if any had to be left out or made up."""
+    """Write a TUM file. Return a warning if positions were missing, since every row needs one."""
     table = np.zeros((len(track), 8))
     table[:, 0], table[:, 4:] = track.times, track.rotations.as_quat("xyzw")
-    notes = ["the track has no positions, so tx, ty and tz are 0"]
-    if track.positions is not None:
+    warnings = []
+    if track.positions is None:
+        warnings.append("the track has no positions, so tx, ty and tz are 0")
+    else:
         table[:, 1:4] = track.positions
         table = table[~np.isnan(table[:, 1])]
-        lost = len(track) - len(table)
-        notes = [f"left out {lost:,} samples that have no position; .csv keeps them"] * bool(lost)
+        if lost := len(track) - len(table):
+            warnings.append(f"left out {lost:,} samples that have no position; .csv keeps them")
     _write(path, f"# frame: {track.frame}\n# timestamp tx ty tz qx qy qz qw\n", table, " ")
-    return notes
+    return warnings
 
 
 WRITERS: dict[str, Callable[[Path, Track], list[str] | None]] = {
@@ -59,13 +63,14 @@ WRITERS: dict[str, Callable[[Path, Track], list[str] | None]] = {
 
 
 def writer_for(path: Path) -> Callable[[Path, Track], list[str] | None]:
+    """Return the function that writes a track to a file with this extension."""
     if path.suffix.lower() not in WRITERS:
         raise UsageError(f"{printable(str(path))}: a track is written as {' or '.join(WRITERS)}")
     return WRITERS[path.suffix.lower()]
 
 
 def _write(path: Path, top: str, table: Array, separator: str) -> None:
-    """Numbers are written with just enough digits to come back to the last bit."""
+    """Write `top` and then the rows, with just enough digits to come back to the last bit."""
     with atomic_path(Path(path)) as scratch, scratch.open("w", encoding="ascii", newline="") as out:
         out.write(top)
         for first in range(0, len(table), _ROWS_AT_ONCE):
@@ -74,12 +79,13 @@ def _write(path: Path, top: str, table: Array, separator: str) -> None:
 
 
 def stated(key: str, preamble: str) -> str | None:
-    """The value in a line such as "# frame: ned" above a table, in lower case."""
+    """Return the value in a line such as "# frame: ned" above a table, in lower case."""
     line = re.search(rf"(?im)^[^\w\n]*{key}[ \t]*[:=][^\w\n]*(\w[\w./-]*)", preamble)
     return line[1].lower() if line else None
 
 
 def stated_frame(preamble: str) -> str | None:
+    """Return the frame that the text above a table names, if it is a known one."""
     try:
         return get_frame(stated(r"(?:frame|coordinate\W*system)", preamble) or "").name
     except UsageError:
@@ -87,7 +93,10 @@ def stated_frame(preamble: str) -> str | None:
 
 
 def saved_interpolation(preamble: str) -> str | None:
-    """The interpolation of a track that Trackball saved; None for any other file."""
+    """Return the interpolation of a track that Trackball saved, or None for any other file.
+
+    Raises FileError if its version is too new, or its comment lines are damaged.
+    """
     version = stated(r"trackball\W+track\W+version", preamble)
     if version is None:
         return None

@@ -1,4 +1,4 @@
-"""All that was asked of one log: how to read it, which tracks to take, and how to mend them."""
+"""All that was asked of one log: how to read it, which tracks to take, and how to correct them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,26 +11,29 @@ from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
 @dataclass(frozen=True)
 class OpenOptions:
+    """The flags that apply to one log."""
+
     options: LogOptions = field(default_factory=LogOptions)
     tracks: tuple[str, ...] = ()
-    mending: Correction = field(default_factory=Correction)
+    """The names, or parts of names, given with `--track`."""
+    correction: Correction = field(default_factory=Correction)
     zero_heading: bool = False
     body: str | None = None
     shared_tracks: bool = False
     """Whether `tracks` were named for several files, so that each need only be in one."""
 
-    def chosen(self, recording: LogFile) -> list[LoadedTrack]:
-        """The tracks that were named, or else the main one."""
-        names = [
-            name for name in self.tracks if not self.shared_tracks or recording.find_tracks(name)
-        ]
-        return list(dict.fromkeys(map(recording.select_track, names))) or [recording.tracks[0]]
+    def select_tracks(self, log_file: LogFile) -> list[LoadedTrack]:
+        """Return the tracks that were named, or else the primary one."""
+        names = list(self.tracks)
+        if self.shared_tracks:
+            names = [name for name in names if log_file.find_tracks(name)]
+        return list(dict.fromkeys(map(log_file.select_track, names))) or [log_file.tracks[0]]
 
 
-def check_shared_tracks(wishes: OpenOptions, recordings: Sequence[LogFile]) -> None:
-    """A name that fits no file's track is a slip, and must not pass for the main one."""
-    for name in wishes.tracks:
-        if not any(recording.find_tracks(name) for recording in recordings):
+def check_shared_tracks(open_options: OpenOptions, log_files: Sequence[LogFile]) -> None:
+    """Raise FileError for a track name that fits none of the files, as it must be a mistake."""
+    for name in open_options.tracks:
+        if not any(log_file.find_tracks(name) for log_file in log_files):
             raise FileError(
                 f"none of the logs has a track '{printable(name)}'. `trackball info` lists them."
             )

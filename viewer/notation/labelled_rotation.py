@@ -43,7 +43,7 @@ class LabelledRotation:
     """True for degrees, False for radians, and None if neither the text nor its program says."""
     frame: str | None = None
     """The frame, where the text itself names one."""
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     """What was assumed or ignored in reading the text."""
     program: Program | None = None
     """The program whose notation the text was in."""

@@ -109,10 +109,10 @@ def _read_body(label: str, head: str, body: str) -> LabelledRotation:
     if re.fullmatch(_BARE_AXES, label) and len(numbers) == 3:
         raise Ambiguous(numbers, intrinsic_or_extrinsic(label, numbers, labelled.degrees))
     if label == "matrix" and not _is_exact_label(head, label) and not is_matrix_layout(body):
-        return replace(labelled, notices=("the matrix was read by rows",))
+        return replace(labelled, warnings=("the matrix was read by rows",))
     has_two_names = head.count("=") > 1 or re.match(r"\w+ ?=.*:", head)
     if has_two_names:
-        return replace(labelled, notices=(*labelled.notices, f"the label was read as {label}"))
+        return replace(labelled, warnings=(*labelled.warnings, f"the label was read as {label}"))
     return labelled
 
 

@@ -102,11 +102,11 @@ def _field_says_degrees(field: re.Match[str]) -> bool | None:
 
 
 def read_w_as_angle(wxyz: list[float], degrees: bool | None, text: str) -> LabelledRotation:
-    """Return the rotation by the angle w about the axis x, y, z, with a notice that says so."""
+    """Return the rotation by the angle w about the axis x, y, z, with a warning that says so."""
     w, *axis = wxyz
     labelled = label_angles("axis-angle", [*axis, w], degrees, text)
-    notice = "w was read as an angle, and x, y and z as its axis"
-    return replace(labelled, notices=(notice, *labelled.notices))
+    warning = "w was read as an angle, and x, y and z as its axis"
+    return replace(labelled, warnings=(warning, *labelled.warnings))
 
 
 def is_clearly_quaternion(wxyz: list[float]) -> bool:
@@ -125,8 +125,8 @@ def read_scattered_angles(text: str) -> LabelledRotation | None:
         return None
     side_by_side = " ".join(field[0] for field in fields)
     [(_, _, labelled)] = named_rotations(side_by_side)
-    notice = "yaw, pitch and roll were picked from among other fields"
-    return replace(labelled, notices=(notice, *labelled.notices))
+    warning = "yaw, pitch and roll were picked from among other fields"
+    return replace(labelled, warnings=(warning, *labelled.warnings))
 
 
 def _read_ypr_fields(ypr: list[float], fields_text: str, text: str) -> LabelledRotation:
@@ -139,11 +139,11 @@ def _read_ypr_fields(ypr: list[float], fields_text: str, text: str) -> LabelledR
         if count_numbers(text) == 3:
             degrees = says_degrees(text)
             if degrees is False and re.match(rf"{UNIT} ?=", text):
-                notice = "the name was taken to mean radians"
-                return LabelledRotation("ypr", ypr, degrees=False, notices=(notice,))
+                warning = "the name was taken to mean radians"
+                return LabelledRotation("ypr", ypr, degrees=False, warnings=(warning,))
         elif "rad" in text and not LabelledRotation("ypr", ypr).may_be_radians:
-            notice = "yaw, pitch and roll were read as degrees"
-            return LabelledRotation("ypr", ypr, notices=(notice,))
+            warning = "yaw, pitch and roll were read as degrees"
+            return LabelledRotation("ypr", ypr, warnings=(warning,))
     return label_angles("ypr", ypr, degrees, fields_text)
 
 
@@ -152,8 +152,8 @@ def label_angles(
 ) -> LabelledRotation:
     """Return the labelled numbers. If no unit is stated and `text` uses π, they are radians."""
     if degrees is None and has_pi(text):
-        notice = "angles with π were read as radians"
-        return LabelledRotation(label, numbers, degrees=False, notices=(notice,))
+        warning = "angles with π were read as radians"
+        return LabelledRotation(label, numbers, degrees=False, warnings=(warning,))
     return LabelledRotation(label, numbers, degrees)
 
 

@@ -74,7 +74,7 @@ class PasteFormat:
     """Whether the angles are listed x, y, z in any Euler order. A quoted 'YXZ' sets that order."""
     unit_vector_names: str = ""
     """The program's names for +x, +y and +z, and then −x, −y and −z, separated by spaces."""
-    notice: str = ""
+    warning: str = ""
     """What the user is always told about this format, such as an assumption."""
     reader: Callable[[str, str], LabelledRotation] | None = None
     """A function of the body and the whole text, for what the other fields cannot describe."""
@@ -103,8 +103,8 @@ class PasteFormat:
     def read(self, body: str, text: str) -> LabelledRotation:
         """Return the meaning of a body that `find_all` found in `text`."""
         labelled = self.reader(body, text) if self.reader else self._read_body(body.lower())
-        notices = (self.notice, *labelled.notices) if self.notice else labelled.notices
-        return replace(labelled, program=self.program, notices=notices)
+        warnings = (self.warning, *labelled.warnings) if self.warning else labelled.warnings
+        return replace(labelled, program=self.program, warnings=warnings)
 
     def _read_body(self, body: str) -> LabelledRotation:
         """Read a lower-case body as the row's fields describe it."""

@@ -16,7 +16,7 @@ from viewer.notation.unlabelled import check_named_quaternion
 
 _MAX_ROTATIONS = 20
 """The search gives up after this many, so that a huge paste is refused quickly."""
-_MAX_IGNORED_NOTICES = 2
+_MAX_IGNORED_WARNINGS = 2
 _OPERATOR_LOOKBACK = 80
 """How many characters before a call are searched for an operator."""
 
@@ -79,15 +79,15 @@ def read_program_output(text: str) -> LabelledRotation | None:
 
     primary = _primary_occurrence(occurrences)
     before, after = lower[: primary.start], lower[primary.end :]
-    notices = _check_surroundings(before, after, primary.is_call)
+    warnings = _check_surroundings(before, after, primary.is_call)
     if len(occurrences) > 1:
-        notices = ["the yaw, pitch and roll beside the rotation were left out"]
+        warnings = ["the yaw, pitch and roll beside the rotation were left out"]
     labelled = primary.labelled
     if labelled.label == "wxyz" and not labelled.program:
         check_named_quaternion(labelled.numbers)
     if labelled.degrees is None and (unit := re.match(_FINAL_UNIT, after)):
         labelled = replace(labelled, degrees=says_degrees(unit[0]))
-    return replace(labelled, notices=(*labelled.notices, *notices))
+    return replace(labelled, warnings=(*labelled.warnings, *warnings))
 
 
 def has_known_format(text: str) -> bool:
@@ -169,7 +169,7 @@ def _primary_occurrence(occurrences: list[_Occurrence]) -> _Occurrence:
 
 
 def _check_surroundings(before: str, after: str, is_call: bool) -> list[str]:
-    """Check the text before and after a rotation, and return notices about what is ignored.
+    """Check the text before and after a rotation, and return warnings about what is ignored.
 
     Raise `UsageError` if it changes the rotation, or holds another one.
     """
@@ -184,7 +184,7 @@ def _check_surroundings(before: str, after: str, is_call: bool) -> list[str]:
     if re.match(_NUMBER_AFTER, after) or (is_call and re.search(r"[*@]", after)):
         ignored.append(after.strip(" ,;)]>/"))
     return [
-        f"{quoted(text)} was left out of the reading" for text in ignored[:_MAX_IGNORED_NOTICES]
+        f"{quoted(text)} was left out of the reading" for text in ignored[:_MAX_IGNORED_WARNINGS]
     ]
 
 

@@ -72,7 +72,7 @@ class Parsed:
     """Expressed in the frame that the parser was given."""
     euler: tuple[Convention, Array] | None = None
     """Euler angles exactly as they were typed, in radians."""
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     """Whatever was corrected or assumed."""
     read_as: str | None = None
     """A sentence that says which program's notation the text was taken for."""
@@ -86,7 +86,7 @@ class Parsed:
         if self.program_frame:
             frame, sentence = self.program_frame
             notes.append(f"{sentence}; --frame {frame.name} changes that")
-        return [*notes, *self.notices]
+        return [*notes, *self.warnings]
 
 
 def parse(text: str, frame: Frame, *, radians: bool = False) -> Parsed:
@@ -102,7 +102,7 @@ def parse(text: str, frame: Frame, *, radians: bool = False) -> Parsed:
     if with_points and not has_known_format(text):
         with suppress(WrongCount):
             parsed = _parse_normalised(with_points, frame, radians)
-            return _prepend_notices(parsed, "commas were read as decimal points")
+            return _prepend_warnings(parsed, "commas were read as decimal points")
     try:
         return _parse_normalised(text, frame, radians)
     except WrongCount:
@@ -111,7 +111,7 @@ def parse(text: str, frame: Frame, *, radians: bool = False) -> Parsed:
         if with_factors == text:
             raise
     parsed = _parse_normalised(with_factors, frame, radians)
-    return _prepend_notices(parsed, "a number before π was read as its factor")
+    return _prepend_warnings(parsed, "a number before π was read as its factor")
 
 
 def bare_numbers(text: str) -> list[float]:
@@ -176,7 +176,7 @@ def _parse_normalised(text: str, frame: Frame, radians: bool) -> Parsed:
     program = labelled.program
     program_frame = get_frame(program.frame) if program and program.frame else frame
     parsed = _build_rotation(labelled, program_frame)
-    parsed = _prepend_notices(parsed, *labelled.notices, *_unit_notices(labelled))
+    parsed = _prepend_warnings(parsed, *labelled.warnings, *_unit_warnings(labelled))
     if program:
         parsed = replace(parsed, read_as=_describe_notation(labelled, program))
         if program_frame != frame:
@@ -223,16 +223,16 @@ def _note_program_frame(
 
 
 def _convert_frame(parsed: Parsed, source: Frame, target: Frame) -> Parsed:
-    """Return the same attitude expressed in `target`, with a notice if that is another frame."""
+    """Return the same attitude expressed in `target`, with a warning if that is another frame."""
     if source == target:
         return parsed
-    notice = f"the numbers were in the {source.name} frame, and were converted to {target.name}"
+    warning = f"the numbers were in the {source.name} frame, and were converted to {target.name}"
     rotation = target.from_opengl(source.to_opengl(parsed.rotation))
-    return Parsed(rotation, notices=(*parsed.notices, notice))
+    return Parsed(rotation, warnings=(*parsed.warnings, warning))
 
 
-def _unit_notices(labelled: LabelledRotation) -> list[str]:
-    """Return a notice if the angles' sizes suggest the other unit."""
+def _unit_warnings(labelled: LabelledRotation) -> list[str]:
+    """Return a warning if the angles' sizes suggest the other unit."""
     if labelled.may_be_radians:
         return [f"{MAY_BE_RADIANS}: add 'rad' if they are"]
     if labelled.degrees is False and any(abs(angle) > FULL_TURN for angle in labelled.angles):
@@ -240,8 +240,8 @@ def _unit_notices(labelled: LabelledRotation) -> list[str]:
     return []
 
 
-def _prepend_notices(parsed: Parsed, *notices: str) -> Parsed:
-    return replace(parsed, notices=(*notices, *parsed.notices))
+def _prepend_warnings(parsed: Parsed, *warnings: str) -> Parsed:
+    return replace(parsed, warnings=(*warnings, *parsed.warnings))
 
 
 def _build_rotation(labelled: LabelledRotation, frame: Frame) -> Parsed:
@@ -257,8 +257,8 @@ def _build_rotation(labelled: LabelledRotation, frame: Frame) -> Parsed:
     match label:
         case "wxyz" | "xyzw":
             wxyz = numbers[[label.index(component) for component in "wxyz"]]
-            q, notices = checks.unit_quaternion(wxyz)
-            return Parsed(from_unit_wxyz(q), notices=tuple(notices))
+            q, warnings = checks.unit_quaternion(wxyz)
+            return Parsed(from_unit_wxyz(q), warnings=tuple(warnings))
         case "axis-angle":
             return Parsed(Rotation.from_axis_angle(numbers[:3], numbers[3], degrees=degrees))
         case "rotvec":
@@ -285,13 +285,13 @@ def _build_from_euler(label: str, angles: Array, degrees: bool, frame: Frame) ->
 def _build_from_matrix(matrix: Array) -> Parsed:
     """Return the rotation of a 3×3 matrix, or of a 3×4 or 4×4 transform."""
     checks.finite_array(matrix, "a matrix", *matrix.shape)
-    notices = []
+    warnings = []
     if len(matrix) == 4 and np.abs(matrix[3, :3]).max() > _ZERO_TRANSLATION:
         if np.abs(matrix[:3, 3]).max() > _ZERO_TRANSLATION:
             raise UsageError("a 4×4 transform ends in the row 0 0 0 1, and this matrix does not")
         matrix = matrix.T
-        notices.append("the translation is in the last row, so the matrix was transposed")
+        warnings.append("the translation is in the last row, so the matrix was transposed")
     if matrix[:3, 3:].any():
-        notices.append("the translation was left out")
+        warnings.append("the translation was left out")
     q, corrections = checks.quaternion_of_matrix(matrix[:3, :3])
-    return Parsed(from_unit_wxyz(q), notices=(*notices, *corrections))
+    return Parsed(from_unit_wxyz(q), warnings=(*warnings, *corrections))

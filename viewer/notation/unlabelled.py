@@ -107,11 +107,11 @@ def read_unlabelled(text: str, frame: Frame) -> LabelledRotation:
     if is_matrix_layout(body) and not re.search(
         _WORD_OR_MATLAB_TRANSPOSE, re.sub(NUMBER, "", body)
     ):
-        notice = "the numbers were read as a matrix, by rows"
-        return LabelledRotation("matrix", numbers, notices=(notice,))
+        warning = "the numbers were read as a matrix, by rows"
+        return LabelledRotation("matrix", numbers, warnings=(warning,))
     if frame.name == "unity" and len(numbers) == 4 and re.fullmatch(_UNITY_PRINT, text):
-        notice = "the numbers were read as Unity's x, y, z, w"
-        return LabelledRotation("xyzw", numbers, notices=(notice,))
+        warning = "the numbers were read as Unity's x, y, z, w"
+        return LabelledRotation("xyzw", numbers, warnings=(warning,))
     raise _ambiguity(numbers, entry, frame)
 
 

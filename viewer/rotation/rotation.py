@@ -183,7 +183,7 @@ class Rotation:
         from viewer.rotation.frames import get_frame
 
         parsed = parse(type_checks.require_text(text, "what is parsed"), get_frame(frame))
-        _warn(parsed.notices)
+        _warn(parsed.warnings)
         return parsed.rotation
 
     @classmethod

@@ -132,7 +132,7 @@ _BLENDER_FORMATS = (
         label="extrinsic xyz",
         degrees=False,
         listed_xyz=True,
-        notice="the object's rotation mode was taken to be XYZ, the default",
+        warning="the object's rotation mode was taken to be XYZ, the default",
     ),
     PasteFormat(BLENDER, rf"\. rotation_quaternion{_ASSIGNED_FOUR}", label="wxyz"),
     PasteFormat(

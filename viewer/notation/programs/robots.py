@@ -52,7 +52,7 @@ def _read_identity(_body: str, _text: str) -> LabelledRotation:
 
 
 def _mjcf_unit(body: str, text: str) -> tuple[bool | None, tuple[str, ...]]:
-    """Return whether the attribute or the <compiler> says degrees, and a notice if neither says."""
+    """Return whether the attribute or the <compiler> says degrees, and a warning if neither says."""
     degrees = says_degrees(body.lower())
     if degrees is not None:
         return degrees, ()
@@ -63,23 +63,23 @@ def _mjcf_unit(body: str, text: str) -> tuple[bool | None, tuple[str, ...]]:
 
 def _read_mjcf_euler(body: str, text: str) -> LabelledRotation:
     """Read `euler`, in the order of any `eulerseq`. Lower case is intrinsic, unlike in SciPy."""
-    degrees, notices = _mjcf_unit(body, text)
+    degrees, warnings = _mjcf_unit(body, text)
     if setting := re.search(r"""\beulerseq ?= ?["'] ?(\w*)""", text):
         order = setting[1]
     else:
         order = "xyz"
-        notices += ("an eulerseq in the file would change the order",)
+        warnings += ("an eulerseq in the file would change the order",)
     if not re.fullmatch("[xyz]{3}|[XYZ]{3}", order):
         raise UsageError("an eulerseq must be three axes, all small letters or all capitals")
     kind = "intrinsic" if order.islower() else "extrinsic"
     angles = numbers_in_code(body.lower())
-    return LabelledRotation(f"{kind} {order.lower()}", angles, degrees, notices=notices)
+    return LabelledRotation(f"{kind} {order.lower()}", angles, degrees, warnings=warnings)
 
 
 def _read_mjcf_axis_angle(body: str, text: str) -> LabelledRotation:
     """Read `axisangle`, in the unit that the file sets."""
-    degrees, notices = _mjcf_unit(body, text)
-    return LabelledRotation("axis-angle", numbers_in_code(body.lower()), degrees, notices=notices)
+    degrees, warnings = _mjcf_unit(body, text)
+    return LabelledRotation("axis-angle", numbers_in_code(body.lower()), degrees, warnings=warnings)
 
 
 def _read_mjcf_xy_axes(body: str, _text: str) -> LabelledRotation:
@@ -227,7 +227,7 @@ _CONTROLLER_FORMATS = (
         field_list("a", "b", "c") + _NO_D_FOLLOWS,
         label="intrinsic zyx",
         field_names="a b c",
-        notice=_ASSUMED_KUKA,
+        warning=_ASSUMED_KUKA,
         requires=_NO_QUATERNION_OR_YAW,
     ),
     # X 100 Y 0 Z 50 W 10 P 20 R 30
@@ -244,7 +244,7 @@ _CONTROLLER_FORMATS = (
         field_list("w", "p", "r"),
         label=_ROLL_PITCH_YAW,
         field_names="w p r",
-        notice=_ASSUMED_FANUC,
+        warning=_ASSUMED_FANUC,
     ),
     PasteFormat(
         FANUC,
@@ -253,7 +253,7 @@ _CONTROLLER_FORMATS = (
         degrees=True,
         layout=POSITION_THEN_THREE,
     ),
-    PasteFormat(FANUC, _numbers_after("wpr", 3), label=_ROLL_PITCH_YAW, notice=_ASSUMED_FANUC),
+    PasteFormat(FANUC, _numbers_after("wpr", 3), label=_ROLL_PITCH_YAW, warning=_ASSUMED_FANUC),
     # A robtarget: [[x, y, z], [q1, q2, q3, q4], [configuration], [external axes]]
     PasteFormat(ABB, _ABB_POSE + _ABB_CONFIGURATION_AND_EXTERNAL_AXES, label="wxyz"),
     PasteFormat(ABB, _ABB_POSE, label="wxyz", requires=":="),

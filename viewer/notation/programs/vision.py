@@ -28,9 +28,9 @@ _COLMAP_IMAGE_LINE = (
 )
 _QUATERNION_THEN_POSITION = "1234___"
 
-_INVERSE_NOTICE = "{} turns {} into the camera's axes: the camera's own attitude is the inverse"
-_RVEC_NOTICE = _INVERSE_NOTICE.format("an rvec", "the object's or the world's axes")
-_COLMAP_NOTICE = _INVERSE_NOTICE.format("COLMAP's quaternion", "the world's axes")
+_INVERSE_WARNING = "{} turns {} into the camera's axes: the camera's own attitude is the inverse"
+_RVEC_WARNING = _INVERSE_WARNING.format("an rvec", "the object's or the world's axes")
+_COLMAP_WARNING = _INVERSE_WARNING.format("COLMAP's quaternion", "the world's axes")
 
 FORMATS = (
     # rvec = [0.1, 0.2, 0.3]
@@ -40,14 +40,14 @@ FORMATS = (
         rf"(?P<body>{_THREE_IN_ANY_BRACKETS}{_OPTIONAL_UNIT})",
         label="rotvec",
         degrees=False,
-        notice=_RVEC_NOTICE,
+        warning=_RVEC_WARNING,
     ),
     PasteFormat(
         OPENCV,
         rf"\brotation[\s_]vector[\s:=(]*+(?P<body>{_COLUMN_VECTOR})(?! deg)",
         label="rotvec",
         degrees=False,
-        notice=_RVEC_NOTICE,
+        warning=_RVEC_WARNING,
     ),
     # cv2.Rodrigues([0.1, 0.2, 0.3]), but not Rodrigues of a matrix
     PasteFormat(
@@ -61,7 +61,7 @@ FORMATS = (
         _COLMAP_IMAGE_LINE,
         label="wxyz",
         layout=_QUATERNION_THEN_POSITION,
-        notice=_COLMAP_NOTICE,
+        warning=_COLMAP_WARNING,
     ),
     # Rigid3d(rotation_xyzw=[x, y, z, w], …)
     PasteFormat(COLMAP, r"\b(?:rigid|rotation)3d \( (?:(?:rotation|quat)_)?xyzw =", label="xyzw"),

@@ -40,7 +40,7 @@ _POSITION_VALID = "placed"  # A field that is added here: True where the positio
 
 
 def _global_position(message: str) -> PositionFields:
-    """Return where a message holds latitude, longitude and height."""
+    """Return where a message holds latitude, longitude and height. GPS needs a 3D fix."""
     minimums = {"Status": autopilot.GPS_3D_FIX, _POSITION_VALID: 1}
     return PositionFields(message, "Lat Lng Alt", DEGREES_AND_METRES, minimums)
 
