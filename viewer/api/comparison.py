@@ -228,7 +228,7 @@ def read_track_pair(
         if len(paths) == 1:
             return file_a.tracks[0], _pick_second_track(file_b, options_a.tracks, offered=file_a)
         check_shared_tracks(options_a, (file_a, file_b))
-    return options_a.select_tracks(file_a)[0], options_b.chosen(file_b)[0]
+    return options_a.select_tracks(file_a)[0], options_b.select_tracks(file_b)[0]
 
 
 def _pick_second_track(

@@ -52,7 +52,7 @@ def _read_identity(_body: str, _text: str) -> LabelledRotation:
 
 
 def _mjcf_unit(body: str, text: str) -> tuple[bool | None, tuple[str, ...]]:
-    """Return whether the attribute or the <compiler> says degrees, and a warning if neither says."""
+    """Return whether the attribute or the <compiler> says degrees, and warn if neither says."""
     degrees = says_degrees(body.lower())
     if degrees is not None:
         return degrees, ()

@@ -86,7 +86,7 @@ def _draw_relation(attitude: Attitude, second: RotationComparer) -> None:
         on_body = describe_rotation(relation.mounting, attitude.frame.body_ypr(relation.mounting))
         widgets.note(f"From B to A, in the world: {in_world}")
         widgets.note(f"Or on the body: {on_body}")
-    for warning in second.b.notices:
+    for warning in second.b.warnings:
         widgets.note(warning, palette.WARNING)
 
 

@@ -146,7 +146,7 @@ def _set_attitude_from_form(state: State, form: str, values: list[float]) -> tup
     except UsageError as error:
         return (f"Not changed: {error}",)
     attitude_actions.set_orientation(state, frame.to_opengl(parsed.rotation))
-    return parsed.notices
+    return parsed.warnings
 
 
 def _draw_euler_angles(state: State) -> None:
