@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from viewer.logs.readers.column_arrays import read_sheet
 
 from tests.logs.flight import FLIGHT, TIMES, WXYZ, assert_is_flight, fact, lines, read
 from tests.logs.test_layouts import POSE
 from viewer.logs import LogOptions, read_log, read_log_file, writer_for
-from viewer.logs.readers.column_arrays import read_sheet
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.track import Track
 

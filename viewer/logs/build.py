@@ -1,207 +1,264 @@
-"""Every track of a table, whether it came as text or as columns of numbers."""
+"""The build stage: applies the conventions to a track's stored numbers, and makes any estimates."""
 
-from collections import Counter
-from dataclasses import replace
-from itertools import islice
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cache
 
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.errors import FileError
-from viewer.logs import vendors
-from viewer.logs.build_track import BuiltTrack, make_log, wanted_by
-from viewer.logs.columns import column_prefix
-from viewer.logs.columns.headerless_imu import with_sensors_named
-from viewer.logs.columns.imu import Sensors, find_sensors
-from viewer.logs.columns.names import Group, attitude_groups
-from viewer.logs.columns.position import find_places
-from viewer.logs.infer.clock import check_one_clock, choose_clock
-from viewer.logs.infer.imu_estimate import estimated
-from viewer.logs.infer.infer_layout import with_proven_order, with_proven_unit
-from viewer.logs.infer.sensor_check import MOST_ROWS, Unknowns, weighed
-from viewer.logs.limits import MAX_TRACKS
-from viewer.logs.options import AmbiguousLog, LogOptions
-from viewer.logs.plan import Plan, make_plans
-from viewer.logs.readers.text.rows import ColumnRequest, Fetch, Rows
-from viewer.logs.readers.text.table import Table
-from viewer.logs.split_by_device import by_identity, identity_column
-from viewer.logs.validate import NotRotations, NoUnit
-from viewer.logs.vendors import Vendor
-from viewer.tracks.loaded_track import Fact, LoadedTrack
+from viewer.logs.infer.sample import invert_positions
+from viewer.logs.limits import MAX_GYRO_ALONE_ROWS
+from viewer.logs.notes import Note, Oddity, note
+from viewer.logs.raw_track import RawTrack, read_only
+from viewer.logs.to_quaternions import blocks, body_to_world
+from viewer.logs.validate.rows import ValidRows
+from viewer.rotation.frames import FRAMES, Frame, get_frame
+from viewer.rotation.rotation import Rotation, from_unit_wxyz
+from viewer.tracks import fusion
+from viewer.tracks.conventions import Conventions
+from viewer.tracks.imu import ImuSamples, excerpt_rows
 from viewer.tracks.track import Track
 
+MAX_KEYFRAMES = 500
+"""A saved track with more samples than this is a recording, and not keyframes to edit."""
 
-def read_table(
-    name: str, table: Table, source: Vendor | None, options: LogOptions, fetch: Fetch
-) -> list[LoadedTrack]:
-    """The main track comes first. With no `source`, that is recognised from the names."""
-    table, source = vendors.source_of(table, source)
-    plans: list[Plan] | None
-    try:
-        plans = make_plans(table, options, source)
-    except AmbiguousLog as question:
-        # Any three columns may be angles, but four that are seen to be a quaternion are taken.
-        seen = [told for _, told in question.choices if told.layout not in ("ypr", "rpy")]
-        taken = {int(number) - 1 for told in seen for number in told.columns or ()}
-        table = with_sensors_named(table, taken, fetch)
-        felt = set(find_sensors(table.names).columns)
-        named = any(not group.decoy for group in attitude_groups(table.names))
-        is_open = question.choices and (named or (taken and not taken & felt))
-        if _may_estimate(table, options) and not is_open:
-            return _estimated(name, table, source, options, fetch)
-        if not (plans := with_proven_order(table, source, options, question, fetch)):
-            raise
-    try:
-        return _recorded(name, plans, options, fetch)
-    except NoUnit:
-        if not (main := with_proven_unit(plans[0], fetch)):
-            raise
-        return _recorded(name, [main, *plans[1:]], options, fetch)
-    except NotRotations as error:
-        if not _may_estimate(table, options):
-            raise
-        logs = _estimated(name, table, source, options, fetch)
-        return [_noting(logs[0], str(error).partition(".\n")[0]), *logs[1:]]
+_MIN_ROWS_TO_OVERWRITE = 2_000_000
+"""From this length on, results are written over the stored numbers, to halve the memory."""
+_MANY_REPEATS = 0.1
 
 
-def _may_estimate(table: Table, options: LogOptions) -> bool:
-    return not (options.columns or options.layout) and find_sensors(table.names).can_estimate
+class Origin(Enum):
+    """Where a built track's attitudes come from."""
+
+    LOGGED = auto()
+    ESTIMATE = auto()
+    GYRO_ALONE = auto()
 
 
-def _recorded(name: str, plans: list[Plan], options: LogOptions, fetch: Fetch) -> list[LoadedTrack]:
-    main, table = plans[0], plans[0].table
-    sensors = find_sensors(table.names, beside=main.columns)
-    used = {i for plan in plans for part in wanted_by(plan) for i in part.columns}
-    clock = choose_clock(table, main.source, options, used | {*sensors.columns})
-    felt, whose = ColumnRequest(sensors.columns, MOST_ROWS), identity_column(table)
-    wanted = [
-        ColumnRequest(clock.columns),
-        felt,
-        whose,
-        *(w for plan in plans for w in wanted_by(plan)),
-    ]
-    everyone = _fetched(fetch, wanted)
-    logs: list[LoadedTrack] = []
-    failure: FileError | None = None
-    for label, rows in islice(by_identity(everyone, whose), MAX_TRACKS // len(plans)):
-        for plan in plans:
-            if logs and plan.kind == "angles" and (unit := _unit_of(logs[0])):
-                plan = plan.assuming(unit)
-            if logs and plan is not main and plan.frame == main.frame:
-                plan = plan.in_frame(logs[0].track.frame)  # What the evidence showed holds for all.
-            try:
-                made = make_log(name, plan, clock, options, rows)
-            except FileError as error:
-                if not logs and not isinstance(error, NotRotations):
-                    raise
-                failure = failure or error
-                continue
-            found = [made.log]
-            if plan is main and main.source is not vendors.SAVED:
-                found = _weighed(made, plan, options, sensors, rows.parts.get(felt))
-                found = [_on_the_compass(log, made.log, plan) for log in found]
-            logs += _named(found, f"{label} {plan.owner}".strip(), is_main=not logs)
-    if not logs:
-        raise failure or FileError("there are no rows under the header")
-    if failure and not whose.columns:
-        logs[0] = _noting(logs[0], "left out a track: " + str(failure).partition(".\n")[0])
-    return _told_apart(logs)
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """A track's times and their irregularities, in seconds."""
+
+    times: Array
+    start: float
+    """The file's clock at time 0."""
+    gaps: Array
+    """(n, 2): the start and end of each."""
+    reversals: Array
 
 
-def _estimated(
-    name: str, table: Table, source: Vendor, options: LogOptions, fetch: Fetch
-) -> list[LoadedTrack]:
-    sensors = find_sensors(table.names)
-    check_one_clock(table)
-    places = find_places(table, source, [Group("quaternion", sensors.columns)])[0]
-    places = places if places and places.axes else None  # Others are in no world that is known.
-    plan = Plan(table, source, "quaternion", (), None, "enu", [], [], places=places)
-    if source.fixes_frame or source.frame not in (None, "enu"):
-        options = replace(options, default_frame=options.default_frame or source.frame)
-    counts_rows = not table.named and (np.diff(table.sample[:40, 0]) == 1).all()
-    clock = choose_clock(table, source, options, {*sensors.columns, *[0] * bool(counts_rows)})
-    felt, whose = ColumnRequest(sensors.columns, single=True), identity_column(table)
-    everyone = _fetched(fetch, [ColumnRequest(clock.columns), felt, whose, *wanted_by(plan)])
-    logs: list[LoadedTrack] = []
-    for label, rows in islice(by_identity(everyone, whose), MAX_TRACKS // 2):
-        made = make_log(name, plan, clock, options, rows)
-        found = estimated(made.log, options, sensors, rows.parts[felt][made.kept])
-        logs += [replace(log, track_name=f"{label} {log.track_name}".strip()) for log in found]
-    if table.named or source is not vendors.TABLE:
-        return logs
-    said = Fact("evidence", "the columns have no names, but that gyro holds that gravity steady")
-    return [replace(log, facts=[*log.facts, said]) for log in logs]
+@dataclass(frozen=True, eq=False)
+class BuiltTracks:
+    """The tracks that one `RawTrack` gives: the logged one first, if there is one."""
+
+    tracks: dict[Origin, Track]
+    timing: Timing
+    modes: tuple[tuple[float, str], ...]
+    is_keyframes: bool
+    notes: tuple[Note, ...]
 
 
-def _weighed(
-    made: BuiltTrack, plan: Plan, options: LogOptions, sensors: Sensors, values: Array | None
-) -> list[LoadedTrack]:
-    log, source = made.log, plan.source
-    assumed = {fact.label for fact in log.facts if fact.assumed}
-    doubts = Unknowns(
-        frame="frame" in assumed,
-        body="frame" in assumed and source.any_body,
-        inverse=options.invert is None and not (source.fixes_frame or source.inverted),
-        order="order" in assumed,
-        layout=plan.layout,
-        signed=source.signed,
-        plain_angles=not source.euler,
+def build_tracks(
+    raw: RawTrack,
+    rows: ValidRows,
+    conventions: Conventions,
+    heading_of: tuple[Track, float] | None = None,
+) -> BuiltTracks:
+    """Return the logged track and any estimates. `raw` and `rows` must not be used afterwards.
+
+    `heading_of` is a track, and the file's clock at its time 0, whose heading an estimate from raw
+    sensors alone is to start with.
+    """
+    is_keyframes = raw.interpolation is not None and rows.count <= MAX_KEYFRAMES
+    imu_times = None
+    if rows.imu and conventions.imu and raw.attitude:
+        imu_times = rows.imu.ticks / conventions.ticks_per_second.value
+    timing = _timing(raw, rows, conventions, is_keyframes)
+    notes = _clock_notes(rows, timing)
+
+    if raw.attitude:
+        logged = _logged_track(raw, rows, conventions, timing.times)
+        tracks = {Origin.LOGGED: logged}
+        if imu_times is not None and fusion.is_available():
+            tracks |= _estimates_beside(logged, _imu_samples(rows, conventions, imu_times))
+    else:
+        notes = _imu_notes(rows) + notes
+        imu = _imu_samples(rows, conventions, timing.times)
+        frame = get_frame(conventions.frame.value)
+        wxyz = _estimate(imu, frame)
+        _set_heading(wxyz, imu, frame, timing.start, heading_of)
+        positions = rows.positions.in_frame(frame.name) if rows.positions else None
+        tracks = _with_gyro_alone(wxyz, imu, frame, positions)
+    return BuiltTracks(tracks, timing, _modes(raw, rows, timing.times), is_keyframes, tuple(notes))
+
+
+@cache
+def filter_world_to(frame: Frame) -> Array:
+    """Return the wxyz rotation from the fusion filter's world, which is ENU, to a frame's."""
+    axes = frame.world_axes @ FRAMES["enu"].world_axes.T
+    return Rotation.from_matrix(axes * (frame.handedness, 1, 1)).as_quat("wxyz")
+
+
+def _may_overwrite(values: Array) -> bool:
+    """Return whether a stored array is too long to copy, and if so unlock it.
+
+    This is the last stage to read it, and `RawTrack` promises that no other track shares it.
+    """
+    if len(values) < _MIN_ROWS_TO_OVERWRITE:
+        return False
+    if isinstance(values.base, np.ndarray):
+        values.base.flags.writeable = True
+    values.flags.writeable = True
+    return True
+
+
+def _timing(raw: RawTrack, rows: ValidRows, conventions: Conventions, is_keyframes: bool) -> Timing:
+    """Return the times in seconds from the first sample, or for a saved track its own times."""
+    clock, per_second = rows.clock, conventions.ticks_per_second.value
+    times = np.divide(
+        clock.ticks, per_second, out=clock.ticks if _may_overwrite(clock.ticks) else None
     )
-    if values is None:
-        return weighed(log, doubts, options)
-    kept = made.kept if isinstance(made.kept, slice) else made.kept[made.kept < len(values)]
-    if 2 * np.isnan(values[kept, 0]).sum() <= len(values[kept]):
-        return weighed(log, doubts, options, sensors, values[kept])
-    # The sensors have rows of their own, between the attitude's.
-    own, ticks = made.ticks[made.kept], made.ticks[: len(values)]
-    during = (ticks >= own[0]) & (ticks <= own[-1]) & np.isfinite(values).any(axis=1)
-    times = np.interp(ticks[during], np.sort(own), log.track.times)
-    return weighed(log, doubts, options, sensors, values[during], times)
+    start = clock.start / per_second + raw.epoch if raw.clock.columns.indices else 0.0
+    if raw.interpolation is not None and raw.clock.columns.indices and per_second == 1:
+        own = raw.clock.values[rows.kept, 0]
+        if np.all(own[1:] >= own[:-1]):
+            times, start = own, 0.0
+    gaps = np.column_stack([times[clock.gap_rows], times[clock.gap_rows + 1]])
+    if is_keyframes:
+        gaps = gaps[:0]  # A long wait between two keyframes is no gap.
+    return Timing(read_only(times), float(start), gaps, times[clock.reversal_rows])
 
 
-def _on_the_compass(log: LoadedTrack, before: LoadedTrack, plan: Plan) -> LoadedTrack:
-    """North stays north, whichever frame the evidence chose."""
-    old, new = before.track, log.track
-    if not (plan.places and plan.places.axes) or new.frame == old.frame or new.positions is None:
-        return log
-    positions = old.in_frame(new.frame).positions
-    return replace(log, track=Track(new.times, new.rotations, frame=new.frame, positions=positions))
+def _clock_notes(rows: ValidRows, timing: Timing) -> list[Note]:
+    """Return a warning for each thing that was wrong with the clock."""
+    notes = []
+    if rows.clock.order is not None:
+        notes.append(note(Oddity.ROWS_SORTED))
+    if rows.clock.respaced:
+        notes.append(note(Oddity.TIMES_RESPACED, count=rows.clock.respaced))
+    if rows.clock.is_coarse:
+        notes.append(note(Oddity.COARSE_CLOCK))
+    if len(timing.gaps):
+        start, end = timing.gaps[np.argmax(np.diff(timing.gaps))]
+        notes.append(note(Oddity.GAPS, count=len(timing.gaps), longest=end - start, time=start))
+    if len(timing.reversals):
+        count, first = len(timing.reversals), timing.reversals[0]
+        notes.append(note(Oddity.CLOCK_RAN_BACKWARDS, count=count, time=first))
+    repeats = int(np.sum(timing.times[1:] == timing.times[:-1]))
+    if repeats > _MANY_REPEATS * len(timing.times):
+        notes.append(note(Oddity.CLOCK_STANDS_STILL, count=repeats))
+    return notes
 
 
-def _fetched(fetch: Fetch, wanted: list[ColumnRequest]) -> Rows:
-    rows = fetch([each for each in dict.fromkeys(wanted) if each.columns])
-    if not rows.count:
-        raise FileError("there are no rows under the header")
-    return rows
+def _logged_track(raw: RawTrack, rows: ValidRows, conventions: Conventions, times: Array) -> Track:
+    """Return the track that the file's own attitude gives."""
+    assert raw.attitude is not None
+    stored = raw.attitude.values
+    # Each block is read before it is written, and is never written ahead of the rows still to read.
+    in_place = stored.shape[1] == 4 and rows.clock.order is None and _may_overwrite(stored)
+    wxyz = stored[: rows.count] if in_place else np.empty((rows.count, 4))
+    for block in blocks(rows.count):
+        wxyz[block] = body_to_world(
+            stored[rows.rows_of(block)], conventions, rows.quaternion_length
+        )
 
-
-def _named(logs: list[LoadedTrack], owner: str, is_main: bool) -> list[LoadedTrack]:
-    """An attitude, and then any estimates that were made beside it."""
-    role = "" if is_main else column_prefix.role_of(owner)
-    owner = (
-        "" if is_main and len(logs) > 1 and column_prefix.role_of(owner) == "estimate" else owner
+    positions = rows.positions.in_frame(conventions.frame.value) if rows.positions else None
+    if positions is not None and conventions.positions_inverted.value:
+        parts = [invert_positions(positions[block], wxyz[block]) for block in blocks(rows.count)]
+        positions = np.concatenate(parts)
+    return Track(
+        times,
+        from_unit_wxyz(wxyz),
+        frame=conventions.frame.value,
+        interpolation=raw.interpolation or "slerp",
+        positions=None if positions is None else read_only(positions),
     )
-    first = replace(logs[0], track_name=owner or "attitude", role=role)
-    prefix = "" if is_main else f"{owner} "
-    return [first, *(replace(log, track_name=prefix + log.track_name) for log in logs[1:])]
 
 
-def _told_apart(logs: list[LoadedTrack]) -> list[LoadedTrack]:
-    seen = Counter[str]()
-    for index, log in enumerate(logs):
-        name = log.track_name
-        while seen[name]:
-            seen[log.track_name] += 1
-            name = f"{log.track_name} {seen[log.track_name]}"
-        seen[name] = 1
-        logs[index] = replace(log, track_name=name)
-    return logs
+def _modes(raw: RawTrack, rows: ValidRows, times: Array) -> tuple[tuple[float, str], ...]:
+    """Return the time at which each flight mode began. Between two samples, the last wins."""
+    if not raw.modes:
+        return ()
+    samples = np.array([row for row, _ in raw.modes])
+    if not isinstance(rows.kept, slice):
+        samples = np.searchsorted(np.sort(rows.kept), samples)
+    names = (name for _, name in raw.modes)
+    at_sample = dict(zip(samples.clip(max=rows.count - 1).tolist(), names, strict=True))
+    modes: list[tuple[float, str]] = []
+    for sample, name in sorted(at_sample.items()):
+        if not modes or modes[-1][1] != name:
+            modes.append((float(times[sample]), name))
+    return tuple(modes)
 
 
-def _unit_of(log: LoadedTrack) -> str | None:
-    """A gimbal that hardly moves is still measured as its aircraft is."""
-    return next((fact.value[:3] for fact in log.facts if fact.label == "units"), None)
+def _imu_notes(rows: ValidRows) -> list[Note]:
+    """Return the warnings about raw sensors that are a log's only source of an attitude."""
+    assert rows.imu is not None
+    notes = []
+    # Where sensors take turns, a row lacks all three axes of one. Lacking only some is damage.
+    by_sensor = np.isnan(rows.imu.values).reshape(len(rows.imu.values), -1, 3)
+    if damaged := int((by_sensor.sum(axis=2, dtype=np.int8) % 3).any(axis=1).sum()):
+        notes.append(note(Oddity.IMU_CELLS_UNREADABLE, count=damaged))
+    if rows.count > MAX_GYRO_ALONE_ROWS:
+        notes.append(note(Oddity.TOO_LONG_FOR_GYRO_ALONE, limit=MAX_GYRO_ALONE_ROWS))
+    return notes
 
 
-def _noting(log: LoadedTrack, notice: str) -> LoadedTrack:
-    return replace(log, warnings=[*log.warnings, notice])
+def _imu_samples(rows: ValidRows, conventions: Conventions, times: Array) -> ImuSamples:
+    """Return the IMU's readings in SI units, without a magnetometer that is not to be used."""
+    assert rows.imu is not None and conventions.imu is not None
+    values, settings = rows.imu.values, conventions.imu
+    if not _may_overwrite(values):
+        values = values.copy()
+    imu = rows.imu.sensors.read(times, values, use_up=True)
+    assert imu.gyro is not None and imu.specific_force is not None
+    np.multiply(imu.gyro, settings.gyro_scale.value, out=imu.gyro)
+    np.multiply(imu.specific_force, settings.accelerometer_sign, out=imu.specific_force)
+    return imu if settings.uses_magnetometer else replace(imu, magnetic_field=None)
+
+
+def _estimate(imu: ImuSamples, frame: Frame) -> Array:
+    """Return the filter's (n, 4) wxyz attitudes in a frame's world."""
+    return fusion.rotate_in_place(filter_world_to(frame), fusion.estimate_attitudes(imu))
+
+
+def _set_heading(
+    wxyz: Array, imu: ImuSamples, frame: Frame, start: float, heading_of: tuple[Track, float] | None
+) -> None:
+    """Turn an estimate, in place, to start with another track's heading, or else with a yaw of 0.
+
+    One that has a compass's heading, and no track to be compared with, is left alone.
+    """
+    up = frame.world_vector("up")
+    if heading_of:
+        other, other_start = heading_of
+        early = slice(len(wxyz) // 20 + 1)
+        wanted = other.at(imu.times[early] + (start - other_start)).as_quat("wxyz")
+        fusion.rotate_in_place(fusion.fit_heading(wanted, wxyz[early], up), wxyz)
+    elif imu.magnetic_field is None:
+        without_yaw = frame.ypr.to_quaternion(frame.ypr.from_quaternion(wxyz[:1]) * (0, 1, 1))
+        fusion.rotate_in_place(fusion.fit_heading(without_yaw, wxyz[:1], up), wxyz)
+
+
+def _estimates_beside(logged: Track, imu: ImuSamples) -> dict[Origin, Track]:
+    """Return estimates in the frame of a logged track, turned to match its heading."""
+    frame = get_frame(logged.frame)
+    wxyz, runs = _estimate(imu, frame), excerpt_rows(len(imu.times))
+    wanted = logged.at(imu.times[runs]).as_quat("wxyz")
+    fusion.rotate_in_place(fusion.fit_heading(wanted, wxyz[runs], frame.world_vector("up")), wxyz)
+    positions = logged.positions if np.array_equal(logged.times, imu.times) else None
+    return _with_gyro_alone(wxyz, imu, frame, positions)
+
+
+def _with_gyro_alone(
+    wxyz: Array, imu: ImuSamples, frame: Frame, positions: Array | None
+) -> dict[Origin, Track]:
+    """Return an estimate as a track and, if there is room, the gyro integrated from its start."""
+    attitudes = {Origin.ESTIMATE: wxyz}
+    if len(wxyz) <= MAX_GYRO_ALONE_ROWS:
+        attitudes[Origin.GYRO_ALONE] = fusion.integrate_gyro(imu, wxyz[0])
+    return {
+        origin: Track(imu.times, from_unit_wxyz(each), frame=frame.name, positions=positions)
+        for origin, each in attitudes.items()
+    }

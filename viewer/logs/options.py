@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from viewer.errors import FileError, UsageError, unknown_name
 from viewer.rotation.frames import get_frame
+from viewer.tracks.conventions import AttitudeLayout
 
 LAYOUTS = {
     "wxyz": "quaternion, w first",
@@ -28,6 +29,7 @@ WIDTHS = {
 }
 ANGLE_UNITS = {"deg": "degrees", "rad": "radians"}
 TIME_UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+TICKS_PER_SECOND = {"day": 1 / 86400, "min": 1 / 60, "s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,11 @@ class LogOptions:
                     f"--columns needs 3 angles, 4 quaternion parts, or 9 or 12 matrix entries, "
                     f"not {count}"
                 )
+
+    @property
+    def attitude_layout(self) -> AttitudeLayout | None:
+        """The layout that `layout` names."""
+        return AttitudeLayout(self.layout) if self.layout else None
 
 
 class AmbiguousLog(FileError):

@@ -8,7 +8,7 @@ from itertools import permutations
 from viewer.arrays import Array
 from viewer.logs.columns.names import plain, unitless
 from viewer.logs.readers.text.ros_csv import ros_names
-from viewer.logs.readers.text.table import Table
+from viewer.logs.table import Table
 from viewer.rotation import quaternion
 from viewer.rotation.euler import Convention
 

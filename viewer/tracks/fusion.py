@@ -123,6 +123,15 @@ def cumulative_product(wxyz: Array) -> Array:
     return quaternion.normalise(square.reshape(-1, 4)[: len(wxyz)])
 
 
+def is_available() -> bool:
+    """Return whether the filter's library is installed. It has no wheel for the newest Python."""
+    try:
+        _import_vqf()
+    except FusionUnavailable:
+        return False
+    return True
+
+
 def _import_vqf() -> Any:
     """Return the vqf module, or raise an error that says how to install it."""
     try:

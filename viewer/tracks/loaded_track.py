@@ -7,6 +7,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
+from viewer.tracks.conventions import Conventions
 from viewer.tracks.geodesy import GeodeticPoint
 from viewer.tracks.track import Track
 
@@ -71,6 +72,12 @@ class LoadedTrack:
     """The point on Earth that the positions are measured from, if that is known."""
     modes: tuple[tuple[float, str], ...] = ()
     """The flight modes: the track's time at which each began, and its name."""
+    conventions: Conventions | None = None
+    """The import settings and their bases. None for a track from Python."""
+    has_dates: bool = False
+    """Whether the file wrote its times as dates, so that `start` is a Unix time."""
+    position_columns: tuple[str, ...] = ()
+    """The names of the columns that the positions came from, if they came from a table."""
 
     @property
     def assumptions_and_warnings(self) -> list[str]:
@@ -82,10 +89,6 @@ class LoadedTrack:
         if not assumed:
             return list(self.warnings)
         return [f"assumed {'; '.join(assumed)}", *self.warnings]
-
-    def find_fact(self, label: str) -> Fact | None:
-        """Return the first fact that has this label, or None."""
-        return next((fact for fact in self.facts if fact.label == label), None)
 
 
 @dataclass(frozen=True, eq=False)

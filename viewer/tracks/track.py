@@ -132,7 +132,7 @@ class Track:
             positions=loaded.track.positions,
         )
         track._log = loaded
-        if any(fact.label == "time" and "dates and times" in fact.value for fact in loaded.facts):
+        if loaded.has_dates:
             track._epoch = Epoch(np.datetime64(round(loaded.start * 1e6), "us"), None)
         return track
 

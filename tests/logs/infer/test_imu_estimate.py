@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
+from viewer.logs.infer.imu_estimate import estimated
 
 from tests.imu import G, as_text, degrees_apart, sensed, waved
 from viewer import Rotation, Track
 from viewer.errors import FileError
 from viewer.logs import AmbiguousLog, LogOptions, read_log
 from viewer.logs.columns.imu import find_sensors
-from viewer.logs.infer.imu_estimate import estimated
 from viewer.tracks import fusion
 from viewer.tracks.loaded_track import LoadedTrack
 

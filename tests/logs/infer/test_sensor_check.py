@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
+from viewer.logs.infer.sensor_check import Unknowns, weighed
 
 from tests.imu import as_text, degrees_apart, driven, waved
 from tests.logs.flight import read
@@ -11,7 +12,6 @@ from viewer import Rotation, Track
 from viewer.logs import LogOptions, read_log_file
 from viewer.logs.columns.imu import find_sensors
 from viewer.logs.infer import sensor_check
-from viewer.logs.infer.sensor_check import Unknowns, weighed
 from viewer.rotation.frames import FRAMES, get_frame
 from viewer.tracks.loaded_track import LoadedTrack
 

@@ -5,174 +5,222 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from viewer.errors import FileError, printable
-from viewer.logs import vendors
+from viewer.errors import FileError
+from viewer.logs import report, vendors
 from viewer.logs.columns import column_prefix
 from viewer.logs.columns.by_values import likely_readings
 from viewer.logs.columns.layouts import (
-    PARTS,
-    Reading,
+    SHAPES,
+    Candidate,
+    candidates_of,
     group_of,
     layout_of,
     layouts_for,
-    readings_of,
 )
-from viewer.logs.columns.names import KINDS, Group, attitude_groups, key, turn_columns
-from viewer.logs.options import LAYOUTS, LogOptions
-from viewer.logs.readers.text.table import Table
-from viewer.logs.report import ambiguous, list_columns, no_attitude
+from viewer.logs.columns.names import Group, attitude_groups, key, turn_columns
+from viewer.logs.notes import Note, Oddity, note
+from viewer.logs.options import LogOptions
+from viewer.logs.table import Table
 from viewer.logs.to_quaternions import common_scale, is_rotation
 from viewer.logs.vendors import Vendor
+from viewer.tracks.conventions import AttitudeKind, AttitudeLayout
 
-_HEADERLESS = ((vendors.TUM, "xyzw", (4, 5, 6, 7)), (vendors.KITTI, "pose", tuple(range(12))))
+_HEADERLESS_FORMATS = (
+    (vendors.TUM, Candidate(AttitudeLayout.XYZW, (4, 5, 6, 7))),
+    (vendors.KITTI, Candidate(AttitudeLayout.POSE, tuple(range(12)))),
+)
+_MOSTLY = 0.6
+"""The share of a sample that must be rotations for columns to count as filled with them."""
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)
-class Choice:
-    group: Group
-    source: Vendor
-    notice: str | None = None
+class AttitudeSearch:
+    """The attitudes that a table holds, or else the ways in which it might hold one."""
 
-    @property
-    def order(self) -> str:
-        layout = layout_of(self.group)
-        return LAYOUTS[layout] if layout else f"{self.group.kind}, part by part as listed"
+    vendor: Vendor
+    """The table's, which the shape of one with no header may have revealed."""
+    groups: tuple[Group, ...] = ()
+    """Each attitude once, in its most trusted form, with the primary first."""
+    candidates: tuple[Candidate, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
-def choose_columns(table: Table, source: Vendor, options: LogOptions) -> list[Choice]:
-    """Each attitude once, in its most trusted form, and the main one first."""
+def find_attitudes(table: Table, vendor: Vendor, options: LogOptions) -> AttitudeSearch:
+    """Return the attitudes in a table."""
     if options.columns:
-        group = _listed(table, options)
-        named = attitude_groups(table.names)
-        same = [each.owner for each in named if {*each.columns} == {*group.columns}]
-        if not same and table.named and group.kind == "quaternion":
-            shared = column_prefix.shared_part([table.names[index] for index in group.columns])
-            same = [column_prefix.owner_in(shared)] * shared.lower().endswith("q_")
-        return [Choice(replace(group, owner="".join(same)), source)]
-    groups = [_as_seen(table, group) for group in attitude_groups(table.names)]
+        return _from_flags(table, vendor, options)
+    layout = options.attitude_layout
+    groups = [_checked_against_values(table, group) for group in attitude_groups(table.names)]
     groups = [group for group in groups if _is_credible(table, group)]
-    if options.layout:
-        groups = [group for group in groups if group.kind == PARTS[options.layout][0]]
+    if layout:
+        groups = [group for group in groups if group.kind is SHAPES[layout].kind]
     if not groups:
-        return [_by_shape(table, source, options)]
-    if source.fixes_order:
+        return _from_values(table, vendor, layout)
+    if vendor.fixes_order:
         groups = [replace(group, order="named") for group in groups]
-    return _by_name(table, groups, source, options)
+    return _from_names(table, vendor, groups, layout)
 
 
 def column_index(table: Table, wanted: str, flag: str) -> int:
-    """The column with this name, or this number counted from 1."""
+    """Return the index of the column with this name, or with this number counted from 1.
+
+    Raises FileError, naming `flag`, if there is no such column or there are several.
+    """
     text = wanted.strip()
     if re.fullmatch(r"[0-9]{1,9}", text) and 1 <= int(text) <= len(table.header):
         return int(text) - 1
     for spelling in (str, str.casefold, key):
         found = [i for i, name in enumerate(table.header) if spelling(name) == spelling(text)]
         if len(found) > 1:
-            numbers = " or ".join(str(index + 1) for index in found)
-            raise FileError(f"{flag}: several columns are '{printable(text)}'. Say {numbers}.")
+            raise report.several_columns(flag, text, found)
         if found:
             return found[0]
-    raise FileError(f"{flag}: there is no column '{printable(text)}'. {list_columns(table)}")
+    raise report.no_such_column(flag, text, table.header)
 
 
-def _listed(table: Table, options: LogOptions) -> Group:
+def with_owner(table: Table, group: Group) -> Group:
+    """Return a group that was picked by number, with the owner that its names give it."""
+    for named in attitude_groups(table.names):
+        if set(named.columns) == set(group.columns):
+            return replace(group, owner=named.owner)
+    if table.named and group.kind is AttitudeKind.QUATERNION:
+        shared = column_prefix.shared_part([table.names[index] for index in group.columns])
+        if shared.lower().endswith("q_"):
+            return replace(group, owner=column_prefix.owner_in(shared))
+    return replace(group, owner="")
+
+
+def in_layout(group: Group, layout: AttitudeLayout) -> Group:
+    """Return the same columns in the order that `--layout` gives.
+
+    Columns that are in no layout's order are left alone: then the flag only picks the kind.
+    """
+    if layout_of(group) is None or layout is AttitudeLayout.POSE:
+        return group
+    return replace(group_of(layout, tuple(sorted(group.columns))), owner=group.owner)
+
+
+def share_of_rotations(table: Table, group: Group) -> float:
+    """Return the share of the sample in which a group holds a rotation; NaN if it is all empty."""
+    rows = table.sample[:, group.columns]
+    rows = rows[~np.isnan(rows).all(axis=1)]
+    if group.kind is not AttitudeKind.ANGLES:
+        rows = rows[(abs(rows) > 0).any(axis=1)]  # Zeros only mean "none yet".
+    if group.kind is AttitudeKind.QUATERNION:
+        with np.errstate(over="ignore"):
+            rows = rows / common_scale(rows)
+    if not len(rows):
+        return np.nan
+    return float(is_rotation(group.kind, rows).mean())
+
+
+def is_filled(table: Table, group: Group) -> bool:
+    """Return whether most of the sample's rows hold a rotation in a group's columns."""
+    return share_of_rotations(table, group) > _MOSTLY
+
+
+def _from_flags(table: Table, vendor: Vendor, options: LogOptions) -> AttitudeSearch:
+    """Return the attitude that `--columns` lists."""
     columns = tuple(column_index(table, name, "--columns") for name in options.columns or ())
     if len(set(columns)) < len(columns):
         raise FileError("--columns names the same column twice")
-    layouts = [options.layout] if options.layout else layouts_for(len(columns))
+    layouts = [options.attitude_layout] if options.attitude_layout else layouts_for(len(columns))
     if len(layouts) == 1:
-        return group_of(layouts[0], columns)
+        return AttitudeSearch(vendor, (with_owner(table, group_of(layouts[0], columns)),))
     for group in attitude_groups([table.names[index] for index in columns]):
         if len(group.columns) == len(columns) and group.order != "unknown":
-            return replace(group, columns=tuple(columns[index] for index in group.columns))
-    raise ambiguous(table, options, [(layout, columns) for layout in layouts])
+            listed = replace(group, columns=tuple(columns[index] for index in group.columns))
+            return AttitudeSearch(vendor, (with_owner(table, listed),))
+    return AttitudeSearch(vendor, candidates=tuple(Candidate(each, columns) for each in layouts))
 
 
-def _by_name(
-    table: Table, groups: list[Group], source: Vendor, options: LogOptions
-) -> list[Choice]:
-    def doubt(group: Group) -> tuple[int, ...]:
-        empty, unknown = not _share_of_rotations(table, group) > 0.6, group.order == "unknown"
-        rank = column_prefix.precedence(group.owner), group.of_a_body
-        return group.decoy, empty, *rank, unknown, KINDS.index(group.kind)
+def _from_names(
+    table: Table, vendor: Vendor, groups: list[Group], layout: AttitudeLayout | None
+) -> AttitudeSearch:
+    """Return the best form of each named attitude."""
 
-    groups.sort(key=lambda group: (doubt(group), bool(group.owner), min(group.columns)))
-    main = groups[0]
-    if main.decoy or (main.order == "unknown" and not options.layout):
-        rivals = [group for group in groups if doubt(group) == doubt(main)]
-        readings = [reading for each in rivals for reading in readings_of(each, options.layout)]
-        raise ambiguous(table, options, readings)
-    best: dict[str, Group] = {}
+    def rank(group: Group) -> tuple[int, ...]:
+        """Return a key that sorts the likeliest primary attitude first."""
+        return (
+            group.decoy,
+            not is_filled(table, group),
+            column_prefix.precedence(group.owner),
+            group.of_a_body,
+            group.order == "unknown",
+            list(AttitudeKind).index(group.kind),
+        )
+
+    groups = sorted(groups, key=lambda group: (rank(group), bool(group.owner), min(group.columns)))
+    primary = groups[0]
+    if primary.decoy or (primary.order == "unknown" and not layout):
+        rivals = [group for group in groups if rank(group) == rank(primary)]
+        candidates = [each for group in rivals for each in candidates_of(group, layout)]
+        return AttitudeSearch(vendor, candidates=tuple(candidates))
+
+    # Angles beside a quaternion of the same owner only repeat it.
+    best_of_owner: dict[str, Group] = {}
     for group in groups:
-        best.setdefault(key(group.owner), group)
-    # Angles beside a quaternion of the same owner only say it again.
-    groups = [group for group in groups if doubt(group) == doubt(best[key(group.owner)])]
-    if not options.layout:
-        return [Choice(group, source) for group in groups if group.order != "unknown"]
-    return [_in_layout(group, source, options.layout) for group in groups]
+        best_of_owner.setdefault(key(group.owner), group)
+    groups = [group for group in groups if rank(group) == rank(best_of_owner[key(group.owner)])]
+    if not layout:
+        return AttitudeSearch(vendor, tuple(group for group in groups if group.order != "unknown"))
+
+    reordered = tuple(in_layout(group, layout) for group in groups)
+    if primary.order == "named" and reordered[0].columns != primary.columns:
+        override = note(Oddity.LAYOUT_OVERRIDES_NAMES, layout=layout)
+        return AttitudeSearch(vendor, reordered, notes=(override,))
+    return AttitudeSearch(vendor, reordered)
 
 
-def _in_layout(group: Group, source: Vendor, layout: str) -> Choice:
-    # Names in no layout's order cannot be what the flag is about: it only picks the kind.
-    if layout_of(group) is None or layout == "pose":
-        return Choice(group, source)
-    told = replace(group_of(layout, tuple(sorted(group.columns))), owner=group.owner)
-    contradicts = group.order == "named" and told.columns != group.columns
-    notice = f"--layout {layout} overrides what the columns' names say"
-    return Choice(told, source, notice if contradicts else None)
+def _from_values(table: Table, vendor: Vendor, layout: AttitudeLayout | None) -> AttitudeSearch:
+    """Return the attitude that the numbers reveal, where no names do."""
+    if columns := turn_columns(table.names):
+        vector_or_angles = (AttitudeLayout.ROTVEC, AttitudeLayout.RPY)
+        if layout and layout in vector_or_angles:
+            return AttitudeSearch(vendor, (group_of(layout, columns),))
+        if not (layout or likely_readings(table, None)):
+            candidates = tuple(Candidate(each, columns) for each in vector_or_angles)
+            return AttitudeSearch(vendor, candidates=candidates)
+
+    if not table.named and vendor is vendors.TABLE:
+        likely = likely_readings(table, None)
+        for known, shape in _HEADERLESS_FORMATS:
+            fits = table.width == shape.columns[-1] + 1 and layout in (None, shape.layout)
+            if fits and shape in likely:
+                is_custom = shape.layout is AttitudeLayout.XYZW and not layout
+                group = replace(group_of(*shape), order="usual" if is_custom else "named")
+                return AttitudeSearch(known, (group,))
+
+    likely = likely_readings(table, layout)
+    if len(likely) == 1 and (layout or _has_translation(table, likely[0])):
+        group = replace(group_of(*likely[0]), order="named" if layout else "usual")
+        return AttitudeSearch(vendor, (group,))
+    return AttitudeSearch(vendor, candidates=tuple(likely))
 
 
-def _by_shape(table: Table, source: Vendor, options: LogOptions) -> Choice:
-    if turns := turn_columns(table.names):
-        if options.layout in ("rotvec", "rpy"):
-            return Choice(group_of(options.layout, turns), source)
-        if not (options.layout or likely_readings(table, None)):
-            raise ambiguous(table, options, [("rotvec", turns), ("rpy", turns)])
-    if not table.named and source is vendors.TABLE:
-        readings = likely_readings(table, None)
-        for known, layout, columns in _HEADERLESS:
-            fits = table.width == columns[-1] + 1 and options.layout in (None, layout)
-            if fits and (layout, columns) in readings:
-                order = "usual" if layout == "xyzw" and not options.layout else "named"
-                return Choice(replace(group_of(layout, columns), order=order), known)
-    readings = likely_readings(table, options.layout)
-    if len(readings) == 1 and (options.layout or _is_pose(table, readings[0])):
-        group = group_of(*readings[0])
-        return Choice(replace(group, order="named" if options.layout else "usual"), source)
-    raise ambiguous(table, options, readings) if readings else no_attitude(table, source, options)
+def _has_translation(table: Table, candidate: Candidate) -> bool:
+    """Return whether a 3×4 pose moves. A 4×4 matrix by columns looks like one that does not."""
+    if candidate.layout is not AttitudeLayout.POSE:
+        return False
+    return bool((np.abs(table.sample[:, candidate.columns[3::4]]) > 0).any())
 
 
-def _is_pose(table: Table, reading: Reading) -> bool:
-    """A 4×4 matrix that is written by columns looks like one by rows with no translation."""
-    layout, columns = reading
-    return layout == "pose" and bool((np.abs(table.sample[:, columns[3::4]]) > 0).any())
-
-
-def _as_seen(table: Table, group: Group) -> Group:
-    """Any three numbers are angles, but no stick or speed is a unit quaternion."""
+def _checked_against_values(table: Table, group: Group) -> Group:
+    """Return the group, marked as a body's if its unit length belies a name such as "Cue Stick"."""
     if (
-        group.kind == "angles"
+        group.kind is AttitudeKind.ANGLES
         or column_prefix.is_attitude(group.owner)
         or column_prefix.is_change(group.owner)
     ):
         return group
-    return replace(group, of_a_body=_share_of_rotations(table, group) > 0.9)
+    return replace(group, of_a_body=share_of_rotations(table, group) > _NEARLY_ALL)
 
 
 def _is_credible(table: Table, group: Group) -> bool:
-    """Names such as q1 to q4 may as well be a robot's joints, so the numbers must agree."""
-    sure = group.order == "named" or group.kind == "angles"
-    is_attitude = group.of_a_body or column_prefix.is_attitude(group.owner)
-    return is_attitude and (sure or not _share_of_rotations(table, group) < 0.6)
-
-
-def _share_of_rotations(table: Table, group: Group) -> float:
-    """NaN if the sample holds nothing to judge by."""
-    rows = table.sample[:, group.columns]
-    rows = rows[~np.isnan(rows).all(axis=1)]
-    if group.kind != "angles":
-        rows = rows[(abs(rows) > 0).any(axis=1)]  # Zeros only mean "none yet".
-    if group.kind == "quaternion":
-        with np.errstate(over="ignore"):
-            rows = rows / common_scale(rows)
-    return float(is_rotation(group.kind, rows).mean()) if len(rows) else np.nan
+    """Return whether a group may be an attitude. q1 to q4 may as well be a robot's joints."""
+    if not (group.of_a_body or column_prefix.is_attitude(group.owner)):
+        return False
+    if group.order == "named" or group.kind is AttitudeKind.ANGLES:
+        return True
+    return not share_of_rotations(table, group) < _MOSTLY

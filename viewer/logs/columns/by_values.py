@@ -5,11 +5,12 @@ import re
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.columns.layouts import PARTS, Reading, group_of
+from viewer.logs.columns.layouts import SHAPES, Candidate, group_of
 from viewer.logs.columns.names import key, plain, time_columns
-from viewer.logs.options import LAYOUTS, WIDTHS
-from viewer.logs.readers.text.table import Table
+from viewer.logs.options import WIDTHS
+from viewer.logs.table import Table
 from viewer.logs.to_quaternions import common_scale, is_rotation
+from viewer.tracks.conventions import AttitudeKind, AttitudeLayout
 
 _SOMETHING_ELSE = re.compile(
     r"acc|gyr|mag|grav|^lat|^lon|^alt|vel|speed|rate|pos|temp|volt|press|force|axis[pidf]|motor"
@@ -21,12 +22,16 @@ _FEW = 12  # Rows. So few may be keys that were typed, and need not follow on fr
 _RUN = 50  # A table's sample begins with at least this many rows in succession.
 
 
-def likely_readings(table: Table, layout: str | None) -> list[Reading]:
+def likely_readings(table: Table, layout: AttitudeLayout | None) -> list[Candidate]:
     """With a `layout`, the user has said that there is one, and less proof is asked."""
     width = table.width
     runs = [
-        (each, tuple(range(first, first + WIDTHS[each])))
-        for each in ([layout] if layout else [each for each in LAYOUTS if each != "rotvec"])
+        Candidate(each, tuple(range(first, first + WIDTHS[each])))
+        for each in (
+            [layout]
+            if layout
+            else [each for each in AttitudeLayout if each is not AttitudeLayout.ROTVEC]
+        )
         for first in range(min(width - WIDTHS[each] + 1, 200))
     ]
     # The attitude alone, or after a time, is far likelier than any other run of columns.
@@ -37,23 +42,27 @@ def likely_readings(table: Table, layout: str | None) -> list[Reading]:
     proven = [
         run
         for run in runs
-        if PARTS[run[0]][0] != "angles" and other.isdisjoint(run[1]) and _is_proven(table, run)
+        if run.kind is not AttitudeKind.ANGLES
+        and other.isdisjoint(run[1])
+        and _is_proven(table, run)
     ]
-    proven = [run for run in proven if PARTS[run[0]][0] == "matrix"] or _best_fitting(table, proven)
+    proven = [run for run in proven if run.kind is AttitudeKind.MATRIX] or _best_fitting(
+        table, proven
+    )
     if not layout:
         proven.sort(key=lambda run: run[0] != "xyzw" or not keys[run[1][0]].endswith("x"))
     if layout:
-        angles = runs if PARTS[layout][0] == "angles" else []
+        angles = runs if SHAPES[layout].kind is AttitudeKind.ANGLES else []
         return [run for run in proven if run in alone] or proven or alone or angles
     if proven:
         return [run for run in proven if run in alone] or proven
     # Any three numbers are angles, so they are the last resort.
     if other & {*range(width - 3, width)} or any(map(_PART_OF_AN_ATTITUDE.search, keys)):
         return []
-    return [run for run in alone if PARTS[run[0]][0] == "angles" and _may_be_angles(table, run)]
+    return [run for run in alone if run.kind is AttitudeKind.ANGLES and _may_be_angles(table, run)]
 
 
-def _best_fitting(table: Table, runs: list[Reading]) -> list[Reading]:
+def _best_fitting(table: Table, runs: list[Candidate]) -> list[Candidate]:
     """Three parts of a quaternion and a small neighbour nearly pass for all four."""
     errors = {}
     for _, columns in runs:
@@ -61,7 +70,7 @@ def _best_fitting(table: Table, runs: list[Reading]) -> list[Reading]:
         lengths = np.linalg.norm(rows[(np.abs(rows) < 1e9).all(axis=1)], axis=1)
         errors[columns] = np.quantile(np.abs(lengths[lengths > 0] - 1), 0.8)
     return [
-        (layout, columns)
+        Candidate(layout, columns)
         for layout, columns in runs
         if not any(
             abs(o[0] - columns[0]) < 4 and 5 * e + 1e-6 < errors[columns] for o, e in errors.items()
@@ -69,16 +78,16 @@ def _best_fitting(table: Table, runs: list[Reading]) -> list[Reading]:
     ]
 
 
-def _is_proven(table: Table, reading: Reading) -> bool:
+def _is_proven(table: Table, reading: Candidate) -> bool:
     group = group_of(*reading)
     rows = table.sample[:, group.columns]
     rows = rows[(np.abs(rows) > 0).any(axis=1) & (np.abs(rows) < 1e9).all(axis=1)]
-    if group.kind == "quaternion" and len(rows) > _FEW and not (rows % 1).any():
+    if group.kind is AttitudeKind.QUATERNION and len(rows) > _FEW and not (rows % 1).any():
         scale = common_scale(rows)
         rows = rows / next((each for each in _FIXED_POINT if abs(scale / each - 1) < 0.01), 1)
     if not len(rows) or is_rotation(group.kind, rows).mean() < 0.8:
         return False
-    if group.kind == "matrix":
+    if group.kind is AttitudeKind.MATRIX:
         return True
     # A quaternion's length varies only by rounding, and an accelerometer's by its noise.
     lengths = np.linalg.norm(rows, axis=1)
@@ -96,7 +105,7 @@ def _is_proven(table: Table, reading: Reading) -> bool:
     return not (is_direction and np.sort(sizes)[1] > 0.05 and len(rows) > _FEW)
 
 
-def _may_be_angles(table: Table, reading: Reading) -> bool:
+def _may_be_angles(table: Table, reading: Candidate) -> bool:
     rows = table.sample[:, reading[1]]
     rows = rows[np.isfinite(rows).all(axis=1)]
     if not len(rows) or np.abs(rows).max() > 720 or np.abs(rows[:, 1]).max() > 360:

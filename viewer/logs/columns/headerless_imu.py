@@ -7,8 +7,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.infer import sensor_evidence
-from viewer.logs.readers.text.rows import ColumnRequest, Fetch
-from viewer.logs.readers.text.table import Table
+from viewer.logs.table import ColumnRequest, Table
 from viewer.tracks.imu import GRAVITY, ImuSamples
 
 _ONE_G = np.array([1, GRAVITY, 256, 1000, 2048, 4096, 8192, 16384])
@@ -17,7 +16,7 @@ _WIDEST, _ENOUGH_ROWS = 40, 20_000
 _BESIDE = (3, -3, 4, -4, 6, -6)
 
 
-def with_sensors_named(table: Table, taken: Collection[int], fetch: Fetch) -> Table:
+def with_sensors_named(table: Table, taken: Collection[int]) -> Table:
     """Three columns that come to 1 g are an accelerometer's if a gyro beside them holds them
     steady. Beside an attitude, in the columns `taken`, their size alone is enough."""
     if table.meanings:
@@ -26,7 +25,7 @@ def with_sensors_named(table: Table, taken: Collection[int], fetch: Fetch) -> Ta
     if not likely:
         return table
     wanted = ColumnRequest(tuple(range(table.width)), _ENOUGH_ROWS)
-    rows = fetch([wanted]).parts[wanted]
+    rows = table.read([wanted]).parts[wanted]
     pairs = [(first, first + step) for first in likely for step in _BESIDE if first + step in free]
     left = {pair: _wander_left(rows, *pair) for pair in pairs}
     best = min(left, key=left.__getitem__, default=None)

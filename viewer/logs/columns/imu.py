@@ -34,12 +34,12 @@ _UNIT = re.compile(
     r"[(\[](?![xyz0-3][)\]])[^()\[\]]*[)\]]"
     r"|(?<=[_ ])(m?dps|m?deg\w*|m?rad\w*|rps|m?g|ms2|mss|m_s2|mps2|m/s\S*|[uμn]t|gauss)(/s\w*)?$"
 )
-_RATES = (
-    (r"mdps|mdeg", "thousandths of a degree a second", pi / 180_000),
-    (r"mrad", "milliradians a second", 0.001),
-    (r"dps|deg|°|grad", "degrees a second", pi / 180),
-    (r"rad", "radians a second", 1.0),
-    (r"rpm", "turns a minute", pi / 30),
+_GYRO_UNITS = (
+    (r"mdps|mdeg", pi / 180_000),
+    (r"mrad", 0.001),
+    (r"dps|deg|°|grad", pi / 180),
+    (r"rad", 1.0),
+    (r"rpm", pi / 30),
 )
 _APPLE = re.compile(r"accelerometeracceleration|motiongravity|useracceleration|timeintervalsince")
 """Core Motion gives the force's opposite: z reads −1 g on a phone that lies face up."""
@@ -53,10 +53,10 @@ class Sensor:
     stem: str
 
     @property
-    def stated_unit(self) -> tuple[str, float] | None:
-        """A gyro's, by its name: in words, and in rad/s."""
+    def stated_scale(self) -> float | None:
+        """The unit that a gyro's name states, in radians a second."""
         name = re.sub(r"(?i)rad(?=io|ar|ius)", "", self.names[0]).casefold()
-        return next((row[1:] for row in _RATES if re.search(row[0], name)), None)
+        return next((scale for unit, scale in _GYRO_UNITS if re.search(unit, name)), None)
 
 
 class Gravity(NamedTuple):

@@ -8,9 +8,7 @@ from functools import lru_cache
 from itertools import islice
 
 from viewer.logs.columns import column_prefix
-
-KINDS = ("quaternion", "matrix", "angles")
-"""Most trusted first: angles depend on a convention that files seldom state."""
+from viewer.tracks.conventions import AttitudeKind
 
 _UNIT_WORDS = {
     "deg": "°|deg|degs|degree|degrees",
@@ -47,28 +45,28 @@ def _entries(first: int) -> tuple[str, ...]:
 # Kind, the parts in this package's order, what the rest of the name must hold, and how sure
 # the parts' meaning is.
 _PATTERNS = (
-    ("quaternion", ("w", "x", "y", "z"), "", "named"),
-    ("quaternion", ("w", "i", "j", "k"), "", "named"),
-    ("quaternion", ("r", "i", "j", "k"), "", "named"),
-    ("quaternion", ("real", "i", "j", "k"), "", "named"),
-    ("quaternion", ("0", "1", "2", "3"), "q$", "usual"),
-    ("quaternion", ("0", "1", "2", "3"), "quat|orient|att|rot", "unknown"),
-    ("quaternion", ("1", "2", "3", "4"), "q$|quat|orient|att", "unknown"),
-    ("matrix", _entries(0), "", "named"),
-    ("matrix", _entries(1), "", "named"),
-    ("angles", ("yaw", "pitch", "roll"), "", "named"),
-    ("angles", ("heading", "pitch", "roll"), "", "named"),
-    ("angles", ("hdg", "pitch", "roll"), "", "named"),
-    ("angles", ("heading", "pitch", "bank"), "", "named"),
-    ("angles", ("azimuth", "pitch", "roll"), "", "named"),
-    ("angles", ("azimuth", "inclination", "roll"), "", "named"),
-    ("angles", ("azimuth", "elevation", "roll"), "", "named"),
-    ("angles", ("psi", "theta", "phi"), "", "named"),
-    ("angles", ("ψ", "θ", "φ"), "", "named"),
-    ("angles", ("z", "y", "x"), "helical", "named"),
-    ("angles", ("z", "y", "x"), "eul|angle|^orientation$|^rot(ation)?$", "unknown"),
-    ("angles", ("2", "1", "0"), _NUMBERED_ANGLES, "unknown"),
-    ("angles", ("3", "2", "1"), _NUMBERED_ANGLES, "unknown"),
+    (AttitudeKind.QUATERNION, ("w", "x", "y", "z"), "", "named"),
+    (AttitudeKind.QUATERNION, ("w", "i", "j", "k"), "", "named"),
+    (AttitudeKind.QUATERNION, ("r", "i", "j", "k"), "", "named"),
+    (AttitudeKind.QUATERNION, ("real", "i", "j", "k"), "", "named"),
+    (AttitudeKind.QUATERNION, ("0", "1", "2", "3"), "q$", "usual"),
+    (AttitudeKind.QUATERNION, ("0", "1", "2", "3"), "quat|orient|att|rot", "unknown"),
+    (AttitudeKind.QUATERNION, ("1", "2", "3", "4"), "q$|quat|orient|att", "unknown"),
+    (AttitudeKind.MATRIX, _entries(0), "", "named"),
+    (AttitudeKind.MATRIX, _entries(1), "", "named"),
+    (AttitudeKind.ANGLES, ("yaw", "pitch", "roll"), "", "named"),
+    (AttitudeKind.ANGLES, ("heading", "pitch", "roll"), "", "named"),
+    (AttitudeKind.ANGLES, ("hdg", "pitch", "roll"), "", "named"),
+    (AttitudeKind.ANGLES, ("heading", "pitch", "bank"), "", "named"),
+    (AttitudeKind.ANGLES, ("azimuth", "pitch", "roll"), "", "named"),
+    (AttitudeKind.ANGLES, ("azimuth", "inclination", "roll"), "", "named"),
+    (AttitudeKind.ANGLES, ("azimuth", "elevation", "roll"), "", "named"),
+    (AttitudeKind.ANGLES, ("psi", "theta", "phi"), "", "named"),
+    (AttitudeKind.ANGLES, ("ψ", "θ", "φ"), "", "named"),
+    (AttitudeKind.ANGLES, ("z", "y", "x"), "helical", "named"),
+    (AttitudeKind.ANGLES, ("z", "y", "x"), "eul|angle|^orientation$|^rot(ation)?$", "unknown"),
+    (AttitudeKind.ANGLES, ("2", "1", "0"), _NUMBERED_ANGLES, "unknown"),
+    (AttitudeKind.ANGLES, ("3", "2", "1"), _NUMBERED_ANGLES, "unknown"),
 )
 
 
@@ -76,7 +74,7 @@ _PATTERNS = (
 class Group:
     """Columns that make one attitude: w x y z, yaw pitch roll, or a matrix by rows."""
 
-    kind: str
+    kind: AttitudeKind
     columns: tuple[int, ...]
     order: str = "named"
     """How the order is known: "named", "usual" (a custom, so assumed) or "unknown"."""
@@ -125,7 +123,7 @@ def attitude_groups(header: Sequence[str]) -> list[Group]:
         for columns, shared in alike(header, places, parts, context):
             if context == _NUMBERED_ANGLES and f"{key(shared)}4" in places:
                 continue  # So many are a robot's joints.
-            if kind == "angles" and _PER_SECOND.search(plain(header[columns[0]])):
+            if kind is AttitudeKind.ANGLES and _PER_SECOND.search(plain(header[columns[0]])):
                 taken.update(columns)
             if taken.isdisjoint(columns):
                 taken.update(columns)
@@ -205,7 +203,7 @@ def _with_any_heading(
     free = (i for i, name in enumerate(header) if i not in taken and _HEADING.search(key(name)))
     headings = list(islice(free, 50))
     for columns, shared in pairs[:20]:
-        group = Group("angles", columns, "usual", column_prefix.owner_in(shared))
+        group = Group(AttitudeKind.ANGLES, columns, "usual", column_prefix.owner_in(shared))
         for index in headings if not group.decoy else ():
             said = column_prefix.words(unitless(header[index]))
             whose = " ".join(word for word in said if word != "true")
@@ -222,7 +220,9 @@ def _by_initials(header: Sequence[str], places: dict[str, list[int]]) -> list[Gr
         for first in (at - 1, at):
             three = [key(name) for name in header[max(first, 0) : first + 3]]
             if sorted(three) == ["p", "r", "y"]:
-                return [Group("angles", tuple(first + three.index(part) for part in "ypr"))]
+                return [
+                    Group(AttitudeKind.ANGLES, tuple(first + three.index(part) for part in "ypr"))
+                ]
     return []
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from viewer.arrays import Array
 from viewer.logs.columns import column_prefix
 from viewer.logs.columns.layouts import layout_of
 from viewer.logs.columns.names import Group, alike, by_key, key, unit_in, unitless
-from viewer.logs.readers.text.table import Table
+from viewer.logs.raw_track import PositionAxes, PositionColumns
+from viewer.logs.table import Table
 from viewer.logs.vendors import Vendor
+from viewer.tracks.conventions import AttitudeKind, AttitudeLayout
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _POSITION = r"p|t|pos|position|tran|trans|translation|loc|location|coords?|coordinates?|origin"
@@ -22,45 +24,27 @@ _NO_POSITION = re.compile(
     r"ecef|eci|home|wp|waypoint|pilot|operator|ground|terrain|dist|distance|marker|u|ac|mag\w*|sonar"
     r"|linear|angular|twist|force|grav\w*|center|centre|corner|density|pressure"
 )
-# The parts, and the directions that they measure. "" is the frame's own.
+# The parts, and the directions that they measure.
 _TRIPLES = (
-    (("x", "y", "z"), ""),
-    (("0", "1", "2"), ""),
-    (("north", "east", "down"), "ned"),
-    (("east", "north", "up"), "enu"),
-    (("n", "e", "d"), "ned"),
-    (("e", "n", "u"), "enu"),
-    (("x", "y"), ""),
+    (("x", "y", "z"), PositionAxes.FRAME),
+    (("0", "1", "2"), PositionAxes.FRAME),
+    (("north", "east", "down"), PositionAxes.NED),
+    (("east", "north", "up"), PositionAxes.ENU),
+    (("n", "e", "d"), PositionAxes.NED),
+    (("e", "n", "u"), PositionAxes.ENU),
+    (("x", "y"), PositionAxes.FRAME),
 )
 _PAIRS = (
-    (("latitude", "longitude"), "fix"),
-    (("lat", "lon"), "fix"),
-    (("lat", "lng"), "fix"),
-    (("lat", "long"), "fix"),
-    (("east", "north"), "enu"),
-    (("easting", "northing"), "enu"),
+    (("latitude", "longitude"), PositionAxes.GEODETIC),
+    (("lat", "lon"), PositionAxes.GEODETIC),
+    (("lat", "lng"), PositionAxes.GEODETIC),
+    (("lat", "long"), PositionAxes.GEODETIC),
+    (("east", "north"), PositionAxes.ENU),
+    (("easting", "northing"), PositionAxes.ENU),
 )
 _MOST_FIXES = 20
 _HEIGHT = re.compile(r"alt|altitude|height|hgt|elevation|galt|(alt)?a?msl")
 _LATITUDE_AND_LONGITUDE = re.compile(r"\s*[-+]?\d+\.\d+[ ,;]+[-+]?\d+\.\d+\s*")
-
-
-@dataclass(frozen=True)
-class PositionColumns:
-    columns: tuple[int, ...]
-    """Three; or two, with no height. One cell may hold both, and is then listed twice."""
-    axes: str = ""
-    """"fix" for latitude, longitude and height; "ned" or "enu"; or "" for the frame's own."""
-    unit: str | None = None
-    """Of the lengths, as a key of `METRES`."""
-    owner: str = ""
-    assumed: bool = False
-    """Whether no name says that they are a position."""
-
-    @property
-    def is_flat(self) -> bool:
-        """Whether they are only an x and a y."""
-        return len(self.columns) == 2 and not self.axes
 
 
 def find_places(
@@ -90,7 +74,11 @@ def find_places(
     result, usual = [], source.length_unit or _stated_unit(table.preamble)
     for index, group in enumerate(groups):
         own = [each for each in found if group.owner and key(each.owner) == key(group.owner)]
-        shared = [each for each in spare if not index or not each.owner or each.axes == "fix"]
+        shared = [
+            each
+            for each in spare
+            if not index or not each.owner or each.axes is PositionAxes.GEODETIC
+        ]
         best = next(iter(own + shared), None) or _by_custom(table, source, group)
         result.append(replace(best, unit=best.unit or usual) if best else None)
     return result
@@ -115,7 +103,11 @@ def _triples(table: Table, taken: set[int]) -> Iterator[PositionColumns]:
                 continue
             whole.add(columns[:2])
             yield PositionColumns(
-                columns, axes, unit, owner, assumed=not (said or unit or (axes and not owner))
+                columns,
+                axes,
+                unit,
+                owner,
+                assumed=not (said or unit or (axes is not PositionAxes.FRAME and not owner)),
             )
 
 
@@ -124,16 +116,20 @@ def _pairs(table: Table) -> Iterator[PositionColumns]:
     pairs = [(*each, axes) for parts, axes in _PAIRS for each in alike(table.names, places, parts)]
     for column in places.get("gps", ()):
         cells = (row[column] for row in table.cells if column < len(row))
-        pairs += [((column, column), "", "fix")] * any(
+        pairs += [((column, column), "", PositionAxes.GEODETIC)] * any(
             map(_LATITUDE_AND_LONGITUDE.fullmatch, cells)
         )
     for columns, shared, axes in pairs[:_MOST_FIXES]:
         owner = column_prefix.without(_OF_ANY_POSITION, shared)
         height = _height(table, owner, columns[0])
         unit = unit_in(table.names[height[0]], list(METRES)) if height else None
-        if axes == "fix" or height:
+        if axes is PositionAxes.GEODETIC or height:
             yield PositionColumns(
-                columns + height, axes, unit, owner, assumed=axes != "fix" and bool(owner)
+                columns + height,
+                axes,
+                unit,
+                owner,
+                assumed=axes is not PositionAxes.GEODETIC and bool(owner),
             )
 
 
@@ -156,11 +152,11 @@ def _height(table: Table, owner: str, beside: int) -> tuple[int, ...]:
 def _by_custom(table: Table, source: Vendor, group: Group) -> PositionColumns | None:
     """A 3×4 matrix's last column; or, with no names, the three before a quaternion, as in TUM."""
     first = min(group.columns)
-    if layout_of(group) == "pose" and first + 11 < table.width:
+    if layout_of(group) is AttitudeLayout.POSE and first + 11 < table.width:
         return PositionColumns((first + 3, first + 7, first + 11))
     before = PositionColumns((first - 3, first - 2, first - 1), assumed=not source.marks)
-    fits = group.kind == "quaternion" and not table.named and first in (3, 4)
-    fits = fits and all(table.names[column].isdigit() for column in before.columns)
+    fits = group.kind is AttitudeKind.QUATERNION and not table.named and first in (3, 4)
+    fits = fits and all(table.names[column].isdigit() for column in before.indices)
     if first == 3 and (np.diff(table.sample[:, 0]) > 0).all():
         return None  # The first of them is a time.
     return before if fits and not (before.assumed and _is_gravity(table, before)) else None
@@ -173,13 +169,13 @@ def _is_place(owner: str) -> bool:
 
 
 def _is_empty(table: Table, places: PositionColumns) -> bool:
-    first, second = places.columns[:2]
-    return first != second and not (np.abs(table.sample[:, places.columns]) > 0).any()
+    first, second = places.indices[:2]
+    return first != second and not (np.abs(table.sample[:, places.indices]) > 0).any()
 
 
 def _is_gravity(table: Table, places: PositionColumns) -> bool:
     """A bare x, y and z that always come to 1 g are an accelerometer's."""
-    rows: Array = table.sample[:, places.columns]
+    rows: Array = table.sample[:, places.indices]
     sizes = np.linalg.norm(rows[(np.abs(rows) < 1e9).all(axis=1)], axis=1)
     return len(sizes) > 3 and bool(np.mean(np.abs(sizes / 9.81 - 1) < 0.05) > 0.6)
 

@@ -1,13 +1,13 @@
 """From evidence to a frame: which way is up in the world, and which way the body is built."""
 
-from dataclasses import dataclass, replace
-from math import ceil
+from dataclasses import dataclass
 
 import numpy as np
 
 from viewer.arrays import Array, unit
 from viewer.logs.infer import motion_priors, sensor_evidence, travel_direction
 from viewer.logs.infer.axes import AXES
+from viewer.logs.notes import Evidence, Note, note
 from viewer.rotation.frames import BODY_LETTERS, FRAMES, Frame, axis_triples, get_frame
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.imu import GRAVITY, ImuSamples, find_short_spans
@@ -27,16 +27,9 @@ EVERY_SENSE = (
 @dataclass(frozen=True)
 class Verdict:
     frame: Frame
-    claim: str
-    reason: str
-    degrees: float | None
-    """To follow a reason that ends in "within"."""
+    reason: Note
     sure: bool = True
     """Whether it is strong enough to set against what somebody has stated."""
-
-    def __str__(self) -> str:
-        within = "" if self.degrees is None else f" {max(ceil(self.degrees), 1)}°"
-        return f"{self.claim}: {self.reason}{within}"
 
 
 def by_gravity(
@@ -57,7 +50,7 @@ def by_gravity(
         if frame.handedness < 0:
             return None
         frame = get_frame(_USUAL[axis])
-    return Verdict(frame, _in_words(axis), "the accelerometer agrees within", up.degrees)
+    return Verdict(frame, note(Evidence.GRAVITY, up=axis, degrees=up.degrees))
 
 
 def by_motion(
@@ -78,8 +71,10 @@ def by_motion(
     # A camera may look out of any window, so its travel says nothing.
     if ahead and top and top.axis[1] not in ("y", ahead.axis[1]):
         found = get_frame(f"{world}/{_body(top.axis, ahead.axis)}")
-        claim = f"the nose is {ahead.axis} and the top {top.axis}"
-        return Verdict(found, claim, "it travels that way within", ahead.degrees)
+        reason = note(
+            Evidence.TRAVELS_NOSE_FIRST, nose=ahead.axis, top=top.axis, degrees=ahead.degrees
+        )
+        return Verdict(found, reason)
     # A bare sensor is strapped on any way round, and its own axes are what its user knows.
     if is_sensor or (top and top.axis == _name(frame.body_vector("up"))):
         return None
@@ -87,12 +82,11 @@ def by_motion(
         frame.body_vector("up")
     ):
         signs = turns + (places is not None) + (held.axis == "-y")
-        claim = f"the body's {_in_words(held.axis)}, as a camera has it"
-        verdict = Verdict(_topped(world, held.axis), claim, "x stays level within", held.degrees)
-        return replace(verdict, sure=turns) if signs >= 2 else None
+        reason = note(Evidence.HELD_LIKE_A_CAMERA, top=held.axis, degrees=held.degrees)
+        return Verdict(_topped(world, held.axis), reason, sure=turns) if signs >= 2 else None
     if top and top.degrees < (35 if swing > 360 else 25) and turns and places is not None:
-        claim = f"the body's {_in_words(top.axis)}"
-        return Verdict(_topped(world, top.axis), claim, "it stays so within", top.degrees)
+        reason = note(Evidence.STAYS_UPRIGHT, top=top.axis, degrees=top.degrees)
+        return Verdict(_topped(world, top.axis), reason)
     return None
 
 
@@ -140,8 +134,7 @@ def by_first_pose(wxyz: Array, places: Array) -> Verdict | None:
     circles = about_y < 0.97 and abs(wxyz[:, 0]).min() < 0.9
     if about_z > 0.5 or (x_first and not circles):
         return None
-    reason = "it starts at the identity, and does not turn mainly about z"
-    return Verdict(FRAMES["camera"], "the world is the first camera's", reason, None, sure=False)
+    return Verdict(FRAMES["camera"], note(Evidence.FIRST_POSE_IS_THE_WORLD), sure=False)
 
 
 def by_lying_down(wxyz: Array, places: Array) -> Verdict | None:
@@ -160,14 +153,14 @@ def by_lying_down(wxyz: Array, places: Array) -> Verdict | None:
     )
     above_a_floor = (places[:, 1] > 0).any() and not (places[:, 1] <= 0).any()
     if motion_priors.is_level(places) and (above_a_floor or swing > 60):
-        reason = "it keeps its height along y, and its own y stays that way within"
+        kind = Evidence.KEEPS_HEIGHT_ALONG_Y
     elif above_a_floor and swing > 90:
-        reason = "it turns far about y, above y = 0, and its own y stays that way within"
+        kind = Evidence.TURNS_ABOUT_Y_ABOVE_FLOOR
     elif above_a_floor and not (places[:, 2] >= 0).any() and top.degrees < 15:
-        reason = "it stays above y = 0 but below z = 0, and its own y stays that way within"
+        kind = Evidence.ABOVE_Y_AND_BELOW_Z
     else:
         return None
-    return Verdict(FRAMES["opengl"], "y is up", reason, top.degrees)
+    return Verdict(FRAMES["opengl"], note(kind, degrees=top.degrees))
 
 
 def by_launch(frame: Frame, wxyz: Array, readings: ImuSamples) -> Verdict | None:
@@ -184,8 +177,7 @@ def by_launch(frame: Frame, wxyz: Array, readings: ImuSamples) -> Verdict | None
     if not nose or nose.degrees > 20 or nose.axis[1] == _name(frame.body_vector("up"))[1]:
         return None  # So does a multicopter, which stays as it is.
     found = get_frame(f"{frame.letters[:3]}/{_body(_name(frame.body_vector('up')), nose.axis)}")
-    reason = "it is launched with that axis upright within"
-    return Verdict(found, f"the nose is {nose.axis}", reason, nose.degrees)
+    return Verdict(found, note(Evidence.LAUNCHED_UPRIGHT, nose=nose.axis, degrees=nose.degrees))
 
 
 def _topped(world: str, top: str) -> Frame:
@@ -202,9 +194,10 @@ def _y_vertical(wxyz: Array, places: Array) -> Verdict | None:
     if not (ahead and ahead.axis[1] == "z"):
         return None
     axis = "-y" if ahead.axis == "+z" else "+y"
-    claim = f"{_in_words(axis)} and the nose is {ahead.axis}"
-    reason = "it turns about y, and travels that way within"
-    return Verdict(get_frame(_USUAL[axis]), claim, reason, ahead.degrees)
+    reason = note(
+        Evidence.TURNS_AND_TRAVELS_ABOUT_Y, up=axis, nose=ahead.axis, degrees=ahead.degrees
+    )
+    return Verdict(get_frame(_USUAL[axis]), reason)
 
 
 def _same_axes(wxyz: Array, readings: ImuSamples) -> bool:
@@ -230,7 +223,3 @@ def _body(top: str, nose: str) -> str:
 
 def _name(vector: Array) -> str:
     return next(name for name, axis in AXES.items() if np.allclose(axis, vector))
-
-
-def _in_words(up: str) -> str:
-    return f"{up[1]} is {'up' if up[0] == '+' else 'down'}"

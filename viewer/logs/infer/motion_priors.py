@@ -4,29 +4,34 @@ Each answer is None unless it is clear. A few rows may be keys that were typed, 
 """
 
 from collections.abc import Mapping
-from math import ceil
 
 import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.infer import travel_direction
 from viewer.logs.infer.axes import AXES, Finding
+from viewer.logs.notes import Evidence, Note, note
+from viewer.tracks.conventions import AttitudeLayout
 
 ENOUGH = 40
 
 
-def likeliest_order(orders: Mapping[str, Array], places: Array | None) -> tuple[str, str] | None:
+def likeliest_order(
+    orders: Mapping[AttitudeLayout, Array], places: Array | None
+) -> tuple[AttitudeLayout, Note] | None:
     """Of some readings of four numbers, the one that looks like a body's, and why."""
     if len(next(iter(orders.values()))) < ENOUGH:
         return None
     upright = {name: top for name, wxyz in orders.items() if (top := standing(wxyz, places))}
     for name, wxyz in orders.items():
         if abs(wxyz[0, 0]) > 0.9999 and (name in upright or not upright):
-            return name, "only so does it start at the identity"
+            return name, note(Evidence.STARTS_AT_IDENTITY, layout=name)
     if len(upright) != 1 or any(abs(wxyz[0, 0]) > 0.9999 for wxyz in orders.values()):
         return None
     name, top = upright.popitem()
-    return name, f"only so does {top.axis[1]} stay vertical, within {max(ceil(top.degrees), 1)}°"
+    return name, note(
+        Evidence.AXIS_STAYS_VERTICAL, layout=name, axis=top.axis[1], degrees=top.degrees
+    )
 
 
 def standing(wxyz: Array, places: Array | None) -> Finding | None:

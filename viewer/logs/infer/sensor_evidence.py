@@ -5,6 +5,7 @@ Attitudes are wxyz quaternions from body to world, in whatever axes the file has
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from viewer.tracks.imu import (
     integrate_spans,
     scale_and_similarity,
 )
+
+Key = TypeVar("Key")
 
 
 def world_up(wxyz: Array, force: Array) -> Finding | None:
@@ -47,7 +50,7 @@ def tilt_gap(wxyz: Array, force: Array, share: float = 0.5) -> float:
     return float(np.quantile(np.abs(own - felt), share))
 
 
-def best_tilt(candidates: Mapping[str, Array], force: Array) -> str | None:
+def best_tilt(candidates: Mapping[Key, Array], force: Array) -> Key | None:
     gaps = {name: tilt_gap(each, force, 0.75) for name, each in candidates.items()}
     return _clear_winner(gaps, at_most=8, margin=6)
 
@@ -109,13 +112,12 @@ def unsteadiness(readings: ImuSamples, scales: Sequence[float]) -> list[Array]:
     return found
 
 
-def gyro_scale(readings: ImuSamples, scales: Mapping[str, float]) -> str | None:
+def gyro_scale(readings: ImuSamples, scales: Sequence[float]) -> float | None:
     """The one scale, in rad/s a unit, that does clearly better than the rest and than no gyro."""
-    names = [*scales, ""]
-    for wander in unsteadiness(readings, [*scales.values(), 0.0]):
+    for wander in unsteadiness(readings, [*scales, 0.0]):
         best, second = np.argsort(wander)[:2]
-        if names[best] and wander[best] < 0.75 * wander[second] - 0.002:
-            return names[best]
+        if best < len(scales) and wander[best] < 0.75 * wander[second] - 0.002:
+            return scales[best]
     return None
 
 
@@ -144,7 +146,7 @@ def is_compass(readings: ImuSamples, scale: float = 1.0) -> bool:
     )
 
 
-def best_reading(candidates: Mapping[str, Array], readings: ImuSamples) -> tuple[str, str] | None:
+def best_reading(candidates: Mapping[Key, Array], readings: ImuSamples) -> tuple[Key, str] | None:
     """The one candidate that the sensors bear out, and which sensor it was that told."""
     moves = _spread(next(iter(candidates.values()))) > 15
     if readings.gyro is not None:
@@ -163,7 +165,7 @@ def best_reading(candidates: Mapping[str, Array], readings: ImuSamples) -> tuple
     return None
 
 
-def _clear_winner(misfits: Mapping[str, float], at_most: float, margin: float) -> str | None:
+def _clear_winner(misfits: Mapping[Key, float], at_most: float, margin: float) -> Key | None:
     best, second = sorted(misfits, key=misfits.__getitem__)[:2]
     clear = misfits[second] > max(3 * misfits[best], misfits[best] + margin)
     return best if clear and misfits[best] < at_most else None
@@ -177,7 +179,7 @@ def _turns_about_two_axes(readings: ImuSamples) -> bool:
     return bool(sizes[1] > 0.02 * sizes[2])
 
 
-def _rights(candidates: Mapping[str, Array], best: str, force: Array | None) -> bool:
+def _rights(candidates: Mapping[Key, Array], best: Key, force: Array | None) -> bool:
     """Whether gravity stays still with the best, and not with the first."""
     first = next(iter(candidates.values()))
     return (

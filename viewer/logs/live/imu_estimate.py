@@ -12,7 +12,7 @@ from viewer.logs.infer.clock import choose_clock, keep_time
 from viewer.logs.infer.gyro_units import GyroUnit, gyro_unit
 from viewer.logs.infer.imu_estimate import frame_for, into
 from viewer.logs.options import LogOptions
-from viewer.logs.readers.text.table import Table
+from viewer.logs.table import Table
 from viewer.logs.vendors import Vendor
 from viewer.rotation import quaternion
 from viewer.tracks import fusion

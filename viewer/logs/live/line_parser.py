@@ -18,7 +18,8 @@ from viewer.logs.readers.text.cells import SEPARATORS, Dialect, dialect_of, is_b
 from viewer.logs.readers.text.labelled_lines import LabelledLine, LabelledLineReader, is_like
 from viewer.logs.readers.text.labels import RAW, rank_of
 from viewer.logs.readers.text.rows import read_row
-from viewer.logs.readers.text.table import Table, attitude_header, header_names, is_row, make_table
+from viewer.logs.readers.text.table import attitude_header, header_names, is_row, make_table
+from viewer.logs.table import Table
 from viewer.logs.to_quaternions import common_scale, is_rotation
 from viewer.logs.vendors import Vendor
 from viewer.tracks.fusion import FusionUnavailable

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.logs.columns.column_prefix import Role
 from viewer.logs.readers.messages import (
-    ACCEL_COLUMNS,
-    GYRO_COLUMNS,
+    ACCELEROMETER,
+    GYRO,
     AttitudeSeries,
     MessageColumns,
-    Role,
 )
 from viewer.logs.readers.resampling import interpolate
 from viewer.logs.vendors import Vendor
@@ -147,9 +147,10 @@ def find_raw_imu(
     if attitudes and not _is_fast_enough(message):
         return []
     series = AttitudeSeries(imu.message, message, (), vendor, "estimate")
-    series.sensors = dict(
-        zip(GYRO_COLUMNS + ACCEL_COLUMNS, message.stack_fields(fields).T, strict=True)
-    )
+    series.sensors = {
+        GYRO: message.stack_fields(fields[:3]),
+        ACCELEROMETER: message.stack_fields(fields[3:]),
+    }
     series.facts.append(Fact("topic", imu.message))
     origin = attitudes[0].origin if attitudes else None
     _add_positions(series, imu.positions, messages, 0, origin)

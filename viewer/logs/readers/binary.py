@@ -15,7 +15,7 @@ import numpy as np
 from viewer.errors import printable
 from viewer.files.encoding import detect_wide_encoding
 from viewer.logs.options import LogOptions
-from viewer.logs.readers.binary_tracks import as_recording
+from viewer.logs.readers.binary_tracks import as_log_file
 from viewer.logs.readers.binary_vendors import VENDORS
 from viewer.logs.readers.mavlink.packets import find_packet_run
 from viewer.logs.readers.progress import ReadProgress
@@ -78,7 +78,7 @@ def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> Lo
         if not attitudes:
             return None
         name = printable(path.name or path.resolve().name)
-        return as_recording(name, attitudes, options, progress.all_warnings())
+        return as_log_file(name, attitudes, options, progress.all_warnings())
 
 
 def _find_reader(path: Path) -> str | None:

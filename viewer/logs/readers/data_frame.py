@@ -8,11 +8,10 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, UsageError, printable
-from viewer.logs.build import read_table
 from viewer.logs.options import LogOptions
+from viewer.logs.pipeline import read_table
 from viewer.logs.readers.text.cells import Dialect, clock_time, dialect_of
-from viewer.logs.readers.text.rows import ColumnRequest, Rows
-from viewer.logs.readers.text.table import Table
+from viewer.logs.table import ColumnRequest, Rows, Table, sample_rows
 from viewer.tracks import times
 from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
@@ -37,14 +36,14 @@ def _tracks(data: Any, options: LogOptions) -> list[LoadedTrack]:
     count = len(data)
     if not (count and named):
         raise FileError("it is empty")
-    some = np.r_[: min(count, 60), 60 : count : count // 100 + 1]
+    some = sample_rows(count)
     samples, words = [column.take(some) for _, column in named], dict[str, int]()
     texts = (map(str, part) for part in samples if part.dtype.kind == "O")
     # Text may have decimal commas. The zeros make each line one that counts as a row of numbers.
     dialect = dialect_of(["\t".join(["0"] * 3 + [*row]) for row in zip(*texts, strict=True)])
 
     def read(wanted: ColumnRequest) -> Array:
-        parts = [named[at][1].take(np.arange(count)[: wanted.most]) for at in wanted.columns]
+        parts = [named[at][1].take(np.arange(count)[: wanted.max_rows]) for at in wanted.columns]
         if wanted.as_words:
             return np.column_stack([_codes(part, words) for part in parts])
         numbers = [_numbers(part, dialect) for part in parts]
@@ -63,8 +62,9 @@ def _tracks(data: Any, options: LogOptions) -> list[LoadedTrack]:
         dialect=dialect,
         width=len(named),
         cells=list(zip(*(map(str, part) for part in samples), strict=True)),
+        read=fetch,
     )
-    return read_table(NAME, table, None, options, fetch)
+    return read_table(NAME, table, None, options)
 
 
 def _name(label: object, at: int) -> str:

@@ -2,19 +2,24 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
+from viewer.logs.columns.column_prefix import Role
+from viewer.logs.columns.imu import Sensor
+from viewer.logs.notes import Note
 from viewer.logs.vendors import Vendor
+from viewer.tracks.conventions import Setting
 from viewer.tracks.geodesy import GeodeticPoint
 from viewer.tracks.loaded_track import Fact
 
-GYRO_COLUMNS = tuple(f"gyro {axis} (rad/s)" for axis in "xyz")
-ACCEL_COLUMNS = tuple(f"accel {axis} (m/s^2)" for axis in "xyz")
-Role = Literal["", "setpoint", "truth", "estimate"]
+GYRO = Sensor("gyro", (0, 1, 2), tuple(f"gyro {axis} (rad/s)" for axis in "xyz"), "gyro")
+ACCELEROMETER = Sensor(
+    "force", (0, 1, 2), tuple(f"accel {axis} (m/s^2)" for axis in "xyz"), "accel"
+)
+COMPASS = Sensor("field", (0, 1, 2), tuple(f"mag {axis}" for axis in "xyz"), "mag")
 
 _MAX_NAMES_LISTED = 8
 
@@ -72,8 +77,13 @@ class AttitudeSeries:
     """The point on Earth from which the positions are measured, if it is known."""
     positions_are_enu: bool = False
     """Whether the positions are east, north and up, whatever the frame turns out to be."""
-    sensors: dict[str, Array] = field(default_factory=dict)
-    """Further columns, under the plain names that the table reader knows, such as "mag x"."""
+    positions_may_show_frame: bool = False
+    """Whether the direction of travel may show that the axes are misnamed."""
+    sensors: dict[Sensor, Array] = field(default_factory=dict)
+    """Readings of shape (n, 3) from any of `GYRO`, `ACCELEROMETER` and `COMPASS`."""
+    frame: Setting[str] | None = None
+    """The frame, if the reader found it to be another than its vendor's."""
+    frame_evidence: Sequence[Note] = ()
     modes: Sequence[tuple[int, str]] = ()
     """The index of the sample at which each flight mode began, and the mode's name."""
     facts: list[Fact] = field(default_factory=list)

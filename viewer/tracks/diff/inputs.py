@@ -9,6 +9,7 @@ from viewer.arrays import Array
 from viewer.rotation import convention_maps
 from viewer.rotation.frames import OPENGL, Frame, get_frame
 from viewer.rotation.rotation import from_unit_wxyz
+from viewer.tracks.conventions import AttitudeLayout, Basis, Setting
 from viewer.tracks.diff.pairing import TrackPair, TrackSamples
 from viewer.tracks.gaps import LONG_STEP_QUANTILE, mean_step_without_gaps
 from viewer.tracks.loaded_track import Fact, LoadedTrack
@@ -177,14 +178,12 @@ def fill_in_missing_clock(
 
 def frame_is_assumed(loaded: LoadedTrack) -> bool:
     """Return True if the log's frame is a guess, which neither the file nor the user stated."""
-    fact = loaded.find_fact("frame")
-    return fact is not None and fact.assumed
+    return loaded.conventions is not None and not loaded.conventions.frame.is_stated
 
 
 def _source_of_positions(loaded: LoadedTrack) -> tuple[str, ...]:
-    """Return what identifies a track's positions: its file, its frame, and the facts about them."""
-    facts = [fact.value for fact in loaded.facts if fact.label.startswith("position")]
-    return loaded.name, loaded.track.frame, *facts
+    """Return what identifies a track's positions: its file, its frame, and their columns."""
+    return loaded.name, loaded.track.frame, *loaded.position_columns
 
 
 def _misreadings_of(
@@ -212,15 +211,13 @@ def _inversion_on_reading(loaded: LoadedTrack) -> Array:
 
 def _alternative_orders(loaded: LoadedTrack) -> list[str]:
     """Return the quaternion orders that a log may really be in, if it was read in the wrong one."""
-    if not loaded.facts:  # A track from Python may have been made either way.
+    if loaded.conventions is None:  # A track from Python may have been made either way.
         return list(convention_maps.ORDER_CORRECTIONS)
-    fact = loaded.find_fact("order")
-    orders = []
-    if fact and "w first" in fact.value:
-        orders.append("xyzw")
-    if fact and "w last" in fact.value:
-        orders.append("wxyz")
-    return orders
+    if loaded.conventions.layout is AttitudeLayout.WXYZ:
+        return ["xyzw"]
+    if loaded.conventions.layout is AttitudeLayout.XYZW:
+        return ["wxyz"]
+    return []
 
 
 def _reinterpret_in_frame(loaded: LoadedTrack, frame_name: str) -> LoadedTrack:
@@ -230,15 +227,17 @@ def _reinterpret_in_frame(loaded: LoadedTrack, frame_name: str) -> LoadedTrack:
     """
     track = loaded.track
     rotations = track.rotations
-    angles_fact = loaded.find_fact("angles")
-    if angles_fact and angles_fact.assumed:
+    conventions = loaded.conventions
+    assert conventions is not None
+    if conventions.angles and not conventions.angles.euler.is_stated:
         as_stored = _inversion_on_reading(loaded)
         ypr = get_frame(track.frame).ypr.from_quaternion(rotations.as_quat("wxyz") @ as_stored)
         rotations = from_unit_wxyz(get_frame(frame_name).ypr.to_quaternion(ypr) @ as_stored)
+    conventions = replace(conventions, frame=Setting(frame_name, Basis.DEFAULT))
     frame_fact = Fact("frame", frame_name, assumed=True)
     facts = [frame_fact if fact.label == "frame" else fact for fact in loaded.facts]
     track = Track(track.times, rotations, frame=frame_name, positions=track.positions)
-    return replace(loaded, track=track, facts=facts)
+    return replace(loaded, track=track, facts=facts, conventions=conventions)
 
 
 def _borrow_clock(loaded: LoadedTrack, lender: LoadedTrack) -> LoadedTrack:

@@ -87,12 +87,12 @@ def _as_shown(playback: PlaybackTrack, interval: tuple[float, float] | None) -> 
         positions = correction.correct_positions(track, playback.frame)[rows]
     rotations = correction.correct_rotations(track.rotations[rows], playback.frame)
     shown = Track(track.times[rows], rotations, frame=track.frame, positions=positions)
-    facts = loaded.facts
-    if any(correction.mounting) or any(correction.world):
+    conventions = loaded.conventions
+    if conventions and (any(correction.mounting) or any(correction.world)):
         # These are no longer the file's numbers, so swapping their order would undo no misreading.
-        facts = [fact for fact in facts if fact.label != "order"]
+        conventions = replace(conventions, order=None)
     inverted = loaded.inverted != correction.inverted
-    return replace(loaded, track=shown, facts=facts, inverted=inverted)
+    return replace(loaded, track=shown, conventions=conventions, inverted=inverted)
 
 
 def _corrections_for(

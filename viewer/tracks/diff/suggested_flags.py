@@ -29,7 +29,8 @@ def flags_for_both(inputs: DiffInputs, cause: Cause, delay: float) -> tuple[list
 
     frame = inputs.frame_of_b
     # A frame also sets the axes of yaw, pitch and roll, so a log of such angles must keep its own.
-    if cause.swaps_axes and inputs.suspect == "B" and not inputs.b.find_fact("angles"):
+    b_holds_angles = inputs.b.conventions is not None and inputs.b.conventions.angles is not None
+    if cause.swaps_axes and inputs.suspect == "B" and not b_holds_angles:
         frame = true_frame(inputs, cause)
     return flags_a, flags_b + _correction_flags(inputs, frame, cause.rotation_map, delay)
 

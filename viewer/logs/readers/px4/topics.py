@@ -18,6 +18,7 @@ from viewer.logs.readers.binary_vendors import ULOG
 from viewer.logs.readers.messages import AttitudeSeries, MessageColumns
 from viewer.logs.readers.resampling import find_changes
 from viewer.logs.to_quaternions import is_rotation
+from viewer.tracks.conventions import AttitudeKind
 
 _STATUS = "vehicle_status"
 _SETPOINT = "vehicle_attitude_setpoint"
@@ -185,6 +186,8 @@ def _fill_setpoint_from_angles(setpoint: MessageColumns) -> None:
     wxyz = autopilot_axes.AEROSPACE_ANGLES.to_quaternion(setpoint.stack_fields(_SETPOINT_ANGLES))
     if setpoint.has_fields(names):
         logged = setpoint.stack_fields(names)
-        is_valid = is_rotation("quaternion", logged) & (setpoint.fields.get("q_d_valid", 1) != 0)
+        is_valid = is_rotation(AttitudeKind.QUATERNION, logged) & (
+            setpoint.fields.get("q_d_valid", 1) != 0
+        )
         wxyz = np.where(is_valid[:, None], logged, wxyz)
     setpoint.fields |= dict(zip(names, wxyz.T, strict=True))

@@ -6,11 +6,12 @@ from functools import cache
 
 from viewer.arrays import Array
 from viewer.logs.infer import frame_inference
+from viewer.logs.notes import Evidence, Note, note
 from viewer.logs.to_quaternions import is_rotation
 from viewer.logs.vendors import Vendor
 from viewer.rotation import quaternion
 from viewer.rotation.frames import FRAMES, Frame, get_frame
-from viewer.tracks.loaded_track import Fact
+from viewer.tracks.conventions import AttitudeKind
 
 # By the suffix of a frame's name: its axes if it is the world, and its axes if it is the body.
 _AXES_BY_SUFFIX = {"optical": ("edn", "rdf"), "ned": ("ned", "frd"), "frd": ("ned", "frd")}
@@ -36,15 +37,15 @@ def frame_from_names(parent: str, child: str, is_imu: bool) -> Frame:
     return get_frame(f"{world}/{body}")
 
 
-def frame_from_motion(parent: str, wxyz: Array, positions: Array) -> tuple[Frame, list[Fact]]:
-    """Return the frame that the motion shows, and facts that say why if it is not ENU.
+def frame_from_motion(parent: str, wxyz: Array, positions: Array) -> tuple[Frame, list[Note]]:
+    """Return the frame that the motion shows, and the evidence if it is not ENU.
 
     Visual and lidar odometry often publish a world with y vertical, under any name. `wxyz` has
     shape (n, 4), and `positions` (n, 3).
     """
     enu = FRAMES["enu"]
     stride = len(wxyz) // _MAX_SAMPLES + 1
-    indices = is_rotation("quaternion", wxyz).nonzero()[0][::stride]
+    indices = is_rotation(AttitudeKind.QUATERNION, wxyz).nonzero()[0][::stride]
     if len(indices) < 3:
         return enu, []
     wxyz = quaternion.normalise(wxyz[indices])
@@ -55,12 +56,8 @@ def frame_from_motion(parent: str, wxyz: Array, positions: Array) -> tuple[Frame
         return enu, []
     if parent == "camera_init" and verdict.frame.name == "camera":
         # LOAM's world moves just as a camera's does, but has y up.
-        frame = get_frame("wun/luf")
-        evidence = "it turns about y, and is named as LOAM's is"
-    else:
-        frame = verdict.frame
-        evidence = str(verdict)
-    return frame, [Fact("frame", frame.name, assumed=True), Fact("evidence", evidence)]
+        return get_frame("wun/luf"), [note(Evidence.NAMED_LIKE_LOAM)]
+    return verdict.frame, [verdict.reason]
 
 
 @cache

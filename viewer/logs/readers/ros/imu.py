@@ -5,7 +5,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from viewer.errors import printable
-from viewer.logs.readers.messages import ACCEL_COLUMNS, GYRO_COLUMNS, AttitudeSeries
+from viewer.logs.readers.messages import ACCELEROMETER, COMPASS, GYRO, AttitudeSeries
 from viewer.logs.readers.resampling import interpolate
 from viewer.logs.readers.ros import orientation
 from viewer.logs.readers.ros.messages import (
@@ -36,9 +36,9 @@ def add_sensors(series: AttitudeSeries, imu: TopicSamples, topics: list[TopicSam
     if gyro.any() and accel.any() and orientation.is_left_unset(message.fields):
         series.attitude_fields = ()
     if gyro.any():
-        series.sensors |= dict(zip(GYRO_COLUMNS, gyro.T, strict=True))
+        series.sensors[GYRO] = gyro
     if accel.any():
-        series.sensors |= dict(zip(ACCEL_COLUMNS, accel.T, strict=True))
+        series.sensors[ACCELEROMETER] = accel
     for topic in topics:
         if topic.message_type is MAGNETOMETER and topic.parent == imu.parent:
             _add_magnetometer(series, topic)
@@ -71,7 +71,7 @@ def _add_magnetometer(series: AttitudeSeries, magnetometer: TopicSamples) -> Non
     logged = magnetometer.message.stack_fields(MAGNETOMETER.fields)
     field = interpolate(series.message, magnetometer.message, logged)
     if np.isfinite(field).mean() > _MIN_MAGNETOMETER_COVERAGE:
-        series.sensors |= dict(zip(("mag x", "mag y", "mag z"), field.T, strict=True))
+        series.sensors[COMPASS] = field
 
 
 def _add_positions(series: AttitudeSeries, gps: TopicSamples) -> None:

@@ -14,6 +14,7 @@ from viewer.logs.readers.resampling import clock_restarts, find_neighbours
 from viewer.logs.readers.ros.messages import TF, TopicSamples
 from viewer.logs.to_quaternions import is_rotation
 from viewer.rotation import quaternion
+from viewer.tracks.conventions import AttitudeKind
 
 _MAX_DEPTH = 64  # A chain as long as this is taken for a loop.
 
@@ -80,7 +81,9 @@ def _interpolate_link(link: TopicSamples, target: MessageColumns) -> tuple[Array
     Rotations are interpolated by slerp, and are NaN where unknown. A static link gives one row.
     """
     wxyz = link.message.stack_fields(TF.attitude_fields)
-    wxyz = np.where(is_rotation("quaternion", wxyz)[:, None], quaternion.normalise(wxyz), np.nan)
+    wxyz = np.where(
+        is_rotation(AttitudeKind.QUATERNION, wxyz)[:, None], quaternion.normalise(wxyz), np.nan
+    )
     translations = link.message.stack_fields(TF.position_fields)
     if link.message is target:
         return wxyz, translations

@@ -6,13 +6,16 @@ from collections import Counter
 import numpy as np
 
 from viewer.errors import printable
+from viewer.logs.columns.column_prefix import Role
 from viewer.logs.limits import MAX_TRACKS
+from viewer.logs.notes import Note
 from viewer.logs.readers.binary_vendors import BAG
-from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, Role
+from viewer.logs.readers.messages import AttitudeSeries, MessageColumns
 from viewer.logs.readers.progress import ReadProgress
 from viewer.logs.readers.ros import frames, tf
 from viewer.logs.readers.ros.imu import add_sensors
 from viewer.logs.readers.ros.messages import IMU, TF, MessageCollector, TopicSamples
+from viewer.tracks.conventions import Basis, Setting
 from viewer.tracks.loaded_track import Fact
 
 # Limits for the tf frames that are composed through the tree.
@@ -71,10 +74,10 @@ def _make_series(samples: TopicSamples, message: MessageColumns, parent: str) ->
     if message_type.position_fields:
         positions = message.stack_fields(message_type.position_fields)
     frame = frames.frame_from_names(parent, samples.child, is_imu=message_type is IMU)
-    frame_facts: list[Fact] = []
+    evidence: list[Note] = []
     if frame.name == "enu" and positions is not None:
         wxyz = message.stack_fields(message_type.attitude_fields)
-        frame, frame_facts = frames.frame_from_motion(parent, wxyz, positions)
+        frame, evidence = frames.frame_from_motion(parent, wxyz, positions)
 
     vendor = frames.vendor_with_frame(BAG, frame)
     role = _role_from_names(samples)
@@ -82,12 +85,12 @@ def _make_series(samples: TopicSamples, message: MessageColumns, parent: str) ->
     description = samples.topic[:200]
     if frame_names := [name[:200] for name in (samples.child, parent) if name]:
         description += ", " + " in ".join(frame_names)
-    series.facts += [Fact("topic", printable(description)), *frame_facts]
+    series.facts.append(Fact("topic", printable(description)))
+    if evidence:
+        series.frame, series.frame_evidence = Setting(frame.name, Basis.MOTION), evidence
     if positions is not None and positions.any():
         series.positions = positions
-        if message_type is not TF:  # The direction of travel may show that its axes are misnamed.
-            for axis, column in zip("xyz", positions.T, strict=True):
-                series.sensors[f"position {axis} (m)"] = column
+        series.positions_may_show_frame = message_type is not TF
     return series
 
 

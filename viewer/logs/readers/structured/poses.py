@@ -1,4 +1,4 @@
-"""Builds tracks from the numbers that a structured reader found, by the rules for any table."""
+"""Builds tracks from the numbers that a structured reader found."""
 
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -9,14 +9,16 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable, quoted
-from viewer.logs.readers.column_arrays import read_sheet
+from viewer.logs.pipeline import read_raw_tracks, with_distinct_names
+from viewer.logs.raw_track import PositionColumns
+from viewer.logs.readers.fields import track_from_fields, with_positions
 from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.text.cells import Dialect
 from viewer.logs.vendors import Vendor
 from viewer.rotation.euler import Convention
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 
-# Column names that the table reader recognises.
+# These formats do not name their numbers, so these are the names that `--columns` takes.
 TIME = "time (s)"
 WXYZ = ("qw", "qx", "qy", "qz")
 XYZW = ("qx", "qy", "qz", "qw")
@@ -96,22 +98,26 @@ def make_track(
 ) -> LoadedTrack:
     """Return the track in these columns, with the user's options applied.
 
-    `facts` replace the table reader's facts of the same label. `epoch` is the time on the file's
+    `facts` replace the usual facts of the same label. `epoch` is the time on the file's
     clock, in seconds, at which the time column is 0.
     """
-    lines = None if line_numbers is None else np.asarray(line_numbers)
-    loaded = read_sheet(document.name, columns, vendor, document.options, lines)[0]
-    facts_by_label = {fact.label: fact for fact in (*loaded.facts, *facts)}
-    start = loaded.start
-    if TIME in columns and not document.options.rate:
-        start += epoch
-    return replace(
-        loaded,
-        track_name=printable(name[:200]),
-        facts=list(facts_by_label.values()),
-        warnings=[*loaded.warnings, *warnings],
-        start=start,
+    raw = track_from_fields(
+        columns,
+        vendor,
+        document.options,
+        attitude=MATRIX if MATRIX[0] in columns else WXYZ,
+        time=TIME if TIME in columns else "",
+        lines=None if line_numbers is None else np.asarray(line_numbers),
     )
+    if POSITION[0] in columns:
+        positions = np.column_stack([columns[axis] for axis in POSITION])
+        raw = with_positions(
+            raw, positions, PositionColumns((), unit=vendor.length_unit, names=POSITION)
+        )
+    raw = replace(
+        raw, name=printable(name[:200]), epoch=epoch, facts=tuple(facts), warnings=tuple(warnings)
+    )
+    return read_raw_tracks(document.name, [(raw, document.options)])[0]
 
 
 def collect_tracks(
@@ -138,17 +144,4 @@ def collect_tracks(
         warnings.append(f"{quoted(name)} was left out: {reason}")
     if len(failures) > _MAX_FAILURES_LISTED:
         warnings.append(f"{len(failures) - _MAX_FAILURES_LISTED} more were left out")
-    return with_unique_names(tracks)
-
-
-def with_unique_names(tracks: Iterable[LoadedTrack]) -> list[LoadedTrack]:
-    """Return the tracks, with " 2", " 3" and so on added to any name that is already taken."""
-    by_name: dict[str, LoadedTrack] = {}
-    for loaded in tracks:
-        name = loaded.track_name
-        number = 2
-        while name in by_name:
-            name = f"{loaded.track_name} {number}"
-            number += 1
-        by_name[name] = replace(loaded, track_name=name)
-    return list(by_name.values())
+    return with_distinct_names(tracks)

@@ -13,11 +13,12 @@ from viewer.arrays import Array
 from viewer.errors import FileError, printable
 from viewer.logs.columns.names import attitude_groups
 from viewer.logs.limits import MAX_TRACKS
-from viewer.logs.readers.column_arrays import read_sheet
+from viewer.logs.pipeline import read_table
 from viewer.logs.readers.ros.echo_yaml import FlatMessage
 from viewer.logs.readers.structured import poses
 from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.text.cells import clock_time
+from viewer.logs.table import table_of_arrays
 from viewer.logs.vendors import Vendor
 from viewer.tracks.loaded_track import LoadedTrack
 
@@ -120,10 +121,11 @@ def read_tables(
 ) -> list[LoadedTrack]:
     """Return the tracks of all the tables, named after them. `find_vendor` is asked for each."""
 
-    def read_table(name: str, columns: dict[str, Array]) -> list[LoadedTrack]:
+    def read_one(name: str, columns: dict[str, Array]) -> list[LoadedTrack]:
         if not columns:
             raise FileError("its records hold no numbers")
-        tracks = read_sheet(document.name, columns, find_vendor(name, columns), document.options)
+        table, vendor = table_of_arrays(columns), find_vendor(name, columns)
+        tracks = read_table(document.name, table, vendor, document.options)
         if not name:
             return tracks
         renamed = []
@@ -133,7 +135,7 @@ def read_tables(
         return renamed
 
     return poses.collect_tracks(
-        (name, partial(read_table, name, columns)) for name, columns in tables
+        (name, partial(read_one, name, columns)) for name, columns in tables
     )
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from viewer.errors import FileError, printable, quoted
 from viewer.logs.options import AmbiguousLog
-from viewer.logs.readers.structured import poses
+from viewer.logs.pipeline import with_distinct_names
 from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.text.reader import read_text
 from viewer.tracks.loaded_track import Fact, LoadedTrack
@@ -65,7 +65,7 @@ def read(document: StructuredFile) -> list[LoadedTrack]:
         if _needs_a_flag(failure.error):
             tracks[0].warnings.append(printable(str(failure.error)))
     tracks.sort(key=lambda loaded: loaded.role == "estimate")
-    return poses.with_unique_names(tracks)
+    return with_distinct_names(tracks)
 
 
 def _needs_a_flag(error: FileError) -> bool:

@@ -7,7 +7,8 @@ from math import isnan
 
 from viewer.logs.columns.names import attitude_groups, key, unit_in, unitless
 from viewer.logs.readers.text.cells import Dialect, is_blank
-from viewer.logs.readers.text.table import Table, attitude_header, header_names, is_row
+from viewer.logs.readers.text.table import attitude_header, header_names, is_row
+from viewer.logs.table import Table
 
 _ANY_UNIT = ("deg", "rad", "s", "ms", "us", "ns", "min", "m", "cm", "mm", "ft")
 _MOST_UPPER_ROWS = 6

@@ -24,7 +24,8 @@ from viewer.logs.readers.text.labels import (
     rank_of,
     sensor_in,
 )
-from viewer.logs.readers.text.table import Table, attitude_header, make_table
+from viewer.logs.readers.text.table import attitude_header, make_table
+from viewer.logs.table import Table
 from viewer.logs.vendors import Vendor
 
 _TERMINAL_STAMP = re.compile(

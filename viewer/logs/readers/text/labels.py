@@ -4,10 +4,11 @@ import re
 from functools import lru_cache
 
 from viewer.logs.columns.imu import find_sensors, triples
-from viewer.logs.columns.names import KINDS, attitude_groups
+from viewer.logs.columns.names import attitude_groups
 from viewer.logs.options import LAYOUTS
 from viewer.logs.readers.text import firmware
 from viewer.logs.vendors import Vendor
+from viewer.tracks.conventions import AttitudeKind
 
 RAW = 9
 """The rank of a gyro and an accelerometer, below any attitude."""
@@ -48,7 +49,9 @@ Found = tuple[list[str], list[str], Vendor]
 @lru_cache(maxsize=64)
 def rank_of(header: tuple[str, ...]) -> int | None:
     groups = [group for group in attitude_groups(header) if not group.decoy]
-    ranks = [KINDS.index(group.kind) + 3 * (group.order == "unknown") for group in groups]
+    ranks = [
+        list(AttitudeKind).index(group.kind) + 3 * (group.order == "unknown") for group in groups
+    ]
     return min(ranks) if ranks else RAW if find_sensors(header).can_estimate else None
 
 

@@ -10,18 +10,19 @@ import numpy as np
 from viewer.errors import FileError
 from viewer.files.encoding import as_utf8, detect_wide_encoding
 from viewer.logs import vendors
-from viewer.logs.build import read_table
 from viewer.logs.export import saved_interpolation
 from viewer.logs.options import LogOptions
+from viewer.logs.pipeline import read_table
 from viewer.logs.readers import unsupported
 from viewer.logs.readers.text.cells import LONGEST_LINE, dialect_of, is_blank, is_comment
 from viewer.logs.readers.text.headers import find_header
 from viewer.logs.readers.text.labelled_lines import as_table
 from viewer.logs.readers.text.old_motive import as_new_motive
-from viewer.logs.readers.text.rows import ColumnRequest, Rows, read_rows
+from viewer.logs.readers.text.rows import read_rows
 from viewer.logs.readers.text.stacked_tables import one_table
-from viewer.logs.readers.text.table import Table, attitude_header, is_row, make_table
+from viewer.logs.readers.text.table import attitude_header, is_row, make_table
 from viewer.logs.readers.text.tuple_cells import unpacked
+from viewer.logs.table import ColumnRequest, Rows, Table
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 LARGEST_FILE, LARGEST_IN_MEMORY = 8 << 30, 1 << 30
@@ -60,7 +61,7 @@ def read_text(
 
     facts = [Fact("encoding", encoding, assumed=encoding == "windows-1252")]
     facts += [Fact("separator", str(table.dialect))] * (not labelled)
-    logs = read_table(name, table, source, options, fetch)
+    logs = read_table(name, replace(table, read=fetch), source, options)
     return [replace(log, facts=log.facts + facts, warnings=notices + log.warnings) for log in logs]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viewer.logs.readers.text.table import Table
+from viewer.logs.table import Table
 
 # By their length: QuaternionStamped, PoseStamped, TransformStamped, Imu, a pose with its
 # covariance, and Odometry. "-" is a frame's name and "9" a covariance.

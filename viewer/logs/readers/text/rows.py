@@ -4,7 +4,6 @@ import re
 from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from math import nan
 from typing import BinaryIO
 
@@ -14,7 +13,7 @@ from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.files.encoding import as_utf8
 from viewer.logs.readers.text.cells import LONGEST_LINE, clock_time, is_blank, is_comment
-from viewer.logs.readers.text.table import Table
+from viewer.logs.table import ColumnRequest, Rows, Table
 
 MOST_NUMBERS = 500_000_000
 """Of those that are kept from one table, which is 4 GB of them."""
@@ -24,30 +23,6 @@ _MOST_WORDS = 1000
 
 _Cell = tuple[int, Callable[[str], float] | None]
 """A column, and how to read it if it holds no plain number."""
-
-
-@dataclass(frozen=True)
-class ColumnRequest:
-    columns: tuple[int, ...]
-    """One that comes twice at the start holds two numbers in each cell."""
-    most: int | None = None
-    """How many rows are enough."""
-    as_words: bool = False
-    single: bool = False
-    """Whether 32 bits are enough, in a long file."""
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    count: int
-    parts: dict[ColumnRequest, Array]
-    """With NaN for whatever was unreadable. Each is an array of its own, to be used up."""
-    line_of: Callable[[int], int | None]
-    words: list[str] = field(default_factory=list)
-    """What the numbers stand for in a part that was wanted as words."""
-
-
-Fetch = Callable[[Sequence[ColumnRequest]], Rows]
 
 
 def read_rows(
@@ -61,14 +36,14 @@ def read_rows(
     file.seek(0)
     room = 1 + sum(chunk.count(b"\n") for chunk in iter(lambda: file.read(1 << 20), b""))
     size, codes = file.tell(), dict[str, int]()
-    shapes = {each: (min(room, each.most or room), len(each.columns)) for each in wanted}
+    shapes = {each: (min(room, each.max_rows or room), len(each.columns)) for each in wanted}
     if sum(rows * width for rows, width in shapes.values()) > MOST_NUMBERS:
         raise FileError(
             f"its {room:,} lines hold more than the {MOST_NUMBERS:,} numbers that can be kept. "
             "Split the file."
         )
     parts = {
-        each: np.empty(shape, np.float32 if each.single and room > 10**6 else float)
+        each: np.empty(shape, np.float32 if each.single_precision and room > 10**6 else float)
         for each, shape in shapes.items()
     }
     cells = [cell for each in parts for cell in _cells(each, table, codes)]

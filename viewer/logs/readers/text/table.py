@@ -3,52 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import islice
 from math import isnan
 
 import numpy as np
 
-from viewer.arrays import Array
 from viewer.errors import printable
 from viewer.logs.columns.names import attitude_groups
 from viewer.logs.readers.text.cells import SEPARATORS, Dialect, clock_time, is_comment
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """What can be known of a table from its top and a few of its rows."""
-
-    header: tuple[str, ...]
-    """Safe to print. A column with no name has its number."""
-    sample: Array
-    """Some rows as numbers, in order, with NaN for whatever is neither a number nor a time."""
-    preamble: str = ""
-    clocks: dict[int, str] = field(default_factory=dict)
-    """For each column of written times, how they are written."""
-    dialect: Dialect = field(default_factory=Dialect)
-    width: int = 0
-    """The cells up to the last number in a whole row."""
-    label: str = ""
-    """The word that begins each line, where the lines are labelled."""
-    meanings: tuple[str, ...] = ()
-    """Plain names, where the source's own need explaining."""
-    cells: Sequence[Sequence[str]] = ()
-    """The sample as it was written, if it was text."""
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """What each column holds. `header` is for showing."""
-        return self.meanings or self.header
-
-    @property
-    def named(self) -> bool:
-        return not all(name.isdigit() for name in self.header)
-
-    def is_whole(self, cells: Sequence[str]) -> bool:
-        """Whether a row has neither lost cells nor gained numbers, either of which shifts it."""
-        extra = cells[len(self.header) :]
-        return len(cells) >= self.width and not (extra and self.dialect.count_numbers(extra))
+from viewer.logs.table import Table
 
 
 def make_table(

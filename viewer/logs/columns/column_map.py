@@ -1,0 +1,207 @@
+"""The map stage: decides what each of a table's columns holds, from its names and its sample."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from viewer.logs import vendors
+from viewer.logs.columns import questions
+from viewer.logs.columns.attitude import AttitudeSearch, find_attitudes, is_filled, with_owner
+from viewer.logs.columns.clock import find_clock, separate_clocks
+from viewer.logs.columns.device import find_device_column
+from viewer.logs.columns.headerless_imu import with_sensors_named
+from viewer.logs.columns.imu import Sensors, find_sensors
+from viewer.logs.columns.layouts import (
+    RIVALS,
+    Candidate,
+    group_of,
+    order_of_group,
+    order_of_layout,
+)
+from viewer.logs.columns.names import Group, attitude_groups, unit_in
+from viewer.logs.columns.position import find_places
+from viewer.logs.limits import MAX_TRACKS
+from viewer.logs.notes import Evidence, Note, Oddity, Refusal, note
+from viewer.logs.options import ANGLE_UNITS, LogOptions
+from viewer.logs.raw_track import AttitudeColumns, ClockColumns, PositionAxes, PositionColumns
+from viewer.logs.table import Table
+from viewer.logs.vendors import Vendor
+from viewer.tracks.conventions import AttitudeKind, AttitudeLayout, Basis, Setting
+
+_MAX_CANDIDATES = 12
+"""More choices than this would not help anyone to choose."""
+
+
+@dataclass(frozen=True)
+class TrackColumns:
+    """The columns of one track: an attitude, or else an IMU to estimate one from."""
+
+    clock: ClockColumns
+    attitude: AttitudeColumns | None = None
+    positions: PositionColumns | None = None
+    imu: Sensors | None = None
+    owner: str = ""
+    """What the names say that it is the attitude of, such as "gimbal"."""
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnMap:
+    """What a table's columns hold."""
+
+    vendor: Vendor
+    attitudes: tuple[TrackColumns, ...] = ()
+    """The primary comes first."""
+    imus: tuple[TrackColumns, ...] = ()
+    """Raw sensors, to be used only if none of `attitudes` turns out to hold rotations."""
+    device_column: int | None = None
+    mode_column: int | None = None
+    notes: tuple[Note, ...] = ()
+    refusal: Refusal | None = None
+    """Why there is nothing to load."""
+
+
+def map_columns(table: Table, vendor: Vendor | None, options: LogOptions) -> ColumnMap:
+    """Return what a table's columns hold. With no `vendor`, that is recognised from the names."""
+    table, vendor = vendors.source_of(table, vendor)
+    search = find_attitudes(table, vendor, options)
+    if search.groups:
+        return _map_attitudes(table, search, options)
+
+    candidates = search.candidates[:_MAX_CANDIDATES]
+    # Any three columns may be angles, but four of unit length are certainly no sensor's.
+    certain = [each for each in candidates if not _could_be_anything(each)]
+    taken = {column for candidate in certain for column in candidate.columns}
+    table = with_sensors_named(table, taken)
+    if _may_estimate(table, options) and not (candidates and _has_attitude(table, taken)):
+        return _map_imus(table, vendor, options)
+    if not candidates:
+        return ColumnMap(vendor, refusal=questions.why_no_attitude(table, vendor))
+
+    question = questions.which_reading(table, candidates, options)
+    groups = _groups_with_open_order(table, candidates)
+    if not groups:
+        return ColumnMap(vendor, refusal=question)
+    return _map_attitudes(table, replace(search, groups=groups), options, question)
+
+
+def describe_attitude(
+    table: Table, group: Group, basis: Basis, question: Refusal | None = None
+) -> AttitudeColumns:
+    """Return a group's columns with their names. With a `question`, their order is left open."""
+    indices = tuple(sorted(group.columns))
+    meanings = tuple(table.names[index] for index in indices)
+    units = {unit_in(name, list(ANGLE_UNITS)) for name in meanings}
+    order = order_of_group(group)
+    setting = Setting(order, basis)
+    if question or group.order != "named":
+        rivals = [RIVALS[order.layout]] if order.layout in RIVALS else []
+        alternatives = tuple(map(order_of_layout, rivals))
+        setting = Setting(order, Basis.DEFAULT, alternatives, is_open=question is not None)
+    return AttitudeColumns(
+        indices,
+        table.header_of(indices),
+        meanings,
+        setting,
+        angle_units=frozenset(filter(None, units)),
+        is_named=table.named,
+        question=question,
+    )
+
+
+def _map_attitudes(
+    table: Table, search: AttitudeSearch, options: LogOptions, question: Refusal | None = None
+) -> ColumnMap:
+    """Return the map of a table with attitudes. `question` is given if their order is open."""
+    vendor, groups, notes = search.vendor, search.groups[:MAX_TRACKS], search.notes
+    if len(search.groups) > MAX_TRACKS:
+        notes += (note(Oddity.TOO_MANY_TRACKS, limit=MAX_TRACKS, count=len(search.groups)),)
+    positions = [_with_names(table, each) for each in find_places(table, vendor, groups)]
+    imu = find_sensors(table.names, beside=groups[0].columns)
+    used = {column for group in groups for column in group.columns} | set(imu.columns)
+    used |= {column for each in positions if each for column in each.indices}
+    clock = find_clock(table, vendor, options, used)
+
+    basis = Basis.USER if options.layout else Basis.FILE
+    tracks = [
+        TrackColumns(
+            clock, describe_attitude(table, group, basis, question), own, None, group.owner
+        )
+        for group, own in zip(groups, positions, strict=True)
+    ]
+    if imu.found:
+        tracks[0] = replace(tracks[0], imu=imu)
+    imus: tuple[TrackColumns, ...] = ()
+    if not is_filled(table, groups[0]) and _may_estimate(table, options):
+        imus = _map_imus(table, vendor, options).imus
+    return ColumnMap(
+        vendor, tuple(tracks), imus, find_device_column(table), _mode_column(table), notes
+    )
+
+
+def _map_imus(table: Table, vendor: Vendor, options: LogOptions) -> ColumnMap:
+    """Return the map of a table whose attitude has to be estimated from raw sensors."""
+    if refusal := separate_clocks(table):
+        return ColumnMap(vendor, refusal=refusal)
+    sensors = find_sensors(table.names)
+    positions = find_places(table, vendor, [Group(AttitudeKind.QUATERNION, sensors.columns)])[0]
+    if positions and positions.axes is PositionAxes.FRAME:
+        positions = None  # Nothing relates their axes to those of the estimate.
+    used = set(sensors.columns)
+    if not table.named and (np.diff(table.sample[:40, 0]) == 1).all():
+        used.add(0)  # It counts the rows. A step of a whole second is too slow for a gyro.
+    clock = find_clock(table, vendor, options, used)
+    imus = tuple(
+        TrackColumns(clock, None, _with_names(table, positions), imu, imu.label)
+        for imu in (replace(sensors, others=()), *sensors.others)
+    )
+    is_unnamed = not table.named and vendor is vendors.TABLE
+    notes = (note(Evidence.UNNAMED_IMU_COLUMNS),) if is_unnamed else ()
+    return ColumnMap(vendor, (), imus, find_device_column(table), _mode_column(table), notes)
+
+
+def _may_estimate(table: Table, options: LogOptions) -> bool:
+    """Return whether there is a gyro and an accelerometer, and the user has named no attitude."""
+    return not (options.columns or options.layout) and find_sensors(table.names).can_estimate
+
+
+def _could_be_anything(candidate: Candidate) -> bool:
+    return candidate.layout in (AttitudeLayout.YPR, AttitudeLayout.RPY)
+
+
+def _has_attitude(table: Table, taken: set[int]) -> bool:
+    """Return whether names or numbers show an attitude, so that only its layout is in question."""
+    if any(not group.decoy for group in attitude_groups(table.names)):
+        return True
+    return bool(taken) and taken.isdisjoint(find_sensors(table.names).columns)
+
+
+def _groups_with_open_order(table: Table, candidates: Sequence[Candidate]) -> tuple[Group, ...]:
+    """Return the attitudes, in a provisional order, if their order is all that is in question."""
+    layouts = {candidate.layout for candidate in candidates}
+    first = min(layouts, key=list(AttitudeLayout).index)
+    if layouts != {first, RIVALS.get(first)}:
+        return ()
+    column_sets = list(dict.fromkeys(candidate.columns for candidate in candidates))
+    columns = [column for each in column_sets for column in each]
+    if len(set(columns)) < len(columns):
+        return ()
+    if candidates[0].kind is AttitudeKind.ANGLES:
+        column_sets = column_sets[:1]  # Nothing shows that further triples are angles at all.
+    return tuple(with_owner(table, group_of(first, each)) for each in column_sets)
+
+
+def _with_names(table: Table, positions: PositionColumns | None) -> PositionColumns | None:
+    """Return position columns with what their names say."""
+    if positions is None:
+        return None
+    names = table.header_of(list(dict.fromkeys(positions.indices)))
+    angle_unit = unit_in(table.names[positions.indices[0]], list(ANGLE_UNITS))
+    return replace(positions, names=names, in_radians=angle_unit == "rad")
+
+
+def _mode_column(table: Table) -> int | None:
+    """Return the column of text that names the flight mode."""
+    if table.cells and "flight mode" in table.names:
+        return table.names.index("flight mode")
+    return None

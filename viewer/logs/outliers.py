@@ -1,0 +1,114 @@
+"""Finds the few wild values that would otherwise decide a whole log's statistics."""
+
+import numpy as np
+
+from viewer.arrays import Array
+
+MIN_ROWS = 20
+"""Fewer rows may be keyframes that were typed in, and nothing among them counts as wild."""
+MAX_VALUE = 1e30
+"""No real measurement is this large, and its square would overflow in single precision."""
+
+_MISSING_MARKERS = (-999.0, 999.0, -9999.0, 9999.0, -99999.0, 99999.0, -999.9, -999.99)
+"""What loggers write in place of a reading that they do not have."""
+_WILD_STEPS = 20
+"""A wild value is this many times further from its neighbours than a large usual step."""
+_MAX_DEGREES = 720
+"""Only a heading that is counted on through whole turns goes beyond this, and it goes smoothly."""
+_MAX_DEGREES_A_ROW = 200
+_WILD_TIME_STEPS = 50
+"""A time this many times further from its neighbours than they are apart is not just late."""
+
+
+def without_markers(values: Array) -> Array:
+    """Return (n, k) values with NaN for markers such as −999 that are far from their neighbours.
+
+    The array itself is returned if it has none.
+    """
+    result = values
+    if len(values) < MIN_ROWS:
+        return result
+    for index, column in enumerate(values.T):
+        lowest, highest = np.fmin.reduce(column), np.fmax.reduce(column)
+        markers = [marker for marker in _MISSING_MARKERS if marker in _as_read(lowest, highest)]
+        if not markers:
+            continue
+        is_marker = np.isin(column, np.array(markers, dtype=column.dtype))
+        usual = np.flatnonzero(~is_marker & np.isfinite(column))
+        if len(usual) < MIN_ROWS // 2:
+            continue
+        suspects = np.flatnonzero(is_marker)
+        jumps = np.abs(column[suspects] - np.interp(suspects, usual, column[usual]))
+        wild = suspects[jumps > _WILD_STEPS * _large_step(column[usual])]
+        if len(wild):
+            result = values.copy() if result is values else result
+            result[wild, index] = np.nan
+    return result
+
+
+def without_spikes(values: Array) -> Array:
+    """Return a copy of (n, k) values in which each lone wild value is replaced by a neighbour."""
+    result = np.array(values, dtype=float)
+    for column in result.T:
+        rows = np.flatnonzero(np.isfinite(column))
+        if len(rows) < MIN_ROWS:
+            continue
+        known = column[rows]
+        padded = np.pad(known, 1, mode="reflect")
+        middle = np.median([padded[:-2], known, padded[2:]], axis=0)
+        limit = max(_WILD_STEPS * _large_step(known), 2 * np.ptp(middle))
+        is_spike = np.abs(known - middle) > limit
+        column[rows[is_spike]] = middle[is_spike]
+    return result
+
+
+def wild_angle_rows(angles: Array, scale: float = 1.0) -> Array:
+    """Return a mask of the rows in which an angle jumps far out of range, in either unit.
+
+    `angles` is (n, 3), and `scale` is the degrees in one stored count if they are degrees.
+    """
+    wild = np.zeros(len(angles), dtype=bool)
+    if len(angles) < MIN_ROWS:
+        return wild
+    for column in angles.T:
+        beyond = np.abs(column) > _MAX_DEGREES / scale
+        if not beyond.any():
+            continue
+        rows = np.flatnonzero(np.isfinite(column))
+        beyond, steps = beyond[rows], np.abs(np.diff(column[rows])) * scale
+        # A run of rows beyond the range is real if either of its ends is crossed smoothly.
+        crossings = beyond[1:] != beyond[:-1]
+        run = np.concatenate([[0], np.cumsum(crossings)])
+        smooth = np.flatnonzero(crossings & (steps < _MAX_DEGREES_A_ROW))
+        is_real = np.isin(run, np.concatenate([run[smooth], run[smooth + 1]]))
+        if crossings.any():
+            wild[rows[beyond & ~is_real]] = True
+    return wild
+
+
+def wild_time_rows(times: Array) -> Array:
+    """Return a mask of the rows whose time is far from two neighbours that are close."""
+    wild = np.zeros(len(times), dtype=bool)
+    if len(times) < MIN_ROWS:
+        return wild
+    backward = np.flatnonzero(times[1:] < times[:-1])
+    suspects = np.unique(np.concatenate([backward, backward + 1]).clip(1, len(times) - 2))
+    before, own, after = times[suspects - 1], times[suspects], times[suspects + 1]
+    distance = np.maximum(before - own, own - after)
+    wild[suspects] = (after > before) & (distance > _WILD_TIME_STEPS * (after - before))
+    # The first and last rows have one neighbour, and a long wait is normal there.
+    for end, inner, next_inner in ((0, 1, 2), (-1, -2, -3)):
+        step = abs(times[next_inner] - times[inner])
+        is_far = abs(times[end] - times[inner]) > _WILD_TIME_STEPS * step
+        wild[end] = is_far and times[end] in _MISSING_MARKERS
+    return wild
+
+
+def _as_read(*numbers: float) -> list[float]:
+    """Return numbers that may have been stored in single precision as they were written."""
+    return [round(float(number), 2) for number in numbers]
+
+
+def _large_step(values: Array) -> float:
+    """Return a step between neighbours that few others exceed."""
+    return float(np.quantile(np.abs(np.diff(values[:100_000])), 0.95))
