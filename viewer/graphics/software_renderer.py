@@ -1,14 +1,15 @@
 """Detects a software renderer, and holds the viewer's only direct calls to libGL.
 
 The calls are for speed alone, and are made only with Mesa's software renderers on Linux. moderngl
-offers none of them. Each is kept because it saves at least a tenth of a moving frame, as measured
+offers none of them. Each is kept because it saves at least a tenth of a frame in a drag, measured
 with llvmpipe 22.3 on two cores, in a 1280×720 window under Xvfb:
 
 - Storing pictures as the window does, in BGRA and from the top down, saves 23% to 35% of a frame's
   processor time. They are then copied to the window as plain memory.
 - Copying with `glBlitFramebuffer`, and not with a shader, saves 32% to 46%. This includes the
   saving above, which needs it.
-- `glFlush` saves no processor time, but 14% of the time that a frame takes if a core is idle.
+- `glFlush` lets the pixels be drawn while Python goes on. It saves no processor time, but with an
+  idle core it shortens a frame by 17% to 19% in a drag, and by 7% while a log plays.
 """
 
 import ctypes
