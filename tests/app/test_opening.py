@@ -42,6 +42,15 @@ def test_a_failure_leaves_the_scene_as_it_was(viewer):
     assert all(word in driver.notices for word in ("page.stl", "missing.csv", "part.step"))
 
 
+def test_a_bug_in_a_reader_is_a_notice_and_leaves_the_scene_as_it_was(viewer, monkeypatch):
+    driver = viewer()
+    bodies = driver.state.scene.bodies
+    monkeypatch.setattr(file_opener, "read_model_or_log", lambda *_: [][0])
+    driver.drop(samples.write_px4("a.csv", [0, 1], [(0, 0, 0), (10, 0, 0)]))
+    assert "a.csv" in driver.notices and "IndexError" in driver.notices
+    assert driver.state.scene.bodies == bodies
+
+
 def test_the_model_can_be_dragged_while_a_file_is_read(viewer, monkeypatch):
     may_finish, read = threading.Event(), file_opener.read_model_or_log
 

@@ -5,40 +5,88 @@ import json
 import numpy as np
 import pytest
 
+from viewer.cli.arguments import parse_arguments
+from viewer.cli.log_options import open_options_for
 from viewer.errors import FileError
-from viewer.logs import LogOptions, read_log_file
+from viewer.logs import read_log_file
+
+
+def options_of(flags):
+    return open_options_for(parse_arguments(["info", "log", *flags])[1], 1)[0].options
 
 
 def faults(path, expected):
-    options = LogOptions(invert=True if "--invert" in expected.get("flags", ()) else None)
     try:
-        log = read_log_file(path, options).select_track(expected.get("track"))
+        log_file = read_log_file(path, options_of(expected.get("flags", ())))
+        loaded = log_file.select_track(expected.get("track"))
     except FileError as error:
         advises = "--" in str(error) or getattr(error, "choices", None)
         return [] if "refused" in expected and not advises else [str(error)]
-    track = log.track
+    if "refused" in expected:
+        return ["it was not refused"]
+    return wrong_values(loaded.track, expected) + wrong_otherwise(path, log_file, loaded, expected)
+
+
+def wrong_values(track, expected):
     found = {
         "samples": len(track),
         "duration": track.duration,
         "first_wxyz": track.rotations[0].as_quat("wxyz"),
         "last_wxyz": track.rotations[-1].as_quat("wxyz"),
+        "last_position": np.nan if track.positions is None else track.positions[-1],
     }
-    wrong = [
-        f"{name} is {value}"
-        for name, value in found.items()
-        if name in expected
-        and not any(np.allclose(s * value, expected[name], rtol=1e-7, atol=1e-5) for s in (1, -1))
+    wrong = []
+    for name in found.keys() & expected.keys():
+        signs = (1, -1) if name.endswith("wxyz") else (1,)
+        if not any(np.allclose(s * found[name], expected[name], 1e-7, 1e-5) for s in signs):
+            wrong.append(f"{name} is {found[name]}")
+    if track.frame not in expected.get("frame_one_of", [track.frame]):
+        wrong.append(f"the frame is {track.frame}")
+    return wrong
+
+
+def wrong_otherwise(path, log_file, loaded, expected):
+    track, checks = loaded.track, {}
+    matrices = track.rotations.as_matrix()
+    if "fault" not in expected:
+        checks["estimated"] = (loaded.conventions.order is None) == ("raw_sensors_only" in expected)
+    if "no_warnings" in expected:
+        checks["no warnings"] = not loaded.warnings
+    if "same_tilt_throughout" in expected:
+        up_in_body = matrices[:, 2]
+        checks["same tilt"] = (up_in_body @ up_in_body[0]).min() > np.cos(np.radians(5))
+    if "same_as" in expected:
+        other = read_log_file(path.with_name(expected["same_as"])).tracks[0].track
+        checks["same as"] = np.allclose(matrices, other.rotations.as_matrix())
+    if "same_as_track" in expected:
+        other = log_file.select_track(expected["same_as_track"]).track
+        checks["same as"] = np.allclose(matrices, other.rotations.as_matrix(), atol=1e-3)
+    named = [
+        each for each in log_file.tracks if expected.get("tracks_named", "") in each.track_name
     ]
-    wrong += [track.frame] * (track.frame not in expected.get("frame_one_of", [track.frame]))
-    wrong += ["it was not refused"] * ("refused" in expected)
-    is_estimate = any("estimated" in notice for notice in log.warnings)
-    return wrong + ["estimated or not"] * (is_estimate != ("raw_sensors_only" in expected))
+    if "track_count" in expected:
+        checks["track count"] = len(named) == expected["track_count"]
+    for start in expected.get("starts_among", ()):
+        starts = [each.track.positions[0] for each in named]
+        checks[f"start at {start}"] = any(np.allclose(each, start, atol=1e-5) for each in starts)
+    return [name for name, holds in checks.items() if not holds]
 
 
 @pytest.mark.parametrize("folder", ["layouts", "recordings"])
 def test_every_file_reads_as_expected(public_data, folder):
     files = json.loads((public_data / folder / "expected.json").read_text())
     found = {name: faults(public_data / folder / name, each) for name, each in files.items()}
+    assert len(found) >= 20
+    assert {name: wrong for name, wrong in found.items() if wrong} == {}
+
+
+def test_every_file_that_release_1_1_read_wrongly_is_now_right(public_data):
+    folder = public_data / "regressions"
+    cases = json.loads((folder / "expected.json").read_text())
+    cases = {
+        name: each for name, each in cases.items() if not {"flags", "right_or_doubt"} & {*each}
+    }
+    found = {name: faults(folder / each["file"], each) for name, each in cases.items()}
     assert len(found) >= 20
     assert {name: wrong for name, wrong in found.items() if wrong} == {}
 

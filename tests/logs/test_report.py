@@ -120,4 +120,4 @@ def test_limits(tmp_path, monkeypatch, module, limit, message):
 def test_only_so_many_tracks_are_read(tmp_path):
     header = ",".join(f"b{i}_{part}" for i in range(1001) for part in ("qw", "qx", "qy", "qz"))
     log = read(tmp_path, f"{header}\n" + ("1,0,0,0," * 1001 + "\n") * 3)
-    assert log.warnings == ["only the first 1000 attitudes were read"]
+    assert log.warnings == ["only the first 1,000 of 1,001 tracks were read"]

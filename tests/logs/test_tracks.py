@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from viewer.logs.readers.column_arrays import read_sheet
 
 from tests.logs.flight import FLIGHT, TIMES, WXYZ, assert_is_flight, fact, lines, read
 from tests.logs.test_layouts import POSE
 from viewer.logs import LogOptions, read_log, read_log_file, writer_for
+from viewer.logs.pipeline import read_table
+from viewer.logs.table import table_of_arrays
 from viewer.rotation.rotation import Rotation
 from viewer.tracks.track import Track
 
@@ -203,7 +204,7 @@ def test_rows_a_little_out_of_order_are_sorted_with_their_places(tmp_path):
     order = np.arange(30).reshape(-1, 3)[:, ::-1].ravel()
     columns = dict(zip(NAMES.split(","), np.column_stack([TIMES + 7, WXYZ])[order].T, strict=True))
     columns |= dict.fromkeys(("px", "py", "pz"), TIMES[order])
-    (log,) = read_sheet("log", columns, None, LogOptions())
+    (log,) = read_table("log", table_of_arrays(columns), None, LogOptions())
     assert_is_flight(log)
     assert (log.start, log.track.positions[:, 0].tolist()) == (7, TIMES.tolist())
 

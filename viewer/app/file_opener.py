@@ -167,6 +167,13 @@ class FileOpener:
             self._show(job, future.result())
         except FileError as error:
             self._report_failure(job, error)
+        except Exception as error:  # A fault of ours must not cost the user the open scene.
+            if job.at_launch and not self.interactive:
+                raise
+            cause = f"unexpected {type(error).__name__}: {error}"
+            failure = FileError(printable(f"{job.path}: cannot read: {cause}"))
+            failure.__cause__ = error
+            self._report_failure(job, failure)
 
     def _start_next_job(self) -> None:
         if self._running or not self._queue:

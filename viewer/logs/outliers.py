@@ -65,24 +65,26 @@ def without_spikes(values: Array) -> Array:
 def wild_angle_rows(angles: Array, scale: float = 1.0) -> Array:
     """Return a mask of the rows in which an angle jumps far out of range, in either unit.
 
-    `angles` is (n, 3), and `scale` is the degrees in one stored count if they are degrees.
+    `angles` is (n, 3), and `scale` is the degrees in one stored count if they are degrees. Such a
+    value is one bad cell, or a marker that is repeated until there is a reading again.
     """
     wild = np.zeros(len(angles), dtype=bool)
     if len(angles) < MIN_ROWS:
         return wild
     for column in angles.T:
-        beyond = np.abs(column) > _MAX_DEGREES / scale
-        if not beyond.any():
+        if not (np.abs(column) > _MAX_DEGREES / scale).any():
             continue
         rows = np.flatnonzero(np.isfinite(column))
-        beyond, steps = beyond[rows], np.abs(np.diff(column[rows])) * scale
-        # A run of rows beyond the range is real if either of its ends is crossed smoothly.
-        crossings = beyond[1:] != beyond[:-1]
+        degrees = column[rows] * scale
+        is_beyond = np.abs(degrees) > _MAX_DEGREES
+        crossings = is_beyond[1:] != is_beyond[:-1]
         run = np.concatenate([[0], np.cumsum(crossings)])
-        smooth = np.flatnonzero(crossings & (steps < _MAX_DEGREES_A_ROW))
-        is_real = np.isin(run, np.concatenate([run[smooth], run[smooth + 1]]))
+        # A run of rows is real if it changes, or if either of its ends is crossed smoothly.
+        steps = np.abs(np.diff(degrees))
+        real_steps = np.flatnonzero(np.where(crossings, steps < _MAX_DEGREES_A_ROW, steps > 0))
+        is_real = np.isin(run, np.concatenate([run[real_steps], run[real_steps + 1]]))
         if crossings.any():
-            wild[rows[beyond & ~is_real]] = True
+            wild[rows[is_beyond & ~is_real]] = True
     return wild
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Sequence, Set
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -185,7 +186,8 @@ class Track:
         last = self._times[-1] if end is None else self._to_seconds(end, "end")
         rows = sampling.rows_between(self._times, first, last)
         positions = None if self._positions is None else self._positions[rows]
-        return self._with_samples(self._times[rows], self._rotations[rows], positions, self._frame)
+        part = self._with_samples(self._times[rows], self._rotations[rows], positions, self._frame)
+        return part._loaded_as(self._log)
 
     def resample(self, times: ArrayLike | None = None, *, rate: float | None = None) -> Track:
         """Return the track sampled at these `times`, or at `rate` samples a second.
@@ -205,7 +207,8 @@ class Track:
         positions = self._positions
         if positions is not None:
             positions = sampling.interpolate_columns(new_times, self._times, positions)
-        return self._with_samples(new_times, self.at(new_times), positions, self._frame)
+        track = self._with_samples(new_times, self.at(new_times), positions, self._frame)
+        return track._loaded_as(self._log, has_clock=True)
 
     def angular_velocity(self, axes: str, *, degrees: bool = False) -> Array:
         """Return the (n, 3) angular velocity at each sample, in radians or degrees a second.
@@ -233,7 +236,9 @@ class Track:
         positions = self._positions
         if positions is not None:
             positions = positions @ source.world_axes @ target.world_axes.T
-        return self._with_samples(self._times, rotations, positions, name)
+        track = self._with_samples(self._times, rotations, positions, name)
+        # These are no longer the file's numbers, so they cannot be read again in another way.
+        return track._loaded_as(self._log, conventions=None, facts=[], inverted=False)
 
     def _with_samples(
         self, times: Array, rotations: Rotation, positions: Array | None, frame: str
@@ -244,6 +249,14 @@ class Track:
         )
         track._epoch = self._epoch
         return track
+
+    def _loaded_as(self, loaded: LoadedTrack | None, **changes: Any) -> Track:
+        """Give a new track the account of how the one that it came from was read, and return it."""
+        if loaded is not None:
+            starts, ends = loaded.gaps.T
+            is_inside = (starts >= self._times[0]) & (ends <= self._times[-1])
+            self._log = replace(loaded, track=self, gaps=loaded.gaps[is_inside], **changes)
+        return self
 
     def _to_seconds(self, times: ArrayLike, argument_name: str) -> Array:
         """Return a caller's numbers, timedeltas or dates as seconds on this track's clock."""
@@ -268,7 +281,9 @@ class Track:
 
 
 def how_it_was_loaded(track: Track) -> LoadedTrack | None:
-    """Return the account of how `Track.load` read a track, or None if it was made another way.
+    """Return the account of how `Track.load` read a track, or the one that it was cut from.
+
+    It is None for a track that was made another way.
 
     `diff` needs it, so as not to take what was only assumed as known. It is a function so that it
     stays out of Track's public interface.
