@@ -46,7 +46,7 @@ def test_a_bug_in_a_reader_is_a_notice_and_leaves_the_scene_as_it_was(viewer, mo
     driver = viewer()
     bodies = driver.state.scene.bodies
     monkeypatch.setattr(file_opener, "read_model_or_log", lambda *_: [][0])
-    driver.drop(samples.write_px4("a.csv", [0, 1], [(0, 0, 0), (10, 0, 0)]))
+    drop(driver, samples.write_px4("a.csv", [0, 1], [(0, 0, 0), (10, 0, 0)]))
     assert "a.csv" in driver.notices and "IndexError" in driver.notices
     assert driver.state.scene.bodies == bodies
 

@@ -146,7 +146,7 @@ def test_rewording_every_message_changes_no_result(seed, monkeypatch):
         comparison = viewer.diff(Track.load("log.csv"), tracks[-1].track)
         numbers = [each.track.rotations.as_quat("wxyz").tolist() for each in tracks]
         names = [(each.track_name, each.role, settings(each)) for each in tracks]
-        return numbers, names, comparison.after_degrees, comparison.explanation
+        return numbers, names, comparison.median_degrees, comparison.explanation
 
     before = results()
     monkeypatch.setattr(sentences, "SENTENCES", dict.fromkeys(sentences.SENTENCES, "lorem"))

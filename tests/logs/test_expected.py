@@ -67,7 +67,7 @@ def wrong_otherwise(path, log_file, loaded, expected):
     if "track_count" in expected:
         checks["track count"] = len(named) == expected["track_count"]
     for start in expected.get("starts_among", ()):
-        starts = [each.track.positions[0] for each in named]
+        starts = [each.track.positions[0] for each in named if each.track.positions is not None]
         checks[f"start at {start}"] = any(np.allclose(each, start, atol=1e-5) for each in starts)
     return [name for name, holds in checks.items() if not holds]
 

@@ -97,7 +97,9 @@ def wild_time_rows(times: Array) -> Array:
     suspects = np.unique(np.concatenate([backward, backward + 1]).clip(1, len(times) - 2))
     before, own, after = times[suspects - 1], times[suspects], times[suspects + 1]
     distance = np.maximum(before - own, own - after)
-    wild[suspects] = (after > before) & (distance > _WILD_TIME_STEPS * (after - before))
+    is_far = distance > _WILD_TIME_STEPS * (after - before)
+    is_marker = np.isin(own, _MISSING_MARKERS) & (distance > 0)
+    wild[suspects] = (after > before) & (is_far | is_marker)
     # The first and last rows have one neighbour, and a long wait is normal there.
     for end, inner, next_inner in ((0, 1, 2), (-1, -2, -3)):
         step = abs(times[next_inner] - times[inner])
