@@ -179,7 +179,8 @@ def test_a_long_log_that_reuses_its_memory_reads_as_a_short_one(attitude, monkey
     lines = as_csv(columns).splitlines()
     text = "\n".join([*lines[:50], "1,2,3", *lines[50:]])
     before = read(text)
-    monkeypatch.setattr("viewer.logs.build._MIN_ROWS_TO_OVERWRITE", 10)
+    monkeypatch.setattr("viewer.logs.build.MIN_ROWS_TO_OVERWRITE", 10)
+    monkeypatch.setattr("viewer.logs.load.MIN_ROWS_TO_OVERWRITE", 10)
     monkeypatch.setattr("viewer.logs.to_quaternions._ROWS_AT_ONCE", 64)
     for one, other in zip(before, read(text), strict=True):
         np.testing.assert_array_equal(one.track.times, other.track.times)

@@ -10,7 +10,7 @@ from viewer.arrays import Array
 from viewer.logs.infer.sample import invert_positions
 from viewer.logs.limits import MAX_GYRO_ALONE_ROWS
 from viewer.logs.notes import Note, Oddity, note
-from viewer.logs.raw_track import RawTrack, read_only
+from viewer.logs.raw_track import MIN_ROWS_TO_OVERWRITE, RawTrack, read_only
 from viewer.logs.to_quaternions import blocks, body_to_world
 from viewer.logs.validate.rows import ValidRows
 from viewer.rotation.frames import FRAMES, Frame, get_frame
@@ -23,8 +23,6 @@ from viewer.tracks.track import Track
 MAX_KEYFRAMES = 500
 """A saved track with more samples than this is a recording, and not keyframes to edit."""
 
-_MIN_ROWS_TO_OVERWRITE = 2_000_000
-"""From this length on, results are written over the stored numbers, to halve the memory."""
 _MANY_REPEATS = 0.1
 
 
@@ -88,7 +86,7 @@ def build_tracks(
         frame = get_frame(conventions.frame.value)
         wxyz = _estimate(imu, frame)
         _set_heading(wxyz, imu, frame, timing.start, heading_of)
-        positions = rows.positions.in_frame(frame.name) if rows.positions else None
+        positions = _positions(rows, conventions, wxyz)
         tracks = _with_gyro_alone(wxyz, imu, frame, positions)
     return BuiltTracks(tracks, timing, _modes(raw, rows, timing.times), is_keyframes, tuple(notes))
 
@@ -105,7 +103,7 @@ def _may_overwrite(values: Array) -> bool:
 
     This is the last stage to read it, and `RawTrack` promises that no other track shares it.
     """
-    if len(values) < _MIN_ROWS_TO_OVERWRITE:
+    if len(values) < MIN_ROWS_TO_OVERWRITE:
         return False
     if isinstance(values.base, np.ndarray):
         values.base.flags.writeable = True
@@ -163,17 +161,29 @@ def _logged_track(raw: RawTrack, rows: ValidRows, conventions: Conventions, time
             stored[rows.rows_of(block)], conventions, rows.quaternion_length
         )
 
-    positions = rows.positions.in_frame(conventions.frame.value) if rows.positions else None
-    if positions is not None and conventions.positions_inverted.value:
-        parts = [invert_positions(positions[block], wxyz[block]) for block in blocks(rows.count)]
-        positions = np.concatenate(parts)
+    positions = _positions(rows, conventions, wxyz)
     return Track(
         times,
         from_unit_wxyz(wxyz),
         frame=conventions.frame.value,
         interpolation=raw.interpolation or "slerp",
-        positions=None if positions is None else read_only(positions),
+        positions=positions,
     )
+
+
+def _positions(rows: ValidRows, conventions: Conventions, wxyz: Array) -> Array | None:
+    """Return the samples' (n, 3) positions in the frame's world axes. `wxyz` is their attitudes."""
+    if rows.positions is None:
+        return None
+    stored = rows.positions.values
+    in_place = rows.clock.order is None and _may_overwrite(stored)
+    positions = stored[: rows.count] if in_place else np.empty((rows.count, 3))
+    for block in blocks(rows.count):
+        values = rows.positions.select(block).in_frame(conventions.frame.value)
+        if conventions.positions_inverted.value:
+            values = invert_positions(values, wxyz[block])
+        positions[block] = values
+    return read_only(positions)
 
 
 def _modes(raw: RawTrack, rows: ValidRows, times: Array) -> tuple[tuple[float, str], ...]:

@@ -15,7 +15,7 @@ from viewer.logs.columns.column_map import ColumnMap, TrackColumns
 from viewer.logs.export import saved_interpolation, stated_frame
 from viewer.logs.limits import MAX_IMU_ROWS, MAX_TRACKS
 from viewer.logs.notes import Oddity, note
-from viewer.logs.raw_track import RawTrack, Stored, read_only
+from viewer.logs.raw_track import MIN_ROWS_TO_OVERWRITE, RawTrack, Stored, read_only
 from viewer.logs.table import ColumnRequest, Rows, Table
 from viewer.tracks.conventions import Basis, Setting
 
@@ -42,12 +42,14 @@ def load_tracks(table: Table, column_map: ColumnMap) -> RawTracks:
     requests += [_words(column_map.device_column), _words(column_map.mode_column)]
     rows = table.read([request for request in dict.fromkeys(requests) if request.columns])
     devices = list(_split_by_device(rows, column_map.device_column)) if rows.count else []
+    claimed: list[Array] = []
 
     def tracks_of(columns: tuple[TrackColumns, ...]) -> tuple[RawTrack, ...]:
         wanted = [(device, index) for device in devices for index in range(len(columns))]
         tracks: list[RawTrack] = []
         for (device_name, device_rows), index in wanted[:MAX_TRACKS]:
             track = _raw_track(table, column_map, columns[index], device_rows)
+            track = _with_own_positions(track, claimed)
             name = f"{device_name} {columns[index].owner}".strip()
             tracks.append(_named(track, name, index, is_first=not tracks))
         if len(wanted) > MAX_TRACKS:
@@ -106,6 +108,17 @@ def _raw_track(table: Table, column_map: ColumnMap, columns: TrackColumns, rows:
         line_of=rows.line_of,
         notes=column_map.notes,
     )
+
+
+def _with_own_positions(track: RawTrack, claimed: list[Array]) -> RawTrack:
+    """Return a track with a copy of its positions if it is long and they are `claimed`."""
+    if track.positions is None or track.row_count < MIN_ROWS_TO_OVERWRITE:
+        return track
+    values = track.positions.values
+    if not any(values is other for other in claimed):
+        claimed.append(values)
+        return track
+    return replace(track, positions=replace(track.positions, values=read_only(values.copy())))
 
 
 def _named(track: RawTrack, name: str, index: int, is_first: bool) -> RawTrack:

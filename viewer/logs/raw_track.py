@@ -20,6 +20,9 @@ from viewer.tracks.loaded_track import Fact
 
 Columns = TypeVar("Columns")
 
+MIN_ROWS_TO_OVERWRITE = 2_000_000
+"""From this length on, results are written over the stored numbers, to halve the memory."""
+
 
 @dataclass(frozen=True)
 class AttitudeColumns:
@@ -132,8 +135,8 @@ def _no_line(row: int) -> None:
 class RawTrack:
     """One attitude, or one IMU to estimate an attitude from, before anything is inferred.
 
-    No other track shares the arrays of its attitude and its IMU, so that `build.py` can reuse
-    their memory for a log that is too long to hold twice.
+    If it has `MIN_ROWS_TO_OVERWRITE` rows, no other track shares the arrays of its attitude, its
+    positions and its IMU, so that `build.py` can reuse their memory.
     """
 
     vendor: Vendor

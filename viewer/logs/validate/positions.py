@@ -13,6 +13,7 @@ from viewer.tracks.geodesy import GeodeticPoint, positions_from_first_fix
 
 _MAX_INTERVALS = 2.5
 """A reading that comes this many usual intervals after the last is not joined to it."""
+_NEARLY_EVERY_ROW = 0.8
 _FIXED_POINT_DEGREES = 1e7
 """MAVLink and u-blox count ten-millionths of a degree, and millimetres of height."""
 _MAX_HEIGHT_IN_METRES = 20_000
@@ -25,24 +26,32 @@ class Positions:
 
     columns: PositionColumns
     values: Array
-    """(n, 3), read-only, with NaN where one is not known. A fix has become east, north and up."""
+    """(rows, 3), read-only, with NaN where one is unknown. A fix has become east, north and up."""
+    kept: Array | slice
+    """The rows that are samples."""
+    metres_per_unit: float = 1.0
     origin: GeodeticPoint | None = None
 
     @property
     def in_metres(self) -> bool:
-        """Whether the unit is known, and so has been converted."""
+        """Whether the unit is known, so that `in_frame` gives metres."""
         return bool(self.columns.unit or self.origin)
 
-    def select(self, rows: Array | slice) -> "Positions":
-        """Return the positions of some rows."""
-        return replace(self, values=read_only(self.values[rows]))
+    def select(self, samples: slice) -> "Positions":
+        """Return the positions of some of the samples."""
+        if isinstance(self.kept, slice):
+            return replace(self, values=self.values[samples])
+        return replace(self, kept=self.kept[samples])
 
     def in_frame(self, frame: str) -> Array:
-        """Return the values along a frame's world axes. North stays north in any frame."""
+        """Return the samples' (n, 3) positions along a frame's world axes. North stays north."""
+        values = self.values[self.kept]
+        if self.metres_per_unit != 1:
+            values = values * self.metres_per_unit
         if self.columns.axes is PositionAxes.FRAME:
-            return self.values
+            return values
         own = FRAMES[_AXES_FRAMES[self.columns.axes]]
-        return self.values @ (own.world_axes @ get_frame(frame).world_axes.T) + 0.0
+        return values @ (own.world_axes @ get_frame(frame).world_axes.T) + 0.0
 
 
 def repair_positions(
@@ -54,22 +63,19 @@ def repair_positions(
     """
     columns, values = stored.columns, stored.values
     if columns.is_final:
-        return Positions(columns, values, columns.origin).select(kept)
+        return Positions(columns, values, kept, origin=columns.origin)
     if (too_large := (values > MAX_VALUE) | (values < -MAX_VALUE)).any():
         values = np.where(too_large, np.nan, values)
     values = without_markers(values)
     if columns.axes is PositionAxes.GEODETIC:
-        positions = _from_fixes(columns, values, ticks)
-        return positions.select(kept) if positions else None
+        return _from_fixes(columns, values, ticks, kept)
 
     if columns.is_flat:
         values = np.column_stack([values, np.where(np.isnan(values[:, 0]), np.nan, 0.0)])
-    values = fill_between_readings(values, ticks, is_held=False)[kept]
-    if not ((values > 0).any() or (values < 0).any()):
+    values = fill_between_readings(values, ticks, is_held=False)
+    if not ((values > 0) | (values < 0))[kept].any():
         return None  # Loggers that must fill the columns write zeros when they have no position.
-    if (metres := METRES[columns.unit or "m"]) != 1:
-        values = values * metres
-    return Positions(columns, read_only(values))
+    return Positions(columns, read_only(values), kept, METRES[columns.unit or "m"])
 
 
 def fill_between_readings(values: Array, ticks: Array, is_held: bool) -> Array:
@@ -79,7 +85,7 @@ def fill_between_readings(values: Array, ticks: Array, is_held: bool) -> Array:
     every row, one that is missing stays so, and so does any long wait for the next.
     """
     is_known: Array = np.asarray(~np.isnan(values).any(axis=1))
-    if is_known.all() and not is_held:
+    if is_known.mean() > _NEARLY_EVERY_ROW and not is_held:
         return values
     is_new = is_known.copy()
     if is_held and is_known.any():
@@ -105,7 +111,9 @@ def fill_between_readings(values: Array, ticks: Array, is_held: bool) -> Array:
     return filled
 
 
-def _from_fixes(columns: PositionColumns, values: Array, ticks: Array) -> Positions | None:
+def _from_fixes(
+    columns: PositionColumns, values: Array, ticks: Array, kept: Array | slice
+) -> Positions | None:
     """Return latitudes, longitudes and any heights as metres from the first fix."""
     degrees = np.degrees(values[:, :2]) if columns.in_radians else values[:, :2]
     heights = np.zeros((len(values), 1))
@@ -125,4 +133,4 @@ def _from_fixes(columns: PositionColumns, values: Array, ticks: Array) -> Positi
     east_north_up, origin = local
     east_north_up[:, :2] = fill_between_readings(east_north_up[:, :2], ticks, is_held=True)
     east_north_up[:, 2] = heights[:, 0] - origin.height
-    return Positions(columns, east_north_up, origin)
+    return Positions(columns, read_only(east_north_up), kept, origin=origin)

@@ -101,7 +101,9 @@ def validate_rows(raw: RawTrack) -> ValidRows | Refusal:
     if absent := raw.row_count - int(is_good.sum()) - skipped:
         notes.append(note(Oddity.ROWS_WITHOUT_ATTITUDE, count=absent, total=raw.row_count))
 
-    kept = slice(None) if is_good.all() else np.flatnonzero(is_good)
+    kept: Array | slice = slice(None)
+    if not is_good.all():
+        kept = np.flatnonzero(is_good).astype(np.uint32)  # Half the memory, for a long log.
     may_sort = partial(_sorting_is_no_rougher, raw, is_good, length)
     clock = repair_clock(raw.clock.columns.kind, readings[kept], may_sort)
     if clock.order is not None:
