@@ -3,7 +3,7 @@ import pytest
 
 from viewer.logs import LogOptions
 from viewer.logs.readers.binary import VENDORS
-from viewer.logs.readers.binary_tracks import as_recording
+from viewer.logs.readers.binary_tracks import as_log_file
 from viewer.logs.readers.messages import AttitudeSeries, MessageColumns
 
 
@@ -13,6 +13,6 @@ def test_positions_stay_with_their_attitudes_when_late_samples_are_sorted():
     fields = {"t": times, "w": np.cos(times / 2), "x": 0 * times, "y": 0 * times}
     message = MessageColumns(fields | {"z": np.sin(times / 2)}, "t")
     series = AttitudeSeries("a", message, "wxyz", VENDORS[0], positions=np.outer(times, [1, 0, 0]))
-    track = as_recording("a", [series], LogOptions(), []).tracks[0].track
+    track = as_log_file("a", [series], LogOptions(), []).tracks[0].track
     assert track.times == pytest.approx(np.sort(times))
     assert track.positions[:, 0] == pytest.approx(track.rotations.magnitude())

@@ -3,7 +3,7 @@
 The PX4, ArduPilot and MAVLink readers each supply their own table of `AttitudeFields`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -39,6 +39,8 @@ TAILSITTER_TYPES = (19, 20, 23)
 DEGREES_AND_METRES = (1, 1, 1)
 DEGREES_E7_AND_MILLIMETRES = (1e-7, 1e-7, 1e-3)
 
+GIMBAL_BODY = "camera"
+"""The model that is drawn for a gimbal."""
 GPS_3D_FIX = 3
 """The lowest fix type, or status, at which a receiver knows its height too."""
 
@@ -73,6 +75,8 @@ class AttitudeFields:
     """The track's name, if that is not the message's."""
     body: str = ""
     """The model to draw, if that is not the vehicle's."""
+    device_field: str = ""
+    """The field that tells devices apart, if several may take turns in the one message."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,11 @@ def message_names(*entries: AttitudeFields) -> set[str]:
     return names
 
 
+def is_gimbal(series: AttitudeSeries) -> bool:
+    """Return True if this is the attitude of a gimbal, rather than of the vehicle."""
+    return series.vendor.body == GIMBAL_BODY
+
+
 def body_for(mav_type: float | None) -> str:
     """Return the name of the model that is drawn for a vehicle of this MAV_TYPE."""
     return "quadcopter" if mav_type in ROTORCRAFT_TYPES else "airplane"
@@ -112,13 +121,7 @@ def find_attitudes(
     by_name: dict[str, AttitudeSeries] = {}
     for entry in table:
         fields = entry.fields.split()
-        instances = sorted(instance for name, instance in messages if name == entry.message)
-        for instance in instances:
-            message = messages[entry.message, instance]
-            name = entry.name or entry.message
-            is_primary = entry is table[0] and instance == 0
-            if len(instances) > 1 and not is_primary:
-                name += f" {instance}"
+        for name, instance, message in _sources(entry, messages, is_first_entry=entry is table[0]):
             if name in by_name or not message.has_fields(fields):
                 continue
             vendor_with_body = replace(vendor, body=entry.body or vendor.body)
@@ -131,6 +134,27 @@ def find_attitudes(
     # Setpoints and ground truth are listed next to the primary attitude, which they belong with.
     others = sorted(attitudes[1:], key=lambda series: (not series.role, series.role))
     return attitudes[:1] + others
+
+
+def _sources(
+    entry: AttitudeFields, messages: Messages, is_first_entry: bool
+) -> Iterator[tuple[str, int, MessageColumns]]:
+    """Yield a track's name, the instance number and the samples for each instance and device."""
+    instances = sorted(instance for name, instance in messages if name == entry.message)
+    for instance in instances:
+        message = messages[entry.message, instance]
+        name = entry.name or entry.message
+        is_primary = is_first_entry and instance == 0
+        if len(instances) > 1 and not is_primary:
+            name += f" {instance}"
+        # An id is one byte, whatever a damaged definition says.
+        device_ids = np.asarray(message.fields.get(entry.device_field, ())).astype(np.uint8)
+        devices = np.unique(device_ids) if entry.device_field else ()
+        if len(devices) > 1:
+            for device in devices:
+                yield f"{name} device {device}", instance, message.select_rows(device_ids == device)
+        else:
+            yield name, instance, message
 
 
 def find_raw_imu(
@@ -195,6 +219,7 @@ def _read_positions(
 
     The positions are north, east and down in metres, of shape (n, 3), and NaN where invalid.
     """
+    message = replace(message, fields=message.fields | message.annotations)
     if not message.has_fields(choice.fields.split()):
         return None
     values = message.stack_fields(choice.fields.split())

@@ -80,14 +80,14 @@ def setpoint_to_hover_axes(
         setpoint.facts.append(Fact("axes", "turned 90° in forward flight, to match the attitude's"))
 
 
-def hover_to_airframe_axes(attitudes: Sequence[AttitudeSeries], estimator: AttitudeSeries) -> None:
-    """Convert an ArduPilot tailsitter's attitude and setpoint to the airframe's axes.
+def hover_to_airframe_axes(
+    vehicle: AttitudeSeries, setpoints: Sequence[AttitudeSeries], estimator: AttitudeSeries
+) -> None:
+    """Convert an ArduPilot tailsitter's attitude and its setpoints to the airframe's axes.
 
     They are logged in a multicopter's axes while it hovers. Its estimators keep to the airframe's
-    axes, and so show when that is. `attitudes` has the vehicle's first. Nothing is changed if the
-    vehicle is no tailsitter.
+    axes, and so show when that is. Nothing is changed if the vehicle is no tailsitter.
     """
-    vehicle = attitudes[0]
     logged = _quaternions(vehicle)
     estimated_down = _down_in_body(_resample(estimator, vehicle))
     # Each fit is the cosine of the tilt error.
@@ -97,7 +97,6 @@ def hover_to_airframe_axes(attitudes: Sequence[AttitudeSeries], estimator: Attit
     close_count = np.sum(hover_fit > np.cos(_MAX_HOVER_TILT_ERROR))
     if close_count < max(_MIN_CLOSE_FRACTION * is_hovering.sum(), _MIN_CLOSE_SAMPLES):
         return
-    setpoints = [series for series in attitudes if series.role == "setpoint"]
     for series in (vehicle, *setpoints):
         mask = hold_last(series.message, vehicle.message, is_hovering)
         _overwrite(series, mask, quaternion.multiply(_quaternions(series), _NOSE_UP))

@@ -10,6 +10,7 @@ from viewer.errors import FileError, printable
 from viewer.logs.columns.column_prefix import Role
 from viewer.logs.columns.imu import Sensor
 from viewer.logs.notes import Note
+from viewer.logs.readers.progress import ReadProgress
 from viewer.logs.vendors import Vendor
 from viewer.tracks.conventions import Setting
 from viewer.tracks.geodesy import GeodeticPoint
@@ -22,6 +23,7 @@ ACCELEROMETER = Sensor(
 COMPASS = Sensor("field", (0, 1, 2), tuple(f"mag {axis}" for axis in "xyz"), "mag")
 
 _MAX_NAMES_LISTED = 8
+_MAX_CAUSES_LISTED = 3
 
 
 @dataclass(eq=False)
@@ -35,6 +37,8 @@ class MessageColumns:
     """How many units of the time field make a second."""
     file_order: Array | None = None
     """Each sample's byte offset or line number, which orders it among other kinds of message."""
+    annotations: dict[str, Array] = field(default_factory=dict)
+    """What the reader worked out about each sample's position. These are not shown as columns."""
 
     @property
     def seconds(self) -> Array:
@@ -53,7 +57,8 @@ class MessageColumns:
         """Return a copy with only the samples that a mask or an array of indices selects."""
         fields = {name: values[rows] for name, values in self.fields.items()}
         offsets = None if self.file_order is None else self.file_order[rows]
-        return MessageColumns(fields, self.time_field, self.ticks_per_second, offsets)
+        annotations = {name: values[rows] for name, values in self.annotations.items()}
+        return MessageColumns(fields, self.time_field, self.ticks_per_second, offsets, annotations)
 
     def __len__(self) -> int:
         return len(next(iter(self.fields.values()), ()))
@@ -92,9 +97,9 @@ class AttitudeSeries:
     """Whether the message's samples are ordered by line numbers, rather than by byte offsets."""
 
 
-def no_attitude_error(problem: str, warnings: Sequence[str]) -> FileError:
-    """Return the error for a log with no attitude. It quotes warnings, which may explain why."""
-    causes = [warning.split(";")[0] for warning in warnings[:2]]
+def no_attitude_error(problem: str, progress: ReadProgress) -> FileError:
+    """Return the error for a log with no attitude, with any findings that may explain why."""
+    causes = progress.possible_causes()[:_MAX_CAUSES_LISTED]
     return FileError("; ".join([problem, *causes]))
 
 

@@ -34,10 +34,18 @@ class ReadProgress:
         self.in_callback = False
 
     def all_warnings(self) -> list[str]:
-        """Return the warnings about the whole file, with damage and truncation first."""
-        warnings = []
+        """Return the warnings about a file that was read, with damage and truncation first."""
+        return self._findings(truncation="the file is cut short; all that is whole was read")
+
+    def possible_causes(self) -> list[str]:
+        """Return the findings that may explain why nothing could be read."""
+        return self._findings(truncation="the file is cut short")
+
+    def _findings(self, truncation: str) -> list[str]:
+        """Return every finding about the file, with this text if it is truncated."""
+        findings = []
         if self.damaged:
-            warnings.append("parts of the file are damaged, and were passed over")
+            findings.append("parts of the file are damaged, and were passed over")
         if self.truncated:
-            warnings.append("the file is cut short; all that is whole was read")
-        return warnings + self.warnings
+            findings.append(truncation)
+        return findings + self.warnings

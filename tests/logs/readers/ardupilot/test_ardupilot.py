@@ -50,6 +50,7 @@ def test_the_truth_and_each_filter_share_the_attitudes_origin(read_rows):
         rows += [(sim, time, *RPY[i], FIXES[i, 2] + 3, *FIXES[i, :2])]
     log_file = read_rows(ardupilot_flight() + rows)
     assert track_names(log_file) == ["ATT", "desired", "SIM", "XKF1 0", "XKF1 1"]
+    assert list(log_file.select_track("XKF1 1").header) == FILTER[2].split(",")
     assert log_file.select_track("SIM").role == "truth"
     for name, offset in (("SIM", (0, 0, -3)), ("XKF1 1", (1, 0, 0))):
         assert_is_flight(log_file.select_track(name))
@@ -67,7 +68,10 @@ def test_a_tailsitter_keeps_the_airframes_axes_in_hover(read_rows):
             (FILTER, time, 0, *RPY[i], 0, 0, 0),
             (ATT, time, roll, roll, pitch, pitch, yaw, yaw),
         ]
+        yaw, pitch, roll = in_hover_axes[i] if i < 24 else YPR[i]
+        rows += [(("ANG", *ATT[1:]), time, roll, roll, pitch, pitch, yaw, yaw)]
     log_file = read_rows(rows)
+    assert track_names(log_file) == ["ATT", "desired", "ANG", "XKF1"]
     for loaded in log_file.tracks:
         assert_is_flight(loaded)
     assert "tailsitter" in log_file.tracks[0].warnings[0]

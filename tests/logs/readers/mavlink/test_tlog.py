@@ -73,6 +73,23 @@ def test_each_system_and_component_is_separate_but_shares_the_clock_and_origin()
     )
 
 
+def test_two_gimbals_on_one_autopilot_are_two_tracks():
+    logged = Reference.from_euler("ZYX", [[10, -30, 0], [70, -5, 0]], degrees=True)
+    gimbals = []
+    for time in TIMES:
+        for device, flags in ((1, 32), (2, 64)):  # Yaw from the nose, and from north.
+            wxyz = logged[device - 1].as_quat(scalar_first=True)
+            values = (0, 0, 9000 + round(time * 1000), flags, wxyz, 0, 0, 0, 0, 0, 0, device)
+            gimbals.append((time, (1, 1), "gimbal_device_attitude_status", *values))
+    log_file = read(tlog(merge_by_time(mavlink_flight(), gimbals)))
+    assert track_names(log_file)[1:] == [
+        f"GIMBAL_DEVICE_ATTITUDE_STATUS device {device}" for device in (1, 2)
+    ]
+    heading = Reference.from_euler("z", YPR[:, :1], degrees=True)
+    assert_is_flight(log_file.tracks[1], expected=heading * logged[0])
+    assert_is_flight(log_file.tracks[2], expected=logged[[1] * 30])
+
+
 def test_a_px4_tailsitter_and_its_setpoint():
     in_airplane_axes = (FLIGHT * Reference.from_euler("y", 90, degrees=True)).as_quat(
         scalar_first=True

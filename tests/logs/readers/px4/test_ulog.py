@@ -139,6 +139,19 @@ def test_a_gimbals_yaw_may_be_from_the_vehicles_nose(flags, follows):
     assert loaded.body == "camera"
 
 
+@pytest.mark.parametrize("has_vehicle", [True, False])
+def test_two_gimbals_in_one_topic_are_two_tracks(has_vehicle):
+    logged = Reference.from_euler("ZYX", [[10, -30, 0], [70, -5, 0]] * 15, degrees=True)
+    gimbal = {"float[4] q": logged.as_quat(scalar_first=True), "uint8_t device_flags": 32}
+    topics = {"gimbal_device_attitude_status": gimbal | {"uint8_t gimbal_device_id": [1, 2] * 15}}
+    if has_vehicle:
+        topics |= ATTITUDE
+        logged = Reference.from_euler("z", YPR[:, :1], degrees=True) * logged
+    for index, loaded in enumerate(read(ulog(topics)).tracks[-2:]):
+        assert loaded.track_name == f"gimbal_device_attitude_status device {index + 1}"
+        assert_is_flight(loaded, TIMES[::2], logged[index::2])
+
+
 def test_overrides_reach_the_tracks_that_they_fit():
     other = {"float[4] q": WXYZ, "float[4] other": WXYZ[::-1], "uint64_t sampled": 2 * MICROS}
     data = ulog({"vehicle_attitude": other, "vehicle_attitude_setpoint": {"float[4] q_d": WXYZ}})
@@ -162,7 +175,8 @@ def test_another_track_is_primary_if_the_attitude_is_all_zeros():
     }
     log_file = read(ulog(topics))
     assert track_names(log_file) == ["estimator_attitude"]
-    assert log_file.tracks[0].warnings == ["vehicle_attitude holds no usable attitude"]
+    (warning,) = log_file.tracks[0].warnings
+    assert "vehicle_attitude" in warning and "zeros" in warning
 
 
 def test_raw_sensors_give_an_estimate_beside_the_attitude_or_in_its_place():

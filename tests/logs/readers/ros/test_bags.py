@@ -154,6 +154,53 @@ def test_tf_frames_in_their_parents_and_in_the_root(container):
     assert eye.track.frame == "enu/rdf"
 
 
+def tf_rows(topic, parent, child, count=30, **pose_options):
+    """Return rows of tf messages for one link."""
+    return [
+        (i, topic, TF, {"transforms": [pose_fields(i, *LINK, parent, child, **pose_options)]})
+        for i in range(count)
+    ]
+
+
+@pytest.mark.parametrize("first", ["/robot1", ""])
+def test_each_robot_has_its_own_tf_tree(first):
+    robots = {first: np.array([0, 0, 1]), "/robot2": np.array([10, 5, 0])}
+    rows = []
+    for robot, offset in robots.items():
+        fixed = {"count": 1, "wxyz": STILL, "positions": [offset]}
+        rows += tf_rows(f"{robot}/tf", "map", "odom", wxyz=STILL, positions=NED + offset)
+        rows += tf_rows(f"{robot}/tf", "odom", "base_link")
+        rows += tf_rows(f"{robot}/tf_static", "base_link", "laser", **fixed)
+    rows += tf_rows("/robot3/tf", "odom", "base_link")
+    tracks = {loaded.track_name: loaded for loaded in read_rows(rows).tracks}
+    assert "/robot3/tf:base_link in map" not in tracks
+    for robot, offset in robots.items():
+        base = tracks[f"{robot}/tf:base_link in map"]
+        assert_is_flight(base)
+        np.testing.assert_allclose(base.track.positions, 2 * NED + offset, atol=1e-4)
+        laser = tracks[f"{robot}/tf_static:laser in map"].track
+        expected = 2 * NED + offset + FLIGHT.apply(offset)
+        np.testing.assert_allclose(laser.positions, expected, atol=1e-4)
+
+
+def test_one_tree_may_be_published_partly_in_a_namespace():
+    rows = tf_rows("/tf", "map", "odom", wxyz=STILL) + tf_rows("/robot/tf", "odom", "base_link")
+    rows += tf_rows("/tf_static", "base_link", "laser", 1, wxyz=STILL, positions=0 * NED)
+    laser = read_rows(rows).select_track("laser in map")
+    assert_is_flight(laser)
+    np.testing.assert_allclose(laser.track.positions, 2 * NED, atol=1e-4)
+
+
+def test_an_imu_does_not_take_another_robots_gps():
+    fixes = []
+    for i, fix in enumerate(FIXES):
+        fields = dict(zip(("latitude", "longitude", "altitude"), fix, strict=True))
+        fixes.append((i, "/a/gps/fix", "sensor_msgs/msg/NavSatFix", fields | pose_fields(i, "")))
+    log_file = read_rows(imu("/a/imu") + imu("/b/imu") + fixes)
+    assert log_file.select_track("/a/imu").track.positions is not None
+    assert log_file.select_track("/b/imu").track.positions is None
+
+
 def test_tf_frames_in_a_loop_are_only_given_as_recorded():
     rows = [
         (i, "/tf", TF, {"transforms": [pose_fields(i, *LINK, *ab) for ab in ("ab", "ba")]})

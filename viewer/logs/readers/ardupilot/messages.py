@@ -36,7 +36,8 @@ VEHICLE_HINT_MESSAGES = ("MSG", "VER", "PARM")
 _ANGLES = "Yaw Pitch Roll"
 _EKF_MESSAGES = ("XKF1", "XKF6", "NKF1", "NKF6", "EKF1")
 _BACKUP_AHRS = "AHR2"
-_POSITION_VALID = "placed"  # A field that is added here: True where the position can be used.
+_CONTROLLER_VIEWS = ("ATT", "ANG")  # These are in the axes that the attitude controller works in.
+_POSITION_VALID = "has position"  # An annotation: True where the position can be used.
 
 
 def _global_position(message: str) -> PositionFields:
@@ -153,7 +154,7 @@ def find_attitudes(contents: DataflashContents, progress: ReadProgress) -> list[
         attitudes += autopilot.find_raw_imu(_RAW_IMU, instances, vendor, attitudes)
     if not attitudes:
         problem = "the log holds no ATT messages, nor an estimator's attitude"
-        raise no_attitude_error(problem, progress.all_warnings())
+        raise no_attitude_error(problem, progress)
 
     mode_names = dict(mavutil.mode_mapping_bynumber(mav_type) or {})
     mode_names |= {-1 - index: name for index, name in enumerate(contents.mode_names)}
@@ -177,10 +178,17 @@ def _convert_plane_axes(attitudes: list[AttitudeSeries]) -> None:
         if series.name == "desired":
             # A plane's controller has no heading to hold, and logs 0.
             autopilot_axes.add_heading(series, attitudes[0], series.message.fields["DesYaw"] == 0)
-    for series in attitudes[1:]:
-        if series.name.startswith((*_EKF_MESSAGES, _BACKUP_AHRS)):
-            autopilot_axes.hover_to_airframe_axes(attitudes, estimator=series)
-            return
+    estimators = [
+        series for series in attitudes if series.name.startswith((*_EKF_MESSAGES, _BACKUP_AHRS))
+    ]
+    if not estimators:
+        return
+    setpoints = [series for series in attitudes if series.role == "setpoint"]
+    # Each is logged at its own times, and so is compared with the estimator by itself.
+    for view in attitudes:
+        if view.name in _CONTROLLER_VIEWS:
+            own_setpoints = setpoints if view is attitudes[0] else []
+            autopilot_axes.hover_to_airframe_axes(view, own_setpoints, estimators[0])
 
 
 def _split_instances(messages: dict[str, MessageColumns]) -> Messages:
@@ -203,7 +211,7 @@ def _split_instances(messages: dict[str, MessageColumns]) -> Messages:
 
 
 def _add_ekf_origins(messages: dict[str, MessageColumns]) -> None:
-    """Add fields to each EKF message for its origin, and for whether its position can be used.
+    """Annotate each EKF message with its origin, and with whether its position can be used.
 
     An EKF's position is from its origin, so it can be compared with GPS only if that is logged.
     It is zero until the filter starts.
@@ -223,10 +231,10 @@ def _add_ekf_origins(messages: dict[str, MessageColumns]) -> None:
         ekf = messages[name]
         if ekf.has_fields(("PN", "PE")):
             has_started = np.logical_or.accumulate(ekf.stack_fields(("PN", "PE")).any(axis=1))
-            ekf.fields[_POSITION_VALID] = has_started & is_usable
+            ekf.annotations[_POSITION_VALID] = has_started & is_usable
         if origins:
             origin_by_sample = hold_last(ekf, origins, origins.stack_fields(("Lat", "Lng", "Alt")))
-            ekf.fields |= dict(zip(autopilot.ORIGIN_FIELDS, origin_by_sample.T, strict=True))
+            ekf.annotations |= dict(zip(autopilot.ORIGIN_FIELDS, origin_by_sample.T, strict=True))
 
 
 def _mark_backup_positions(messages: dict[str, MessageColumns]) -> None:
@@ -238,7 +246,7 @@ def _mark_backup_positions(messages: dict[str, MessageColumns]) -> None:
     if backup and "Alt" in backup.fields:
         jumps = np.flatnonzero(np.abs(np.diff(backup.fields["Alt"])) > _MIN_HEIGHT_JUMP_METRES)
         first_valid = jumps[0] + 1 if len(jumps) else 0
-        backup.fields[_POSITION_VALID] = np.arange(len(backup)) >= first_valid
+        backup.annotations[_POSITION_VALID] = np.arange(len(backup)) >= first_valid
 
 
 def _set_clocks(messages: dict[str, MessageColumns]) -> Fact | None:

@@ -70,7 +70,9 @@ _ATTITUDES = (
         role="truth",
     ),
     AttitudeFields("ATTITUDE_TARGET", _QUATERNION, role="setpoint"),
-    AttitudeFields(_GIMBAL, _QUATERNION, body="camera"),
+    AttitudeFields(
+        _GIMBAL, _QUATERNION, body=autopilot.GIMBAL_BODY, device_field="gimbal_device_id"
+    ),
 )
 WANTED_MESSAGES = {"HEARTBEAT", *autopilot.message_names(*_ATTITUDES)}
 
@@ -101,7 +103,7 @@ def find_attitudes(by_sender: Mapping[Sender, Messages]) -> list[AttitudeSeries]
         sender_attitudes = _sender_attitudes(_set_clocks(messages, attitude_message), origin)
         vehicle = vehicles.setdefault(system, sender_attitudes[0])
         for series in sender_attitudes:
-            if series.name == _GIMBAL and series is not vehicle:
+            if autopilot.is_gimbal(series) and not autopilot.is_gimbal(vehicle):
                 autopilot_axes.gimbal_to_world(series, vehicle, series.message.fields["flags"])
         if attitudes:
             for series in sender_attitudes:
@@ -188,7 +190,7 @@ def _sender_attitudes(messages: Messages, origin: GeodeticPoint | None) -> list[
     vendor = replace(MAVLINK, body=autopilot.body_for(mav_type))
     attitudes = autopilot.find_attitudes(_ATTITUDES, messages, vendor, origin)
     for series in attitudes:
-        series.tailsitter = is_px4_tailsitter and series.name != _GIMBAL
+        series.tailsitter = is_px4_tailsitter and not autopilot.is_gimbal(series)
         if series.message.time_field == DERIVED_TIME:
             series.facts.append(Fact("time", "the ground station's, paced by the sender's"))
             _warn_of_fast_clock(series)
@@ -200,7 +202,8 @@ def _sender_attitudes(messages: Messages, origin: GeodeticPoint | None) -> list[
         if series.role == "setpoint" and is_px4_tailsitter:
             autopilot_axes.setpoint_to_hover_axes(series, attitudes[0], phase_starts=[])
         if series.name == "AHRS2" and not is_rotorcraft and series is not attitudes[0]:
-            autopilot_axes.hover_to_airframe_axes(attitudes, series)
+            setpoints = [other for other in attitudes if other.role == "setpoint"]
+            autopilot_axes.hover_to_airframe_axes(attitudes[0], setpoints, estimator=series)
     return attitudes
 
 

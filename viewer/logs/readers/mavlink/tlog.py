@@ -57,9 +57,7 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
         by_sender[sender][definition.msgname, 0] = message
     attitudes = messages.find_attitudes(by_sender)
     if not attitudes:
-        raise no_attitude_error(
-            "the MAVLink log holds no ATTITUDE messages", progress.all_warnings()
-        )
+        raise no_attitude_error("the MAVLink log holds no ATTITUDE messages", progress)
     return attitudes
 
 

@@ -81,7 +81,9 @@ _ATTITUDES = (
     AttitudeFields("att_pos_mocap", _QUATERNION, _local_position("att_pos_mocap")),
     AttitudeFields("vehicle_attitude_groundtruth", _QUATERNION, _TRUE_POSITIONS, role="truth"),
     AttitudeFields(_SETPOINT, _SETPOINT_QUATERNION, role="setpoint"),
-    AttitudeFields(_GIMBAL, _QUATERNION, body="camera"),
+    AttitudeFields(
+        _GIMBAL, _QUATERNION, body=autopilot.GIMBAL_BODY, device_field="gimbal_device_id"
+    ),
 )
 _RAW_IMU = ImuFields(
     "sensor_combined",
@@ -123,13 +125,14 @@ def find_attitudes(messages: Messages, parameters: dict[str, Any]) -> list[Attit
     attitudes = autopilot.find_attitudes(_ATTITUDES, messages, vendor)
     attitudes += autopilot.find_raw_imu(_RAW_IMU, messages, vendor, attitudes)
     for series in attitudes:
-        series.tailsitter = is_tailsitter and series.vendor.body != "camera"
+        series.tailsitter = is_tailsitter and not autopilot.is_gimbal(series)
         series.modes = _flight_modes(series.message, status)
     for series in attitudes[1:]:
         vehicle = attitudes[0]
         fields = series.message.fields
-        if series.name.startswith(_GIMBAL) and "device_flags" in fields:
-            autopilot_axes.gimbal_to_world(series, vehicle, fields["device_flags"])
+        if autopilot.is_gimbal(series):
+            if "device_flags" in fields and not autopilot.is_gimbal(vehicle):
+                autopilot_axes.gimbal_to_world(series, vehicle, fields["device_flags"])
         elif series.name == _SETPOINT and is_tailsitter:
             phase_starts = _phase_starts(series.message, status)
             autopilot_axes.setpoint_to_hover_axes(series, vehicle, phase_starts)

@@ -28,9 +28,7 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
             messages[dataset.name, dataset.multi_id] = _drop_unpublished(message)
     attitudes = topics.find_attitudes(messages, ulog.initial_parameters)
     if not attitudes:
-        raise no_attitude_error(
-            "the ULog holds no vehicle_attitude samples", progress.all_warnings()
-        )
+        raise no_attitude_error("the ULog holds no vehicle_attitude samples", progress)
     return attitudes
 
 

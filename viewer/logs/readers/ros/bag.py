@@ -1,6 +1,5 @@
 """Reads a bag as the user names it: one file, compressed or not, or a folder of its parts."""
 
-import re
 import shutil
 import tempfile
 from contextlib import suppress
@@ -17,7 +16,9 @@ from viewer.logs.readers.ros.byte_stream import (
     FileStream,
 )
 from viewer.logs.readers.ros.messages import MessageCollector
+from viewer.logs.readers.ros.parts import METADATA_NAME, find_parts
 from viewer.logs.readers.ros.topics import find_attitudes
+from viewer.logs.readers.ros.unpack_limit import BagLimitError, check_unpacked_size
 
 # The reader for each container, by the bytes with which any version of it begins.
 _CONTAINER_READERS = {
@@ -26,12 +27,6 @@ _CONTAINER_READERS = {
     db3.MAGIC: db3.read_messages,
 }
 _METADATA_START = b"rosbag2_bagfile_information:"
-_PART_NAME = re.compile(
-    r"(?P<stem>.*?)(?:_(?P<number>\d{1,6}))?(?P<extension>\.(?:bag|db3|mcap))?(?:\.zstd|\.active)?",
-    re.IGNORECASE | re.DOTALL,
-)
-_DATE_AND_TIME = re.compile(r"\d{4}(-\d\d){5}")
-_UNNUMBERED = -1
 _SPARE_DISK_BYTES = 1 << 30
 _DECOMPRESS_BYTES = 8192  # A read that reaches damage returns nothing, so each is kept small.
 
@@ -42,11 +37,11 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
     `path` is one of the bag's files, its folder, or its metadata.yaml.
     """
     if path.is_dir():
-        parts = _find_parts(path, progress)
+        parts = find_parts(path / METADATA_NAME, progress.warnings)
         if not parts:
             return []
     elif _read_head(path).startswith(_METADATA_START):
-        parts = _find_parts(path.parent, progress)
+        parts = find_parts(path, progress.warnings)
         if not parts:
             raise FileError("this describes a bag, but the bag's own files are not beside it")
     else:
@@ -55,6 +50,7 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
     collector = _read_parts(parts, progress)
     if collector.unreadable_count and not progress.truncated:
         progress.damaged = True
+    progress.warnings += collector.limit_warnings()
     attitudes = find_attitudes(collector, progress)
     if not attitudes:
         problem = "the bag holds no"
@@ -63,7 +59,7 @@ def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
         problem += " Imu, Odometry, pose, quaternion or tf messages"
         if collector.topic_descriptions:
             problem += f": its topics are {format_names(collector.topic_descriptions)}"
-        raise no_attitude_error(problem, progress.all_warnings())
+        raise no_attitude_error(problem, progress)
     return attitudes
 
 
@@ -74,23 +70,31 @@ def _read_parts(parts: list[Path], progress: ReadProgress) -> MessageCollector:
     total_bytes = sum(sizes) or 1
     done_bytes = 0
     for part, size in zip(parts, sizes, strict=True):
-        start = PARSING_FRACTION * done_bytes / total_bytes
+        stored = range(done_bytes, done_bytes + size)
         done_bytes += size
-        progress.span = (start, PARSING_FRACTION * done_bytes / total_bytes)
+        progress.span = (
+            PARSING_FRACTION * stored.start / total_bytes,
+            PARSING_FRACTION * stored.stop / total_bytes,
+        )
         try:
-            _read_part(part, collector, progress)
-        except FileError:
-            if len(parts) == 1 or progress.in_callback:
+            _read_part(part, stored, collector, progress)
+        except FileError as error:
+            if len(parts) == 1 or progress.in_callback or isinstance(error, BagLimitError):
                 raise
             name = format_names([part.name])
             progress.warnings.append(f"{name} cannot be read, and was passed over")
     return collector
 
 
-def _read_part(path: Path, collector: MessageCollector, progress: ReadProgress) -> None:
-    """Collect the messages of one file, which may be compressed as a whole with zstd."""
+def _read_part(
+    path: Path, stored: range, collector: MessageCollector, progress: ReadProgress
+) -> None:
+    """Collect the messages of one file, which may be compressed as a whole with zstd.
+
+    `stored` is the file's share of the bytes of all the bag's parts.
+    """
     if not _read_head(path).startswith(ZSTD_MAGIC):
-        if not _read_container(path, collector, progress):
+        if not _read_container(path, stored, collector, progress):
             raise FileError("this is not a ROS bag: it does not begin like one")
         return
     start, end = progress.span
@@ -101,22 +105,29 @@ def _read_part(path: Path, collector: MessageCollector, progress: ReadProgress) 
         with path.open("rb") as file:
             _decompress(FileStream(file, progress), decompressed)
         progress.span = (middle, end)
-        if not _read_container(decompressed, collector, progress):
+        if not _read_container(decompressed, stored, collector, progress):
             raise FileError("this is a zstd archive, but not of a ROS bag. Unpack it first.")
 
 
-def _read_container(path: Path, collector: MessageCollector, progress: ReadProgress) -> bool:
+def _read_container(
+    path: Path, stored: range, collector: MessageCollector, progress: ReadProgress
+) -> bool:
     """Collect the messages of a .bag, .mcap or .db3 file. Return False if it is none of those."""
     head = _read_head(path)
-    for magic, read_messages in _CONTAINER_READERS.items():
-        if head.startswith(magic):
-            with path.open("rb") as file:
-                stream = FileStream(file, progress)
-                if magic != db3.MAGIC:  # A database's pages may well end in zeros.
-                    stream.ignore_trailing_zeros()
-                read_messages(stream, collector)
-            return True
-    return False
+    magic = next((magic for magic in _CONTAINER_READERS if head.startswith(magic)), None)
+    if magic is None:
+        return False
+    with path.open("rb") as file:
+        stream = FileStream(file, progress)
+        if magic == db3.MAGIC:  # It is not read from start to end, and may well end in zeros.
+            collector.limit.stored_bytes_read = lambda: stored.stop
+        else:
+            stream.ignore_trailing_zeros()
+            collector.limit.stored_bytes_read = lambda: (
+                stored.start + len(stored) * stream.offset / stream.size
+            )
+        _CONTAINER_READERS[magic](stream, collector)
+    return True
 
 
 def _decompress(file: FileStream, target: Path) -> None:
@@ -129,42 +140,11 @@ def _decompress(file: FileStream, target: Path) -> None:
             if output.tell() == 0 and not block.startswith(tuple(_CONTAINER_READERS)):
                 return
             if output.tell() > max_bytes:
-                raise FileError(f"there is no room to unpack it in {target.parent.parent}")
+                raise BagLimitError(f"there is no room to unpack it in {target.parent.parent}")
+            check_unpacked_size(output.tell(), file.size - file.remaining)
             output.write(block)
             if output.tell() % BLOCK_BYTES == 0:
                 file.report_progress()
-
-
-def _find_parts(folder: Path, progress: ReadProgress) -> list[Path]:
-    """Return the files of the bag in a folder, in the order of their numbers.
-
-    Raise FileError if the folder holds several bags. metadata.yaml is not needed, because the
-    files say all that it does.
-    """
-    parts: dict[tuple[str, int], Path] = {}  # By the name without its number, and that number.
-    for path in sorted(folder.iterdir(), key=lambda path: path.name):
-        match = _PART_NAME.fullmatch(path.name)
-        if match and match["extension"] and path.is_file() and not path.name.startswith("."):
-            number = int(match["number"] or _UNNUMBERED)
-            # The plain file sorts first and wins: a compressed one beside it may be unfinished.
-            parts.setdefault((match["stem"] + match["extension"], number), path)
-    if not parts:
-        return []
-
-    numbers = [number for _, number in parts]
-    # A ROS 1 recorder puts the time in the name of each part.
-    bag_names = {_DATE_AND_TIME.sub("", name) for name, _ in parts}
-    numbers_clash = _UNNUMBERED in numbers or len(set(numbers)) < len(numbers)
-    if len(parts) > 1 and (len(bag_names) > 1 or numbers_clash):
-        names = format_names(path.name for path in parts.values())
-        raise FileError(f"this folder holds several bags. Name one of {names}.")
-    expected_count = max(numbers) + 1
-    missing_count = expected_count - len(numbers)
-    if missing_count > 0:
-        progress.warnings.append(
-            f"{missing_count} of the bag's {expected_count} parts are not here"
-        )
-    return [parts[key] for key in sorted(parts, key=lambda key: key[1])]
 
 
 def _read_head(path: Path) -> bytes:

@@ -18,6 +18,7 @@ import lz4.frame  # type: ignore[import-untyped]
 
 from viewer.logs.readers.progress import BLOCK_BYTES, ReadProgress
 from viewer.logs.readers.ros import truncated_lz4
+from viewer.logs.readers.ros.unpack_limit import MessageLimit
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -58,11 +59,17 @@ class Topic:
 class MessageSink(Protocol):
     """Receives the messages that a container's reader finds."""
 
+    limit: MessageLimit
+    """The reader counts here every record of a stream that may have been compressed."""
+
     def wants(self, topic: Topic) -> bool:
         """Return True if this topic's messages should be passed to `add`."""
 
     def add(self, topic: Topic, nanoseconds: int, data: bytes) -> None:
         """Receive a serialized message, and the time at which it was recorded."""
+
+    def add_oversized(self, topic: Topic) -> None:
+        """Learn that a wanted message was skipped, as it is larger than `MAX_RECORD_BYTES`."""
 
 
 class ByteStream:
@@ -107,6 +114,17 @@ class ByteStream:
     def at_end(self) -> bool:
         """Return True if no bytes are left."""
         return self.remaining <= 0
+
+
+def read_message(
+    stream: ByteStream, size: int, topic: Topic, nanoseconds: int, sink: MessageSink
+) -> None:
+    """Pass the next `size` bytes to `sink` as a message, or skip them if they are too many."""
+    if size > MAX_RECORD_BYTES:
+        stream.skip(size)
+        sink.add_oversized(topic)
+    else:
+        sink.add(topic, nanoseconds, stream.read_exactly(size))
 
 
 class DecompressedStream(ByteStream):

@@ -50,16 +50,19 @@ def _query_messages(path: Path, sink: MessageSink, progress: ReadProgress) -> tu
             (max_rowid,) = database.execute("SELECT max(rowid) FROM messages").fetchone()
             topic_ids = ",".join(map(str, topics))
             # Every row is visited, to report progress, but only the wanted data is loaded.
-            is_wanted = f"topic_id IN ({topic_ids}) AND length(data) <= {MAX_RECORD_BYTES}"
+            size = f"CASE WHEN topic_id IN ({topic_ids}) THEN length(data) END"
             rows = database.execute(
-                f"SELECT rowid, topic_id, timestamp, CASE WHEN {is_wanted} THEN data END "
+                f"SELECT rowid, topic_id, timestamp, {size}, "
+                f"CASE WHEN {size} <= {MAX_RECORD_BYTES} THEN data END "
                 "FROM messages ORDER BY rowid"
             )
-            for count, (rowid, topic_id, timestamp, data) in enumerate(rows):
+            for count, (rowid, topic_id, timestamp, wanted_bytes, data) in enumerate(rows):
                 if rowid <= last_rowid or topic_id is None:  # A page of zeros gives such a row.
                     return last_rowid, False
                 if topic_id in topics and isinstance(data, bytes) and isinstance(timestamp, int):
                     sink.add(topics[topic_id], timestamp, data)
+                elif topic_id in topics and (wanted_bytes or 0) > MAX_RECORD_BYTES:
+                    sink.add_oversized(topics[topic_id])
                 if count % _ROWS_PER_REPORT == 0:
                     progress.advance_to(rowid / (max_rowid or 1))
                 last_rowid = rowid
@@ -97,7 +100,10 @@ def _recover_messages(pages: SqlitePages, last_rowid: int, sink: MessageSink) ->
         # Look at the topic before loading the data, which may be a large image.
         first_values = pages.read_values(row, count=3)
         topic = topics.get(int.from_bytes(first_values[1])) if first_values else None
-        if topic and (values := pages.read_values(row)):
+        if topic and row.value_sizes[-1] > MAX_RECORD_BYTES:
+            seen_rowids.add(row.rowid)
+            sink.add_oversized(topic)
+        elif topic and (values := pages.read_values(row)):
             _, _, timestamp, data = values
             seen_rowids.add(row.rowid)
             sink.add(topic, int.from_bytes(timestamp), data)

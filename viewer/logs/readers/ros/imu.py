@@ -39,12 +39,32 @@ def add_sensors(series: AttitudeSeries, imu: TopicSamples, topics: list[TopicSam
         series.sensors[GYRO] = gyro
     if accel.any():
         series.sensors[ACCELEROMETER] = accel
+    topics = _without_other_robots(imu, topics)
     for topic in topics:
         if topic.message_type is MAGNETOMETER and topic.parent == imu.parent:
             _add_magnetometer(series, topic)
     receivers = [topic for topic in topics if topic.message_type is GPS_FIX]
     if receivers:
         _add_positions(series, max(receivers, key=lambda topic: len(topic.message)))
+
+
+def _without_other_robots(imu: TopicSamples, topics: list[TopicSamples]) -> list[TopicSamples]:
+    """Return the topics without those of other robots, such as /robot2/fix for /robot1/imu.
+
+    Another robot is a namespace that has an Imu topic of the same name as this one's.
+    """
+    robot, name = _split_robot(imu)
+    imu_names = [_split_robot(topic) for topic in topics if topic.message_type is IMU]
+    others = {other for other, other_name in imu_names if other_name == name} - {robot}
+    if not name or not others:
+        return topics
+    return [topic for topic in topics if _split_robot(topic)[0] not in others]
+
+
+def _split_robot(topic: TopicSamples) -> tuple[str, str]:
+    """Return the first part of a topic's name, and the rest."""
+    robot, _, name = topic.topic.strip("/").partition("/")
+    return robot, name
 
 
 def _find_accelerometer(gyro: TopicSamples, topics: list[TopicSamples]) -> TopicSamples | None:

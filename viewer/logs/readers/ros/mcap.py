@@ -10,11 +10,13 @@ import struct
 from contextlib import suppress
 
 from viewer.logs.readers.ros.byte_stream import (
+    MAX_RECORD_BYTES,
     ByteStream,
     CorruptData,
     FileStream,
     MessageSink,
     Topic,
+    read_message,
 )
 
 _MAGIC = b"\x89MCAP0\r\n"
@@ -110,7 +112,7 @@ class _McapReader:
             header = stream.read_exactly(_MESSAGE_HEADER.size)
             channel_id, _, log_time, _ = _MESSAGE_HEADER.unpack(header)
             if topic := self._topics.get(channel_id):
-                self._sink.add(topic, log_time, stream.read_exactly(length - len(header)))
+                read_message(stream, length - len(header), topic, log_time, self._sink)
             else:
                 stream.skip(length - len(header))
         elif opcode == _SCHEMA:
@@ -119,8 +121,10 @@ class _McapReader:
             self._read_channel(_read_body(stream, length))
         elif opcode == _CHUNK and stream is self._file:
             self._read_chunk(length)
+            return opcode  # The records in it have been counted.
         else:
             stream.skip(length)
+        self._sink.limit.count(size=length)
         return opcode
 
     def _read_schema(self, body: ByteStream) -> None:
@@ -188,5 +192,10 @@ class _McapReader:
 
 
 def _read_body(stream: ByteStream, length: int) -> ByteStream:
-    """Return a record's body as a stream of its own, so that parsing it cannot run past its end."""
-    return ByteStream(io.BytesIO(stream.read_exactly(length)), length)
+    """Return a record's body as a stream of its own, so that parsing it cannot run past its end.
+
+    Of a very long body only the start is kept, which is where the names are.
+    """
+    body = stream.read_exactly(min(length, MAX_RECORD_BYTES))
+    stream.skip(length - len(body))
+    return ByteStream(io.BytesIO(body), len(body))

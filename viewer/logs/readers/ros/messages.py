@@ -2,6 +2,7 @@
 
 import io
 from array import array
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from viewer.logs.readers.messages import MessageColumns
+from viewer.logs.readers.messages import MessageColumns, format_names
 from viewer.logs.readers.resampling import MAX_STEP_BACK_SECONDS
 from viewer.logs.readers.ros import orientation
 from viewer.logs.readers.ros.byte_stream import (
@@ -21,6 +22,7 @@ from viewer.logs.readers.ros.byte_stream import (
     DecompressedStream,
     Topic,
 )
+from viewer.logs.readers.ros.unpack_limit import MessageLimit
 
 # The two times of each sample, both in nanoseconds.
 _RECEIVED = "received"
@@ -115,6 +117,11 @@ class TopicSamples:
     """Row after row: the recorder's time, the header's stamp, and the message type's fields."""
 
     @cached_property
+    def namespace(self) -> str:
+        """The topic's name without its last part: "robot1" for /robot1/tf, and "" for /tf."""
+        return self.topic.strip("/").rpartition("/")[0]
+
+    @cached_property
     def message(self) -> MessageColumns:
         """The samples as columns, timed by the headers' stamps unless those do not advance."""
         names = (_RECEIVED, _STAMP, *self.message_type.fields)
@@ -150,6 +157,9 @@ class MessageCollector:
         self.topic_descriptions: set[str] = set()
         """Every topic with its type, wanted or not, for the error if none is of use."""
         self.unreadable_count = 0
+        self.limit = MessageLimit()
+        self._oversized_counts = Counter[str]()  # By topic.
+        self._has_too_many_topics = False
 
     def wants(self, topic: Topic) -> bool:
         """Return True if this topic's messages are supported, and record that it exists."""
@@ -162,16 +172,40 @@ class MessageCollector:
     def add(self, topic: Topic, nanoseconds: int, data: bytes) -> None:
         """Decode one message and keep its numbers, or count it if it cannot be decoded."""
         try:
-            decoded = _decode(topic, data)
+            data = _decompress(topic, data)
+            is_oversized = len(data) > MAX_RECORD_BYTES
+            decoded: Any = None if is_oversized else _deserializer(topic.encoding)(data, topic.type)
         except Exception:  # On damaged data, the decoders raise errors of every type.
             self.unreadable_count += 1
             return
         message_type = _MESSAGE_TYPES[topic.type]
-        if message_type is TF:
+        if is_oversized:
+            self.add_oversized(topic)
+        elif message_type is TF:
+            self.limit.count(len(decoded.transforms))
             for transform in decoded.transforms:
                 self._add_sample(topic, TF, nanoseconds, transform)
         else:
             self._add_sample(topic, message_type, nanoseconds, decoded)
+
+    def add_oversized(self, topic: Topic) -> None:
+        """Count a wanted message that is too large to be read."""
+        self._oversized_counts[topic.name] += 1
+
+    def limit_warnings(self) -> list[str]:
+        """Return a warning for each limit at which messages were left out."""
+        warnings = []
+        if self._oversized_counts:
+            warnings.append(
+                f"skipped {self._oversized_counts.total():,} of the messages on "
+                f"{format_names(self._oversized_counts)}: "
+                f"the limit for one is {MAX_RECORD_BYTES >> 20} MiB"
+            )
+        if self._has_too_many_topics:
+            warnings.append(
+                f"only the first {_MAX_TOPICS:,} topics and tf frames were read, which is the limit"
+            )
+        return warnings
 
     def _add_sample(
         self, topic: Topic, message_type: MessageType, nanoseconds: int, decoded: Any
@@ -184,6 +218,7 @@ class MessageCollector:
         samples = self.samples.get(key)
         if samples is None:
             if len(self.samples) == _MAX_TOPICS:
+                self._has_too_many_topics = True
                 return
             samples = self.samples[key] = TopicSamples(topic.name, message_type, parent, child)
         numbers = message_type.get_numbers(decoded)
@@ -193,12 +228,15 @@ class MessageCollector:
         samples.values.extend((nanoseconds, stamp, *numbers))
 
 
-def _decode(topic: Topic, data: bytes) -> Any:
-    """Return a message as rosbags' object. ROS 2 may have compressed each message by itself."""
+def _decompress(topic: Topic, data: bytes) -> bytes:
+    """Return a message's plain bytes. ROS 2 may have compressed each message by itself.
+
+    It stops one byte past `MAX_RECORD_BYTES`, which shows that the message is too large.
+    """
     if topic.encoding == "cdr" and data.startswith(ZSTD_MAGIC):
         compressed = ByteStream(io.BytesIO(data), len(data))
-        data = DecompressedStream(compressed, "zstd", lambda: None).read(MAX_RECORD_BYTES)
-    return _deserializer(topic.encoding)(data, topic.type)
+        return DecompressedStream(compressed, "zstd", lambda: None).read(MAX_RECORD_BYTES + 1)
+    return data
 
 
 @cache

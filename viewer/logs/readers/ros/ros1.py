@@ -14,6 +14,7 @@ from viewer.logs.readers.ros.byte_stream import (
     FileStream,
     MessageSink,
     Topic,
+    read_message,
 )
 
 _MAGIC = b"#ROSBAG V2.0\n"
@@ -80,7 +81,7 @@ class _Ros1Reader:
         if op == _MESSAGE and (topic := self._topics.get(connection_id)):
             time = header.get(b"time", b"")
             nanoseconds = _to_uint(time[:4]) * 10**9 + _to_uint(time[4:])
-            self._sink.add(topic, nanoseconds, stream.read_exactly(length))
+            read_message(stream, length, topic, nanoseconds, self._sink)
         elif op == _CONNECTION and connection_id not in self._topics:
             message_type = _text_field(_parse_fields(stream.read_exactly(length)), b"type")
             topic = Topic(
@@ -89,10 +90,12 @@ class _Ros1Reader:
             self._topics[connection_id] = topic if self._sink.wants(topic) else None
         elif op == _CHUNK and stream is self._file:
             self._read_chunk(_text_field(header, b"compression"), length)
+            return  # The records in it have been counted.
         else:
             stream.skip(length)
             if op == _BAG_HEADER and stream is self._file and not self._topics:
                 self._read_index(header)
+        self._sink.limit.count(size=length)
 
     def _read_index(self, bag_header: _Header) -> None:
         """Learn the topics from the index at the bag's end, if any, and return to this position.

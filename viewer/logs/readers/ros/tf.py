@@ -1,9 +1,10 @@
 """Composes the transforms of a tf tree, to give each frame's pose in the tree's root.
 
-A "link" here is the samples of one child frame in its parent.
+A "link" here is the samples of one child frame in its parent. Robots that share a bag each
+publish their own tree, as /robot1/tf and /robot1/tf_static, often with the same names for frames.
 """
 
-from collections.abc import Iterator
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,9 @@ from viewer.logs.to_quaternions import is_rotation
 from viewer.rotation import quaternion
 from viewer.tracks.conventions import AttitudeKind
 
-_MAX_DEPTH = 64  # A chain as long as this is taken for a loop.
+MAX_CHAIN_LINKS = 64
+"""The most links that are composed. A humanoid's fingertip is about 20 from the map."""
+_GLOBAL = ""  # The namespace of /tf and /tf_static.
 
 
 class TfChain(NamedTuple):
@@ -39,23 +42,66 @@ def is_static(link: TopicSamples) -> bool:
     return len(values) > 1 and not np.ptp(values, axis=0).any()
 
 
-def find_chains(links: list[TopicSamples]) -> Iterator[TfChain]:
-    """Yield a chain for each frame whose parent moves in the root.
+class _TfTrees:
+    """The tree of each namespace.
 
-    Chains that loop, or in which a clock restarts, are left out.
+    One tree may be published partly on /tf and partly in a namespace. The two are joined unless
+    they both define some frame, which shows that they describe different robots.
     """
-    # If a frame was recorded in several parents, the link with the most samples wins.
-    by_child = {link.child: link for link in sorted(links, key=lambda link: len(link.message))}
-    moving = {link for link in by_child.values() if not is_static(link)}
-    for first_link in by_child.values():
-        chain = [first_link]
-        while chain[-1].parent in by_child and len(chain) < _MAX_DEPTH:
-            chain.append(by_child[chain[-1].parent])
-        if len(chain) == _MAX_DEPTH or moving.isdisjoint(chain[1:]):
-            continue
-        moving_links = [link for link in chain if link in moving]
-        if not any(clock_restarts(link.message) for link in moving_links):
-            yield TfChain(chain, max(moving_links, key=lambda link: len(link.message)))
+
+    def __init__(self, links: list[TopicSamples]) -> None:
+        # If a frame was recorded in several parents, the link with the most samples wins.
+        by_size = sorted(links, key=lambda link: len(link.message))
+        self.links = {(link.namespace, link.child): link for link in by_size}
+        """By namespace and child frame."""
+        self._namespaces: dict[str, list[str]] = defaultdict(list)  # By child frame.
+        self._separate: set[str] = set()  # The namespaces that are not joined with /tf.
+        for namespace, child in self.links:
+            self._namespaces[child].append(namespace)
+            if namespace != _GLOBAL and (_GLOBAL, child) in self.links:
+                self._separate.add(namespace)
+
+    def path_to_root(self, first_link: TopicSamples) -> list[TopicSamples]:
+        """Return the links from this one upwards, or [] for a loop. It stops past the limit."""
+        path = [first_link]
+        namespace = first_link.namespace
+        while len(path) <= MAX_CHAIN_LINKS and (link := self._link_of(path[-1].parent, namespace)):
+            if link in path:
+                return []
+            path.append(link)
+            namespace = namespace or link.namespace
+        return path
+
+    def _link_of(self, frame: str, namespace: str) -> TopicSamples | None:
+        """Return the link whose child is this frame in a namespace's tree, or None at its root."""
+        if (namespace, frame) in self.links or namespace in self._separate:
+            return self.links.get((namespace, frame))
+        if namespace != _GLOBAL:
+            return self.links.get((_GLOBAL, frame))
+        owners = self._namespaces.get(frame, [])
+        if len(owners) == 1 and owners[0] not in self._separate:
+            return self.links[owners[0], frame]
+        return None
+
+
+def find_chains(links: list[TopicSamples]) -> tuple[list[TfChain], int]:
+    """Return a chain for each frame whose parent moves in the root, and how many are too long.
+
+    Chains that are too long, that loop, or in which a clock restarts, are left out.
+    """
+    trees = _TfTrees(links)
+    moving = {link for link in trees.links.values() if not is_static(link)}
+    chains = []
+    too_long_count = 0
+    for first_link in trees.links.values():
+        path = trees.path_to_root(first_link)
+        if len(path) > MAX_CHAIN_LINKS:
+            too_long_count += 1
+        elif not moving.isdisjoint(path[1:]):
+            moving_links = [link for link in path if link in moving]
+            if not any(clock_restarts(link.message) for link in moving_links):
+                chains.append(TfChain(path, max(moving_links, key=lambda link: len(link.message))))
+    return chains, too_long_count
 
 
 def compose(chain: TfChain) -> MessageColumns:

@@ -148,10 +148,14 @@ def _sort_key(samples: TopicSamples, series: AttitudeSeries) -> tuple[int, ...]:
 
 def _compose_frames(links: list[TopicSamples], progress: ReadProgress) -> list[AttitudeSeries]:
     """Return tf frames in their tree's root: the base first, then the shallowest, up to a limit."""
-    chains = sorted(
-        tf.find_chains(links),
-        key=lambda chain: (not _BASE_FRAME.search(chain.links[0].child), len(chain.links)),
-    )
+    chains, too_long_count = tf.find_chains(links)
+    if too_long_count:
+        progress.warnings.append(
+            f"a tf chain is followed for {tf.MAX_CHAIN_LINKS} links, which is the limit, so "
+            f"{too_long_count} of the frames are given only in their parents"
+        )
+    chains.sort(key=lambda chain: (not _BASE_FRAME.search(chain.links[0].child), len(chain.links)))
+    tree_counts = Counter(child for _, child in {(link.namespace, link.child) for link in links})
     composed: list[AttitudeSeries] = []
     sample_count = 0
     for chain in chains:
@@ -165,7 +169,10 @@ def _compose_frames(links: list[TopicSamples], progress: ReadProgress) -> list[A
             break
         if message := tf.compose(chain):
             root = chain.links[-1].parent
-            series = _make_series(chain.links[0], message, root)
-            series.name = f"{chain.links[0].child} in {root}"
+            link = chain.links[0]
+            series = _make_series(link, message, root)
+            series.name = f"{link.child} in {root}"
+            if tree_counts[link.child] > 1:
+                series.name = f"{link.topic}:{series.name}"
             composed.append(series)
     return composed

@@ -117,7 +117,7 @@ def _parse_hierarchy(lines: NumberedLines) -> list[BvhJoint]:
         current = open_blocks[-1] if open_blocks else None
         if keyword in ("ROOT", "JOINT"):
             next_block = len(joints)
-            check_track_count(next_block, "joints")
+            check_track_count(len(joints) + 1, "joints")
             name = token[len(keyword) :].strip()
             joints.append(BvhJoint(name or "joint", parent=current))
         elif keyword == "{":
