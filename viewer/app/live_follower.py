@@ -16,7 +16,8 @@ from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies
 from viewer.errors import FileError, print_notes, printable
 from viewer.logs import writer_for
-from viewer.logs.live.source import ENDED, WAITING, LiveSource
+from viewer.logs.live.source import LiveSource
+from viewer.logs.live.status import Phase, StreamStatus
 from viewer.rotation.frames import get_frame
 from viewer.rotation.quaternion import IDENTITY
 from viewer.rotation.rotation import Rotation
@@ -50,14 +51,14 @@ class LiveFollower:
             self.source = LiveSource.serial(port, baud, options, wake)
         else:
             self.source = LiveSource.stdin(options, wake)
-        self._printed_status = ""
+        self._printed_problem: str | None = None
         self._start_time: float | None = None
         """The arrival time, by `time.monotonic`, that is 0 on the timeline."""
         self._newest_wxyz = IDENTITY
         self._matcher = SensorMatcher(self.source)
         self._recorded = SampleBuffer()
         self._is_recording = False
-        state.scene.timeline.live_status_text = self.source.status
+        state.scene.timeline.live_status_text = str(self.source.status)
         state.page = "Track"
 
     def poll(self) -> bool:
@@ -66,7 +67,7 @@ class LiveFollower:
         During a lesson the scene is left alone: samples are only recorded, or wait in the source.
         """
         in_lesson = bool(self._state.lesson)
-        ended = self.source.status.startswith(ENDED)
+        status = self.source.status  # Read first, so that no sample comes after an end.
         samples = None
         if self._is_recording or not in_lesson:
             samples = self.source.take_samples()
@@ -74,13 +75,13 @@ class LiveFollower:
             times, rotations = samples
             self._newest_wxyz = rotations[-1].as_quat("wxyz")
             self._record(times, rotations)
-        if ended:
+        if status.phase is Phase.ENDED:
             self._is_recording = False
         if in_lesson:
             return False
         if samples:
             self._show_samples(*samples)
-        status_changed = self._update_status(ended)
+        status_changed = self._update_status(status)
         return status_changed or bool(samples)
 
     def carry_out(self, request: requests.StreamRequest) -> None:
@@ -118,15 +119,16 @@ class LiveFollower:
             attitude_actions.notify(self._state, notice)
             print_notes(notice)
 
-    def _update_status(self, ended: bool) -> bool:
+    def _update_status(self, status: StreamStatus) -> bool:
         """Write the stream's status into the state, for the panel. Return True if it changed."""
         state = self._state
         source = self.source
-        status_line = f"{source.name}: {source.status}"
+        ended = status.phase is Phase.ENDED
+        status_line = f"{source.name}: {status}"
         if source.skipped_lines:
             status_line += f"  ·  {source.skipped_lines:,} lines skipped"
-        if "--" in source.status and source.status != self._printed_status:
-            self._printed_status = source.status  # It names a flag, so it is for the shell too.
+        if status.problem and status.problem != self._printed_problem:
+            self._printed_problem = status.problem  # Most name a flag, so the shell is told too.
             print_notes(status_line)
 
         unread_lines = () if self._stream_bodies() else source.last_lines
@@ -136,7 +138,7 @@ class LiveFollower:
             unparsed_lines=tuple(
                 printable(line[:_MAX_LINE_CHARACTERS].expandtabs()) for line in unread_lines
             ),
-            is_silent_port=source.port is not None and source.status == WAITING,
+            is_silent_port=source.port is not None and status.phase is Phase.WAITING,
             ended=ended,
             is_recording=self._is_recording,
             recorded_length=(recorded.count, recorded.duration) if recorded.count else None,
@@ -247,7 +249,9 @@ class LiveFollower:
             rows = slice((len(times) - 1) % stride, None, stride)  # It ends on the newest.
         times = times[rows] - self._start_time
 
-        facts = source.facts
+        description, reading = source.description, source.description.reading
+        assert reading is not None
+        facts = list(description.facts)
         if self._matcher.flags:  # The poses have proved what was assumed.
             facts = [replace(fact, assumed=False) for fact in facts]
         return [
@@ -256,9 +260,11 @@ class LiveFollower:
                 Track(times, track_rotations[rows], frame=source.frame),
                 track_name=name,
                 facts=facts,
-                header=source.header,
-                inverted=source.inverted,
-                body=source.body,
+                warnings=list(description.warnings),
+                header=reading.raw.header,
+                inverted=reading.conventions.inverted.value,
+                body=reading.body,
+                conventions=reading.conventions,
             )
             for name, track_rotations in rotations_by_name.items()
         ]

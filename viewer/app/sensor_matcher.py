@@ -4,8 +4,8 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import print_notes
-from viewer.logs.live.line_parser import ParsedLine
 from viewer.logs.live.source import LiveSource
+from viewer.logs.live.table_stream import ParsedLine
 from viewer.rotation.frames import get_frame
 
 _MIN_POSES = 3  # Further ones are asked for only while the match is ambiguous.
@@ -69,6 +69,6 @@ class SensorMatcher:
         self._poses = None
         self.flags = match.flags
         self.verdict = f"Matched, within {max(match.degrees, 1):.0f}°. Next time, add:"
-        source.set_options(match.options)
+        source.set_options(match.options, match.reading)
         print_notes(f"{source.name}: matched. Next time, add {self.flags}")
         return True

@@ -97,7 +97,7 @@ def streamed(text, seconds_a_line=0.0, **options):
     parser = LineParser(LogOptions(**options))
     found = [parser.feed([line], seconds_a_line * i) for i, line in enumerate(text.split("\n"))]
     rotations = from_unit_wxyz(np.vstack(found))
-    return parser, Track(np.arange(len(rotations)), rotations, frame=parser.plan.frame)
+    return parser, Track(np.arange(len(rotations)), rotations, frame=parser.reading.frame)
 
 
 def off_by(track, boards):
@@ -123,7 +123,7 @@ def test_the_bno055s_signs_agree_with_its_own_gravity_vector():
 def test_the_bno08x_columns_are_known_without_a_greeting_unless_the_first_is_a_clock():
     rows = [f"\t3\t{yaw}.00\t0.00\t0.00" for yaw in range(20, 30)]
     parser, _ = streamed("\n".join(f"{5000 + 7 * i % 5}{row}" for i, row in enumerate(rows)))
-    assert parser.plan.source.name == "BNO08x"
+    assert parser.reading.raw.vendor.name == "BNO08x"
     parser = LineParser(LogOptions())
     assert not len(parser.feed(f"{5000 + 20 * i}{row}" for i, row in enumerate(rows)))
 
@@ -222,7 +222,7 @@ def test_raw_lines_are_fused_as_they_come(sketch):
     else:
         text = echoed(motion, known=-1)
     parser, track = streamed(text, 10 / text.count("\n"))
-    assert "estimated" in parser.plan.facts[0].value and parser.problem is None
+    assert parser.reading.is_estimate and parser.problem is None
     assert np.median(off_by(track, motion.attitude[-100:])) < 2.5
 
 

@@ -16,7 +16,8 @@ from tests.serial_board import Board
 from viewer.errors import FileError
 from viewer.logs import LogOptions
 from viewer.logs.live import serial_ports
-from viewer.logs.live.source import ENDED, LIVE, UNPLUGGED, UNRECOGNISED, WAITING, LiveSource
+from viewer.logs.live.source import LiveSource
+from viewer.logs.live.status import Phase, StreamStatus
 from viewer.rotation.rotation import Rotation
 
 needs_terminals = pytest.mark.skipif(not abilities.has("pty"), reason="pty: needs pseudo-terminals")
@@ -46,7 +47,7 @@ def follow(pipe, *pieces, **options):
     for piece in pieces:
         send(pipe, piece)
     pipe.close()
-    wait_until(lambda: source.status.startswith("ended"))
+    wait_until(lambda: source.status.phase is Phase.ENDED)
     return source
 
 
@@ -79,25 +80,25 @@ def test_lines_of_every_sort(pipe, text, options):
     times, rotations = source.take_samples()
     np.testing.assert_allclose(rotations.as_matrix(), FLIGHT.as_matrix(), atol=1e-6)
     assert before - 0.06 <= times[0] < times[-1] <= time.monotonic()
-    assert (source.status, source.frame, source.take_samples()) == ("ended", "ned", None)
+    assert (source.status.problem, source.frame, source.take_samples()) == (None, "ned", None)
 
 
 def test_a_header_sets_the_frame(pipe):
     source = follow(pipe, "timestamp,q[0],q[1],q[2],q[3]\n1,1,0,0,0\n", default_frame="enu")
     assert len(source.take_samples()[0]) == 1
-    assert (source.frame, source.facts[0].value) == ("ned", "PX4 CSV")
+    assert (source.frame, source.description.facts[0].value) == ("ned", "PX4 CSV")
 
 
 def test_bare_numbers_ask_for_the_flag(pipe):
     source = follow(pipe, lines("{w} {x} {y} {z}"))
-    assert "--layout wxyz or --layout xyzw" in source.status
+    assert "--layout wxyz or --layout xyzw" in str(source.status)
     assert source.take_samples() is None
 
 
 def test_half_a_line_waits_for_the_rest_and_wakes_the_caller(pipe):
     woken = threading.Event()
     with closing(LiveSource.stdin(LogOptions(), woken.set)) as source:
-        assert source.status == WAITING
+        assert source.status.phase is Phase.WAITING
         send(pipe, "ypr: 10 0 0\nypr: 0 0 2")
         assert woken.wait(20)
         assert source.take_samples()[1].magnitude(degrees=True) == pytest.approx([10])
@@ -105,7 +106,7 @@ def test_half_a_line_waits_for_the_rest_and_wakes_the_caller(pipe):
         send(pipe, "5\n")
         assert woken.wait(20)
         assert source.take_samples()[1].magnitude(degrees=True) == pytest.approx([25])
-        assert source.status == LIVE
+        assert source.status.phase is Phase.LIVE
 
 
 def test_noise_and_an_endless_line_cost_no_memory(pipe):
@@ -162,16 +163,16 @@ def test_a_serial_device_is_followed_through_unplugging(tmp_path):
         first = wait_until(source.take_samples)[1]
         port.unlink()
         os.close(device)
-        wait_until(lambda: source.status == UNPLUGGED)
+        wait_until(lambda: source.status.phase is Phase.UNPLUGGED)
         device = plug_in()
-        wait_until(lambda: source.status == WAITING)
+        wait_until(lambda: source.status.phase is Phase.WAITING)
         os.write(device, b"\r\nQuaternion: 0, 0, 1, 0\r\n")
         both = Rotation.concatenate([first, wait_until(source.take_samples)[1]])
     assert both.as_quat("wxyz").tolist() == [[0, 1, 0, 0], [0, 0, 1, 0]]
     count = len(wakes)
     os.close(device)
     time.sleep(0.05)
-    assert (len(wakes), source.status) == (count, ENDED)
+    assert (len(wakes), source.status) == (count, StreamStatus(Phase.ENDED))
 
 
 def test_a_port_that_is_not_there(tmp_path):
@@ -210,7 +211,7 @@ def test_the_baud_rate_is_found(baud):
         closing(LiveSource.serial(board.port, None, LogOptions(), lambda: None)) as source,
     ):
         wait_until(source.take_samples)
-        assert source.facts[-1].value == str(baud)
+        assert source.description.facts[-1].value == str(baud)
 
 
 @needs_terminals
@@ -219,7 +220,7 @@ def test_a_wrong_baud_rate_that_was_given_is_kept_and_named():
         Board(lambda: "wxyz: 0 0 1 0", 9600) as board,
         closing(LiveSource.serial(board.port, 57600, LogOptions(), lambda: None)) as source,
     ):
-        wait_until(lambda: "not text at 57600 baud" in source.status)
+        wait_until(lambda: "not text at 57600 baud" in str(source.status))
         assert source.take_samples() is None
 
 
@@ -238,9 +239,9 @@ def test_firmware_is_sent_a_character_only_if_it_asks_for_one():
 def test_a_silent_pipe_is_reported_and_unrecognised_lines_are_shown(pipe, monkeypatch):
     monkeypatch.setattr("viewer.logs.live.source.SILENCE_SECONDS", 0.01)
     with closing(LiveSource.stdin(LogOptions(), lambda: None)) as source:
-        wait_until(lambda: "flush" in source.status)
+        wait_until(lambda: "flush" in str(source.status))
         send(pipe, "Hello\n" * 9 + "Ooops, no BNO055 detected\n")
-        wait_until(lambda: source.status == UNRECOGNISED)
+        wait_until(lambda: source.status.phase is Phase.UNRECOGNISED)
         assert source.last_lines == ("Hello",) * 7 + ("Ooops, no BNO055 detected",)
 
 

@@ -1,167 +1,114 @@
-"""Estimates an attitude from raw sensors as their lines come, with no view of those to come."""
+"""Estimates an attitude from raw sensors as their rows arrive."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.columns.imu import Gravity, Sensors
-from viewer.logs.infer import sensor_evidence
-from viewer.logs.infer.clock import choose_clock, keep_time
-from viewer.logs.infer.gyro_units import GyroUnit, gyro_unit
-from viewer.logs.infer.imu_estimate import frame_for, into
-from viewer.logs.options import LogOptions
-from viewer.logs.table import Table
-from viewer.logs.vendors import Vendor
+from viewer.logs.build import filter_world_to
+from viewer.logs.live.reading import Reading
+from viewer.logs.outliers import without_markers
+from viewer.logs.validate.clock import repair_clock
 from viewer.rotation import quaternion
+from viewer.rotation.frames import get_frame
 from viewer.tracks import fusion
 from viewer.tracks.imu import ImuSamples, mean_sample_step
-from viewer.tracks.loaded_track import Fact
 
-_KEPT = 1500
-"""Rows of the recent past, by which the rate, the units and the magnetometer are judged."""
-_JUDGED_EVERY = 1.0
-_WARMING_SECONDS, _WARMING_ROWS, _UNIT_ROWS = 0.5, 5, 20
-_NO_UNIT = "tilt only until the gyro's unit shows: tip the board, or add --angle-unit deg or rad"
+_RECENT_ROWS = 32
+"""The earlier rows that a new one is compared with, for its time step and for wild values."""
+_MAX_STEPS = 10
+"""A gyro's reading is not taken to hold for longer than this many usual steps."""
+_MAX_READING = 1e15
+"""No sensor reads this much, in any unit."""
 
 
 class RunningEstimate:
-    """Stands where a `Plan` would, for a table that has raw sensors and no attitude."""
+    """A filter that is fed a stream's gyro, accelerometer and magnetometer, row by row.
 
-    inverted = False
+    It first runs over the buffered rows, so that it starts out settled. The last `unseen_rows` of
+    those are left out, since they are still to be given to `update`.
+    """
 
-    def __init__(self, table: Table, source: Vendor, sensors: Sensors, options: LogOptions) -> None:
-        self.table, self.source, self._sensors, self._options = table, source, sensors, options
-        clock = choose_clock(table, source, options, set(sensors.columns))
-        # A terminal's stamps, and a count of rows, say less than the arrival itself.
-        timed = clock.columns and not clock.assumed and clock.columns[0] not in table.clocks
-        self._clock = clock if timed else None
-        self.columns = sensors.columns + (clock.columns if timed else ())
-        self._frame, self._frame_fact = frame_for(np.zeros((1, 3)), options)
-        self.facts: list[Fact] = []
-        self.problem: str | None = None
-        """What keeps the estimate from being whole."""
+    def __init__(self, reading: Reading, unseen_rows: int) -> None:
+        raw, imu, settings = reading.raw, reading.sample.rows.imu, reading.conventions.imu
+        assert raw.imu is not None and imu is not None and settings is not None
         self.gyro_alone = np.empty((0, 4))
-        """Beside what `quaternions` last returned."""
-        self._past = np.empty((0, len(self.columns) + 1))  # The last column is the arrival.
-        self._unjudged, self._step = np.inf, 0.0
-        self._gravity: Gravity | None = None
-        self._unit: GyroUnit | None = None
+        """The gyro's integral at the rows of the last `update`."""
+        self.set_timing(reading)
+        self._sensors, self._settings = imu.sensors, settings
+        self._is_tilt_only = reading.lacks_unit
+        self._gravity = imu.sensors.gravity(imu.ticks / self._ticks_per_second, imu.values)
+        self._to_world = filter_world_to(get_frame(reading.frame))
         self._filter: Any = None
-        self._filters_step, self._compass = 0.0, bool(sensors.first("field"))
+        self._filter_step = self.step
+        self._recent_values = np.empty((0, imu.values.shape[1]))
 
-    @property
-    def frame(self) -> str:
-        return self._frame.name
+        seen = slice(max(raw.row_count - unseen_rows, 0))
+        has_time = np.isfinite(raw.clock.values[seen]).all(axis=1)
+        self._backlog = [(raw.imu.values[seen][has_time], raw.clock.values[seen][has_time])]
 
-    def quaternions(self, rows: Array, now: float) -> Array:
-        """For these rows, which came at `now`; none until enough have come to know their rate."""
-        rows = rows[(np.abs(rows) < 1e19).all(axis=1)]
-        past = np.vstack([self._past, np.column_stack([rows, np.full(len(rows), now)])])
-        self._past, self._unjudged = past[-_KEPT:], self._unjudged + self._step * len(rows)
-        if len(rows) and self._unjudged >= _JUDGED_EVERY:
-            self._judge(past)
-        if not (len(rows) and self._gravity):
+    def set_timing(self, reading: Reading) -> None:
+        """Take the clock and the usual step, in seconds, from a later reading of the same kind."""
+        clock, columns = reading.sample.rows.clock, reading.raw.clock.columns
+        self._ticks_per_second = reading.conventions.ticks_per_second.value
+        self.step = mean_sample_step(clock.ticks) / self._ticks_per_second
+        self._clock_kind = None if columns.counts_samples or clock.is_coarse else columns.kind
+        self._recent_ticks = np.empty((0, len(columns.indices)))
+        self._backlog = []
+
+    def update(self, values: Array, ticks: Array) -> Array:
+        """Return (n, 4) wxyz for new rows of the sensors' columns and of the clock's.
+
+        Raises FusionUnavailable if the filter's library is missing.
+        """
+        while self._backlog:
+            self.update(*self._backlog.pop())
+        if not len(values):
             return np.empty((0, 4))
-        # A new filter is run over the past first, so that it starts out settled.
-        fresh = len(past) if self._unit and not self._filter else len(rows)
-        recent = self._readings(past[-fresh - _WARMING_ROWS :])
-        new = recent.select_rows(slice(-fresh, None))
-        if new.specific_force is None:
-            return np.empty((0, 4))
-        if self._unit is None:
-            self.gyro_alone = quaternion.multiply(
-                into(self._frame), fusion.attitude_from_gravity(new.specific_force)
-            )
-            return self.gyro_alone
-        steps = np.diff(recent.times, prepend=-self._step)[-fresh:, None].clip(0, 10 * self._step)
-        found, self.gyro_alone = self._filtered(new, steps * self._unit.scale)
-        self.gyro_alone = self.gyro_alone[-len(rows) :]
-        return found[-len(rows) :]
-
-    def _filtered(self, new: ImuSamples, scales: Array) -> tuple[Array, Array]:
-        assert new.gyro is not None
-        if starting := self._filter is None:
-            self._filter, self._filters_step = fusion.create_online_filter(self._step), self._step
-        turns, field = new.gyro * scales, new.magnetic_field if self._compass else None
-        # The filter's step is fixed, so it is given the rates that make each true turn in that.
-        parts = (
-            each
-            for each in (turns / self._filters_step, new.specific_force, field)
-            if each is not None
-        )
-        found = self._filter.updateBatch(*map(np.ascontiguousarray, parts))
-        found = quaternion.multiply(into(self._frame), found.get("quat9D", found["quat6D"]))
-        start = found[0] if starting else self.gyro_alone[-1]
-        return found, fusion.cumulative_product(np.vstack([start, quaternion.exp(turns)]))[1:]
-
-    def _readings(self, past: Array) -> ImuSamples:
-        width = len(self._sensors.columns)
-        times = np.arange(len(past)) * self._step
-        if self._clock:
-            times = keep_time(self._clock, past[:, width:-1]).times
-        readings = self._sensors.read(times, past[:, :width], self._gravity)
-        if self._options.invert and readings.specific_force is not None:
-            readings = replace(readings, specific_force=-readings.specific_force)
-        return (
-            replace(readings, gyro=np.zeros((len(past), 3))) if readings.gyro is None else readings
-        )
-
-    def _usual_step(self, past: Array) -> float:
-        """0 until it is known."""
-        if len(past) < _WARMING_ROWS:
-            return 0.0
-        if self._clock:
-            ticks = past[:, len(self._sensors.columns) : -1]
-            times = keep_time(self._clock, ticks).times
-            if len(past) > _UNIT_ROWS and not times[-1]:
-                self._clock = None  # It stands still.
-                return 0.0
-            if self._clock.ticks is None:  # Its unit is judged once, when there is enough to go by.
-                if len(past) <= _UNIT_ROWS:
-                    return 0.0
-                per_second = np.diff(ticks[:, 0]).clip(0).sum() / times[-1]
-                self._clock = replace(self._clock, ticks=1000 ** round(np.log10(per_second) / 3))
-            return mean_sample_step(times)
-        if self._options.rate:
-            return 1 / self._options.rate
-        # Lines come in bursts, and those of the first had been waiting: only the mean rate counts.
-        waits = np.diff(past[:, -1])[past[1:, -1] > past[0, -1]]
-        if waits.sum() < _WARMING_SECONDS:
-            return self._step
-        return float(waits[waits <= max(10 * np.median(waits[waits > 0]), 0.5)].mean())
-
-    def _judge(self, past: Array) -> None:
-        assert self._sensors.gyro
-        self._step = self._usual_step(past)
-        if not self._step:
-            self.problem = (
-                "to estimate an attitude, lines must come as they are read, or add --rate"
-            )
-            self.problem = self.problem if len(past) >= _KEPT else None
-            return
-        values = past[:, : len(self._sensors.columns)]
-        self._gravity = self._gravity or self._sensors.gravity(
-            np.arange(len(past)) * self._step, values
-        )
-        readings = self._readings(past)
+        steps, readings = self._steps(ticks), self._readings(values)
         if readings.specific_force is None:
-            self.problem = "the accelerometer does not show gravity, so nothing can be estimated"
-            return
-        if not self.facts:
-            self._frame, self._frame_fact = frame_for(readings.specific_force, self._options)
-        self._unit = self._unit or gyro_unit(self._sensors.gyro, readings, self._options.angle_unit)
-        self._unjudged = 0.0
-        if self._unit and self._compass:
-            self._compass = sensor_evidence.is_compass(readings, self._unit.scale)
-        self.problem = (self._unit.warning or None) if self._unit else _NO_UNIT
-        used = "gyro, accelerometer and magnetometer" if self._compass else "gyro and accelerometer"
-        self.facts = [
-            Fact(
-                "attitude", f"estimated by VQF from the {used}" if self._unit else "estimated tilt"
-            ),
-            *([self._unit.fact] if self._unit else []),
-            self._frame_fact,
-            Fact("rate", f"{1 / self._step:.0f} Hz"),
-        ]
+            return np.empty((0, 4))
+        force = readings.specific_force * self._settings.accelerometer_sign
+        if self._is_tilt_only:
+            tilt = fusion.attitude_from_gravity(force)
+            self.gyro_alone = quaternion.multiply(self._to_world, tilt)
+            return self.gyro_alone
+
+        gyro = np.zeros_like(force) if readings.gyro is None else readings.gyro
+        rotvecs = gyro * self._settings.gyro_scale.value * steps[:, None]
+        field = readings.magnetic_field if self._settings.uses_magnetometer else None
+        wxyz = self._filtered(rotvecs, force, field)
+        start = self.gyro_alone[-1] if len(self.gyro_alone) else wxyz[0]
+        self.gyro_alone = fusion.cumulative_product(np.vstack([start, quaternion.exp(rotvecs)]))[1:]
+        return wxyz
+
+    def _filtered(self, rotvecs: Array, force: Array, field: Array | None) -> Array:
+        """Return the filter's attitudes. `rotvecs` is the gyro's rotation during each step."""
+        if self._filter is None:
+            self._filter = fusion.create_online_filter(self._filter_step)
+        # The filter's step is fixed, so it is given the rates that make each true rotation in that.
+        inputs = [rotvecs / self._filter_step, force]
+        if field is not None:
+            inputs.append(field)
+        outputs = self._filter.updateBatch(*map(np.ascontiguousarray, inputs))
+        return quaternion.multiply(self._to_world, outputs.get("quat9D", outputs["quat6D"]))
+
+    def _steps(self, ticks: Array) -> Array:
+        """Return the seconds from the row before to each new row."""
+        if self._clock_kind is None:
+            return np.full(len(ticks), self.step)
+        recent = np.vstack([self._recent_ticks, ticks])
+        self._recent_ticks = recent[-_RECENT_ROWS:]
+        times = repair_clock(self._clock_kind, recent).ticks / self._ticks_per_second
+        return np.diff(times, prepend=-self.step)[-len(ticks) :].clip(0, _MAX_STEPS * self.step)
+
+    def _readings(self, values: Array) -> ImuSamples:
+        """Return new rows as readings. A bad or empty cell repeats the last good one above it."""
+        values = np.where(np.abs(values) < _MAX_READING, values, np.nan)
+        recent = without_markers(np.vstack([self._recent_values, values]))
+        rows = np.arange(len(recent))
+        last_good = np.maximum.accumulate(np.where(np.isnan(recent), 0, rows[:, None]))
+        recent = np.take_along_axis(recent, last_good, axis=0)
+        self._recent_values = recent[-_RECENT_ROWS:]
+        readings = self._sensors.read(rows * self.step, recent, self._gravity)
+        return readings.select_rows(slice(-len(values), None))

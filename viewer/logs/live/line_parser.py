@@ -1,187 +1,205 @@
-"""Turns lines into attitudes as they come, with no view of those still to come."""
+"""Picks out, from all that a device prints, the one kind of line that is followed."""
 
 from collections import Counter, deque
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from math import isnan
 
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.errors import FileError
-from viewer.logs import vendors
-from viewer.logs.columns.imu import find_sensors
-from viewer.logs.live.imu_estimate import RunningEstimate
+from viewer.logs.live.reading import Reading
 from viewer.logs.live.ros_echo import ROS_LABEL, RosEchoReader
+from viewer.logs.live.row_buffer import LineFormat
+from viewer.logs.live.table_stream import ParsedLine, TableStream
 from viewer.logs.options import LogOptions
-from viewer.logs.plan import Plan, make_plan
 from viewer.logs.readers.text.cells import SEPARATORS, Dialect, dialect_of, is_blank, is_comment
 from viewer.logs.readers.text.labelled_lines import LabelledLine, LabelledLineReader, is_like
 from viewer.logs.readers.text.labels import RAW, rank_of
-from viewer.logs.readers.text.rows import read_row
-from viewer.logs.readers.text.table import attitude_header, header_names, is_row, make_table
-from viewer.logs.table import Table
-from viewer.logs.to_quaternions import common_scale, is_rotation
-from viewer.logs.vendors import Vendor
-from viewer.tracks.fusion import FusionUnavailable
+from viewer.logs.readers.text.table import attitude_header, header_names, is_row
 
 _PATIENCE = 20
-"""After this many lines in a row of another shape, the stream is taken to have changed."""
-
-
-@dataclass(frozen=True, eq=False)
-class ParsedLine:
-    """A line's numbers as they came, so that they can be read in other ways."""
-
-    table: Table
-    source: Vendor | None
-    cells: Sequence[str]
+"""After this many lines in succession of another format, the stream is taken to have changed."""
+_PREAMBLE_LINES, _PREAMBLE_LINE_LENGTH = 30, 200
+_MIN_IMU_COLUMNS = 6
 
 
 class LineParser:
-    """Follows one sort of line, and keeps a bounded memory of the others."""
+    """Turns lines into attitudes as they arrive, in bounded memory."""
 
     def __init__(self, options: LogOptions) -> None:
-        self.plan: Plan | RunningEstimate | None = None
-        self.problem: str | None = None
-        """Why numbers are arriving that cannot be shown, or not in full."""
+        self.stream: TableStream | None = None
+        """The rows that are followed, or that would be but for a flag."""
         self.skipped = 0
-        self.newest: ParsedLine | None = None
-        """The last line of the sort that is followed, or that would be but for a flag."""
+        """How many lines could not be read."""
         self._options = options
-        self._labels, self._echo = LabelledLineReader(), RosEchoReader()
-        self._names: list[str] = []
-        self._source: Vendor | None = None
-        self._rank = 0
-        self._preamble: deque[str] = deque(maxlen=30)
-        self._widths: deque[int] = deque(maxlen=_PATIENCE)
-        self._misses = 0
-        self._rows: list[list[float]] = []
+        self._labelled_lines, self._ros_echo = LabelledLineReader(), RosEchoReader()
+        self._names: tuple[str, ...] = ()
+        self._rank = 0  # Of the labelled lines that are followed. The lowest is the best.
+        self._preamble: deque[str] = deque(maxlen=_PREAMBLE_LINES)
+        self._recent_widths: deque[int] = deque(maxlen=_PATIENCE)
+        self._misses = 0  # Labelled lines of other formats since the last that was followed.
+        self._now = 0.0
+
+    @property
+    def reading(self) -> Reading | None:
+        """How the lines are read at present, if they can be."""
+        return self.stream.reading if self.stream else None
+
+    @property
+    def problem(self) -> str | None:
+        """Why numbers are arriving that cannot be shown, or not in full."""
+        return self.stream.problem if self.stream else None
+
+    @property
+    def newest(self) -> ParsedLine | None:
+        """The last line of the kind that is followed."""
+        return self.stream.newest if self.stream else None
 
     def feed(self, lines: Iterable[str], now: float = 0.0) -> Array:
-        """Unit wxyz quaternions, in the plan's frame, for the lines that hold an attitude."""
+        """Return (n, 4) wxyz, in the reading's frame, for the lines that hold an attitude.
+
+        `now` is their time of arrival, in seconds.
+        """
+        self._now = now
         for line in lines:
             if not is_blank(line):
-                self._read(line)
-        rows, self._rows = np.array(self._rows), []
-        if self.plan is None or not len(rows):
+                self._read_line(line)
+        if self.stream is None:
             return np.empty((0, 4))
-        if isinstance(self.plan, RunningEstimate):
-            try:
-                found = self.plan.quaternions(rows, now)
-            except FusionUnavailable as error:
-                self.problem = str(error)
-                return np.empty((0, 4))
-            self.problem = self.plan.problem
-            return found
-        if self.plan.kind == "quaternion" and (scale := common_scale(rows)) > 1000:
-            rows = rows / scale  # A chip's fixed point.
-        good = is_rotation(self.plan.kind, rows)
-        self.skipped += int(np.sum(~good))
-        self.problem = None if good.any() else "the numbers are not a rotation: check --columns"
-        return self.plan.quaternions(rows[good])
+        wxyz, bad_rows = self.stream.take_attitudes(now)
+        self.skipped += bad_rows
+        return wxyz
 
-    def read_as(self, options: LogOptions) -> None:
-        """Plan afresh at the next line, keeping any header that has gone by."""
-        self._options, self.plan, self.problem = options, None, None
+    def read_as(self, options: LogOptions, matched: Reading | None = None) -> None:
+        """Use other options from the next line on. No inference changes a `matched` reading."""
+        self._options = options
+        if self.stream:
+            fits = matched is not None and matched.raw.header == self.stream.table.header
+            self.stream.read_as(options, matched if fits else None)
 
-    def _read(self, line: str) -> None:
+    @property
+    def _label(self) -> str:
+        """The label of the lines that are followed, if they have one."""
+        return self.stream.format.label if self.stream else ""
+
+    def _read_line(self, line: str) -> None:
+        """Take a line as a row, a header, a part of the preamble, or noise."""
         if not is_comment(line):
-            if self.plan and not self.plan.table.label and self._take_row(line):
+            if self._take_usual_row(line):
                 return
-            other = self.plan and self.plan.table.label not in ("", ROS_LABEL) and not self._misses
-            if labelled := (None if other else self._echo.feed(line)) or self._labels.read(line):
-                self._read_labelled(labelled)
+            if labelled := self._as_labelled(line):
+                self._take_labelled(labelled)
                 return
-        if self.plan and self.plan.table.label:
-            self.skipped += is_like(line, self.plan.table.label) and self._rank < RAW
+        if self._label and self.reading:
+            if self._rank < RAW and is_like(line, self._label):
+                self.skipped += 1
             if ":" in line:  # Another of the device's labelled lines, and no header or row.
                 return
         dialect = dialect_of([line])
         if is_row(line, dialect):
-            self._read_unexpected_row(line, dialect)
+            self._take_unusual_row(line, dialect)
         elif names := attitude_header(line) or self._other_header(line):
-            if names != self._names:
-                self._names, self.plan, self._rows = names, None, []
-        elif self.plan is None:
-            self._preamble.append(line[:200])
-        elif not self.plan.table.label and not is_comment(line):
+            if tuple(names) != self._names:
+                self._names, self.stream = tuple(names), None
+        elif self.reading is None:
+            self._preamble.append(line[:_PREAMBLE_LINE_LENGTH])
+        elif not self._label and not is_comment(line):
             self.skipped += 1
 
-    def _take_row(self, line: str) -> bool:
-        assert self.plan
-        cells = self.plan.table.dialect.split(line)
-        row = read_row(cells, self.plan.table, self.plan.columns)
-        if any(value != value for value in row):
+    def _take_usual_row(self, line: str) -> bool:
+        """Take a line that has the shape of the followed table's rows. Return False for others."""
+        stream = self.stream
+        if stream is None or stream.format.label:
             return False
-        if not self._names and line.lstrip()[0].isalpha():
+        if not self._names and line.lstrip()[:1].isalpha():
             return False  # With no header to go by, "Accel: 1 2 3" is not a row.
-        self._rows.append(row)
-        self._widths.append(self.plan.table.width)
-        self.newest = ParsedLine(self.plan.table, None, cells)
+        table = stream.table
+        cells = table.dialect.split(line)
+        if not (cells and table.is_whole(cells)):
+            return False
+        if isnan(table.dialect.value(cells[table.width - 1])):
+            return False
+        stream.add(cells)
+        self._recent_widths.append(table.width)
         return True
 
-    def _read_labelled(self, line: LabelledLine) -> None:
-        table = self.plan.table if self.plan else None
-        if table is None or table.header != line.header or line.source is not self._source:
-            self._misses += 1
-            better = table is None or (bool(table.label) and line.rank < self._rank)
-            changes = better or self._misses > _PATIENCE
-            new = self._table(line.header, line.cells, Dialect(), line.label) if changes else None
-            if new is None or not self._adopt(new, line.cells, line.source):
-                self.skipped += bool(table and line.label == table.label and line.rank < RAW)
-                return
-            self._rank, self._source = line.rank, line.source
-        assert self.plan
-        self._misses = 0
-        self._rows.append(read_row(line.cells, self.plan.table, self.plan.columns))
-        self.newest = ParsedLine(self.plan.table, line.source, line.cells)
+    def _as_labelled(self, line: str) -> LabelledLine | None:
+        """Return the labelled line that this line is, or that it completes."""
+        # Looking for ROS's messages takes time, so it is left out while other lines keep coming.
+        may_be_ros = self._label in ("", ROS_LABEL) or self._misses or not self.reading
+        if may_be_ros and (message := self._ros_echo.feed(line)):
+            return message
+        return self._labelled_lines.read(line)
 
-    def _read_unexpected_row(self, line: str, dialect: Dialect) -> None:
-        """Half a line has a shape of its own, so only the commonest recent shape is believed."""
-        cells = dialect.split(line)
-        table = self._table(self._names, cells, dialect)
-        if not self._names and np.isnan(table.sample[0, 0]):
-            return  # Some other sensor's line, such as "Calibration: 3, 3, 3, 3".
-        self._widths.append(table.width)
-        counts = Counter(self._widths)
-        usual = max(counts, key=lambda width: (counts[width], width))
-        old = self.plan.table if self.plan else None
-        if old and old.label:
+    def _take_labelled(self, line: LabelledLine) -> None:
+        """Take a labelled line if it is of the followed format, or of one to follow instead."""
+        stream = self.stream
+        if stream and stream.format.names == line.header and stream.format.vendor is line.source:
+            stream.add(line.cells)
+            self._misses = 0
             return
-        changed = old is None or (old.width, old.dialect) != (table.width, table.dialect)
-        fits = changed and table.width == usual
-        if not (fits and self._adopt(table, cells) and self._take_row(line)):
+        self._misses += 1
+        is_better = bool(self._label) and line.rank < self._rank
+        is_preferred = is_better or self._misses > _PATIENCE
+        if is_preferred or self.reading is None:
+            line_format = self._line_format(line.header, Dialect(), line)
+            if self._follow(TableStream(line_format, line.cells, self._options), is_preferred):
+                self._rank, self._misses = line.rank, 0
+                return
+        if line.label == self._label and line.rank < RAW:
             self.skipped += 1
 
+    def _take_unusual_row(self, line: str, dialect: Dialect) -> None:
+        """Take a row that is the first of its table, has a bad last cell, or has another shape."""
+        cells, stream = dialect.split(line), self.stream
+        if not self._names and isnan(dialect.value(cells[0])):
+            return  # Some other sensor's line, such as "Calibration: 3, 3, 3, 3".
+        if self._label and self.reading:
+            return
+        if stream and not self._label:
+            table = stream.table
+            if table.dialect.separator == dialect.separator and table.is_whole(cells):
+                stream.add(cells)
+                return
+        # Half a line has a shape of its own, so only the commonest recent shape is believed.
+        candidate = TableStream(self._line_format(self._names, dialect), cells, self._options)
+        self._recent_widths.append(candidate.table.width)
+        counts = Counter(self._recent_widths)
+        usual_width = max(counts, key=lambda width: (counts[width], width))
+        if candidate.table.width != usual_width or not self._follow(candidate, not self._label):
+            self.skipped += 1
+
+    def _follow(self, candidate: TableStream, is_preferred: bool) -> bool:
+        """Follow another format if that loses nothing. Return whether it is now followed.
+
+        Rows that can be read never give way to rows that cannot. Of two formats that cannot be
+        read, the preferred one is buffered, as more of its rows may show how.
+        """
+        if self.stream is not None:
+            candidate.update_reading(self._now)
+            if candidate.reading is None and (self.reading or not is_preferred):
+                return False
+        self.stream = candidate
+        if candidate.format.label:
+            candidate.update_reading(self._now)  # The next line may be of a rival format.
+        return True
+
+    def _line_format(
+        self, names: Sequence[str], dialect: Dialect, line: LabelledLine | None = None
+    ) -> LineFormat:
+        preamble = "\n".join(self._preamble)
+        if line is None:
+            return LineFormat(tuple(names), dialect, preamble)
+        return LineFormat(tuple(names), dialect, preamble, line.label, line.source)
+
     def _other_header(self, line: str) -> list[str] | None:
-        """One of raw sensors, or one that only --columns gives a meaning to."""
+        """Return the names in a header of raw sensors, or in one that `--columns` refers to."""
         wanted = {name.strip().lower() for name in self._options.columns or ()}
         for separator in (each for each in SEPARATORS if line.count(each) >= 2):
             names = header_names(line, Dialect(separator))
-            asked_for = wanted <= {name.lower() for name in names}
-            if asked_for and not all(map(str.isdigit, wanted)):
+            has_wanted = wanted <= {name.lower() for name in names}
+            if has_wanted and not all(map(str.isdigit, wanted)):
                 return names
-            if len(names) >= 6 and rank_of(tuple(names)) == RAW:
+            if len(names) >= _MIN_IMU_COLUMNS and rank_of(tuple(names)) == RAW:
                 return names
         return None
-
-    def _table(
-        self, names: Sequence[str], cells: list[str], dialect: Dialect, label: str = ""
-    ) -> Table:
-        return make_table(names, [cells], dialect, "\n".join(self._preamble), label)
-
-    def _adopt(self, table: Table, cells: Sequence[str], source: Vendor | None = None) -> bool:
-        options = self._options
-        try:
-            plain, known = vendors.source_of(table, source)
-            if rank_of(plain.names) == RAW and not (options.columns or options.layout):
-                sensors = replace(find_sensors(plain.names), others=())
-                self.plan = RunningEstimate(plain, known, sensors, options)
-            else:
-                self.plan = make_plan(table, options, source).assuming_degrees()
-        except FileError as error:
-            self.problem = " ".join(str(error).split())
-            self.newest = self.newest if self.plan else ParsedLine(table, source, cells)
-            return False
-        self.problem, self._rows = None, []
-        return True

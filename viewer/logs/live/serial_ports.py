@@ -1,5 +1,6 @@
 """Lists the serial ports, opens one, and detects its baud rate."""
 
+import errno
 import os
 import re
 import time
@@ -19,6 +20,7 @@ _MAX_READ_BYTES = 1 << 16
 _SAMPLE_BYTES = 48  # Enough to tell text from noise.
 _MAX_NOISE_FRACTION = 0.25  # At a wrong baud rate, more than this fraction of bytes is not text.
 _SILENCE_SECONDS = 3.0  # Noise that stops for this long was not a wrong baud rate.
+_IN_USE = (errno.EAGAIN, errno.EBUSY)  # Another program holds its lock, or has claimed the device.
 _NOT_TEXT = re.compile(rb"[^\t\r\n\x1b -~]")
 _BUILT_IN_PORT = re.compile(r"(?i)/ttyS\d+$|bluetooth|debug-console|wlan-debug")
 
@@ -58,6 +60,11 @@ def find_only_port() -> str:
     raise FileError("there are several serial ports. Choose one:\n" + "\n".join(choices))
 
 
+def is_in_use(error: Exception) -> bool:
+    """Return whether an error from opening a port says that another program has it."""
+    return getattr(error, "errno", None) in _IN_USE
+
+
 class SerialPort:
     """An open serial port. With no `baud`, it tries each usual rate until what arrives is text."""
 
@@ -72,13 +79,16 @@ class SerialPort:
         self._attempt = 0  # How many rates have been tried and rejected.
         self._sample = b""
         self._silent_since = time.monotonic()
-        self._device = serial.Serial(timeout=POLL_SECONDS, write_timeout=POLL_SECONDS)
+        # Two programs that share a port each get pieces of its lines.
+        self._device = serial.Serial(
+            timeout=POLL_SECONDS, write_timeout=POLL_SECONDS, exclusive=True
+        )
         try:
             self._device.port = name
             self._device.baudrate = baud or BAUD_RATES[0]
             self._device.open()
         except Exception as error:  # pyserial passes on each platform's own errors.
-            raise FileError(_explain_open_error(name, error)) from error
+            raise FileError(_explain_open_error(name, baud, error)) from error
 
     @property
     def baud(self) -> int:
@@ -91,12 +101,12 @@ class SerialPort:
         return bool(self._device.is_open)
 
     @property
-    def garbled_status(self) -> str:
-        """The status to show while what arrives is not text."""
+    def baud_problem(self) -> str | None:
+        """What to tell the user while what arrives is not text. None while rates remain to try."""
         if not self._detects_baud:
             return f"this is not text at {self.baud} baud: leave out --baud to have it found"
         if self._attempt < len(BAUD_RATES):
-            return "finding the baud rate"
+            return None
         return "no usual baud rate gives text. Set the board to print lines, or give its --baud"
 
     def reopen(self) -> None:
@@ -140,21 +150,40 @@ class SerialPort:
             self.is_garbled = False  # That was a chip starting up, at a rate of its own.
             self._try_baud(0)
 
-    def _try_baud(self, attempt: int) -> None:
-        """Switch to the rate for this attempt, and discard what arrived at the old one."""
-        self._attempt = attempt
-        with suppress(ValueError):  # Not every adapter has every rate.
-            self._device.baudrate = BAUD_RATES[attempt % len(BAUD_RATES)]
+    def _try_baud(self, first_attempt: int) -> None:
+        """Switch to the next rate that the adapter has, and discard what arrived at the old one."""
+        working_rate = self.baud
+        for attempt in range(first_attempt, first_attempt + len(BAUD_RATES)):
+            self._attempt = attempt
+            if self._set_baud(BAUD_RATES[attempt % len(BAUD_RATES)]):
+                break
+        else:  # pyserial keeps a refused rate, and could then never open the port again.
+            self._set_baud(working_rate)
         self._device.reset_input_buffer()
 
+    def _set_baud(self, baud: int) -> bool:
+        """Set the baud rate. Return False if the driver refuses it."""
+        try:
+            self._device.baudrate = baud
+        except Exception:  # SerialException on Windows; ValueError or termios.error elsewhere.
+            return False
+        return True
 
-def _explain_open_error(name: str, error: Exception) -> str:
+
+def _explain_open_error(name: str, baud: int | None, error: Exception) -> str:
     """Return the message for a port that cannot be opened: the cause, and what to try."""
-    errno = getattr(error, "errno", None)
-    cause = os.strerror(errno) if isinstance(errno, int) else str(error)
-    if "denied" in cause.lower() or "busy" in cause.lower():
-        advice = "Close any program that uses it; on Linux, join the group that owns it."
-    elif ports := list_ports():
+    number = getattr(error, "errno", None)
+    cause = os.strerror(number) if isinstance(number, int) else str(error)
+    if is_in_use(error):
+        cause = "it is in use by another program"
+        advice = "Close that program, which may be a serial monitor or another Trackball."
+    elif number in (errno.EACCES, errno.EPERM):
+        advice = "On Linux, join the group that owns it."
+    elif name.casefold() in map(str.casefold, ports := list_ports()):
+        # On Windows, pyserial gives no error number to tell these apart by.
+        advice = "It is plugged in, so it may be in use: close any other program that has it open"
+        advice += f", or try a --baud other than {baud}." if baud else "."
+    elif ports:
         advice = f"The ports here are {', '.join(ports)}."
     else:
         advice = "No serial port is plugged in."

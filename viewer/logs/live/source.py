@@ -8,29 +8,22 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
 from viewer.files.encoding import as_utf8
-from viewer.logs.live.imu_estimate import RunningEstimate
-from viewer.logs.live.line_parser import LineParser, ParsedLine
-from viewer.logs.live.serial_ports import POLL_SECONDS, SerialPort, find_only_port
+from viewer.logs.live.line_parser import LineParser
+from viewer.logs.live.reading import Reading
+from viewer.logs.live.serial_ports import POLL_SECONDS, SerialPort, find_only_port, is_in_use
+from viewer.logs.live.status import Phase, StreamStatus
+from viewer.logs.live.table_stream import ParsedLine
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.text.firmware import PROMPT
 from viewer.rotation.rotation import Rotation, from_unit_wxyz
 from viewer.tracks.loaded_track import Fact
-
-# Values of `LiveSource.status`.
-WAITING = "waiting for data"
-LIVE = "live"
-ENDED = "ended"
-UNRECOGNISED = "no attitude in the lines so far"
-UNPLUGGED = "unplugged, retrying"
-SILENT = f"{WAITING}: the program before the | must flush each line"
-if sys.platform == "win32":
-    SILENT += ", and Windows PowerShell 5.1 holds a pipe back: use cmd, PowerShell 7.4 or --serial"
 
 MAX_PENDING_SAMPLES = 10_000
 """The most samples that wait for the main thread. Beyond this, the oldest are dropped."""
@@ -42,6 +35,7 @@ _MAX_LINE_LENGTH = 8192
 _LINES_PARSED_WHEN_BEHIND = 200
 _MAX_BURST_SECONDS = 0.05  # Lines that arrive together are spread over at most this long.
 _RECENT_LINE_COUNT = 8
+_MAX_ERROR_LENGTH = 200
 _EMPTY_PIPE_WAIT_SECONDS = 0.005
 
 # The columns of a pending sample.
@@ -49,6 +43,16 @@ _TIME = 0
 _WXYZ = slice(1, 5)
 _GYRO_ONLY_WXYZ = slice(5, 9)  # NaN unless the attitude is estimated from raw sensors.
 _SAMPLE_WIDTH = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    """How some of a stream's samples were read."""
+
+    frame: str
+    reading: Reading | None = None
+    facts: tuple[Fact, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 class LiveSource:
@@ -62,13 +66,9 @@ class LiveSource:
     def __init__(self, name: str, options: LogOptions, wake: Callable[[], None]) -> None:
         self.name = printable(name)
         self.options = options
-        self.status = WAITING
-        self.frame = options.frame or options.default_frame or "enu"
-        """The frame of the samples that were last taken. A header, when it comes, can change it."""
-        self.facts: list[Fact] = []
-        self.header: tuple[str, ...] = ()
-        self.inverted = False
-        self.body = "airplane"
+        self.status = StreamStatus(Phase.WAITING)
+        self.description = Description(options.frame or options.default_frame or "enu")
+        """That of the samples that were last taken. A header or inference can change it."""
         self.gyro_alone: Rotation | None = None
         """The gyro's integral for the samples last taken, if those were estimated from sensors."""
         self.last_lines: tuple[str, ...] = ()
@@ -84,9 +84,11 @@ class LiveSource:
         self._closed = threading.Event()
         self._serial_thread: threading.Thread | None = None
         self._parser = LineParser(options)
-        self._pending_options: list[LogOptions] = []  # Only the reading thread changes the parser.
+        # Only the reading thread changes the parser.
+        self._pending_options: list[tuple[LogOptions, Reading | None]] = []
+        self._failure: str | None = None  # The last error that parsing raised.
         self._pending_samples = np.empty((0, _SAMPLE_WIDTH))
-        self._pending_frame = self.frame
+        self._pending_description = self.description
         self._partial_line = b""
         self._in_overlong_line = False
         self._recent_lines: tuple[str, ...] = ()
@@ -123,6 +125,11 @@ class LiveSource:
         return source
 
     @property
+    def frame(self) -> str:
+        """The frame of the samples that were last taken."""
+        return self.description.frame
+
+    @property
     def newest_line(self) -> ParsedLine | None:
         """The last line's numbers, even if it is not yet known what they mean."""
         return self._parser.newest
@@ -130,7 +137,8 @@ class LiveSource:
     @property
     def is_estimate(self) -> bool:
         """Whether the attitudes are estimated from raw sensors, rather than sent by the device."""
-        return isinstance(self._parser.plan, RunningEstimate)
+        reading = self._parser.reading
+        return reading is not None and reading.is_estimate
 
     def take_samples(self) -> tuple[Array, Rotation] | None:
         """Return the times and rotations that have arrived since the last call, or None if none.
@@ -140,7 +148,7 @@ class LiveSource:
         with self._lock:
             samples = self._pending_samples
             self._pending_samples = np.empty((0, _SAMPLE_WIDTH))
-            self.frame = self._pending_frame
+            self.description = self._pending_description
         if not len(samples):
             return None
         if np.isnan(samples).any():
@@ -149,16 +157,16 @@ class LiveSource:
             self.gyro_alone = from_unit_wxyz(samples[:, _GYRO_ONLY_WXYZ])
         return samples[:, _TIME].copy(), from_unit_wxyz(samples[:, _WXYZ])
 
-    def set_options(self, options: LogOptions) -> None:
-        """Use these options for the lines that are still to come."""
+    def set_options(self, options: LogOptions, matched: Reading | None = None) -> None:
+        """Use these options for the lines to come. No inference changes a `matched` reading."""
         self.options = options
-        self._pending_options.append(options)
+        self._pending_options.append((options, matched))
 
     def close(self) -> None:
         """Stop reading, and wait briefly for a serial port to be released."""
         with self._lock:
             self._closed.set()
-            self.status = ENDED
+            self.status = StreamStatus(Phase.ENDED)
         if self._serial_thread:  # Windows lets no one else open the port until it is closed.
             self._serial_thread.join(10 * POLL_SECONDS)
 
@@ -166,13 +174,13 @@ class LiveSource:
 
     @property
     def _is_live(self) -> bool:
-        return self.status.startswith(LIVE)
+        return self.status.phase is Phase.LIVE
 
     def _report_silence(self) -> None:
         """If no line has come yet, say that the sending program may be buffering its output."""
         with self._lock:
-            if self.status == WAITING and not self._recent_lines:
-                self._set_status(SILENT)
+            if self.status.phase is Phase.WAITING and not self._recent_lines:
+                self._set_status(StreamStatus(Phase.SILENT))
 
     def _read_pipe(self, descriptor: int) -> None:
         """Read from a pipe until it ends or the source is closed."""
@@ -190,10 +198,10 @@ class LiveSource:
             self._receive(data)
         os.close(descriptor)
         self._receive(b"\n")  # The last line may have no line ending.
-        if self._last_sample_time or self.status in (LIVE, WAITING, SILENT):
-            self._set_status(ENDED)
-        else:  # Keep the reason why no attitude was found.
-            self._set_status(f"{ENDED}: {self.status}")
+        problem = self._failure
+        if self.status.phase is Phase.UNRECOGNISED:  # Keep the reason why no attitude was found.
+            problem = str(self.status)
+        self._set_status(StreamStatus(Phase.ENDED, problem))
 
     def _read_port(self, port: SerialPort) -> None:
         """Read from a serial port until the source is closed, reopening it if it is unplugged."""
@@ -201,22 +209,32 @@ class LiveSource:
             try:
                 if not port.is_open:
                     port.reopen()
-                    self._set_status(WAITING)
+                    self._set_status(StreamStatus(Phase.WAITING))
                 data = port.read()
-            except Exception:  # termios.error, for one, is not an OSError.
+            except Exception as error:  # termios.error, for one, is not an OSError.
                 port.close()
                 self._partial_line = b""  # The rest of it will never come.
-                self._set_status(UNPLUGGED)
+                phase = Phase.PORT_IN_USE if is_in_use(error) else Phase.UNPLUGGED
+                self._set_status(StreamStatus(phase))
                 self._closed.wait(3 * POLL_SECONDS)
                 continue
             if port.is_garbled and not port.baud_confirmed:
                 self._partial_line = b""
-                self._set_status(port.garbled_status)
+                self._set_status(StreamStatus(Phase.GARBLED, port.baud_problem))
             else:
                 self._receive(data)
         port.close()
 
     def _receive(self, data: bytes) -> None:
+        """Parse what has arrived. Any failure becomes the status, and the thread reads on."""
+        try:
+            self._parse_bytes(data)
+        except Exception as error:  # Our own bugs too: a dead thread would leave a frozen scene.
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:_MAX_ERROR_LENGTH]
+            self._failure = printable(f"some lines could not be parsed ({cause})")
+            self._set_status(StreamStatus(Phase.FAILED, self._failure))
+
+    def _parse_bytes(self, data: bytes) -> None:
         """Parse the lines that these bytes complete. Empty `data` means that a read timed out."""
         lines = self._split_lines(data)
         partial_line = self._partial_line.decode("latin-1")
@@ -231,13 +249,18 @@ class LiveSource:
 
         # A nearly full read means that the lines come faster than they are parsed.
         is_behind = len(data) > _READ_BYTES // 2 and len(lines) > 2 * _LINES_PARSED_WHEN_BEHIND
-        if is_behind and not self._parser.plan:  # The oldest lines may hold the header.
+        if is_behind and not self._parser.stream:  # The oldest lines may hold the header.
             self._parse(lines[:_LINES_PARSED_WHEN_BEHIND])
             lines = lines[_LINES_PARSED_WHEN_BEHIND:]
-        # An estimate integrates the gyro, so it needs every line.
-        if is_behind and not (self.is_estimate or self.keep_all_lines):
+        if is_behind and not self._needs_every_line:
             lines = lines[-_LINES_PARSED_WHEN_BEHIND:]
         self._parse(lines)
+
+    @property
+    def _needs_every_line(self) -> bool:
+        """Whether no line may be dropped. Inference and a gyro's integral need unbroken runs."""
+        stream = self._parser.stream
+        return self.keep_all_lines or self.is_estimate or (stream is not None and stream.is_filling)
 
     def _split_lines(self, data: bytes) -> list[str]:
         """Return the non-empty lines that `data` completes, and keep the rest for the next call."""
@@ -259,19 +282,28 @@ class LiveSource:
     def _parse(self, lines: list[str]) -> None:
         """Parse lines, and queue their attitudes or else say why there are none."""
         while self._pending_options:
-            self._parser.read_as(self._pending_options.pop(0))
-            self._set_status(WAITING)
+            self._parser.read_as(*self._pending_options.pop(0))
+            self._failure = None
+            self._set_status(StreamStatus(Phase.WAITING))
         quaternions = self._parser.feed(lines, time.monotonic())
         self.skipped_lines = self._parser.skipped
         recent_lines = (*self._recent_lines, *lines[-_RECENT_LINE_COUNT:])
         self._recent_lines = recent_lines[-_RECENT_LINE_COUNT:]
         if len(quaternions):
             self._queue_samples(quaternions)
-        elif not self._is_live:
-            status = self._parser.problem or (WAITING if self._parser.plan else UNRECOGNISED)
-            self._show_recent_lines([], status)
+        elif not (self._is_live and self._parser.reading):
+            self._show_recent_lines([], self._status_without_samples())
 
-    def _show_recent_lines(self, partial_lines: list[str], status: str) -> None:
+    def _status_without_samples(self) -> StreamStatus:
+        """Return the status for lines that have given no attitude."""
+        parser = self._parser
+        if self._failure:
+            return StreamStatus(Phase.FAILED, self._failure)
+        if parser.stream and not parser.problem:
+            return StreamStatus(Phase.WAITING)
+        return StreamStatus(Phase.UNRECOGNISED, parser.problem)
+
+    def _show_recent_lines(self, partial_lines: list[str], status: StreamStatus) -> None:
         """Update `last_lines` and the status, and wake the main thread if either has changed."""
         lines = (*self._recent_lines, *partial_lines)[-_RECENT_LINE_COUNT:]
         has_changed = lines != self.last_lines
@@ -280,35 +312,33 @@ class LiveSource:
 
     def _queue_samples(self, quaternions: Array) -> None:
         """Queue wxyz quaternions of shape (n, 4) for the main thread, with how they were read."""
-        plan = self._parser.plan
-        assert plan
+        stream = self._parser.stream
+        assert stream and stream.reading
         # Lines that arrived together were sent one after another, since the previous ones.
         now = time.monotonic()
         burst_start = max(self._last_sample_time, now - _MAX_BURST_SECONDS)
         times = np.linspace(burst_start, now, len(quaternions) + 1)[1:]
         self._last_sample_time = now
-        if isinstance(plan, RunningEstimate):
-            gyro_only = plan.gyro_alone
+        if stream.estimate:
+            gyro_only = stream.estimate.gyro_alone
         else:
             gyro_only = np.full_like(quaternions, np.nan)
         samples = np.column_stack([times, quaternions, gyro_only])
+        reading, facts = stream.reading, tuple(stream.facts)
+        if self.port:
+            self.port.baud_confirmed = True
+            facts += (Fact("baud", str(self.port.baud)),)
+        description = Description(reading.frame, reading, facts, tuple(stream.warnings))
         with self._lock:
             was_empty = not len(self._pending_samples)
-            if plan.frame == self._pending_frame:  # Samples in an earlier frame are dropped.
+            if reading.frame == self._pending_description.frame:  # Else the old ones are dropped.
                 samples = np.concatenate([self._pending_samples, samples])
             self._pending_samples = samples[-MAX_PENDING_SAMPLES:]
-            self._pending_frame = plan.frame
-            self.facts = [Fact("source", plan.source.name), *plan.facts]
-            self.header = plan.table.header
-            self.inverted = plan.inverted
-            self.body = plan.source.body
-            if self.port:
-                self.port.baud_confirmed = True
-                self.facts.append(Fact("baud", str(self.port.baud)))
-            problem = self._parser.problem
-            self._set_status(f"{LIVE}, {problem}" if problem else LIVE, force_wake=was_empty)
+            self._pending_description = description
+            status = StreamStatus(Phase.LIVE, self._failure or stream.problem)
+            self._set_status(status, force_wake=was_empty)
 
-    def _set_status(self, status: str, *, force_wake: bool = False) -> None:
+    def _set_status(self, status: StreamStatus, *, force_wake: bool = False) -> None:
         """Set the status and wake the main thread, if it has changed or `force_wake` is set."""
         with self._lock:
             if not self._closed.is_set() and (force_wake or status != self.status):
