@@ -132,7 +132,7 @@ def test_a_file_a_stream_a_data_frame_and_json_agree(seed):
     parser = LineParser(LogOptions())
     streamed = from_unit_wxyz(parser.feed(text.splitlines()))
     assert degrees_apart(streamed, MOTION.attitude).max() < CLOSE
-    assert parser.plan.frame == from_file.track.frame
+    assert parser.reading.frame == from_file.track.frame
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

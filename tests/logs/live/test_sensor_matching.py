@@ -6,15 +6,21 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
 
-from tests.logs.infer.test_sensor_check import written_in
 from tests.logs.live.test_firmware import BOARD, off_by, streamed
 from viewer.logs import LogOptions
 from viewer.logs.live.line_parser import LineParser
 from viewer.logs.live.sensor_matching import NoMatch, match_estimates, match_lines
-from viewer.rotation.frames import BODY_LETTERS, FRAMES, axis_triples
+from viewer.rotation.frames import BODY_LETTERS, FRAMES, axis_triples, get_frame
 
 # Yaw, pitch and roll of a z-up body with x forward: nose up and turning right are both negative.
 ASKED = np.array([(0, 0, 0), (0, -45, 0), (-90, -45, 0), (-90, 0, 40)])
+
+
+def written_in(frame_name, attitude):
+    """The wxyz that a sensor with this frame prints for an attitude in enu."""
+    frame, enu = get_frame(frame_name), FRAMES["enu"]
+    world, body = frame.world_axes @ enu.world_axes.T, frame.body_axes @ enu.body_axes.T
+    return SciPy.from_matrix(world @ attitude.as_matrix() @ body.T).as_quat(scalar_first=True)
 
 
 def posed(random, ypr=ASKED, heading=0.0):
@@ -40,7 +46,7 @@ def assert_moves_right(print_line, found):
 
 def quaternion_line(frame="enu", inverted=False, w_last=False, label="Quaternion: "):
     def print_line(board):
-        wxyz = written_in(frame, board)[0] * ((1, -1, -1, -1) if inverted else 1)
+        wxyz = written_in(frame, board) * ((1, -1, -1, -1) if inverted else 1)
         return label + ", ".join(f"{part:.5f}" for part in np.roll(wxyz, -w_last))
 
     return print_line
@@ -96,7 +102,7 @@ def test_angles_in_any_order_unit_and_sense(case):
 
 
 def test_raw_sensors_need_only_their_nose_and_top():
-    poses = written_in("enu/rdf", posed(np.random.default_rng(0))[:3])[0]
+    poses = written_in("enu/rdf", posed(np.random.default_rng(0))[:3])
     assert match_estimates(poses, FRAMES["enu"], LogOptions()).flags == "--log-frame enu/rdf"
 
 

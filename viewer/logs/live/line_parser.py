@@ -85,10 +85,13 @@ class LineParser:
     def _read_line(self, line: str) -> None:
         """Take a line as a row, a header, a part of the preamble, or noise."""
         if not is_comment(line):
-            if self._take_usual_row(line):
+            if self.reading and self._take_usual_row(line):
                 return
             if labelled := self._as_labelled(line):
                 self._take_labelled(labelled)
+                return
+            # Bare rows that cannot be read may yet turn out to be a known sketch's, so come last.
+            if not self.reading and self._take_usual_row(line):
                 return
         if self._label and self.reading:
             if self._rank < RAW and is_like(line, self._label):
@@ -180,8 +183,7 @@ class LineParser:
             if candidate.reading is None and (self.reading or not is_preferred):
                 return False
         self.stream = candidate
-        if candidate.format.label:
-            candidate.update_reading(self._now)  # The next line may be of a rival format.
+        candidate.update_reading(self._now)  # The next line may be of a rival format.
         return True
 
     def _line_format(

@@ -155,14 +155,13 @@ class TableStream:
             return
         if isinstance(result, Unread):
             self._handle_refusal(result, is_filling)
-        elif (
-            self.reading is None
-            or not result.lacks_unit
-            or (is_filling and self.reading.lacks_unit)
-        ):
-            self._adopt(result)
-        elif is_filling and not self.reading.is_estimate:
-            self._adopt(result)  # What showed the unit has turned out to be a bad cell.
+            return
+        earlier = self.reading
+        if earlier and result.lacks_unit:
+            has_gyro_unit = earlier.is_estimate and not earlier.lacks_unit
+            if has_gyro_unit or not is_filling:
+                return
+        self._adopt(result)
 
     def _handle_refusal(self, unread: Unread, is_filling: bool) -> None:
         """Say why the rows cannot be read, unless a reading that still holds was found earlier."""
