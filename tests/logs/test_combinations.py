@@ -97,7 +97,7 @@ def test_an_unrelated_column_a_prefix_or_the_size_of_the_path_changes_nothing(se
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("bad", ["-999", "", "nan", "oops"])
+@pytest.mark.parametrize("bad", ["-999", "1e9", "", "oops"])
 def test_one_bad_cell_changes_no_other_row_and_no_setting(seed, bad):
     features = random_features(seed).but(devices=False, gimbal=False, unrelated=())
     columns = columns_of(features)

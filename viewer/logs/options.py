@@ -86,6 +86,9 @@ class LogOptions:
 class AmbiguousLog(FileError):
     """The file could mean several things. Each choice is a label and the options that settle it."""
 
+    needs_a_flag = False
+    """Whether the file does hold an attitude, which one more option would open."""
+
     def __init__(
         self, message: str, choices: list[tuple[str, LogOptions]], header: tuple[str, ...]
     ) -> None:

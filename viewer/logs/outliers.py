@@ -13,6 +13,10 @@ _MISSING_MARKERS = (-999.0, 999.0, -9999.0, 9999.0, -99999.0, 99999.0, -999.9, -
 """What loggers write in place of a reading that they do not have."""
 _WILD_STEPS = 20
 """A wild value is this many times further from its neighbours than a large usual step."""
+_ABSURD_RANGES = 1000
+"""No real reading is this many times the range of all the others away from them."""
+_SAMPLE_ROWS = 20_000
+_NO_ROWS = np.empty(0, dtype=int)
 _MAX_DEGREES = 720
 """Only a heading that is counted on through whole turns goes beyond this, and it goes smoothly."""
 _MAX_DEGREES_A_ROW = 200
@@ -20,8 +24,8 @@ _WILD_TIME_STEPS = 50
 """A time this many times further from its neighbours than they are apart is not just late."""
 
 
-def without_markers(values: Array) -> Array:
-    """Return (n, k) values with NaN for markers such as −999 that are far from their neighbours.
+def without_wild_cells(values: Array) -> Array:
+    """Return (n, k) values with NaN for markers such as −999, and for lone absurd numbers.
 
     The array itself is returned if it has none.
     """
@@ -29,17 +33,8 @@ def without_markers(values: Array) -> Array:
     if len(values) < MIN_ROWS:
         return result
     for index, column in enumerate(values.T):
-        lowest, highest = np.fmin.reduce(column), np.fmax.reduce(column)
-        markers = [marker for marker in _MISSING_MARKERS if marker in _as_read(lowest, highest)]
-        if not markers:
-            continue
-        is_marker = np.isin(column, np.array(markers, dtype=column.dtype))
-        usual = np.flatnonzero(~is_marker & np.isfinite(column))
-        if len(usual) < MIN_ROWS // 2:
-            continue
-        suspects = np.flatnonzero(is_marker)
-        jumps = np.abs(column[suspects] - np.interp(suspects, usual, column[usual]))
-        wild = suspects[jumps > _WILD_STEPS * _large_step(column[usual])]
+        extremes = float(np.fmin.reduce(column)), float(np.fmax.reduce(column))
+        wild = np.concatenate([_marker_rows(column, extremes), _absurd_rows(column, extremes)])
         if len(wild):
             result = values.copy() if result is values else result
             result[wild, index] = np.nan
@@ -54,7 +49,8 @@ def without_spikes(values: Array) -> Array:
         if len(rows) < MIN_ROWS:
             continue
         known = column[rows]
-        padded = np.pad(known, 1, mode="reflect")
+        # An end is judged with the two values beside it, so that no wild value counts twice.
+        padded = np.concatenate([known[2:3], known, known[-3:-2]])
         middle = np.median([padded[:-2], known, padded[2:]], axis=0)
         limit = max(_WILD_STEPS * _large_step(known), 2 * np.ptp(middle))
         is_spike = np.abs(known - middle) > limit
@@ -108,9 +104,33 @@ def wild_time_rows(times: Array) -> Array:
     return wild
 
 
-def _as_read(*numbers: float) -> list[float]:
-    """Return numbers that may have been stored in single precision as they were written."""
-    return [round(float(number), 2) for number in numbers]
+def _marker_rows(column: Array, extremes: tuple[float, float]) -> Array:
+    """Return the rows that hold a missing-value marker which is far from its neighbours."""
+    # Rounding undoes single precision.
+    markers = [value for value in extremes if round(value, 2) in _MISSING_MARKERS]
+    if not markers:
+        return _NO_ROWS
+    is_marker = np.isin(column, markers)
+    suspects, usual = np.flatnonzero(is_marker), np.flatnonzero(~is_marker & np.isfinite(column))
+    if len(usual) < MIN_ROWS // 2:
+        return _NO_ROWS
+    jumps = np.abs(column[suspects] - np.interp(suspects, usual, column[usual]))
+    return suspects[jumps > _WILD_STEPS * _large_step(column[usual])]
+
+
+def _absurd_rows(column: Array, extremes: tuple[float, float]) -> Array:
+    """Return the rows whose value is far beyond the column's range while neither neighbour's is."""
+    sample = column[:: len(column) // _SAMPLE_ROWS + 1]
+    sample = np.sort(sample[np.isfinite(sample)])
+    if len(sample) < MIN_ROWS:
+        return _NO_ROWS
+    ends = max(1, len(sample) // 1000)
+    low, high = float(sample[ends]), float(sample[-1 - ends])
+    margin = _ABSURD_RANGES * (high - low)
+    if not margin or low - margin <= extremes[0] <= extremes[1] <= high + margin:
+        return _NO_ROWS
+    rows = np.flatnonzero((column < low - margin) | (column > high + margin))
+    return rows[~np.isin(rows - 1, rows) & ~np.isin(rows + 1, rows)]
 
 
 def _large_step(values: Array) -> float:

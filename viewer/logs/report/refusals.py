@@ -34,7 +34,9 @@ def error_for(refusal: Refusal, header: tuple[str, ...], options: LogOptions) ->
         sought = LAYOUTS[options.layout] if options.layout else "attitude"
         return AmbiguousLog(f"found no {sought}. {_list_columns(header)}\n{problem}", [], header)
     if kind in ADVICE:
-        return AmbiguousLog(f"{problem}.\n{ADVICE[kind]}", [], header)
+        error = AmbiguousLog(f"{problem}.\n{ADVICE[kind]}", [], header)
+        error.needs_a_flag = kind in (Problem.NO_TIMES, Problem.WHICH_RATE)
+        return error
     if not refusal.choices:
         return FileError(problem if kind is Problem.NO_ROWS else f"{problem}.")
 
@@ -46,7 +48,9 @@ def error_for(refusal: Refusal, header: tuple[str, ...], options: LogOptions) ->
     columns = f" {_list_columns(header)}" if kind is Problem.WHICH_COLUMNS else ""
     add = "If they are angles, add" if kind is Problem.MAYBE_ANGLES else "Add"
     choices = [(_label(each, kind, header), _options(each, options)) for each in refusal.choices]
-    return AmbiguousLog(f"{problem}.{columns}\n{add} {advice}.", choices, header)
+    error = AmbiguousLog(f"{problem}.{columns}\n{add} {advice}.", choices, header)
+    error.needs_a_flag = True
+    return error
 
 
 def error_in_track(name: str, refusal: Refusal) -> FileError:

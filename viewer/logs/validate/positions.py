@@ -6,7 +6,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.columns.position import METRES
-from viewer.logs.outliers import MAX_VALUE, without_markers
+from viewer.logs.outliers import MAX_VALUE, without_wild_cells
 from viewer.logs.raw_track import PositionAxes, PositionColumns, Stored, read_only
 from viewer.rotation.frames import FRAMES, get_frame
 from viewer.tracks.geodesy import GeodeticPoint, positions_from_first_fix
@@ -66,7 +66,7 @@ def repair_positions(
         return Positions(columns, values, kept, origin=columns.origin)
     if (too_large := (values > MAX_VALUE) | (values < -MAX_VALUE)).any():
         values = np.where(too_large, np.nan, values)
-    values = without_markers(values)
+    values = without_wild_cells(values)
     if columns.axes is PositionAxes.GEODETIC:
         return _from_fixes(columns, values, ticks, kept)
 

@@ -8,7 +8,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.logs.columns.imu import Sensors
 from viewer.logs.notes import Note, Oddity, Problem, Refusal, note
-from viewer.logs.outliers import MAX_VALUE, wild_angle_rows, wild_time_rows, without_markers
+from viewer.logs.outliers import MAX_VALUE, wild_angle_rows, wild_time_rows, without_wild_cells
 from viewer.logs.raw_track import AttitudeColumns, RawTrack, Stored
 from viewer.logs.to_quaternions import (
     blocks,
@@ -187,7 +187,7 @@ def _imu_rows(
     raw: RawTrack, imu: Stored[Sensors], kept: Array | slice, row_times: Array, clock: RepairedClock
 ) -> ImuRows | None:
     """Return the IMU's readings during the track, or None if there are none."""
-    values = without_markers(imu.values)
+    values = without_wild_cells(imu.values)
     if isinstance(kept, slice):
         ticks, on_samples = clock.ticks[: len(values)], values
     else:
