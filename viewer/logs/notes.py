@@ -1,4 +1,4 @@
-"""What the stages find out about a log, as values. Only `report.py` puts them into words."""
+"""What the stages find out about a log, as values. Only `report/` puts them into words."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -113,7 +113,13 @@ class Problem(Enum):
     WHICH_GYRO_UNIT = auto()
 
 
-NoteKind = Evidence | Oddity | Problem
+class Suggestion(Enum):
+    """Alternatives that a rule offers without choosing them. The `reason` of each is evidence."""
+
+    FRAME = auto()
+
+
+NoteKind = Evidence | Oddity | Problem | Suggestion
 
 
 @dataclass(frozen=True)

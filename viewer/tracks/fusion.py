@@ -14,7 +14,7 @@ from viewer.arrays import Array, unit
 from viewer.errors import FileError
 from viewer.rotation import quaternion
 from viewer.tracks.gaps import integration_gap_threshold
-from viewer.tracks.imu import ImuSamples, mean_sample_step
+from viewer.tracks.imu import GRAVITY, ImuSamples, mean_sample_step
 from viewer.tracks.sampling import interpolate_columns
 
 MAX_OFFLINE_SAMPLES = 200_000
@@ -28,9 +28,88 @@ _MIN_FILTER_SAMPLES = 3
 # The largest gyro bias, in °/s. VQF's default of 2 is too little for a cheap, uncalibrated gyro.
 _VQF_SETTINGS = {"biasClip": 5.0}
 
+# The specific force is judged by its mean over this long, which outlasts a step or a shake.
+_MEAN_SECONDS = 1.0
+_THRUST_G = 2.0  # A mean above this is a change of speed that no hand or foot can make.
+_FREE_FALL_G = 0.3
+_CALM_G = 0.2  # How near to 1 g the mean must be to pass for gravity.
+_CALM_SECONDS = 5.0  # A coasting rocket's drag falls through 1 g in less time than this.
+_MAX_DISTRUST_SECONDS = 60.0  # By then, the gyro's drift is the greater error.
+
 
 class FusionUnavailable(FileError):
     """Raised when an attitude must be estimated and the vqf library is not installed."""
+
+
+class GravityGate:
+    """Tells when an accelerometer can be measuring gravity, from the past alone.
+
+    The gate closes on sustained thrust or free fall, and opens when the force has stayed near 1 g
+    for some seconds. A shake does not close it: the filter averages that out, and would be biased
+    if it were given only a part.
+    """
+
+    def __init__(self, step: float) -> None:
+        self._step = step
+        self._window = max(round(_MEAN_SECONDS / step), 1)
+        self._attitude = quaternion.IDENTITY
+        self._recent = np.empty((0, 4))
+        self._count = 0
+        # The index of the latest sample at which each condition held.
+        self._latest = dict.fromkeys(("calm", "not calm", "settled", "upset"), -np.inf)
+
+    def update(self, gyro: Array, specific_force: Array) -> Array:
+        """Return a mask of the next (n, 3) readings, in rad/s and m/s², that may be trusted."""
+        if not len(gyro):
+            return np.zeros(0, dtype=bool)
+        size_of_mean, mean_size = self._means_in_g(gyro, specific_force)
+        index = self._count + np.arange(len(gyro))
+        self._count += len(gyro)
+
+        def latest(name: str, holds: Array) -> Array:
+            indices = np.maximum.accumulate(np.where(holds, index, self._latest[name]))
+            self._latest[name] = indices[-1]
+            return indices
+
+        is_calm = np.abs(size_of_mean - 1) < _CALM_G
+        # Until gravity has been seen, there is no attitude for the gyro to carry on from.
+        has_attitude = latest("calm", is_calm) >= 0
+        is_upset = (size_of_mean > _THRUST_G) | (mean_size < _FREE_FALL_G)
+        upset = latest("upset", is_upset & has_attitude)
+        calm_seconds = (index - latest("not calm", ~is_calm)) * self._step
+        settled = latest("settled", calm_seconds >= _CALM_SECONDS)
+        return (settled > upset) | ((index - upset) * self._step > _MAX_DISTRUST_SECONDS)
+
+    def _means_in_g(self, gyro: Array, specific_force: Array) -> tuple[Array, Array]:
+        """Return the size of the recent mean force in non-rotating axes, and its mean size."""
+        increments = quaternion.exp(np.asarray(gyro, dtype=float) * self._step)
+        attitudes = cumulative_product(np.vstack([self._attitude, increments]))[1:]
+        self._attitude = attitudes[-1]
+        force = np.einsum("nij,nj->ni", quaternion.to_matrix(attitudes), specific_force) / GRAVITY
+        rows = np.vstack([self._recent, np.column_stack([force, np.linalg.norm(force, axis=1)])])
+        sums = np.vstack([np.zeros(4), np.cumsum(rows, axis=0)])
+        ends = np.arange(len(self._recent), len(rows)) + 1
+        starts = np.maximum(ends - self._window, 0)
+        means = (sums[ends] - sums[starts]) / (ends - starts)[:, None]
+        self._recent = rows[-self._window :]
+        return np.linalg.norm(means[:, :3], axis=1), means[:, 3]
+
+
+class OnlineFilter:
+    """A VQF filter that follows the gyro alone while the accelerometer cannot measure gravity."""
+
+    def __init__(self, step: float) -> None:
+        self._filter = _import_vqf().VQF(step, **_VQF_SETTINGS)
+        self._gate = GravityGate(step)
+
+    def updateBatch(
+        self, gyro: Array, specific_force: Array, magnetic_field: Array | None = None
+    ) -> dict[str, Array]:
+        """Return what `vqf.VQF.updateBatch` does for the next (n, 3) readings, in SI units."""
+        trusted = self._gate.update(gyro, specific_force)
+        # VQF skips an accelerometer reading that is exactly zero.
+        gated = np.ascontiguousarray(np.where(trusted[:, None], specific_force, 0.0))
+        return self._filter.updateBatch(gyro, gated, magnetic_field)
 
 
 def estimate_attitudes(samples: ImuSamples) -> Array:
@@ -82,9 +161,9 @@ def integrate_gyro(samples: ImuSamples, start: Array) -> Array:
     return attitudes
 
 
-def create_online_filter(step: float) -> Any:
-    """Return a new `vqf.VQF`, to be fed samples `step` seconds apart as they arrive."""
-    return _import_vqf().VQF(step, **_VQF_SETTINGS)
+def create_online_filter(step: float) -> OnlineFilter:
+    """Return a new filter, to be fed samples `step` seconds apart as they arrive."""
+    return OnlineFilter(step)
 
 
 def attitude_from_gravity(specific_force: Array) -> Array:
@@ -174,10 +253,26 @@ def _filter_segment(samples: ImuSamples, step: float, out: Array) -> None:
         nearby = samples.select_rows(slice(max(low - 1, 0), high + 1))
         readings = _readings_on_grid(nearby, grid, step)
         if offline:
-            outputs = _import_vqf().offlineVQF(*readings, step, _VQF_SETTINGS)
+            outputs = _filter_offline(*readings, step)
         else:
             outputs = online_filter.updateBatch(*readings)
         out[low:high] = _nlerp(times[low:high], grid, outputs[output_key])
+
+
+def _filter_offline(
+    gyro: Array, specific_force: Array, magnetic_field: Array | None, step: float
+) -> dict[str, Array]:
+    """Return the outputs of the VQF that looks ahead, for evenly spaced readings.
+
+    That filter cannot skip a reading, so each one that is not to be trusted is replaced by the
+    gravity that the online filter expects there.
+    """
+    trusted = GravityGate(step).update(gyro, specific_force)
+    if not trusted.all():
+        attitudes = OnlineFilter(step).updateBatch(gyro, specific_force)["quat6D"]
+        expected = GRAVITY * quaternion.to_matrix(attitudes)[:, 2]
+        specific_force = np.ascontiguousarray(np.where(trusted[:, None], specific_force, expected))
+    return _import_vqf().offlineVQF(gyro, specific_force, magnetic_field, step, _VQF_SETTINGS)
 
 
 def _readings_on_grid(

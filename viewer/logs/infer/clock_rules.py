@@ -9,6 +9,8 @@ _USUAL_UNITS = tuple(TICKS_PER_SECOND[unit] for unit in TIME_UNITS)
 _UNIX_TIMES = (9e8, 4e9)
 """Seconds since 1970, from 1998 to 2096."""
 _MAX_STEP_SECONDS = 60
+_RECENT_UNIX_TIME = 1e9
+"""In 2001. An earlier date is as likely a count of a finer unit, so its steps must be short."""
 _SPREADSHEET_DAYS = (36_500, 55_000)
 """Days since 1900, from 1999 to 2050."""
 _MAX_STEP_DAYS = 1e-4
@@ -25,7 +27,9 @@ def time_unit_from_unix_date(sample: TrackSample, found: Inference) -> Inference
     clock = sample.rows.clock
     for ticks in _USUAL_UNITS:
         is_date = _UNIX_TIMES[0] < clock.start / ticks < _UNIX_TIMES[1]
-        if is_date and clock.usual_step / ticks <= _MAX_STEP_SECONDS:
+        is_recent = clock.start / ticks >= _RECENT_UNIX_TIME
+        max_step = _MAX_STEP_SECONDS if is_recent else _MAX_STEP_IF_SECONDS
+        if is_date and clock.usual_step / ticks <= max_step:
             return found.with_settings(ticks_per_second=Setting(ticks, Basis.MOTION))
     return found
 
@@ -48,7 +52,8 @@ def time_unit_from_step(sample: TrackSample, found: Inference) -> Inference:
     if not _is_unknown(sample, found) or clock.usual_step < _MAX_STEP_IF_SECONDS or is_typed:
         return found
     fitting = (ticks for ticks in _USUAL_UNITS[1:] if clock.usual_step <= ticks)
-    return found.with_settings(ticks_per_second=Setting(next(fitting, 1e9), Basis.MOTION))
+    ticks_per_second = next(fitting, _USUAL_UNITS[-1])
+    return found.with_settings(ticks_per_second=Setting(ticks_per_second, Basis.MOTION))
 
 
 def _is_unknown(sample: TrackSample, found: Inference) -> bool:

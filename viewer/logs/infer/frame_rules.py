@@ -10,7 +10,7 @@ from viewer.arrays import Array
 from viewer.logs.infer import frame_inference, sensor_evidence
 from viewer.logs.infer.frame_inference import Verdict
 from viewer.logs.infer.sample import Inference, TrackSample
-from viewer.logs.notes import Evidence, Oddity, note
+from viewer.logs.notes import Evidence, Oddity, Suggestion, note
 from viewer.rotation.frames import Frame, get_frame
 from viewer.tracks.conventions import Basis, Setting
 from viewer.tracks.imu import ImuSamples
@@ -24,7 +24,7 @@ def frame_from_gravity(sample: TrackSample, found: Inference) -> Inference:
     frame, wxyz = _frame(found), sample.quaternions_at_imu(conventions)
     verdict = frame_inference.by_gravity(frame, wxyz, imu, conventions.angles is not None)
     if verdict is None:
-        if degrees := sensor_evidence.disagreement(wxyz, imu):
+        if degrees := sensor_evidence.tilt_disagreement(wxyz, imu):
             return found.with_notes(note(Oddity.TILT_DISAGREES, degrees=degrees))
         return found
     if not conventions.frame.is_stated:
@@ -34,8 +34,8 @@ def frame_from_gravity(sample: TrackSample, found: Inference) -> Inference:
     return _contradicted(found, verdict)
 
 
-def frame_from_travel(sample: TrackSample, found: Inference) -> Inference:
-    """Choose the frame in which the body stays upright and goes nose first."""
+def frame_from_upright_axis(sample: TrackSample, found: Inference) -> Inference:
+    """Choose the frame in which the body stays upright."""
     if not _motion_may_tell(sample, found):
         return found
     positions = sample.positions(found.conventions)
@@ -85,13 +85,16 @@ def nose_from_launch(sample: TrackSample, found: Inference) -> Inference:
 def frame_from_mirrored_angles(sample: TrackSample, found: Inference) -> Inference:
     """Choose a frame that counts the angles as the gyro turns, if no mounting makes them agree."""
     conventions, angles = found.conventions, found.conventions.angles
-    if angles is None or conventions.inverted.value or sample.raw.vendor.euler:
+    if angles is None or conventions.inverted.value:
+        return found
+    frame = _frame(found)
+    # No frame would replace a vendor's own convention, or a rotation vector's.
+    if angles.euler.value is sample.raw.vendor.euler or angles.euler.value != frame.ypr:
         return found
     if (imu := trusted_imu(sample, found)) is None:
         return found
-    frame = _frame(found)
     ypr = frame.ypr.from_quaternion(sample.quaternions_at_imu(conventions))
-    if not (name := frame_inference.unmirrored(frame, ypr, imu)):
+    if not (name := frame_inference.unmirrored_frame(frame, ypr, imu)):
         return found
     if not _body_is_open(sample, found):
         return found.with_notes(note(Oddity.ANGLES_SEEM_MIRRORED, frame=name))
@@ -101,6 +104,23 @@ def frame_from_mirrored_angles(sample: TrackSample, found: Inference) -> Inferen
         note(Evidence.ANGLES_MIRRORED),
         frame=Setting(name, Basis.SENSORS),
         angles=replace(angles, euler=Setting(get_frame(name).ypr, Basis.SENSORS)),
+    )
+
+
+def suggest_nose_from_travel(sample: TrackSample, found: Inference) -> Inference:
+    """Offer, as an alternative only, the frame in which the body goes nose first."""
+    conventions = found.conventions
+    positions = sample.positions(conventions)
+    if positions is None or conventions.angles or not _may_go_nose_first(sample, found):
+        return found
+    verdict = frame_inference.by_travel(_frame(found), _quaternions(sample, found), positions)
+    if verdict is None or verdict.frame == _frame(found):
+        return found
+    name = verdict.frame.name
+    alternatives = tuple(dict.fromkeys((name, *conventions.frame.alternatives)))
+    return found.with_settings(
+        note(Suggestion.FRAME, frame=name, reason=verdict.reason),
+        frame=replace(conventions.frame, alternatives=alternatives),
     )
 
 
@@ -136,9 +156,15 @@ def _motion_may_tell(sample: TrackSample, found: Inference) -> bool:
     """Return whether the motion can show the frame, and no earlier rule has had the last word."""
     if found.conventions.frame.basis is Basis.MOTION or found.conventions.angles:
         return False
-    if sample.raw.tailsitter or found.has_found(Evidence.MOTION_AGREES, Oddity.FRAME_CONTRADICTED):
+    if found.has_found(Evidence.MOTION_AGREES, Oddity.FRAME_CONTRADICTED):
         return False
-    # Only an airplane is known to stay upright and to go nose first.
+    return _may_go_nose_first(sample, found)
+
+
+def _may_go_nose_first(sample: TrackSample, found: Inference) -> bool:
+    """Return whether the body is an airplane, which stays upright, or else of unknown build."""
+    if sample.raw.tailsitter:
+        return False
     is_airplane = sample.body(found.conventions, found.stated) == "airplane"
     return is_airplane or _body_is_open(sample, found)
 
@@ -154,7 +180,7 @@ def _with_motion_verdict(
     if _body_is_open(sample, found):
         setting = Setting(verdict.frame.name, Basis.MOTION, (found.conventions.frame.value,))
         return found.with_settings(verdict.reason, frame=setting)
-    return _contradicted(found, verdict) if verdict.sure else found
+    return _contradicted(found, verdict) if verdict.is_strong else found
 
 
 def _contradicted(found: Inference, verdict: Verdict) -> Inference:

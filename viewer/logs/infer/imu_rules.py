@@ -5,6 +5,7 @@ from math import pi
 
 import numpy as np
 
+from viewer.arrays import unit
 from viewer.logs.infer import sensor_evidence
 from viewer.logs.infer.axes import AXES
 from viewer.logs.infer.frame_rules import trusted_imu
@@ -36,6 +37,17 @@ _MAX_SHAKING = 0.2
 _Z_DOWN = -0.7
 """The z of gravity's direction below which a sensor is taken to be built with z down."""
 _FACE_DOWN_FORCE = -5.0
+"""In m/s²: half of gravity along −z."""
+_SHAKING_QUANTILE = 0.8
+_WORSE_WITH_GYRO = 1.2
+"""A gyro that multiplies gravity's drift by this contradicts the accelerometer."""
+_FAR_WORSE_IN_RADIANS = 8
+"""The ratio of gravity's drift in the two units that rules radians out."""
+_PEAK_QUANTILE = 0.999
+_OTHER_UNIT_RATIO = 10
+"""Scales that differ by less are a matter of calibration, and not of degrees or radians."""
+_MIN_WHOLE_SHARE = 0.95
+"""Of a gyro's readings in counts. The rest were filled in for cells that could not be read."""
 
 
 def refuse_unusable_imu(sample: TrackSample, found: Inference) -> Inference:
@@ -111,7 +123,7 @@ def ask_for_gyro_unit(sample: TrackSample, found: Inference) -> Inference:
         return found
     assert sample.rows.imu is not None and sample.rows.imu.sensors.gyro is not None
     problem = note(Problem.WHICH_GYRO_UNIT, names=sample.rows.imu.sensors.gyro.names)
-    return found.refused(Refusal(problem, tuple(Choice(angle_unit=unit) for unit in GYRO_SCALES)))
+    return found.refused(Refusal(problem, tuple(Choice(angle_unit=name) for name in GYRO_SCALES)))
 
 
 def frame_from_accelerometer(sample: TrackSample, found: Inference) -> Inference:
@@ -125,10 +137,14 @@ def frame_from_accelerometer(sample: TrackSample, found: Inference) -> Inference
     found = found.with_settings(imu=replace(settings, accelerometer_sign=sign))
     if found.conventions.frame.is_stated:
         return found
-    force = sign * imu.specific_force
+    assert imu.gyro is not None
+    # A rocket's drag points the other way from gravity, and may last for most of its log.
+    gate = fusion.GravityGate(mean_sample_step(imu.times))
+    is_gravity = gate.update(imu.gyro * settings.gyro_scale.value, imu.specific_force)
+    force = sign * imu.specific_force[is_gravity]
     if np.median(force[:, 2]) < _FACE_DOWN_FORCE and sample.options.invert is None:
         found = found.with_notes(note(Oddity.IMU_FACE_DOWN))
-    if np.median(force[:, 2] / (np.linalg.norm(force, axis=1) + 1e-9)) < _Z_DOWN:
+    if np.median(unit(force)[:, 2]) < _Z_DOWN:
         return found.with_settings(frame=Setting("ned", Basis.SENSORS))
     return found
 
@@ -137,13 +153,14 @@ def check_gyro_against_gravity(sample: TrackSample, found: Inference) -> Inferen
     """Warn if gravity drifts more when the gyro holds it still than when nothing does."""
     imu, settings = sample.imu(found.conventions), found.conventions.imu
     assert imu is not None and imu.specific_force is not None and settings is not None
-    shaking = np.quantile(np.abs(np.linalg.norm(imu.specific_force, axis=1) / GRAVITY - 1), 0.8)
+    force_in_g = np.linalg.norm(imu.specific_force, axis=1) / GRAVITY
+    shaking = np.quantile(np.abs(force_in_g - 1), _SHAKING_QUANTILE)
     if shaking > _MAX_SHAKING or found.has_found(Oddity.GYRO_UNIT_CONTRADICTED):
         return found
     trials = sensor_evidence.unsteadiness(
         replace(imu, magnetic_field=None), [settings.gyro_scale.value, 0]
     )
-    if any(held > max(_UNSTEADY, 1.2 * free) for held, free in trials):
+    if any(held > max(_UNSTEADY, _WORSE_WITH_GYRO * free) for held, free in trials):
         return found.with_notes(note(Oddity.IMU_INCONSISTENT))
     return found
 
@@ -222,7 +239,11 @@ def _stated_scale(sample: TrackSample, found: Inference) -> Setting[float] | Non
 
 
 def _is_in_counts(imu: ImuSamples) -> bool:
-    return imu.gyro is not None and not (imu.gyro % 1).any()
+    """Return whether the gyro reads whole numbers."""
+    if imu.gyro is None:
+        return False
+    moving = imu.gyro[imu.gyro != 0]
+    return bool(np.sum(moving % 1 == 0) >= _MIN_WHOLE_SHARE * len(moving))
 
 
 def _possible_scales(imu: ImuSamples) -> list[float]:
@@ -241,9 +262,9 @@ def _with_gyro_scale_shown(found: Inference, shown: float | None) -> Inference:
         imu = ImuConventions(Setting(shown, Basis.SENSORS))
         return found.with_settings(note(Evidence.GYRO_UNIT_FITS_MOTION), imu=imu)
     stated = settings.gyro_scale.value
-    for unit, scale in GYRO_SCALES.items():
-        if scale == shown and not 0.1 < shown / stated < 10:
-            warning = note(Oddity.GYRO_UNIT_CONTRADICTED, stated=stated, shown=shown, unit=unit)
+    for name, scale in GYRO_SCALES.items():
+        if scale == shown and max(shown / stated, stated / shown) >= _OTHER_UNIT_RATIO:
+            warning = note(Oddity.GYRO_UNIT_CONTRADICTED, stated=stated, shown=shown, unit=name)
             gyro_scale = replace(settings.gyro_scale, alternatives=(shown,))
             return found.with_settings(warning, imu=replace(settings, gyro_scale=gyro_scale))
     return found
@@ -253,7 +274,9 @@ def _is_too_fast_for_radians(imu: ImuSamples) -> bool:
     """Return whether a gyro that is not in counts would, in radians, spin beyond belief."""
     if imu.gyro is None or _is_in_counts(imu):
         return False
-    if np.quantile(np.abs(imu.gyro), 0.999) > _FASTEST_GYRO:
+    if np.quantile(np.abs(imu.gyro), _PEAK_QUANTILE) > _FASTEST_GYRO:
         return True
     trials = sensor_evidence.unsteadiness(imu, [GYRO_SCALES["rad"], GYRO_SCALES["deg"]])
-    return bool(trials) and all(rad > max(_UNSTEADY, 8 * deg) for rad, deg in trials)
+    return bool(trials) and all(
+        rad > max(_UNSTEADY, _FAR_WORSE_IN_RADIANS * deg) for rad, deg in trials
+    )

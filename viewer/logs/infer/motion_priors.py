@@ -1,6 +1,7 @@
-"""What bodies usually do, as evidence where there is no sensor: they stay upright, and turn.
+"""Judges a reading by what bodies usually do: start at the identity, stay upright, and turn.
 
-Each answer is None unless it is clear. A few rows may be keys that were typed, and show nothing.
+This is the evidence where there is no sensor. Each function returns None or False unless the
+answer is clear.
 """
 
 from collections.abc import Mapping
@@ -9,79 +10,113 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.infer import travel_direction
-from viewer.logs.infer.axes import AXES, Finding
+from viewer.logs.infer.axes import AXES, AxisFit
 from viewer.logs.notes import Evidence, Note, note
 from viewer.tracks.conventions import AttitudeLayout
 
-ENOUGH = 40
+MIN_SAMPLES = 40
+"""Fewer may be keyframes that were typed in, which show nothing about how a body moves."""
+MAX_UPRIGHT_DEGREES = 30
+
+_MIN_IDENTITY_W = 0.9999  # Within 1.6° of the identity.
+_MAX_HEIGHT_SHARE = 0.2  # Of a level path's greatest extent.
+
+# In radians. Nine tenths of a pitch or a roll are below the first, and a fifth of a heading is
+# above the second.
+_LEVEL_QUANTILE, _MAX_LEVEL_ANGLE = 0.9, 0.9
+_HEADING_QUANTILE, _MIN_HEADING_ANGLE = 0.8, 1.1
+_WRAP_TOLERANCE = 0.3  # How near to 2π the step is when a heading wraps.
+_MAX_HEADING_STEP = 0.2  # The median step of a heading, as against that of noise.
+
+_PATH_LEGS, _MIN_MOVING_LEGS = 200, 12
+_MIN_COURSE_VARIANCE = 0.05  # A circular variance: that of a path which bends through about 60°.
+_MAX_UNEXPLAINED_SHARE = 0.25  # Of that variance, once the heading has been subtracted.
 
 
 def likeliest_order(
-    orders: Mapping[AttitudeLayout, Array], places: Array | None
+    orders: Mapping[AttitudeLayout, Array], positions: Array | None
 ) -> tuple[AttitudeLayout, Note] | None:
-    """Of some readings of four numbers, the one that looks like a body's, and why."""
-    if len(next(iter(orders.values()))) < ENOUGH:
+    """Return the order whose (n, 4) wxyz quaternions move as a body would, and the reason."""
+    if len(next(iter(orders.values()))) < MIN_SAMPLES:
         return None
-    upright = {name: top for name, wxyz in orders.items() if (top := standing(wxyz, places))}
-    for name, wxyz in orders.items():
-        if abs(wxyz[0, 0]) > 0.9999 and (name in upright or not upright):
-            return name, note(Evidence.STARTS_AT_IDENTITY, layout=name)
-    if len(upright) != 1 or any(abs(wxyz[0, 0]) > 0.9999 for wxyz in orders.values()):
+    tops = {}
+    for layout, wxyz in orders.items():
+        if top := _shared_vertical(wxyz, positions):
+            tops[layout] = top
+    for layout, wxyz in orders.items():
+        if abs(wxyz[0, 0]) > _MIN_IDENTITY_W:
+            if tops and layout not in tops:
+                return None  # The two kinds of evidence disagree.
+            return layout, note(Evidence.STARTS_AT_IDENTITY, layout=layout)
+    if len(tops) != 1:
         return None
-    name, top = upright.popitem()
-    return name, note(
-        Evidence.AXIS_STAYS_VERTICAL, layout=name, axis=top.axis[1], degrees=top.degrees
-    )
+    layout, top = tops.popitem()
+    reason = note(Evidence.AXIS_STAYS_VERTICAL, layout=layout, axis=top.letter, degrees=top.degrees)
+    return layout, reason
 
 
-def standing(wxyz: Array, places: Array | None) -> Finding | None:
-    """+z or +y, if the body's stays along the world's. y is the rarer, and needs more to show."""
-    for axis in "+z", "+y":
-        top = travel_direction.body_up(wxyz, AXES[axis])
-        upright = top is not None and top.axis == axis and top.degrees < 30
-        if upright and (
-            axis == "+z" or travel_direction.swing(wxyz, AXES[axis]) > 60 or is_level(places)
-        ):
-            return top
-    return None
-
-
-def is_level(places: Array | None) -> bool:
-    """Whether the path keeps its y, as it would a height."""
-    if places is None or places.shape[1] < 3:
+def is_level_in_y(positions: Array | None) -> bool:
+    """Return whether a path's y changes little, as a height does."""
+    if positions is None:
         return False
-    places = places[np.isfinite(places).all(axis=1)]
-    extent = np.ptp(places, axis=0) if len(places) else np.zeros(3)
-    return bool(extent[1] < 0.2 * extent.max())
+    known = positions[np.isfinite(positions).all(axis=1)]
+    if not len(known):
+        return False
+    extent = np.ptp(known, axis=0)
+    return bool(extent[1] < _MAX_HEIGHT_SHARE * extent.max())
 
 
-def heading_among(angles: Array, must_wrap: bool) -> int | None:
-    """0 or 2: of three angles in radians, the one that roams while the others stay near level.
+def heading_column(angles: Array, must_wrap: bool) -> int | None:
+    """Return 0 or 2: the one of (n, 3) angles in radians that roams while the others stay level.
 
-    That it wraps round shows besides that they are angles at all.
+    `must_wrap` is for columns with no names, where only a wrap shows that they are angles at all.
     """
+    if len(angles) < MIN_SAMPLES:
+        return None
     sizes = np.abs((angles + np.pi) % (2 * np.pi) - np.pi)
-    level, roams = np.quantile(sizes, 0.9, axis=0) < 0.9, np.quantile(sizes, 0.8, axis=0) > 1.1
-    for heading in (0, 2) if len(angles) >= ENOUGH and level[1] else ():
-        steps = np.abs(np.diff(angles[:, heading]))
-        wraps = (np.abs(steps - 2 * np.pi) < 0.3).any() and np.median(steps) < 0.2
-        if roams[heading] and level[2 - heading] and (wraps or not must_wrap):
+    is_level = np.quantile(sizes, _LEVEL_QUANTILE, axis=0) < _MAX_LEVEL_ANGLE
+    roams = np.quantile(sizes, _HEADING_QUANTILE, axis=0) > _MIN_HEADING_ANGLE
+    for heading, pitch, roll in (0, 1, 2), (2, 1, 0):
+        fits = roams[heading] and is_level[pitch] and is_level[roll]
+        if fits and (not must_wrap or _wraps(angles[:, heading])):
             return heading
     return None
 
 
-def heads_in_radians(headings: Array, places: Array) -> bool:
-    """Whether the path bends far, and the heading with it if that is in radians."""
-    known = np.isfinite(places[:, :2]).all(axis=1)
-    headings, places = headings[known], places[known, :2]
-    if len(places) < ENOUGH:
+def heading_follows_path(headings: Array, positions: Array) -> bool:
+    """Return whether the path bends far, and the headings, taken as radians, turn with it."""
+    known = np.isfinite(positions[:, :2]).all(axis=1)
+    headings, positions = headings[known], positions[known, :2]
+    if len(positions) < MIN_SAMPLES:
         return False
-    stride = len(places) // 200 + 1
-    legs = np.diff(places[::stride], axis=0) @ (1, 1j)
+    stride = len(positions) // _PATH_LEGS + 1
+    legs = np.diff(positions[::stride], axis=0) @ (1, 1j)
     moving = np.abs(legs) > np.median(np.abs(legs)) / 2
-    if moving.sum() < 12:
+    if moving.sum() < _MIN_MOVING_LEGS:
         return False
-    course, turn = legs[moving] / np.abs(legs[moving]), np.exp(1j * headings[::stride][:-1][moving])
-    scattered = 1 - abs(course.mean())
-    left = 1 - max(abs((course / turn).mean()), abs((course * turn).mean()))
-    return bool(scattered > 0.05 and left < scattered / 4)
+    course = legs[moving] / np.abs(legs[moving])
+    heading = np.exp(1j * headings[::stride][:-1][moving])
+    variance = 1 - abs(course.mean())
+    # The heading may be counted either way round.
+    unexplained = 1 - max(abs((course / heading).mean()), abs((course * heading).mean()))
+    return bool(variance > _MIN_COURSE_VARIANCE and unexplained < _MAX_UNEXPLAINED_SHARE * variance)
+
+
+def _shared_vertical(wxyz: Array, positions: Array | None) -> AxisFit | None:
+    """Return +z or +y if the body's stays along the world's. y is rarer, so it takes more proof."""
+    for axis in "+z", "+y":
+        top = travel_direction.upright_axis(wxyz, AXES[axis])
+        if top is None or top.axis != axis or top.degrees >= MAX_UPRIGHT_DEGREES:
+            continue
+        if axis == "+z" or is_level_in_y(positions):
+            return top
+        if travel_direction.turn_range(wxyz, AXES[axis]) > travel_direction.CLEAR_TURN_DEGREES:
+            return top
+    return None
+
+
+def _wraps(angles: Array) -> bool:
+    """Return whether an angle in radians leaps by a full turn, amid small steps."""
+    steps = np.abs(np.diff(angles))
+    leaps = np.abs(steps - 2 * np.pi) < _WRAP_TOLERANCE
+    return bool(leaps.any() and np.median(steps) < _MAX_HEADING_STEP)

@@ -20,10 +20,14 @@ from viewer.rotation.frames import FRAMES
 from viewer.tracks.conventions import AttitudeKind, AttitudeLayout, Basis, Conventions, Setting
 
 _MIN_SAMPLES = 5
+_MAX_PATH_POINTS = 5000
 _OTHER_QUATERNION_LAYOUT = {
     AttitudeLayout.WXYZ: AttitudeLayout.XYZW,
     AttitudeLayout.XYZW: AttitudeLayout.WXYZ,
 }
+_NEARLY_ALL = 0.99
+_BNO055_COUNTS = 16
+"""In one degree."""
 _BNO055_ROUNDING = 0.0076
 """In degrees: the most by which a sixteenth that is printed to two places is off."""
 _SHORTER_PATH = 0.7
@@ -98,7 +102,7 @@ def angle_order_from_heading(sample: TrackSample, found: Inference) -> Inference
     radians = sample.stored(sample.runs) * angles.scale
     if angles.unit.value == "deg":
         radians = np.radians(radians)
-    heading = motion_priors.heading_among(radians, must_wrap=not attitude.columns.is_named)
+    heading = motion_priors.heading_column(radians, must_wrap=not attitude.columns.is_named)
     if heading is None:
         return found
     layout = AttitudeLayout.YPR if heading == 0 else AttitudeLayout.RPY
@@ -112,8 +116,11 @@ def bno055_signs_from_resolution(sample: TrackSample, found: Inference) -> Infer
     if angles is None or not was_open or found.conventions.layout is not AttitudeLayout.YPR:
         return found
     degrees = sample.stored(sample.runs)
-    rounding = np.abs(degrees - (16 * degrees).round() / 16).max()
-    if _last_letters(sample) != "xyz" or not (degrees % 1).any() or rounding >= _BNO055_ROUNDING:
+    fractions = degrees[degrees % 1 != 0]
+    if _last_letters(sample) != "xyz" or not len(fractions):
+        return found
+    rounding = np.abs(fractions - (_BNO055_COUNTS * fractions).round() / _BNO055_COUNTS)
+    if np.mean(rounding < _BNO055_ROUNDING) < _NEARLY_ALL:
         return found
     angles = replace(angles, signs=BNO055_ANGLES.signs)
     return found.with_settings(note(Evidence.BNO055_RESOLUTION), angles=angles)
@@ -221,5 +228,5 @@ def _last_letters(sample: TrackSample) -> str:
 
 def _path_length(positions: Array) -> float:
     """Return the length of a path, measured coarsely enough that noise adds little."""
-    coarse = positions[:: len(positions) // 5000 + 1]
+    coarse = positions[:: len(positions) // _MAX_PATH_POINTS + 1]
     return float(np.nansum(np.linalg.norm(np.diff(coarse, axis=0), axis=1)))

@@ -2,7 +2,8 @@
 
 A rule takes a sample of the track and the inference so far, and returns the inference, changed or
 not. It may change only what the user, the file and its vendor have left unsaid. The rules whose
-names begin with `ask_for` refuse the track if their setting is still open.
+names begin with `ask_for` refuse the track if their setting is still open. Those that begin with
+`suggest` change no value, and only add to a setting's alternatives.
 """
 
 from collections.abc import Callable
@@ -64,11 +65,12 @@ LAYOUT_RULES: tuple[Rule, ...] = (
 )
 FRAME_RULES: tuple[Rule, ...] = (
     frame_rules.frame_from_gravity,
-    frame_rules.frame_from_travel,
+    frame_rules.frame_from_upright_axis,
     frame_rules.frame_from_first_pose,
     frame_rules.y_up_if_lying_down,
     frame_rules.nose_from_launch,
     frame_rules.frame_from_mirrored_angles,
+    frame_rules.suggest_nose_from_travel,
 )
 SECOND_ESTIMATE_RULES: tuple[Rule, ...] = (
     imu_rules.imu_beside_attitude,

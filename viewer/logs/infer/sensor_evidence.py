@@ -1,6 +1,7 @@
-"""What a log's sensors show of how it is meant. Each answer is None unless it is clear.
+"""Measures how well a log's sensors agree with its attitude, and with each other.
 
-Attitudes are wxyz quaternions from body to world, in whatever axes the file has.
+Attitudes are (n, 4) wxyz from body to world, in whatever axes the file has, and a force is the
+accelerometer's (n, 3) reading in m/s². Each function that chooses returns None unless it is clear.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from viewer.arrays import Array, unit
-from viewer.logs.infer.axes import AXES, Finding, degrees_from, nearest, turned
+from viewer.logs.infer.axes import AXES, AxisFit, degrees_from, fit_axis, to_world
 from viewer.rotation import quaternion
 from viewer.tracks.fusion import integrate_gyro
 from viewer.tracks.imu import (
@@ -24,174 +25,236 @@ from viewer.tracks.imu import (
 
 Key = TypeVar("Key")
 
+# The force shows the world's up if its mean is most of 1 g, and lies along an axis.
+_MIN_MEAN_G = 0.7
+_MAX_MEAN_DEGREES, _MAX_MEDIAN_DEGREES = 10, 30
 
-def world_up(wxyz: Array, force: Array) -> Finding | None:
-    """Over time a body does not speed up, so the force that it feels is, on average, upward."""
-    felt = turned(wxyz, force)
-    mean = felt.mean(axis=0)
-    found = nearest(felt, mean)
-    steady = np.linalg.norm(mean) > 0.7 * GRAVITY and degrees_from(mean, AXES[found.axis]) < 10
-    return found if steady and found.degrees < 30 else None
+# A candidate wins if its error is below a limit, and the next is worse by a factor and a margin.
+_WINNING_FACTOR = 3
+_TILT_QUANTILE = 0.75  # The worst quarter of the samples may be shakes.
+_MAX_TILT_ERROR_DEGREES = 8
+_TILT_MARGIN_DEGREES, _DIRECTION_MARGIN_DEGREES = 6, 8
+_MAX_GYRO_MISFIT = _GYRO_MISFIT_MARGIN = 0.1  # A misfit is 1 less the cosine similarity.
+
+# An accelerometer may contradict an attitude only if it mostly reads within this of 1 g.
+_CALM_G, _MIN_CALM_SHARE, _MIN_CALM_SAMPLES = 0.1, 0.7, 10
+_MIN_DISAGREEMENT_DEGREES = 30  # More than any filter lags by.
+
+_GYRO_SPAN_SECONDS = 0.15  # Short enough that a rotation is the integral of its rate.
+_MIN_GYRO_SPANS = 8
+# The least rotation against which a gyro, and an accelerometer, can be tested.
+_MIN_DEGREES_FOR_GYRO, _MIN_DEGREES_FOR_FORCE = 5, 15
+_RANGE_QUANTILE = 0.99  # Leaves out a few wild samples.
+_MIN_SECOND_AXIS_SHARE = 0.02  # Of the variance of the rotation about the main axis.
+_MIN_TILT_SAMPLES = 5
+_MIN_MAIN_TILT, _MIN_SECOND_TILT = 0.1, 0.03  # Standard deviations, in radians.
+
+_GRAVITY_MEAN_SECONDS = 1.0  # Outlasts a shake or a step.
+_FIELD_MEAN_SECONDS = 0.3
+_MIN_DRIFT_SPANS = 5
+# The right gyro scale leaves under this share of the next one's drift, less a floor for noise.
+_MAX_DRIFT_SHARE, _DRIFT_NOISE = 0.75, 0.002
+_MIN_SAMPLES_FOR_ANY_SCALE = 150
+_TRIAL_PEAK_RATES = np.geomspace(0.1, 40, 19)  # In rad/s: from a slow tilt to a gyro's full range.
+_MIN_DRIFT_TO_EXPLAIN = 0.03  # In radians. With less, the sensor has hardly been tilted.
+
+_FIELD_QUANTILES = (0.15, 0.5, 0.85)
+_MAX_FIELD_SPREAD = 0.3  # Between the outer quantiles of the field's strength, over the median.
+_STEADY_FIELD_DRIFT = 0.02  # In radians: a magnetometer's noise.
 
 
-def tilt_error(wxyz: Array, force: Array) -> float:
-    """The degrees within which the force mostly lies along one of the world's axes."""
-    felt = turned(wxyz, force)
-    return nearest(felt, felt.mean(axis=0), 0.75).degrees
+def world_up(wxyz: Array, force: Array) -> AxisFit | None:
+    """Return the world axis that is up. A body's mean acceleration is nil, so its force is up."""
+    in_world = to_world(wxyz, force)
+    mean, up = in_world.mean(axis=0), fit_axis(in_world)
+    is_clear = (
+        np.linalg.norm(mean) > _MIN_MEAN_G * GRAVITY
+        and degrees_from(mean, AXES[up.axis]) < _MAX_MEAN_DEGREES
+        and up.degrees < _MAX_MEDIAN_DEGREES
+    )
+    return up if is_clear else None
 
 
-def tilt_gap(wxyz: Array, force: Array, share: float = 0.5) -> float:
-    """The degrees by which the two mostly differ on how far z is from the vertical.
-
-    That is the same however the angles are counted, and whichever way up the chip is.
-    """
-    upright = np.abs([quaternion.to_matrix(wxyz)[:, 2, 2], unit(force)[:, 2]])
-    own, felt = np.degrees(np.arccos(np.minimum(upright, 1)))
-    return float(np.quantile(np.abs(own - felt), share))
+def gravity_error(wxyz: Array, force: Array) -> float:
+    """Return the degrees within which the force mostly lies along one of the world's axes."""
+    return fit_axis(to_world(wxyz, force), _TILT_QUANTILE).degrees
 
 
 def best_tilt(candidates: Mapping[Key, Array], force: Array) -> Key | None:
-    gaps = {name: tilt_gap(each, force, 0.75) for name, each in candidates.items()}
-    return _clear_winner(gaps, at_most=8, margin=6)
+    """Return the key of the attitudes that tilt their z as far as the accelerometer's is tilted."""
+    errors = {key: _tilt_error(wxyz, force, _TILT_QUANTILE) for key, wxyz in candidates.items()}
+    return _clear_winner(errors, _MAX_TILT_ERROR_DEGREES, _TILT_MARGIN_DEGREES)
 
 
-def disagreement(wxyz: Array, readings: ImuSamples) -> float | None:
-    """The degrees between an attitude and an accelerometer that feels little but gravity."""
-    if readings.specific_force is None:
+def tilt_disagreement(wxyz: Array, imu: ImuSamples) -> float | None:
+    """Return the degrees by which a calm accelerometer contradicts the attitude, if it does."""
+    if imu.specific_force is None:
         return None
-    calm = np.abs(np.linalg.norm(readings.specific_force, axis=1) / GRAVITY - 1) < 0.1
-    if calm.mean() < 0.7 or calm.sum() < 10:
+    calm = np.abs(np.linalg.norm(imu.specific_force, axis=1) / GRAVITY - 1) < _CALM_G
+    if calm.mean() < _MIN_CALM_SHARE or calm.sum() < _MIN_CALM_SAMPLES:
         return None
-    wxyz, force = wxyz[calm], readings.specific_force[calm]
-    gap = tilt_gap(wxyz, force)
-    return gap if gap > 30 and not world_up(wxyz, force) else None
+    wxyz, force = wxyz[calm], imu.specific_force[calm]
+    error = _tilt_error(wxyz, force, quantile=0.5)
+    if error > _MIN_DISAGREEMENT_DEGREES and not world_up(wxyz, force):
+        return error
+    return None
 
 
-def gyro_fit(wxyz: Array, readings: ImuSamples) -> tuple[float, float]:
-    """The rad/s in one of the gyro's units, and how like the attitude's own turning it is."""
-    assert readings.gyro is not None
-    first, last = find_short_spans(readings.times, 0.15)
-    turns = quaternion.log(quaternion.multiply(quaternion.conjugate(wxyz[first]), wxyz[last]))
-    if len(first) < 8 or _spread(wxyz) < 5:
-        return 0.0, 0.0
-    return scale_and_similarity(integrate_spans(readings.times, readings.gyro, first, last), turns)
+def gyro_fit(wxyz: Array, imu: ImuSamples) -> tuple[float, float]:
+    """Return the rad/s in one of the gyro's units, and its similarity to the attitude's rate.
 
-
-def gyro_mounting(wxyz: Array, readings: ImuSamples) -> tuple[Array, float]:
-    """The matrix that best takes the gyro's axes to the body's, and the likeness that it leaves."""
-    assert readings.gyro is not None
-    first, last = find_short_spans(readings.times, 0.15)
-    turns = quaternion.log(quaternion.multiply(quaternion.conjugate(wxyz[first]), wxyz[last]))
-    felt = integrate_spans(readings.times, readings.gyro, first, last)
-    left, _, right = np.linalg.svd(turns.T @ felt)
-    matrix = left * (1, 1, np.linalg.det(left @ right)) @ right
-    return matrix, scale_and_similarity(felt @ matrix.T, turns)[1]
-
-
-def unsteadiness(readings: ImuSamples, scales: Sequence[float]) -> list[Array]:
-    """How far gravity, and then the field, wander when a gyro of each scale holds them still.
-
-    Each is a mean over a while, which for gravity must outlast a shake or a step.
+    Both are 0 if the body moves too little to tell.
     """
-    assert readings.gyro is not None
-    held = [
-        integrate_gyro(replace(readings, gyro=readings.gyro * scale), quaternion.IDENTITY)
-        for scale in scales
+    measured, logged = _span_rotations(wxyz, imu)
+    if len(logged) < _MIN_GYRO_SPANS or _rotation_range(wxyz) < _MIN_DEGREES_FOR_GYRO:
+        return 0.0, 0.0
+    return scale_and_similarity(measured, logged)
+
+
+def gyro_mounting(wxyz: Array, imu: ImuSamples) -> tuple[Array, float]:
+    """Return the rotation matrix from the gyro's axes to the body's, and the similarity it gives.
+
+    It is the solution of Wahba's problem by the singular value decomposition.
+    """
+    measured, logged = _span_rotations(wxyz, imu)
+    left, _, right = np.linalg.svd(logged.T @ measured)
+    matrix = left * (1, 1, np.linalg.det(left @ right)) @ right
+    return matrix, scale_and_similarity(measured @ matrix.T, logged)[1]
+
+
+def unsteadiness(imu: ImuSamples, scales: Sequence[float]) -> list[Array]:
+    """Return how far gravity, and then the field, drift in axes that the gyro holds still.
+
+    Each array has about the radians of drift for each of the gyro's `scales`, in rad/s a unit.
+    A sensor that is missing, or was read too briefly, has no array.
+    """
+    assert imu.gyro is not None
+    attitudes = [
+        integrate_gyro(replace(imu, gyro=imu.gyro * scale), quaternion.IDENTITY) for scale in scales
     ]
-    found = []
-    for vectors, seconds in ((readings.specific_force, 1.0), (readings.magnetic_field, 0.3)):
-        first, last = find_short_spans(readings.times, seconds)
-        if vectors is not None and len(first) >= 5:
-            size = np.median(np.linalg.norm(vectors, axis=1)) + 1e-30
-            lasting = (readings.times[last] - readings.times[first])[:, None] * size
-            means = np.array(
-                [integrate_spans(readings.times, turned(q, vectors), first, last) for q in held]
-            )
-            means /= lasting
-            found.append(np.linalg.norm(means[:, 2:] - means[:, :-2], axis=2).mean(axis=1))
-    return found
+    drifts = []
+    for vectors, seconds in (
+        (imu.specific_force, _GRAVITY_MEAN_SECONDS),
+        (imu.magnetic_field, _FIELD_MEAN_SECONDS),
+    ):
+        first, last = find_short_spans(imu.times, seconds)
+        if vectors is None or len(first) < _MIN_DRIFT_SPANS:
+            continue
+        size = np.median(np.linalg.norm(vectors, axis=1)) or 1.0
+        durations = (imu.times[last] - imu.times[first])[:, None]
+        sums = [integrate_spans(imu.times, to_world(q, vectors), first, last) for q in attitudes]
+        means = np.array(sums) / (durations * size)
+        # Spans overlap by half, so each is compared with the next but one.
+        drifts.append(np.linalg.norm(means[:, 2:] - means[:, :-2], axis=2).mean(axis=1))
+    return drifts
 
 
-def gyro_scale(readings: ImuSamples, scales: Sequence[float]) -> float | None:
-    """The one scale, in rad/s a unit, that does clearly better than the rest and than no gyro."""
-    for wander in unsteadiness(readings, [*scales, 0.0]):
-        best, second = np.argsort(wander)[:2]
-        if best < len(scales) and wander[best] < 0.75 * wander[second] - 0.002:
+def gyro_scale(imu: ImuSamples, scales: Sequence[float]) -> float | None:
+    """Return the scale, in rad/s a unit, that leaves clearly less drift than the rest, and none."""
+    for drifts in unsteadiness(imu, [*scales, 0.0]):
+        best, second = np.argsort(drifts)[:2]
+        if best < len(scales) and drifts[best] < _MAX_DRIFT_SHARE * drifts[second] - _DRIFT_NOISE:
             return scales[best]
     return None
 
 
-def wander_left(readings: ImuSamples) -> float:
-    """The share of gravity's wandering that is left at the gyro's best scale, whatever that is."""
-    assert readings.gyro is not None
-    if len(readings.times) < 150 or not (peak := np.quantile(np.abs(readings.gyro), 0.99)):
+def wander_left(imu: ImuSamples) -> float:
+    """Return the share of gravity's drift that the gyro leaves at its best scale; 1 if unknown."""
+    assert imu.gyro is not None
+    if len(imu.times) < _MIN_SAMPLES_FOR_ANY_SCALE:
         return 1.0
-    for wander in unsteadiness(readings, [0.0, *np.geomspace(0.1, 40, 19) / peak]):
-        return float(wander.min() / wander[0]) if wander[0] > 0.03 else 1.0
-    return 1.0
+    peak = np.quantile(np.abs(imu.gyro), _RANGE_QUANTILE)
+    drifts = unsteadiness(imu, [0.0, *_TRIAL_PEAK_RATES / peak]) if peak else []
+    if not drifts or drifts[0][0] <= _MIN_DRIFT_TO_EXPLAIN:
+        return 1.0
+    return float(drifts[0].min() / drifts[0][0])
 
 
-def is_compass(readings: ImuSamples, scale: float = 1.0) -> bool:
-    """Whether the field keeps its strength and turns as the gyro says, as the Earth's does.
+def is_compass(imu: ImuSamples, scale: float = 1.0) -> bool:
+    """Return whether the field keeps its strength and turns as the gyro says, as the Earth's does.
 
     One that is uncalibrated, near iron, or in other axes than the gyro's does not.
     """
-    some = readings.select_rows(excerpt_rows(len(readings.times)))
-    if some.magnetic_field is None or not np.ptp(some.magnetic_field, axis=0).any():
+    imu = imu.select_rows(excerpt_rows(len(imu.times)))
+    if imu.magnetic_field is None or not np.ptp(imu.magnetic_field, axis=0).any():
         return False
-    low, usual, high = np.quantile(np.linalg.norm(some.magnetic_field, axis=1), [0.15, 0.5, 0.85])
-    trials = unsteadiness(replace(some, specific_force=None), [scale, 0.0])
-    return bool(high - low < 0.3 * usual) and all(
-        held < max(0.02, free / 2) for held, free in trials
-    )
+    low, median, high = np.quantile(np.linalg.norm(imu.magnetic_field, axis=1), _FIELD_QUANTILES)
+    if high - low >= _MAX_FIELD_SPREAD * median:
+        return False
+    drifts = unsteadiness(replace(imu, specific_force=None), [scale, 0.0])
+    return all(with_gyro < max(_STEADY_FIELD_DRIFT, without / 2) for with_gyro, without in drifts)
 
 
-def best_reading(candidates: Mapping[Key, Array], readings: ImuSamples) -> tuple[Key, str] | None:
-    """The one candidate that the sensors bear out, and which sensor it was that told."""
-    moves = _spread(next(iter(candidates.values()))) > 15
-    if readings.gyro is not None:
-        misfits = {name: 1 - gyro_fit(each, readings)[1] for name, each in candidates.items()}
-        best = _clear_winner(misfits, at_most=0.1, margin=0.1)
-        if best and (
-            _turns_about_two_axes(readings) or _rights(candidates, best, readings.specific_force)
-        ):
+def best_reading(candidates: Mapping[Key, Array], imu: ImuSamples) -> tuple[Key, str] | None:
+    """Return the key of the attitudes that a sensor bears out, and that sensor's name.
+
+    The first candidate is the one that stands if the sensors cannot tell.
+    """
+    default, force = next(iter(candidates.values())), imu.specific_force
+    if imu.gyro is not None:
+        misfits = {key: 1 - gyro_fit(wxyz, imu)[1] for key, wxyz in candidates.items()}
+        best = _clear_winner(misfits, _MAX_GYRO_MISFIT, _GYRO_MISFIT_MARGIN)
+        # About one axis alone, an inverse looks just like a gyro that is mounted upside down.
+        if best and (_turns_about_two_axes(imu) or _steadies(candidates[best], default, force)):
             return best, "gyro"
-    if readings.specific_force is not None and _tilts_both_ways(readings.specific_force) and moves:
-        misfits = {
-            name: tilt_error(each, readings.specific_force) for name, each in candidates.items()
-        }
-        if best := _clear_winner(misfits, at_most=8, margin=8):
-            return best, "accelerometer"
-    return None
+    if force is None or not _tilts_about_two_axes(force):
+        return None
+    if _rotation_range(default) <= _MIN_DEGREES_FOR_FORCE:
+        return None
+    errors = {key: gravity_error(wxyz, force) for key, wxyz in candidates.items()}
+    best = _clear_winner(errors, _MAX_TILT_ERROR_DEGREES, _DIRECTION_MARGIN_DEGREES)
+    return (best, "accelerometer") if best else None
 
 
-def _clear_winner(misfits: Mapping[Key, float], at_most: float, margin: float) -> Key | None:
-    best, second = sorted(misfits, key=misfits.__getitem__)[:2]
-    clear = misfits[second] > max(3 * misfits[best], misfits[best] + margin)
-    return best if clear and misfits[best] < at_most else None
+def _tilt_error(wxyz: Array, force: Array, quantile: float) -> float:
+    """Return a quantile of the degrees by which the two differ on z's angle from the vertical.
+
+    That is the same however the angles are counted, and whichever way up the chip is.
+    """
+    cosines = np.abs([quaternion.to_matrix(wxyz)[:, 2, 2], unit(force)[:, 2]])
+    logged, measured = np.degrees(np.arccos(np.minimum(cosines, 1)))
+    return float(np.quantile(np.abs(logged - measured), quantile))
 
 
-def _turns_about_two_axes(readings: ImuSamples) -> bool:
-    """About one alone, an inverse cannot be told from a gyro that is mounted upside down."""
-    assert readings.gyro is not None
-    turns = integrate_spans(readings.times, readings.gyro, *find_short_spans(readings.times))
-    sizes = np.linalg.eigvalsh(turns.T @ turns)
-    return bool(sizes[1] > 0.02 * sizes[2])
+def _span_rotations(wxyz: Array, imu: ImuSamples) -> tuple[Array, Array]:
+    """Return rotation vectors over short spans: the gyro's in its own unit, and the attitude's."""
+    assert imu.gyro is not None
+    first, last = find_short_spans(imu.times, _GYRO_SPAN_SECONDS)
+    logged = quaternion.log(quaternion.multiply(quaternion.conjugate(wxyz[first]), wxyz[last]))
+    return integrate_spans(imu.times, imu.gyro, first, last), logged
 
 
-def _rights(candidates: Mapping[Key, Array], best: Key, force: Array | None) -> bool:
-    """Whether gravity stays still with the best, and not with the first."""
-    first = next(iter(candidates.values()))
-    return (
-        force is not None and bool(world_up(candidates[best], force)) and not world_up(first, force)
-    )
+def _clear_winner(errors: Mapping[Key, float], limit: float, margin: float) -> Key | None:
+    """Return the key of the least error, if that is below `limit` and far below the next."""
+    best, second = sorted(errors, key=errors.__getitem__)[:2]
+    is_clear = errors[second] > max(_WINNING_FACTOR * errors[best], errors[best] + margin)
+    return best if is_clear and errors[best] < limit else None
 
 
-def _tilts_both_ways(force: Array) -> bool:
-    sizes = np.linalg.eigvalsh(np.cov(unit(force).T)) if len(force) >= 5 else np.zeros(3)
-    return bool(sizes[2] > 0.1**2 and sizes[1] > 0.03**2)
+def _turns_about_two_axes(imu: ImuSamples) -> bool:
+    """Return whether the gyro shows rotation about more than one axis."""
+    assert imu.gyro is not None
+    rotations = integrate_spans(imu.times, imu.gyro, *find_short_spans(imu.times))
+    _, second, main = np.linalg.eigvalsh(rotations.T @ rotations)
+    return bool(second > _MIN_SECOND_AXIS_SHARE * main)
 
 
-def _spread(wxyz: Array) -> float:
-    since = quaternion.multiply(wxyz, quaternion.conjugate(wxyz[0]))
-    return float(np.degrees(quaternion.angle(since).max()))
+def _steadies(candidate: Array, default: Array, force: Array | None) -> bool:
+    """Return whether gravity keeps to an axis with the candidate attitudes, but not the default."""
+    if force is None:
+        return False
+    return world_up(candidate, force) is not None and world_up(default, force) is None
+
+
+def _tilts_about_two_axes(force: Array) -> bool:
+    """Return whether the force's direction varies in more than one plane."""
+    if len(force) < _MIN_TILT_SAMPLES:
+        return False
+    _, second, main = np.linalg.eigvalsh(np.cov(unit(force).T))
+    return bool(main > _MIN_MAIN_TILT**2 and second > _MIN_SECOND_TILT**2)
+
+
+def _rotation_range(wxyz: Array) -> float:
+    """Return the degrees by which the body gets away from its first attitude."""
+    from_start = quaternion.multiply(wxyz, quaternion.conjugate(wxyz[0]))
+    return float(np.degrees(np.quantile(quaternion.angle(from_start), _RANGE_QUANTILE)))

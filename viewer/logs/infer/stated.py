@@ -23,7 +23,10 @@ DEFAULT_RATE = 10.0
 
 _LARGEST_RADIANS = (50, 7, 7)
 """Of yaw, pitch and roll. Only a heading is counted on past a full turn."""
+_MAX_WILD_SHARE = 0.1
 _MAX_ROWS_LOOKED_AT = 2000
+_MIN_NEGATIVE_Z_SHARE = 0.6
+"""With z down, a flight's z is mostly negative. A body that bobs about zero shows nothing."""
 
 
 def stated_conventions(raw: RawTrack, options: LogOptions) -> Inference:
@@ -86,7 +89,8 @@ def _usual_frame(raw: RawTrack, attitude: AttitudeColumns, options: LogOptions) 
     has_own_axes = positions and positions.columns.axes is PositionAxes.FRAME
     if positions and has_own_axes and not (positions.columns.is_flat or words & {"heading", "hdg"}):
         z = positions.values[:: raw.row_count // _MAX_ROWS_LOOKED_AT + 1, 2]
-        return "ned" if np.sum(z < 0) > np.sum(z >= 0) else "enu"
+        is_z_down = np.sum(z < 0) > _MIN_NEGATIVE_Z_SHARE * np.isfinite(z).sum()
+        return "ned" if is_z_down else "enu"
     return "ned"
 
 
@@ -146,7 +150,7 @@ def _angle_unit(
         # People convert a vendor's radians to degrees, and keep the columns' names.
         rows = attitude.values[:: raw.row_count // _MAX_ROWS_LOOKED_AT + 1]
         too_large = np.abs(rows[:, attitude.columns.order.value.parts]) > _LARGEST_RADIANS
-        if too_large.any(axis=1).mean() > 0.1:
+        if too_large.any(axis=1).mean() > _MAX_WILD_SHARE:
             unit = None
     if unit:
         return Setting(unit, Basis.VENDOR)

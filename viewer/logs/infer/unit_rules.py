@@ -15,6 +15,9 @@ from viewer.tracks.conventions import Basis, Setting
 
 _MAX_WILD_SHARE = 0.01
 _MAX_ROWS_FOR_WRAPS = 1_000_000
+_MAX_ROWS_FOR_NOISE = 10_000
+_WRAP_STEPS = (6, 2 * np.pi + 1e-3)
+"""In radians: a full turn, less the motion of one step, or plus a little rounding."""
 _NEAR_THE_END = 0.3
 """In radians: how near to ±π, 0 or 2π an angle lands when it wraps."""
 _MAX_SMOOTH_STEP = 1.0
@@ -39,7 +42,7 @@ def radians_if_an_angle_wraps(sample: TrackSample, found: Inference) -> Inferenc
     angles = sample.stored(slice(_MAX_ROWS_FOR_WRAPS))
     angles = angles[(np.abs(angles) <= FULL_TURN).all(axis=1)]
     steps, landings = np.abs(np.diff(angles, axis=0)), angles[1:]
-    leaps = (steps > 6) & (steps < 2 * np.pi + 1e-3)
+    leaps = (steps > _WRAP_STEPS[0]) & (steps < _WRAP_STEPS[1])
     near_pi = np.abs(np.abs(landings) - np.pi) < _NEAR_THE_END
     near_zero = np.abs(landings - np.pi) > np.pi - _NEAR_THE_END
     wraps = (leaps & (near_pi | near_zero)).any(axis=0)
@@ -75,7 +78,7 @@ def radians_if_heading_follows_path(sample: TrackSample, found: Inference) -> In
         return found
     assert conventions.order is not None and conventions.angles is not None
     yaw = sample.stored(sample.spread)[:, conventions.order.value.parts[0]]
-    if not motion_priors.heads_in_radians(yaw * conventions.angles.scale, positions):
+    if not motion_priors.heading_follows_path(yaw * conventions.angles.scale, positions):
         return found
     return _with_unit(found, "rad", Basis.MOTION, note(Evidence.HEADING_FOLLOWS_PATH))
 
@@ -84,7 +87,7 @@ def ask_for_angle_unit(sample: TrackSample, found: Inference) -> Inference:
     """Refuse angles whose unit no rule has settled."""
     if not _is_open(found):
         return found
-    is_noise = _looks_like_noise(sample.stored(slice(10_000)))
+    is_noise = _looks_like_noise(sample.stored(slice(_MAX_ROWS_FOR_NOISE)))
     problem = Problem.WHICH_ANGLE_UNIT_OR_RATES if is_noise else Problem.WHICH_ANGLE_UNIT
     choices = (Choice(angle_unit="rad"), Choice(angle_unit="deg"))
     return found.refused(Refusal(note(problem), choices))
@@ -113,7 +116,7 @@ def _are_lone_spikes(angles: Array, rows: Array) -> bool:
 
 def _looks_like_noise(angles: Array) -> bool:
     """Return whether each angle is about as far from the last as from zero, as a gyro's rate is."""
-    if len(angles) < motion_priors.ENOUGH:
+    if len(angles) < motion_priors.MIN_SAMPLES:
         return False
     steps = np.median(np.abs(np.diff(angles, axis=0)), axis=0)
     return bool((steps > np.median(np.abs(angles), axis=0) / 2).all())

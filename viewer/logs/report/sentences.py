@@ -5,7 +5,7 @@ from math import ceil, isclose, pi
 from string import Formatter
 from typing import Any
 
-from viewer.logs.notes import Evidence, Note, NoteKind, Oddity, Problem
+from viewer.logs.notes import Evidence, Note, NoteKind, Oddity, Problem, Suggestion
 from viewer.logs.options import LAYOUTS
 from viewer.tracks.conventions import AttitudeKind, AttitudeLayout
 
@@ -76,6 +76,7 @@ SENTENCES: dict[NoteKind, str] = {
     Evidence.RATE_FITS_GYRO: "about {rate} rows a second, as the motion fits; --rate sets it",
     Evidence.GYRO_UNIT_FITS_MOTION: ": the motion bears that out",
     Evidence.GYRO_TOO_FAST_FOR_RADIANS: ": too fast for radians",
+    Suggestion.FRAME: "the frame may be {frame}, as it seems that {reason}",
     Oddity.LAYOUT_OVERRIDES_NAMES: "--layout {layout} overrides what the columns' names say",
     Oddity.LAYOUT_OVERRIDES_VENDOR: (
         "the angles are read as --layout says, not as {vendor} has them"
