@@ -75,7 +75,8 @@ class GravityGate:
         # Until gravity has been seen, there is no attitude for the gyro to carry on from.
         has_attitude = latest("calm", is_calm) >= 0
         is_upset = (size_of_mean > _THRUST_G) | (mean_size < _FREE_FALL_G)
-        upset = latest("upset", is_upset & has_attitude)
+        has_full_window = index >= self._window
+        upset = latest("upset", is_upset & has_attitude & has_full_window)
         calm_seconds = (index - latest("not calm", ~is_calm)) * self._step
         settled = latest("settled", calm_seconds >= _CALM_SECONDS)
         return (settled > upset) | ((index - upset) * self._step > _MAX_DISTRUST_SECONDS)

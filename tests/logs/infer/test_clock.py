@@ -92,7 +92,13 @@ def test_wrapping_round_is_no_reversal(tmp_path, name, stamps):
     assert not len(log.reversals)
 
 
-def test_a_coarse_clock_earns_a_notice_and_rate_mends_it(tmp_path):
+def test_a_coarse_clock_earns_a_warning_and_rate_corrects_it(tmp_path):
     stamps = ["12:00:00"] * 4 + ["12:00:01"] * 4
     assert "--rate" in timed(tmp_path, stamps).warnings[0]
     assert timed(tmp_path, stamps, rate=4).track.duration == 1.75
+
+
+@pytest.mark.parametrize("step", [8_000_000, 8_000])
+def test_the_step_tells_a_long_uptime_from_a_date_in_the_year_2000(tmp_path, step):
+    log = timed(tmp_path, [951_412_773_297_707 + step * i for i in range(30)])
+    assert np.diff(log.track.times) == pytest.approx(0.008)

@@ -6,32 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
-from viewer.logs.infer.imu_estimate import estimated
 
 from tests.imu import G, as_text, degrees_apart, sensed, waved
-from viewer import Rotation, Track
+from tests.logs.infer.tracks import account, estimate, named
 from viewer.errors import FileError
-from viewer.logs import AmbiguousLog, LogOptions, read_log
+from viewer.logs import AmbiguousLog, read_log
 from viewer.logs.columns.imu import find_sensors
 from viewer.tracks import fusion
-from viewer.tracks.loaded_track import LoadedTrack
-
-BARE = ["g{}", "a{}", "m{}"]
-
-
-def named(*patterns, axes="xyz"):
-    return [pattern.format(axis) for pattern in patterns for axis in axes]
-
-
-def estimate(motion, *columns, names=BARE, has_clock=True, **options):
-    level = Rotation.from_rotvec(np.zeros((len(motion.times), 3)))
-    shell = LoadedTrack("raw.csv", Track(motion.times, level, frame="enu"), has_clock=has_clock)
-    sensors = find_sensors(named(*names[: len(columns)]))
-    return estimated(shell, LogOptions(**options), sensors, np.hstack(columns))
-
-
-def account(log):
-    return " ".join([*(fact.value for fact in log.facts), *log.warnings])
+from viewer.tracks.imu import ImuSamples
 
 
 @pytest.mark.parametrize(
@@ -52,11 +34,10 @@ def account(log):
     ],
 )  # fmt: skip
 def test_real_spellings(kind, patterns):
+    expected = [(kind, (1, 2, 3))] if kind else []
     for pattern in patterns:
         found = find_sensors(["time", *named(pattern, axes="XYZ")]).found
-        assert [(each.kind, each.columns) for each in found] == [(kind, (1, 2, 3))] * bool(kind), (
-            pattern
-        )
+        assert [(each.kind, each.columns) for each in found] == expected, pattern
 
 
 def test_numbered_axes_but_not_a_quaternions_parts():
@@ -122,7 +103,9 @@ def test_uneven_steps_missing_cells_and_a_gap():
     motion = waved(3, times)
     motion.field[9, 1] = motion.gyro[::7] = motion.force[3::5] = np.nan
     main, _ = estimate(motion, motion.gyro, motion.force, motion.field)
-    assert np.array_equal(main.track.times, times) and "cannot be read in 1 of" in account(main)
+    assert np.array_equal(
+        main.track.times, times - times[0]
+    ) and "cannot be read in 1 of" in account(main)
     assert np.quantile(degrees_apart(main.track.rotations, motion.attitude), 0.95) < 3
 
 
@@ -175,7 +158,7 @@ def test_with_no_clock_the_rate_is_found_from_the_motion_or_asked_for(per_radian
         estimate(still, still.gyro * per_radian, still.force, has_clock=False)
 
 
-def test_an_accelerometer_of_the_other_sign_is_mended_as_advised():
+def test_an_accelerometer_of_the_other_sign_is_corrected_as_advised():
     motion = waved(sizes=(90, 20, 20))
     assert "add --invert" in account(estimate(motion, motion.gyro, -motion.force)[0])
     main, _ = estimate(motion, motion.gyro, -motion.force, invert=True)
@@ -205,7 +188,7 @@ def test_acceleration_without_gravity_is_refused(seed):
 
 def test_a_long_log_is_filtered_in_blocks_from_32_bits_and_has_one_track(monkeypatch):
     motion = waved()
-    monkeypatch.setattr("viewer.logs.infer.imu_estimate.MOST_FOR_BOTH", 100)
+    monkeypatch.setattr("viewer.logs.build.MAX_GYRO_ALONE_ROWS", 100)
     monkeypatch.setattr(fusion, "MAX_OFFLINE_SAMPLES", 100)
     monkeypatch.setattr(fusion, "_BLOCK_SIZE", 70)
     (log,) = estimate(motion, np.float32(motion.gyro), np.float32(motion.force))
@@ -227,3 +210,58 @@ def test_a_gyro_in_other_axes_than_the_accelerometer_is_warned_of():
     motion = waved()
     assert "doubtful" not in account(estimate(motion, motion.gyro, motion.force)[0])
     assert "doubtful" in account(estimate(motion, -motion.gyro, motion.force, angle_unit="rad")[0])
+
+
+def rocket(coast_force):
+    """A rocket that leans 10° and spins: 5 s on its rail, 2 s at 12 g."""
+    times = np.arange(2400) / 100
+    spin = np.where(times > 6, 2.0, 0.0)
+    attitude = SciPy.from_euler("x", 10, degrees=True) * SciPy.from_euler(
+        "z", np.cumsum(spin)[:, None] / 100
+    )
+    motion = sensed(lambda t: SciPy.identity(len(t)), times, shaking=0)
+    along_nose = np.outer(np.where(times < 7, 12 * G, coast_force(times - 7)), (0, 0, 1))
+    force = np.where(times[:, None] < 5, attitude.inv().apply((0, 0, G)), along_nose)
+    return replace(
+        motion,
+        attitude=attitude,
+        gyro=motion.gyro + np.outer(spin, (0, 0, 1)),
+        force=force + motion.force - (0, 0, G),
+    )
+
+
+def tilt_errors(wxyz, attitude):
+    up = SciPy.from_quat(wxyz, scalar_first=True).inv().apply((0, 0, 1))
+    return np.degrees(np.arccos(np.sum(up * attitude.inv().apply((0, 0, 1)), axis=1).clip(-1, 1)))
+
+
+@pytest.mark.parametrize("coast_force", [lambda t: -25 * np.exp(-t / 8), lambda t: 0 * t - 4])
+@pytest.mark.parametrize("mode", ["offline", "blocks", "live"])
+def test_thrust_and_drag_are_not_taken_for_gravity(monkeypatch, mode, coast_force):
+    motion = rocket(coast_force)
+    if mode == "live":
+        online = fusion.create_online_filter(0.01)
+        batches = zip(np.split(motion.gyro, 160), np.split(motion.force, 160), strict=True)
+        wxyz = np.vstack([online.updateBatch(*batch)["quat6D"] for batch in batches])
+    else:
+        if mode == "blocks":
+            monkeypatch.setattr(fusion, "MAX_OFFLINE_SAMPLES", 100)
+            monkeypatch.setattr(fusion, "_BLOCK_SIZE", 333)
+        wxyz = fusion.estimate_attitudes(ImuSamples(motion.times, motion.gyro, motion.force))
+    assert tilt_errors(wxyz, motion.attitude).max() < 6
+
+
+def test_drag_does_not_make_a_rocket_z_down():
+    motion = rocket(lambda t: -25 * np.exp(-t / 8))
+    main, _ = estimate(motion, motion.gyro, motion.force, angle_unit="rad")
+    assert (main.track.frame, len(main.warnings)) == ("enu", 1)
+    assert tilt_errors(main.track.rotations.as_quat("wxyz"), motion.attitude).max() < 6
+
+
+def test_the_accelerometer_is_trusted_through_shakes_and_again_after_a_fall():
+    shaken = waved(shaking=12)
+    assert fusion.GravityGate(0.02).update(shaken.gyro, shaken.force).all()
+    dropped = waved()
+    dropped.force[200:300] = 0
+    trusted = fusion.GravityGate(0.02).update(dropped.gyro, dropped.force)
+    assert trusted[:200].all() and not trusted[250:550].any() and trusted[620:].all()

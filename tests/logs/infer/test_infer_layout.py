@@ -211,3 +211,19 @@ def test_sensors_side_by_side_must_share_their_rate(tmp_path):
     assert np.median(degrees_apart(log.track.rotations, motion.attitude, any_heading=True)) < 3
     with pytest.raises(FileError, match="columns 1 and 5, that run apart"):
         read(tmp_path, as_text(header, motion.times, motion.force, motion.times / 2, motion.gyro))
+
+
+@pytest.mark.parametrize(("mean_z", "frame"), [(-2, "ned"), (-0.1, "enu"), (2, "enu")])
+def test_angles_beside_a_path_are_z_down_only_if_it_is_mostly_below_zero(tmp_path, mean_z, frame):
+    motion = waved()
+    positions = np.sin(np.outer(motion.times, (1, 2, 3))) + np.array([0, 0, mean_z])
+    ypr = motion.attitude.as_euler("ZYX", degrees=True)
+    assert read(tmp_path, as_text("x,y,z,yaw,pitch,roll", positions, ypr)).track.frame == frame
+
+
+def test_a_rotation_vector_is_never_reread_as_mirrored_angles(tmp_path):
+    motion = waved()
+    header, rotvecs = "t,rx,ry,rz,gx,gy,gz", motion.attitude.as_rotvec()
+    text = as_text(header, motion.times, rotvecs, motion.gyro * (1, 1, -1))
+    log = read(tmp_path, text, layout="rotvec", angle_unit="rad")
+    assert apart(log, motion.attitude) < 0.01

@@ -3,28 +3,17 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
-from viewer.logs.infer.sensor_check import Unknowns, weighed
 
 from tests.imu import as_text, degrees_apart, driven, waved
 from tests.logs.flight import read
-from tests.logs.infer.test_imu_estimate import account, named
-from viewer import Rotation, Track
+from tests.logs.infer.tracks import account, raw_attitude, read_attitude
 from viewer.logs import LogOptions, read_log_file
-from viewer.logs.columns.imu import find_sensors
-from viewer.logs.infer import sensor_check
+from viewer.logs.infer import imu_rules
+from viewer.logs.infer.rules import infer_conventions
+from viewer.logs.infer.sample import TrackSample
+from viewer.logs.notes import Evidence, Suggestion
+from viewer.logs.validate.rows import validate_rows
 from viewer.rotation.frames import FRAMES, get_frame
-from viewer.tracks.loaded_track import LoadedTrack
-
-OPEN = Unknowns(frame=True, body=True, inverse=True, order=True, layout="wxyz")
-STATED = Unknowns(layout="wxyz")
-
-
-def weigh(wxyz, doubts=OPEN, frame="enu", times=None, places=None, body="airplane", **sensors):
-    times = np.arange(len(wxyz)) / 50 if times is None else times
-    track = Track(times, Rotation.from_quat(wxyz=wxyz), frame=frame, positions=places)
-    found = find_sensors(named(*(name + " {}" for name in sensors)))
-    values = np.hstack(list(sensors.values()))[:, found.columns] if sensors else None
-    return weighed(LoadedTrack("log.csv", track, body=body), doubts, LogOptions(), found, values)
 
 
 def written_in(frame, attitude):
@@ -36,6 +25,10 @@ def written_in(frame, attitude):
 
 def wxyz_of(attitude):
     return attitude.as_quat(scalar_first=True)
+
+
+def ypr_of(wxyz):
+    return SciPy.from_quat(wxyz, scalar_first=True).as_euler("ZYX", degrees=True)
 
 
 def evidence(log):
@@ -55,7 +48,7 @@ def test_frame_inverse_and_order_in_any_mixture(seed, frame, sensors):
     readings = {"gyro": motion.gyro @ body, "accel": motion.force @ body}
     for inverted, swapped in np.ndindex(2, 2):
         stored = np.roll(right * (1, -1, -1, -1) if inverted else right, -swapped, axis=1)
-        log = weigh(stored, **{name: readings[name] for name in sensors})[0]
+        log = read_attitude(stored, **{name: readings[name] for name in sensors})[0]
         assert (log.track.frame, log.inverted, log.warnings) == (frame, inverted, [])
         assert np.abs(np.sum(log.track.rotations.as_quat("wxyz") * right, axis=1)).min() > 1 - 1e-9
 
@@ -63,12 +56,12 @@ def test_frame_inverse_and_order_in_any_mixture(seed, frame, sensors):
 def test_the_evidence_is_put_in_words():
     motion = waved(shaking=0.2)
     wxyz, _, body = written_in("ned", motion.attitude)
-    assert evidence(weigh(wxyz, Unknowns(frame=True), accel=motion.force @ body)[0]) == [
-        "z is down: the accelerometer agrees within 2°"
-    ]
+    assert "z is down: the accelerometer agrees within 2°" in evidence(
+        read_attitude(wxyz, accel=motion.force @ body)[0]
+    )
 
 
-def test_what_was_stated_stands_with_the_flag_that_would_mend_it():
+def test_what_was_stated_stands_with_the_flag_that_would_correct_it():
     motion = waved()
     wxyz, sensors = wxyz_of(motion.attitude), {"gyro": motion.gyro, "accel": motion.force}
     for stored, frame, flag in (
@@ -76,7 +69,7 @@ def test_what_was_stated_stands_with_the_flag_that_would_mend_it():
         (wxyz * (1, -1, -1, -1), "enu", "with --invert"),
         (np.roll(wxyz, -1, axis=1), "enu", "with --layout xyzw"),
     ):
-        log = weigh(stored, STATED, frame, **sensors)[0]
+        log = read_attitude(stored, stated=True, frame=frame, **sensors)[0]
         assert log.track.frame == frame and len(log.warnings) == 1 and flag in log.warnings[0]
         np.testing.assert_allclose(log.track.rotations.as_quat("wxyz"), stored)
 
@@ -86,7 +79,7 @@ def test_sensors_that_cannot_tell_change_nothing(seed):
     """Still; turning about one axis with the gyro upside down; and another device's sensors."""
     still, flat, other = waved(seed, sizes=(0, 0, 0)), waved(seed, sizes=(90, 0, 0)), waved(99)
     for motion, gyro in ((still, still.gyro), (flat, -flat.gyro), (waved(seed), other.gyro)):
-        log = weigh(wxyz_of(motion.attitude), gyro=gyro)[0]
+        log = read_attitude(wxyz_of(motion.attitude), gyro=gyro)[0]
         assert (log.track.frame, log.inverted, log.warnings, evidence(log)) == (
             "enu",
             False,
@@ -95,25 +88,29 @@ def test_sensors_that_cannot_tell_change_nothing(seed):
         )
 
 
-def test_a_pilots_angles_beside_a_z_up_chip_are_not_mirrored():
-    angles = Unknowns(frame=True, inverse=True, layout="ypr")
+def test_aerospace_angles_beside_a_z_up_chip_are_not_mirrored():
     for sizes in (90, 1, 1), (90, 25, 25):
         motion = waved(sizes=sizes)
-        pilots = written_in("ned", motion.attitude)[0]
+        aerospace = ypr_of(written_in("ned", motion.attitude)[0])
         for sensors in {"accel": motion.force}, {"accel": motion.force, "gyro": motion.gyro}:
-            logs = weigh(pilots, angles, "ned", **sensors)
+            logs = read_attitude(aerospace, frame="ned", **sensors)
             assert (logs[0].track.frame, logs[0].inverted, logs[0].warnings) == ("ned", False, [])
             assert len(logs) == 1  # An estimate in the chip's axes would be upside down.
     assert (
-        weigh(wxyz_of(motion.attitude), angles, "ned", accel=motion.force)[0].track.frame == "enu"
+        read_attitude(ypr_of(wxyz_of(motion.attitude)), frame="ned", accel=motion.force)[
+            0
+        ].track.frame
+        == "enu"
     )
 
 
 def test_a_phone_and_a_gravity_vector_may_have_either_sign():
     motion = waved()
     wxyz = wxyz_of(motion.attitude)
-    phone, ghost, _ = weigh(wxyz, frame="zup", body="phone", accel=-motion.force, gyro=motion.gyro)
-    plain = weigh(wxyz, gravity=-motion.force)[0]
+    phone, ghost, _ = read_attitude(
+        wxyz, frame="zup", body="phone", accel=-motion.force, gyro=motion.gyro
+    )
+    plain = read_attitude(wxyz, gravity=-motion.force)[0]
     assert (phone.track.frame, plain.track.frame, phone.warnings + plain.warnings) == (
         "zup",
         "enu",
@@ -128,57 +125,76 @@ def test_the_estimate_lies_beside_the_files_own_attitude(frame, compass):
     motion = waved(7)
     wxyz, _, body = written_in(frame, SciPy.from_euler("z", 1) * motion.attitude)
     sensors = {"gyro": np.degrees(motion.gyro) @ body, "accel": motion.force @ body}
-    own, ghost, drifting = weigh(wxyz, **sensors, **{"mag": motion.field @ body} if compass else {})
+    own, ghost, drifting = read_attitude(
+        wxyz, **sensors, **{"mag": motion.field @ body} if compass else {}
+    )
     assert (ghost.role, ghost.track.frame, drifting.track_name) == ("estimate", frame, "gyro alone")
     assert "estimated by VQF" in account(ghost)
     assert np.median(ghost.track.rotations.angle_to(own.track.rotations, degrees=True)) < 2
 
 
 def test_a_long_log_gets_its_evidence_but_no_estimate(monkeypatch):
-    monkeypatch.setattr(sensor_check, "MOST_ROWS", 900)
+    monkeypatch.setattr(imu_rules, "MAX_IMU_ROWS", 900)
     motion = waved()
-    (log,) = weigh(wxyz_of(motion.attitude), gyro=motion.gyro, accel=motion.force)
+    (log,) = read_attitude(wxyz_of(motion.attitude), gyro=motion.gyro, accel=motion.force)
     assert evidence(log) and "no estimate" in log.warnings[0]
 
 
 @pytest.mark.parametrize(
-    "frame",
-    ["enu", "zup", "enu/bru", "enu/frd", "enu/urf", "enu/rdf", "enu/rub", "camera", "opengl"],
+    "frame", ["enu", "enu/frd", "enu/urf", "enu/rdf", "enu/rub", "camera", "opengl"]
 )
 def test_travel_and_the_upright_axis_give_the_body(frame):
-    attitude, places = driven(winding)
+    attitude, positions = driven(winding)
     wxyz, world, _ = written_in(frame, attitude)
-    log = weigh(wxyz, places=places @ world)[0]
+    log = read_attitude(wxyz, positions=positions @ world)[0]
     assert (log.track.frame, log.warnings) == (frame, [])
     assert log.body == ("camera" if frame in ("camera", "enu/rdf") else "airplane")
 
 
-def test_travel_warns_against_a_stated_frame():
-    attitude, places = driven(winding)
-    log = weigh(written_in("zup", attitude)[0], STATED, places=places)[0]
-    assert log.track.frame == "enu" and "--log-frame zup" in log.warnings[0]
+@pytest.mark.parametrize("stated", [False, True])
+@pytest.mark.parametrize("frame", ["zup", "enu/bru"])
+def test_travel_only_suggests_the_nose(frame, stated):
+    attitude, positions = driven(winding)
+    raw = raw_attitude(written_in(frame, attitude)[0], stated, positions=positions)
+    found = infer_conventions(TrackSample(raw, validate_rows(raw), LogOptions()))
+    assert (found.conventions.frame.value, found.conventions.frame.alternatives) == (
+        "enu",
+        (frame,),
+    )
+    (suggestion,) = found.notes
+    assert suggestion.kind is Suggestion.FRAME
+    assert suggestion.values["reason"].kind is Evidence.TRAVELS_NOSE_FIRST
+
+
+def test_the_upright_axis_warns_against_a_stated_frame():
+    attitude, positions = driven(winding)
+    log = read_attitude(written_in("enu/frd", attitude)[0], stated=True, positions=positions)[0]
+    assert log.track.frame == "enu" and "--log-frame enu/frd" in log.warnings[0]
 
 
 def test_travel_that_cannot_tell_is_silent():
     left = SciPy.from_euler("z", np.pi / 2)
     straight, circle, road = driven(lambda s: 0 * s), driven(lambda s: 720 * s), driven(winding)
     fixed = SciPy.identity(600), road[1]
-    for attitude, places in (straight, circle, fixed):  # A multicopter, going sideways.
-        log = weigh(wxyz_of(attitude * left), places=places)[0]
+    for attitude, positions in (straight, circle, fixed):  # A multicopter, going sideways.
+        log = read_attitude(wxyz_of(attitude * left), positions=positions)[0]
         assert (log.track.frame, log.warnings, evidence(log)) == ("enu", [], [])
+        assert not log.conventions.frame.alternatives
     side_window = written_in("enu/rdf", road[0] * left)[0]
-    assert weigh(side_window, places=road[1])[0].track.frame == "enu/rdf"
-    copter = weigh(wxyz_of(road[0] * left), STATED, places=road[1], body="quadcopter")[0]
-    assert copter.warnings == []
+    assert read_attitude(side_window, positions=road[1])[0].track.frame == "enu/rdf"
+    copter = read_attitude(
+        wxyz_of(road[0] * left), stated=True, positions=road[1], body="quadcopter"
+    )[0]
+    assert copter.warnings == [] and not copter.conventions.frame.alternatives
 
 
 def test_a_camera_that_starts_at_the_identity_has_made_its_own_world():
-    attitude, places = driven(lambda share: 300 * share)
+    attitude, positions = driven(lambda share: 300 * share)
     looking_down = attitude * SciPy.from_euler("ZY", (90, 30), degrees=True)
     for frame, seen in ("enu/rdf", looking_down), ("enu", attitude):
         own = SciPy.from_quat(written_in(frame, seen)[0], scalar_first=True)
-        since = wxyz_of(own[0].inv() * own), own[0].inv().apply(places - places[0])
-        log = weigh(since[0], places=since[1], body="camera")[0]
+        since = wxyz_of(own[0].inv() * own), own[0].inv().apply(positions - positions[0])
+        log = read_attitude(since[0], positions=since[1], body="camera")[0]
         assert log.track.frame == {"enu/rdf": "camera"}.get(frame, frame)
 
 
@@ -203,7 +219,7 @@ def test_public_estimates_agree_with_the_sensors_own(public_data):
 
 @pytest.mark.parametrize("seed", range(1, 3))
 @pytest.mark.parametrize("signs", [(-1, -1, -1), (-1, 1, 1), (1, -1, 1), (1, 1, -1)])
-def test_mirrored_angles_are_mended_unless_the_frame_was_stated(tmp_path, seed, signs):
+def test_mirrored_angles_are_corrected_unless_the_frame_was_stated(tmp_path, seed, signs):
     """A BNO055's are the first of these. A chip that is turned half round makes them a pilot's."""
     motion = waved(seed)
     angles = motion.attitude.as_euler("ZYX", degrees=True) * signs

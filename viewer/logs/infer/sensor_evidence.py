@@ -20,6 +20,7 @@ from viewer.tracks.imu import (
     excerpt_rows,
     find_short_spans,
     integrate_spans,
+    mean_sample_step,
     scale_and_similarity,
 )
 
@@ -41,6 +42,7 @@ _CALM_G, _MIN_CALM_SHARE, _MIN_CALM_SAMPLES = 0.1, 0.7, 10
 _MIN_DISAGREEMENT_DEGREES = 30  # More than any filter lags by.
 
 _GYRO_SPAN_SECONDS = 0.15  # Short enough that a rotation is the integral of its rate.
+_AXES_SPAN_SECONDS = 0.3  # Long enough that noise does not pass for a second axis.
 _MIN_GYRO_SPANS = 8
 # The least rotation against which a gyro, and an accelerometer, can be tested.
 _MIN_DEGREES_FOR_GYRO, _MIN_DEGREES_FOR_FORCE = 5, 15
@@ -219,9 +221,15 @@ def _tilt_error(wxyz: Array, force: Array, quantile: float) -> float:
 def _span_rotations(wxyz: Array, imu: ImuSamples) -> tuple[Array, Array]:
     """Return rotation vectors over short spans: the gyro's in its own unit, and the attitude's."""
     assert imu.gyro is not None
-    first, last = find_short_spans(imu.times, _GYRO_SPAN_SECONDS)
+    first, last = _spans(imu, _GYRO_SPAN_SECONDS)
     logged = quaternion.log(quaternion.multiply(quaternion.conjugate(wxyz[first]), wxyz[last]))
     return integrate_spans(imu.times, imu.gyro, first, last), logged
+
+
+def _spans(imu: ImuSamples, seconds: float) -> tuple[Array, Array]:
+    """Return the first and last rows of spans this long, or shorter if too few would fit."""
+    duration = len(imu.times) * mean_sample_step(imu.times)
+    return find_short_spans(imu.times, min(seconds, duration / _MIN_GYRO_SPANS))
 
 
 def _clear_winner(errors: Mapping[Key, float], limit: float, margin: float) -> Key | None:
@@ -234,7 +242,7 @@ def _clear_winner(errors: Mapping[Key, float], limit: float, margin: float) -> K
 def _turns_about_two_axes(imu: ImuSamples) -> bool:
     """Return whether the gyro shows rotation about more than one axis."""
     assert imu.gyro is not None
-    rotations = integrate_spans(imu.times, imu.gyro, *find_short_spans(imu.times))
+    rotations = integrate_spans(imu.times, imu.gyro, *_spans(imu, _AXES_SPAN_SECONDS))
     _, second, main = np.linalg.eigvalsh(rotations.T @ rotations)
     return bool(second > _MIN_SECOND_AXIS_SHARE * main)
 
