@@ -18,6 +18,7 @@ from tests.real_window import wait_until
 from tests.serial_board import Board
 from viewer import Track
 from viewer.lessons import course
+from viewer.logs.live.status import Phase
 from viewer.scene.camera import VIEWS, Camera
 from viewer.ui.theme import Icon
 
@@ -193,3 +194,31 @@ def test_lines_with_no_attitude_are_shown_until_one_has_it(viewer, monkeypatch):
         print("ypr: 1 2 3\n" * 5, file=sensor, flush=True)
         wait_until(lambda: driver.frame() is not None and driver.playback_tracks)
         assert not any("BNO055" in text for text in driver.texts)
+
+
+def test_a_bug_in_parsing_is_reported_and_leaves_the_scene_alone(viewer, monkeypatch):
+    def broken(*arguments):
+        raise IndexError("a bug \x1b[31m")
+
+    read_end, write_end = os.pipe()
+    with os.fdopen(read_end) as stdin, os.fdopen(write_end, "w", buffering=1) as sensor:
+        monkeypatch.setattr(sys, "stdin", stdin)
+        driver = viewer(stdin=True, size=(320, 240))
+        source = driver.session.jobs.follower.source
+
+        def shows(ypr):
+            driver.frame()
+            return np.degrees(driver.state.scene.attitude.angles) == pytest.approx(ypr)
+
+        sensor.write("ypr: 30 10 5\n")
+        wait_until(partial(shows, (30, 10, 5)))
+        assert driver.playback_tracks[0].loaded.conventions.angles.unit.value == "deg"
+        with monkeypatch.context() as patch:
+            patch.setattr("viewer.logs.live.table_stream.body_to_world", broken)
+            sensor.write("ypr: 40 10 5\n")
+            wait_until(lambda: source.status.phase is Phase.FAILED)
+        assert shows((30, 10, 5))
+        status = driver.state.scene.timeline.live_status_text
+        assert "IndexError" in status and status.isprintable()
+        sensor.write("ypr: 50 10 5\n")
+        wait_until(partial(shows, (50, 10, 5)))

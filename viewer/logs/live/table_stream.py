@@ -28,6 +28,7 @@ _ROWS_BEFORE_ASKING_FOR_RATE = 1024
 """By then even a fast sensor has been running for long enough to be timed."""
 _RECENT_ROWS = 256
 """The earlier rows against which an angle is judged to be wild."""
+_FULL_TURN_DEGREES = 360
 _NOT_ROTATIONS = "the numbers are not a rotation: check --columns"
 _NO_GYRO_UNIT = (
     "tilt only until the gyro's unit shows: tip the board, or add --angle-unit deg or rad"
@@ -131,7 +132,8 @@ class TableStream:
 
         columns = reading.columns + reading.raw.clock.columns.indices
         numbers = np.array([read_row(cells, self.table, columns) for cells in rows])
-        values, ticks = np.hsplit(numbers, [len(reading.columns)])
+        width = len(reading.columns)
+        values, ticks = numbers[:, :width], numbers[:, width:]
         has_time = (np.abs(ticks) < MAX_VALUE).all(axis=1)
         if self.estimate is None:
             return self._logged_attitudes(reading, values, has_time)
@@ -210,7 +212,9 @@ class TableStream:
             is_good = has_time & is_rotation(order.kind, values[:, order.parts] / length)
         if conventions.angles:
             angles = np.vstack([self._recent_angles, np.where(is_good[:, None], values, np.nan)])
-            is_good &= ~wild_angle_rows(angles, conventions.angles.scale)[-len(values) :]
+            scale = conventions.angles.scale
+            if (np.abs(values) > _FULL_TURN_DEGREES / scale).any():  # Nothing smaller is wild.
+                is_good &= ~wild_angle_rows(angles, scale)[-len(values) :]
             self._recent_angles = angles[-_RECENT_ROWS:]
 
         is_bad = ~is_good
