@@ -67,6 +67,11 @@ def test_an_order_or_a_direction_that_the_sensors_show(tmp_path, names, stored, 
     assert degrees_apart(trickle(text)[1][-40:], MOTION.attitude[-40:]).max() < 1e-3
 
 
+def test_a_header_that_only_its_vendor_understands(tmp_path):
+    header = "Packet number,Element 1, Element 2, Element 3, Element 4"
+    assert_agree(tmp_path, as_text(header, np.arange(len(WXYZ)), WXYZ))
+
+
 def test_a_frame_that_gravity_shows(tmp_path):
     over = SciPy.from_euler("x", np.pi)
     wxyz = (over * MOTION.attitude * over).as_quat(scalar_first=True)

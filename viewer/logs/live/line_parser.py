@@ -34,6 +34,7 @@ class LineParser:
         self._options = options
         self._labelled_lines, self._ros_echo = LabelledLineReader(), RosEchoReader()
         self._names: tuple[str, ...] = ()
+        self._last_text = ""  # The last line that was no row, which may be a header.
         self._rank = 0  # Of the labelled lines that are followed. The lowest is the best.
         self._preamble: deque[str] = deque(maxlen=_PREAMBLE_LINES)
         self._recent_widths: deque[int] = deque(maxlen=_PATIENCE)
@@ -101,7 +102,9 @@ class LineParser:
         dialect = dialect_of([line])
         if is_row(line, dialect):
             self._take_unusual_row(line, dialect)
-        elif names := attitude_header(line) or self._other_header(line):
+            return
+        self._last_text = line
+        if names := attitude_header(line) or self._other_header(line):
             if tuple(names) != self._names:
                 self._names, self.stream = tuple(names), None
         elif self.reading is None:
@@ -155,6 +158,8 @@ class LineParser:
     def _take_unusual_row(self, line: str, dialect: Dialect) -> None:
         """Take a row that is the first of its table, has a bad last cell, or has another shape."""
         cells, stream = dialect.split(line), self.stream
+        if stream is None:
+            self._names = self._names_above(cells, dialect) or self._names
         if not self._names and isnan(dialect.value(cells[0])):
             return  # Some other sensor's line, such as "Calibration: 3, 3, 3, 3".
         if self._label and self.reading:
@@ -193,6 +198,15 @@ class LineParser:
         if line is None:
             return LineFormat(tuple(names), dialect, preamble)
         return LineFormat(tuple(names), dialect, preamble, line.label, line.source)
+
+    def _names_above(self, cells: Sequence[str], dialect: Dialect) -> tuple[str, ...]:
+        """Return the names in the line above a table's first row, if it has one for each cell.
+
+        Words that only spaces part are more likely a greeting.
+        """
+        names = header_names(self._last_text, dialect)
+        fits = len(names) == len(cells) and not dialect.count_numbers(names)
+        return tuple(names) if fits and dialect.separator != " " else ()
 
     def _other_header(self, line: str) -> list[str] | None:
         """Return the names in a header of raw sensors, or in one that `--columns` refers to."""
