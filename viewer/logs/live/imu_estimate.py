@@ -7,7 +7,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.logs.build import filter_world_to
 from viewer.logs.live.reading import Reading
-from viewer.logs.outliers import without_markers
+from viewer.logs.outliers import without_wild_cells
 from viewer.logs.validate.clock import repair_clock
 from viewer.rotation import quaternion
 from viewer.rotation.frames import get_frame
@@ -105,7 +105,7 @@ class RunningEstimate:
     def _readings(self, values: Array) -> ImuSamples:
         """Return new rows as readings. A bad or empty cell repeats the last good one above it."""
         values = np.where(np.abs(values) < _MAX_READING, values, np.nan)
-        recent = without_markers(np.vstack([self._recent_values, values]))
+        recent = without_wild_cells(np.vstack([self._recent_values, values]))
         rows = np.arange(len(recent))
         last_good = np.maximum.accumulate(np.where(np.isnan(recent), 0, rows[:, None]))
         recent = np.take_along_axis(recent, last_good, axis=0)
