@@ -69,7 +69,7 @@ def test_one_bad_cell_changes_nothing(reason):
     clean = np.hstack(parts)
     expected = infer(reason, names, clean)
     for column in range(len(names)):
-        for row, value in (2, 1e9), (200, -999), (397, -1e9):
+        for row, value in (1, 1e9), (200, -999), (398, -1e9):
             values = clean.copy()
             values[row, column] = value
             assert infer(reason, names, values) == expected, (names[column], row, value)
