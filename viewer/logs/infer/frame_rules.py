@@ -110,8 +110,9 @@ def frame_from_mirrored_angles(sample: TrackSample, found: Inference) -> Inferen
 def suggest_nose_from_travel(sample: TrackSample, found: Inference) -> Inference:
     """Offer, as an alternative only, the frame in which the body goes nose first."""
     conventions = found.conventions
-    positions = sample.positions(conventions)
-    if positions is None or conventions.angles or not _may_go_nose_first(sample, found):
+    if conventions.angles or not _may_go_nose_first(sample, found):
+        return found
+    if (positions := sample.positions(conventions)) is None:
         return found
     verdict = frame_inference.by_travel(_frame(found), _quaternions(sample, found), positions)
     if verdict is None or verdict.frame == _frame(found):
