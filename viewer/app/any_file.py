@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from viewer import logs, models
-from viewer.errors import FileError, printable
+from viewer.errors import FileError
 from viewer.scene.model import Model
 from viewer.tracks.loaded_track import LogFile
 
@@ -26,15 +26,14 @@ def read_model_or_log(
         return models.read_model(path, progress)
     try:
         return logs.read_log_file(path, options, progress)
-    except logs.AmbiguousLog:
+    except (logs.AmbiguousLog, logs.UnsupportedFormat):
         raise
     except FileError as error:
         has_log_extension = path.suffix.lower() in ("", *logs.SUFFIXES)
         is_unreadable = isinstance(error.__cause__, OSError)
         if has_log_extension or is_unreadable:
             raise
-        cause = str(error).removeprefix(f"{printable(str(path))}: ")
         raise FileError(
-            f"{printable(str(path))}: neither an attitude log nor a known kind of model: {cause}\n"
+            f"{error}\nIt is neither an attitude log nor a known kind of model. "
             f"Models end in {' '.join(models.SUFFIXES)}"
         ) from error

@@ -6,11 +6,12 @@ from pathlib import Path
 from viewer.errors import FileError, printable
 from viewer.logs.export import write_track, writer_for
 from viewer.logs.options import ANGLE_UNITS, LAYOUTS, TIME_UNITS, AmbiguousLog, LogOptions
+from viewer.logs.readers.unsupported import UnsupportedFormat
 from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
 __all__ = [
-    "ANGLE_UNITS", "LAYOUTS", "SUFFIXES", "TIME_UNITS", "AmbiguousLog", "LogOptions", "read_log",
-    "read_log_file", "write_track", "writer_for",
+    "ANGLE_UNITS", "LAYOUTS", "SUFFIXES", "TIME_UNITS", "AmbiguousLog", "LogOptions",
+    "UnsupportedFormat", "read_log", "read_log_file", "write_track", "writer_for",
 ]  # fmt: skip
 
 # Spelt out, since importing the readers for theirs would slow the launch.

@@ -1,7 +1,7 @@
-"""A pandas DataFrame, read by the same rules as a table in a file. pandas is never imported."""
+"""Reads a pandas DataFrame by the same rules as a table in a file. pandas is never imported."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,77 +10,100 @@ from viewer.arrays import Array
 from viewer.errors import FileError, UsageError, printable
 from viewer.logs.options import LogOptions
 from viewer.logs.pipeline import read_table
-from viewer.logs.readers.text.cells import Dialect, clock_time, dialect_of
+from viewer.logs.readers.structured.records import word_codes
+from viewer.logs.readers.text.cells import Dialect, clock_time, decimal_mark_of
+from viewer.logs.readers.text.table import with_cell_units
 from viewer.logs.table import ColumnRequest, Rows, Table, sample_rows
 from viewer.tracks import times
 from viewer.tracks.loaded_track import LoadedTrack, LogFile
 
 NAME = "DataFrame"
 
+# NumPy's letters for kinds of data.
+_NUMBER_KINDS = "biuf"
+_DATE_KIND = "M"
+_TIME_KINDS = "mM"
+
 
 def read_data_frame(data: Any, options: LogOptions, track: str | None) -> LoadedTrack:
-    """There is no file to blame, so any failure is a UsageError."""
+    """Return one track of a DataFrame. There is no file to blame, so a failure is a UsageError."""
     try:
-        return LogFile(tuple(_tracks(data, options))).select_track(track)
+        tracks = read_table(NAME, _parse(data), None, options)
     except FileError as error:
-        raise UsageError(f"{NAME}: {str(error).removeprefix(f'{NAME}: ')}") from None
+        raise UsageError(f"{NAME}: {error}") from None
+    try:
+        return LogFile(tuple(tracks)).select_track(track)
+    except FileError as error:  # This one already names its source.
+        raise UsageError(str(error)) from None
 
 
-def _tracks(data: Any, options: LogOptions) -> list[LoadedTrack]:
-    """Its index counts as one more column, after the last, unless it only numbers the rows."""
-    named = [(_name(label, at), data.iloc[:, at]) for at, label in enumerate(data.columns)]
-    index = data.index
-    for level in map(index.get_level_values, range(index.nlevels)):
-        if level.name is not None or level.dtype.kind in "fmM":
-            named.append((_name(level.name or "time", 0), level))
+def _parse(data: Any) -> Table:
+    """Return a DataFrame as a table. Its index comes last, unless that only numbers the rows."""
+    header = [_column_name(label, index) for index, label in enumerate(data.columns)]
+    columns = [data.iloc[:, index] for index in range(len(header))]
+    for level in map(data.index.get_level_values, range(data.index.nlevels)):
+        if level.name is not None or level.dtype.kind in f"f{_TIME_KINDS}":
+            header.append(_column_name(level.name or "time", 0))
+            columns.append(level)
     count = len(data)
-    if not (count and named):
+    if not (count and columns):
         raise FileError("it is empty")
-    some = sample_rows(count)
-    samples, words = [column.take(some) for _, column in named], dict[str, int]()
-    texts = (map(str, part) for part in samples if part.dtype.kind == "O")
-    # Text may have decimal commas. The zeros make each line one that counts as a row of numbers.
-    dialect = dialect_of(["\t".join(["0"] * 3 + [*row]) for row in zip(*texts, strict=True)])
 
-    def read(wanted: ColumnRequest) -> Array:
-        parts = [named[at][1].take(np.arange(count)[: wanted.max_rows]) for at in wanted.columns]
-        if wanted.as_words:
-            return np.column_stack([_codes(part, words) for part in parts])
-        numbers = [_numbers(part, dialect) for part in parts]
-        if wanted.columns[:1] == wanted.columns[1:2]:  # Each cell holds two, such as a fix.
-            pairs = ([*re.split("[ ,;]+", str(cell).strip()), ""][:2] for cell in parts[0])
-            numbers[:2] = np.array([[*map(dialect.number, pair)] for pair in pairs]).T
-        return np.column_stack(numbers)
-
-    def fetch(wanted: Sequence[ColumnRequest]) -> Rows:
-        return Rows(count, {each: read(each) for each in wanted}, lambda row: None, list(words))
-
-    table = Table(
-        tuple(name for name, _ in named),
-        np.column_stack([_numbers(part, dialect) for part in samples]),
-        clocks={at: style for at, part in enumerate(samples) if (style := _clock_style(part))},
-        dialect=dialect,
-        width=len(named),
-        cells=list(zip(*(map(str, part) for part in samples), strict=True)),
-        read=fetch,
+    samples = [column.take(sample_rows(count)) for column in columns]
+    texts = [str(cell) for sample in samples if sample.dtype.kind == "O" for cell in sample]
+    dialect = Dialect("\t", decimal_mark_of(texts))
+    table = with_cell_units(
+        Table(
+            tuple(header),
+            np.column_stack([_numbers(sample, i, dialect) for i, sample in enumerate(samples)]),
+            clocks={
+                i: style for i, sample in enumerate(samples) if (style := _clock_style(sample))
+            },
+            dialect=dialect,
+            width=len(columns),
+            cells=list(zip(*map(_texts, samples), strict=True)),
+        )
     )
-    return read_table(NAME, table, None, options)
+
+    def read(requests: Sequence[ColumnRequest]) -> Rows:
+        codes: dict[str, int] = {}
+        parts = {request: _read(columns, request, table.dialect, codes) for request in requests}
+        return Rows(count, parts, lambda row: None, list(codes))
+
+    return replace(table, read=read)
 
 
-def _name(label: object, at: int) -> str:
-    """A column that pandas has only numbered gets its number from 1, as in a file."""
+def _read(
+    columns: list[Any], request: ColumnRequest, dialect: Dialect, codes: dict[str, int]
+) -> Array:
+    """Return the columns of one request. Reading words adds them to `codes`."""
+    indices = request.columns
+    rows = np.arange(len(columns[0]))[: request.max_rows]
+    parts = {index: columns[index].take(rows) for index in indices}
+    if request.as_words:
+        return np.column_stack([word_codes(_texts(parts[index]), codes) for index in indices])
+    numbers = [_numbers(parts[index], index, dialect) for index in indices]
+    if len(indices) > 1 and indices[0] == indices[1]:
+        numbers[:2] = np.array([dialect.number_pair(str(cell)) for cell in parts[indices[0]]]).T
+    return np.column_stack(numbers)
+
+
+def _column_name(label: object, index: int) -> str:
+    """Return a column's name. One that pandas has only numbered is numbered from 1, as in a file."""
     if isinstance(label, int | np.integer):
-        return str(at + 1)
+        return str(index + 1)
     return printable(" ".join(map(str, label if isinstance(label, tuple) else [label])).strip())
 
 
-def _numbers(column: Any, dialect: Dialect) -> Array:
-    """Times as seconds, and NaN for whatever is no number."""
-    if column.dtype.kind in "mM":
+def _numbers(column: Any, index: int, dialect: Dialect) -> Array:
+    """Return a column's numbers, with times as seconds, and NaN for whatever is no number."""
+    if column.dtype.kind in _TIME_KINDS:
         epoch = times.Epoch(times.UNIX_EPOCH, None)
         return times.seconds_since_epoch(column, epoch, "a column")
-    if column.dtype.kind in "biuf":
+    if column.dtype.kind in _NUMBER_KINDS:
         return column.to_numpy(dtype=float, na_value=np.nan)
+    if unit := dialect.units.get(index):
+        return np.array([dialect.number_in(unit, str(cell)) for cell in column], dtype=float)
     return np.array([_number(cell, dialect) for cell in column], dtype=float)
 
 
@@ -89,22 +112,23 @@ def _number(cell: object, dialect: Dialect) -> float:
         return cell
     if hasattr(cell, "total_seconds"):
         return cell.total_seconds()
-    return dialect.value(str(cell))
+    text = str(cell)
+    return clock_time(text)[0] if ":" in text else dialect.number(text)
 
 
-def _codes(column: Any, words: dict[str, int]) -> list[float]:
+def _texts(column: Any) -> list[str]:
+    """Return a column's cells as a CSV file would have them."""
     cells = zip(column, column.isna(), strict=True)
-    return [
-        np.nan if gone else float(words.setdefault(str(cell), len(words))) for cell, gone in cells
-    ]
+    return ["" if is_missing else str(cell) for cell, is_missing in cells]
 
 
 def _clock_style(column: Any) -> str:
-    if column.dtype.kind in "biuf":
+    """Return the style of a column of times, as `clock_time` names it, or else an empty text."""
+    if column.dtype.kind in _NUMBER_KINDS:
         return ""
-    if column.dtype.kind == "M":
+    if column.dtype.kind == _DATE_KIND:
         return "date"
-    if any(hasattr(cell, "total_seconds") and cell == cell for cell in column):
+    if any(hasattr(cell, "total_seconds") for cell in column.dropna()):
         return "clock"
     styles = [clock_time(str(cell))[1] for cell in column]
     return max(styles, key=styles.count)

@@ -11,7 +11,7 @@ from viewer.logs.readers.ros import orientation
 from viewer.logs.readers.ros.echo_yaml import EchoYamlParser, FlatMessage
 from viewer.logs.readers.ros.frames import frame_from_names, vendor_with_frame
 from viewer.logs.readers.structured.document import StructuredFile
-from viewer.logs.readers.structured.records import RecordColumns, has_attitude, read_tables
+from viewer.logs.readers.structured.records import RecordColumns, Records, has_attitude, read_tables
 from viewer.logs.readers.structured.vendors import ECHO, PX4_ECHO
 from viewer.logs.vendors import Vendor
 from viewer.tracks.loaded_track import LoadedTrack
@@ -40,7 +40,7 @@ def read(document: StructuredFile) -> list[LoadedTrack] | None:
         frame = frame_from_names(parent, child, is_imu="angular_velocity.x" in columns)
         return vendor_with_frame(ECHO, frame)
 
-    tables = ((name, _drop_unset_columns(columns)) for name, columns in records.tables())
+    tables = ((name, _drop_unset_columns(table)) for name, table in records.tables())
     return read_tables(document, tables, find_vendor)
 
 
@@ -113,12 +113,14 @@ def _split_list(message: FlatMessage) -> list[FlatMessage]:
     return list(items.values())
 
 
-def _drop_unset_columns(columns: dict[str, Array]) -> dict[str, Array]:
-    """Return the columns without covariances, stamps that are all zero or an absent orientation."""
+def _drop_unset_columns(records: Records) -> Records:
+    """Return the records without covariances, stamps that are all zero or an absent orientation."""
+    columns = records.numbers
     dropped = {name for name in columns if "covariance" in name}
     stamps = [name for name in columns if "stamp." in name]
     if not any(np.nan_to_num(columns[name]).any() for name in stamps):
         dropped.update(stamps)
     if orientation.lacks_orientation(columns):
         dropped.update(name for name in columns if name.startswith("orientation."))
-    return {name: column for name, column in columns.items() if name not in dropped}
+    kept = {name: column for name, column in columns.items() if name not in dropped}
+    return Records(kept, records.texts)

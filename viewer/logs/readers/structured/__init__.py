@@ -10,10 +10,10 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
-from viewer.errors import FileError
 from viewer.logs.options import LogOptions
 from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.vendors import VENDORS
+from viewer.logs.readers.unsupported import UnsupportedFormat
 from viewer.tracks.loaded_track import LogFile
 
 __all__ = ["SUFFIXES", "VENDORS", "read"]
@@ -42,6 +42,7 @@ _READERS = (
     ),
     ("structured.colmap_binary", r"(?s)\A.{3}\0{5}.{3}\0"),  # A small 64-bit count, then an id.
     ("structured.json_log", r'\A(?:\s*(?:#|//|```).*\n){0,50}\s*(?:\[\s*[\[{]|\{\s*")'),
+    ("structured.json_log", r'^\{".*\},?[ \t]*$'),  # JSON lines, under a greeting or half a line.
     ("ros.tf_echo", r"^- Rotation: in Quaternion"),
     (
         "ros.topic_echo",
@@ -75,5 +76,5 @@ def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> Lo
                 return LogFile(tuple(tracks))
     for pattern, reason in _UNSUPPORTED:
         if re.search(pattern, document.head, re.MULTILINE):
-            raise FileError(reason)
+            raise UnsupportedFormat(reason)
     return None

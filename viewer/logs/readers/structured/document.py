@@ -10,6 +10,7 @@ from viewer.errors import FileError, printable
 from viewer.files.encoding import as_utf8, detect_wide_encoding, without_terminal_codes
 from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.options import LogOptions
+from viewer.logs.readers.text.blocks import line_blocks
 
 NumberedLines = Iterator[tuple[int, str]]
 """Pairs of a line number, counted from 1, and that line."""
@@ -20,7 +21,7 @@ BLANK_CHARACTERS = " \t\0\x1a"
 _MAX_TEXT_BYTES = 500 * 10**6  # For a text that has to be held in memory whole.
 _HEAD_BYTES = 1 << 14
 _MAX_LINE_LENGTH = 1 << 20
-_CHARACTERS_PER_REPORT = 1 << 18
+_BLOCK_CHARACTERS = 1 << 18
 _NON_ASCII_BYTES = bytes(range(128, 256))
 
 
@@ -56,24 +57,20 @@ class StructuredFile:
         return utf8.decode()
 
     def lines(self) -> NumberedLines:
-        """Yield each line's number and text, without trailing space, and report progress.
+        """Return each line's number and text, without trailing space, and report progress.
 
         The file is never held whole, and of a huge line only the start is kept.
         """
+        lines = (line for block in self.blocks() for line in block.removesuffix("\n").split("\n"))
+        return enumerate(map(str.rstrip, lines), 1)
+
+    def blocks(self) -> Iterator[str]:
+        """Yield the text in blocks of whole lines, and report progress. A huge line is cut."""
         size = self.path.stat().st_size or 1
-        characters_read = 0
-        next_report = 0
         with self.path.open(encoding=self._encoding, errors="replace") as file:
-            lines = iter(lambda: file.readline(_MAX_LINE_LENGTH), "")
-            for line_number, line in enumerate(lines, 1):
-                piece = line
-                while len(piece) == _MAX_LINE_LENGTH and not piece.endswith("\n"):
-                    piece = file.readline(_MAX_LINE_LENGTH)
-                characters_read += len(line)
-                if characters_read > next_report:
-                    self.report(min(characters_read / size, 1.0))
-                    next_report = characters_read + _CHARACTERS_PER_REPORT
-                yield line_number, _clean_pasted_text(line).rstrip().lstrip("\ufeff")
+            for block in line_blocks(file, "\n", _BLOCK_CHARACTERS, _MAX_LINE_LENGTH):
+                self.report(min(file.buffer.tell() / size, 1.0))
+                yield _clean_pasted_text(block).replace("\ufeff", "")
 
     @cached_property
     def _head_bytes(self) -> bytes:

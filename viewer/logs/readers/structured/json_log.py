@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
@@ -14,14 +15,18 @@ from viewer.errors import FileError
 from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.readers.ros.echo_yaml import FlatMessage
 from viewer.logs.readers.structured import nerf, poses
-from viewer.logs.readers.structured.document import BLANK_CHARACTERS, StructuredFile
+from viewer.logs.readers.structured.document import BLANK_CHARACTERS, NumberedLines, StructuredFile
 from viewer.logs.readers.structured.records import (
     MAX_FIELDS,
-    NamedTable,
+    NamedRecords,
     RecordColumns,
+    Records,
     has_attitude,
     read_tables,
 )
+from viewer.logs.readers.text.labelled_lines import LabelledLineReader
+from viewer.logs.readers.text.labels import rank_of
+from viewer.logs.readers.text.line_shape import LineShape, Run, Slot
 from viewer.tracks.loaded_track import LoadedTrack
 
 _DECODER = json.JSONDecoder(parse_int=float, strict=False)
@@ -31,35 +36,41 @@ _NESTED_VALUE = re.compile(r":\s*[\[{]")
 _ARRAY_OF_ARRAYS = re.compile(r"\[\s*\[")
 _COMMA_AFTER_FIRST_VALUE = re.compile(r"[\[\s]+[^,\s]+\s*,")
 _ARRAY_OF_OBJECTS = re.compile(r"\[\s*\{")
-_OBJECT_LINE = re.compile(r'^\{".*\}$', re.MULTILINE)
+_START_OF_JSON = re.compile(r'\[\s*[\[{]|\{\s*"')
+
+_NUMBER = r"-?+(?:0|[1-9]\d*+)(?:\.\d++)?+(?:[eE][-+]?+\d++)?+"
+_TEXT_WITHOUT_ESCAPES = r'[^"\\\n]*+'
+_NO_NUMBER = "true|false|null|NaN"
+_STRING = r'"(?:[^"\\]|\\.)*+"'
+_SCALAR = re.compile(
+    rf"(?P<key>{_STRING}\s*:)|(?P<text>{_STRING})|(?P<number>{_NUMBER}|-?Infinity)|{_NO_NUMBER}"
+)
 
 _MAX_DEPTH = 12
 _MAX_LIST_LENGTH = 64  # A longer list in a record is an image or a scan, and is ignored.
 _MAX_SAMPLE_LENGTH = 16  # One sample's list is at most a 4×4 matrix.
 _VALUES_PER_REPORT = 1000
+_MAX_GREETING_LINES = 20
 
 
 def read(document: StructuredFile) -> list[LoadedTrack] | None:
     """Return the tracks in a JSON file, or None if the table reader should read it instead."""
     head = document.head[_skip_filler(document.head, 0) :]
-    first_line, _, other_lines = head.partition("\n")
-    first_line_value = _parse_line(first_line)
     warnings: list[str] = []
-    if isinstance(first_line_value, dict) and other_lines.strip("` \n"):
-        if not _NESTED_VALUE.search(head):
-            return None  # Flat records, one to a line, are read as labelled lines.
-        values = _read_json_lines(document, warnings)
-    elif _ARRAY_OF_ARRAYS.match(head) and not _COMMA_AFTER_FIRST_VALUE.match(head):
+    if _ARRAY_OF_ARRAYS.match(head) and not _COMMA_AFTER_FIRST_VALUE.match(head):
         return None  # An array as NumPy prints it, with no commas, is a table.
+    if lines := _json_lines_in(head):
+        if _spreads_samples_over_lines(lines):
+            return None
+        first_values = [_parse_line(line) for line in lines[:2]]
+        if nerf.find_vendor(first_values) or len(lines) == 1:
+            tracks = _read_values(document, _read_json_lines(document, warnings), warnings)
+        else:
+            tracks = _read_tables(document, _tables_from_lines(document, lines, warnings))
+    elif _START_OF_JSON.match(head):
+        tracks = _read_values(document, _read_json_values(document, warnings), warnings)
     else:
-        values = _read_json_values(document, warnings)
-
-    first_values = list(islice(values, 2))
-    if not first_values:
-        if first_line_value is None and _OBJECT_LINE.search(other_lines):
-            return None  # Labelled lines, captured from the middle of one.
-        raise FileError(warnings[0] if warnings else "this JSON is empty")
-    tracks = _build_tracks(document, first_values, values)
+        return None
     source = "JSON" if tracks[0].format_name == "table" else tracks[0].format_name
     return [
         replace(loaded, format_name=source, warnings=loaded.warnings + warnings)
@@ -67,31 +78,69 @@ def read(document: StructuredFile) -> list[LoadedTrack] | None:
     ]
 
 
-def _build_tracks(
-    document: StructuredFile, first_values: list[Any], other_values: Iterator[Any]
+def _json_lines_in(head: str) -> list[str]:
+    """Return the lines at a file's top that are objects, if it has one record to a line."""
+    lines = [line for line in head.split("\n") if line.strip("` ")]
+    objects = [line for line in lines if isinstance(_parse_line(line), dict)]
+    if len(lines) < 2 or not objects:
+        return []
+    if objects[0] == lines[0]:
+        return objects
+    # A capture from a serial port may begin with a greeting, or in the middle of a line.
+    opens_a_document = head.startswith(("[", "{")) and any(
+        line.rstrip().endswith(",") for line in objects
+    )
+    is_mostly_objects = 2 * len(objects) >= len(lines) - _MAX_GREETING_LINES
+    is_unindented = all(line.startswith("{") for line in objects)
+    if is_mostly_objects and is_unindented and len(objects) > 1 and not opens_a_document:
+        return objects
+    return []
+
+
+def _spreads_samples_over_lines(lines: list[str]) -> bool:
+    """Return True if no record has an attitude or a whole IMU, but as labelled lines they do.
+
+    Firmware may print its gyro on one line and its accelerometer on the next.
+    """
+    field_sets = {tuple(_flatten(_parse_line(line))) for line in lines}
+    if any(rank_of(names) is not None for names in field_sets):
+        return False
+    is_flat = not any(map(_NESTED_VALUE.search, lines))
+    return is_flat and any(map(LabelledLineReader().read, lines))
+
+
+def _read_values(
+    document: StructuredFile, values: Iterator[Any], warnings: list[str]
 ) -> list[LoadedTrack]:
-    """Return the tracks in the file's values. `first_values` are its first two, or its only one."""
+    """Return the tracks in a file's values. `warnings` grows as the values are taken."""
+    first_values = list(islice(values, 2))
+    if not first_values:
+        raise FileError(warnings[0] if warnings else "this JSON is empty")
     if len(first_values) == 1 and isinstance(first_values[0], dict):
         root = first_values[0]
         frames = root.get("frames")
         if isinstance(frames, list) and (vendor := nerf.find_vendor(frames)):
             return nerf.read_frames(document, vendor, frames)
-        tables = list(islice(_tables_in_object(root, ()), MAX_TRACKS))
-    else:
-        records = chain(first_values, other_values)
-        if vendor := nerf.find_vendor(first_values):
-            return nerf.read_frames(document, vendor, list(records))
-        tables = list(_tables_from_records(records))
-    return read_tables(document, _choose_tables(tables), lambda name, columns: None)
+        return _read_tables(document, islice(_tables_in_object(root, ()), MAX_TRACKS))
+    records = chain(first_values, values)
+    if vendor := nerf.find_vendor(first_values):
+        return nerf.read_frames(document, vendor, list(records))
+    return _read_tables(document, _tables_from_records(records))
 
 
-def _choose_tables(tables: list[NamedTable]) -> list[NamedTable]:
+def _read_tables(document: StructuredFile, tables: Iterable[NamedRecords]) -> list[LoadedTrack]:
+    return read_tables(document, _choose_tables(list(tables)), lambda name, columns: None)
+
+
+def _choose_tables(tables: list[NamedRecords]) -> list[NamedRecords]:
     """Return the tables whose names show an attitude, or else the largest. One gets no name."""
-    with_attitude = [(name, columns) for name, columns in tables if has_attitude(columns)]
+    with_attitude = [(name, records) for name, records in tables if has_attitude(records.numbers)]
     if len(with_attitude) > 1:
         return with_attitude
-    candidates = [columns for _, columns in with_attitude or tables]
-    largest = max(candidates, key=lambda columns: sum(map(len, columns.values())), default={})
+    candidates = [records for _, records in with_attitude or tables]
+    largest = max(
+        candidates, key=lambda each: sum(map(len, each.numbers.values())), default=Records({})
+    )
     return [("", largest)]
 
 
@@ -111,17 +160,75 @@ def _parse_line(line: str) -> Any:
 
 def _read_json_lines(document: StructuredFile, warnings: list[str]) -> Iterator[Any]:
     """Yield the object on each line. At the end, add a warning if any lines were not JSON."""
-    bad_lines = []
-    for line_number, line in document.lines():
+    bad_lines: list[int] = []
+    yield from _objects_in(document.lines(), bad_lines)
+    warnings += _bad_line_warnings(bad_lines)
+
+
+def _objects_in(lines: NumberedLines, bad_lines: list[int]) -> Iterator[Any]:
+    """Yield the object on each line, and add the number of any other line to `bad_lines`."""
+    for line_number, line in lines:
         value = _parse_line(line)
         if isinstance(value, dict):
             yield value
         elif _skip_filler(line, 0) < len(line):
             bad_lines.append(line_number)
-    if bad_lines:
-        warnings.append(
-            f"lines that are not JSON were skipped: {len(bad_lines):,}, from line {bad_lines[0]}"
-        )
+
+
+def _bad_line_warnings(bad_lines: list[int]) -> list[str]:
+    if not bad_lines:
+        return []
+    return [f"lines that are not JSON were skipped: {len(bad_lines):,}, from line {bad_lines[0]}"]
+
+
+def _tables_from_lines(
+    document: StructuredFile, first_lines: list[str], warnings: list[str]
+) -> Iterator[NamedRecords]:
+    """Return the tables in JSON lines. Only lines of an unusual shape are parsed one by one."""
+    counts = Counter(_SCALAR.sub(r"\g<key>", line) for line in first_lines)
+    example = max(first_lines, key=lambda line: counts[_SCALAR.sub(r"\g<key>", line)])
+    shape, slot_of_field, text_fields = _learn_shape(example)
+    columns = RecordColumns()
+    bad_lines: list[int] = []
+    line_number = 1
+    for block in document.blocks():
+        for piece in shape.split(block):
+            if isinstance(piece, Run):
+                cells = {name: piece.columns[slot] for name, slot in slot_of_field.items()}
+                columns.add_columns(piece.length, cells, text_fields)
+                line_number += piece.length
+            else:
+                lines = piece.removesuffix("\n").split("\n")
+                for value in _objects_in(enumerate(lines, line_number), bad_lines):
+                    columns.add(_flatten(value))
+                line_number += len(lines)
+    warnings += _bad_line_warnings(bad_lines)
+    return _tables_from_columns(columns)
+
+
+def _learn_shape(line: str) -> tuple[LineShape, dict[str, int], set[str]]:
+    """Return a record's shape, the slot of each field in it, and the fields that are texts.
+
+    The record is parsed with each value replaced by its slot's number, which shows where that goes.
+    """
+    slots: list[Slot] = []
+
+    def slot_number(match: re.Match[str]) -> str:
+        if match["key"]:
+            return match[0]
+        if match["number"]:
+            slots.append(Slot(*match.span(), _NUMBER))
+        elif match["text"]:
+            slots.append(Slot(match.start() + 1, match.end() - 1, _TEXT_WITHOUT_ESCAPES))
+        else:
+            slots.append(Slot(*match.span(), _NO_NUMBER))
+            return "null"
+        return str(len(slots) - 1)
+
+    numbered = _flatten(_parse_line(_SCALAR.sub(slot_number, line)))
+    slot_of_field = {name: int(slot) for name, slot in numbered.items()}
+    texts = {name for name, slot in slot_of_field.items() if slots[slot].pattern != _NUMBER}
+    return LineShape(f"{line}\n", slots), slot_of_field, texts
 
 
 def _read_json_values(document: StructuredFile, warnings: list[str]) -> Iterator[Any]:
@@ -162,14 +269,14 @@ def _read_json_values(document: StructuredFile, warnings: list[str]) -> Iterator
             document.report(offset / len(text))
 
 
-def _tables_in_object(value: dict[str, Any], path: tuple[str, ...]) -> list[NamedTable]:
+def _tables_in_object(value: dict[str, Any], path: tuple[str, ...]) -> list[NamedRecords]:
     """Return the tables at any depth in an object, each named by the keys that lead to it.
 
     If the root object has no table with an attitude, it is also tried as a single record.
     """
     if len(value) > 1 and all(_is_keyed_sample(key, item) for key, item in value.items()):
         return _prefix_names(path, _tables_from_keyed_samples(value))
-    tables: list[NamedTable] = []
+    tables: list[NamedRecords] = []
     for key, item in value.items():
         if isinstance(item, dict) and len(path) < _MAX_DEPTH:
             tables += _tables_in_object(item, (*path, key))
@@ -178,12 +285,12 @@ def _tables_in_object(value: dict[str, Any], path: tuple[str, ...]) -> list[Name
     if lists := _parallel_lists(value):
         records = (dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True))
         tables += [(" ".join(path), columns) for _, columns in _tables_from_records(records)]
-    if not path and not any(has_attitude(columns) for _, columns in tables):
+    if not path and not any(has_attitude(table.numbers) for _, table in tables):
         tables += _tables_from_records([value])
     return tables
 
 
-def _prefix_names(path: tuple[str, ...], tables: Iterable[NamedTable]) -> list[NamedTable]:
+def _prefix_names(path: tuple[str, ...], tables: Iterable[NamedRecords]) -> list[NamedRecords]:
     """Return the tables with the keys of `path` before their names."""
     return [(" ".join((*path, name)).strip(), columns) for name, columns in tables]
 
@@ -197,7 +304,7 @@ def _is_keyed_sample(key: str, value: Any) -> bool:
     return not any(len(items) > _MAX_SAMPLE_LENGTH or isinstance(items[0], dict) for items in lists)
 
 
-def _tables_from_keyed_samples(samples: dict[str, Any]) -> Iterator[NamedTable]:
+def _tables_from_keyed_samples(samples: dict[str, Any]) -> Iterator[NamedRecords]:
     """Return the tables of an object of samples. Keys are times if they do more than count."""
     keys = np.array([poses.parse_number(key) for key in samples])
     keys_only_count = keys[0] in (0, 1) and (np.diff(keys) == 1).all()
@@ -222,10 +329,14 @@ def _parallel_lists(value: dict[str, Any]) -> dict[str, list[Any]]:
     return longest if len(longest) > 1 or holds_rows else {}
 
 
-def _tables_from_records(records: Iterable[Any]) -> Iterator[NamedTable]:
-    """Yield a table for each device in the records, or one table of them all."""
-    for name, columns in RecordColumns(map(_flatten, records)).tables():
-        yield name, _rename_pose_matrices(columns)
+def _tables_from_records(records: Iterable[Any]) -> Iterator[NamedRecords]:
+    """Return a table for each kind of message in the records, or one table of them all."""
+    return _tables_from_columns(RecordColumns(map(_flatten, records)))
+
+
+def _tables_from_columns(columns: RecordColumns) -> Iterator[NamedRecords]:
+    for name, records in columns.tables():
+        yield name, replace(records, numbers=_rename_pose_matrices(records.numbers))
 
 
 def _flatten(value: Any) -> FlatMessage:

@@ -14,7 +14,8 @@ from viewer.errors import FileError, printable, quoted
 from viewer.logs.options import AmbiguousLog
 from viewer.logs.pipeline import with_distinct_names
 from viewer.logs.readers.structured.document import StructuredFile
-from viewer.logs.readers.text.reader import read_text
+from viewer.logs.readers.structured.workbook_child import Outcome
+from viewer.logs.readers.text.reader import parse_text, tracks_of
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 
 _CHILD_SCRIPT = Path(__file__).with_name("workbook_child.py")
@@ -44,7 +45,11 @@ def read(document: StructuredFile) -> list[LoadedTrack]:
     """Return the tracks of every sheet that holds an attitude, with any estimates last."""
     tracks: list[LoadedTrack] = []
     failures = []
-    with TemporaryDirectory(prefix="trackball-", ignore_cleanup_errors=True) as folder:
+    try:
+        temporary = TemporaryDirectory(prefix="trackball-", ignore_cleanup_errors=True)
+    except OSError as error:
+        raise _temporary_folder_error(error.strerror) from error
+    with temporary as folder:
         sheets = _convert_sheets(document, Path(folder))
         if not sheets:
             raise FileError("the workbook is empty")
@@ -69,25 +74,26 @@ def read(document: StructuredFile) -> list[LoadedTrack]:
 
 
 def _needs_a_flag(error: FileError) -> bool:
-    """Return True if the error says that an option, such as --layout, would open the sheet."""
-    return bool(isinstance(error, AmbiguousLog) and error.choices) or "--rate" in str(error)
+    """Return True if an option, such as --layout, would open the sheet."""
+    return isinstance(error, AmbiguousLog) and error.needs_a_flag
 
 
 def _read_sheet_text(
     document: StructuredFile, sheet: str, text_path: Path, is_one_of_many: bool
 ) -> list[LoadedTrack]:
     """Return the tracks in one converted sheet, named after it if there are other sheets."""
-    with text_path.open("rb") as file:
-        text_tracks = read_text(document.name, file, document.options, document.report)
     sheet = printable(sheet[:100])
+    with text_path.open("rb") as file:
+        # The parser's facts describe the temporary text, and not the workbook.
+        parsed = replace(parse_text(file, document.report), facts=[])
+        text_tracks = tracks_of(document.name, parsed, document.options)
     tracks = []
     for loaded in text_tracks:
-        # These two describe the temporary text, and not the workbook.
-        facts = [fact for fact in loaded.facts if fact.label not in ("encoding", "separator")]
+        facts = [Fact("sheet", sheet), *loaded.facts]
         name = loaded.track_name
         if is_one_of_many:
             name = sheet if name == "attitude" else f"{sheet} {name}"
-        tracks.append(replace(loaded, track_name=name, facts=[Fact("sheet", sheet), *facts]))
+        tracks.append(replace(loaded, track_name=name, facts=facts))
     return tracks
 
 
@@ -98,45 +104,63 @@ def _convert_sheets(document: StructuredFile, folder: Path) -> list[str]:
         raise FileError(
             f"it unpacks to over {_MAX_UNCOMPRESSED_BYTES / 1e9:.0f} GB, the limit. Save it as CSV."
         )
-    has_finished = _run_child(document, extension, size, folder)
-    error = ""
-    sheets: list[str] = []
-    if has_finished:
-        error, sheets = json.loads((folder / "result").read_text())
-    if not has_finished or "Cell limit" in error:
+    outcome, cause = _run_child(document, extension, size, folder)
+    if outcome == Outcome.CONVERTED:
+        return json.loads((folder / "sheets").read_text())
+    if outcome == Outcome.CANNOT_WRITE:
+        raise _temporary_folder_error(cause)
+    if outcome == Outcome.PASSWORD:
+        raise FileError("this workbook is protected by a password. Save it without one.")
+    if outcome == Outcome.UNREADABLE and extension == ".xls":
         raise FileError(
-            "the workbook is damaged, or has a cell very far from its table. Save the table as CSV."
+            f"this Office file is no workbook, is damaged, or is protected by a password ({cause})"
         )
-    if "Stream 'Workbook' not found" in error:
-        raise FileError("this Office file is no workbook, or is protected by a password")
-    if error:
-        raise FileError(f"cannot read the workbook: {printable(error[:200])}")
-    return sheets
+    details = f" ({cause})" if cause else ""
+    raise FileError(
+        f"the workbook is damaged, or has a cell very far from its table{details}. "
+        "Save the table as CSV."
+    )
 
 
-def _run_child(document: StructuredFile, extension: str, size: int, folder: Path) -> bool:
-    """Run `workbook_child.py`, and return False if it crashed or ran out of memory or time.
+def _temporary_folder_error(cause: object) -> FileError:
+    return FileError(
+        f"cannot unpack the workbook into the temporary folder: {cause}. "
+        "Make room there, or set TMPDIR to another folder."
+    )
+
+
+def _run_child(
+    document: StructuredFile, extension: str, size: int, folder: Path
+) -> tuple[int, str]:
+    """Run `workbook_child.py`, and return its exit status and the cause of any failure.
 
     It is a separate process because the library allocates every cell up to the farthest one, and
     aborts the process if it cannot.
     """
     max_memory = _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * size
+    max_seconds = _BASE_SECONDS + size / _BYTES_PER_SECOND
     path = document.path.absolute()
     with subprocess.Popen(
         [sys.executable, "-P", _CHILD_SCRIPT, path, extension, folder, str(max_memory)],
         stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     ) as child:
         try:
-            deadline = time.monotonic() + _BASE_SECONDS + size / _BYTES_PER_SECOND
-            while child.poll() is None and time.monotonic() < deadline:
+            deadline = time.monotonic() + max_seconds
+            while child.poll() is None:
+                if time.monotonic() > deadline:
+                    raise FileError(
+                        f"unpacking it took over {max_seconds:.0f} s, the limit for a workbook of "
+                        "its size. It may have a cell very far from its table. Save that as CSV."
+                    )
                 document.report(0.0)  # This lets the user cancel.
                 time.sleep(0.01)
         finally:
             child.kill()
-    return child.returncode == 0
+        output, _ = child.communicate()
+    return child.returncode, printable(output.decode(errors="replace"))
 
 
 def _identify(path: Path) -> tuple[str, int]:

@@ -4,7 +4,17 @@ import json
 import shutil
 import sys
 from datetime import date, datetime, time, timedelta
+from enum import IntEnum
 from pathlib import Path
+
+
+class Outcome(IntEnum):
+    """This process's exit status. Any other means that it crashed, or ran out of memory."""
+
+    CONVERTED = 0
+    UNREADABLE = 10
+    PASSWORD = 11
+    CANNOT_WRITE = 12
 
 
 def cell_text(cell: object) -> str:
@@ -52,19 +62,29 @@ def limit_memory(max_bytes: int) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
-def main(path: str, extension: str, folder: str, max_memory_bytes: str) -> None:
-    """Convert the workbook, and write [error message, sheet names] as JSON to `folder`/result."""
+def main(path: str, extension: str, folder: str, max_memory_bytes: str) -> Outcome:
+    """Convert the workbook, and write the sheets' names as JSON to `folder`/sheets.
+
+    The cause of a failure is printed, since there may be no room to write it.
+    """
     limit_memory(int(max_memory_bytes))
-    error_message = ""
-    names = []
+    from python_calamine import PasswordError
+
     try:
         # The library goes by the extension, and the file's own may be wrong.
         copy = shutil.copyfile(path, Path(folder, f"book{extension}"))
         names = write_sheets(copy, Path(folder))
+        Path(folder, "sheets").write_text(json.dumps(names))
+    except PasswordError:
+        return Outcome.PASSWORD
     except Exception as error:
-        error_message = str(error) or type(error).__name__
-    Path(folder, "result").write_text(json.dumps([error_message, names]))
+        # The library raises OSError for a damaged file too, but without an error number.
+        is_from_system = isinstance(error, OSError) and error.errno is not None
+        cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+        sys.stdout.buffer.write(cause[:200].encode(errors="replace"))
+        return Outcome.CANNOT_WRITE if is_from_system else Outcome.UNREADABLE
+    return Outcome.CONVERTED
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    sys.exit(main(*sys.argv[1:]))

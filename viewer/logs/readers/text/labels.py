@@ -1,7 +1,8 @@
-"""The names and numbers in one line, whether they come in pairs or as lists under a label."""
+"""Finds the names and numbers in one line, in pairs or as lists under a label."""
 
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
 from viewer.logs.columns.imu import find_sensors, triples
 from viewer.logs.columns.names import attitude_groups
@@ -12,6 +13,8 @@ from viewer.tracks.conventions import AttitudeKind
 
 RAW = 9
 """The rank of a gyro and an accelerometer, below any attitude."""
+_RANK_OF_UNKNOWN_ORDER = 3  # Added, so that any attitude whose order is known comes first.
+_MAX_TITLE_WORDS = 4
 
 _NUMBER = r"[-+−]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
 PAIR = re.compile(
@@ -27,6 +30,7 @@ _ONE_OF_LISTS = re.compile(
 )
 _SENSOR_UNIT = re.compile(r"(?i)\b(m/s\^?[2²]|(?:rad|deg)\w*/s\w*|dps|rps|[uµμ]T)\b|°/s")
 _ENTRIES = [f"m{row}{column}" for row in "123" for column in "123"]
+# The names of the numbers in a list that has one of these labels.
 _NAMES = {
     "wxyz": ["w", "x", "y", "z"],
     "xyzw": ["x", "y", "z", "w"],
@@ -43,71 +47,98 @@ _NAMES = {
 }
 
 
-Found = tuple[list[str], list[str], Vendor]
+class NamedCells(NamedTuple):
+    """The numbers in a line, as they are written, and the name of each."""
+
+    names: list[str]
+    cells: list[str]
+    vendor: Vendor = firmware.LABELLED
 
 
 @lru_cache(maxsize=64)
 def rank_of(header: tuple[str, ...]) -> int | None:
-    groups = [group for group in attitude_groups(header) if not group.decoy]
-    ranks = [
-        list(AttitudeKind).index(group.kind) + 3 * (group.order == "unknown") for group in groups
-    ]
-    return min(ranks) if ranks else RAW if find_sensors(header).can_estimate else None
+    """Return how good a source of attitude these names are, 0 being best, or None if no source."""
+    ranks = []
+    for group in attitude_groups(header):
+        if not group.decoy:
+            penalty = _RANK_OF_UNKNOWN_ORDER if group.order == "unknown" else 0
+            ranks.append(list(AttitudeKind).index(group.kind) + penalty)
+    if ranks:
+        return min(ranks)
+    return RAW if find_sensors(header).can_estimate else None
 
 
 @lru_cache(maxsize=64)
 def sensor_in(header: tuple[str, ...]) -> str:
-    """The kind of the one sensor in a line, unless it repeats another in a chip's counts."""
+    """Return the kind of the one sensor in a line, unless it repeats another in a chip's counts."""
     found = [each for each in triples(header) if "raw" not in each.stem]
     return found[0].kind if len(found) == 1 and found[0].kind in ("gyro", "force", "field") else ""
 
 
-def as_pairs(text: str) -> Found | None:
+def as_pairs(text: str) -> NamedCells | None:
+    """Return the cells of a line such as "qW: 1 qX: 0 qY: 0 qZ: 0"."""
     if ":" not in text and "=" not in text and len(_SPACED_PAIR.findall(text)) >= 3:
         text = _SPACED_PAIR.sub(r"\1:", text)
     pairs = list(PAIR.finditer(text))
-    if sorted(pair[1].lower() for pair in pairs) == ["p", "r", "y"]:
-        return [pair[1] for pair in pairs], [pair[2] for pair in pairs], firmware.LABELLED
     if len(pairs) < 3:
         return None
-    if all(len(pair[1]) > 1 for pair in pairs) and not _SENSOR_UNIT.search(text, pairs[2].end()):
-        return [pair[1] for pair in pairs], [pair[2] for pair in pairs], firmware.LABELLED
-    names, title, end = [], "", 0
-    for index, pair in enumerate(pairs):
-        # In "Accel: x=1 y=2 z=3 m/s^2", the words before say what the parts are of.
+    names = [pair[1] for pair in pairs]
+    cells = [pair[2] for pair in pairs]
+    if sorted(map(str.lower, names)) == ["p", "r", "y"]:
+        return NamedCells(names, cells)
+    if all(len(name) > 1 for name in names) and not _SENSOR_UNIT.search(text, pairs[2].end()):
+        return NamedCells(names, cells)
+    vendor = firmware.BNO08X if "Rotation Vector - r:" in text else firmware.LABELLED
+    return NamedCells(_full_names(text, pairs), cells, vendor)
+
+
+def _full_names(text: str, pairs: list[re.Match[str]]) -> list[str]:
+    """Return the names in "Accel: x=1 y=2 z=3 m/s^2" with the title before and the unit after."""
+    names = []
+    title = ""
+    end = 0
+    for pair in pairs:
         before = text[end : pair.start()]
-        before = before if "(" in before else _SENSOR_UNIT.sub("", before)
+        if "(" not in before:
+            before = _SENSOR_UNIT.sub("", before)
         if words := re.findall(r"[^\W\d_][^\s:,|{]*|\([^\d()][^()]*\)", before):
-            title = " ".join(words[-4:])
+            title = " ".join(words[-_MAX_TITLE_WORDS:])
         names.append(f"{title} {pair[1]}".strip() if len(pair[1]) == 1 else pair[1])
         end = pair.end()
-        if index >= 2 and (unit := _SENSOR_UNIT.match(text[end : end + 20].lstrip())):
+        if len(names) >= 3 and (unit := _SENSOR_UNIT.match(text[end : end + 20].lstrip())):
             rate = " rate" if names[-1].lower().startswith("rot") else ""  # It is no attitude.
             names[-3:] = [f"{name}{rate} ({unit[0]})" for name in names[-3:]]
-    source = firmware.BNO08X if "Rotation Vector - r:" in text else firmware.LABELLED
-    return names, [pair[2] for pair in pairs], source
+    return names
 
 
-def as_lists(text: str) -> Found | None:
-    """As in "Orientation: (0, 0, 0, 1), Acceleration: (0, 0, 9.8)"."""
-    lists = _ONE_OF_LISTS.findall(text) if text.count(")") + text.count("]") > 1 else []
+def as_lists(text: str) -> NamedCells | None:
+    """Return the cells of a line such as "Orientation: (0, 0, 0, 1), Acceleration: (0, 0, 9.8)"."""
+    if text.count(")") + text.count("]") < 2:
+        return None
+    lists = _ONE_OF_LISTS.findall(text)
     if len(lists) < 2:
         return None
     pairs = PAIR.findall(text)
-    names, cells = [name for name, _ in pairs], [cell for _, cell in pairs]
-    for label, numbers in lists:
-        some = numbers.replace(",", " ").split()
-        parts = "xyz" if len(some) == 3 else range(len(some))
-        stated = _NAMES.get(label.lower(), []) if label.lower() in LAYOUTS else []
-        names += stated if len(stated) == len(some) else [f"{label} {part}" for part in parts]
-        cells += some
-    return (names, cells, firmware.LABELLED) if rank_of(tuple(names)) is not None else None
+    names = [name for name, _ in pairs]
+    cells = [cell for _, cell in pairs]
+    for label, list_text in lists:
+        numbers = list_text.replace(",", " ").split()
+        stated_names = _NAMES.get(label.lower(), []) if label.lower() in LAYOUTS else []
+        if len(stated_names) == len(numbers):
+            names += stated_names
+        else:
+            parts = "xyz" if len(numbers) == 3 else range(len(numbers))
+            names += [f"{label} {part}" for part in parts]
+        cells += numbers
+    return NamedCells(names, cells) if rank_of(tuple(names)) is not None else None
 
 
-def as_list(text: str) -> Found | None:
+def as_list(text: str) -> NamedCells | None:
+    """Return the cells of a line such as "Yaw, Pitch, Roll: 30, 10, 5"."""
     if not (match := _LIST.fullmatch(text)):
         return None
-    label, cells = match["label"].lower().strip(), re.findall(r"[^,;\s()\[\]]+", match["numbers"])
+    label = match["label"].lower().strip()
+    cells = re.findall(r"[^,;\s()\[\]]+", match["numbers"])
     names = _NAMES.get(label) or re.findall(r"[^\W\d]+", label)
     if len(names) == len(cells) + 1:  # As in "Quaternion (x, y, z, w):".
         names = names[1:]
@@ -115,5 +146,5 @@ def as_list(text: str) -> Found | None:
         names = list(parts)
     if unit := match["unit"] or ("deg" if label in ("ypr", "rpy") else None):
         names = [f"{name} ({unit})" for name in names]
-    source = firmware.BNO055 if label == "quaternion" else firmware.LABELLED
-    return (names, cells, source) if len(names) == len(cells) else None
+    vendor = firmware.BNO055 if label == "quaternion" else firmware.LABELLED
+    return NamedCells(names, cells, vendor) if len(names) == len(cells) else None

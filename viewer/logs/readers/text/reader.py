@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import BinaryIO
 
 import numpy as np
@@ -14,114 +14,241 @@ from viewer.logs.export import saved_interpolation
 from viewer.logs.options import LogOptions
 from viewer.logs.pipeline import read_table
 from viewer.logs.readers import unsupported
-from viewer.logs.readers.text.cells import LONGEST_LINE, dialect_of, is_blank, is_comment
+from viewer.logs.readers.text.blocks import line_blocks
+from viewer.logs.readers.text.cells import LONGEST_LINE, Dialect, dialect_of, is_blank, is_comment
 from viewer.logs.readers.text.headers import find_header
-from viewer.logs.readers.text.labelled_lines import as_table
-from viewer.logs.readers.text.old_motive import as_new_motive
+from viewer.logs.readers.text.labelled_lines import MAX_LABELLED_LINE, LabelledLineReader
+from viewer.logs.readers.text.labelled_table import LINES_SEARCHED, find_labelled_log
+from viewer.logs.readers.text.labels import as_pairs, rank_of
+from viewer.logs.readers.text.old_motive import convert_old_motive
 from viewer.logs.readers.text.rows import read_rows
-from viewer.logs.readers.text.stacked_tables import one_table
+from viewer.logs.readers.text.stacked_tables import select_table
 from viewer.logs.readers.text.table import attitude_header, is_row, make_table
-from viewer.logs.readers.text.tuple_cells import unpacked
+from viewer.logs.readers.text.tuple_cells import expand_vectors
 from viewer.logs.table import ColumnRequest, Rows, Table
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 
-LARGEST_FILE, LARGEST_IN_MEMORY = 8 << 30, 1 << 30
-"""In bytes. UTF-16, old Mac line ends and labelled lines are converted whole, in memory."""
+LARGEST_FILE = 8 << 30
+LARGEST_IN_MEMORY = 1 << 30
+"""In bytes. UTF-16, old Mac line ends and labelled lines are converted in memory."""
 MOST_COLUMNS = 10_000
+_SMALL_FILE = 1 << 24  # Up to this size a file is held whole, and may be rearranged.
+_HEAD_BYTES = 1 << 18
+_HEAD_LINES = 2000
+
+_PROBED_LINES = 60  # So many from the very top, and as many from the rest of the head.
+_PROBED_PLACES = 40  # Beyond the head. Two lines are taken at each.
+_PROBE_BYTES = 8192
 _PROBED_CELLS = 60_000
-_SMALL_FILE = 1 << 24
-_HEAD_BYTES, _HEAD_LINES = 1 << 18, 2000
+_MIN_PROBED_LINES = 8
+_TITLE_LINES = 50
+_TITLE_LINE_LENGTH = 600
+
+_LINES_TOO_LONG = f"its lines are longer than the {LONGEST_LINE:,} characters that a row may have"
+_TOO_MANY_COLUMNS = f"a table may have {MOST_COLUMNS:,} columns at most. Export fewer."
+_TOO_MUCH_ABOVE = (
+    f"no table begins in the first {_HEAD_LINES:,} lines or {_HEAD_BYTES >> 10} KB, which is the "
+    "limit. If there is one further down, delete the text above its header."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ParsedText:
+    """The table in a text, and what else parsing found out."""
+
+    table: Table
+    vendor: vendors.Vendor | None
+    facts: list[Fact]
+    """How the text is written."""
+    warnings: list[str]
 
 
 def read_text(
     name: str, file: BinaryIO, options: LogOptions, report: Callable[[float], None]
 ) -> list[LoadedTrack]:
-    """Every track, the main one first."""
-    file, encoding = _in_bytes_and_lines(file)
-    above, notices = 0, list[str]()
-    if isinstance(file, io.BytesIO):
-        data, above, notices = one_table(as_new_motive(file.getvalue()))
-        file = io.BytesIO(unpacked(data))
-    top = as_utf8(file.read(_HEAD_BYTES) + file.readline(LONGEST_LINE))[0]
-    unsupported.refuse_binary(top)
-    head = top.decode().split("\n")[:_HEAD_LINES]
-    saved = saved_interpolation("\n".join(line[:200] for line in head[:20]))
-    source, probe = vendors.SAVED if saved else None, _probe(file, head)
-    # The top alone shows whether the lines are labelled, and so whether all must be read.
-    labelled = as_table(b"", head, probe, report)
-    if labelled := labelled and as_table(as_utf8(_whole(file))[0], head, probe, report):
-        file, table, source, first_line = io.BytesIO(labelled[0]), labelled[1], labelled[2], 0
-    else:
-        table, first_line = _find_table(head, probe)
-        notices += _about_widths(table, head[:first_line])
-
-    def fetch(wanted: Sequence[ColumnRequest]) -> Rows:
-        rows = read_rows(file, first_line, table, wanted, report)
-        return replace(rows, line_of=lambda row: above + (rows.line_of(row) or 0))
-
-    facts = [Fact("encoding", encoding, assumed=encoding == "windows-1252")]
-    facts += [Fact("separator", str(table.dialect))] * (not labelled)
-    logs = read_table(name, replace(table, read=fetch), source, options)
-    return [replace(log, facts=log.facts + facts, warnings=notices + log.warnings) for log in logs]
+    """Return every track in a text, the primary first."""
+    return tracks_of(name, parse_text(file, report), options)
 
 
-def _in_bytes_and_lines(file: BinaryIO) -> tuple[BinaryIO, str]:
-    """The file itself if it is large and can be cut at line feeds, or else a copy as UTF-8."""
-    size, _, top = file.seek(0, io.SEEK_END), file.seek(0), file.read(_HEAD_BYTES)
-    unsupported.refuse_known(top)
+def tracks_of(name: str, parsed: ParsedText, options: LogOptions) -> list[LoadedTrack]:
+    """Return every track in a parsed text, with the facts and warnings of its parsing."""
+    return [
+        replace(track, facts=track.facts + parsed.facts, warnings=parsed.warnings + track.warnings)
+        for track in read_table(name, parsed.table, parsed.vendor, options)
+    ]
+
+
+def parse_text(file: BinaryIO, report: Callable[[float], None]) -> ParsedText:
+    """Return the table in a text. `file` must stay open until the table has been read."""
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    unsupported.refuse_known(file.read(_HEAD_BYTES))
     if size > LARGEST_FILE:
         raise FileError(f"a text log may be {LARGEST_FILE >> 30} GB at most. Split it.")
+    file.seek(0)
+    lines_above = 0
+    warnings: list[str] = []
     if size > _SMALL_FILE:
-        start, encoding = as_utf8(top[: top.rfind(b"\n") + 1 or len(top)])
-        unsupported.refuse_binary(start)
-        if b"\n" in top and not detect_wide_encoding(top):
-            file.seek(0)
-            return file, encoding
-    data, encoding = as_utf8(_whole(file))
-    return io.BytesIO(data), encoding
+        file, encoding = _open_large(file, size)
+    else:
+        data, encoding = as_utf8(file.read())
+        data, lines_above, warnings = select_table(convert_old_motive(data))
+        file = io.BytesIO(expand_vectors(data))
+    facts = [Fact("encoding", encoding, assumed=encoding == "windows-1252")]
+
+    head, has_more = _read_head(file)
+    probe = _probe(file, head)
+    if labelled := find_labelled_log(head, probe):
+        _check_fits_in_memory(size)
+        return ParsedText(labelled.table(file, report), labelled.example.source, facts, warnings)
+
+    dialect = dialect_of(probe)
+    _check_for_rows(file, head, has_more, probe, dialect)
+    table, first_line = _find_table(head, probe, dialect)
+
+    def read(requests: Sequence[ColumnRequest]) -> Rows:
+        rows = read_rows(file, first_line, table, requests, report)
+        return replace(rows, line_of=lambda row: lines_above + (rows.line_of(row) or 0))
+
+    is_saved = saved_interpolation("\n".join(line[:200] for line in head[:20]))
+    return ParsedText(
+        replace(table, read=read),
+        vendors.SAVED if is_saved else None,
+        [*facts, Fact("separator", str(table.dialect))],
+        warnings + _width_warnings(table, head[:first_line]),
+    )
 
 
-def _whole(file: BinaryIO) -> bytes:
-    if file.seek(0, io.SEEK_END) > LARGEST_IN_MEMORY:
+def _open_large(file: BinaryIO, size: int) -> tuple[BinaryIO, str]:
+    """Return the file if it can be cut at line feeds, or else a copy as UTF-8, and its encoding."""
+    top = file.read(_HEAD_BYTES)
+    text, encoding = as_utf8(top[: top.rfind(b"\n") + 1 or len(top)])
+    unsupported.refuse_binary(text)
+    if b"\n" not in text:
+        raise FileError(_LINES_TOO_LONG)
+    if expand_vectors(convert_old_motive(text)) != text or select_table(text).lines_above:
+        raise FileError(
+            f"a file with several tables, or with vectors or several bodies in a row's cells, may "
+            f"be {_SMALL_FILE >> 20} MB at most. Split it, or save it as one plain table."
+        )
+    if b"\n" in top and not detect_wide_encoding(top):
+        return file, encoding
+
+    _check_fits_in_memory(size)
+    file.seek(0)
+    copy = io.BytesIO()
+    decoded = io.TextIOWrapper(file, encoding, errors="replace")
+    for block in line_blocks(decoded, "\n", _HEAD_BYTES, LONGEST_LINE):
+        copy.write(block.removeprefix("\ufeff").encode())
+    decoded.detach()  # Otherwise it would close the caller's file.
+    return copy, encoding
+
+
+def _check_fits_in_memory(size: int) -> None:
+    if size > LARGEST_IN_MEMORY:
         raise FileError(
             f"over {LARGEST_IN_MEMORY >> 30} GB, a log must be a table in UTF-8, a row to a line"
         )
+
+
+def _read_head(file: BinaryIO) -> tuple[list[str], bool]:
+    """Return the lines in which a header is looked for, and whether the file goes on after them."""
     file.seek(0)
-    return file.read()
+    top, _ = as_utf8(file.read(_HEAD_BYTES) + file.readline(LONGEST_LINE))
+    unsupported.refuse_binary(top)
+    lines = top.decode().split("\n")
+    return lines[:_HEAD_LINES], any(lines[_HEAD_LINES:]) or bool(file.read(1))
 
 
 def _probe(file: BinaryIO, head: list[str]) -> list[str]:
-    """Some lines from the top and some from all through, since a sensor may start up slowly."""
+    """Return some lines from the top and some from all through, as a sensor may start up slowly."""
     size = file.seek(0, io.SEEK_END)
     lines = [line for line in head if not (is_blank(line) or is_comment(line))]
-    lines = lines[:60] + lines[60 :: len(lines) // 60 + 1]
-    seen = sum(map(len, head)) + len(head)
-    for position in np.linspace(seen, size, 40 * (size > 1.1 * seen), endpoint=False):
-        file.seek(int(position))
-        some = file.read(8192 + 3 * len(lines[-1] if lines else ""))
-        lines += some.decode(errors="ignore").replace("\r", "").split("\n")[1:-1][:2]
-    return _affordable([line for line in lines if len(line) < LONGEST_LINE and not is_blank(line)])
+    lines = lines[:_PROBED_LINES] + lines[_PROBED_LINES :: len(lines) // _PROBED_LINES + 1]
+    head_size = sum(map(len, head)) + len(head)
+    if size > 1.1 * head_size:  # The margin allows for characters of several bytes.
+        for position in np.linspace(head_size, size, _PROBED_PLACES, endpoint=False):
+            file.seek(int(position))
+            line_length = min(len(lines[-1]), LONGEST_LINE) if lines else 0
+            text = file.read(_PROBE_BYTES + 3 * line_length).decode(errors="ignore")
+            lines += text.replace("\r", "").split("\n")[1:-1][:2]
+    return _thin_out([line for line in lines if len(line) < LONGEST_LINE and not is_blank(line)])
 
 
-def _affordable(lines: list[str]) -> list[str]:
-    """Every cell of them is tried in several ways, so the wider they are, the fewer."""
-    widths = sorted(max(len(line.split()), *(line.count(m) + 1 for m in "\t;,|")) for line in lines)
+def _thin_out(lines: list[str]) -> list[str]:
+    """Return fewer of the lines the wider they are, since every cell is tried in several ways."""
+    widths = sorted(map(_most_cells, lines))
     if widths and widths[len(widths) // 2] > MOST_COLUMNS:
-        raise FileError(f"a table may have {MOST_COLUMNS:,} columns at most. Export fewer.")
-    return lines[:: min(sum(widths) // _PROBED_CELLS, len(lines) // 8) + 1]
+        raise FileError(_TOO_MANY_COLUMNS)
+    return lines[:: min(sum(widths) // _PROBED_CELLS, len(lines) // _MIN_PROBED_LINES) + 1]
 
 
-def _find_table(head: list[str], probe: list[str]) -> tuple[Table, int]:
-    dialect = dialect_of(probe)
-    rows = [dialect.split(line) for line in probe if is_row(line, dialect)]
-    if not rows or (len(rows) == 1 and len(probe) > 50):  # That one is a title.
-        raise FileError(_why_no_rows(head))
-    names, first_line = find_header(head, make_table([], rows, dialect))
+def _most_cells(line: str) -> int:
+    """Return the most cells into which any separator would split a line."""
+    return max(len(line.split()), *(line.count(separator) + 1 for separator in "\t;,|"))
+
+
+def _check_for_rows(
+    file: BinaryIO, head: list[str], has_more: bool, probe: list[str], dialect: Dialect
+) -> None:
+    """Raise FileError, with the limit that is the cause if one is, unless a table can be found."""
+    row_count = sum(is_row(line, dialect) for line in probe)
+    is_only_a_title = row_count == 1 and len(probe) > _TITLE_LINES
+    has_rows = row_count > 0 and not is_only_a_title
+    has_rows_in_head = any(is_row(line, dialect) for line in head)
+    if has_rows and (has_rows_in_head or _is_commented_table(file, dialect)):
+        return
+    if not has_more and all(map(is_blank, head)):
+        raise FileError("the file is empty")
+    if long_lines := [line for line in head if len(line) >= LONGEST_LINE]:
+        is_too_wide = has_rows_in_head and _most_cells(long_lines[0]) > MOST_COLUMNS
+        raise FileError(_TOO_MANY_COLUMNS if is_too_wide else _LINES_TOO_LONG)
+    if any(map(_is_long_labelled_line, probe[:_TITLE_LINES])):
+        raise FileError(f"a labelled line may have {MAX_LABELLED_LINE:,} characters at most")
+    if len(head) > LINES_SEARCHED and any(map(LabelledLineReader().read, probe)):
+        raise FileError(
+            f"labelled lines must begin in the first {LINES_SEARCHED} lines. Delete the text above."
+        )
+    if any(map(attitude_header, head[:_TITLE_LINES])):
+        if has_rows:
+            return
+        raise FileError("there are no rows of numbers under the header")
+    if has_more:
+        raise FileError(_TOO_MUCH_ABOVE)
+    raise FileError(
+        "found no rows of numbers. A log has a quaternion, angles or a matrix on each line."
+    )
+
+
+def _is_long_labelled_line(line: str) -> bool:
+    """Return whether a line names an attitude, but is too long to be read as a labelled line."""
+    pairs = as_pairs(line) if len(line) > MAX_LABELLED_LINE else None
+    return pairs is not None and rank_of(tuple(pairs.names)) is not None
+
+
+def _is_commented_table(file: BinaryIO, dialect: Dialect) -> bool:
+    """Return whether the file is comments and then rows, with no header that would be missed."""
+    last_comment = ""
+    file.seek(0)
+    while line := file.readline(LONGEST_LINE).decode(errors="ignore"):
+        line = line.removeprefix("\ufeff").rstrip("\r\n")
+        if is_comment(line):
+            last_comment = line
+        elif not is_blank(line):
+            return is_row(line, dialect) and not attitude_header(last_comment)
+    return False
+
+
+def _find_table(head: list[str], probe: list[str], dialect: Dialect) -> tuple[Table, int]:
+    """Return the table's names and sample, and the index of the line on which its rows begin."""
+    rows = [(line, dialect.split(line)) for line in probe if is_row(line, dialect)]
+    names, first_line = find_header(head, make_table([], [cells for _, cells in rows], dialect))
     above = set(head[:first_line])
-    rows = [dialect.split(line) for line in probe if line not in above and is_row(line, dialect)]
-    table = make_table(names, rows, dialect, "\n".join(line[:600] for line in head[:first_line]))
-    whole_numbers = all("." not in cell for row in rows for cell in row)
-    if names and table.width > len(names) and dialect.separator == "," and whole_numbers:
+    sample = [cells for line, cells in rows if line not in above]
+    preamble = "\n".join(line[:_TITLE_LINE_LENGTH] for line in head[:first_line])
+    table = make_table(names, sample, dialect, preamble)
+    has_no_points = all("." not in cell for row in sample for cell in row)
+    if names and table.width > len(names) and dialect.separator == "," and has_no_points:
         raise FileError(
             f"the rows have {table.width} cells under {len(names)} names, as if commas marked "
             "both decimals and columns. Save the file with semicolons or decimal points."
@@ -129,19 +256,11 @@ def _find_table(head: list[str], probe: list[str]) -> tuple[Table, int]:
     return table, first_line
 
 
-def _about_widths(table: Table, above: list[str]) -> list[str]:
+def _width_warnings(table: Table, lines_above: list[str]) -> list[str]:
+    """Return a warning if the rows are wider than their header."""
     if not table.named or not table.header[-1].isdigit():
         return []
-    widest = max((len(table.dialect.split(line)) for line in above), default=0)
-    notice = f"the rows have {table.width} numbers under {widest} names, which may be out of line"
-    return [notice] * (table.width > widest)
-
-
-def _why_no_rows(head: list[str]) -> str:
-    if all(map(is_blank, head)):
-        return "the file is empty"
-    if any(len(line) >= LONGEST_LINE for line in head):
-        return f"its lines are longer than the {LONGEST_LINE:,} characters that a row may have"
-    if any(map(attitude_header, head[:50])):
-        return "there are no rows of numbers under the header"
-    return "found no rows of numbers. A log has a quaternion, angles or a matrix on each line."
+    widest = max((len(table.dialect.split(line)) for line in lines_above), default=0)
+    if table.width <= widest:
+        return []
+    return [f"the rows have {table.width} numbers under {widest} names, which may be out of line"]

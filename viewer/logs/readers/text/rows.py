@@ -1,156 +1,199 @@
 """Reads chosen columns from every row: by NumPy where a block is clean, else line by line."""
 
-import re
 from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from math import nan
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.files.encoding import as_utf8
+from viewer.logs.readers.text.blocks import line_blocks
 from viewer.logs.readers.text.cells import LONGEST_LINE, clock_time, is_blank, is_comment
 from viewer.logs.table import ColumnRequest, Rows, Table
 
 MOST_NUMBERS = 500_000_000
-"""Of those that are kept from one table, which is 4 GB of them."""
+"""The most numbers that are kept from one table. They take 4 GB."""
 # Small enough that one bad row costs little, and that the window's thread gets its turn.
 _BLOCK_BYTES = 1 << 16
-_MOST_WORDS = 1000
+_COUNTING_BLOCK_BYTES = 1 << 20
+_MAX_DOUBLE_PRECISION_ROWS = 10**6  # For columns that can do with single precision.
+_MAX_WORDS = 10_000  # Well over the limit on tracks, so that a table which passes that is told.
+_MAX_WORD_LENGTH = 80
 
-_Cell = tuple[int, Callable[[str], float] | None]
-"""A column, and how to read it if it holds no plain number."""
+_Converter = Callable[[str], float]
+
+
+class _Column(NamedTuple):
+    """A column's position, and how to read its cells if they hold no plain numbers."""
+
+    position: int
+    converter: _Converter | None
 
 
 def read_rows(
     file: BinaryIO,
     first_line: int,
     table: Table,
-    wanted: Sequence[ColumnRequest],
+    requests: Sequence[ColumnRequest],
     report: Callable[[float], None],
 ) -> Rows:
-    """From line index `first_line` on. Only one block of the text is in memory at a time."""
+    """Return the requested columns, from the line with index `first_line` on.
+
+    Only one block of the text is in memory at a time.
+    """
     file.seek(0)
-    room = 1 + sum(chunk.count(b"\n") for chunk in iter(lambda: file.read(1 << 20), b""))
-    size, codes = file.tell(), dict[str, int]()
-    shapes = {each: (min(room, each.max_rows or room), len(each.columns)) for each in wanted}
-    if sum(rows * width for rows, width in shapes.values()) > MOST_NUMBERS:
-        raise FileError(
-            f"its {room:,} lines hold more than the {MOST_NUMBERS:,} numbers that can be kept. "
-            "Split the file."
-        )
-    parts = {
-        each: np.empty(shape, np.float32 if each.single_precision and room > 10**6 else float)
-        for each, shape in shapes.items()
-    }
-    cells = [cell for each in parts for cell in _cells(each, table, codes)]
-    count, starts, lines = 0, list[int](), list[Sequence[int]]()
-    for line, text in _blocks(file, first_line):
-        block, numbers = _read_block(text, line, table, cells)
-        first = 0
+    chunks = iter(partial(file.read, _COUNTING_BLOCK_BYTES), b"")
+    line_count = 1 + sum(chunk.count(b"\n") for chunk in chunks)
+    size = file.tell()
+    parts = _allocate(requests, line_count)
+    word_codes: dict[str, int] = {}
+    columns = [column for request in parts for column in _columns_of(request, table, word_codes)]
+    count = 0
+    block_starts: list[int] = []
+    block_lines: list[Sequence[int]] = []
+    for line_number, text in text_blocks(file, first_line):
+        block, line_numbers = _read_block(text.removesuffix("\n"), line_number, table, columns)
+        first_column = 0
         for part in parts.values():
-            free = part[count : count + len(block)]
+            target = part[count : count + len(block)]
             with np.errstate(over="ignore"):
-                free[:] = block[: len(free), first : first + part.shape[1]]
-            first += part.shape[1]
-        starts.append(count)
-        lines.append(numbers)
-        count = min(count + len(block), room)  # The file may be growing.
+                target[:] = block[: len(target), first_column : first_column + part.shape[1]]
+            first_column += part.shape[1]
+        block_starts.append(count)
+        block_lines.append(line_numbers)
+        count = min(count + len(block), line_count)  # The file may be growing.
         report(min(file.tell() / size, 1.0))
 
     def line_of(row: int) -> int:
-        block = bisect_right(starts, row) - 1
-        return int(lines[block][row - starts[block]])
+        block = bisect_right(block_starts, row) - 1
+        return int(block_lines[block][row - block_starts[block]])
 
-    return Rows(count, {each: part[:count] for each, part in parts.items()}, line_of, list(codes))
+    filled_parts = {request: part[:count] for request, part in parts.items()}
+    return Rows(count, filled_parts, line_of, list(word_codes))
 
 
 def read_row(cells: Sequence[str], table: Table, columns: Sequence[int]) -> list[float]:
-    return _read_row(cells, table, [(i, _seconds if i in table.clocks else None) for i in columns])
+    """Return the numbers in some columns of one row. All are NaN if the row is not whole."""
+    return _read_cells(cells, table, [_Column(i, _converter_of(table, i)) for i in columns])
 
 
-def _cells(wanted: ColumnRequest, table: Table, codes: dict[str, int]) -> list[_Cell]:
-    def code(cell: str) -> float:
-        word = cell.strip(' "')[:80]
-        if not word or (word not in codes and len(codes) >= _MOST_WORDS):
-            return nan
-        return codes.setdefault(word, len(codes))
-
-    def half(which: int) -> Callable[[str], float]:
-        return lambda cell: table.dialect.number([*re.split("[ ,;]+", cell.strip()), ""][which])
-
-    columns = wanted.columns
-    if wanted.as_words:
-        return [(column, code) for column in columns]
-    cells: list[_Cell] = [(i, _seconds if i in table.clocks else None) for i in columns]
-    if len(columns) > 1 and columns[0] == columns[1]:
-        cells[:2] = [(columns[0], half(0)), (columns[0], half(1))]
-    return cells
-
-
-def _blocks(file: BinaryIO, first_line: int) -> Iterator[tuple[int, str]]:
-    """Whole lines, and the number of the first."""
+def text_blocks(file: BinaryIO, first_line: int = 0) -> Iterator[tuple[int, str]]:
+    """Yield blocks of whole lines from index `first_line` on, each after its first line's number."""
     file.seek(0)
     for _ in range(first_line):
         file.readline()
-    line = first_line + 1
-    while data := file.read(_BLOCK_BYTES):
-        data += file.readline(LONGEST_LINE)
-        while not data.endswith(b"\n") and (rest := file.readline(LONGEST_LINE)):
-            data += b"\n" * rest.endswith(b"\n")
-        if b"\r" in data or not data.isascii():
-            data = as_utf8(b"  " + data.replace(b"\0", b" "))[0][2:]
-        text = data.decode().removesuffix("\n")
-        yield line, text
-        line += text.count("\n") + 1
+    line_number = first_line + 1
+    for block in line_blocks(file, b"\n", _BLOCK_BYTES, LONGEST_LINE):
+        if b"\r" in block or not block.isascii():
+            # Zeros, or noise at the block's start, must not be taken for a sign of UTF-16.
+            block = as_utf8(b"  " + block.replace(b"\0", b" "))[0][2:]
+        yield line_number, block.decode()
+        line_number += block.count(b"\n")
+
+
+def _allocate(requests: Sequence[ColumnRequest], line_count: int) -> dict[ColumnRequest, Array]:
+    """Return an empty array for each request, with room for a row on every line."""
+    shapes = {
+        request: (min(line_count, request.max_rows or line_count), len(request.columns))
+        for request in requests
+    }
+    if sum(rows * width for rows, width in shapes.values()) > MOST_NUMBERS:
+        raise FileError(
+            f"its {line_count:,} lines hold more than the {MOST_NUMBERS:,} numbers that can be "
+            "kept. Split the file."
+        )
+    is_long = line_count > _MAX_DOUBLE_PRECISION_ROWS
+    return {
+        request: np.empty(shape, np.float32 if request.single_precision and is_long else float)
+        for request, shape in shapes.items()
+    }
+
+
+def _columns_of(request: ColumnRequest, table: Table, word_codes: dict[str, int]) -> list[_Column]:
+    """Return how to read each column of a request. Reading words adds them to `word_codes`."""
+
+    def word_code(cell: str) -> float:
+        word = cell.strip(' "')[:_MAX_WORD_LENGTH]
+        if not word or (word not in word_codes and len(word_codes) >= _MAX_WORDS):
+            return nan
+        return word_codes.setdefault(word, len(word_codes))
+
+    indices = request.columns
+    if request.as_words:
+        return [_Column(index, word_code) for index in indices]
+    columns = [_Column(index, _converter_of(table, index)) for index in indices]
+    if len(indices) > 1 and indices[0] == indices[1]:
+        columns[0] = _Column(indices[0], lambda cell: table.dialect.number_pair(cell)[0])
+        columns[1] = _Column(indices[0], lambda cell: table.dialect.number_pair(cell)[1])
+    return columns
+
+
+def _converter_of(table: Table, column: int) -> _Converter | None:
+    """Return the function that reads a column of written times, or of numbers with units."""
+    if column in table.clocks:
+        return _seconds
+    if unit := table.dialect.units.get(column):
+        return partial(table.dialect.number_in, unit)
+    return None
 
 
 def _read_block(
-    text: str, line: int, table: Table, cells: Sequence[_Cell]
+    text: str, first_number: int, table: Table, columns: Sequence[_Column]
 ) -> tuple[Array, Sequence[int]]:
-    if (block := _clean_block(text, table, cells)) is not None:
-        return block, range(line, line + len(block))
-    lines = text.split("\n")
-    rows = [i for i, each in enumerate(lines) if not (is_blank(each) or is_comment(each))]
-    values = [_read_row(table.dialect.split(lines[i]), table, cells) for i in rows]
-    return np.reshape(values, (len(rows), len(cells))), array("q", [line + i for i in rows])
+    """Return a block's values, of shape (rows, columns), and each row's line number."""
+    if (block := _read_clean_block(text, table, columns)) is not None:
+        return block, range(first_number, first_number + len(block))
+    values = []
+    line_numbers = array("q")
+    for line_number, line in enumerate(text.split("\n"), first_number):
+        if not (is_blank(line) or is_comment(line)):
+            values.append(_read_cells(table.dialect.split(line), table, columns))
+            line_numbers.append(line_number)
+    return np.reshape(values, (len(values), len(columns))), line_numbers
 
 
-def _read_row(row: Sequence[str], table: Table, cells: Sequence[_Cell]) -> list[float]:
-    if not table.is_whole(row):
-        return [nan] * len(cells)
+def _read_cells(cells: Sequence[str], table: Table, columns: Sequence[_Column]) -> list[float]:
+    if not table.is_whole(cells):
+        return [nan] * len(columns)
     number = table.dialect.number
-    return [(read or number)(row[i]) if i < len(row) else nan for i, read in cells]
+    return [(convert or number)(cells[i]) if i < len(cells) else nan for i, convert in columns]
 
 
-def _clean_block(text: str, table: Table, cells: Sequence[_Cell]) -> Array | None:
-    """None unless every line is a whole row of plain numbers."""
-    separator, readers = table.dialect.separator, dict(cells)
-    if "#" in text or "%" in text or "//" in text or len(readers) < len(set(cells)) or not cells:
+def _read_clean_block(text: str, table: Table, columns: Sequence[_Column]) -> Array | None:
+    """Return a block's values as NumPy reads them, or None unless every line is a whole row."""
+    separator = table.dialect.separator
+    wanted = dict(columns)
+    may_have_comments = "#" in text or "%" in text or "//" in text
+    reads_a_cell_twice = len(wanted) < len(set(columns))
+    if may_have_comments or reads_a_cell_twice or not columns:
         return None
     if table.dialect.decimal == ",":
         if "." in text or separator == ",":
             return None
         text = text.replace(",", ".")
     lines = text.split("\n")
-    first = table.dialect.split(lines[0])
-    if not table.is_whole(first) or len(first) <= max(readers):
+    first_row = table.dialect.split(lines[0])
+    if not table.is_whole(first_row) or len(first_row) <= max(wanted):
         return None
     # Naming the last cell makes NumPy refuse any short row, so the count proves none is long.
-    last, spaced = len(first) - 1, separator == " "
-    if not spaced and text.count(separator) != len(lines) * last:
+    last = len(first_row) - 1
+    is_spaced = separator == " "
+    if not is_spaced and text.count(separator) != len(lines) * last:
         return None
-    converters: dict[int | str, Callable[[str], float]] = {} if last in readers else {last: len}
-    converters |= {i: _seconds for i in table.clocks if spaced}
-    converters |= {i: read for i, read in cells if read}
+    converters: dict[int | str, _Converter] = {} if last in wanted else {last: len}
+    if is_spaced:  # Every column is read then, since spaces cannot be counted.
+        converters |= {i: len for i in (*table.clocks, *table.dialect.units) if i <= last}
+    converters |= {index: convert for index, convert in columns if convert}
     try:
         block = np.loadtxt(
             lines,
-            delimiter=None if spaced else separator,
-            usecols=None if spaced else list(dict.fromkeys([*readers, last])),
+            delimiter=None if is_spaced else separator,
+            usecols=None if is_spaced else list(dict.fromkeys([*wanted, last])),
             converters=converters,
             comments=None,
             quotechar='"',
@@ -158,10 +201,12 @@ def _clean_block(text: str, table: Table, cells: Sequence[_Cell]) -> Array | Non
         )
     except ValueError:
         return None
-    if len(block) != len(lines) or (spaced and block.shape[1] != len(first)):
+    if len(block) != len(lines):
         return None
-    order = {column: column if spaced else index for index, column in enumerate(readers)}
-    return block[:, [order[column] for column, _ in cells]]
+    if is_spaced:
+        return block[:, [i for i, _ in columns]] if block.shape[1] == len(first_row) else None
+    places = {index: place for place, index in enumerate(wanted)}
+    return block[:, [places[index] for index, _ in columns]]
 
 
 def _seconds(cell: str) -> float:
