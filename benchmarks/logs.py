@@ -20,6 +20,8 @@ from viewer.tracks.track import Track
 SAMPLES = 1_000_000
 RATE = 200
 MAX_OPEN_RATIO = 3.0
+MAX_LINES_RATIO = 4.0
+LINE_SAMPLES = 200_000
 MAX_SCRUB_RATIO = 2.0
 MAX_MEMORY_BYTES = 10**9
 SPLINE_FITS = 20
@@ -114,6 +116,28 @@ def check_opening(track: Track, folder: Path) -> bool:
     return passed
 
 
+def check_named_lines(track: Track, folder: Path) -> bool:
+    """Time labelled lines and JSON lines against the same rows as CSV. Return True if all pass."""
+    rows = np.column_stack([track.times, track.rotations.as_quat("wxyz")])
+    csv_path = folder / "rows.csv"
+    np.savetxt(csv_path, rows, "%.6f", ",", header="t,qw,qx,qy,qz", comments="")
+    path = folder / "lines.txt"
+    passed = True
+    for name, line in (
+        ("open labelled lines", "t: # qW: # qX: # qY: # qZ: #"),
+        ("open JSON lines", '{"t": #, "qw": #, "qx": #, "qy": #, "qz": #}'),
+        (
+            "open nested JSON lines",
+            '{"t": #, "frame": "imu", "q": {"w": #, "x": #, "y": #, "z": #}}',
+        ),
+    ):
+        np.savetxt(path, rows, line.replace("#", "%.6f"))
+        assert len(read_log(path).track) == len(track)
+        ours, csv = best_seconds(partial(read_log, path), partial(read_log, csv_path))
+        passed &= report_ratio(name, ours, csv, "CSV", MAX_LINES_RATIO)
+    return passed
+
+
 def main() -> int:
     """Run the measurements, and return the exit status."""
     with tempfile.TemporaryDirectory() as folder:
@@ -121,6 +145,7 @@ def main() -> int:
             return 0 if check_memory(Path(folder)) else 1
         long_track = random_walk(SAMPLES, 0.3)
         passed = check_opening(long_track, Path(folder))
+        passed &= check_named_lines(random_walk(LINE_SAMPLES, 0.3), Path(folder))
     long, short = best_seconds(partial(scrub, long_track), partial(scrub, random_walk(1000, 0.3)))
     name = "scrub to 1,000 places"
     passed &= report_ratio(name, long, short, "a thousand samples", MAX_SCRUB_RATIO)

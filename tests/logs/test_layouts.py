@@ -62,7 +62,7 @@ LAYOUTS = [
     ("BNO055", "enu", {"frame", "order"}, "Orientation Sensor Test\n" + lines(
         "12:00:00.{cs}0 -> Orientation: 1, 2, 3\n"
         "12:00:00.{cs}0 -> Quaternion: {w}, {x}, {y}, {z}")),
-    ("labelled lines", "enu", {"frame"},
+    ("JSON", "enu", {"frame"},
      lines('{{"time_ms": {ms}, "qx": {x}, "qy": {y}, "qz": {z}, "qw": {w}}}')),
 ]  # fmt: skip
 

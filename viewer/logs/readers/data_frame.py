@@ -89,7 +89,7 @@ def _read(
 
 
 def _column_name(label: object, index: int) -> str:
-    """Return a column's name. One that pandas has only numbered is numbered from 1, as in a file."""
+    """Return a column's name. One that has only a number is counted from 1, as in a file."""
     if isinstance(label, int | np.integer):
         return str(index + 1)
     return printable(" ".join(map(str, label if isinstance(label, tuple) else [label])).strip())

@@ -72,8 +72,8 @@ def test_damage_gives_valid_tracks_or_a_short_refusal(tmp_path, name):
 
 @pytest.mark.parametrize(
     "text",
-    [CLEAN, "w: 1\nx: 0\ny: 0\nz: 0\n", '{"w": 1, "x": 0, "y": 0, "z": 0}\n', "[[1 0 0 0]\n"],
-    ids=range(4),
+    [CLEAN, "w: 1\nx: 0\ny: 0\nz: 0\n", "[[1 0 0 0]\n"],
+    ids=range(3),
 )
 def test_a_huge_table_is_left_to_the_table_reader_unread(tmp_path, text):
     path = tmp_path / "log.txt"

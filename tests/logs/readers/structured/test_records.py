@@ -193,3 +193,43 @@ def test_a_pose_with_a_scale_in_it(tmp_path):
     poses[:, :3, :3], poses[:, :3, 3] = 0.64 * FLIGHT.as_matrix(), POSITIONS
     records = [{"t": t, "matrix_world": m.tolist()} for t, m in zip(TIMES, poses, strict=True)]
     assert_is_flight(read_tracks(tmp_path, json.dumps(records))[0])
+
+
+def as_lines(records, **layout):
+    return "".join(json.dumps(record, **layout) + "\n" for record in records)
+
+
+@pytest.mark.parametrize("write", [json.dumps, as_lines])
+@pytest.mark.parametrize("field", ["sensor", "tracker_name", "topic"])
+def test_devices_named_in_words_are_tracks_in_lines_as_in_an_array(tmp_path, write, field):
+    records = []
+    for left, right in zip(FLAT, FLAT[::-1], strict=True):
+        records += [{field: "left"} | left, {field: "right"} | right | {"time": left["time"]}]
+    tracks = read_tracks(tmp_path, write(records))
+    assert track_names(tracks) == ["left", "right"]
+    assert_is_flight(tracks[0])
+    assert_is_flight(tracks[1], expected=FLIGHT[::-1])
+
+
+def test_lines_of_an_unusual_shape_keep_their_place(tmp_path):
+    lines = as_lines({"ok": True, "note": "a: 1"} | record for record in FLAT).splitlines()
+    lines[3] = json.dumps(dict(reversed(FLAT[3].items())))
+    lines[4] = lines[4].replace("a: 1", r"a \"b\"").replace("true", "7")
+    lines[9] = lines[9][:-9]
+    lines[29] = json.dumps(FLAT[29], separators=(",", ":"))
+    (loaded,) = read_tracks(tmp_path, "\n".join(["IMU ready", '5, "w": 0.3}', *lines]))
+    kept = np.delete(np.arange(30), 9)
+    assert_is_flight(loaded, TIMES[kept], FLIGHT[kept])
+    assert loaded.warnings[0].endswith("3, from line 1")
+
+
+def test_a_unit_in_a_quoted_number(tmp_path):
+    records = [record | {"time": f"{round(1000 * record['time'])} ms"} for record in FLAT]
+    assert_is_flight(read_tracks(tmp_path, as_lines(records))[0])
+
+
+def test_a_gyro_and_an_accelerometer_on_lines_of_their_own(tmp_path):
+    pair = [{"ax": 0, "ay": 5.88, "az": 7.84}, {"gx": 0, "gy": 0.06, "gz": 0.08}]
+    loaded = read_tracks(tmp_path, as_lines(pair * 60), rate=50)[0]
+    up = loaded.track.rotations[-1].apply([0, 0.6, 0.8])
+    np.testing.assert_allclose(up, [0, 0, 1], atol=0.01)

@@ -1,12 +1,15 @@
 import io
 import zipfile
+from contextlib import nullcontext
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 
 from tests.logs.flight import FLIGHT, assert_is_flight, fact
 from tests.logs.readers.structured.writers import SHEET, read_tracks, track_names, xlsx
 from viewer.errors import FileError
+from viewer.logs.readers.structured import workbook
 
 
 def test_a_table_under_a_title_with_dates(tmp_path):
@@ -50,3 +53,18 @@ def zip_archive():
 def test_refusals_name_the_cause(tmp_path, content, reason):
     with pytest.raises(FileError, match=reason):
         read_tracks(tmp_path, content)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("full_file", ["0", "sheets"])
+def test_a_full_temporary_folder_is_not_blamed_on_the_workbook(tmp_path, monkeypatch, full_file):
+    (tmp_path / full_file).symlink_to("/dev/full")
+    monkeypatch.setattr(workbook, "TemporaryDirectory", lambda **_: nullcontext(tmp_path))
+    with pytest.raises(FileError, match="temporary folder: No space"):
+        read_tracks(tmp_path, xlsx(A=SHEET))
+
+
+def test_a_sheet_that_needs_a_rate_is_named(tmp_path):
+    imu = [["ax", "ay", "az", "gx", "gy", "gz"], *[[0, 0.1, 9.8, 0.1, 0, 0.2]] * 60]
+    (loaded,) = read_tracks(tmp_path, xlsx(Flight=SHEET, Raw=imu, Notes=[["dry"]]))
+    assert ["sheet 'Raw'" in warning for warning in loaded.warnings] == [True]

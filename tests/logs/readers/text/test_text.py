@@ -147,3 +147,33 @@ def test_missing_file_and_folder(tmp_path):
         read_log(tmp_path / "nothing.csv")
     with pytest.raises(FileError, match="a folder"):
         read_log(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("time,qw,qx,qy,qz", "{ms} ms,{w},{x},{y},{z}"),
+        ("time (s),qw,qx,qy,qz", "{ms}ms,{w},{x},{y},{z}"),
+        ("time,yaw,pitch,roll", "{t} s,{rad[0]} rad,{rad[1]} rad,{rad[2]} rad"),
+        ("time yaw pitch roll", "{us}µs {yaw}° {pitch}° {roll}°"),
+        ("time,yaw_rad,pitch_rad,roll_rad", "{t},{yaw} deg,{pitch} deg,{roll} deg"),
+    ],
+)
+def test_a_unit_in_the_cells_is_the_columns(tmp_path, header, row):
+    log = read(tmp_path, f"{header}\n{lines(row)}", frame="ned")
+    assert_is_flight(log)
+    assert not any(each.assumed for each in log.facts)
+
+
+def test_cells_in_another_unit_are_converted(tmp_path):
+    rows = ["900 ms,1,0,0,0,5 mm,0 mm,0 mm", "950 ms,1,0,0,0,8 mm,0 mm,0 mm"]
+    rows += ["1 s,1,0,0,0,1.1 cm,0 mm,0 mm", "1050 ms,1,0,0,0,14 mm,0 mm,0 mm"]
+    track = read(tmp_path, "\n".join(["t,qw,qx,qy,qz,pos_x,pos_y,pos_z", *rows])).track
+    assert track.times == pytest.approx([0, 0.05, 0.1, 0.15])
+    assert track.positions[:, 0] == pytest.approx([0.005, 0.008, 0.011, 0.014])
+
+
+@pytest.mark.parametrize("name", ["Port {}", "Port {}()"])
+def test_numbered_columns_that_are_always_empty(tmp_path, name):
+    header = "\t".join([*HEADER.split(","), *map(name.format, range(12)), ""])
+    assert_is_flight(read(tmp_path, f"{header}\n" + lines("{t},{w},{x},{y},{z}" + "," * 13, "\t")))

@@ -185,9 +185,7 @@ def _tables_from_lines(
     document: StructuredFile, first_lines: list[str], warnings: list[str]
 ) -> Iterator[NamedRecords]:
     """Return the tables in JSON lines. Only lines of an unusual shape are parsed one by one."""
-    counts = Counter(_SCALAR.sub(r"\g<key>", line) for line in first_lines)
-    example = max(first_lines, key=lambda line: counts[_SCALAR.sub(r"\g<key>", line)])
-    shape, slot_of_field, text_fields = _learn_shape(example)
+    shape, slot_of_field, text_fields = _learn_shape(_typical_line(first_lines))
     columns = RecordColumns()
     bad_lines: list[int] = []
     line_number = 1
@@ -204,6 +202,13 @@ def _tables_from_lines(
                 line_number += len(lines)
     warnings += _bad_line_warnings(bad_lines)
     return _tables_from_columns(columns)
+
+
+def _typical_line(lines: list[str]) -> str:
+    """Return a line with the commonest keys, and among those the fewest missing values."""
+    keys = {line: _SCALAR.sub(r"\g<key>", line) for line in lines}
+    counts = Counter(keys[line] for line in lines)
+    return max(lines, key=lambda line: (counts[keys[line]], -line.count("null")))
 
 
 def _learn_shape(line: str) -> tuple[LineShape, dict[str, int], set[str]]:

@@ -43,7 +43,7 @@ class Records:
     """Arrays of `str` objects, for the fields that hold few different texts."""
 
     def select(self, rows: Array) -> "Records":
-        """Return these rows, less any that lack the attitude that others have, and empty columns."""
+        """Return these rows, without empty columns, or rows that lack the others' attitude."""
         numbers = {name: column[rows] for name, column in self.numbers.items()}
         filled = [name for name, column in numbers.items() if not np.isnan(column).all()]
         attitude = [numbers[filled[i]] for group in attitude_groups(filled) for i in group.columns]

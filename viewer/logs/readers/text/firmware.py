@@ -138,7 +138,7 @@ def _from_counts(counts: Sequence[float]) -> Sequence[float]:
 
 
 def checksum_holds(line: str) -> bool | None:
-    """Return whether the checksum of a sentence such as `$…*6A` is right, or None if it has none."""
+    """Return whether the checksum of a sentence such as `$…*6A` is right, or None if absent."""
     match = re.fullmatch(r"\$([^*]*)\*([0-9A-Fa-f]{2})(?:,.*)?", line)
     return reduce(xor, match[1].encode(), 0) == int(match[2], 16) if match else None
 

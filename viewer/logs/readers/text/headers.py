@@ -108,7 +108,7 @@ def _attitude_names(line: str, dialect: Dialect, width: int) -> list[str] | None
 
 
 def _with_prefixes(names: list[str], upper_rows: list[list[str]], width: int) -> list[str]:
-    """Return names such as X, Y, Z, X, Y, Z, completed by the rows above that say whose they are."""
+    """Return names such as X, Y, Z, X, Y, Z, each with its prefix from the rows above."""
     counts = Counter(map(key, names))
     if not (counts[""] or counts["x"] or max(counts.values()) > 1):
         return names

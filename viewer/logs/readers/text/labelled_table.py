@@ -194,6 +194,5 @@ def _without_values(text: str) -> str:
 
 
 def _read_cycle(reader: LabelledLineReader, text: str) -> LabelledLine | None:
-    """Return the row that the last of some lines completes, if they are read on their own."""
-    reader.start_again()
+    """Read some lines, and return the row that the last of them completes."""
     return [reader.read(line) for line in text.removesuffix("\n").split("\n")][-1]

@@ -83,7 +83,7 @@ def read_row(cells: Sequence[str], table: Table, columns: Sequence[int]) -> list
 
 
 def text_blocks(file: BinaryIO, first_line: int = 0) -> Iterator[tuple[int, str]]:
-    """Yield blocks of whole lines from index `first_line` on, each after its first line's number."""
+    """Yield a line number and the block of lines that starts there, from index `first_line` on."""
     file.seek(0)
     for _ in range(first_line):
         file.readline()
