@@ -230,6 +230,6 @@ def test_a_unit_in_a_quoted_number(tmp_path):
 
 def test_a_gyro_and_an_accelerometer_on_lines_of_their_own(tmp_path):
     pair = [{"ax": 0, "ay": 5.88, "az": 7.84}, {"gx": 0, "gy": 0.06, "gz": 0.08}]
-    loaded = read_tracks(tmp_path, as_lines(pair * 60), rate=50)[0]
+    loaded = read_tracks(tmp_path, as_lines(pair * 60), rate=50, angle_unit="rad")[0]
     up = loaded.track.rotations[-1].apply([0, 0.6, 0.8])
     np.testing.assert_allclose(up, [0, 0, 1], atol=0.01)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.logs.flight import lines
+from tests.logs.flight import FLIGHT, TIMES, assert_is_flight, lines, read
 from viewer.logs.readers.text import rows
 from viewer.logs.readers.text.labelled_table import find_labelled_log
 from viewer.logs.table import ColumnRequest
@@ -20,6 +20,14 @@ TEMPLATES = [
     "Accel X: {x} Y: {y} Z: 9.8 m/s^2\nGyro X: {z} Y: 0 Z: 0 rad/s",
     "Gyro X: {z} Y: 0 Z: 0 rad/s\nAccel X: {x} Y: {y} Z: 9.8 m/s^2",
 ]
+
+
+def test_a_lost_line_does_not_join_the_parts_of_two_samples(tmp_path):
+    text = lines("{ms}: Yaw: {yaw}\n{ms}: Pitch: {pitch}\n{ms}: Roll: {roll}").splitlines()
+    del text[3 * 4]
+    kept = np.delete(np.arange(30), 4)
+    log = read(tmp_path, "\n".join(text), frame="ned", time_unit="ms")
+    assert_is_flight(log, TIMES[kept], FLIGHT[kept])
 
 
 def read_all(log, text):

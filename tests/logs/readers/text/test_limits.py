@@ -22,7 +22,7 @@ OVER_A_LIMIT = {
     "columns": (f"0,1,0,0,0{',0' * 10_000}\n" * 3, "10,000 columns"),
     "long columns": (f"0,1,0,0,0{',0.123456' * 10_000}\n" * 3, "10,000 columns|65,536"),
     "long labelled lines": (LABELLED.replace("\n", " ok" * 400 + "\n"), "1,000 characters"),
-    "late labelled lines": ("starting\n" * 500 + LABELLED, "first 400 lines"),
+    "late labelled lines": ("starting\n" * 2500 + LABELLED, "2,000 lines"),
 }
 
 
@@ -47,6 +47,10 @@ def test_a_file_too_large_to_rearrange(tmp_path, monkeypatch, text):
     monkeypatch.setattr(reader, "_SMALL_FILE", 0)
     with pytest.raises(FileError, match="MB at most"):
         read(tmp_path, text)
+
+
+def test_labelled_lines_may_begin_anywhere_within_the_limit(tmp_path):
+    assert_is_flight(read(tmp_path, "starting\n" * 1500 + LABELLED, rate=50))
 
 
 def test_any_number_of_comments_may_precede_rows_with_no_header(tmp_path):

@@ -156,7 +156,7 @@ def test_missing_file_and_folder(tmp_path):
         ("time (s),qw,qx,qy,qz", "{ms}ms,{w},{x},{y},{z}"),
         ("time,yaw,pitch,roll", "{t} s,{rad[0]} rad,{rad[1]} rad,{rad[2]} rad"),
         ("time yaw pitch roll", "{us}µs {yaw}° {pitch}° {roll}°"),
-        ("time,yaw_rad,pitch_rad,roll_rad", "{t},{yaw} deg,{pitch} deg,{roll} deg"),
+        ("time,yaw_rad,pitch_rad,roll_rad", "{t} s,{yaw} deg,{pitch} deg,{roll} deg"),
     ],
 )
 def test_a_unit_in_the_cells_is_the_columns(tmp_path, header, row):

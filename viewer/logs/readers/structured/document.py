@@ -4,6 +4,7 @@ import codecs
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from io import TextIOWrapper
 from pathlib import Path
 
 from viewer.errors import FileError, printable
@@ -67,9 +68,9 @@ class StructuredFile:
     def blocks(self) -> Iterator[str]:
         """Yield the text in blocks of whole lines, and report progress. A huge line is cut."""
         size = self.path.stat().st_size or 1
-        with self.path.open(encoding=self._encoding, errors="replace") as file:
-            for block in line_blocks(file, "\n", _BLOCK_CHARACTERS, _MAX_LINE_LENGTH):
-                self.report(min(file.buffer.tell() / size, 1.0))
+        with self.path.open("rb") as file, TextIOWrapper(file, self._encoding, "replace") as text:
+            for block in line_blocks(text, "\n", _BLOCK_CHARACTERS, _MAX_LINE_LENGTH):
+                self.report(min(file.tell() / size, 1.0))
                 yield _clean_pasted_text(block).replace("\ufeff", "")
 
     @cached_property

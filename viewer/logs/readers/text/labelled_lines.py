@@ -63,6 +63,8 @@ class LabelledLineReader:
         """The last line of each kind, for a sketch that prints one sensor a line."""
         self._parts: dict[str, str] = {}
         """What has come of an attitude that is printed one number a line."""
+        self._first_part = ""
+        """The name with which the last such attitude began."""
 
     def notice(self, line: str) -> None:
         """Remember any sign in a line of which firmware this is."""
@@ -131,12 +133,14 @@ class LabelledLineReader:
         pairs = {name.lower(): cell for name, cell in PAIR.findall(text)}
         if not pairs or not any(pairs.keys() <= {*names} for names in _SCATTERED):
             return None
-        if pairs.keys() & self._parts.keys():  # The last sample was never completed.
+        # If a line was lost, the rest of its sample must not be joined to the next one.
+        if self._first_part in pairs or pairs.keys() & self._parts.keys():
             self._parts = {}
         self._parts |= pairs
         for names in _SCATTERED:
             if self._parts.keys() >= {*names}:
                 cells = [self._parts[name] for name in names]
+                self._first_part = next(iter(self._parts))
                 self._parts = {}
                 return NamedCells(list(names), cells)
         return None

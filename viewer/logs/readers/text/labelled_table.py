@@ -24,8 +24,7 @@ from viewer.logs.readers.text.rows import read_rows, text_blocks
 from viewer.logs.readers.text.table import attitude_header, make_table
 from viewer.logs.table import ColumnRequest, Rows, Table
 
-LINES_SEARCHED = 400
-"""Labelled lines must begin within this many lines of the top."""
+_LINES_SEARCHED = 400  # The rest of the head is searched only if the probe gives a reason.
 _PREAMBLE_LINES = 50
 _PREAMBLE_LINE_LENGTH = 200
 _SAMPLE_ROWS = 100
@@ -130,7 +129,10 @@ def find_labelled_log(head: list[str], probe: list[str]) -> LabelledLog | None:
     `head` is the file's first lines, and `probe` some from all through it.
     """
     reader = LabelledLineReader()
-    top = [line for line in head[:LINES_SEARCHED] if not is_comment(line)]
+    top = head[:_LINES_SEARCHED]
+    if not _has_labelled_line(top) and _has_labelled_line(probe):
+        top = head
+    top = [line for line in top if not is_comment(line)]
     for line in top:
         reader.notice(line[:_PREAMBLE_LINE_LENGTH])
     found = {index: labelled for index, line in enumerate(top) if (labelled := reader.read(line))}
@@ -149,6 +151,11 @@ def find_labelled_log(head: list[str], probe: list[str]) -> LabelledLog | None:
     rows = [found[index].cells for index in ends]
     cycles = [top[previous + 1 : end + 1] for previous, end in pairwise(ends)]
     return LabelledLog(best, rows, head, reader, _learn_cycle(cycles, reader, best.header))
+
+
+def _has_labelled_line(lines: list[str]) -> bool:
+    reader = LabelledLineReader()
+    return any(reader.read(line) for line in lines if first_word(line) and not is_comment(line))
 
 
 def _learn_cycle(

@@ -17,8 +17,8 @@ from viewer.logs.readers import unsupported
 from viewer.logs.readers.text.blocks import line_blocks
 from viewer.logs.readers.text.cells import LONGEST_LINE, Dialect, dialect_of, is_blank, is_comment
 from viewer.logs.readers.text.headers import find_header
-from viewer.logs.readers.text.labelled_lines import MAX_LABELLED_LINE, LabelledLineReader
-from viewer.logs.readers.text.labelled_table import LINES_SEARCHED, find_labelled_log
+from viewer.logs.readers.text.labelled_lines import MAX_LABELLED_LINE
+from viewer.logs.readers.text.labelled_table import find_labelled_log
 from viewer.logs.readers.text.labels import as_pairs, rank_of
 from viewer.logs.readers.text.old_motive import convert_old_motive
 from viewer.logs.readers.text.rows import read_rows
@@ -45,6 +45,7 @@ _TITLE_LINES = 50
 _TITLE_LINE_LENGTH = 600
 
 _LINES_TOO_LONG = f"its lines are longer than the {LONGEST_LINE:,} characters that a row may have"
+_LABELLED_LINES_TOO_LONG = f"a labelled line may have {MAX_LABELLED_LINE:,} characters at most"
 _TOO_MANY_COLUMNS = f"a table may have {MOST_COLUMNS:,} columns at most. Export fewer."
 _TOO_MUCH_ABOVE = (
     f"no table begins in the first {_HEAD_LINES:,} lines or {_HEAD_BYTES >> 10} KB, which is the "
@@ -61,6 +62,8 @@ class ParsedText:
     facts: list[Fact]
     """How the text is written."""
     warnings: list[str]
+    limit_passed: str = ""
+    """A limit that kept the text from being read in another way, to be named if this one fails."""
 
 
 def read_text(
@@ -72,9 +75,15 @@ def read_text(
 
 def tracks_of(name: str, parsed: ParsedText, options: LogOptions) -> list[LoadedTrack]:
     """Return every track in a parsed text, with the facts and warnings of its parsing."""
+    try:
+        tracks = read_table(name, parsed.table, parsed.vendor, options)
+    except FileError as error:
+        if parsed.limit_passed:
+            error.args = (f"{parsed.limit_passed}. As a table: {error}",)
+        raise
     return [
         replace(track, facts=track.facts + parsed.facts, warnings=parsed.warnings + track.warnings)
-        for track in read_table(name, parsed.table, parsed.vendor, options)
+        for track in tracks
     ]
 
 
@@ -116,6 +125,7 @@ def parse_text(file: BinaryIO, report: Callable[[float], None]) -> ParsedText:
         vendors.SAVED if is_saved else None,
         [*facts, Fact("separator", str(table.dialect))],
         warnings + _width_warnings(table, head[:first_line]),
+        _LABELLED_LINES_TOO_LONG if any(map(_is_long_labelled_line, probe[-2:])) else "",
     )
 
 
@@ -203,12 +213,8 @@ def _check_for_rows(
     if long_lines := [line for line in head if len(line) >= LONGEST_LINE]:
         is_too_wide = has_rows_in_head and _most_cells(long_lines[0]) > MOST_COLUMNS
         raise FileError(_TOO_MANY_COLUMNS if is_too_wide else _LINES_TOO_LONG)
-    if any(map(_is_long_labelled_line, probe[:_TITLE_LINES])):
-        raise FileError(f"a labelled line may have {MAX_LABELLED_LINE:,} characters at most")
-    if len(head) > LINES_SEARCHED and any(map(LabelledLineReader().read, probe)):
-        raise FileError(
-            f"labelled lines must begin in the first {LINES_SEARCHED} lines. Delete the text above."
-        )
+    if any(map(_is_long_labelled_line, probe[-2:])):
+        raise FileError(_LABELLED_LINES_TOO_LONG)
     if any(map(attitude_header, head[:_TITLE_LINES])):
         if has_rows:
             return
