@@ -14,6 +14,7 @@ from viewer.logs.readers.text import firmware
 
 ANGLES, QUATERNION = "{yaw},{pitch},{roll}", "{w},{x},{y},{z}"
 RADIANS = "{rad[0]},{rad[1]},{rad[2]}"
+YPR_NAMES = ("yaw", "pitch", "roll")
 NOSE_DOWN = Reference.from_euler("ZYX", YPR * (1, -1, 1), degrees=True)
 IPHONE = Reference.from_euler("ZXY", YPR, degrees=True)
 ANDROID = Reference.from_euler("ZXY", YPR * (-1, -1, 1), degrees=True)
@@ -47,8 +48,8 @@ TABLES = [
     ("Flight Simulator", "ned", "airplane", Reference.from_euler("ZYX", YPR * (1, -1, -1), True),
      "t,PLANE HEADING DEGREES MAGNETIC,PLANE HEADING DEGREES TRUE,PLANE PITCH DEGREES,"
      "PLANE BANK DEGREES", "{t},7," + ANGLES),
-    ("HyperIMU", "zup", "phone", Reference.from_euler("ZXY", -YPR, degrees=True),
-     "@ HyperIMU\nt,orientation.x,orientation.y,orientation.z", "{t}," + ANGLES),
+    ("HyperIMU", "zup", "phone", Reference.from_euler("ZYX", -YPR, degrees=True),
+     "@ HyperIMU\nt,orientation.x,orientation.z,orientation.y", "{t}," + ANGLES),
     ("Core Motion", "zup", "phone", IPHONE, "t,attitude.yaw,attitude.pitch,attitude.roll,"
      "userAcceleration.x", "{t},{rad[0]},{rad[1]},{rad[2]},0"),
     ("Core Motion", "zup", "phone", IPHONE, "t,yaw,pitch,roll,userAccX", "{t}," + ANGLES + ",0"),
@@ -154,6 +155,39 @@ def test_columns_and_a_layout_set_aside_the_sources_signs(tmp_path):
     log = read(tmp_path, text, columns=("3", "4", "5"), layout="ypr")
     assert_is_flight(log)
     assert "not as EdgeTX has them" in log.warnings[0]
+
+
+def test_betaflight_logs_three_parts_of_a_quaternion(tmp_path):
+    counts = np.round(FLIGHT.as_quat(canonical=True)[:, :3] * 32767).astype(int)
+    text = "loopIteration, time (us), axisP[0], axisP[1], axisP[2], "
+    text += "imuQuaternion[0], imuQuaternion[1], imuQuaternion[2]\n"
+    text += "".join(f"{i},{20_000 * i},1,2,3,{x},{y},{z}\n" for i, (x, y, z) in enumerate(counts))
+    track = read(tmp_path, text).track
+    assert (track.frame, track.positions) == ("nwu", None)
+    # Near half a turn, w is small and so is poorly known.
+    np.testing.assert_allclose(track.rotations.as_matrix(), FLIGHT.as_matrix(), atol=0.01)
+
+
+def test_crazyflies_target_yaw_is_no_heading(tmp_path):
+    names = [f"{group}.{angle}" for group in ("stabilizer", "ctrltarget") for angle in YPR_NAMES]
+    path = tmp_path / "log.csv"
+    path.write_text(",".join(["Timestamp", *names]) + "\n" + lines("{ms}," + ANGLES + ",8,1,2"))
+    (loaded,) = logs.read_log_file(path).tracks
+    assert_is_flight(loaded, expected=NOSE_DOWN)
+
+
+@pytest.mark.parametrize("headers", [1, 2], ids=["one header", "a header for each"])
+def test_qualisys_states_its_rate_and_names_its_bodies(tmp_path, headers):
+    names = "X,Y,Z,Yaw,Pitch,Roll,Residual," + ",".join(f"Rot[{at}]" for at in range(9))
+    matrix = ",".join(f"{{m[{at % 3}][{at // 3}]}}" for at in range(9))
+    text = "FREQUENCY,50\nBODY_NAMES,upper arm,hand\n" + ",,".join([names] * headers) + "\n"
+    text += lines("1,2,3,0,0,0,0.1,1,0,0,0,1,0,0,0,1,,400,500,600,0,0,0,0.1," + matrix)
+    path = tmp_path / "log.tsv"
+    path.write_text(text.replace(",", "\t"))
+    arm, hand = logs.read_log_file(path).tracks
+    assert (arm.track_name, hand.track_name) == ("upper arm", "hand")
+    assert_is_flight(hand)
+    np.testing.assert_allclose(hand.track.positions[0], [0.4, 0.5, 0.6])
 
 
 def test_radians_are_known_by_their_wrapping(tmp_path):

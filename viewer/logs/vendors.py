@@ -1,12 +1,16 @@
-"""The programs and devices whose tables are known by sight. The first row that fits holds."""
+"""The programs and devices whose tables are recognised by their column names."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 
+import numpy as np
+
 from viewer.arrays import Array
 from viewer.logs.columns.names import plain, unitless
+from viewer.logs.columns.qualisys import with_bodies_named
+from viewer.logs.columns.words import WordPattern
 from viewer.logs.readers.text.ros_csv import ros_names
 from viewer.logs.table import Table
 from viewer.rotation import quaternion
@@ -14,23 +18,41 @@ from viewer.rotation.euler import Convention
 
 
 class _Helical(Convention):
-    """Three numbers, z first, that are no angles in turn but one axis times its angle."""
+    """A rotation vector, z first, which is read through the three columns of angles."""
 
     def __str__(self) -> str:
         return "an axis times its angle"
 
     def to_quaternion(self, angles: Array) -> Array:
+        """Return (..., 4) wxyz for (..., 3) rotation vectors in radians."""
         return quaternion.exp(angles[..., ::-1])
 
 
+class _VectorPart(Convention):
+    """The z, y and x of a unit quaternion whose w is left out, because it is never negative."""
+
+    def __str__(self) -> str:
+        return "a quaternion's x, y and z"
+
+    def to_quaternion(self, angles: Array) -> Array:
+        """Return (..., 4) wxyz for (..., 3) vector parts, which rounding may have made too long."""
+        xyz = angles[..., ::-1]
+        w = np.sqrt(np.maximum(1 - np.sum(xyz**2, axis=-1, keepdims=True), 0))
+        wxyz = np.concatenate([w, xyz], axis=-1)
+        return wxyz / np.linalg.norm(wxyz, axis=-1, keepdims=True)
+
+
 HELICAL = _Helical("zyx", intrinsic=True)
+VECTOR_PART = _VectorPart("zyx", intrinsic=True)
 
 
 @dataclass(frozen=True, eq=False)
 class Vendor:
+    """A program or a device that writes logs: how it is recognised, and its conventions."""
+
     name: str
     frame: str | None = None
-    """None is z-up for quaternions and matrices, and a pilot's for yaw, pitch and roll."""
+    """None is z-up for quaternions and matrices, and NED for yaw, pitch and roll."""
     fixes_frame: bool = False
     """False where the frame is only the usual one: it can be set, or the mounting decides it."""
     ticks: float | None = None
@@ -41,20 +63,26 @@ class Vendor:
     known_by: str = ""
     """How it is recognised, in the manual's words."""
     document: str = ""
-    """Where its maker says all this."""
+    """Where the vendor says all this."""
     marks: tuple[str, ...] = ()
     """Patterns that each match a whole column name, or all the names joined by commas.
 
     They see names in lower case and without spaces.
     """
+    words: tuple[str, ...] = ()
+    """Patterns that each match whole words in some name, as a `WordPattern` does."""
+    unless: str = ""
+    """A pattern of whole words that no name may hold."""
     above: str = ""
     """A pattern that is found in the text above the header, in any letter case."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """From a pattern like those of `marks` to the plain name of what that column holds.
 
     A plain name is one such as "qw", "pitch (rad)", "position x", "altitude (ft)" or "time"; it
-    may use the pattern's groups. "" passes over a column that would mislead.
+    may use the pattern's groups. "" ignores a column that would mislead.
     """
+    name_columns: Callable[[Table], Table] | None = None
+    """Gives the plain names in place of `columns`, where they depend on more than the header."""
     signs: tuple[int, int, int] = (1, 1, 1)
     """−1 for each of yaw, pitch and roll that is counted the other way round."""
     euler: Convention | None = None
@@ -79,38 +107,64 @@ class Vendor:
 
 
 def recognise(table: Table, among: Iterable[Vendor]) -> Vendor | None:
-    """The first source whose every mark the table bears."""
-    spelt = [spelling(name) for name in table.header]
-    spelt.append(",".join(spelt))
-    for source in among:
-        headed = source.marks and re.search(source.above, table.preamble, re.I | re.M)
-        if headed and all(any(map(re.compile(mark).fullmatch, spelt)) for mark in source.marks):
-            return source
+    """Return the first vendor whose every mark the table bears."""
+    spellings = [spelling(name) for name in table.header]
+    spellings.append(",".join(spellings))
+
+    def has_mark(pattern: str) -> bool:
+        return any(map(re.compile(pattern).fullmatch, spellings))
+
+    def has_words(pattern: str) -> bool:
+        return any(map(WordPattern(pattern).found_in, table.header))
+
+    for vendor in among:
+        if (
+            (vendor.marks or vendor.words)
+            and re.search(vendor.above, table.preamble, re.IGNORECASE | re.MULTILINE)
+            and all(map(has_mark, vendor.marks))
+            and all(map(has_words, vendor.words))
+            and not (vendor.unless and has_words(vendor.unless))
+        ):
+            return vendor
     return None
 
 
-def in_plain_names(table: Table, source: Vendor) -> Table:
-    """The table, with what the source knows of its columns. A unit in a name is kept."""
-    if not source.columns or table.meanings:
+def in_plain_names(table: Table, vendor: Vendor) -> Table:
+    """Return the table with the plain names of the columns that the vendor's row explains."""
+    if table.meanings:
         return table
-
-    def meaning(index: int, name: str) -> str:
-        spelt = spelling(name)
-        for pattern, plain_name in source.columns.items():
-            if match := re.fullmatch(pattern, spelt):
-                meant = match.expand(plain_name).strip()
-                unit = name.removeprefix(bare) if name.startswith(bare := unitless(name)) else ""
-                unit = unit or "".join(re.findall(r" \(\w{1,3}\)$", name))
-                unit = "" if "(" in meant or meant in spelling(unit) else unit
-                return meant + unit if meant else str(index + 1)
-        return name
-
-    return replace(table, meanings=tuple(meaning(*each) for each in enumerate(table.header)))
+    if vendor.name_columns:
+        return vendor.name_columns(table)
+    if not vendor.columns:
+        return table
+    meanings = (_plain_name(vendor, name) or str(i + 1) for i, name in enumerate(table.header))
+    return replace(table, meanings=tuple(meanings))
 
 
 def spelling(name: str) -> str:
-    """A column's name as `marks` and `columns` see it."""
+    """Return a column's name as `marks` and `columns` see it: in lower case, without spaces."""
     return "".join(plain(name).replace("μ", "u").split())
+
+
+def _plain_name(vendor: Vendor, name: str) -> str:
+    """Return a column's plain name, with any unit that its own states; "" if it is ignored."""
+    spelt = spelling(name)
+    for pattern, template in vendor.columns.items():
+        if match := re.fullmatch(pattern, spelt):
+            meaning, unit = match.expand(template).strip(), _unit_suffix(name)
+            # Brackets may hold the meaning itself, as in "%float(OrientQuatX)".
+            if "(" in meaning or meaning in spelling(unit):
+                return meaning
+            return meaning + unit
+    return name
+
+
+def _unit_suffix(name: str) -> str:
+    """Return the end of a name that states its unit, with the brackets; or else ""."""
+    bare = unitless(name)
+    if name != bare and name.startswith(bare):
+        return name.removeprefix(bare)
+    return "".join(re.findall(r" \(\w{1,3}\)$", name))
 
 
 _PHONE = Convention("zxy", intrinsic=True)
@@ -180,7 +234,7 @@ VENDORS = (
     Vendor(
         "MAVLink CSV", "ned", fixes_frame=True, angle_unit="rad", fixes_order=True,
         known_by="`time_boot_ms` and `rollspeed`", document="MAVLink's common.xml",
-        marks=(".*time_boot_ms", ".*rollspeed"),
+        words=("time boot ms$", "roll speed$"),
     ),
     Vendor(
         "ArduPilot", "ned", fixes_frame=True, angle_unit="deg", fixes_order=True,
@@ -239,10 +293,21 @@ VENDORS = (
         },
     ),
     Vendor(
+        "Betaflight blackbox", "nwu", fixes_frame=True, ticks=10**6, body="quadcopter",
+        known_by="`loopIteration` and `imuQuaternion[0]`", document="Betaflight, blackbox.c",
+        marks=("loopiteration", r"imuquaternion\[0\]"),
+        euler=VECTOR_PART, angle_scale=1 / 32767,
+        columns={  # The "rad" keeps the scaled numbers from being converted.
+            r"imuquaternion\[0\]": "roll (rad)", r"imuquaternion\[1\]": "pitch (rad)",
+            r"imuquaternion\[2\]": "yaw (rad)", r"(roll|pitch|heading|axisp)(\W.*)?": "",
+        },
+    ),
+    Vendor(
         "Betaflight blackbox", ticks=10**6, angle_unit="deg", signs=(1, -1, 1), body="quadcopter",
         known_by="`loopIteration` and `axisP[0]`", document="blackbox-tools, imu.c",
         marks=("loopiteration", r"axisp\[0\]"),
-        lacks="Betaflight logs none. With the gyro and the accelerometer logged, one is estimated.",
+        lacks="Betaflight logs none before 2025.12. "
+        "With the gyro and the accelerometer logged, one is estimated.",
     ),
     Vendor(
         "Garmin", "ned", fixes_frame=True, angle_unit="deg", length_unit="ft",
@@ -283,10 +348,14 @@ VENDORS = (
     ),
     Vendor(
         "Crazyflie", "enu", fixes_frame=True, ticks=1000, angle_unit="deg", signs=(1, -1, 1),
-        known_by="`stabilizer.pitch` or `stateEstimate.pitch`", length_unit="m", body="quadcopter",
+        known_by="`stabilizer.pitch`, `stateEstimate.pitch` or `ctrltarget.yaw`",
+        length_unit="m", body="quadcopter",
         document="the firmware's own notes on its log variables",
-        marks=(r"(stabilizer|stateestimate)\.pitch",),
-        columns={r"stateestimate\.([xyz])": r"position \1", r"stateestimate\.(.*)": r"\1"},
+        marks=(r"(stabilizer|stateestimate)\.pitch|ctrltarget\.yaw",),
+        columns={
+            r"stateestimate\.([xyz])": r"position \1", r"stateestimate\.(.*)": r"\1",
+            r"ctrltarget\.yaw": "",  # It is the setpoint of the yaw rate.
+        },
     ),
     Vendor(
         "MAVSDK", "ned", fixes_frame=True,
@@ -333,7 +402,7 @@ VENDORS = (
         "SensorLog", "zup", angle_unit="rad", euler=_PHONE, body="phone",
         known_by="`motionQuaternionW` or `motionYaw`",
         document="Core Motion, CMAttitudeReferenceFrame",
-        marks=(r"motion(quaternionw|yaw).*",),
+        words=("^motion (quaternion w|yaw)",),
         columns={
             r"motion(quaternion[wxyz]|yaw|pitch|roll).*": r"\1", "motiontimestamp.*": "time (s)",
             r".*timestamp.*|loggingtime.*|locationheading.*": "",
@@ -350,24 +419,28 @@ VENDORS = (
         },
     ),
     Vendor(
-        "HyperIMU", "zup", angle_unit="deg", signs=(-1, -1, -1), euler=_PHONE, body="phone",
-        known_by="`HyperIMU` above the header", document="its own gravity columns",
-        marks=(r".*orientation.*\.x",), above="hyperimu",
-        columns={r".*orientation.*\.x": "yaw", r".*orientation.*\.y": "pitch",
-                 r".*orientation.*\.z": "roll"},
+        "HyperIMU", "zup", angle_unit="deg", signs=(-1, -1, -1), body="phone",
+        euler=Convention("zyx", intrinsic=True),
+        known_by="`HyperIMU` above the header", document="Android's OrientationSensor.cpp",
+        words=("orientation( .*)? x$",), above="hyperimu",
+        columns={  # Android's pitch is about x and its roll about y, the reverse of an aircraft's.
+            r".*orientation.*\.x": "yaw", r".*orientation.*\.y": "roll",
+            r".*orientation.*\.z": "pitch",
+        },
     ),
     Vendor(
         "Core Motion", "zup", angle_unit="rad", euler=_PHONE, body="phone",
         known_by="`userAcceleration` and a `yaw` or a quaternion",
         document="Core Motion, CMAttitude",
-        marks=(r"(motion\W?)?user_?acc\w*\W?x.*", r"(attitude\W?_?)?(yaw|quat\w*\W?w).*"),
+        words=("^(motion )?user (acc|accel|acceleration) x", "^(attitude )?(yaw|quat(ernion)? w)"),
     ),
     Vendor(
         "Android", "zup", signs=(-1, -1, 1), euler=_PHONE, body="phone",
-        known_by="`azimuth`, `pitch` and `roll`, with no velocity",
+        known_by="`azimuth`, `pitch` and `roll`, with no velocity vector",
         document="Android's `SensorManager.getOrientation`",
-        marks=(r"\w*azimuth.*", r"\w*pitch.*", r"\w*roll.*",
-               r"(?!.*(vel|north|ins|yaw|head)).*,.*"),
+        words=("azimuth", "pitch", "roll"),
+        # An inertial navigation system also says "azimuth", with an aircraft's meaning.
+        unless="north|northing|ins|yaw|heading|vel(ocity)? [nedxyz]|[nedxyz] vel(ocity)?",
         doubt="Android's: pitch counts the top edge down",
     ),
     Vendor(
@@ -415,7 +488,7 @@ VENDORS = (
     Vendor(
         "BNO055 table", "ned", angle_unit="deg",
         known_by="`euler_h`, `euler_r` and `euler_p`", document="BNO055 data sheet, 3.6.2",
-        marks=("eul(er)?_?h", "eul(er)?_?r", "eul(er)?_?p", r"(?!.*\bq(ua\w*)?_?w\b).*,.*"),
+        marks=("eul(er)?_?h", "eul(er)?_?r", "eul(er)?_?p"), unless=r"q(ua\w*)? w",
         columns={"eul(er)?_?h": "yaw", "eul(er)?_?r": "pitch", "eul(er)?_?p": "roll"},
         doubt="Bosch's Windows format, with roll about y and pitch about x",
     ),
@@ -439,11 +512,7 @@ VENDORS = (
     Vendor(
         "Qualisys", "enu", length_unit="mm", body="axes",
         known_by="`Residual` and `Rot[0]`", document="QTM's 6DOF export",
-        marks=("residual", r"rot\[0\]"),
-        columns={
-            **{rf"rot\[{at}\]": f"m{at % 3 + 1}{at // 3 + 1}" for at in range(9)},
-            r"[^[]*([xyz])": r"position \1", "roll|pitch|yaw": "",
-        },
+        marks=("residual", r"rot\[0\]"), name_columns=with_bodies_named,
     ),
     Vendor(
         "Vicon", "enu", euler=HELICAL, body="axes",
@@ -462,11 +531,12 @@ VENDORS = (
     replace(TUM, above=r"^\W*frame:", ticks=1),
     TUM,
 )  # fmt: skip
+"""The first row that fits a table holds."""
 
 
 def source_of(table: Table, known: Vendor | None = None) -> tuple[Table, Vendor]:
-    """The table in plain names, and its source: the one that is `known`, or else recognised."""
+    """Return the table in plain names, and its vendor: the one `known`, or else recognised."""
     if not known and (names := ros_names(table)):
         return replace(table, meanings=names), _ROS
-    source = known or recognise(table, VENDORS) or TABLE
-    return in_plain_names(table, source), source
+    vendor = known or recognise(table, VENDORS) or TABLE
+    return in_plain_names(table, vendor), vendor

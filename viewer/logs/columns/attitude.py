@@ -17,7 +17,14 @@ from viewer.logs.columns.layouts import (
     layout_of,
     layouts_for,
 )
-from viewer.logs.columns.names import Group, attitude_groups, key, turn_columns
+from viewer.logs.columns.names import (
+    Group,
+    OrderCertainty,
+    attitude_groups,
+    key,
+    rotation_vector_columns,
+)
+from viewer.logs.columns.words import WordPattern
 from viewer.logs.notes import Note, Oddity, note
 from viewer.logs.options import LogOptions
 from viewer.logs.table import Table
@@ -32,6 +39,10 @@ _HEADERLESS_FORMATS = (
 _MOSTLY = 0.6
 """The share of a sample that must be rotations for columns to count as filled with them."""
 _NEARLY_ALL = 0.9
+"""The share that must be rotations for the numbers to overrule a name."""
+_SAYS_QUATERNION = WordPattern(
+    r"q|quats?|quaternions?|ori|orient|orientation|rot|rotation|att|attitude"
+)
 
 
 @dataclass(frozen=True)
@@ -53,12 +64,13 @@ def find_attitudes(table: Table, vendor: Vendor, options: LogOptions) -> Attitud
     layout = options.attitude_layout
     groups = [_checked_against_values(table, group) for group in attitude_groups(table.names)]
     groups = [group for group in groups if _is_credible(table, group)]
+    groups = _without_state_vectors(table, groups)
     if layout:
         groups = [group for group in groups if group.kind is SHAPES[layout].kind]
     if not groups:
         return _from_values(table, vendor, layout)
     if vendor.fixes_order:
-        groups = [replace(group, order="named") for group in groups]
+        groups = [replace(group, order=OrderCertainty.NAMED) for group in groups]
     return _from_names(table, vendor, groups, layout)
 
 
@@ -129,7 +141,7 @@ def _from_flags(table: Table, vendor: Vendor, options: LogOptions) -> AttitudeSe
     if len(layouts) == 1:
         return AttitudeSearch(vendor, (with_owner(table, group_of(layouts[0], columns)),))
     for group in attitude_groups([table.names[index] for index in columns]):
-        if len(group.columns) == len(columns) and group.order != "unknown":
+        if len(group.columns) == len(columns) and group.order is not OrderCertainty.UNKNOWN:
             listed = replace(group, columns=tuple(columns[index] for index in group.columns))
             return AttitudeSearch(vendor, (with_owner(table, listed),))
     return AttitudeSearch(vendor, candidates=tuple(Candidate(each, columns) for each in layouts))
@@ -147,13 +159,13 @@ def _from_names(
             not is_filled(table, group),
             column_prefix.precedence(group.owner),
             group.of_a_body,
-            group.order == "unknown",
+            group.order is OrderCertainty.UNKNOWN,
             list(AttitudeKind).index(group.kind),
         )
 
     groups = sorted(groups, key=lambda group: (rank(group), bool(group.owner), min(group.columns)))
     primary = groups[0]
-    if primary.decoy or (primary.order == "unknown" and not layout):
+    if primary.decoy or (primary.order is OrderCertainty.UNKNOWN and not layout):
         rivals = [group for group in groups if rank(group) == rank(primary)]
         candidates = [each for group in rivals for each in candidates_of(group, layout)]
         return AttitudeSearch(vendor, candidates=tuple(candidates))
@@ -164,10 +176,12 @@ def _from_names(
         best_of_owner.setdefault(key(group.owner), group)
     groups = [group for group in groups if rank(group) == rank(best_of_owner[key(group.owner)])]
     if not layout:
-        return AttitudeSearch(vendor, tuple(group for group in groups if group.order != "unknown"))
+        return AttitudeSearch(
+            vendor, tuple(group for group in groups if group.order is not OrderCertainty.UNKNOWN)
+        )
 
     reordered = tuple(in_layout(group, layout) for group in groups)
-    if primary.order == "named" and reordered[0].columns != primary.columns:
+    if primary.order is OrderCertainty.NAMED and reordered[0].columns != primary.columns:
         override = note(Oddity.LAYOUT_OVERRIDES_NAMES, layout=layout)
         return AttitudeSearch(vendor, reordered, notes=(override,))
     return AttitudeSearch(vendor, reordered)
@@ -175,7 +189,7 @@ def _from_names(
 
 def _from_values(table: Table, vendor: Vendor, layout: AttitudeLayout | None) -> AttitudeSearch:
     """Return the attitude that the numbers reveal, where no names do."""
-    if columns := turn_columns(table.names):
+    if columns := rotation_vector_columns(table.names):
         vector_or_angles = (AttitudeLayout.ROTVEC, AttitudeLayout.RPY)
         if layout and layout in vector_or_angles:
             return AttitudeSearch(vendor, (group_of(layout, columns),))
@@ -189,12 +203,17 @@ def _from_values(table: Table, vendor: Vendor, layout: AttitudeLayout | None) ->
             fits = table.width == shape.columns[-1] + 1 and layout in (None, shape.layout)
             if fits and shape in likely:
                 is_custom = shape.layout is AttitudeLayout.XYZW and not layout
-                group = replace(group_of(*shape), order="usual" if is_custom else "named")
+                group = replace(
+                    group_of(*shape),
+                    order=OrderCertainty.USUAL if is_custom else OrderCertainty.NAMED,
+                )
                 return AttitudeSearch(known, (group,))
 
     likely = likely_readings(table, layout)
     if len(likely) == 1 and (layout or _has_translation(table, likely[0])):
-        group = replace(group_of(*likely[0]), order="named" if layout else "usual")
+        group = replace(
+            group_of(*likely[0]), order=OrderCertainty.NAMED if layout else OrderCertainty.USUAL
+        )
         return AttitudeSearch(vendor, (group,))
     return AttitudeSearch(vendor, candidates=tuple(likely))
 
@@ -217,10 +236,36 @@ def _checked_against_values(table: Table, group: Group) -> Group:
     return replace(group, of_a_body=share_of_rotations(table, group) > _NEARLY_ALL)
 
 
+def _without_state_vectors(table: Table, groups: list[Group]) -> list[Group]:
+    """Return the groups without any x, y, z and w that are a position and a velocity.
+
+    They are kept if the table has no other attitude, so that the refusal can name them.
+    """
+    others = [group for group in groups if not _may_be_state_vector(table, group)]
+    return others if any(is_filled(table, group) for group in others) else groups
+
+
+def _may_be_state_vector(table: Table, group: Group) -> bool:
+    """Return whether neither the names nor the length of a w, x, y and z show a quaternion.
+
+    A position far from the origin hardly changes its length, so a steady one proves nothing.
+    """
+    if group.kind is not AttitudeKind.QUATERNION:
+        return False
+    if _SAYS_QUATERNION.found_in(table.names[group.columns[0]]):
+        return False
+    rows = table.sample[:, group.columns]
+    rows = rows[(np.abs(rows) > 0).any(axis=1)]
+    if not len(rows) or is_rotation(group.kind, rows).mean() > _MOSTLY:
+        return False
+    is_adjacent = max(group.columns) - min(group.columns) == 3
+    return not (is_adjacent and is_filled(table, group))
+
+
 def _is_credible(table: Table, group: Group) -> bool:
     """Return whether a group may be an attitude. q1 to q4 may as well be a robot's joints."""
     if not (group.of_a_body or column_prefix.is_attitude(group.owner)):
         return False
-    if group.order == "named" or group.kind is AttitudeKind.ANGLES:
+    if group.order is OrderCertainty.NAMED or group.kind is AttitudeKind.ANGLES:
         return True
     return not share_of_rotations(table, group) < _MOSTLY

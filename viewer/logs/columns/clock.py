@@ -7,27 +7,35 @@ import numpy as np
 
 from viewer.logs.columns import names
 from viewer.logs.columns.attitude import column_index
+from viewer.logs.columns.sample import CONSECUTIVE_ROWS, clean_rows, never_falls
+from viewer.logs.columns.words import WordPattern
 from viewer.logs.notes import Problem, Refusal, note
 from viewer.logs.options import TICKS_PER_SECOND, LogOptions
-from viewer.logs.outliers import MAX_VALUE
 from viewer.logs.raw_track import ClockColumns, ClockKind
 from viewer.logs.table import Table
 from viewer.logs.vendors import Vendor
 from viewer.tracks.conventions import Basis, Setting
 from viewer.tracks.gaps import median_step_and_gap_threshold
 
-_STATED_RATE = re.compile(
-    r"(?im)(?:rate|frequency)\W{0,9}(\d{1,7}(?:[.,]\d{1,9})?)\W{0,3}hz"
-    r"|^\W{0,9}(?:objects|segments)\W+(\d{1,7}(?:[.,]\d{1,9})?)\W*$"  # As Vicon has it.
+_NUMBER = r"(?P<rate>\d{1,7}(?:[.,]\d{1,9})?)"
+_LABELLED_RATE = re.compile(
+    rf"(?i)(?P<label>[a-z]{{0,20}}(?:rate|frequency))\W{{0,9}}{_NUMBER}\W{{0,3}}hz"
 )
+_RATE_LABEL = WordPattern(r"(sampling)?(rate|frequency)$")
+_BARE_RATE = re.compile(rf"(?im)^\W{{0,9}}(?:objects|segments|frequency)\W+{_NUMBER}\W*$")
+"""A rate with no unit, as Vicon and Qualisys state it."""
 _WRITTEN_TIMES = {
     "date": ClockKind.DATES,
     "clock": ClockKind.TIMES_OF_DAY,
     "dated clock": ClockKind.TIMES_OF_DAY_WITH_DATES,
 }
 _SECONDS = Setting(1.0, Basis.FILE)
-_CONSECUTIVE_ROWS = 50
-"""A table's sample begins with at least this many rows in succession."""
+_REPLAY_SPEEDS = (1.1, 20)
+"""A replay is between so many times as fast, or as slow, as the recording."""
+_MAX_BAD_SHARE = 0.05
+"""The share of a sample that may be bad cells."""
+_MAX_CLOCK_DRIFT = 0.05
+"""The share of their span by which two columns of the same times may drift apart."""
 _MIN_NANOSECONDS_A_STEP = 50_000
 """No attitude is logged faster than 20 kHz."""
 
@@ -63,17 +71,18 @@ def separate_clocks(table: Table) -> Refusal | None:
     twins = [column for column in times if table.names[column] == table.names[times[0]]][:2]
     if len(twins) < 2:
         return None
-    values = table.sample[:, twins]
-    values = values[np.isfinite(values).all(axis=1)]
-    if not len(values) or np.ptp(np.diff(values)) <= np.ptp(values) / 20:
+    values = clean_rows(table, twins)
+    if not len(values) or np.ptp(np.diff(values)) <= _MAX_CLOCK_DRIFT * np.ptp(values):
         return None
     return Refusal(note(Problem.SEPARATE_SENSOR_CLOCKS, first=twins[0] + 1, second=twins[1] + 1))
 
 
 def _stated_rate(table: Table) -> Setting[float] | None:
     """Return the sample rate, in Hz, that the text above the header states."""
-    match = _STATED_RATE.search(table.preamble)
-    rate = float((match[1] or match[2]).replace(",", ".")) if match else 0.0
+    labelled = _LABELLED_RATE.finditer(table.preamble)
+    match = next((each for each in labelled if _RATE_LABEL.found_in(each["label"])), None)
+    match = match or _BARE_RATE.search(table.preamble)
+    rate = float(match["rate"].replace(",", ".")) if match else 0.0
     return Setting(rate, Basis.FILE) if rate else None
 
 
@@ -129,19 +138,19 @@ def _best_named_column(table: Table, used: Collection[int]) -> int | None:
 
 def _is_replay(table: Table, arrival: int, stamp: int) -> bool:
     """Return whether ROS's %time, when a message arrived, runs at another speed than its stamp."""
-    if table.header[arrival] != "%time" or len(table.sample) < _CONSECUTIVE_ROWS:
+    if table.header[arrival] != "%time" or len(table.sample) < CONSECUTIVE_ROWS:
         return False
-    # The first message may have been latched long before.
-    arrived, measured = np.ptp(table.sample[1:, [arrival, stamp]], axis=0)
-    log_ratio = abs(np.log((measured + 1) / (arrived + 1)))
-    return bool(0.1 < log_ratio < 3)  # From 10% to 20 times as fast, or as slow.
+    rows = clean_rows(table, [arrival, stamp])[1:]  # The first may have been latched long before.
+    if not len(rows):
+        return False
+    shorter, longer = np.sort(np.ptp(rows, axis=0) + 1)
+    return bool(_REPLAY_SPEEDS[0] < longer / shorter < _REPLAY_SPEEDS[1])
 
 
 def _was_converted(table: Table, column: int, ticks: float) -> bool:
     """Return whether a vendor's time column is no longer in its own unit, which is whole ticks."""
-    values = table.sample[:, column]
-    values = values[np.abs(values) < MAX_VALUE]
-    if ticks > 1 and np.any(values % 1):
+    values = clean_rows(table, [column])[:, 0]
+    if ticks > 1 and np.count_nonzero(values % 1) > _MAX_BAD_SHARE * len(values):
         return True
     step = median_step_and_gap_threshold(np.diff(values))[0]
     return ticks == TICKS_PER_SECOND["ns"] and 0 < step < _MIN_NANOSECONDS_A_STEP
@@ -151,14 +160,14 @@ def _unnamed_candidates(table: Table) -> list[int]:
     """Return the columns with no name that may be a time: the first, and perhaps the last."""
     if not table.named:
         last = table.sample[:, table.width - 1]
-        if len(last) > _CONSECUTIVE_ROWS and (np.diff(last) > 0).mean() > 0.95:
+        if len(last) > CONSECUTIVE_ROWS and (np.diff(last) > 0).mean() > 0.95:
             return [0, table.width - 1]
         return [0]
     # pandas writes its index with no name. In whole numbers, that only counts the rows.
     values = table.sample[:, 0]
     values = values[np.isfinite(values)]
     is_index = table.header[0] in ("1", "Unnamed: 0")
-    if is_index and (values % 1).any() and (np.diff(values) >= 0).mean() > 0.9:
+    if is_index and (values % 1).any() and never_falls(table, 0):
         return [0]
     return []
 
@@ -167,7 +176,7 @@ def _is_coarse(table: Table, column: int) -> bool:
     """Return whether a third of a column's rows repeat the time before."""
     if names.nanoseconds_beside(table.names, column) is not None:
         return False
-    values = table.sample[:_CONSECUTIVE_ROWS, column]
+    values = table.sample[:CONSECUTIVE_ROWS, column]
     return bool(3 * np.sum(values[1:] == values[:-1]) > len(values))
 
 

@@ -19,12 +19,13 @@ from viewer.logs.columns.layouts import (
     order_of_group,
     order_of_layout,
 )
-from viewer.logs.columns.names import Group, attitude_groups, unit_in
-from viewer.logs.columns.position import find_places
+from viewer.logs.columns.names import Group, OrderCertainty, attitude_groups, unit_in
+from viewer.logs.columns.position import find_map_position, find_positions
+from viewer.logs.columns.sample import CONSECUTIVE_ROWS, clean_rows
 from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.notes import Evidence, Note, Oddity, Refusal, note
 from viewer.logs.options import ANGLE_UNITS, LogOptions
-from viewer.logs.raw_track import AttitudeColumns, ClockColumns, PositionAxes, PositionColumns
+from viewer.logs.raw_track import AttitudeColumns, ClockColumns, PositionColumns
 from viewer.logs.table import Table
 from viewer.logs.vendors import Vendor
 from viewer.tracks.conventions import AttitudeKind, AttitudeLayout, Basis, Setting
@@ -72,7 +73,7 @@ def map_columns(table: Table, vendor: Vendor | None, options: LogOptions) -> Col
     # Any three columns may be angles, but four of unit length are certainly no sensor's.
     certain = [each for each in candidates if not _could_be_anything(each)]
     taken = {column for candidate in certain for column in candidate.columns}
-    table = with_sensors_named(table, taken)
+    table = with_sensors_named(table, [group_of(*each) for each in certain])
     if _may_estimate(table, options) and not (candidates and _has_attitude(table, taken)):
         return _map_imus(table, vendor, options)
     if not candidates:
@@ -94,7 +95,7 @@ def describe_attitude(
     units = {unit_in(name, list(ANGLE_UNITS)) for name in meanings}
     order = order_of_group(group)
     setting = Setting(order, basis)
-    if question or group.order != "named":
+    if question or group.order is not OrderCertainty.NAMED:
         rivals = [RIVALS[order.layout]] if order.layout in RIVALS else []
         alternatives = tuple(map(order_of_layout, rivals))
         setting = Setting(order, Basis.DEFAULT, alternatives, is_open=question is not None)
@@ -116,7 +117,7 @@ def _map_attitudes(
     vendor, groups, notes = search.vendor, search.groups[:MAX_TRACKS], search.notes
     if len(search.groups) > MAX_TRACKS:
         notes += (note(Oddity.TOO_MANY_TRACKS, limit=MAX_TRACKS, count=len(search.groups)),)
-    positions = [_with_names(table, each) for each in find_places(table, vendor, groups)]
+    positions = [_with_names(table, each) for each in find_positions(table, vendor, groups)]
     imu = find_sensors(table.names, beside=groups[0].columns)
     used = {column for group in groups for column in group.columns} | set(imu.columns)
     used |= {column for each in positions if each for column in each.indices}
@@ -134,9 +135,8 @@ def _map_attitudes(
     imus: tuple[TrackColumns, ...] = ()
     if not is_filled(table, groups[0]) and _may_estimate(table, options):
         imus = _map_imus(table, vendor, options).imus
-    return ColumnMap(
-        vendor, tuple(tracks), imus, find_device_column(table), _mode_column(table), notes
-    )
+    device = find_device_column(table, groups[0].columns)
+    return ColumnMap(vendor, tuple(tracks), imus, device, _mode_column(table), notes)
 
 
 def _map_imus(table: Table, vendor: Vendor, options: LogOptions) -> ColumnMap:
@@ -144,12 +144,10 @@ def _map_imus(table: Table, vendor: Vendor, options: LogOptions) -> ColumnMap:
     if refusal := separate_clocks(table):
         return ColumnMap(vendor, refusal=refusal)
     sensors = find_sensors(table.names)
-    positions = find_places(table, vendor, [Group(AttitudeKind.QUATERNION, sensors.columns)])[0]
-    if positions and positions.axes is PositionAxes.FRAME:
-        positions = None  # Nothing relates their axes to those of the estimate.
+    positions = find_map_position(table, vendor, set(sensors.columns))
     used = set(sensors.columns)
-    if not table.named and (np.diff(table.sample[:40, 0]) == 1).all():
-        used.add(0)  # It counts the rows. A step of a whole second is too slow for a gyro.
+    if not table.named and _counts_rows(table, 0):
+        used.add(0)  # A step of a whole second is too slow for a gyro.
     clock = find_clock(table, vendor, options, used)
     imus = tuple(
         TrackColumns(clock, None, _with_names(table, positions), imu, imu.label)
@@ -157,7 +155,14 @@ def _map_imus(table: Table, vendor: Vendor, options: LogOptions) -> ColumnMap:
     )
     is_unnamed = not table.named and vendor is vendors.TABLE
     notes = (note(Evidence.UNNAMED_IMU_COLUMNS),) if is_unnamed else ()
-    return ColumnMap(vendor, (), imus, find_device_column(table), _mode_column(table), notes)
+    device = find_device_column(table, sensors.columns)
+    return ColumnMap(vendor, (), imus, device, _mode_column(table), notes)
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    """Return whether a column usually goes up by one from row to row."""
+    steps = np.diff(clean_rows(table, [column])[:CONSECUTIVE_ROWS, 0])
+    return bool(len(steps) and np.median(np.abs(steps - 1)) == 0)
 
 
 def _may_estimate(table: Table, options: LogOptions) -> bool:

@@ -1,82 +1,108 @@
-"""Whose attitude some columns hold, by what their names share: "gimbal" in gimbal_yaw."""
+"""Finds the owner of some columns in what their names share: "gimbal" in `gimbal_yaw`."""
 
 import re
 from collections.abc import Sequence
+from enum import IntEnum
 from itertools import takewhile
 from typing import Literal
 
+from viewer.logs.columns.words import WRITTEN_WORD, WordPattern, split_words
+
 Role = Literal["", "setpoint", "truth", "estimate"]
 
-_WORD = re.compile(r"[A-Z]?[^\W\dA-Z_]+|[A-Z]+(?![a-z])|\d+")
-_OF_ANY_ATTITUDE = re.compile(
+
+class Precedence(IntEnum):
+    """The order in which a table's tracks are offered."""
+
+    VEHICLE = 0
+    TRUTH = 1
+    CAMERA = 2
+    SETPOINT = 3
+
+
+_ATTITUDE_WORD = re.compile(
     r"[qmro]|quat|quaternions?|ori|orient|orientation|rot|rotation|att|attitude|euler|eul|ang|angles?"
     r"|helical|mat|matrix|dcm|rpy|ypr|element|field|pose|transform|value|data|ned|enu|nwu"
 )
-_NO_ATTITUDE = re.compile(
-    r"(delta|reset|rate|speed|vel|acc|gyr|bias|err|cov|std|sigma|varian|offset|uncert|torque"
-    r"|moment|stick|servo|trim|gain|diff|joint)\w*|dq|inc|increment|dot|var|sd|rms|rc|pid|pwm|out|max|min"
+_CHANGE_WORDS = (
+    r"deltas?|resets?|bias(es)?|errs?|errors?|offsets?|inc|increments?|uncert(ainty)?|cov|covar"
+    r"|covariances?|std|stdd?ev|sigmas?|variances?|diff(?! drive)|difference|dq|dot|rate"
 )
-_A_CHANGE = re.compile(
-    r"(delta|reset|bias|err|offset|increment|uncert|cov|std|sigma|varian)\w*|diff(erence)?|dq|inc|dot|rate"
+_CHANGE = WordPattern(_CHANGE_WORDS)
+_OTHER_QUANTITY = WordPattern(
+    _CHANGE_WORDS + r"|rates|speeds?|vel|velo|velocity|velocities|acc|accel|accelerations?"
+    r"|accelerometer|accuracy|gyro?|gyros|gyroscope|torques?|moments?|momentum|sticks?|servos?"
+    r"|trims?|gains?|joints?|var|sd|rms|rc|pid|pwm|out|max|min"
 )
-_ROLES: dict[Role, re.Pattern[str]] = {
-    "setpoint": re.compile(r"des|desired|target|tgt|setpoint|sp|qd|cmd|command(ed)?|demand|goal"),
-    "truth": re.compile(r"gt|truth|true|groundtruth|ref|reference|vicon|mocap|optitrack"),
-    "estimate": re.compile(r"est|estimated?"),
+_ROLES: dict[Role, WordPattern] = {
+    "setpoint": WordPattern(r"des|desired|target|tgt|setpoint|sp|qd|cmd|command(ed)?|demand|goal"),
+    "truth": WordPattern(r"gt|truth|true|groundtruth|ref|reference|vicon|mocap|optitrack"),
+    "estimate": WordPattern(r"est|estimated?"),
 }
-_CARRIED = re.compile(r"gimbal|gmb|camera|cam|mount")
+_CAMERA = WordPattern(r"gimbal|gmb|camera|cam|mount")
 
 
 def words(name: str) -> list[str]:
-    """In lower case, parted at punctuation, digits and capitals."""
-    return [word.casefold() for word in _WORD.findall(name)]
+    """Return a name's words in lower case."""
+    return list(split_words(name))
 
 
 def shared_part(names: Sequence[str]) -> str:
+    """Return the start and the end that some names have in common, joined by an underscore."""
     before = _common_start(names)
     after = _common_start([name[len(before) :][::-1] for name in names])[::-1]
     return f"{before}_{after}"
 
 
-def without(common: re.Pattern[str], name: str) -> str:
-    """The name less some words, and less the punctuation that they leave behind."""
-    left = _WORD.sub(lambda word: "" if common.fullmatch(word[0].casefold()) else word[0], name)
-    left = re.sub(r"([\W_])[\W_]+", r"\1", left)
-    return re.sub(r"^(?!/.)[\W_]+|[\W_]+$", "", left)
+def without(unwanted: re.Pattern[str], name: str) -> str:
+    """Return a name without the words that match, or the punctuation that they leave behind.
+
+    Words that were written as one stay together, since the result may name a track.
+    """
+
+    def kept(word: re.Match[str]) -> str:
+        return "" if unwanted.fullmatch(word[0].casefold()) else word[0]
+
+    rest = re.sub(r"([\W_])[\W_]+", r"\1", WRITTEN_WORD.sub(kept, name))
+    return re.sub(r"^(?!/.)[\W_]+|[\W_]+$", "", rest)  # A ROS topic keeps its first slash.
 
 
 def owner_in(shared: str) -> str:
-    """Empty where the names say no more than "attitude"."""
-    return without(_OF_ANY_ATTITUDE, shared)
+    """Return the owner in the shared part of an attitude's names; "" if it only says "attitude"."""
+    return without(_ATTITUDE_WORD, shared)
 
 
 def is_attitude(owner: str) -> bool:
-    """False for a rate, an error or a stick's position."""
-    return not _says(_NO_ATTITUDE, owner)
+    """Return False if the owner is another quantity: a rate, an error or a stick's position."""
+    return not _OTHER_QUANTITY.found_in(owner)
 
 
 def is_change(owner: str) -> bool:
-    """Whether even a true rotation of this name is only a step or an error."""
-    return _says(_A_CHANGE, re.sub(r"(?i)diff.?drive", "", owner))
+    """Return whether even a true rotation with this owner is only a step or an error."""
+    return _CHANGE.found_in(owner)
 
 
 def role_of(owner: str) -> Role:
-    return next((role for role, sign in _ROLES.items() if _says(sign, owner)), "")
+    """Return the role that an owner's name states, or "" if it states none."""
+    return next((role for role, pattern in _ROLES.items() if pattern.found_in(owner)), "")
 
 
 def is_camera(owner: str) -> bool:
-    return _says(_CARRIED, owner)
+    """Return whether the owner is a camera or the gimbal that carries one."""
+    return _CAMERA.found_in(owner)
 
 
-def precedence(owner: str) -> int:
-    """0 for the vehicle itself, and more for what only accompanies it."""
-    return {"setpoint": 3, "truth": 1}.get(role_of(owner), 2 * is_camera(owner))
+def precedence(owner: str) -> Precedence:
+    """Return an owner's place among the tracks. The vehicle itself comes first."""
+    role = role_of(owner)
+    if role == "setpoint":
+        return Precedence.SETPOINT
+    if role == "truth":
+        return Precedence.TRUTH
+    return Precedence.CAMERA if is_camera(owner) else Precedence.VEHICLE
 
 
 def _common_start(names: Sequence[str]) -> str:
-    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
-    return "".join(letters[0] for letters in alike)
-
-
-def _says(sign: re.Pattern[str], owner: str) -> bool:
-    return any(map(sign.fullmatch, words(owner)))
+    """Return the characters with which all of the names begin."""
+    equal = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in equal)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from viewer.logs.columns.names import Group
+from viewer.logs.columns.names import Group, OrderCertainty
 from viewer.logs.options import WIDTHS
 from viewer.tracks.conventions import AttitudeKind, AttitudeLayout, ComponentOrder
 
@@ -89,6 +89,6 @@ def candidates_of(group: Group, layout: AttitudeLayout | None) -> list[Candidate
     if layout and WIDTHS[layout] == len(in_file):
         return [Candidate(layout, in_file)]
     layouts = layouts_for(len(in_file))
-    if group.order != "unknown":
+    if group.order is not OrderCertainty.UNKNOWN:
         return [Candidate(layouts[0], group.columns)]
     return [Candidate(each, in_file) for each in layouts]

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from viewer.logs.columns.headerless_imu import accelerometers
+from viewer.logs.columns.headerless_imu import find_accelerometers
 from viewer.logs.columns.layouts import Candidate
 from viewer.logs.columns.names import key, unit_in
+from viewer.logs.columns.sample import clean_rows
 from viewer.logs.notes import Choice, Problem, Refusal, note
 from viewer.logs.options import ANGLE_UNITS, LogOptions
 from viewer.logs.table import Table
@@ -19,6 +20,8 @@ _MIN_POINTS = 50
 _MAP_COORDINATE = 4e4
 """Beyond any 16-bit sensor's reading, so that a steady value above it is a place on a map."""
 _MAX_CLOUD_COLUMNS = 10
+_CLEAR_MISFIT = 0.5
+"""With no gyro to confirm it, an accelerometer must fit twice as well as usual."""
 
 
 def which_reading(table: Table, candidates: Sequence[Candidate], options: LogOptions) -> Refusal:
@@ -48,7 +51,7 @@ def why_no_attitude(table: Table, vendor: Vendor) -> Refusal:
         return Refusal(note(Problem.VENDOR_LOGS_NO_ATTITUDE, advice=vendor.lacks))
     if "pitch" in keys and keys & {"roll", "bank"}:
         return Refusal(note(Problem.NO_HEADING))
-    if starts := accelerometers(table, worst=0.5):
+    if starts := find_accelerometers(table, max_misfit=_CLEAR_MISFIT):
         return Refusal(note(Problem.ONLY_AN_ACCELEROMETER, first=starts[0] + 1, last=starts[0] + 3))
     if _is_point_cloud(table, keys):
         return Refusal(note(Problem.POINT_CLOUD))
@@ -61,8 +64,7 @@ def _needs_unit(table: Table, candidate: Candidate) -> bool:
         return False
     if any(unit_in(table.names[index], list(ANGLE_UNITS)) for index in candidate.columns):
         return False
-    rows = table.sample[:, candidate.columns]
-    return fits_radians(rows[np.isfinite(rows).all(axis=1)])
+    return fits_radians(clean_rows(table, candidate.columns))
 
 
 def _is_point_cloud(table: Table, keys: set[str]) -> bool:
@@ -72,8 +74,7 @@ def _is_point_cloud(table: Table, keys: set[str]) -> bool:
         return {"x", "y", "z"} <= keys and begins_with_x and len(table.sample) > _MIN_POINTS
     head = table.sample[:_MIN_POINTS]
     has_clock = ((head[1:] > head[:-1]).sum(axis=0) > 0.9 * _MIN_POINTS).any()
-    points = table.sample[:, :3]
-    points = points[np.isfinite(points).all(axis=1)]
+    points = clean_rows(table, range(min(3, table.width)))
     if has_clock or len(points) <= _MIN_POINTS or not (points % 1).any(axis=0).all():
         return False
     is_steady = np.linalg.norm(points.std(axis=0)) < np.linalg.norm(points.mean(axis=0)) / 20
