@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from tests.logs.flight import FLIGHT, TIMES, WXYZ, assert_is_flight
+from tests.logs.flight import FLIGHT, TIMES, WXYZ, YPR, assert_is_flight
 from tests.logs.readers.structured import writers
 from tests.logs.readers.structured.writers import (
     POSITIONS,
@@ -209,6 +209,18 @@ def test_devices_named_in_words_are_tracks_in_lines_as_in_an_array(tmp_path, wri
     assert track_names(tracks) == ["left", "right"]
     assert_is_flight(tracks[0])
     assert_is_flight(tracks[1], expected=FLIGHT[::-1])
+
+
+def test_sensors_may_follow_one_another_and_send_different_fields(tmp_path):
+    angles = [
+        dict(zip(("time", "yaw", "pitch", "roll"), row, strict=True)) for row in np.c_[TIMES, YPR]
+    ]
+    senders = {"left": FLAT, "light": [{"time": 1, "lux": 3}] * 9, "right": angles}
+    records = [{"sensor": name} | record for name in senders for record in senders[name]]
+    tracks = read_tracks(tmp_path, as_lines(records), frame="ned")
+    assert track_names(tracks) == ["left", "right"]
+    assert_is_flight(tracks[0])
+    assert_is_flight(tracks[1])
 
 
 def test_lines_of_an_unusual_shape_keep_their_place(tmp_path):

@@ -271,7 +271,8 @@ def _ways_to_split(records: Records) -> Iterator[dict[str, Array]]:
     # Types that do not take turns may only label the stages of one run.
     if any(np.ptp(rows) >= _INTERLEAVED_SPAN * len(rows) for rows in types.values()):
         yield types
-    if (column := find_device_column(records.table())) is not None:
+    measured = [column for group in attitude_groups(records.names) for column in group.columns]
+    if measured and (column := find_device_column(records.table(), measured)) is not None:
         devices = _rows_by_word(records, records.names[column])
         if len({_filled_fields(records, rows) for rows in devices.values()}) > 1:
             yield devices
