@@ -29,10 +29,10 @@ _MIN_CHANGES = 0.25
 """The share of the rows on which the device changes, if each writes up to four rows at a time."""
 
 
-def find_device_column(table: Table, measured: Sequence[int]) -> int | None:
+def find_device_column(table: Table, measured: Sequence[int] = ()) -> int | None:
     """Return the column that is named like a device's id, if it tells several devices apart.
 
-    `measured` are the columns of an attitude or a sensor.
+    `measured` are the columns of an attitude or a sensor, if they are known.
     """
     for column, name in enumerate(table.names):
         if not _DEVICE_NAME.found_in(name):
@@ -76,7 +76,7 @@ def _take_turns_further_on(table: Table, column: int, measured: Sequence[int]) -
     if (np.diff(numbers) > 0).all() and numbers[-1] - numbers[0] > MAX_TRACKS:
         return False  # It numbers the rows, and a long table need not be read to see that.
     id_request = ColumnRequest((column,), _ROWS_TO_READ, as_words=True)
-    value_request = ColumnRequest(tuple(measured), _ROWS_TO_READ)
+    value_request = ColumnRequest(tuple(measured) or (column,), _ROWS_TO_READ)
     parts = table.read([id_request, value_request]).parts
     ids, values = parts[id_request][:_ROWS_TO_READ, 0], parts[value_request][:_ROWS_TO_READ]
     if not _take_turns(ids[np.isfinite(ids)].tolist()):

@@ -24,6 +24,7 @@ _SPREAD_TOLERANCE = 0.5
 """The shares of 1 g by which an accelerometer's usual length may be off, and may vary."""
 _MIN_NOISE_IN_G, _MIN_NOISE = 1e-3, 1e-5
 """A length that varies by a smaller share is a computed unit vector's, or a constant."""
+_OFF_GRID_PENALTY = 0.05
 _MAX_ACCELEROMETERS = 3
 _MAX_PATH_JITTER = 0.005
 """A path is this smooth, as `jitter` measures it, and even a filtered accelerometer is not."""
@@ -74,8 +75,13 @@ def find_accelerometers(
     table: Table, taken: Collection[int] = (), max_misfit: float = 1.0
 ) -> list[int]:
     """Return the first column of each three that may be an accelerometer, likeliest first."""
-    misfits = {i: _misfit(table.sample[:, i : i + 3]) for i in _free_triples(table, taken)}
+    free = _free_triples(table, taken)
+    misfits = {first: _misfit(table.sample[:, first : first + 3]) for first in free}
     likely = [first for first, misfit in misfits.items() if misfit < max_misfit]
+    # Two axes and a small neighbour pass too, but sensors come in threes, after any time.
+    for first in likely:
+        if (first - free[0]) % 3:
+            misfits[first] += _OFF_GRID_PENALTY
     return sorted(likely, key=misfits.__getitem__)
 
 
