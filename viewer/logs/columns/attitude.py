@@ -158,7 +158,6 @@ def _from_names(
             group.decoy,
             not is_filled(table, group),
             column_prefix.precedence(group.owner),
-            group.of_a_body,
             group.order is OrderCertainty.UNKNOWN,
             list(AttitudeKind).index(group.kind),
         )

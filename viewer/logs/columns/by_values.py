@@ -4,8 +4,8 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.columns.layouts import SHAPES, Candidate, group_of
-from viewer.logs.columns.names import key, time_columns, unitless
-from viewer.logs.columns.sample import CONSECUTIVE_ROWS, clean_rows, never_falls
+from viewer.logs.columns.names import time_columns, unitless
+from viewer.logs.columns.sample import CONSECUTIVE_ROWS, clean_rows
 from viewer.logs.columns.words import WordPattern
 from viewer.logs.options import WIDTHS
 from viewer.logs.table import Table
@@ -61,9 +61,7 @@ def likely_readings(table: Table, layout: AttitudeLayout | None) -> list[Candida
 
     proven = _proven_runs(table, [run for run in runs if excluded.isdisjoint(run.columns)])
     if proven:
-        if not layout:
-            proven.sort(key=lambda run: not _is_named_xyzw(table, run))
-        return [run for run in proven if run in alone] or proven
+        return proven
     if layout:
         return alone or (runs if SHAPES[layout].kind is AttitudeKind.ANGLES else [])
 
@@ -84,11 +82,6 @@ def _runs(table: Table, layout: AttitudeLayout | None) -> list[Candidate]:
         for each in ([layout] if layout else layouts)
         for first in range(min(table.width - WIDTHS[each] + 1, _MAX_FIRST_COLUMN))
     ]
-
-
-def _is_named_xyzw(table: Table, run: Candidate) -> bool:
-    """Return whether a run would have x first, and its first name does end in x."""
-    return run.layout is AttitudeLayout.XYZW and key(table.names[run.columns[0]]).endswith("x")
 
 
 def _proven_runs(table: Table, runs: list[Candidate]) -> list[Candidate]:
@@ -182,8 +175,6 @@ def _may_be_angles(table: Table, run: Candidate) -> bool:
     rows = clean_rows(table, run.columns)
     if not len(rows) or (np.abs(rows) > _MAX_DEGREES).any():
         return False
-    if run.columns[0] > 0 and len(rows) > 1 and not never_falls(table, 0):
-        return False  # What comes before them is not a time.
     return len(rows) <= _FEW_ROWS or _is_continuous(rows)
 
 

@@ -124,10 +124,9 @@ def _best_named_column(table: Table, used: Collection[int]) -> int | None:
     if not columns:
         return None
 
-    def faults(column: int) -> tuple[bool, int, bool]:
+    def faults(column: int) -> tuple[bool, bool]:
         # A column that never moves, such as a start time, gives way to one that does.
-        blanks = int(np.isnan(table.sample[:, column]).sum())
-        return not _rises(table, column), blanks, _is_coarse(table, column)
+        return not _rises(table, column), _is_coarse(table, column)
 
     best, *others = sorted(columns, key=faults)
     for other in others:

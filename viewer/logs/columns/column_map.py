@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from viewer.logs import vendors
 from viewer.logs.columns import questions
 from viewer.logs.columns.attitude import AttitudeSearch, find_attitudes, is_filled, with_owner
@@ -21,7 +19,6 @@ from viewer.logs.columns.layouts import (
 )
 from viewer.logs.columns.names import Group, OrderCertainty, attitude_groups, unit_in
 from viewer.logs.columns.position import find_map_position, find_positions
-from viewer.logs.columns.sample import CONSECUTIVE_ROWS, clean_rows
 from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.notes import Evidence, Note, Oddity, Refusal, note
 from viewer.logs.options import ANGLE_UNITS, LogOptions
@@ -146,8 +143,6 @@ def _map_imus(table: Table, vendor: Vendor, options: LogOptions) -> ColumnMap:
     sensors = find_sensors(table.names)
     positions = find_map_position(table, vendor, set(sensors.columns))
     used = set(sensors.columns)
-    if not table.named and _counts_rows(table, 0):
-        used.add(0)  # A step of a whole second is too slow for a gyro.
     clock = find_clock(table, vendor, options, used)
     imus = tuple(
         TrackColumns(clock, None, _with_names(table, positions), imu, imu.label)
@@ -157,12 +152,6 @@ def _map_imus(table: Table, vendor: Vendor, options: LogOptions) -> ColumnMap:
     notes = (note(Evidence.UNNAMED_IMU_COLUMNS),) if is_unnamed else ()
     device = find_device_column(table, sensors.columns)
     return ColumnMap(vendor, (), imus, device, _mode_column(table), notes)
-
-
-def _counts_rows(table: Table, column: int) -> bool:
-    """Return whether a column usually goes up by one from row to row."""
-    steps = np.diff(clean_rows(table, [column])[:CONSECUTIVE_ROWS, 0])
-    return bool(len(steps) and np.median(np.abs(steps - 1)) == 0)
 
 
 def _may_estimate(table: Table, options: LogOptions) -> bool:

@@ -31,10 +31,9 @@ _MAX_PATH_JITTER = 0.005
 
 _GYRO_OFFSETS = (3, -3, 4, -4, 6, -6)
 """Columns from the accelerometer to the gyro. A temperature or a compass may lie between."""
-_ROWS_TO_READ = 20_000
-_ROWS_TO_TEST = 5000
+_ROWS_TO_READ = 5000
 _ASSUMED_RATE = 50
-"""In Hz. Taking every fourth row as well covers sensors that are read at 200 Hz."""
+"""In Hz. The gyro's scale is not known either, and makes up for another rate."""
 _MAX_WANDER = 0.5
 """The share of gravity's wandering that may be left once a real gyro has been allowed for."""
 _MAX_STEADY_RATE = 0.25
@@ -134,12 +133,8 @@ def _wander_left(rows: Array, accelerometer: int, gyro: int) -> float:
     steady_rate = np.abs(np.median(both[:, 3:], axis=0)).max()
     if steady_rate > _MAX_STEADY_RATE * np.quantile(np.abs(both[:, 3:]), 0.99):
         return 1.0
-    shares = []
-    for excerpt in (both[:_ROWS_TO_TEST], both[::4]):
-        times = np.arange(len(excerpt)) / _ASSUMED_RATE
-        samples = ImuSamples(times, excerpt[:, 3:], excerpt[:, :3])
-        shares.append(sensor_evidence.wander_left(samples))
-    return min(shares)
+    times = np.arange(len(both)) / _ASSUMED_RATE
+    return sensor_evidence.wander_left(ImuSamples(times, both[:, 3:], both[:, :3]))
 
 
 def _with_names(table: Table, first_columns: dict[str, int]) -> Table:

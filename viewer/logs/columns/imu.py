@@ -303,8 +303,6 @@ def _named_like(name: str, sensors: list[Sensor]) -> tuple[Sensor, ...]:
     for kind, increment in _INCREMENTS.items():
         if kind in best:
             best.pop(increment, None)
-    if set(best) == {SensorKind.MAGNETOMETER}:
-        return ()  # A compass is of no use alone.
     return tuple(best.values())
 
 

@@ -168,8 +168,6 @@ def attitude_groups(header: Sequence[str]) -> list[Group]:
     taken: set[int] = set()
     for kind, parts, context, order in _SPELLINGS:
         for columns, shared in matching_sets(header, columns_by_key, parts, context):
-            if context is _NUMBERED_ANGLES and f"{key(shared)}4" in columns_by_key:
-                continue  # Four or more numbered angles are a robot's joints.
             is_rate = kind is _ANGLES and _PER_SECOND.search(plain(header[columns[0]]))
             if taken.isdisjoint(columns):
                 taken.update(columns)

@@ -122,8 +122,7 @@ def _best_unowned(
     """Return the positions that none of `owners` has and that may be the vehicle's, best first."""
 
     def rank(positions: PositionColumns) -> tuple[bool, ...]:
-        is_raw_fix = "gnss" in column_prefix.words(positions.owner)
-        return _is_empty(table, positions), positions.is_flat, bool(positions.owner), is_raw_fix
+        return _is_empty(table, positions), positions.is_flat, bool(positions.owner)
 
     unowned = [
         positions
@@ -181,7 +180,7 @@ def _map_positions(table: Table) -> Iterator[PositionColumns]:
             pairs.append(((column, column), "", PositionAxes.GEODETIC))
     for columns, shared, axes in pairs[:_MAX_MAP_POSITIONS]:
         owner = column_prefix.without(_NOT_AN_OWNER, shared)
-        height = _height_column(table, owner, columns[0])
+        height = _height_column(table, columns[0])
         if height is not None:
             unit = unit_in(table.names[height], list(METRES))
             assumed = axes is not PositionAxes.GEODETIC and bool(owner)
@@ -190,16 +189,16 @@ def _map_positions(table: Table) -> Iterator[PositionColumns]:
             yield PositionColumns(columns, axes, owner=owner)
 
 
-def _height_column(table: Table, owner: str, beside: int) -> int | None:
-    """Return the owner's column of heights, or else the one nearest to the column `beside`."""
+def _height_column(table: Table, beside: int) -> int | None:
+    """Return the column of heights that is nearest to the column `beside`."""
     ranked = []
     for index, name in enumerate(map(unitless, table.names)):
         if not (_HEIGHT.found_in(name) and np.isfinite(table.sample[:, index]).any()):
             continue
         prefix = column_prefix.without(_HEIGHT_WORD, name)
         if _may_own_a_position(prefix) and column_prefix.precedence(prefix) < Precedence.CAMERA:
-            ranked.append((_owner_key(prefix) != _owner_key(owner), abs(index - beside), index))
-    return min(ranked)[2] if ranked else None
+            ranked.append((abs(index - beside), index))
+    return min(ranked)[1] if ranked else None
 
 
 def _unnamed_positions(table: Table, vendor: Vendor, group: Group) -> list[PositionColumns]:
