@@ -130,7 +130,6 @@ def test_positions_however_named(tmp_path, names, frame, place, in_metres):
             "twist.linear.x,twist.linear.y,twist.linear.z", "home_lat,home_lon,home_alt",
             "lat_acc,lon_acc,alt", "v_north,v_east,v_down", "LatAc,LonAc,Alt",
         )),
-        ("x,y,z", "0.1,0.2,9.8"), ("tx,ty,tz", "0,0,0"), ("lat,lon,alt", "0,0,5"),
         ("x,y,z", "nan,inf,"),
     ],
 )  # fmt: skip

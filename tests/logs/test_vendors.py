@@ -202,7 +202,7 @@ def test_the_manual_lists_every_source():
         f"| {each.name} | {each.known_by} | "
         f"{f'`{each.frame}`' if each.frame else 'as any other'}"
         f"{', assumed' * bool(each.frame and not each.fixes_frame)} | {each.document} |"
-        for each in (*every, *binary.VENDORS, *structured.VENDORS, *firmware.SOURCES)
+        for each in (*every, *binary.VENDORS, *structured.VENDORS, *firmware.VENDORS)
     }
     page = (Path(__file__).parents[2] / "docs/logs.md").read_text(encoding="utf-8")
     listed = set(re.findall(r"(?m)^\| (?!Source ).*", page.split("\n## ")[1]))

@@ -534,7 +534,7 @@ VENDORS = (
 """The first row that fits a table holds."""
 
 
-def source_of(table: Table, known: Vendor | None = None) -> tuple[Table, Vendor]:
+def identify_vendor(table: Table, known: Vendor | None = None) -> tuple[Table, Vendor]:
     """Return the table in plain names, and its vendor: the one `known`, or else recognised."""
     if not known and (names := ros_names(table)):
         return replace(table, meanings=names), _ROS

@@ -8,7 +8,7 @@ import numpy as np
 from viewer.errors import FileError
 from viewer.logs import report, vendors
 from viewer.logs.columns import column_prefix
-from viewer.logs.columns.by_values import likely_readings
+from viewer.logs.columns.by_values import likely_candidates
 from viewer.logs.columns.layouts import (
     SHAPES,
     Candidate,
@@ -192,12 +192,12 @@ def _from_values(table: Table, vendor: Vendor, layout: AttitudeLayout | None) ->
         vector_or_angles = (AttitudeLayout.ROTVEC, AttitudeLayout.RPY)
         if layout and layout in vector_or_angles:
             return AttitudeSearch(vendor, (group_of(layout, columns),))
-        if not (layout or likely_readings(table, None)):
+        if not (layout or likely_candidates(table, None)):
             candidates = tuple(Candidate(each, columns) for each in vector_or_angles)
             return AttitudeSearch(vendor, candidates=candidates)
 
     if not table.named and vendor is vendors.TABLE:
-        likely = likely_readings(table, None)
+        likely = likely_candidates(table, None)
         for known, shape in _HEADERLESS_FORMATS:
             fits = table.width == shape.columns[-1] + 1 and layout in (None, shape.layout)
             if fits and shape in likely:
@@ -208,7 +208,7 @@ def _from_values(table: Table, vendor: Vendor, layout: AttitudeLayout | None) ->
                 )
                 return AttitudeSearch(known, (group,))
 
-    likely = likely_readings(table, layout)
+    likely = likely_candidates(table, layout)
     if len(likely) == 1 and (layout or _has_translation(table, likely[0])):
         group = replace(
             group_of(*likely[0]), order=OrderCertainty.NAMED if layout else OrderCertainty.USUAL

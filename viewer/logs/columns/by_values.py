@@ -48,7 +48,7 @@ _MAX_STEP_OF_SIZE = 0.02
 """A motion's step is small beside its spread or, if it stands still, beside its size."""
 
 
-def likely_readings(table: Table, layout: AttitudeLayout | None) -> list[Candidate]:
+def likely_candidates(table: Table, layout: AttitudeLayout | None) -> list[Candidate]:
     """Return the runs of columns that may hold an attitude, likeliest first.
 
     With a `layout` the user has said that there is one, and less proof is asked.

@@ -61,7 +61,7 @@ class ColumnMap:
 
 def map_columns(table: Table, vendor: Vendor | None, options: LogOptions) -> ColumnMap:
     """Return what a table's columns hold. With no `vendor`, that is recognised from the names."""
-    table, vendor = vendors.source_of(table, vendor)
+    table, vendor = vendors.identify_vendor(table, vendor)
     search = find_attitudes(table, vendor, options)
     if search.groups:
         return _map_attitudes(table, search, options)

@@ -134,7 +134,7 @@ def _wander_left(rows: Array, accelerometer: int, gyro: int) -> float:
     if steady_rate > _MAX_STEADY_RATE * np.quantile(np.abs(both[:, 3:]), 0.99):
         return 1.0
     times = np.arange(len(both)) / _ASSUMED_RATE
-    return sensor_evidence.wander_left(ImuSamples(times, both[:, 3:], both[:, :3]))
+    return sensor_evidence.remaining_drift_share(ImuSamples(times, both[:, 3:], both[:, :3]))
 
 
 def _with_names(table: Table, first_columns: dict[str, int]) -> Table:

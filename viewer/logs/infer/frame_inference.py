@@ -17,7 +17,7 @@ from viewer.rotation.frames import BODY_LETTERS, FRAMES, Frame, axis_triples, ge
 from viewer.rotation.rotation import from_unit_wxyz
 from viewer.tracks.imu import GRAVITY, ImuSamples, find_short_spans
 
-EVERY_SENSE = (
+FRAMES_OF_EVERY_ANGLE_SIGN = (
     "ned", "enu", "zup", "opengl", "wun/luf", "suw/bul", "wds/ldb", "sde/bdr", "nue/fur", "ndw/fdl",
 )  # fmt: skip
 """Frames that, between them, count yaw, pitch and roll each way round."""
@@ -87,7 +87,7 @@ def by_gravity(frame: Frame, wxyz: Array, imu: ImuSamples, from_angles: bool) ->
     return Verdict(frame, note(Evidence.GRAVITY, up=axis, degrees=up.degrees))
 
 
-def by_motion(
+def by_upright_axis(
     frame: Frame, wxyz: Array, positions: Array | None, world_is_open: bool, is_sensor: bool
 ) -> Verdict | None:
     """Return the frame in which the body stays upright, if it does not in `frame`.
@@ -215,7 +215,7 @@ def unmirrored_frame(frame: Frame, ypr: Array, imu: ImuSamples) -> str | None:
     if limit <= 0:
         return None
     scores = {}
-    for name in EVERY_SENSE:
+    for name in FRAMES_OF_EVERY_ANGLE_SIGN:
         misfit, score = _fit_mounting(get_frame(name), ypr, imu)
         if misfit < limit:
             scores[name] = round(score, 3)  # So that a tie goes to the more usual frame.

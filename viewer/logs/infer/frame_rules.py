@@ -40,7 +40,7 @@ def frame_from_upright_axis(sample: TrackSample, found: Inference) -> Inference:
         return found
     positions = sample.positions(found.conventions)
     has_local_path = positions is not None and not _is_on_earth(sample)
-    verdict = frame_inference.by_motion(
+    verdict = frame_inference.by_upright_axis(
         _frame(found),
         _quaternions(sample, found),
         positions,

@@ -79,7 +79,7 @@ def rate_from_gyro(sample: TrackSample, found: Inference) -> Inference:
     pairs = [(rate, scale) for scale in scales for rate in _USUAL_RATES]
     trial = replace(imu, times=sample.runs / _TRIAL_RATE).select_rows(slice(_TRIAL_SAMPLES))
     trial_scales = [scale * _TRIAL_RATE / rate for rate, scale in pairs]
-    for drifts in sensor_evidence.unsteadiness(trial, [*trial_scales, 0.0]):
+    for drifts in sensor_evidence.measure_drift(trial, [*trial_scales, 0.0]):
         best = int(drifts[:-1].argmin())
         rate, scale = pairs[best]
         if drifts[best] < drifts[-1] / 2 and rate not in (_USUAL_RATES[0], _USUAL_RATES[-1]):
@@ -157,7 +157,7 @@ def check_gyro_against_gravity(sample: TrackSample, found: Inference) -> Inferen
     shaking = np.quantile(np.abs(force_in_g - 1), _SHAKING_QUANTILE)
     if shaking > _MAX_SHAKING or found.has_found(Oddity.GYRO_UNIT_CONTRADICTED):
         return found
-    trials = sensor_evidence.unsteadiness(
+    trials = sensor_evidence.measure_drift(
         replace(imu, magnetic_field=None), [settings.gyro_scale.value, 0]
     )
     if any(held > max(_UNSTEADY, _WORSE_WITH_GYRO * free) for held, free in trials):
@@ -276,7 +276,7 @@ def _is_too_fast_for_radians(imu: ImuSamples) -> bool:
         return False
     if np.quantile(np.abs(imu.gyro), _PEAK_QUANTILE) > _FASTEST_GYRO:
         return True
-    trials = sensor_evidence.unsteadiness(imu, [GYRO_SCALES["rad"], GYRO_SCALES["deg"]])
+    trials = sensor_evidence.measure_drift(imu, [GYRO_SCALES["rad"], GYRO_SCALES["deg"]])
     return bool(trials) and all(
         rad > max(_UNSTEADY, _FAR_WORSE_IN_RADIANS * deg) for rad, deg in trials
     )

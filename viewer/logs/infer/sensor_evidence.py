@@ -124,7 +124,7 @@ def gyro_mounting(wxyz: Array, imu: ImuSamples) -> tuple[Array, float]:
     return matrix, scale_and_similarity(measured @ matrix.T, logged)[1]
 
 
-def unsteadiness(imu: ImuSamples, scales: Sequence[float]) -> list[Array]:
+def measure_drift(imu: ImuSamples, scales: Sequence[float]) -> list[Array]:
     """Return how far gravity, and then the field, drift in axes that the gyro holds still.
 
     Each array has about the radians of drift for each of the gyro's `scales`, in rad/s a unit.
@@ -153,20 +153,20 @@ def unsteadiness(imu: ImuSamples, scales: Sequence[float]) -> list[Array]:
 
 def gyro_scale(imu: ImuSamples, scales: Sequence[float]) -> float | None:
     """Return the scale, in rad/s a unit, that leaves clearly less drift than the rest, and none."""
-    for drifts in unsteadiness(imu, [*scales, 0.0]):
+    for drifts in measure_drift(imu, [*scales, 0.0]):
         best, second = np.argsort(drifts)[:2]
         if best < len(scales) and drifts[best] < _MAX_DRIFT_SHARE * drifts[second] - _DRIFT_NOISE:
             return scales[best]
     return None
 
 
-def wander_left(imu: ImuSamples) -> float:
+def remaining_drift_share(imu: ImuSamples) -> float:
     """Return the share of gravity's drift that the gyro leaves at its best scale; 1 if unknown."""
     assert imu.gyro is not None
     if len(imu.times) < _MIN_SAMPLES_FOR_ANY_SCALE:
         return 1.0
     peak = np.quantile(np.abs(imu.gyro), _RANGE_QUANTILE)
-    drifts = unsteadiness(imu, [0.0, *_TRIAL_PEAK_RATES / peak]) if peak else []
+    drifts = measure_drift(imu, [0.0, *_TRIAL_PEAK_RATES / peak]) if peak else []
     if not drifts or drifts[0][0] <= _MIN_DRIFT_TO_EXPLAIN:
         return 1.0
     return float(drifts[0].min() / drifts[0][0])
@@ -183,7 +183,7 @@ def is_compass(imu: ImuSamples, scale: float = 1.0) -> bool:
     low, median, high = np.quantile(np.linalg.norm(imu.magnetic_field, axis=1), _FIELD_QUANTILES)
     if high - low >= _MAX_FIELD_SPREAD * median:
         return False
-    drifts = unsteadiness(replace(imu, specific_force=None), [scale, 0.0])
+    drifts = measure_drift(replace(imu, specific_force=None), [scale, 0.0])
     return all(with_gyro < max(_STEADY_FIELD_DRIFT, without / 2) for with_gyro, without in drifts)
 
 

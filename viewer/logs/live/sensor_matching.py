@@ -13,7 +13,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError
-from viewer.logs.infer.frame_inference import EVERY_SENSE
+from viewer.logs.infer.frame_inference import FRAMES_OF_EVERY_ANGLE_SIGN
 from viewer.logs.infer.stated import stated_conventions
 from viewer.logs.live.reading import Reading, Unread, stated_reading
 from viewer.logs.live.row_buffer import RowBuffer
@@ -281,7 +281,7 @@ def _candidate_frames(kind: AttitudeKind, usual: str) -> list[tuple[Frame, float
     costs = {get_frame(usual): 0.0}
     for frame in (FRAMES["enu"], FRAMES["ned"], *FRAMES.values()):
         costs.setdefault(frame, _COST_OF_NAMED_FRAME + _COST_PER_NAMED_FRAME * len(costs))
-    names: Sequence[str] = EVERY_SENSE
+    names: Sequence[str] = FRAMES_OF_EVERY_ANGLE_SIGN
     if kind is not AttitudeKind.ANGLES:
         right_handed = axis_triples(WORLD_LETTERS, 1)
         worlds = [w for w in (get_frame(usual).letters[:3], *_WORLDS) if w in right_handed]

@@ -103,7 +103,9 @@ def attitude_facts(raw: RawTrack, found: Inference) -> Iterator[Fact]:
     names = columns.names if layout else [columns.names[part] for part in parts]
     is_guessed = not columns.is_named and raw.vendor is vendors.TUM
     yield Fact("columns", ", ".join(names), assumed=is_guessed)
-    if not (angles and angles.euler.value is vendors.HELICAL):
+    # A rotation vector and a quaternion's x, y and z are three numbers, but not three angles.
+    is_vector_part = angles is not None and angles.euler.value is vendors.VECTOR_PART
+    if not (is_vector_part or (angles and angles.euler.value is vendors.HELICAL)):
         is_proven = order.basis is Basis.SENSORS and kind is AttitudeKind.QUATERNION
         text = LAYOUTS[layout] if layout else f"{kind}, part by part as listed"
         yield Fact("order", text, assumed=not (order.is_stated or is_proven))
@@ -115,7 +117,8 @@ def attitude_facts(raw: RawTrack, found: Inference) -> Iterator[Fact]:
         elif raw.vendor.doubt and not found.has_found(Oddity.LAYOUT_OVERRIDES_VENDOR):
             yield Fact("convention", raw.vendor.doubt, assumed=True)
         unit = ANGLE_UNITS[angles.unit.value] + _reason(found, *_ANGLE_UNIT_REASONS)
-        yield Fact("units", unit, assumed=not angles.unit.is_stated)
+        if not is_vector_part:
+            yield Fact("units", unit, assumed=not angles.unit.is_stated)
     if conventions.inverted.value:
         yield Fact("sense", "world to body, now undone")
 

@@ -49,7 +49,7 @@ def frame_from_motion(parent: str, wxyz: Array, positions: Array) -> tuple[Frame
     if len(indices) < 3:
         return enu, []
     wxyz = quaternion.normalise(wxyz[indices])
-    verdict = frame_inference.by_motion(
+    verdict = frame_inference.by_upright_axis(
         enu, wxyz, positions[indices], world_is_open=True, is_sensor=False
     )
     if not verdict or verdict.frame.world == enu.world:

@@ -55,7 +55,7 @@ VECTORNAV = Vendor(
     document="VectorNav's VN-100 and VN-200 user manuals",
 )
 RAZOR = Vendor("Razor AHRS", "ned", known_by="`#YPR=`", document="the sketch's notes on its axes")
-SOURCES = (LABELLED, RAZOR, BNO055, BNO055_ANGLES, BNO08X, MPU6050, MPU6050_ANGLES, VECTORNAV)
+VENDORS = (LABELLED, RAZOR, BNO055, BNO055_ANGLES, BNO08X, MPU6050, MPU6050_ANGLES, VECTORNAV)
 
 
 class Sign(Enum):

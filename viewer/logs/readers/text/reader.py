@@ -31,7 +31,7 @@ from viewer.tracks.loaded_track import Fact, LoadedTrack
 LARGEST_FILE = 8 << 30
 LARGEST_IN_MEMORY = 1 << 30
 """In bytes. UTF-16, old Mac line ends and labelled lines are converted in memory."""
-MOST_COLUMNS = 10_000
+MAX_COLUMNS = 10_000
 _SMALL_FILE = 1 << 24  # Up to this size a file is held whole, and may be rearranged.
 _HEAD_BYTES = 1 << 18
 _HEAD_LINES = 2000
@@ -46,7 +46,7 @@ _TITLE_LINE_LENGTH = 600
 
 _LINES_TOO_LONG = f"its lines are longer than the {LONGEST_LINE:,} characters that a row may have"
 _LABELLED_LINES_TOO_LONG = f"a labelled line may have {MAX_LABELLED_LINE:,} characters at most"
-_TOO_MANY_COLUMNS = f"a table may have {MOST_COLUMNS:,} columns at most. Export fewer."
+_TOO_MANY_COLUMNS = f"a table may have {MAX_COLUMNS:,} columns at most. Export fewer."
 _TOO_MUCH_ABOVE = (
     f"no table begins in the first {_HEAD_LINES:,} lines or {_HEAD_BYTES >> 10} KB, which is the "
     "limit. If there is one further down, delete the text above its header."
@@ -188,7 +188,7 @@ def _probe(file: BinaryIO, head: list[str]) -> list[str]:
 def _thin_out(lines: list[str]) -> list[str]:
     """Return fewer of the lines the wider they are, since every cell is tried in several ways."""
     widths = sorted(map(_most_cells, lines))
-    if widths and widths[len(widths) // 2] > MOST_COLUMNS:
+    if widths and widths[len(widths) // 2] > MAX_COLUMNS:
         raise FileError(_TOO_MANY_COLUMNS)
     return lines[:: min(sum(widths) // _PROBED_CELLS, len(lines) // _MIN_PROBED_LINES) + 1]
 
@@ -211,7 +211,7 @@ def _check_for_rows(
     if not has_more and all(map(is_blank, head)):
         raise FileError("the file is empty")
     if long_lines := [line for line in head if len(line) >= LONGEST_LINE]:
-        is_too_wide = has_rows_in_head and _most_cells(long_lines[0]) > MOST_COLUMNS
+        is_too_wide = has_rows_in_head and _most_cells(long_lines[0]) > MAX_COLUMNS
         raise FileError(_TOO_MANY_COLUMNS if is_too_wide else _LINES_TOO_LONG)
     if any(map(_is_long_labelled_line, probe[-2:])):
         raise FileError(_LABELLED_LINES_TOO_LONG)

@@ -16,7 +16,7 @@ from viewer.logs.readers.text.blocks import line_blocks
 from viewer.logs.readers.text.cells import LONGEST_LINE, clock_time, is_blank, is_comment
 from viewer.logs.table import ColumnRequest, Rows, Table
 
-MOST_NUMBERS = 500_000_000
+MAX_NUMBERS = 500_000_000
 """The most numbers that are kept from one table. They take 4 GB."""
 # Small enough that one bad row costs little, and that the window's thread gets its turn.
 _BLOCK_BYTES = 1 << 16
@@ -102,9 +102,9 @@ def _allocate(requests: Sequence[ColumnRequest], line_count: int) -> dict[Column
         request: (min(line_count, request.max_rows or line_count), len(request.columns))
         for request in requests
     }
-    if sum(rows * width for rows, width in shapes.values()) > MOST_NUMBERS:
+    if sum(rows * width for rows, width in shapes.values()) > MAX_NUMBERS:
         raise FileError(
-            f"its {line_count:,} lines hold more than the {MOST_NUMBERS:,} numbers that can be "
+            f"its {line_count:,} lines hold more than the {MAX_NUMBERS:,} numbers that can be "
             "kept. Split the file."
         )
     is_long = line_count > _MAX_DOUBLE_PRECISION_ROWS
