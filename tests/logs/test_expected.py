@@ -35,10 +35,12 @@ def wrong_values(track, expected):
         "last_wxyz": track.rotations[-1].as_quat("wxyz"),
         "last_position": np.nan if track.positions is None else track.positions[-1],
     }
+    # Betaflight stores a quaternion in steps of 1/32767.
+    tolerance = 1 / 32767 if "betaflight" in expected.get("file", "") else 1e-5
     wrong = []
     for name in found.keys() & expected.keys():
         signs = (1, -1) if name.endswith("wxyz") else (1,)
-        if not any(np.allclose(s * found[name], expected[name], 1e-7, 1e-5) for s in signs):
+        if not any(np.allclose(s * found[name], expected[name], 1e-7, tolerance) for s in signs):
             wrong.append(f"{name} is {found[name]}")
     if track.frame not in expected.get("frame_one_of", [track.frame]):
         wrong.append(f"the frame is {track.frame}")

@@ -109,7 +109,7 @@ def test_a_large_file_reads_as_a_small_one(tmp_path, monkeypatch, ending, encodi
 
 @pytest.mark.parametrize(
     ("module", "limit", "message"),
-    [(reader, "LARGEST_FILE", "at most"), (rows, "MOST_NUMBERS", "numbers that can be kept")],
+    [(reader, "LARGEST_FILE", "at most"), (rows, "MAX_NUMBERS", "numbers that can be kept")],
 )
 def test_limits(tmp_path, monkeypatch, module, limit, message):
     monkeypatch.setattr(module, limit, 100)

@@ -52,9 +52,13 @@ def load_tracks(table: Table, column_map: ColumnMap) -> RawTracks:
             track = _with_own_positions(track, claimed)
             name = f"{device_name} {columns[index].owner}".strip()
             tracks.append(_named(track, name, index, is_first=not tracks))
+        notes = []
         if len(wanted) > MAX_TRACKS:
-            too_many = note(Oddity.TOO_MANY_TRACKS, limit=MAX_TRACKS, count=len(wanted))
-            tracks[0] = replace(tracks[0], notes=(*tracks[0].notes, too_many))
+            notes.append(note(Oddity.TOO_MANY_TRACKS, limit=MAX_TRACKS, count=len(wanted)))
+        if unowned := rows.count - sum(device_rows.count for _, device_rows in devices):
+            notes.append(note(Oddity.ROWS_WITHOUT_DEVICE, count=unowned))
+        if tracks:
+            tracks[0] = replace(tracks[0], notes=(*tracks[0].notes, *notes))
         return tuple(tracks)
 
     return RawTracks(tracks_of(column_map.attitudes), tracks_of(column_map.imus))
@@ -133,6 +137,7 @@ def _named(track: RawTrack, name: str, index: int, is_first: bool) -> RawTrack:
         estimate_prefix=name,
         role=column_prefix.role_of(name),
         is_secondary=index > 0,
+        is_further_device=index == 0,
         notes=(),
     )
 
@@ -148,12 +153,16 @@ def _mode_changes(rows: Rows, column: int | None) -> tuple[tuple[int, str], ...]
 
 
 def _split_by_device(rows: Rows, column: int | None) -> Iterator[tuple[str, Rows]]:
-    """Yield each device's name and rows, in the order in which they first appear."""
+    """Yield each device's name and rows, in the order in which they first appear.
+
+    An id that stands on a single row is a damaged one, and must not become the primary track.
+    """
     if column is None:
         yield "", rows
         return
     codes = rows.parts[_words(column)][:, 0]
-    for code in np.unique(codes[np.isfinite(codes)]):
+    found, counts = np.unique(codes[np.isfinite(codes)], return_counts=True)
+    for code in found[np.argsort(counts == 1, kind="stable")]:
         own = np.flatnonzero(codes == code)
         parts = {request: part[own[own < len(part)]] for request, part in rows.parts.items()}
         line_of = partial(_line_of_device_row, rows, own)

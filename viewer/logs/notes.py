@@ -60,6 +60,7 @@ class Oddity(Enum):
     ROWS_SKIPPED = auto()
     ROWS_SKIPPED_FROM_LINE = auto()
     ROWS_WITHOUT_ATTITUDE = auto()
+    ROWS_WITHOUT_DEVICE = auto()
     ROWS_SORTED = auto()
     TIMES_RESPACED = auto()
     COARSE_CLOCK = auto()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.logs.to_quaternions import FULL_TURN
 
 MIN_ROWS = 20
 """Fewer rows may be keyframes that were typed in, and nothing among them counts as wild."""
@@ -15,6 +16,10 @@ _WILD_STEPS = 20
 """A wild value is this many times further from its neighbours than a large usual step."""
 _ABSURD_RANGES = 1000
 """No real reading is this many times the range of all the others away from them."""
+_MIN_ABSURD = 1e5
+"""A tap on a sensor that lies still is also far out of its range, but is never this large."""
+_MAX_SPIKE_ROWS, _MAX_WILD_SHARE = 3, 0.01
+_MIN_ROWS_FOR_MARKERS = 5
 _SAMPLE_ROWS = 20_000
 _NO_ROWS = np.empty(0, dtype=int)
 _MAX_DEGREES = 720
@@ -58,29 +63,37 @@ def without_spikes(values: Array) -> Array:
     return result
 
 
-def wild_angle_rows(angles: Array, scale: float = 1.0) -> Array:
-    """Return a mask of the rows in which an angle jumps far out of range, in either unit.
+def wild_angle_rows(angles: Array, scale: float = 1.0, may_be_radians: bool = False) -> Array:
+    """Return a mask of the rows in which an angle jumps far out of range for a moment.
 
-    `angles` is (n, 3), and `scale` is the degrees in one stored count if they are degrees. Such a
-    value is one bad cell, or a marker that is repeated until there is a reading again.
+    `angles` is (n, 3), and `scale` is the degrees in one stored count if they are degrees. A marker
+    such as −999 may last until there is a reading again.
     """
     wild = np.zeros(len(angles), dtype=bool)
-    if len(angles) < MIN_ROWS:
+    if len(angles) < _MIN_ROWS_FOR_MARKERS:
         return wild
+    limit, jump = _MAX_DEGREES / scale, _MAX_DEGREES_A_ROW / scale
+    if may_be_radians and len(angles) >= MIN_ROWS:
+        beyond_a_turn = np.count_nonzero(((angles > FULL_TURN) | (angles < -FULL_TURN)).any(axis=1))
+        if beyond_a_turn <= max(_MAX_SPIKE_ROWS, _MAX_WILD_SHARE * len(angles)):
+            limit = jump = FULL_TURN
     for column in angles.T:
-        if not (np.abs(column) > _MAX_DEGREES / scale).any():
+        if not (np.abs(column) > limit).any():
             continue
         rows = np.flatnonzero(np.isfinite(column))
-        degrees = column[rows] * scale
-        is_beyond = np.abs(degrees) > _MAX_DEGREES
-        crossings = is_beyond[1:] != is_beyond[:-1]
-        run = np.concatenate([[0], np.cumsum(crossings)])
-        # A run of rows is real if it changes, or if either of its ends is crossed smoothly.
-        steps = np.abs(np.diff(degrees))
-        real_steps = np.flatnonzero(np.where(crossings, steps < _MAX_DEGREES_A_ROW, steps > 0))
-        is_real = np.isin(run, np.concatenate([run[real_steps], run[real_steps + 1]]))
-        if crossings.any():
-            wild[rows[is_beyond & ~is_real]] = True
+        values = column[rows]
+        is_beyond = np.abs(values) > limit
+        crossings = np.flatnonzero(is_beyond[1:] != is_beyond[:-1])
+        run = np.searchsorted(crossings, np.arange(len(values)))
+        lengths, markers = np.bincount(run), np.bincount(run, np.isin(values, _MISSING_MARKERS))
+        is_wild = markers == lengths
+        if len(angles) >= MIN_ROWS:
+            is_wild |= lengths <= _MAX_SPIKE_ROWS
+        # A run that is entered or left smoothly is real.
+        smooth = np.flatnonzero(np.abs(values[crossings + 1] - values[crossings]) < jump)
+        is_wild[smooth] = is_wild[smooth + 1] = False
+        if len(crossings):
+            wild[rows[is_beyond & is_wild[run]]] = True
     return wild
 
 
@@ -105,7 +118,7 @@ def wild_time_rows(times: Array) -> Array:
 
 
 def _marker_rows(column: Array, extremes: tuple[float, float]) -> Array:
-    """Return the rows that hold a missing-value marker which is far from its neighbours."""
+    """Return the rows that hold a missing-value marker which is far from all the readings."""
     # Rounding undoes single precision.
     markers = [value for value in extremes if round(value, 2) in _MISSING_MARKERS]
     if not markers:
@@ -114,8 +127,13 @@ def _marker_rows(column: Array, extremes: tuple[float, float]) -> Array:
     suspects, usual = np.flatnonzero(is_marker), np.flatnonzero(~is_marker & np.isfinite(column))
     if len(usual) < MIN_ROWS // 2:
         return _NO_ROWS
-    jumps = np.abs(column[suspects] - np.interp(suspects, usual, column[usual]))
-    return suspects[jumps > _WILD_STEPS * _large_step(column[usual])]
+    readings = column[usual]
+    steps = np.abs(np.diff(readings[:_SAMPLE_ROWS]))
+    if not steps.any():
+        return suspects if len(suspects) <= _MAX_SPIKE_ROWS else _NO_ROWS
+    # A height of 999 is real if the others come near it, however long each of them is held.
+    outside = np.maximum(readings.min() - column[suspects], column[suspects] - readings.max())
+    return suspects[outside > _WILD_STEPS * np.quantile(steps[steps > 0], 0.95)]
 
 
 def _absurd_rows(column: Array, extremes: tuple[float, float]) -> Array:
@@ -126,8 +144,8 @@ def _absurd_rows(column: Array, extremes: tuple[float, float]) -> Array:
         return _NO_ROWS
     ends = max(1, len(sample) // 1000)
     low, high = float(sample[ends]), float(sample[-1 - ends])
-    margin = _ABSURD_RANGES * (high - low)
-    if not margin or low - margin <= extremes[0] <= extremes[1] <= high + margin:
+    margin = max(_ABSURD_RANGES * (high - low), _MIN_ABSURD)
+    if low - margin <= extremes[0] <= extremes[1] <= high + margin:
         return _NO_ROWS
     rows = np.flatnonzero((column < low - margin) | (column > high + margin))
     return rows[~np.isin(rows - 1, rows) & ~np.isin(rows + 1, rows)]

@@ -128,7 +128,11 @@ def _read_each(file_name: str, raw_tracks: Iterable[tuple[RawTrack, LogOptions]]
         if isinstance(rows, Refusal):
             refuse(raw, options, rows)
             continue
-        sample = TrackSample(raw, rows, options, primary if raw.is_secondary else None)
+        sample = TrackSample(raw, rows, options)
+        if raw.is_secondary:
+            sample = replace(sample, primary=primary)
+        elif raw.is_further_device:
+            sample = replace(sample, first_device=primary)
         found = infer_conventions(sample)
         if found.refusal:
             refuse(raw, options, found.refusal)

@@ -57,7 +57,9 @@ def _come_in_blocks(table: Table, column: int) -> bool:
         return False
     ids = [row[column].strip() for row in table.cells if column < len(row)]
     counts = Counter(filter(None, ids))
-    return len(counts) > 1 and min(counts.values()) > 1 and _changes(ids) == len(counts) - 1
+    # Beyond its first rows the sample is sparse, so it may meet a later device only once.
+    first_is_a_block = len(counts) > 1 and counts[ids[0]] > 1
+    return first_is_a_block and _changes(ids) == len(counts) - 1
 
 
 def _change_often(ids: Sequence[object]) -> bool:

@@ -41,6 +41,18 @@ def settings_from_primary(sample: TrackSample, found: Inference) -> Inference:
     return found
 
 
+def settings_from_first_device(sample: TrackSample, found: Inference) -> Inference:
+    """Give a further device the order and the angle unit of the first, as they share columns."""
+    if sample.first_device is None:
+        return found
+    own, first = found.conventions, sample.first_device.conventions
+    if own.order and own.order.is_open:
+        found = found.with_settings(order=first.order)
+    if own.angles and own.angles.unit.is_open and first.angles:
+        found = found.with_settings(angles=replace(own.angles, unit=first.angles.unit))
+    return found
+
+
 CLOCK_RULES: tuple[Rule, ...] = (
     clock_rules.time_unit_from_unix_date,
     clock_rules.time_unit_from_spreadsheet_date,
@@ -48,6 +60,7 @@ CLOCK_RULES: tuple[Rule, ...] = (
 )
 LAYOUT_RULES: tuple[Rule, ...] = (
     settings_from_primary,
+    settings_from_first_device,
     unit_rules.degrees_if_beyond_a_turn,
     order_rules.order_from_sensors,
     order_rules.quaternion_order_from_motion,

@@ -60,6 +60,8 @@ class TrackSample:
     options: LogOptions
     primary: Inference | None = None
     """What was inferred for the primary track, if this one shares its settings."""
+    first_device: Inference | None = None
+    """What was inferred for an earlier device whose rows are in the same columns."""
 
     def stored(self, samples: Array | slice) -> Array:
         """Return the attitude's stored numbers at some samples."""

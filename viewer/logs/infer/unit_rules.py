@@ -8,12 +8,10 @@ from viewer.arrays import Array
 from viewer.logs.infer import motion_priors, sensor_evidence
 from viewer.logs.infer.sample import Inference, TrackSample
 from viewer.logs.notes import Choice, Evidence, Note, Problem, Refusal, note
-from viewer.logs.outliers import MIN_ROWS
-from viewer.logs.to_quaternions import FULL_TURN
+from viewer.logs.to_quaternions import FULL_TURN, fits_radians
 from viewer.rotation.frames import FRAMES
 from viewer.tracks.conventions import Basis, Setting
 
-_MAX_WILD_SHARE = 0.01
 _MAX_ROWS_FOR_WRAPS = 1_000_000
 _MAX_ROWS_FOR_NOISE = 10_000
 _WRAP_STEPS = (6, 2 * np.pi + 1e-3)
@@ -25,12 +23,11 @@ _MAX_SMOOTH_STEP = 1.0
 
 
 def degrees_if_beyond_a_turn(sample: TrackSample, found: Inference) -> Inference:
-    """Choose degrees if the angles exceed 2π other than in a few lone cells, or are all zero."""
+    """Choose degrees if the angles exceed 2π, or are all zero. Wild cells are already gone."""
     if not _is_open(found):
         return found
     angles = sample.stored(slice(None))
-    beyond = np.flatnonzero(((angles > FULL_TURN) | (angles < -FULL_TURN)).any(axis=1))
-    if angles.any() and (not len(beyond) or _are_lone_spikes(angles, beyond)):
+    if fits_radians(angles):
         return found
     return _with_unit(found, "deg", Basis.MOTION)
 
@@ -102,16 +99,6 @@ def _with_unit(found: Inference, unit: str, basis: Basis, *notes: Note) -> Infer
     assert found.conventions.angles is not None
     angles = replace(found.conventions.angles, unit=Setting(unit, basis))
     return found.with_settings(*notes, angles=angles)
-
-
-def _are_lone_spikes(angles: Array, rows: Array) -> bool:
-    """Return whether these few rows each stand more than a full turn from both neighbours."""
-    if len(angles) < MIN_ROWS or len(rows) > max(1, _MAX_WILD_SHARE * len(angles)):
-        return False
-    last = len(angles) - 1
-    before, after = np.abs(rows - 1), last - np.abs(last - rows - 1)  # Reflected at the ends.
-    jumps = np.minimum(np.abs(angles[rows] - angles[before]), np.abs(angles[rows] - angles[after]))
-    return bool((jumps.max(axis=1) > FULL_TURN).all())
 
 
 def _looks_like_noise(angles: Array) -> bool:

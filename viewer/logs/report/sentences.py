@@ -94,6 +94,7 @@ SENTENCES: dict[NoteKind, str] = {
     Oddity.ROWS_SKIPPED: "skipped {count:#bad row}",
     Oddity.ROWS_SKIPPED_FROM_LINE: "skipped {count:#bad row}, the first at line {line}",
     Oddity.ROWS_WITHOUT_ATTITUDE: "{count:,} of the {total:,} rows hold no attitude",
+    Oddity.ROWS_WITHOUT_DEVICE: "skipped {count:#row} with no device id",
     Oddity.ROWS_SORTED: "the rows were out of order, and were sorted by time",
     Oddity.TIMES_RESPACED: "the clock jumps to and fro: {count:#time} had to be spaced evenly",
     Oddity.COARSE_CLOCK: "the clock is coarser than the rows, so they were spaced evenly within it",

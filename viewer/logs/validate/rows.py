@@ -19,6 +19,7 @@ from viewer.logs.to_quaternions import (
 )
 from viewer.logs.validate.clock import RepairedClock, repair_clock
 from viewer.logs.validate.positions import Positions, repair_positions
+from viewer.logs.vendors import Vendor
 from viewer.rotation.frames import FRAMES
 from viewer.tracks.conventions import AttitudeKind
 
@@ -79,7 +80,7 @@ def validate_rows(raw: RawTrack) -> ValidRows | Refusal:
             length = common_scale(raw.attitude.values)
         if length != 1:
             notes.append(note(Oddity.QUATERNIONS_SCALED, length=length))
-        is_valid = _rotation_rows(raw.attitude, length, raw.vendor.angle_scale)
+        is_valid = _rotation_rows(raw.attitude, length, raw.vendor)
         is_good = is_valid & has_time
         is_bad = ~is_good
         if not is_valid.all():
@@ -121,7 +122,7 @@ def _row_numbers(raw: RawTrack) -> Array:
     return np.arange(raw.row_count, dtype=float)
 
 
-def _rotation_rows(attitude: Stored[AttitudeColumns], length: float, angle_scale: float) -> Array:
+def _rotation_rows(attitude: Stored[AttitudeColumns], length: float, vendor: Vendor) -> Array:
     """Return a mask of the rows that hold a rotation."""
     order, values = attitude.columns.order.value, attitude.values
     with np.errstate(over="ignore"):
@@ -131,7 +132,8 @@ def _rotation_rows(attitude: Stored[AttitudeColumns], length: float, angle_scale
         ]
     is_valid = np.concatenate(masks)
     if order.kind is AttitudeKind.ANGLES:
-        is_valid &= ~wild_angle_rows(values, angle_scale)
+        units = attitude.columns.angle_units or {vendor.angle_unit}
+        is_valid &= ~wild_angle_rows(values, vendor.angle_scale, may_be_radians="deg" not in units)
     return is_valid
 
 
