@@ -6,6 +6,8 @@ from typing import Any
 from viewer.errors import UsageError
 from viewer.logs import LogOptions
 from viewer.logs.open_options import OpenOptions
+from viewer.logs.options import COLUMN_LISTS, FLAGS
+from viewer.logs.profile import read_profile
 from viewer.tracks.correction import ZEROS, Correction
 
 
@@ -35,20 +37,13 @@ def _options_for_log(arguments: Namespace, index: int, log_count: int) -> OpenOp
             )
         return values[-1]
 
-    columns = value_of("columns")
-    if columns:
-        columns = tuple(name.strip() for name in columns.split(","))
-    log_options = LogOptions(
-        columns=columns,
-        frame=value_of("log_frame"),
-        default_frame=arguments.frame,
-        layout=value_of("layout"),
-        angle_unit=value_of("angle_unit"),
-        time_column=value_of("time_column"),
-        time_unit=value_of("time_unit"),
-        rate=value_of("rate"),
-        invert=value_of("invert"),
-    )
+    settings = {field: value_of(flag[2:].replace("-", "_")) for field, flag in FLAGS.items()}
+    for field in COLUMN_LISTS:
+        if settings[field] is not None:
+            settings[field] = tuple(name.strip() for name in settings[field].split(","))
+    log_options = LogOptions(**settings, default_frame=arguments.frame)
+    if profile := value_of("profile"):
+        log_options = read_profile(profile).overridden_by(log_options)
     correction = Correction(
         mounting=value_of("mounting") or ZEROS,
         world=value_of("world") or ZEROS,
@@ -64,4 +59,5 @@ def _options_for_log(arguments: Namespace, index: int, log_count: int) -> OpenOp
         zero_heading=getattr(arguments, "zero_heading", False),
         body=value_of("body"),
         shared_tracks=log_count > 1 and not one_name_each,
+        strict=arguments.strict,
     )

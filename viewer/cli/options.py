@@ -91,11 +91,15 @@ def _add_log_options(parser: argparse.ArgumentParser, corrections: bool = True) 
         metavar="NAME",
         help="a part of its name, or attitude, setpoint or truth",
     )
-    add("--columns", metavar="A,B,...", help="the attitude's columns, by name or number")
-    add("--layout", help="wxyz, xyzw, ypr, rpy, matrix, matrix-columns, pose or rotvec")
+    add("--columns", metavar="A,-B,...", help="the attitude's, by name or number; a minus negates")
+    add(
+        "--layout",
+        help="wxyz, xyzw, ypr, rpy, matrix, matrix-columns, pose, rotvec, or an Euler convention "
+        'such as "intrinsic zxz"',
+    )
     add("--angle-unit", metavar="UNIT", help="deg or rad")
     add("--time-column", metavar="NAME", help="a name, a number, or none")
-    add("--time-unit", metavar="UNIT", help="s, ms, us or ns")
+    add("--time-unit", metavar="UNIT", help="s, ms, us, ns, or the seconds in a tick, such as 1e-7")
     add(
         "--rate",
         type=option_types.positive,
@@ -109,6 +113,22 @@ def _add_log_options(parser: argparse.ArgumentParser, corrections: bool = True) 
         metavar="",
         help="it holds world-to-body rotations (or --invert=no, if not)",
     )
+    add("--position-columns", metavar="X,Y,Z", help="the position's columns, or none")
+    add("--position-unit", metavar="UNIT", help="m, cm, mm, km, ft or in")
+    add("--gyro-columns", metavar="X,Y,Z", help="the gyro's columns, or none")
+    add("--accel-columns", metavar="X,Y,Z", help="the accelerometer's columns, or none")
+    add("--mag-columns", metavar="X,Y,Z", help="the magnetometer's columns, or none")
+    add(
+        "--gyro-scale",
+        type=option_types.positive,
+        metavar="N",
+        help="degrees a second for one unit in the file",
+    )
+    add("--device-column", metavar="NAME", help="says which device each row is from, or none")
+    add("--header-row", type=int, metavar="N", help="the line with the names, or 0 for no header")
+    add("--match", metavar="TEXT", help="read only the lines that contain this text")
+    add("--profile", type=Path, metavar="FILE", help="import settings; other flags override them")
+    group.add_argument("--strict", action="store_true", help="fail if anything is in doubt")
     if corrections:
         add_angles = partial(add, type=option_types.three_angles, metavar="Y,P,R")
         add_angles("--mounting", help="the sensor's yaw, pitch and roll on the body")
@@ -216,6 +236,9 @@ COMMANDS: dict[str, CommandSpec] = {
         "Say what a model or a log holds, and how it was read.",
         [
             _argument("file", type=Path, metavar="FILE", help="a model or a log"),
+            _argument(
+                "--save-profile", type=Path, metavar="FILE", help="write the import settings used"
+            ),
             _LOG_FRAME, _JSON, partial(_add_log_options, corrections=False),
         ],
     ),

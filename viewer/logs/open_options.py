@@ -21,13 +21,22 @@ class OpenOptions:
     body: str | None = None
     shared_tracks: bool = False
     """Whether `tracks` were named for several files, so that each need only be in one."""
+    strict: bool = False
+    """Whether a track with any doubt is an error."""
 
     def select_tracks(self, log_file: LogFile) -> list[LoadedTrack]:
-        """Return the tracks that were named, or else the primary one."""
+        """Return the tracks that were named, or else the primary one.
+
+        Raises FileError if one is not there or, with `strict`, is in doubt.
+        """
         names = list(self.tracks)
         if self.shared_tracks:
             names = [name for name in names if log_file.find_tracks(name)]
-        return list(dict.fromkeys(map(log_file.select_track, names))) or [log_file.tracks[0]]
+        tracks = list(dict.fromkeys(map(log_file.select_track, names))) or [log_file.tracks[0]]
+        if self.strict:
+            for loaded in tracks:
+                loaded.require_no_doubts()
+        return tracks
 
 
 def check_shared_tracks(open_options: OpenOptions, log_files: Sequence[LogFile]) -> None:

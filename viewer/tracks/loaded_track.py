@@ -1,7 +1,12 @@
 """What reading a log produces: named tracks, each with an account of how it was read."""
 
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -10,6 +15,9 @@ from viewer.errors import FileError, printable
 from viewer.tracks.conventions import Conventions
 from viewer.tracks.geodesy import GeodeticPoint
 from viewer.tracks.track import Track
+
+if TYPE_CHECKING:
+    from viewer.logs.options import LogOptions
 
 FROM_PYTHON = "Python"
 """The format name of a track that was passed in from Python and not read from a file."""
@@ -25,6 +33,47 @@ class Fact:
     value: str
     assumed: bool = False
     """True if the file does not state this, so that it was a guess."""
+
+
+class DoubtSubject(StrEnum):
+    """What a doubt is about."""
+
+    ATTITUDE = "attitude"
+    ORDER = "order"
+    UNIT = "unit"
+    FRAME = "frame"
+    CLOCK = "clock"
+    POSITION = "position"
+    SENSORS = "sensors"
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another way to read a log, which a doubt offers."""
+
+    label: str
+    """For a button, such as "Milliseconds"."""
+    settings: Mapping[str, Any]
+    """The fields of `LogOptions` to set, on top of those that the log was read with."""
+    flags: tuple[str, ...]
+    """The same, as command-line arguments."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A setting that the evidence conflicts with, or that a plausible alternative would change."""
+
+    about: DoubtSubject
+    text: str
+    """One plain sentence, which names no flag."""
+    alternatives: tuple[Alternative, ...] = ()
+    """The likeliest first."""
+
+    @property
+    def with_flags(self) -> str:
+        """The sentence for a terminal, followed by the flags that choose each alternative."""
+        flags = " or ".join(shlex.join(each.flags) for each in self.alternatives)
+        return f"{self.text} Try {flags}" if flags else self.text
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +127,15 @@ class LoadedTrack:
     """Whether the file wrote its times as dates, so that `start` is a Unix time."""
     position_columns: tuple[str, ...] = ()
     """The names of the columns that the positions came from, if they came from a table."""
+    doubts: tuple[Doubt, ...] = ()
+    settings_used: LogOptions | None = None
+    """Options that read the same track again with no detection. None if not from a file."""
+
+    def require_no_doubts(self) -> None:
+        """Raise FileError, with every doubt, if there are any."""
+        if self.doubts:
+            doubts = "\n".join(doubt.with_flags for doubt in self.doubts)
+            raise FileError(f"{self.name}: the import settings are in doubt.\n{doubts}")
 
     @property
     def assumptions_and_warnings(self) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -75,39 +75,55 @@ class Track:
         layout: str | None = None,
         angle_unit: str | None = None,
         time_column: str | int | None = None,
-        time_unit: str | None = None,
+        time_unit: str | float | None = None,
         rate: float | None = None,
         frame: str | None = None,
         track: str | None = None,
         invert: bool | None = None,
+        position_columns: Sequence[str | int] | None = None,
+        position_unit: str | None = None,
+        gyro_columns: Sequence[str | int] | None = None,
+        accel_columns: Sequence[str | int] | None = None,
+        mag_columns: Sequence[str | int] | None = None,
+        gyro_scale: float | None = None,
+        device_column: str | int | None = None,
+        header_row: int | None = None,
+        match: str | None = None,
+        profile: str | os.PathLike[str] | None = None,
+        strict: bool = False,
     ) -> Track:
         """Read a log, a saved track or a pandas DataFrame, in the file's own frame.
 
         The keywords override what the file says, as the flags of the same names do; `frame` is
-        `--log-frame`. `track` picks one of several, by its name or a unique part of it. Whatever
-        had to be assumed or skipped comes as one `UserWarning`. A file that cannot be read, or
+        `--log-frame`, and all of them override a `profile`. `track` picks one of several, by its
+        name or a unique part of it. Whatever is in doubt, or was assumed or skipped, comes as one
+        `UserWarning`; with `strict`, a doubt raises `OSError`. A file that cannot be read, or
         could mean two things, raises `OSError`; such a DataFrame raises `ValueError`.
         """
-        from viewer.logs import LogOptions, read_log
+        from viewer.logs import read_log
+        from viewer.logs.keywords import options_from_keywords
 
-        text_arguments = {
-            "layout": layout,
-            "angle_unit": angle_unit,
-            "time_unit": time_unit,
-            "track": track,
-        }
-        for name, value in text_arguments.items():
-            if value is not None:
-                type_checks.require_text(value, name)
-        options = LogOptions(
-            columns=_column_names(columns),
+        if track is not None:
+            type_checks.require_text(track, "track")
+        options = options_from_keywords(
+            profile=None if profile is None else _as_path(profile, "a profile's file name"),
+            columns=columns,
             layout=layout,
             angle_unit=angle_unit,
-            time_column=None if time_column is None else str(time_column),
+            time_column=time_column,
             time_unit=time_unit,
-            rate=None if rate is None else type_checks.require_number(rate, "rate"),
+            rate=rate,
             frame=frame,
-            invert=None if invert is None else type_checks.require_bool(invert, "invert"),
+            invert=invert,
+            position_columns=position_columns,
+            position_unit=position_unit,
+            gyro_columns=gyro_columns,
+            accel_columns=accel_columns,
+            mag_columns=mag_columns,
+            gyro_scale=gyro_scale,
+            device_column=device_column,
+            header_row=header_row,
+            match=match,
         )
         is_data_frame = hasattr(path, "iloc") and hasattr(path, "columns")
         if is_data_frame:
@@ -117,9 +133,11 @@ class Track:
         else:
             file_path = _as_path(path, "a file's name or a pandas DataFrame")
             loaded = read_log(file_path, options, track=track)
+        if type_checks.require_bool(strict, "strict"):
+            loaded.require_no_doubts()
         assumed = [f"assumed {fact.label}: {fact.value}" for fact in loaded.facts if fact.assumed]
-        if doubts := assumed + loaded.warnings:
-            warnings.warn(f"{loaded.name}: {'; '.join(doubts)}", stacklevel=2)
+        if remarks := [*(doubt.with_flags for doubt in loaded.doubts), *assumed, *loaded.warnings]:
+            warnings.warn(f"{loaded.name}: {'; '.join(remarks)}", stacklevel=2)
         return cls._from_loaded(loaded)
 
     @classmethod
@@ -296,17 +314,6 @@ def start_time(track: Track) -> float | None:
     if track._log:
         return track._log.start
     return track._epoch.unix if track._epoch else None
-
-
-def _column_names(columns: Sequence[str | int] | None) -> tuple[str, ...] | None:
-    """Return the `columns` argument as a tuple of text. One string is split at its commas."""
-    if columns is None:
-        return None
-    if not isinstance(columns, Iterable) or isinstance(columns, Set):
-        raise type_checks.wrong_type_error("columns", "a list of names or numbers", columns)
-    if isinstance(columns, str):
-        return tuple(columns.split(","))
-    return tuple(str(column) for column in columns)
 
 
 def _as_path(path: object, expected: str) -> Path:

@@ -5,7 +5,7 @@ import numpy as np
 from viewer.logs.columns import column_prefix
 from viewer.logs.infer.sample import Inference
 from viewer.logs.notes import Note, Oddity, Problem, Refusal, note
-from viewer.logs.options import TICKS_PER_SECOND, LogOptions
+from viewer.logs.options import LogOptions
 from viewer.logs.raw_track import AttitudeColumns, ClockKind, PositionAxes, RawTrack, Stored
 from viewer.logs.vendors import HELICAL
 from viewer.rotation.frames import get_frame
@@ -101,8 +101,8 @@ def _ticks_per_second(raw: RawTrack, options: LogOptions) -> Setting[float]:
         if options.rate:
             return Setting(options.rate, Basis.USER)
         return clock.ticks_per_second or Setting(DEFAULT_RATE, Basis.DEFAULT)
-    if options.time_unit and clock.kind is ClockKind.TICKS:
-        return Setting(TICKS_PER_SECOND[options.time_unit], Basis.USER)
+    if options.ticks_per_second and clock.kind is ClockKind.TICKS:
+        return Setting(options.ticks_per_second, Basis.USER)
     return clock.ticks_per_second or Setting(1.0, Basis.DEFAULT)
 
 

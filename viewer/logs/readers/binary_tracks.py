@@ -43,9 +43,9 @@ def _options_for(
         return names <= {name.casefold() for name in other.message.fields}
 
     if (
-        options.layout
+        options.attitude_layout
         and not options.columns
-        and len(series.attitude_fields) != WIDTHS[options.layout]
+        and len(series.attitude_fields) != WIDTHS[options.attitude_layout]
     ):
         is_meant = series is found[0]
     elif any(map(has_names, found)):

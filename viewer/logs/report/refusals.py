@@ -31,7 +31,7 @@ def error_for(refusal: Refusal, header: tuple[str, ...], options: LogOptions) ->
     """Return the error for a refusal. It is an `AmbiguousLog` if other options might succeed."""
     kind, problem = refusal.note.kind, sentence(refusal.note)
     if kind in _NOTHING_FOUND:
-        sought = LAYOUTS[options.layout] if options.layout else "attitude"
+        sought = LAYOUTS.get(options.layout, options.layout) if options.layout else "attitude"
         return AmbiguousLog(f"found no {sought}. {_list_columns(header)}\n{problem}", [], header)
     if kind in ADVICE:
         error = AmbiguousLog(f"{problem}.\n{ADVICE[kind]}", [], header)
