@@ -32,6 +32,8 @@ class ReloadLog(NamedTuple):
     path: Path | None
     """None for the live stream."""
     options: LogOptions
+    remember: bool = False
+    """Whether to use these options for the next file with the same columns too."""
 
 
 class CloseLog(NamedTuple):

@@ -108,6 +108,7 @@ def _raw_track(table: Table, column_map: ColumnMap, columns: TrackColumns, rows:
         frame=Setting(frame, Basis.FILE) if frame else None,
         interpolation=saved_interpolation(table.preamble) if is_saved else None,
         modes=_mode_changes(rows, column_map.mode_column),
+        is_only_attitude=len(column_map.attitudes or column_map.imus) == 1,
         header=table.header,
         line_of=rows.line_of,
         notes=column_map.notes,

@@ -24,6 +24,7 @@ from viewer.logs.load import load_tracks
 from viewer.logs.notes import Note, Oddity, Problem, Refusal, note
 from viewer.logs.options import LogOptions
 from viewer.logs.raw_track import ClockKind, RawTrack
+from viewer.logs.settings_used import settings_used
 from viewer.logs.table import Table
 from viewer.logs.validate.rows import validate_rows
 from viewer.logs.vendors import Vendor
@@ -198,6 +199,7 @@ def _loaded_tracks(
                 origin=positions.origin if positions else None,
                 modes=built.modes,
                 conventions=conventions if origin is Origin.LOGGED else conventions.for_estimate(),
+                settings_used=settings_used(raw, conventions, sample.options),
                 has_dates=raw.clock.columns.kind is ClockKind.DATES,
                 position_columns=positions.columns.names if positions else (),
             )

@@ -153,6 +153,8 @@ class RawTrack:
     body: str = "airplane"
     is_secondary: bool = False
     """Whether the same program wrote it in the primary's rows, so that it shares its settings."""
+    is_only_attitude: bool = False
+    """Whether it comes from a table whose columns hold no other attitude or IMU of their own."""
     is_further_device: bool = False
     """Whether it is in the same columns as the track of an earlier device."""
     frame: Setting[str] | None = None

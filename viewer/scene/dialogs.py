@@ -58,6 +58,10 @@ class LogSettingsDialog(NamedTuple):
     """The names of the log's columns."""
     options: Any
     """The `LogOptions` in force. This package may not import that type."""
+    problem: str = ""
+    """Why the file could not be read, if that is why the dialog opened."""
+    offered: Any = None
+    """Remembered `LogOptions` of a table with no header and this shape, for the user to accept."""
 
 
 Dialog = HelpDialog | QuestionDialog | FileDialog | LogSettingsDialog

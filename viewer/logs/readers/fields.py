@@ -63,7 +63,7 @@ def track_from_fields(
     else:
         clock = ClockColumns(ClockKind.ROWS)
     loaded = load_tracks(table, ColumnMap(vendor, (TrackColumns(clock, columns),)))
-    return loaded.attitudes[0]
+    return replace(loaded.attitudes[0], is_only_attitude=False)
 
 
 def with_positions(raw: RawTrack, values: Array, columns: PositionColumns) -> RawTrack:
