@@ -267,6 +267,21 @@ _NORMALISERS: dict[str, Callable[[Any], Any]] = {
 """Each checks a field's value, and returns it in its one spelling."""
 
 
+class SettingError(FileError):
+    """One import setting does not fit the file. `field` is its name in `LogOptions`.
+
+    `plain` is the problem as a sentence that names no flag and no file. The message has the flag
+    before it, and any `detail` after it.
+    """
+
+    def __init__(self, field: str, plain: str, detail: str = "") -> None:
+        super().__init__(f"{FLAGS[field]}: {plain[:1].lower()}{plain[1:]} {detail}".rstrip())
+        self.field, self.plain = field, plain
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...], dict[str, object]]:
+        return type(self), (self.field, self.plain), {"args": self.args}
+
+
 class AmbiguousLog(FileError):
     """The file could mean several things. Each choice is a label and the options that settle it."""
 

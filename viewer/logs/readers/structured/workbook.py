@@ -85,7 +85,7 @@ def _read_sheet_text(
     sheet = printable(sheet[:100])
     with text_path.open("rb") as file:
         # The parser's facts describe the temporary text, and not the workbook.
-        parsed = replace(parse_text(file, document.report), facts=[])
+        parsed = replace(parse_text(file, document.report, document.options), facts=[])
         text_tracks = tracks_of(document.name, parsed, document.options)
     tracks = []
     for loaded in text_tracks:

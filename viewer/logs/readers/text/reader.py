@@ -70,7 +70,7 @@ def read_text(
     name: str, file: BinaryIO, options: LogOptions, report: Callable[[float], None]
 ) -> list[LoadedTrack]:
     """Return every track in a text, the primary first."""
-    return tracks_of(name, parse_text(file, report), options)
+    return tracks_of(name, parse_text(file, report, options), options)
 
 
 def tracks_of(name: str, parsed: ParsedText, options: LogOptions) -> list[LoadedTrack]:
@@ -87,7 +87,7 @@ def tracks_of(name: str, parsed: ParsedText, options: LogOptions) -> list[Loaded
     ]
 
 
-def parse_text(file: BinaryIO, report: Callable[[float], None]) -> ParsedText:
+def parse_text(file: BinaryIO, report: Callable[[float], None], options: LogOptions) -> ParsedText:
     """Return the table in a text. `file` must stay open until the table has been read."""
     size = file.seek(0, io.SEEK_END)
     file.seek(0)
