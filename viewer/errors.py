@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _PLATFORM = sys.platform
 _SIGNS_OF_A_MISSING_LIBRARY = (".so", "DLL", "shared library")
@@ -23,6 +24,9 @@ _QUOTED_START, _QUOTED_END = 30, 49
 
 class FileError(OSError):
     """A file or stream could not be read or written. The message names it and the cause."""
+
+    refusal: Any = None
+    """The `logs.notes.Refusal` that the message puts into words, if a log's stages made one."""
 
 
 class GraphicsError(RuntimeError):

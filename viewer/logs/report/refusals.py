@@ -28,7 +28,16 @@ _MAX_CHOICES_AS_FLAGS = 4
 
 
 def error_for(refusal: Refusal, header: tuple[str, ...], options: LogOptions) -> FileError:
-    """Return the error for a refusal. It is an `AmbiguousLog` if other options might succeed."""
+    """Return the error for a refusal, which it keeps as `refusal`.
+
+    It is an `AmbiguousLog` if other options might succeed.
+    """
+    error = _worded(refusal, header, options)
+    error.refusal = refusal
+    return error
+
+
+def _worded(refusal: Refusal, header: tuple[str, ...], options: LogOptions) -> FileError:
     kind, problem = refusal.note.kind, sentence(refusal.note)
     if kind in _NOTHING_FOUND:
         sought = LAYOUTS.get(options.layout, options.layout) if options.layout else "attitude"
