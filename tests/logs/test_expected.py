@@ -57,6 +57,9 @@ def wrong_otherwise(path, log_file, loaded, expected):
     if "same_tilt_throughout" in expected:
         up_in_body = matrices[:, 2]
         checks["same tilt"] = (up_in_body @ up_in_body[0]).min() > np.cos(np.radians(5))
+    if "turns_by" in expected:
+        headings = np.degrees(np.unwrap(np.arctan2(matrices[:, 1, 0], matrices[:, 0, 0])))
+        checks["turns by"] = abs(headings[-1] - headings[0] - expected["turns_by"]) < 0.5
     if "same_as" in expected:
         other = read_log_file(path.with_name(expected["same_as"])).tracks[0].track
         checks["same as"] = np.allclose(matrices, other.rotations.as_matrix())
@@ -90,6 +93,15 @@ def test_every_file_that_release_1_1_read_wrongly_is_now_right(public_data):
     }
     found = {name: faults(folder / each["file"], each) for name, each in cases.items()}
     assert len(found) >= 20
+    assert {name: wrong for name, wrong in found.items() if wrong} == {}
+
+
+def test_every_file_that_needs_flags_is_right_with_them(public_data):
+    folder = public_data / "regressions"
+    cases = json.loads((folder / "expected.json").read_text())
+    cases = {name: each for name, each in cases.items() if "flags" in each}
+    found = {name: faults(folder / each["file"], each) for name, each in cases.items()}
+    assert len(found) >= 5
     assert {name: wrong for name, wrong in found.items() if wrong} == {}
 
 

@@ -24,6 +24,7 @@ from viewer.cli.text_input import read_text, split_rotations
 from viewer.errors import FileError, UsageError, print_notes, printable
 from viewer.logs import LogOptions, writer_for
 from viewer.logs.open_options import OpenOptions
+from viewer.logs.options import FLAGS, as_flags
 from viewer.notation.relation import compare_rotations, describe_rotation
 from viewer.notation.text import Parsed, parse
 from viewer.rotation.frames import Frame, get_frame
@@ -268,25 +269,12 @@ def _flags_used_to_read(
     options: LogOptions, track_name: str | None, overridden_by: list[str]
 ) -> list[str]:
     """Return the flags that read a log with these options, less any that `overridden_by` has."""
-    frame_is_given = options.frame or "--log-frame" in overridden_by
-    values = {
-        "--track": track_name,
-        "--columns": ",".join(options.columns) if options.columns else None,
-        "--layout": options.layout,
-        "--angle-unit": options.angle_unit,
-        "--time-column": options.time_column,
-        "--time-unit": options.time_unit,
-        "--rate": f"{options.rate:f}".rstrip("0").rstrip(".") if options.rate else None,
-        "--log-frame": options.frame,
-        "--frame": None if frame_is_given else options.default_frame,
-    }
-    words = []
-    for flag, value in values.items():
-        if value and flag not in overridden_by:
-            words += [flag, value]
-    invert_is_overridden = any(flag.startswith("--invert") for flag in overridden_by)
-    if options.invert is not None and not invert_is_overridden:
-        words.append("--invert" if options.invert else "--invert=no")
+    overridden = {flag.partition("=")[0] for flag in overridden_by}
+    kept = {name: value for name, value in options.given().items() if FLAGS[name] not in overridden}
+    words = ["--track", track_name] if track_name else []
+    words += as_flags(kept)
+    if options.default_frame and not (options.frame or overridden & {"--log-frame", "--frame"}):
+        words += ["--frame", options.default_frame]
     return words
 
 

@@ -41,6 +41,7 @@ def load_tracks(table: Table, column_map: ColumnMap) -> RawTracks:
     ]
     requests += [_words(column_map.device_column), _words(column_map.mode_column)]
     rows = table.read([request for request in dict.fromkeys(requests) if request.columns])
+    _negate(rows, column_map.negated)
     devices = list(_split_by_device(rows, column_map.device_column)) if rows.count else []
     claimed: list[Array] = []
 
@@ -62,6 +63,14 @@ def load_tracks(table: Table, column_map: ColumnMap) -> RawTracks:
         return tuple(tracks)
 
     return RawTracks(tracks_of(column_map.attitudes), tracks_of(column_map.imus))
+
+
+def _negate(rows: Rows, negated: frozenset[int]) -> None:
+    """Change the sign of some columns, in place."""
+    for request, part in rows.parts.items():
+        for place, column in enumerate(request.columns):
+            if column in negated and not request.as_words:
+                part[:, place] *= -1
 
 
 def _requests_of(track: TrackColumns) -> tuple[ColumnRequest, ...]:
@@ -94,7 +103,7 @@ def _raw_track(table: Table, column_map: ColumnMap, columns: TrackColumns, rows:
     vendor, is_saved = column_map.vendor, column_map.vendor is vendors.SAVED
     frame = stated_frame(table.preamble)
     position_columns = columns.positions
-    if position_columns and is_saved:
+    if is_saved and position_columns and len(position_columns.indices) == 3:
         position_columns = replace(position_columns, is_final=True, may_show_frame=False)
     times = rows.parts[clock] if clock.columns else np.empty((rows.count, 0))
     return RawTrack(
@@ -110,6 +119,7 @@ def _raw_track(table: Table, column_map: ColumnMap, columns: TrackColumns, rows:
         modes=_mode_changes(rows, column_map.mode_column),
         is_only_attitude=len(column_map.attitudes or column_map.imus) == 1,
         header=table.header,
+        negated=column_map.negated,
         line_of=rows.line_of,
         notes=column_map.notes,
     )

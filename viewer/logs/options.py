@@ -126,6 +126,11 @@ class LogOptions:
             return None
         return TICKS_PER_SECOND.get(self.time_unit) or 1 / float(self.time_unit)
 
+    @property
+    def selects_lines(self) -> bool:
+        """Whether there is a header row or a line filter, which act on the text itself."""
+        return self.header_row is not None or self.match is not None
+
     def given(self) -> dict[str, Any]:
         """Return the settings that are not None, by field, except for `default_frame`."""
         values = {field: getattr(self, field) for field in FLAGS}
@@ -280,6 +285,14 @@ class SettingError(FileError):
 
     def __reduce__(self) -> tuple[type, tuple[object, ...], dict[str, object]]:
         return type(self), (self.field, self.plain), {"args": self.args}
+
+
+def refuse_line_settings(options: LogOptions, source: str) -> None:
+    """Raise SettingError for a header row or a line filter, which a `source` has no use for."""
+    if options.header_row is not None:
+        raise SettingError("header_row", f"Only a table has a header row, and this is {source}.")
+    if options.match:
+        raise SettingError("match", f"Only lines of text can be filtered, and this is {source}.")
 
 
 class AmbiguousLog(FileError):

@@ -98,7 +98,7 @@ class PositionColumns:
     """Three, or two if there is no height. A cell that holds two numbers is listed twice."""
     axes: PositionAxes = PositionAxes.FRAME
     unit: str | None = None
-    """Of the lengths, as a key of `METRES`."""
+    """Of the lengths, as a key of `POSITION_UNITS`."""
     owner: str = ""
     """What the names say that it is the position of."""
     assumed: bool = False
@@ -116,7 +116,7 @@ class PositionColumns:
     @property
     def is_flat(self) -> bool:
         """Whether there is only an x and a y."""
-        return len(self.indices) == 2 and self.axes is PositionAxes.FRAME
+        return len(self.indices) == 2 and self.axes is not PositionAxes.GEODETIC
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,6 +167,8 @@ class RawTrack:
     """The row at which each flight mode began, and its name."""
     tailsitter: bool = False
     header: tuple[str, ...] = ()
+    negated: frozenset[int] = frozenset()
+    """The columns that the user gave a minus sign. The values here already have it."""
     line_of: Callable[[int], int | None] = _no_line
     notes: tuple[Note, ...] = ()
     facts: tuple[Fact, ...] = ()

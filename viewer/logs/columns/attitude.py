@@ -1,12 +1,10 @@
 """Chooses the columns that hold attitudes: from the flags, then the names, then the numbers."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from viewer.errors import FileError
-from viewer.logs import report, vendors
+from viewer.logs import vendors
 from viewer.logs.columns import column_prefix
 from viewer.logs.columns.by_values import likely_candidates
 from viewer.logs.columns.layouts import (
@@ -17,6 +15,7 @@ from viewer.logs.columns.layouts import (
     layout_of,
     layouts_for,
 )
+from viewer.logs.columns.listed import ListedColumns, without_columns
 from viewer.logs.columns.names import (
     Group,
     OrderCertainty,
@@ -57,11 +56,21 @@ class AttitudeSearch:
     notes: tuple[Note, ...] = ()
 
 
-def find_attitudes(table: Table, vendor: Vendor, options: LogOptions) -> AttitudeSearch:
-    """Return the attitudes in a table."""
-    if options.columns:
-        return _from_flags(table, vendor, options)
-    layout = options.attitude_layout
+def find_attitudes(
+    table: Table, vendor: Vendor, options: LogOptions, listed: ListedColumns
+) -> AttitudeSearch:
+    """Return the attitudes in a table, outside the columns that are listed for something else."""
+    if columns := listed.by_field.get("columns"):
+        return _from_flags(table, vendor, options, columns)
+    search, taken = _detect(table, vendor, options.attitude_layout), listed.taken()
+    found = (*search.groups, *(group_of(*each) for each in search.candidates))
+    if all(taken.isdisjoint(group.columns) for group in found):
+        return search
+    return _detect(without_columns(table, taken), vendor, options.attitude_layout)
+
+
+def _detect(table: Table, vendor: Vendor, layout: AttitudeLayout | None) -> AttitudeSearch:
+    """Return the attitudes that the names show, or else the numbers."""
     groups = [_checked_against_values(table, group) for group in attitude_groups(table.names)]
     groups = [group for group in groups if _is_credible(table, group)]
     groups = _without_state_vectors(table, groups)
@@ -72,23 +81,6 @@ def find_attitudes(table: Table, vendor: Vendor, options: LogOptions) -> Attitud
     if vendor.fixes_order:
         groups = [replace(group, order=OrderCertainty.NAMED) for group in groups]
     return _from_names(table, vendor, groups, layout)
-
-
-def column_index(table: Table, wanted: str, flag: str) -> int:
-    """Return the index of the column with this name, or with this number counted from 1.
-
-    Raises FileError, naming `flag`, if there is no such column or there are several.
-    """
-    text = wanted.strip()
-    if re.fullmatch(r"[0-9]{1,9}", text) and 1 <= int(text) <= len(table.header):
-        return int(text) - 1
-    for spelling in (str, str.casefold, key):
-        found = [i for i, name in enumerate(table.header) if spelling(name) == spelling(text)]
-        if len(found) > 1:
-            raise report.several_columns(flag, text, found)
-        if found:
-            return found[0]
-    raise report.no_such_column(flag, text, table.header)
 
 
 def with_owner(table: Table, group: Group) -> Group:
@@ -132,11 +124,10 @@ def is_filled(table: Table, group: Group) -> bool:
     return share_of_rotations(table, group) > _MOSTLY
 
 
-def _from_flags(table: Table, vendor: Vendor, options: LogOptions) -> AttitudeSearch:
-    """Return the attitude that `--columns` lists."""
-    columns = tuple(column_index(table, name, "--columns") for name in options.columns or ())
-    if len(set(columns)) < len(columns):
-        raise FileError("--columns names the same column twice")
+def _from_flags(
+    table: Table, vendor: Vendor, options: LogOptions, columns: tuple[int, ...]
+) -> AttitudeSearch:
+    """Return the attitude in the columns that the user listed."""
     layouts = [options.attitude_layout] if options.attitude_layout else layouts_for(len(columns))
     if len(layouts) == 1:
         return AttitudeSearch(vendor, (with_owner(table, group_of(layouts[0], columns)),))

@@ -6,11 +6,11 @@ from collections.abc import Collection
 import numpy as np
 
 from viewer.logs.columns import names
-from viewer.logs.columns.attitude import column_index
+from viewer.logs.columns.listed import ListedColumns
 from viewer.logs.columns.sample import CONSECUTIVE_ROWS, clean_rows, never_falls
 from viewer.logs.columns.words import WordPattern
 from viewer.logs.notes import Problem, Refusal, note
-from viewer.logs.options import TICKS_PER_SECOND, LogOptions
+from viewer.logs.options import TICKS_PER_SECOND, TIME_UNITS, LogOptions, SettingError
 from viewer.logs.raw_track import ClockColumns, ClockKind
 from viewer.logs.table import Table
 from viewer.logs.vendors import Vendor
@@ -41,14 +41,30 @@ _MIN_NANOSECONDS_A_STEP = 50_000
 
 
 def find_clock(
-    table: Table, vendor: Vendor, options: LogOptions, used: Collection[int]
+    table: Table, vendor: Vendor, options: LogOptions, listed: ListedColumns, used: Collection[int]
 ) -> ClockColumns:
     """Return where a table's times come from. `used` are columns that hold something else."""
-    wanted = options.time_column
-    if wanted is not None and wanted.strip().lower() == "none":
+    clock = _choose_clock(table, vendor, options, listed, {*used, *listed.taken()})
+    check_tick_length(clock, options)
+    return clock
+
+
+def check_tick_length(clock: ClockColumns, options: LogOptions) -> None:
+    """Raise SettingError if the seconds in a tick are given for a clock that has no ticks."""
+    if options.time_unit in (None, *TIME_UNITS) or options.rate:
+        return
+    if clock.kind not in (ClockKind.TICKS, ClockKind.COUNTER):
+        raise SettingError("time_unit", "There is no column of plain ticks for this unit to scale.")
+
+
+def _choose_clock(
+    table: Table, vendor: Vendor, options: LogOptions, listed: ListedColumns, used: Collection[int]
+) -> ClockColumns:
+    wanted = listed.by_field.get("time_column")
+    if wanted == ():
         return ClockColumns(ClockKind.ROWS, ticks_per_second=_stated_rate(table))
-    if wanted is not None:
-        column = column_index(table, wanted, "--time-column")
+    if wanted:
+        column = wanted[0]
         return _counter(table, column) if options.rate else _time_column(table, column, vendor)
 
     if not options.rate:
@@ -60,7 +76,7 @@ def find_clock(
 
     unreadable = "".join(table.header_of(names.time_columns(table.names)[:1]))
     for column in names.counter_columns(table.names):
-        if _rises(table, column):
+        if column not in used and _rises(table, column):
             return _counter(table, column, unreadable)
     return ClockColumns(ClockKind.ROWS, ticks_per_second=_stated_rate(table), unreadable=unreadable)
 

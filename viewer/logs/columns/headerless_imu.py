@@ -40,15 +40,18 @@ _MAX_STEADY_RATE = 0.25
 """A gyro's median reading, as a share of its largest."""
 
 
-def with_sensors_named(table: Table, attitudes: Sequence[Group]) -> Table:
+def with_sensors_named(
+    table: Table, attitudes: Sequence[Group], used: Collection[int] = ()
+) -> Table:
     """Return the table with names for the sensors among its nameless columns.
 
     Three columns that come to 1 g are an accelerometer's if a gyro beside them accounts for their
     turning. Beside one of the possible `attitudes`, it is enough that they are not a path.
+    The columns `used` hold something else.
     """
     if table.meanings:
         return table
-    taken = {column for group in attitudes for column in group.columns}
+    taken = {column for group in attitudes for column in group.columns}.union(used)
     accelerometers = find_accelerometers(table, taken)[:_MAX_ACCELEROMETERS]
     if not accelerometers:
         return table

@@ -1,7 +1,7 @@
 """Finds the columns of a gyro, an accelerometer and a magnetometer, and reads them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from math import pi
@@ -82,6 +82,12 @@ _GRAVITY_KINDS = (
     SensorKind.GRAVITY,
 )
 """The kinds that may show gravity, best first."""
+SENSOR_FIELDS = {
+    "gyro_columns": _GYRO_KINDS,
+    "accel_columns": _GRAVITY_KINDS,
+    "mag_columns": (SensorKind.MAGNETOMETER,),
+}
+"""The kinds that each field of `LogOptions` stands for, with the usual one first."""
 _INCREMENTS = {
     SensorKind.GYRO: SensorKind.DELTA_ANGLE,
     SensorKind.ACCELEROMETER: SensorKind.DELTA_VELOCITY,
@@ -228,6 +234,32 @@ def find_sensors(header: Sequence[str], beside: Sequence[int] = ()) -> Sensors:
         by_accelerometer.setdefault(device.first(*_GRAVITY_KINDS), device)
     first, *others = _with_labels(list(by_accelerometer.values())[:_MAX_DEVICES])
     return replace(first, others=tuple(others))
+
+
+def with_listed_sensors(
+    device: Sensors, header: Sequence[str], listed: Mapping[str, tuple[int, ...]]
+) -> Sensors:
+    """Return a device with the sensors that the user listed, by field, in place of its own."""
+    lists = {name: listed[name] for name in SENSOR_FIELDS if name in listed}
+    taken = {column for columns in lists.values() for column in columns}
+    replaced = {kind for name in lists for kind in SENSOR_FIELDS[name]}
+    found = [
+        sensor
+        for sensor in device.found
+        if sensor.kind not in replaced and taken.isdisjoint(sensor.columns)
+    ]
+    if not taken:
+        others = tuple(with_listed_sensors(other, header, listed) for other in device.others)
+        return replace(device, found=tuple(found), others=others)
+
+    named_kinds = {frozenset(sensor.columns): sensor.kind for sensor in triples(header)}
+    for name, columns in lists.items():
+        if columns:
+            # The names may say more, such as that the readings are increments.
+            kind, kinds = named_kinds.get(frozenset(columns), ""), SENSOR_FIELDS[name]
+            names = tuple(header[column] for column in columns)
+            found.append(Sensor(kind if kind in kinds else kinds[0], columns, names, ""))
+    return Sensors(tuple(found), device.is_core_motion)
 
 
 def triples(header: Sequence[str], taken: Sequence[int] = ()) -> list[Sensor]:

@@ -13,13 +13,11 @@ from viewer.logs.columns.layouts import layout_of
 from viewer.logs.columns.names import Group, index_by_key, key, matching_sets, unit_in, unitless
 from viewer.logs.columns.sample import clean_rows
 from viewer.logs.columns.words import WordPattern
+from viewer.logs.options import POSITION_UNITS
 from viewer.logs.raw_track import PositionAxes, PositionColumns
 from viewer.logs.table import Table
 from viewer.logs.vendors import Vendor
 from viewer.tracks.conventions import AttitudeKind, AttitudeLayout
-
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
-"""The metres in each unit of length."""
 
 _POSITION_WORDS = (
     r"p|t|pos|position|tran|trans|translation|loc|location|coords?|coordinates?|origin"
@@ -110,6 +108,25 @@ def find_map_position(table: Table, vendor: Vendor, taken: set[int]) -> Position
     return None
 
 
+def listed_positions(table: Table, vendor: Vendor, columns: tuple[int, ...]) -> PositionColumns:
+    """Return the position in the columns that the user listed.
+
+    Those that are named as a latitude and a longitude, or as compass directions, stay so.
+    """
+    usual_unit = vendor.length_unit or _stated_unit(table.preamble)
+    for named in _named_positions(table, set()):
+        if named.axes is PositionAxes.FRAME:
+            continue
+        if set(named.indices) == set(columns):
+            return replace(named, unit=named.unit or usual_unit, assumed=False)
+        if set(named.indices[:2]) == set(columns[:2]):  # With another height, or with none.
+            unit = unit_in(table.names[columns[-1]], list(POSITION_UNITS)) or usual_unit
+            return PositionColumns((*named.indices[:2], *columns[2:]), named.axes, unit)
+    name = table.names[columns[0]]
+    unit = unit_in(name.removeprefix(unitless(name)), list(POSITION_UNITS))
+    return PositionColumns(columns, unit=unit or usual_unit)
+
+
 def _named_positions(table: Table, taken: set[int]) -> list[PositionColumns]:
     """Return all that the names show outside the columns `taken`, the most complete first."""
     candidates = [*_vectors(table, taken), *_map_positions(table)]
@@ -146,7 +163,7 @@ def _vectors(table: Table, taken: set[int]) -> Iterator[PositionColumns]:
                 continue
             if must_say_position and not says_position:
                 continue
-            unit = unit_in(name.removeprefix(unitless(name)), list(METRES))
+            unit = unit_in(name.removeprefix(unitless(name)), list(POSITION_UNITS))
             owner = column_prefix.without(_NOT_AN_OWNER, shared)
             is_stated = bool(says_position or unit)
             # A ground robot's position has no z, but nor has a point on a screen.
@@ -163,7 +180,7 @@ def _has_other_unit(name: str) -> bool:
     letters = re.sub(r"[\W_]", "", suffix)
     if re.search(r"/s(ec)?(?![a-z])", name):
         return True
-    return bool(letters) and not unit_in(letters, list(METRES))
+    return bool(letters) and not unit_in(letters, list(POSITION_UNITS))
 
 
 def _map_positions(table: Table) -> Iterator[PositionColumns]:
@@ -182,7 +199,7 @@ def _map_positions(table: Table) -> Iterator[PositionColumns]:
         owner = column_prefix.without(_NOT_AN_OWNER, shared)
         height = _height_column(table, columns[0])
         if height is not None:
-            unit = unit_in(table.names[height], list(METRES))
+            unit = unit_in(table.names[height], list(POSITION_UNITS))
             assumed = axes is not PositionAxes.GEODETIC and bool(owner)
             yield PositionColumns((*columns, height), axes, unit, owner, assumed)
         elif axes is PositionAxes.GEODETIC:
@@ -243,4 +260,4 @@ def _is_empty(table: Table, positions: PositionColumns) -> bool:
 def _stated_unit(preamble: str) -> str | None:
     """Return the unit of length that the text above the header states, as Motive's does."""
     stated = re.search(r"(?i)length\W*units?\W+(\w+)", preamble)
-    return unit_in(stated[1], list(METRES)) if stated else None
+    return unit_in(stated[1], list(POSITION_UNITS)) if stated else None

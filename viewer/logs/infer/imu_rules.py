@@ -1,7 +1,7 @@
 """Rules for estimating an attitude from raw sensors: the rate, the gyro's unit and the frame."""
 
 from dataclasses import replace
-from math import pi
+from math import pi, radians
 
 import numpy as np
 
@@ -59,7 +59,7 @@ def refuse_unusable_imu(sample: TrackSample, found: Inference) -> Inference:
 
 
 def stated_gyro_unit(sample: TrackSample, found: Inference) -> Inference:
-    """Take the gyro's unit from `--angle-unit`, or from the names of its columns."""
+    """Take the gyro's unit from `--gyro-scale`, `--angle-unit` or the names of its columns."""
     scale = _stated_scale(sample, found)
     return found.with_settings(imu=ImuConventions(scale)) if scale else found
 
@@ -232,6 +232,8 @@ def _why_unusable(imu: ImuSamples) -> Note | None:
 
 def _stated_scale(sample: TrackSample, found: Inference) -> Setting[float] | None:
     """Return the gyro's stated unit in rad/s. Beside angles, `--angle-unit` is about those."""
+    if sample.options.gyro_scale:
+        return Setting(radians(sample.options.gyro_scale), Basis.USER)
     if sample.options.angle_unit and found.conventions.angles is None:
         return Setting(GYRO_SCALES[sample.options.angle_unit], Basis.USER)
     gyro = sample.rows.imu.sensors.gyro if sample.rows.imu else None

@@ -5,7 +5,7 @@ import numpy as np
 from viewer.logs.columns import column_prefix
 from viewer.logs.infer.sample import Inference
 from viewer.logs.notes import Note, Oddity, Problem, Refusal, note
-from viewer.logs.options import LogOptions
+from viewer.logs.options import TIME_UNITS, LogOptions
 from viewer.logs.raw_track import AttitudeColumns, ClockKind, PositionAxes, RawTrack, Stored
 from viewer.logs.vendors import HELICAL
 from viewer.rotation.frames import get_frame
@@ -100,6 +100,9 @@ def _ticks_per_second(raw: RawTrack, options: LogOptions) -> Setting[float]:
     if clock.counts_samples:
         if options.rate:
             return Setting(options.rate, Basis.USER)
+        is_tick_length = options.time_unit not in TIME_UNITS and clock.kind is ClockKind.COUNTER
+        if options.ticks_per_second and is_tick_length:
+            return Setting(options.ticks_per_second, Basis.USER)
         return clock.ticks_per_second or Setting(DEFAULT_RATE, Basis.DEFAULT)
     if options.ticks_per_second and clock.kind is ClockKind.TICKS:
         return Setting(options.ticks_per_second, Basis.USER)
@@ -124,7 +127,7 @@ def _angles(
     vendor, notes = raw.vendor, []
     euler = Setting(get_frame(frame.value).ypr, frame.basis)
     signs = (1, 1, 1)
-    if options.columns and options.layout:
+    if options.euler or (options.columns and options.layout):
         if vendor.euler or vendor.signs != signs:
             notes.append(note(Oddity.LAYOUT_OVERRIDES_VENDOR, vendor=vendor.name))
     elif options.attitude_layout is not AttitudeLayout.ROTVEC:
@@ -133,6 +136,8 @@ def _angles(
             euler = Setting(vendor.euler, Basis.VENDOR)
     if options.attitude_layout is AttitudeLayout.ROTVEC:
         euler = Setting(HELICAL, Basis.USER)
+    elif options.euler:
+        euler = Setting(options.euler, Basis.USER)
     unit = _angle_unit(raw, attitude, options)
     return AngleConventions(unit, euler, signs, vendor.angle_scale), notes
 

@@ -7,14 +7,29 @@ from math import isnan
 import numpy as np
 
 from viewer.arrays import Array
+from viewer.logs.columns.listed import has_listed, listed_names, lists_numbers
 from viewer.logs.live.reading import Reading
 from viewer.logs.live.ros_echo import ROS_LABEL, RosEchoReader
 from viewer.logs.live.row_buffer import LineFormat
 from viewer.logs.live.table_stream import ParsedLine, TableStream
 from viewer.logs.options import LogOptions
-from viewer.logs.readers.text.cells import SEPARATORS, Dialect, dialect_of, is_blank, is_comment
-from viewer.logs.readers.text.labelled_lines import LabelledLine, LabelledLineReader, is_like
+from viewer.logs.readers.text.blocks import only_matching
+from viewer.logs.readers.text.cells import (
+    SEPARATORS,
+    Dialect,
+    dialect_of,
+    is_blank,
+    is_comment,
+    plain_dialect_of,
+)
+from viewer.logs.readers.text.labelled_lines import (
+    LabelledLine,
+    LabelledLineReader,
+    first_word,
+    is_like,
+)
 from viewer.logs.readers.text.labels import RAW, rank_of
+from viewer.logs.readers.text.reader import suits_labelled_lines
 from viewer.logs.readers.text.table import attitude_header, header_names, is_row
 
 _PATIENCE = 20
@@ -40,6 +55,9 @@ class LineParser:
         self._recent_widths: deque[int] = deque(maxlen=_PATIENCE)
         self._misses = 0  # Labelled lines of other formats since the last that was followed.
         self._now = 0.0
+        self._line_number = 0
+        self._header_line = ""  # The line that the options name as the header.
+        self._row_word = ""  # The word that begins each followed row, if they are not labelled.
 
     @property
     def reading(self) -> Reading | None:
@@ -63,8 +81,15 @@ class LineParser:
         """
         self._now = now
         for line in lines:
-            if not is_blank(line):
-                self._read_line(line)
+            self._line_number += 1
+            if self._line_number <= (self._options.header_row or 0):
+                self._header_line = line
+            elif not is_blank(matching := only_matching(line, self._options.match)):
+                self._read_line(matching)
+            elif (
+                self.stream is None and not is_blank(line) and not is_row(line, dialect_of([line]))
+            ):
+                self._take_text(line)  # A header seldom contains the filter's text.
         if self.stream is None:
             return np.empty((0, 4))
         wxyz, bad_rows = self.stream.take_attitudes(now)
@@ -99,12 +124,23 @@ class LineParser:
                 self.skipped += 1
             if ":" in line:  # Another of the device's labelled lines, and no header or row.
                 return
-        dialect = dialect_of([line])
+        is_plain = self._takes_any_row and not self._other_header(line)
+        dialect = plain_dialect_of([line]) if is_plain else dialect_of([line])
         if is_row(line, dialect):
             self._take_unusual_row(line, dialect)
-            return
+        else:
+            self._take_text(line)
+
+    @property
+    def _takes_any_row(self) -> bool:
+        """Whether the options describe a plain table, whose rows may begin with any word."""
+        return self._options.selects_lines or (lists_numbers(self._options) and not self.reading)
+
+    def _take_text(self, line: str) -> None:
+        """Take a line that is no row as a header, a part of the preamble, or noise."""
         self._last_text = line
-        if names := attitude_header(line) or self._other_header(line):
+        finds_header = self._options.header_row is None
+        if finds_header and (names := attitude_header(line) or self._other_header(line)):
             if tuple(names) != self._names:
                 self._names, self.stream = tuple(names), None
         elif self.reading is None:
@@ -117,8 +153,11 @@ class LineParser:
         stream = self.stream
         if stream is None or stream.format.label:
             return False
-        if not self._names and line.lstrip()[:1].isalpha():
-            return False  # With no header to go by, "Accel: 1 2 3" is not a row.
+        if not (self._names or self._options.selects_lines):
+            if not line.lstrip()[:1].isalpha():
+                self._row_word = ""
+            elif not self._row_word or first_word(line) != self._row_word:
+                return False  # With no header to go by, "Accel: 1 2 3" is not a row.
         table = stream.table
         cells = table.dialect.split(line)
         if not (cells and table.is_whole(cells)):
@@ -135,7 +174,13 @@ class LineParser:
         may_be_ros = self._label in ("", ROS_LABEL) or self._misses or not self.reading
         if may_be_ros and (message := self._ros_echo.feed(line)):
             return message
-        return self._labelled_lines.read(line)
+        labelled, options = self._labelled_lines.read(line), self._options
+        if labelled is None or suits_labelled_lines(labelled.header, options):
+            return labelled
+        may_be_row = (
+            options.selects_lines or lists_numbers(options) or has_listed(self._names, options)
+        )
+        return None if may_be_row else labelled
 
     def _take_labelled(self, line: LabelledLine) -> None:
         """Take a labelled line if it is of the followed format, or of one to follow instead."""
@@ -158,9 +203,11 @@ class LineParser:
     def _take_unusual_row(self, line: str, dialect: Dialect) -> None:
         """Take a row that is the first of its table, has a bad last cell, or has another shape."""
         cells, stream = dialect.split(line), self.stream
-        if stream is None:
+        if self._options.header_row is not None:
+            self._names = tuple(header_names(self._header_line, dialect))
+        elif stream is None:
             self._names = self._names_above(cells, dialect) or self._names
-        if not self._names and isnan(dialect.value(cells[0])):
+        if not (self._names or self._takes_any_row) and isnan(dialect.value(cells[0])):
             return  # Some other sensor's line, such as "Calibration: 3, 3, 3, 3".
         if self._label and self.reading:
             return
@@ -176,6 +223,8 @@ class LineParser:
         usual_width = max(counts, key=lambda width: (counts[width], width))
         if candidate.table.width != usual_width or not self._follow(candidate, not self._label):
             self.skipped += 1
+        elif lists_numbers(self._options):
+            self._row_word = first_word(line)
 
     def _follow(self, candidate: TableStream, is_preferred: bool) -> bool:
         """Follow another format if that loses nothing. Return whether it is now followed.
@@ -209,11 +258,15 @@ class LineParser:
         return tuple(names) if fits and dialect.separator != " " else ()
 
     def _other_header(self, line: str) -> list[str] | None:
-        """Return the names in a header of raw sensors, or in one that `--columns` refers to."""
-        wanted = {name.strip().lower() for name in self._options.columns or ()}
+        """Return the names in a header of raw sensors, or in one that the options refer to."""
+        wanted = {
+            name.strip().lower().removeprefix("-")
+            for names in listed_names(self._options).values()
+            for name in names
+        }
         for separator in (each for each in SEPARATORS if line.count(each) >= 2):
             names = header_names(line, Dialect(separator))
-            has_wanted = wanted <= {name.lower() for name in names}
+            has_wanted = wanted <= {name.lower().removeprefix("-") for name in names}
             if has_wanted and not all(map(str.isdigit, wanted)):
                 return names
             if len(names) >= _MIN_IMU_COLUMNS and rank_of(tuple(names)) == RAW:

@@ -4,6 +4,7 @@ Many readings are equivalent: swapping a quaternion's order, for one, equals inv
 renaming its axes. Of those, the plainest is chosen.
 """
 
+import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -18,7 +19,7 @@ from viewer.logs.infer.stated import stated_conventions
 from viewer.logs.live.reading import Reading, Unread, stated_reading
 from viewer.logs.live.row_buffer import RowBuffer
 from viewer.logs.live.table_stream import ParsedLine
-from viewer.logs.options import LogOptions
+from viewer.logs.options import LogOptions, as_flags
 from viewer.logs.readers.text.rows import read_row
 from viewer.logs.table import Table
 from viewer.logs.to_quaternions import body_to_world, is_rotation
@@ -89,18 +90,9 @@ class SensorMatch:
     @property
     def flags(self) -> str:
         """The options as they are typed on the command line."""
-        options, flags = self.options, []
-        if options.columns:
-            flags.append(f"--columns {','.join(options.columns)}")
-        if options.layout:
-            flags.append(f"--layout {options.layout}")
-        if options.angle_unit:
-            flags.append(f"--angle-unit {options.angle_unit}")
-        if options.invert is not None:
-            flags.append("--invert" if options.invert else "--invert=no")
-        if options.frame:
-            flags.append(f"--log-frame {options.frame}")
-        return " ".join(flags)
+        settings = self.options.given()
+        frame = {"frame": settings.pop("frame")} if self.options.frame else {}
+        return shlex.join(as_flags(settings | frame))  # The frame, which was sought, comes last.
 
 
 class NoMatch(Exception):
@@ -234,7 +226,10 @@ def _candidate_options(
     orders = [(options, 0.0)]
     for layout in _LAYOUTS[kind]:
         orders.append((replace(options, layout=layout, columns=None), _COST_OF_LAYOUT))
-    numbers = tuple(str(column + 1) for column in usual.columns)
+    negated = usual.raw.negated
+    numbers = tuple(
+        str(-column - 1 if column in negated else column + 1) for column in usual.columns
+    )
     if kind is AttitudeKind.ANGLES:
         listed = [("ypr", columns) for columns in permutations(numbers)]
     else:

@@ -132,6 +132,7 @@ class TableStream:
 
         columns = reading.columns + reading.raw.clock.columns.indices
         numbers = np.array([read_row(cells, self.table, columns) for cells in rows])
+        numbers[:, [column in reading.raw.negated for column in columns]] *= -1
         width = len(reading.columns)
         values, ticks = numbers[:, :width], numbers[:, width:]
         has_time = (np.abs(ticks) < MAX_VALUE).all(axis=1)

@@ -69,7 +69,7 @@ def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> Lo
 
     `report` is called with the fraction that has been read, from 0 to 1.
     """
-    module = _BAG_READER if path.is_dir() else _find_reader(path)
+    module = _BAG_READER if path.is_dir() else find_reader(path)
     if not module:
         return None
     progress = ReadProgress(report)
@@ -81,7 +81,7 @@ def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> Lo
         return as_log_file(name, attitudes, options, progress.all_warnings())
 
 
-def _find_reader(path: Path) -> str | None:
+def find_reader(path: Path) -> str | None:
     """Return the module that reads this file, chosen by content or else by extension."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)

@@ -1,11 +1,15 @@
 """Takes the attitudes that a binary reader found through the stages that every log shares."""
 
 from dataclasses import replace
+from typing import Any
 
 from viewer.errors import printable
+from viewer.logs.columns.column_map import check_units_are_used
+from viewer.logs.columns.imu import Sensors
+from viewer.logs.columns.listed import listed_names
 from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.notes import Oddity, note
-from viewer.logs.options import WIDTHS, LogOptions
+from viewer.logs.options import WIDTHS, LogOptions, refuse_line_settings
 from viewer.logs.pipeline import read_raw_tracks
 from viewer.logs.raw_track import PositionAxes, PositionColumns, RawTrack
 from viewer.logs.readers.fields import track_from_fields, with_imu, with_positions
@@ -18,6 +22,14 @@ def as_log_file(
     file_name: str, found: list[AttitudeSeries], options: LogOptions, warnings: list[str]
 ) -> LogFile:
     """Return the tracks of some series, the primary first. `warnings` are about the whole file."""
+    refuse_line_settings(options, "a flight log or a bag")
+    has_positions = any(series.positions is not None for series in found)
+    has_gyro = any(Sensors(tuple(series.sensors or ())).gyro for series in found)
+    check_units_are_used(
+        options,
+        has_positions or bool(options.position_columns),
+        has_gyro or bool(options.gyro_columns),
+    )
     if len(found) > MAX_TRACKS:
         too_many = note(Oddity.TOO_MANY_TRACKS, limit=MAX_TRACKS, count=len(found))
         warnings = [*warnings, sentence(too_many)]
@@ -36,8 +48,8 @@ def _options_for(
 
     Columns are named for the series that have them, and numbered for those like the primary.
     """
-    given = (*(options.columns or ()), options.time_column or "")
-    names = {name.strip().casefold() for name in given} - {"", "none"}
+    listed = {field: names for field, names in listed_names(options).items() if names}
+    names = {name.strip().removeprefix("-").casefold() for each in listed.values() for name in each}
 
     def has_names(other: AttitudeSeries) -> bool:
         return names <= {name.casefold() for name in other.message.fields}
@@ -54,7 +66,12 @@ def _options_for(
         is_meant = series.message.fields.keys() == found[0].message.fields.keys()
     if is_meant:
         return options
-    return replace(options, columns=None, layout=None, time_column=None, angle_unit=None)
+    dropped: dict[str, Any] = dict.fromkeys([*listed, "layout", "time_column", "angle_unit"])
+    if "position_columns" in listed:
+        dropped["position_unit"] = None
+    if "gyro_columns" in listed:
+        dropped["gyro_scale"] = None
+    return replace(options, **dropped)
 
 
 def _raw_track(
@@ -80,9 +97,9 @@ def _raw_track(
             may_show_frame=series.positions_may_show_frame,
             origin=series.origin,
         )
-        raw = with_positions(raw, series.positions, columns)
+        raw = with_positions(raw, series.positions, columns, options)
     if series.sensors:
-        raw = with_imu(raw, series.sensors)
+        raw = with_imu(raw, series.sensors, options)
     raw = replace(
         raw,
         name=name,

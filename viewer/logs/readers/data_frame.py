@@ -8,7 +8,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, UsageError, printable
-from viewer.logs.options import LogOptions
+from viewer.logs.options import LogOptions, refuse_line_settings
 from viewer.logs.pipeline import read_table
 from viewer.logs.readers.structured.records import word_codes
 from viewer.logs.readers.text.cells import Dialect, clock_time, decimal_mark_of
@@ -28,6 +28,7 @@ _TIME_KINDS = "mM"
 def read_data_frame(data: Any, options: LogOptions, track: str | None) -> LoadedTrack:
     """Return one track of a DataFrame. There is no file to blame, so a failure is a UsageError."""
     try:
+        refuse_line_settings(options, "a DataFrame, whose rows pandas can select")
         tracks = read_table(NAME, _parse(data), None, options)
     except FileError as error:
         raise UsageError(f"{NAME}: {error}") from None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from viewer.arrays import Array
-from viewer.logs.columns.position import METRES
+from viewer.logs.options import POSITION_UNITS
 from viewer.logs.outliers import MAX_VALUE, without_wild_cells
 from viewer.logs.raw_track import PositionAxes, PositionColumns, Stored, read_only
 from viewer.rotation.frames import FRAMES, get_frame
@@ -63,7 +63,7 @@ def repair_positions(
     """
     columns, values = stored.columns, stored.values
     if columns.is_final:
-        return Positions(columns, values, kept, origin=columns.origin)
+        return Positions(columns, values, kept, POSITION_UNITS[columns.unit or "m"], columns.origin)
     if (too_large := (values > MAX_VALUE) | (values < -MAX_VALUE)).any():
         values = np.where(too_large, np.nan, values)
     values = without_wild_cells(values)
@@ -75,7 +75,7 @@ def repair_positions(
     values = fill_between_readings(values, ticks, is_held=False)
     if not ((values > 0) | (values < 0))[kept].any():
         return None  # Loggers that must fill the columns write zeros when they have no position.
-    return Positions(columns, read_only(values), kept, METRES[columns.unit or "m"])
+    return Positions(columns, read_only(values), kept, POSITION_UNITS[columns.unit or "m"])
 
 
 def fill_between_readings(values: Array, ticks: Array, is_held: bool) -> Array:
@@ -118,7 +118,7 @@ def _from_fixes(
     degrees = np.degrees(values[:, :2]) if columns.in_radians else values[:, :2]
     heights = np.zeros((len(values), 1))
     if values.shape[1] > 2:
-        heights = values[:, 2:] * METRES[columns.unit or "m"]
+        heights = values[:, 2:] * POSITION_UNITS[columns.unit or "m"]
     is_fixed_point = 2 * np.sum(np.abs(degrees) > 1e5) > np.sum(np.abs(degrees) > 0)
     if is_fixed_point:
         degrees = degrees / _FIXED_POINT_DEGREES

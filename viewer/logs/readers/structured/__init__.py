@@ -10,7 +10,7 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
-from viewer.logs.options import LogOptions
+from viewer.logs.options import LogOptions, refuse_line_settings
 from viewer.logs.readers.structured.document import StructuredFile
 from viewer.logs.readers.structured.vendors import VENDORS
 from viewer.logs.readers.unsupported import UnsupportedFormat
@@ -50,6 +50,9 @@ _READERS = (
     ),
 )
 
+_SELECT_LINES = ("structured.workbook", "structured.json_log")
+"""The readers that see to a header row and a line filter themselves."""
+
 # Related files that would be misread as tables: the pattern for each, and the error to give.
 _UNSUPPORTED = (
     (
@@ -63,17 +66,31 @@ _UNSUPPORTED = (
 )
 
 
+def readers_for(document: StructuredFile) -> list[str]:
+    """Return the modules that may read a file, in the order in which to try them.
+
+    With columns and also a header row or a line filter, the user has described a plain table.
+    """
+    is_table = document.options.selects_lines and document.options.columns
+    return [
+        module
+        for module, pattern in _READERS
+        if (module in _SELECT_LINES or not is_table)
+        and re.search(pattern, document.head, re.IGNORECASE | re.MULTILINE)
+    ]
+
+
 def read(path: Path, options: LogOptions, report: Callable[[float], None]) -> LogFile | None:
     """Return the tracks of a structured log, or None if the file is in none of these formats.
 
     `report` is called with the fraction that has been read, from 0 to 1.
     """
     document = StructuredFile(path, options, report)
-    for module, pattern in _READERS:
-        if re.search(pattern, document.head, re.IGNORECASE | re.MULTILINE):
-            tracks = import_module(f"viewer.logs.readers.{module}").read(document)
-            if tracks:
-                return LogFile(tuple(tracks))
+    for module in readers_for(document):
+        if tracks := import_module(f"viewer.logs.readers.{module}").read(document):
+            if module not in _SELECT_LINES:
+                refuse_line_settings(options, f"in the format of {tracks[0].format_name}")
+            return LogFile(tuple(tracks))
     for pattern, reason in _UNSUPPORTED:
         if re.search(pattern, document.head, re.MULTILINE):
             raise UnsupportedFormat(reason)

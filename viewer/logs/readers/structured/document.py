@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from io import TextIOWrapper
 from pathlib import Path
@@ -11,7 +11,9 @@ from viewer.errors import FileError, printable
 from viewer.files.encoding import as_utf8, detect_wide_encoding, without_terminal_codes
 from viewer.logs.limits import MAX_TRACKS
 from viewer.logs.options import LogOptions
-from viewer.logs.readers.text.blocks import line_blocks
+from viewer.logs.readers.text.blocks import line_blocks, only_matching
+from viewer.logs.table import Table
+from viewer.logs.vendors import Vendor
 
 NumberedLines = Iterator[tuple[int, str]]
 """Pairs of a line number, counted from 1, and that line."""
@@ -34,6 +36,10 @@ class StructuredFile:
     options: LogOptions
     report: Callable[[float], None]
     """Called with the fraction that has been read, from 0 to 1."""
+    tables: list[tuple[Table, Vendor | None]] = field(default_factory=list)
+    """The tables that its records amounted to, for the import dialog's preview."""
+    match: str | None = None
+    """If given, `lines` and `blocks` leave every line blank that does not contain this text."""
 
     @property
     def name(self) -> str:
@@ -71,7 +77,7 @@ class StructuredFile:
         with self.path.open("rb") as file, TextIOWrapper(file, self._encoding, "replace") as text:
             for block in line_blocks(text, "\n", _BLOCK_CHARACTERS, _MAX_LINE_LENGTH):
                 self.report(min(file.tell() / size, 1.0))
-                yield _clean_pasted_text(block).replace("\ufeff", "")
+                yield only_matching(_clean_pasted_text(block).replace("\ufeff", ""), self.match)
 
     @cached_property
     def _head_bytes(self) -> bytes:

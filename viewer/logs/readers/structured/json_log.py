@@ -13,6 +13,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.logs.limits import MAX_TRACKS
+from viewer.logs.options import refuse_line_settings
 from viewer.logs.readers.ros.echo_yaml import FlatMessage
 from viewer.logs.readers.structured import nerf, poses
 from viewer.logs.readers.structured.document import BLANK_CHARACTERS, NumberedLines, StructuredFile
@@ -59,7 +60,18 @@ def read(document: StructuredFile) -> list[LoadedTrack] | None:
     warnings: list[str] = []
     if _ARRAY_OF_ARRAYS.match(head) and not _COMMA_AFTER_FIRST_VALUE.match(head):
         return None  # An array as NumPy prints it, with no commas, is a table.
+    options = document.options
+    if options.match and _json_lines_in(head):
+        document = replace(document, match=options.match)
+        matching = (line for _, line in document.lines() if line)
+        head = "\n".join([*islice(matching, _MAX_GREETING_LINES), ""])
+        if not _json_lines_in(head):
+            return None  # The text reader takes the lines that match, or says that none does.
     if lines := _json_lines_in(head):
+        if options.header_row is not None:
+            if not _START_OF_JSON.match(head):
+                return None
+            refuse_line_settings(options, "JSON")
         if _spreads_samples_over_lines(lines):
             return None
         first_values = [_parse_line(line) for line in lines[:2]]
@@ -68,6 +80,7 @@ def read(document: StructuredFile) -> list[LoadedTrack] | None:
         else:
             tracks = _read_tables(document, _tables_from_lines(document, lines, warnings))
     elif _START_OF_JSON.match(head):
+        refuse_line_settings(options, "a JSON document")
         tracks = _read_values(document, _read_json_values(document, warnings), warnings)
     else:
         return None

@@ -9,6 +9,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable, quoted
+from viewer.logs.columns.column_map import check_units_are_used
 from viewer.logs.pipeline import read_raw_tracks, with_distinct_names
 from viewer.logs.raw_track import PositionColumns
 from viewer.logs.readers.fields import track_from_fields, with_positions
@@ -112,8 +113,13 @@ def make_track(
     if POSITION[0] in columns:
         positions = np.column_stack([columns[axis] for axis in POSITION])
         raw = with_positions(
-            raw, positions, PositionColumns((), unit=vendor.length_unit, names=POSITION)
+            raw,
+            positions,
+            PositionColumns((), unit=vendor.length_unit, names=POSITION),
+            document.options,
         )
+    has_gyro = bool(raw.imu and raw.imu.columns.gyro)
+    check_units_are_used(document.options, raw.positions is not None, has_gyro)
     raw = replace(
         raw, name=printable(name[:200]), epoch=epoch, facts=tuple(facts), warnings=tuple(warnings)
     )

@@ -247,7 +247,9 @@ def read_tables(
         if not records.numbers:
             raise FileError("its records hold no numbers")
         vendor = find_vendor(name, records.numbers)
-        tracks = read_table(document.name, records.table(), vendor, document.options)
+        table = records.table()
+        document.tables.append((table, vendor))
+        tracks = read_table(document.name, table, vendor, document.options)
         if not name:
             return tracks
         renamed = []

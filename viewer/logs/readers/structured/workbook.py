@@ -73,6 +73,18 @@ def read(document: StructuredFile) -> list[LoadedTrack]:
     return with_distinct_names(tracks)
 
 
+def largest_sheet_text(document: StructuredFile, max_bytes: int) -> tuple[bytes, int]:
+    """Return the start of the largest sheet as text, and the size of all of that text."""
+    with TemporaryDirectory(prefix="trackball-", ignore_cleanup_errors=True) as folder:
+        sheets = _convert_sheets(document, Path(folder))
+        if not sheets:
+            raise FileError("the workbook is empty")
+        paths = [Path(folder, str(index)) for index in range(len(sheets))]
+        largest = max(paths, key=lambda path: path.stat().st_size)
+        with largest.open("rb") as file:
+            return file.read(max_bytes), largest.stat().st_size
+
+
 def _needs_a_flag(error: FileError) -> bool:
     """Return True if an option, such as --layout, would open the sheet."""
     return isinstance(error, AmbiguousLog) and error.needs_a_flag

@@ -16,3 +16,16 @@ def line_blocks(
                 pass
             block += newline
         yield block
+
+
+def only_matching(text: str, match: str | None) -> str:
+    """Return the text with each line blank that lacks `match`, so that the rest keep their numbers.
+
+    If `match` begins with the mark of a comment, the lines that are kept lose that mark.
+    """
+    if not match:
+        return text
+    if match not in text:
+        return "\n" * text.count("\n")
+    marks = "#%/" if match.startswith(("#", "%", "//")) else ""
+    return "\n".join([line.lstrip(marks) if match in line else "" for line in text.split("\n")])

@@ -32,6 +32,10 @@ _SPACED_CELL = re.compile(
     r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:\S+|(?i:date +time\b)'
     r"|[^\W\d]\S{0,80} ?[(\[][^\d)\]]{0,12}[)\]](?!\S)|\S+"
 )
+_LABELLED_NUMBER = re.compile(
+    r"""(?:^|[^\W\d]\w*[\s:=(\[{<>\]"']+)([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)[,)\]}>]*$""",
+    re.ASCII,
+)
 _CLOCK = re.compile(
     r"(?:(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)[ T_/-]+"
     r"|(?P<date>\S.{4,30}?)[ ,]+)??"
@@ -49,6 +53,8 @@ class Dialect:
     decimal: str = "."
     units: Mapping[int, Unit] = field(default_factory=dict, compare=False)
     """The unit of each column in whose cells a unit is written."""
+    has_labels: bool = False
+    """Whether a number may have a label before it in its cell, as in `q: 1` or `x=1`."""
 
     def __str__(self) -> str:
         return SEPARATORS[self.separator] + (", decimal commas" if self.decimal == "," else "")
@@ -84,7 +90,10 @@ class Dialect:
         try:
             return float(text if text.endswith(",") else text.replace(",", "."))
         except ValueError:
-            return nan
+            labelled = (
+                _LABELLED_NUMBER.search(text[-_MAX_TIME_LENGTH:]) if self.has_labels else None
+            )
+            return float(labelled[1].replace(",", ".")) if labelled else nan
 
     def number_in(self, unit: Unit, cell: str) -> float:
         """Return the cell's number in `unit`, converted from any unit in the cell, or NaN."""
@@ -97,7 +106,10 @@ class Dialect:
 
     def value(self, cell: str) -> float:
         """Return the cell's number without its unit, or its time in seconds, or NaN."""
-        return clock_time(cell)[0] if ":" in cell else self._number_before_unit(cell)
+        if ":" not in cell:
+            return self._number_before_unit(cell)
+        seconds = clock_time(cell)[0]
+        return self.number(cell) if self.has_labels and isnan(seconds) else seconds
 
     def number_pair(self, cell: str) -> tuple[float, float]:
         """Return the two numbers in one cell, such as a latitude and a longitude."""
@@ -117,12 +129,26 @@ class Dialect:
         return number
 
 
-def dialect_of(lines: Sequence[str]) -> Dialect:
+def dialect_of(lines: Sequence[str], has_labels: bool = False) -> Dialect:
     """Return the separator that yields the most numbers, with the decimal mark that they use."""
-    present = [Dialect(mark) for mark in SEPARATORS if any(mark in line for line in lines)]
+    present = [
+        Dialect(mark, has_labels=has_labels)
+        for mark in SEPARATORS
+        if any(mark in line for line in lines)
+    ]
     best = max(present, key=lambda dialect: _score(dialect, lines), default=Dialect())
     cells = [cell for line in lines for cell in best.split(line)]
-    return Dialect(best.separator, decimal_mark_of(cells))
+    return Dialect(best.separator, decimal_mark_of(cells), has_labels=has_labels)
+
+
+def plain_dialect_of(lines: Sequence[str]) -> Dialect:
+    """Return the dialect of rows that the user says are a table, whatever labels they carry."""
+    usual, labelled = dialect_of(lines), dialect_of(lines, has_labels=True)
+    gains = sum(
+        labelled.count_numbers(labelled.split(line)) > usual.count_numbers(usual.split(line))
+        for line in lines
+    )
+    return labelled if 2 * gains > len(lines) else usual
 
 
 def decimal_mark_of(cells: Sequence[str]) -> str:

@@ -34,6 +34,13 @@ def find_header(lines: Sequence[str], rows: Table) -> tuple[list[str], int]:
     if dialect.separator != " ":
         upper = [line for line in lines[: start - 1] if not is_blank(line)][-_MAX_PREFIX_ROWS:]
         names = _with_prefixes(names, [header_names(line, dialect) for line in upper], rows.width)
+    return with_units_below(names, lines, start, dialect)
+
+
+def with_units_below(
+    names: list[str], lines: Sequence[str], start: int, dialect: Dialect
+) -> tuple[list[str], int]:
+    """Return names with any units that line `start` has, and the index of the line after both."""
     if start < len(lines) and _is_units(units := header_names(lines[start], dialect)):
         return _with_units(names, units), start + 1
     return names, start

@@ -58,28 +58,30 @@ class LabelledLog:
     """It has seen the top, and so knows which firmware this is."""
     cycle: _Cycle | None
 
-    def table(self, file: BinaryIO, report: Callable[[float], None]) -> Table:
+    def table(
+        self, file: BinaryIO, report: Callable[[float], None], match: str | None = None
+    ) -> Table:
         """Return the table, whose `read` goes through the whole of `file`."""
         preamble = "\n".join(line[:_PREAMBLE_LINE_LENGTH] for line in self.head[:_PREAMBLE_LINES])
         header, label = self.example.header, self.example.label
         table = make_table(header, self.rows[:_SAMPLE_ROWS], Dialect("\t"), preamble, label)
 
         def read(requests: Sequence[ColumnRequest]) -> Rows:
-            text, line_numbers = self._rewrite(file, lambda share: report(share / 2))
+            text, line_numbers = self._rewrite(file, lambda share: report(share / 2), match)
             rows = read_rows(text, 0, table, requests, lambda share: report((1 + share) / 2))
             return replace(rows, line_of=lambda row: line_numbers[row])
 
         return replace(table, read=read)
 
     def _rewrite(
-        self, file: BinaryIO, report: Callable[[float], None]
+        self, file: BinaryIO, report: Callable[[float], None], match: str | None
     ) -> tuple[BinaryIO, Sequence[int]]:
         """Return the rows as tab-separated text, and the line of the file that ended each."""
         size = file.seek(0, io.SEEK_END)
         text = io.BytesIO()
         line_numbers = array("q")
         self.reader.start_again()
-        for line_number, block in text_blocks(file):
+        for line_number, block in text_blocks(file, match=match):
             if line_number == 1:
                 block = block.removeprefix("\ufeff")
             rows = self._rewrite_block(block, line_number, line_numbers)

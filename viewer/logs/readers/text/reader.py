@@ -1,29 +1,38 @@
 """Reads every text layout: a table with or without a header, or labelled lines among others."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
 
-from viewer.errors import FileError
+from viewer.errors import FileError, quoted
 from viewer.files.encoding import as_utf8, detect_wide_encoding
 from viewer.logs import vendors
+from viewer.logs.columns.listed import has_listed, lists_numbers
 from viewer.logs.export import saved_interpolation
-from viewer.logs.options import LogOptions
+from viewer.logs.options import LogOptions, SettingError
 from viewer.logs.pipeline import read_table
 from viewer.logs.readers import unsupported
-from viewer.logs.readers.text.blocks import line_blocks
-from viewer.logs.readers.text.cells import LONGEST_LINE, Dialect, dialect_of, is_blank, is_comment
-from viewer.logs.readers.text.headers import find_header
+from viewer.logs.readers.text.blocks import line_blocks, only_matching
+from viewer.logs.readers.text.cells import (
+    LONGEST_LINE,
+    Dialect,
+    dialect_of,
+    is_blank,
+    is_comment,
+    plain_dialect_of,
+)
+from viewer.logs.readers.text.headers import find_header, with_units_below
 from viewer.logs.readers.text.labelled_lines import MAX_LABELLED_LINE
 from viewer.logs.readers.text.labelled_table import find_labelled_log
 from viewer.logs.readers.text.labels import as_pairs, rank_of
 from viewer.logs.readers.text.old_motive import convert_old_motive
-from viewer.logs.readers.text.rows import read_rows
+from viewer.logs.readers.text.rows import read_rows, text_blocks
 from viewer.logs.readers.text.stacked_tables import select_table
-from viewer.logs.readers.text.table import attitude_header, is_row, make_table
+from viewer.logs.readers.text.table import attitude_header, header_names, is_row, make_table
 from viewer.logs.readers.text.tuple_cells import expand_vectors
 from viewer.logs.table import ColumnRequest, Rows, Table
 from viewer.tracks.loaded_track import Fact, LoadedTrack
@@ -98,25 +107,44 @@ def parse_text(file: BinaryIO, report: Callable[[float], None], options: LogOpti
     lines_above = 0
     warnings: list[str] = []
     if size > _SMALL_FILE:
-        file, encoding = _open_large(file, size)
+        file, encoding = _open_large(file, size, options)
     else:
         data, encoding = as_utf8(file.read())
-        data, lines_above, warnings = select_table(convert_old_motive(data))
+        if not options.selects_lines:
+            data, lines_above, warnings = select_table(convert_old_motive(data))
         file = io.BytesIO(expand_vectors(data))
     facts = [Fact("encoding", encoding, assumed=encoding == "windows-1252")]
 
     head, has_more = _read_head(file)
-    probe = _probe(file, head)
-    if labelled := find_labelled_log(head, probe):
-        _check_fits_in_memory(size)
-        return ParsedText(labelled.table(file, report), labelled.example.source, facts, warnings)
+    selected = _selected_lines(file, options) if options.selects_lines else []
+    top = [line for _, line in selected] or head
+    top_size = file.tell() if selected else sum(map(len, head)) + len(head)
+    probe = _probe(file, top, top_size, options.match)
 
-    dialect = dialect_of(probe)
-    _check_for_rows(file, head, has_more, probe, dialect)
-    table, first_line = _find_table(head, probe, dialect)
+    as_labelled = None
+    if options.header_row is None and (labelled := find_labelled_log(top, probe)):
+        table = labelled.table(file, report, options.match)
+        as_labelled = ParsedText(table, labelled.example.source, facts, warnings)
+        if suits_labelled_lines(table.header, options):
+            _check_fits_in_memory(size)
+            return as_labelled
+
+    try:
+        if selected:
+            table, first_line = _selected_table(file, head, selected, probe, options)
+        else:
+            dialect = plain_dialect_of(probe) if options.columns else dialect_of(probe)
+            _check_for_rows(file, head, has_more, probe, dialect)
+            table, first_line = _find_table(head, probe, dialect)
+    except FileError:
+        if as_labelled is None or options.match:
+            raise
+        return as_labelled
+    if as_labelled and not (options.match or has_listed(table.header, options)):
+        return as_labelled  # Neither has the columns, and this one's names make the better error.
 
     def read(requests: Sequence[ColumnRequest]) -> Rows:
-        rows = read_rows(file, first_line, table, requests, report)
+        rows = read_rows(file, first_line, table, requests, report, options.match)
         return replace(rows, line_of=lambda row: lines_above + (rows.line_of(row) or 0))
 
     is_saved = saved_interpolation("\n".join(line[:200] for line in head[:20]))
@@ -129,14 +157,95 @@ def parse_text(file: BinaryIO, report: Callable[[float], None], options: LogOpti
     )
 
 
-def _open_large(file: BinaryIO, size: int) -> tuple[BinaryIO, str]:
+def suits_labelled_lines(header: Sequence[str], options: LogOptions) -> bool:
+    """Return whether lines are read by their labels, which give `header`, and not as a table.
+
+    With a line filter, a column's number is counted on the whole line.
+    """
+    is_unnamed = all(map(str.isdigit, header))
+    if options.match and (is_unnamed or lists_numbers(options)):
+        return False
+    return options.header_row is None and has_listed(header, options)
+
+
+def _numbered_lines(
+    file: BinaryIO, first_line: int, match: str | None = None
+) -> Iterator[tuple[int, str]]:
+    """Yield the index and the text of each line from `first_line` on, or of those that match."""
+    for line_number, block in text_blocks(file, first_line, match):
+        if match and block.isspace():
+            continue
+        lines = block.removeprefix("\ufeff").removesuffix("\n").split("\n")
+        yield from (each for each in enumerate(lines, line_number - 1) if each[1] or not match)
+
+
+def _selected_lines(file: BinaryIO, options: LogOptions) -> list[tuple[int, str]]:
+    """Return the first lines below the header row that pass the filter, each with its index."""
+    row = options.header_row or 0
+    selected, size = [], 0
+    for index, line in _numbered_lines(file, row, options.match):
+        if not is_blank(line):
+            selected.append((index, line))
+            size += len(line)
+        if len(selected) == _HEAD_LINES or size > _HEAD_BYTES:
+            break
+    if selected:
+        return selected
+    if row and not any(_numbered_lines(file, row)):
+        raise SettingError("header_row", f"The file has no rows below line {row:,}.")
+    if options.match:
+        raise SettingError("match", f"No line contains {quoted(options.match)}.")
+    raise FileError("there are no rows of numbers under the header" if row else "the file is empty")
+
+
+def _selected_table(
+    file: BinaryIO,
+    head: list[str],
+    selected: list[tuple[int, str]],
+    probe: list[str],
+    options: LogOptions,
+) -> tuple[Table, int]:
+    """Return the table that a header row or a line filter gives, and its first line's index."""
+    dialect = plain_dialect_of(probe)
+    first_row = next((index for index, line in selected if is_row(line, dialect)), None)
+    if first_row is None:
+        if options.match:
+            plain = f"No line that contains {quoted(options.match)} has three numbers or more."
+            raise SettingError("match", plain)
+        raise SettingError("header_row", "No rows of numbers follow the header row.")
+
+    row = options.header_row
+    if row is None:
+        # The header seldom contains the filter's text, so the lines above every row are kept.
+        title_count = next((i for i, line in enumerate(head) if is_row(line, dialect)), len(head))
+        titles = list(enumerate(head[: min(title_count, first_row)]))
+        numbered = sorted(dict(titles + selected).items())
+        table, start = _find_table([line for _, line in numbered], probe, dialect)
+        return table, numbered[start][0] if start < len(numbered) else numbered[-1][0] + 1
+
+    names: list[str] = []
+    if row:
+        lines = [line for _, line in islice(_numbered_lines(file, row - 1), 2)]
+        if not (names := header_names(lines[0], dialect)):
+            raise SettingError("header_row", f"Line {row:,} is blank, and so holds no names.")
+        names, line_count = with_units_below(names, lines, 1, dialect)
+        first_row = row - 1 + line_count
+    sample = [dialect.split(line) for line in probe if is_row(line, dialect)]
+    preamble = "\n".join(line[:_TITLE_LINE_LENGTH] for line in head[:first_row])
+    return make_table(names, sample, dialect, preamble), first_row
+
+
+def _open_large(file: BinaryIO, size: int, options: LogOptions) -> tuple[BinaryIO, str]:
     """Return the file if it can be cut at line feeds, or else a copy as UTF-8, and its encoding."""
     top = file.read(_HEAD_BYTES)
     text, encoding = as_utf8(top[: top.rfind(b"\n") + 1 or len(top)])
     unsupported.refuse_binary(text)
     if b"\n" not in text:
         raise FileError(_LINES_TOO_LONG)
-    if expand_vectors(convert_old_motive(text)) != text or select_table(text).lines_above:
+    needs_rearranging = not options.selects_lines and (
+        convert_old_motive(text) != text or select_table(text).lines_above
+    )
+    if needs_rearranging or expand_vectors(text) != text:
         raise FileError(
             f"a file with several tables, or with vectors or several bodies in a row's cells, may "
             f"be {_SMALL_FILE >> 20} MB at most. Split it, or save it as one plain table."
@@ -170,18 +279,18 @@ def _read_head(file: BinaryIO) -> tuple[list[str], bool]:
     return lines[:_HEAD_LINES], any(lines[_HEAD_LINES:]) or bool(file.read(1))
 
 
-def _probe(file: BinaryIO, head: list[str]) -> list[str]:
+def _probe(file: BinaryIO, head: list[str], head_size: int, match: str | None) -> list[str]:
     """Return some lines from the top and some from all through, as a sensor may start up slowly."""
     size = file.seek(0, io.SEEK_END)
     lines = [line for line in head if not (is_blank(line) or is_comment(line))]
     lines = lines[:_PROBED_LINES] + lines[_PROBED_LINES :: len(lines) // _PROBED_LINES + 1]
-    head_size = sum(map(len, head)) + len(head)
     if size > 1.1 * head_size:  # The margin allows for characters of several bytes.
         for position in np.linspace(head_size, size, _PROBED_PLACES, endpoint=False):
             file.seek(int(position))
             line_length = min(len(lines[-1]), LONGEST_LINE) if lines else 0
             text = file.read(_PROBE_BYTES + 3 * line_length).decode(errors="ignore")
-            lines += text.replace("\r", "").split("\n")[1:-1][:2]
+            whole_lines = only_matching(text.replace("\r", ""), match).split("\n")[1:-1]
+            lines += [line for line in whole_lines if line or not match][:2]
     return _thin_out([line for line in lines if len(line) < LONGEST_LINE and not is_blank(line)])
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.files.encoding import as_utf8
-from viewer.logs.readers.text.blocks import line_blocks
+from viewer.logs.readers.text.blocks import line_blocks, only_matching
 from viewer.logs.readers.text.cells import LONGEST_LINE, clock_time, is_blank, is_comment
 from viewer.logs.table import ColumnRequest, Rows, Table
 
@@ -41,9 +41,11 @@ def read_rows(
     table: Table,
     requests: Sequence[ColumnRequest],
     report: Callable[[float], None],
+    match: str | None = None,
 ) -> Rows:
     """Return the requested columns, from the line with index `first_line` on.
 
+    With `match`, only the lines that contain it are read.
     Only one block of the text is in memory at a time.
     """
     file.seek(0)
@@ -56,8 +58,9 @@ def read_rows(
     count = 0
     block_starts: list[int] = []
     block_lines: list[Sequence[int]] = []
-    for line_number, text in text_blocks(file, first_line):
-        block, line_numbers = _read_block(text.removesuffix("\n"), line_number, table, columns)
+    for line_number, text in text_blocks(file, first_line, match):
+        read_block = _read_sparse_block if match else _read_block
+        block, line_numbers = read_block(text.removesuffix("\n"), line_number, table, columns)
         first_column = 0
         for part in parts.values():
             target = part[count : count + len(block)]
@@ -82,17 +85,23 @@ def read_row(cells: Sequence[str], table: Table, columns: Sequence[int]) -> list
     return _read_cells(cells, table, [_Column(i, _converter_of(table, i)) for i in columns])
 
 
-def text_blocks(file: BinaryIO, first_line: int = 0) -> Iterator[tuple[int, str]]:
-    """Yield a line number and the block of lines that starts there, from index `first_line` on."""
+def text_blocks(
+    file: BinaryIO, first_line: int = 0, match: str | None = None
+) -> Iterator[tuple[int, str]]:
+    """Yield a line number and the block of lines that starts there, from index `first_line` on.
+
+    With `match`, the lines that do not contain it are blank.
+    """
     file.seek(0)
     for _ in range(first_line):
-        file.readline()
+        if not file.readline():
+            return
     line_number = first_line + 1
     for block in line_blocks(file, b"\n", _BLOCK_BYTES, LONGEST_LINE):
         if b"\r" in block or not block.isascii():
             # Zeros, or noise at the block's start, must not be taken for a sign of UTF-16.
             block = as_utf8(b"  " + block.replace(b"\0", b" "))[0][2:]
-        yield line_number, block.decode()
+        yield line_number, only_matching(block.decode(), match)
         line_number += block.count(b"\n")
 
 
@@ -157,6 +166,16 @@ def _read_block(
     return np.reshape(values, (len(values), len(columns))), line_numbers
 
 
+def _read_sparse_block(
+    text: str, first_number: int, table: Table, columns: Sequence[_Column]
+) -> tuple[Array, Sequence[int]]:
+    """Return what `_read_block` does, for a text whose many empty lines would slow that down."""
+    lines = text.split("\n")
+    numbers = [number for number, line in enumerate(lines, first_number) if line]
+    block, kept = _read_block("\n".join(filter(None, lines)), 0, table, columns)
+    return block, array("q", [numbers[index] for index in kept])
+
+
 def _read_cells(cells: Sequence[str], table: Table, columns: Sequence[_Column]) -> list[float]:
     if not table.is_whole(cells):
         return [nan] * len(columns)
@@ -170,7 +189,7 @@ def _read_clean_block(text: str, table: Table, columns: Sequence[_Column]) -> Ar
     wanted = dict(columns)
     may_have_comments = "#" in text or "%" in text or "//" in text
     reads_a_cell_twice = len(wanted) < len(set(columns))
-    if may_have_comments or reads_a_cell_twice or not columns:
+    if may_have_comments or reads_a_cell_twice or not (columns and text):
         return None
     if table.dialect.decimal == ",":
         if "." in text or separator == ",":
