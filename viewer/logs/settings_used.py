@@ -5,10 +5,16 @@ from math import degrees
 from typing import Any
 
 from viewer.logs import vendors
-from viewer.logs.options import NONE, TICKS_PER_SECOND, TIME_UNITS, LogOptions
-from viewer.logs.raw_track import ClockKind, RawTrack
+from viewer.logs.options import NONE, TICKS_PER_SECOND, TIME_UNITS, WIDTHS, LogOptions
+from viewer.logs.raw_track import AttitudeColumns, ClockKind, RawTrack
 from viewer.rotation.frames import get_frame
-from viewer.tracks.conventions import AttitudeLayout, Conventions
+from viewer.tracks.conventions import AttitudeKind, AttitudeLayout, ComponentOrder, Conventions
+
+_LISTED_IN_ORDER = {
+    AttitudeKind.QUATERNION: AttitudeLayout.WXYZ,
+    AttitudeKind.MATRIX: AttitudeLayout.MATRIX,
+    AttitudeKind.ANGLES: AttitudeLayout.YPR,
+}
 
 
 def settings_used(raw: RawTrack, conventions: Conventions, options: LogOptions) -> LogOptions:
@@ -46,9 +52,11 @@ def inferred_settings(raw: RawTrack, conventions: Conventions) -> dict[str, Any]
 
 def column_settings(raw: RawTrack, conventions: Conventions) -> dict[str, Any]:
     """Return the settings that name a track's attitude and time columns, where options can."""
-    settings = attitude_settings(raw, conventions, raw.header)
-    if raw.vendor.euler or raw.vendor.signs != (1, 1, 1):
-        settings = {}  # The vendor is known again by the same names, and its angles with it.
+    settings = {}
+    # A vendor is known again by the same names, and its own way with angles along with it.
+    has_vendor_angles = conventions.angles and (raw.vendor.euler or raw.vendor.signs != (1, 1, 1))
+    if raw.attitude and not has_vendor_angles:
+        settings = attitude_settings(raw.attitude.columns, conventions, raw.header)
     clock = raw.clock.columns
     if clock.kind is ClockKind.ROWS:
         settings["time_column"] = NONE
@@ -57,27 +65,30 @@ def column_settings(raw: RawTrack, conventions: Conventions) -> dict[str, Any]:
     return settings
 
 
-def attitude_settings(
-    raw: RawTrack, conventions: Conventions, header: Sequence[str]
+def layout_settings(
+    attitude: AttitudeColumns, order: ComponentOrder, header: Sequence[str]
 ) -> dict[str, Any]:
-    """Return `columns` and `layout` for a track's attitude, or nothing if no layout describes it.
+    """Return `columns` and `layout` for an attitude's order. With no `header`, they are numbers."""
+    indices, layout = attitude.indices, order.layout
+    if layout is AttitudeLayout.POSE:
+        indices = tuple(range(indices[0], indices[0] + WIDTHS[layout]))
+    elif layout is None:
+        indices = tuple(indices[part] for part in order.parts)
+        layout = _LISTED_IN_ORDER[order.kind]
+    columns = tuple(column_name(header, index) for index in indices)
+    return {"columns": columns, "layout": layout.value}
 
-    With an empty `header`, the columns are given by number.
-    """
-    if raw.attitude is None or conventions.order is None:
-        return {}
-    indices, (_, parts, layout) = raw.attitude.columns.indices, conventions.order.value
-    names = [column_name(header, indices[part]) for part in parts]
-    angles = conventions.angles
+
+def attitude_settings(
+    attitude: AttitudeColumns, conventions: Conventions, header: Sequence[str]
+) -> dict[str, Any]:
+    """Return `columns` and `layout` with any angles' signs and axes, or {} if none fits."""
+    assert conventions.order is not None
+    order, angles = conventions.order.value, conventions.angles
     if angles is None:
-        if layout is AttitudeLayout.POSE:
-            names = [column_name(header, indices[0] + offset) for offset in range(12)]
-        elif layout is not None:
-            names = [column_name(header, index) for index in indices]
-        else:
-            layout = AttitudeLayout.WXYZ if len(parts) == 4 else AttitudeLayout.MATRIX
-        return {"columns": tuple(names), "layout": layout.value}
+        return layout_settings(attitude, order, header)
 
+    names = [column_name(header, attitude.indices[part]) for part in order.parts]
     signs = zip(names, angles.signs, strict=True)
     columns = tuple(f"-{name}" if sign < 0 else name for name, sign in signs)
     euler = angles.euler.value
@@ -86,8 +97,8 @@ def attitude_settings(
     if euler is vendors.VECTOR_PART:
         return {}
     if euler == get_frame(conventions.frame.value).ypr:
-        if layout is AttitudeLayout.RPY:
-            return {"columns": columns[::-1], "layout": layout.value}
+        if order.layout is AttitudeLayout.RPY:
+            return {"columns": columns[::-1], "layout": order.layout.value}
         return {"columns": columns, "layout": AttitudeLayout.YPR.value}
     return {"columns": columns, "layout": str(euler)} if euler.is_standard else {}
 
