@@ -10,6 +10,9 @@ from viewer.cli.log_options import open_options_for
 from viewer.errors import FileError
 from viewer.logs import read_log_file
 
+# Betaflight stores a quaternion in steps of 1/32767, and NMEA lines have hundredths of a degree.
+COARSE_FILES = {"betaflight": 1 / 32767, "mixed_lines": np.radians(0.005)}
+
 
 def options_of(flags):
     return open_options_for(parse_arguments(["info", "log", *flags])[1], 1)[0].options
@@ -35,8 +38,8 @@ def wrong_values(track, expected):
         "last_wxyz": track.rotations[-1].as_quat("wxyz"),
         "last_position": np.nan if track.positions is None else track.positions[-1],
     }
-    # Betaflight stores a quaternion in steps of 1/32767.
-    tolerance = 1 / 32767 if "betaflight" in expected.get("file", "") else 1e-5
+    file = expected.get("file", "")
+    tolerance = next((step for name, step in COARSE_FILES.items() if name in file), 1e-5)
     wrong = []
     for name in found.keys() & expected.keys():
         signs = (1, -1) if name.endswith("wxyz") else (1,)
