@@ -31,7 +31,9 @@ def assert_same_track(one, other):
 
 
 def test_detection_fills_in_every_role_by_number():
-    text = as_text("t (ms),qx,qy,qz,qw,x (mm),y (mm),z (mm)", TIMES * 1e3, np.roll(WXYZ, -1, 1), PATH)
+    text = as_text(
+        "t (ms),qx,qy,qz,qw,x (mm),y (mm),z (mm)", TIMES * 1e3, np.roll(WXYZ, -1, 1), PATH
+    )
     preview = previewer_of(text).preview(LogOptions())
     settings = preview.settings
     assert (settings.columns, settings.layout) == (("2", "3", "4", "5"), "xyzw")
@@ -67,12 +69,16 @@ def test_a_mistake_is_a_problem_with_its_field_and_names_no_flag(options, field)
 def test_only_the_top_of_a_large_file_is_read(monkeypatch):
     monkeypatch.setattr(table_head, "MAX_BYTES", 4000)
     preview = previewer_of(as_text("t,qw,qx,qy,qz", TIMES, WXYZ)).preview(LogOptions())
-    assert preview.is_partial and len(preview.loaded.track) < 100 and not preview.loaded.skipped_rows
+    assert (
+        preview.is_partial and len(preview.loaded.track) < 100 and not preview.loaded.skipped_rows
+    )
     assert preview.row_count == pytest.approx(len(TIMES), rel=0.1)
 
 
 def test_json_records_have_a_grid_and_a_flight_log_has_none():
-    records = [{"t": t, "q": dict(zip("wxyz", q, strict=True))} for t, q in zip(TIMES, WXYZ, strict=True)]
+    records = [
+        {"t": t, "q": dict(zip("wxyz", q, strict=True))} for t, q in zip(TIMES, WXYZ, strict=True)
+    ]
     preview = previewer_of(json.dumps(records), "log.json").preview(LogOptions())
     assert preview.header == ("t", "q.w", "q.x", "q.y", "q.z") and preview.rows and preview.loaded
     Path("log.ulg").write_bytes(ulog())

@@ -5,11 +5,10 @@ from dataclasses import replace
 from math import degrees
 from typing import Any
 
-from viewer.errors import FileError
-from viewer.logs.columns.attitude import column_index
 from viewer.logs.columns.column_map import ColumnMap, TrackColumns
 from viewer.logs.columns.imu import SensorKind
-from viewer.logs.options import COLUMN_LISTS, NONE, LogOptions, is_none
+from viewer.logs.columns.listed import find_listed
+from viewer.logs.options import COLUMN_LISTS, NONE, LogOptions
 from viewer.logs.raw_track import ClockKind
 from viewer.logs.settings_used import attitude_settings, layout_settings, time_unit
 from viewer.logs.table import Table
@@ -88,20 +87,10 @@ def _numbers(indices: Iterable[int]) -> tuple[str, ...]:
 
 def _by_number(table: Table, options: LogOptions) -> LogOptions:
     """Return the options with a number in place of each column's name."""
+    listed = find_listed(table, options)
     changes: dict[str, Any] = {}
-    for field, value in options.given().items():
-        if field in COLUMN_LISTS and not is_none(value):
-            changes[field] = tuple(_number_of(table, name) for name in value)
-        elif field in ("time_column", "device_column") and not is_none(value):
-            changes[field] = _number_of(table, value)
+    for field, indices in listed.by_field.items():
+        if indices:
+            numbers = tuple(f"-{i + 1}" if i in listed.negated else str(i + 1) for i in indices)
+            changes[field] = numbers if field in COLUMN_LISTS else numbers[0]
     return replace(options, **changes)
-
-
-def _number_of(table: Table, name: str) -> str:
-    """Return a column's number, with its minus sign if any, or its name if it is not there."""
-    is_negated = name.startswith("-") and name not in table.header
-    try:
-        index = column_index(table, name[1:] if is_negated else name, "--columns")
-    except FileError:
-        return name
-    return f"-{index + 1}" if is_negated else str(index + 1)

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from viewer.errors import FileError, printable
 from viewer.files.encoding import as_utf8, without_terminal_codes
-from viewer.logs.options import LogOptions
+from viewer.logs.options import COLUMN_LISTS, LogOptions
 from viewer.logs.readers import binary, structured, unsupported
 from viewer.logs.readers.structured import workbook
 from viewer.logs.readers.structured.document import StructuredFile
@@ -24,6 +25,7 @@ MAX_BYTES = 2 << 20
 
 _LINES_SHOWN, _LINE_LENGTH = 200, 300
 _READS_KEPT = 8
+_PARSING_FIELDS = ("header_row", "match", "time_column", "device_column", *COLUMN_LISTS)
 
 
 class ParsedTable(NamedTuple):
@@ -55,12 +57,11 @@ class TableHead:
 
     def parse(self, options: LogOptions) -> ParsedTable:
         """Return the table, which is the same object while the options leave it unchanged."""
-        if self._records and options.header_row is None and options.match is None:
+        if self._records and not options.selects_lines:
             return self._records
         # Columns that a labelled line lacks make it be read as a plain row.
-        options = LogOptions(
-            header_row=options.header_row, match=options.match, columns=options.columns
-        )
+        given = options.given()
+        options = LogOptions(**{field: given[field] for field in _PARSING_FIELDS if field in given})
         if self._parsed is None or self._parsed[0] != options:
             parsed = parse_text(io.BytesIO(self._text), _ignore_progress, options)
             result = ParsedTable(_with_cached_reads(parsed.table), parsed.vendor)
@@ -83,21 +84,22 @@ def _read_head(path: Path) -> tuple[bytes, int, ParsedTable | None]:
     unsupported.refuse_known(text)
     unsupported.refuse_binary(as_utf8(text[: 1 << 16])[0])
     size = path.stat().st_size
-    return text, size, _structured_table(text) if readers else None
+    return text, size, _structured_table(text, readers) if readers else None
 
 
-def _structured_table(text: bytes) -> ParsedTable | None:
+def _structured_table(text: bytes, modules: list[str]) -> ParsedTable | None:
     """Return the table of a structured text's records, or None if it is a plain table after all.
 
-    Raises FileError for a format, such as BVH, that has no columns to choose from.
+    `modules` are the readers to try. Raises FileError for a format, such as BVH, with no columns.
     """
     with TemporaryDirectory(prefix="trackball-", ignore_cleanup_errors=True) as folder:
         copy = Path(folder, "head")
         copy.write_bytes(text)
         document = StructuredFile(copy, LogOptions(), _ignore_progress)
+        readers = (import_module(f"viewer.logs.readers.{name}") for name in modules)
         is_structured = True
         with suppress(FileError):  # The dialog is there to find settings that do open it.
-            is_structured = structured.read_document(document) is not None
+            is_structured = any(reader.read(document) for reader in readers)
     if document.tables:
         return ParsedTable(*max(document.tables, key=lambda each: len(each[0].sample)))
     if is_structured:
