@@ -1,31 +1,34 @@
 """Reads files in the background and puts them in the scene. A failure leaves the scene alone."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from viewer.app.any_file import read_model_or_log
+from viewer.app import settings
+from viewer.app.any_file import is_model, read_model_or_log
 from viewer.app.file_watcher import FileWatcher
 from viewer.app.log_bodies import add_log_bodies, reload_log_bodies, use_log_frame
+from viewer.app.log_probe import Failure, LogProbe, ProfileMatch
+from viewer.app.profile_store import ProfileStore, RememberedProfile
 from viewer.app.setup import Setup
 from viewer.background import run_in_background
 from viewer.control import requests
 from viewer.control.actions import attitude as attitude_actions
-from viewer.control.actions import bodies, keyframes, navigation
+from viewer.control.actions import bodies, doubts, keyframes, navigation
 from viewer.control.actions import files as file_actions
 from viewer.errors import FileError, print_notes, printable
 from viewer.logs import AmbiguousLog, LogOptions
 from viewer.logs.open_options import OpenOptions, check_shared_tracks
 from viewer.resources import SAMPLE_LOG, resource_path
 from viewer.scene.camera import Camera
-from viewer.scene.dialogs import Option, QuestionDialog
+from viewer.scene.dialogs import LogSettingsDialog, Option
 from viewer.scene.model import Model
 from viewer.scene.placed_model import PlacedModel
-from viewer.scene.state import State
+from viewer.scene.state import ProfileUse, State
 from viewer.scene.timeline import Keyframes
 from viewer.tracks.correction import Correction
 from viewer.tracks.loaded_track import LoadedTrack, LogFile
@@ -44,11 +47,43 @@ class _OpenJob(NamedTuple):
     """Whether it is open already, in which case the view is kept."""
     discardable_keys: Keyframes = ()
     """The keyframes that the user has agreed to give up for it."""
+    use_profile: bool = False
+    """Whether to look for remembered settings, which `open_options` then override."""
+    is_users_choice: bool = False
+    """Whether the user chose its import settings in the window."""
+    remember: bool = False
+    """Whether to remember its import settings if they work."""
+
+
+class _Reading(NamedTuple):
+    """What came of a job."""
+
+    contents: PlacedModel | LogFile | Failure
+    options: LogOptions
+    """The import settings that gave `contents`."""
+    match: ProfileMatch = ProfileMatch()
+    profile_failure: Failure | None = None
+    """Why the remembered settings were passed over, if they were."""
+    header: tuple[str, ...] = ()
+    """The table's columns, if its settings are to be remembered."""
 
 
 class _RunningJob(NamedTuple):
     job: _OpenJob
-    future: Future[PlacedModel | LogFile]
+    future: Future[_Reading]
+
+
+@dataclass
+class _KnownFile:
+    """How a file has been opened in this window."""
+
+    flags: OpenOptions = field(default_factory=OpenOptions)
+    """What the command line asked for."""
+    in_force: LogOptions = field(default_factory=LogOptions)
+    """The import settings that last read it."""
+    is_users_choice: bool = False
+    """Whether the user chose those in the window."""
+    match: ProfileMatch = field(default_factory=ProfileMatch)
 
 
 class FileOpener:
@@ -65,8 +100,12 @@ class FileOpener:
         self._queue: deque[_OpenJob] = deque()
         self._running: _RunningJob | None = None
         self._progress = 0.0
-        self._open_options: dict[Path, OpenOptions] = {}
-        """How each file was last opened."""
+        self._files: defaultdict[Path, _KnownFile] = defaultdict(_KnownFile)
+        self._profiles: ProfileStore | None = None
+        if setup.uses_profiles:
+            self._profiles = ProfileStore(settings.settings_path().with_name("profiles"))
+        self._waiting_dialogs: deque[LogSettingsDialog] = deque()
+        """One for each log that could not be read. They are shown in turn."""
         self._watcher = FileWatcher() if setup.watch else None
         self._keyframes_path: Path | None = None
         """The saved track that was last opened as editable keyframes."""
@@ -76,7 +115,7 @@ class FileOpener:
         self.before_log: Callable[[], None] = lambda: None
         """Called once a log has been read, and is about to take the timeline."""
         self.interactive = False
-        """Whether there is a user to ask about an ambiguous file."""
+        """Whether there is a user to ask about a log that cannot be read."""
 
         if setup.models:  # Or the airplane would flash up while the model is read.
             state.scene.replace_body(replace(state.scene.primary, visible=False))
@@ -89,20 +128,45 @@ class FileOpener:
 
     def options_for(self, path: Path) -> LogOptions:
         """Return the options that a log was last read with, or the defaults for a new one."""
-        return self._open_options.get(path, OpenOptions()).options
+        return self._files[path].in_force
 
     def open(self, paths: tuple[Path, ...]) -> None:
         """Queue files to be read. The user has already been asked about unsaved keyframes."""
         keys = self._state.user_scene.timeline.keyframes
         for path in paths:
-            open_options = OpenOptions(self.options_for(path))
-            self._queue.append(_OpenJob(path, open_options, discardable_keys=keys))
+            known = self._files[path]
+            options = known.in_force if known.is_users_choice else known.flags.options
+            job = _OpenJob(path, OpenOptions(options), discardable_keys=keys)
+            self._queue.append(job._replace(use_profile=not known.is_users_choice))
 
-    def reread(self, path: Path, options: LogOptions) -> None:
+    def reread(self, path: Path, options: LogOptions, remember: bool = False) -> None:
         """Queue a log to be read again with other options, keeping the view."""
-        open_options = replace(self._open_options.get(path, OpenOptions()), options=options)
-        keys = self._state.scene.timeline.keyframes
-        self._queue.append(_OpenJob(path, open_options, is_reload=True, discardable_keys=keys))
+        job = self._reload_job(path, options)
+        self._queue.append(job._replace(is_users_choice=True, remember=remember))
+
+    def show_settings(self, path: Path, header: tuple[str, ...]) -> None:
+        """Open the import dialog on an open log."""
+        options, offered = self.options_for(path), self._offered_options(path)
+        self._state.dialog = LogSettingsDialog(path, header, options, offered=offered)
+
+    def use_offered_profile(self, path: Path) -> None:
+        """Read a table with the settings that were offered for it, and remember that."""
+        if offered := self._offered_options(path):
+            self.reread(path, offered, remember=True)
+
+    def forget_profile(self, path: Path) -> None:
+        """Forget the profile that a log was read with, and read it as if for the first time."""
+        state, known = self._state, self._files[path]
+        if not (self._profiles and known.match.applies):
+            return
+        self._profiles.forget(known.match.applies)
+        for other_path, other in self._files.items():
+            if other.match.applies and other.match.applies.key == known.match.applies.key:
+                state.profile_uses.pop(other_path, None)
+                state.accepted_doubts.pop(other_path, None)
+                other.is_users_choice = False
+        attitude_actions.notify(state, "The remembered import settings are forgotten.")
+        self._queue.append(self._reload_job(path, known.flags.options)._replace(use_profile=True))
 
     def finish(self) -> None:
         """Block until every queued file has been read and put in the scene."""
@@ -113,10 +177,12 @@ class FileOpener:
     def poll(self) -> bool:
         """Show a file that has been read, and start the next. Return True if anything changed."""
         state = self._state
-        before = (self._running, state.loading)
+        before = (self._running, state.loading, state.dialog)
         self._queue_changed_files()
         self._collect_result()
         self._start_next_job()
+        if self._waiting_dialogs and not state.dialog:
+            state.dialog = self._waiting_dialogs.popleft()
         if self._on_loaded and not self._running and not state.dialog:
             on_loaded = self._on_loaded
             self._on_loaded = None
@@ -125,7 +191,18 @@ class FileOpener:
             state.loading = (printable(self._running.job.path.name), self._progress)
         else:
             state.loading = None
-        return before != (self._running, state.loading)
+        return before != (self._running, state.loading, state.dialog)
+
+    def _reload_job(self, path: Path, options: LogOptions) -> _OpenJob:
+        """Return the job that reads a file again with these options and its other flags."""
+        open_options = replace(self._files[path].flags, options=options)
+        keys = self._state.scene.timeline.keyframes
+        return _OpenJob(path, open_options, is_reload=True, discardable_keys=keys)
+
+    def _offered_options(self, path: Path) -> LogOptions | None:
+        known = self._files[path]
+        offered = known.match.offered
+        return offered.options.overridden_by(known.flags.options) if offered else None
 
     def _queue_launch_files(self) -> None:
         """Queue the setup's models and then its logs, giving each log its options and model."""
@@ -136,7 +213,8 @@ class FileOpener:
             if setup.models:
                 model_path = setup.models[index % len(setup.models)]
                 open_options = replace(open_options, body=str(model_path))
-            self._queue.append(_OpenJob(path, open_options, at_launch=True))
+            self._files[path].flags = open_options
+            self._queue.append(_OpenJob(path, open_options, at_launch=True, use_profile=True))
 
     def _queue_changed_files(self) -> None:
         """With --watch, queue the open files that have been saved, except during a lesson."""
@@ -144,7 +222,8 @@ class FileOpener:
             return
         for path in self._watcher.poll_changes():
             if self._is_in_scene(path):
-                self._queue.append(_OpenJob(path, self._open_options[path], is_reload=True))
+                job = self._reload_job(path, self.options_for(path))
+                self._queue.append(job._replace(discardable_keys=()))
 
     def _is_in_scene(self, path: Path) -> bool:
         """Return True if the file is open as a model, as a log, or as unedited keyframes."""
@@ -164,7 +243,7 @@ class FileOpener:
         job, future = self._running
         self._running = None
         try:
-            self._show(job, future.result())
+            self._take_reading(job, future.result())
         except FileError as error:
             self._report_failure(job, error)
         except Exception as error:  # A fault of ours must not cost the user the open scene.
@@ -180,45 +259,135 @@ class FileOpener:
             return
         job = self._queue.popleft()
         self._progress = 0.0
-        self._open_options[job.path] = job.open_options
         if self._watcher:
             self._watcher.watch(job.path)
         self._running = _RunningJob(job, run_in_background(partial(self._read, job), self._wake))
 
-    def _read(self, job: _OpenJob) -> PlacedModel | LogFile:
-        """Read the job's file. This runs on the background thread."""
-        contents = read_model_or_log(job.path, job.open_options.options, self._set_progress)
+    def _read(self, job: _OpenJob) -> _Reading:
+        """Read the job's file, with any remembered settings that fit. This runs in the background."""
+        probe = LogProbe(job.path)
+        options = job.open_options.options
+        match = ProfileMatch()
+        if self._profiles and job.use_profile and not is_model(job.path):
+            match = probe.find_profile(self._profiles.load(), options)
+        profile_failure = None
+        if match.applies:
+            remembered = match.applies.options.overridden_by(options)
+            contents = self._read_with(job.path, remembered, probe)
+            if not isinstance(contents, Failure):
+                return _Reading(contents, remembered, match)
+            match, profile_failure = ProfileMatch(), contents
+        contents = self._read_with(job.path, options, probe)
+        header = probe.header(options) if self._profiles and job.remember else ()
+        return _Reading(contents, options, match, profile_failure, header)
+
+    def _read_with(
+        self, path: Path, options: LogOptions, probe: LogProbe
+    ) -> PlacedModel | LogFile | Failure:
+        try:
+            contents = read_model_or_log(path, options, self._set_progress)
+        except FileError as error:
+            if is_model(path) or not self._setup.ui:
+                raise
+            return probe.explain(error, options)
         return PlacedModel.from_model(contents) if isinstance(contents, Model) else contents
 
     def _set_progress(self, fraction: float) -> None:
         self._progress = fraction
 
+    def _take_reading(self, job: _OpenJob, reading: _Reading) -> None:
+        """Show what was read, or ask how to read it, and keep the file's profile up to date."""
+        known, contents = self._files[job.path], reading.contents
+        if isinstance(contents, Failure):
+            if job.use_profile:
+                known.match = reading.match
+            self._ask_or_report(job, reading, contents)
+            return
+        self._show(job, contents)
+        known.in_force = reading.options
+        if job.is_users_choice:
+            known.is_users_choice = True
+            known.match = ProfileMatch()
+            self._state.profile_uses.pop(job.path, None)
+        if job.remember and isinstance(contents, LogFile):
+            self._remember(job, reading, job.open_options.select_tracks(contents)[0])
+        elif job.use_profile:
+            known.match = reading.match
+            self._announce_profile(job, reading)
+
+    def _remember(self, job: _OpenJob, reading: _Reading, loaded: LoadedTrack) -> None:
+        """Store the settings that a log has just been read with, if this window keeps any."""
+        if not self._profiles:
+            return
+        state, options = self._state, reading.options
+        accepted = state.accepted_doubts.get(job.path, frozenset())
+        if reading.header:  # The tracks of a bag or a flight log do not share what was inferred.
+            unanswered = [each for each in loaded.doubts if doubts.doubt_key(each) not in accepted]
+            options = doubts.confirmed_settings(loaded, options, unanswered)
+        profile = RememberedProfile(reading.header, str(job.path.resolve()), options, accepted)
+        try:
+            self._profiles.save(profile)
+        except FileError as error:
+            text = f"The import settings could not be remembered. {error}"
+            attitude_actions.notify(state, text, "warning")
+            return
+        self._files[job.path].match = ProfileMatch(applies=profile)
+        state.profile_uses[job.path] = ProfileUse.SAVED
+
+    def _announce_profile(self, job: _OpenJob, reading: _Reading) -> None:
+        """Say that remembered settings were used, are on offer, or did not work."""
+        state, path = self._state, job.path
+        name = printable(path.name)
+        state.profile_uses.pop(path, None)
+        if reading.profile_failure:
+            reason = reading.profile_failure.reason
+            text = f"The remembered settings do not fit {name}, so it was read without them."
+            attitude_actions.notify(state, f"{text} {reason}", "warning")
+        request: object
+        if self._profiles and (profile := reading.match.applies):
+            self._profiles.mark_used(profile)
+            state.profile_uses[path] = ProfileUse.USED
+            state.accepted_doubts[path] = profile.accepted_doubts
+            text = f"{name} was read with remembered settings."
+            label, request = "Forget them", requests.ForgetProfile(path)
+        elif reading.match.offered:
+            state.profile_uses[path] = ProfileUse.OFFERED
+            text = f"Settings are remembered for a table with as many columns as {name}."
+            label, request = "Use them", requests.UseOfferedProfile(path)
+        else:
+            return
+        if not (state.shows_track_page and path in state.scene.log_paths):
+            button = Option(label, partial(state.requests.append, request))
+            attitude_actions.notify(state, text, button=button)
+
     def _show(self, job: _OpenJob, contents: PlacedModel | LogFile) -> None:
         """Put a file that has been read into the scene, and pass on its warnings."""
         state = self._state
         state.leave_lesson()
-        if not job.is_reload and job.path != resource_path(SAMPLE_LOG):
+        if (job.is_users_choice or not job.is_reload) and job.path != resource_path(SAMPLE_LOG):
             state.preferences.add_recent_file(str(job.path.resolve()))
         if isinstance(contents, PlacedModel):
             self._show_model(job, contents)
-            self._warn(job, contents.model.warnings, in_window=True)
+            self._warn(job, contents.model.warnings, contents.model.warnings)
         else:
             selected = job.open_options.select_tracks(contents)
-            warnings = [
-                warning for loaded in selected for warning in loaded.assumptions_and_warnings
-            ]
+            remarks = [each for loaded in selected for each in loaded.assumptions_and_warnings]
             self._show_log(job, contents)
-            track_page_shows_them = state.layout.panel and not job.is_reload
-            self._warn(job, warnings, in_window=not track_page_shows_them)
+            if not state.show_ui:
+                self._warn(job, remarks, remarks)
+            elif state.shows_track_page and (job.is_users_choice or not job.is_reload):
+                self._warn(job, (), remarks)
+            else:
+                self._warn(job, [each for loaded in selected for each in loaded.warnings], remarks)
 
-    def _warn(self, job: _OpenJob, warnings: Iterable[str], in_window: bool) -> None:
-        """Give each warning once: as a notice if `in_window`, and on stderr too at launch."""
-        for warning in dict.fromkeys(warnings):
-            text = f"{printable(job.path.name)}: {warning}"
-            if self.interactive and in_window:
-                attitude_actions.notify(self._state, text, "warning")
-            if job.at_launch:
-                print_notes(text)
+    def _warn(self, job: _OpenJob, in_window: Iterable[str], in_terminal: Iterable[str]) -> None:
+        """Give each warning once: some as notices, and at launch some on stderr."""
+        name = printable(job.path.name)
+        if self.interactive:
+            for warning in dict.fromkeys(in_window):
+                attitude_actions.notify(self._state, f"{name}: {warning}", "warning")
+        if job.at_launch:
+            print_notes(*(f"{name}: {warning}" for warning in dict.fromkeys(in_terminal)))
 
     def _show_model(self, job: _OpenJob, placed_model: PlacedModel) -> None:
         """Show a model with its remembered axes, or else have the window ask where its nose is."""
@@ -316,26 +485,37 @@ class FileOpener:
             name = log_file.tracks[0].name
             print_notes(f"{name} has no positions, so --scene {requested_scene} cannot show it")
 
+    def _ask_or_report(self, job: _OpenJob, reading: _Reading, failure: Failure) -> None:
+        """Open the import dialog if other settings might read the log, or else report the error."""
+        if not self._should_ask(job, failure):
+            if failure.is_fixable and not job.at_launch:
+                self._report_failure(job, FileError(f"{job.path.name}: {failure.reason}"))
+                return
+            raise failure.error
+        problem = failure.reason
+        if reading.profile_failure:
+            problem = f"The remembered settings do not fit this file. {problem}"
+        offered = self._offered_options(job.path)
+        self._waiting_dialogs.append(
+            LogSettingsDialog(job.path, failure.header, reading.options, problem, offered)
+        )
+        if job.at_launch:
+            print_notes(str(failure.error))
+
+    def _should_ask(self, job: _OpenJob, failure: Failure) -> bool:
+        """Return whether a failure should open the import dialog."""
+        if not (self.interactive and self._state.show_ui):
+            return False
+        if job.is_users_choice:
+            return True
+        if job.is_reload and not job.use_profile:
+            return False  # A watched file may be only half written.
+        if job.at_launch and not self._setup.use_saved_settings:
+            return isinstance(failure.error, AmbiguousLog)  # A script expects any other error.
+        return failure.is_fixable
+
     def _report_failure(self, job: _OpenJob, error: FileError) -> None:
-        """Ask about an ambiguous log if possible. Otherwise raise at launch, and notify later."""
-        if isinstance(error, AmbiguousLog) and self.interactive and self._state.show_ui:
-            self._ask_how_to_read(job.path, error)
-            if job.at_launch:
-                print_notes(str(error))
-        elif job.at_launch:
+        """Raise the error at launch, and later show it as a notice."""
+        if job.at_launch:
             raise error
-        else:
-            attitude_actions.notify(self._state, str(error), "error")
-
-    def _ask_how_to_read(self, path: Path, error: AmbiguousLog) -> None:
-        """Open a dialog that offers each possible reading, and choosing the columns by hand."""
-        state = self._state
-
-        def option(label: str, request: object) -> Option:
-            return Option(label, partial(state.requests.append, request))
-
-        readings = [option(label, requests.ReloadLog(path, how)) for label, how in error.choices]
-        by_hand = option("Choose the columns myself…", requests.ShowLogSettings(path, error.header))
-        title = f"How should {printable(path.name)} be read?"
-        text = "The file does not say." if readings else "No attitude was recognised in it."
-        state.dialog = QuestionDialog(title, text, (*readings, by_hand))
+        attitude_actions.notify(self._state, str(error), "error")

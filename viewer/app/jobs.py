@@ -11,7 +11,7 @@ from viewer.app.setup import Setup
 from viewer.arrays import Array
 from viewer.control import requests
 from viewer.control.actions import attitude as attitude_actions
-from viewer.control.actions import bodies, keyframes
+from viewer.control.actions import bodies, doubts, keyframes
 from viewer.control.actions import files as file_actions
 from viewer.errors import FileError, UsageError
 from viewer.lessons import course
@@ -89,15 +89,21 @@ class Jobs:
             case requests.ShowLogSettings(None, header) if self.follower:
                 state.dialog = LogSettingsDialog(None, header, self.follower.source.options)
             case requests.ShowLogSettings(Path() as path, header):
-                state.dialog = LogSettingsDialog(path, header, self.opener.options_for(path))
+                self.opener.show_settings(path, header)
             case requests.ConnectPort(port):
                 file_actions.offer_to_save_then(state, partial(self._connect, port))
             case _ if isinstance(request, requests.StreamRequest) and self.follower:
                 self.follower.carry_out(request)
             case requests.ReloadLog(None, options) if self.follower:
                 self.follower.source.set_options(options)
-            case requests.ReloadLog(Path() as path, options):
-                self.opener.reread(path, options)
+            case requests.ReloadLog(Path() as path, options, remember):
+                self.opener.reread(path, options, remember)
+            case requests.AnswerDoubt():
+                self._answer_doubt(request)
+            case requests.UseOfferedProfile(path):
+                self.opener.use_offered_profile(path)
+            case requests.ForgetProfile(path):
+                self.opener.forget_profile(path)
             case requests.CloseLog(None) if self.follower:
                 self._stop_following()
             case requests.CloseLog(path):
@@ -119,6 +125,19 @@ class Jobs:
                 self._save_screenshot(screenshot)
             case requests.Quit():
                 self.quitting = True
+
+    def _answer_doubt(self, answer: requests.AnswerDoubt) -> None:
+        """Read the log or the stream again with the user's answer to a doubt."""
+        if answer.alternative is None:
+            # Not every doubt has a setting that silences it.
+            accepted = self._state.accepted_doubts.get(answer.path, frozenset())
+            self._state.accepted_doubts[answer.path] = accepted | {doubts.doubt_key(answer.doubt)}
+        if answer.path:
+            options = doubts.options_for_answer(answer, self.opener.options_for(answer.path))
+            self.opener.reread(answer.path, options, remember=True)
+        elif self.follower and answer.alternative:
+            source = self.follower.source
+            source.set_options(doubts.options_for_answer(answer, source.options))
 
     def _export(self, path: Path, track: Track) -> None:
         """Write a track in the format of the path's extension, but never over an open log."""

@@ -100,6 +100,14 @@ class Setup:
         """The files that do not have a model's extension."""
         return [path for path in self.files if not is_model(path)]
 
+    @property
+    def uses_profiles(self) -> bool:
+        """Whether remembered import settings apply, as they do only in the plain window.
+
+        A comparison, which has `on_loaded`, must read its logs as its printed report did.
+        """
+        return self.use_saved_settings and self.ui and self.on_loaded is None
+
     def _check_names(self) -> None:
         """Raise `UsageError` for an option that is none of its choices."""
         required = ("mode", "view")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from viewer.logs import LogOptions
+from viewer.tracks.loaded_track import Alternative, Doubt, LoadedTrack
 from viewer.tracks.track import Track
 
 
@@ -34,6 +35,29 @@ class ReloadLog(NamedTuple):
     options: LogOptions
     remember: bool = False
     """Whether to use these options for the next file with the same columns too."""
+
+
+class AnswerDoubt(NamedTuple):
+    """Read a log again with one of its doubts settled, and remember the answer."""
+
+    path: Path | None
+    """None for the live stream."""
+    loaded: LoadedTrack
+    doubt: Doubt
+    alternative: Alternative | None
+    """None accepts the reading as it is."""
+
+
+class UseOfferedProfile(NamedTuple):
+    """Read a table that has no header with the settings of another of the same shape."""
+
+    path: Path
+
+
+class ForgetProfile(NamedTuple):
+    """Forget the remembered settings that a log was read with, and read it again without them."""
+
+    path: Path
 
 
 class CloseLog(NamedTuple):

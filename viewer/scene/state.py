@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import Enum, auto
+from pathlib import Path
 
 from viewer.rotation.frames import OPENGL, Frame
 from viewer.rotation.rotation import Rotation
@@ -41,6 +43,17 @@ class LessonProgress:
     """Used in place of the user's own drag settings during the lesson."""
 
 
+class ProfileUse(Enum):
+    """What remembered import settings have to do with an open log."""
+
+    USED = auto()
+    """It was read with them, without asking."""
+    SAVED = auto()
+    """Its own settings have just been remembered."""
+    OFFERED = auto()
+    """It has no header, and the same shape as a table whose settings are remembered."""
+
+
 @dataclass
 class State:
     """Everything that the window shows, split by lifetime.
@@ -74,6 +87,10 @@ class State:
     """The frame that is selected for exporting a track."""
     nose_check: NoseCheck = field(default_factory=NoseCheck)
     live_status: LiveStatus = field(default_factory=LiveStatus)
+    profile_uses: dict[Path, ProfileUse] = field(default_factory=dict)
+    """By the path of the log."""
+    accepted_doubts: dict[Path | None, frozenset[str]] = field(default_factory=dict)
+    """For each log, or None for the stream, the keys of the doubts that the user has dismissed."""
     lesson: LessonProgress | None = None
     dialog: Dialog | None = None
     notices: list[Notice] = field(default_factory=list)
@@ -110,6 +127,11 @@ class State:
     def user_scene(self) -> Scene:
         """The user's scene, even while a lesson has set it aside."""
         return self.lesson.user_scene if self.lesson else self.scene
+
+    @property
+    def shows_track_page(self) -> bool:
+        """Whether the Track page is on the screen."""
+        return self.layout.panel is not None and self.page == "Track" and not self.lesson
 
     def leave_lesson(self) -> None:
         """Close the lesson, if one is open, and put the user's scene back."""

@@ -1,12 +1,14 @@
 """Messages over the scene: the hint at its bottom, notices, and the progress of loading."""
 
 import math
+from functools import partial
 
 from imgui_bundle import imgui
 
+from viewer.control.actions import doubts
 from viewer.rotation.euler import NEAR_LOCK
 from viewer.scene import palette
-from viewer.scene.dialogs import Notice
+from viewer.scene.dialogs import Notice, Option
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
 from viewer.scene.state import State
@@ -41,6 +43,8 @@ def draw_messages(state: State) -> list[Rect]:
     scene_rect = state.layout.scene
     attitude = state.scene.attitude
     notices = list(state.notices)
+    if state.show_ui and not (state.shows_track_page or state.lesson or state.dialog):
+        notices = _doubt_notices(state) + notices
     if state.show_ui and has_room_for_overlays(scene_rect) and not state.lesson:
         if attitude.mode != "quaternion" and attitude.freedom < NEAR_LOCK / 2:
             notices.insert(0, Notice(gimbal_lock_notice(attitude), "info", math.inf))
@@ -52,6 +56,17 @@ def draw_messages(state: State) -> list[Rect]:
         name, fraction = state.loading
         _draw_progress(name, fraction, scene_rect)
     return clickable
+
+
+def _doubt_notices(state: State) -> list[Notice]:
+    """Return a notice that leads to the unanswered doubts, if there are any."""
+    open_doubts = doubts.open_doubts(state)
+    if not open_doubts:
+        return []
+    names = list(dict.fromkeys(each.playback.loaded.name for each in open_doubts))
+    subject = names[0] if len(names) == 1 else f"{len(names)} logs"
+    button = Option("Review", partial(doubts.review_doubts, state))
+    return [Notice(f"{subject} may have been read wrongly.", "warning", math.inf, button)]
 
 
 def _hint_text(state: State) -> str:

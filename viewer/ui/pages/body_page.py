@@ -13,15 +13,14 @@ from viewer.scene import palette
 from viewer.scene.body import Body
 from viewer.scene.state import State
 from viewer.tracks.correction import Correction
-from viewer.tracks.loaded_track import FROM_PYTHON, Fact, LoadedTrack
+from viewer.tracks.loaded_track import FROM_PYTHON
 from viewer.tracks.playback import PlaybackTrack
 from viewer.ui import theme, widgets
+from viewer.ui.pages.import_page import draw_how_it_was_read
 from viewer.ui.pages.model_page import model_dropdown
 from viewer.ui.widgets.buttons import EXPORT_EXTENSIONS
 from viewer.ui.widgets.frame_picker import custom_frame_rows, frame_dropdown
 
-_MAIN_FACT_LABELS = ("frame", "evidence", "attitude")  # These say what is being shown.
-_MIN_FACT_LABEL_WIDTH = 66
 _EXPORT_BUTTON_WIDTH = 89
 _MAX_LABEL_CHARACTERS = 80
 
@@ -33,10 +32,10 @@ def draw_body_section(state: State, body: Body, playback: PlaybackTrack) -> None
     if playback.source:
         track = loaded.track
         widgets.note(f"{loaded.format_name}  ·  {len(track):,} samples  ·  {track.duration:.2f} s")
-    _draw_how_it_was_read(loaded)
+    draw_how_it_was_read(loaded)
     if loaded.format_name != FROM_PYTHON:
         width = widgets.remaining_width() - _EXPORT_BUTTON_WIDTH - theme.GAP
-        if widgets.button("Read it another way…", width):
+        if widgets.button("Import settings…", width, "Choose its columns, units, clock and frame"):
             state.requests.append(requests.ShowLogSettings(playback.source, loaded.header))
         imgui.same_line()
     _draw_export_button(state, playback)
@@ -44,32 +43,11 @@ def draw_body_section(state: State, body: Body, playback: PlaybackTrack) -> None
     _draw_correction(state, body, playback)
 
 
-def _draw_how_it_was_read(loaded: LoadedTrack) -> None:
-    """Draw the main facts, the assumptions and the warnings, with the other facts collapsed."""
-    main_facts = [fact for fact in loaded.facts if fact.assumed or fact.label in _MAIN_FACT_LABELS]
-    other_facts = [fact for fact in loaded.facts if fact not in main_facts]
-    _draw_facts(main_facts)
-    for warning in loaded.warnings:
-        widgets.note(warning, palette.WARNING)
-    if other_facts and widgets.collapsible("How it was read"):
-        _draw_facts(other_facts)
-
-
-def _draw_facts(facts: list[Fact]) -> None:
-    """Draw each fact's label and value on a row, and mark those that were assumed."""
-    for fact in facts:
-        with widgets.font(theme.SMALL):
-            widgets.colored_text(palette.MUTED, fact.label)
-            imgui.same_line(max(_MIN_FACT_LABEL_WIDTH, imgui.calc_text_size(fact.label).x + 8))
-        if fact.assumed:
-            widgets.note(f"{fact.value} (assumed)", palette.WARNING)
-        else:
-            widgets.note(fact.value, palette.TEXT)
-
-
 def _draw_export_button(state: State, playback: PlaybackTrack) -> None:
     """Draw the Export button, and its menu of frames and formats if that is open."""
-    if widgets.button("Export…", _EXPORT_BUTTON_WIDTH, "This track as it is mended, in any frame"):
+    if widgets.button(
+        "Export…", _EXPORT_BUTTON_WIDTH, "This track with its corrections, in any frame"
+    ):
         imgui.open_popup("export")
         state.export_frame = state.scene.attitude.frame
     imgui.set_next_window_size((270, 0))

@@ -41,7 +41,7 @@ def draw_live_section(state: State) -> None:
     _draw_matching_controls(state, has_attitude)
     if not has_attitude:  # Otherwise the list of tracks and the body's section have such buttons.
         width = widgets.remaining_width() - _DISCONNECT_WIDTH - theme.GAP
-        if widgets.button("Read it another way…", width):
+        if widgets.button("Import settings…", width):
             state.requests.append(requests.ShowLogSettings(None, ()))
         imgui.same_line()
         if widgets.button("Disconnect", _DISCONNECT_WIDTH):

@@ -16,6 +16,7 @@ from viewer.scene.state import State
 from viewer.tracks.playback import PlaybackTrack
 from viewer.ui import theme, widgets
 from viewer.ui.pages.body_page import draw_body_section
+from viewer.ui.pages.import_page import draw_doubts, draw_profile_row
 from viewer.ui.pages.keyframes_page import draw_keyframes_section
 from viewer.ui.pages.line_up_page import draw_line_up_section
 from viewer.ui.pages.live_page import draw_live_section
@@ -33,6 +34,7 @@ _TrackRow = tuple[Body, PlaybackTrack]
 def draw_track_page(state: State) -> None:
     """Draw whichever of the page's sections apply to what is open."""
     scene = state.scene
+    draw_doubts(state)
     if not scene.follows_log:
         draw_keyframes_section(state)
         _draw_open_buttons(state)
@@ -98,6 +100,7 @@ def _draw_log_file(state: State, rows: list[_TrackRow]) -> None:
             widgets.row_label(widgets.elide(file_name, width - 4), width, palette.TEXT)
     if widgets.button(Icon.CLOSE, _CLOSE_BUTTON_WIDTH, f"Close {file_name}"):
         state.requests.append(requests.CloseLog(first_playback.source))
+    draw_profile_row(state, first_playback.source)
     if len(rows) > 1:
         _draw_track_list(state, rows)
 

@@ -1,0 +1,105 @@
+"""Finds the remembered settings that fit a log, and explains a failure to read one.
+
+Nothing here touches the state, so it can all run on a background thread.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from viewer.app.profile_store import RememberedProfile
+from viewer.errors import FileError, printable
+from viewer.logs import AmbiguousLog, LogOptions
+
+if TYPE_CHECKING:
+    from viewer.logs.preview import Preview, TablePreviewer
+
+_NUMBER = re.compile(r"\d+(?:\.\d+)?")
+_MIN_NUMBERS_IN_A_ROW = 3  # No attitude is written with fewer.
+
+
+@dataclass(frozen=True)
+class ProfileMatch:
+    """What is remembered that bears on a file."""
+
+    applies: RememberedProfile | None = None
+    """The profile for the same named columns, or for this very file."""
+    offered: RememberedProfile | None = None
+    """The profile of another table that has as many columns and no names either."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a file could not be read."""
+
+    error: FileError
+    reason: str
+    """The cause as the window gives it, without the command line's advice."""
+    header: tuple[str, ...] = ()
+    is_fixable: bool = False
+    """Whether other import settings might read the file."""
+
+
+class LogProbe:
+    """Looks at the top of a file, to find its columns or to say what is wrong with it."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._headers: dict[LogOptions, tuple[str, ...]] = {}
+
+    def header(self, options: LogOptions) -> tuple[str, ...]:
+        """Return the columns under these options' header row and line filter, if it is a table."""
+        framing = LogOptions(header_row=options.header_row, match=options.match)
+        if framing not in self._headers:
+            preview = self._preview(framing)
+            self._headers[framing] = preview.header if preview else ()
+        return self._headers[framing]
+
+    def find_profile(self, profiles: list[RememberedProfile], flags: LogOptions) -> ProfileMatch:
+        """Return the first profile that applies to the file, or else the first to offer for it."""
+        offered = None
+        absolute_path = str(self._path.resolve())
+        for each in profiles:
+            if self.header(each.options.overridden_by(flags)) != each.header:
+                continue
+            if each.has_names or each.path == absolute_path:
+                return ProfileMatch(applies=each)
+            if each.header and not offered:
+                offered = each
+        return ProfileMatch(offered=offered)
+
+    def explain(self, error: FileError, options: LogOptions) -> Failure:
+        """Return what the window needs to know about a failure to read with these options."""
+        preview = self._preview(options)
+        is_table = preview is not None and _may_hold_a_table(preview)
+        if not is_table and not isinstance(error, AmbiguousLog):
+            return Failure(error, str(error))
+        if preview and preview.problems:
+            reason = " ".join(dict.fromkeys(preview.problems.values()))
+        else:
+            # The command line's advice follows the cause, on a line of its own.
+            cause = str(error).removeprefix(f"{printable(str(self._path))}: ").partition("\n")[0]
+            reason = f"{cause[:1].upper()}{cause[1:].rstrip('.')}."
+        header = error.header if isinstance(error, AmbiguousLog) else ()
+        return Failure(error, reason, preview.header if preview else header, is_fixable=True)
+
+    def _preview(self, options: LogOptions) -> "Preview | None":
+        return self._previewer.preview(options) if self._previewer else None
+
+    @cached_property
+    def _previewer(self) -> "TablePreviewer | None":
+        """The file's previewer, or None if it is no table. Its import would slow the launch."""
+        from viewer.logs.preview import TablePreviewer
+
+        try:
+            return TablePreviewer(self._path) if self._path.is_file() else None
+        except OSError:
+            return None
+
+
+def _may_hold_a_table(preview: "Preview") -> bool:
+    """Return whether a table was found, or there are lines in which a filter might find one."""
+    rows = [line for line in preview.lines if len(_NUMBER.findall(line)) >= _MIN_NUMBERS_IN_A_ROW]
+    return bool(preview.header) or len(rows) > 1

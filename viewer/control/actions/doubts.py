@@ -1,0 +1,69 @@
+"""The doubts about how the open logs were read, and the settings that answer them."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from viewer.control import requests
+from viewer.logs import LogOptions
+from viewer.scene.state import State
+from viewer.tracks.loaded_track import Doubt, LoadedTrack
+from viewer.tracks.playback import PlaybackTrack
+
+_LINKED_FIELDS = ({"columns", "layout"}, {"time_column", "time_unit", "rate"})
+"""Fields of `LogOptions` that are one decision, and so are confirmed together or not at all."""
+
+
+class OpenDoubt(NamedTuple):
+    """A doubt that the user has not answered, and the track that has it."""
+
+    playback: PlaybackTrack
+    doubt: Doubt
+
+
+def doubt_key(doubt: Doubt) -> str:
+    """Return what identifies a doubt from one reading to the next: its subject and alternatives."""
+    return " ".join([doubt.about, *(flag for each in doubt.alternatives for flag in each.flags)])
+
+
+def open_doubts(state: State) -> list[OpenDoubt]:
+    """Return the unanswered doubts of the tracks on show, once for each file."""
+    found: dict[object, OpenDoubt] = {}
+    for _, playback in state.scene.playbacks:
+        accepted = state.accepted_doubts.get(playback.source, frozenset())
+        for doubt in playback.loaded.doubts:
+            key = doubt_key(doubt)
+            if key not in accepted:
+                found.setdefault((playback.source, key), OpenDoubt(playback, doubt))
+    return list(found.values())
+
+
+def review_doubts(state: State) -> None:
+    """Show the Track page, or the import dialog in a window that is too small for the panel."""
+    state.show_panel = True
+    state.page = "Track"
+    if not state.shows_track_page and (doubts := open_doubts(state)):
+        playback = doubts[0].playback
+        state.requests.append(requests.ShowLogSettings(playback.source, playback.loaded.header))
+
+
+def options_for_answer(answer: requests.AnswerDoubt, in_force: LogOptions) -> LogOptions:
+    """Return the options that settle one doubt, and leave the track's others open."""
+    if answer.alternative:
+        return in_force.overridden_by(LogOptions(**answer.alternative.settings))
+    others = [doubt for doubt in answer.loaded.doubts if doubt is not answer.doubt]
+    return confirmed_settings(answer.loaded, in_force, others)
+
+
+def confirmed_settings(
+    loaded: LoadedTrack, given: LogOptions, unanswered: Iterable[Doubt]
+) -> LogOptions:
+    """Return the given options, completed with what was inferred and is not still in doubt."""
+    in_doubt = {
+        field for doubt in unanswered for each in doubt.alternatives for field in each.settings
+    }
+    for linked in _LINKED_FIELDS:
+        if linked & in_doubt:
+            in_doubt |= linked
+    used = loaded.settings_used.given() if loaded.settings_used else {}
+    settled = {field: value for field, value in used.items() if field not in in_doubt}
+    return LogOptions(**settled).overridden_by(given)

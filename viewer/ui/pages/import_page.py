@@ -1,0 +1,129 @@
+"""The Track page's sections on importing: doubts, remembered settings, and how a log was read."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from viewer.control import requests
+from viewer.control.actions import doubts
+from viewer.scene import palette
+from viewer.scene.state import ProfileUse, State
+from viewer.tracks.loaded_track import Fact, LoadedTrack
+from viewer.ui import theme, widgets
+
+_ACCEPT_LABEL = "Keep as it is"
+_PROFILE_ROWS = {
+    ProfileUse.USED: ("Read with remembered settings.", "Forget"),
+    ProfileUse.SAVED: ("These settings are remembered.", "Forget"),
+    ProfileUse.OFFERED: ("Settings are remembered for a table of this shape.", "Use them"),
+}
+
+# In points.
+_DOUBT_INDENT = 11
+_DOUBT_BAR_WIDTH = 3
+_PROFILE_BUTTON_PADDING = 20
+_MIN_FACT_LABEL_WIDTH = 74
+
+
+def draw_doubts(state: State) -> None:
+    """Draw each unanswered doubt, with a button for every answer."""
+    last_name = None
+    for index, (playback, doubt) in enumerate(doubts.open_doubts(state)):
+        loaded = playback.loaded
+        if loaded.name != last_name:
+            with widgets.font(theme.SMALL, bold=True):
+                title = widgets.elide(f"Check how {loaded.name} is read", widgets.remaining_width())
+            widgets.heading(title)
+            last_name = loaded.name
+        imgui.push_id(f"doubt {index}")
+        left, top = imgui.get_cursor_screen_pos()
+        imgui.indent(_DOUBT_INDENT)
+        widgets.note(doubt.text, palette.TEXT)
+        labels = [*(each.label for each in doubt.alternatives), _ACCEPT_LABEL]
+        pressed = _flowing_buttons(labels, enabled=not state.loading)
+        imgui.unindent(_DOUBT_INDENT)
+        bar_end = left + _DOUBT_BAR_WIDTH, imgui.get_item_rect_max().y
+        bar_color = theme.color_u32(palette.WARNING)
+        imgui.get_window_draw_list().add_rect_filled((left, top), bar_end, bar_color, 1)
+        imgui.dummy((0, 2))
+        imgui.pop_id()
+        if pressed is not None:
+            alternative = (*doubt.alternatives, None)[pressed]
+            state.requests.append(requests.AnswerDoubt(playback.source, loaded, doubt, alternative))
+
+
+def draw_profile_row(state: State, path: Path | None) -> None:
+    """Say what remembered settings have to do with a log, beside a button to forget or use them."""
+    if path is None or path not in state.profile_uses:
+        return
+    use = state.profile_uses[path]
+    text, label = _PROFILE_ROWS[use]
+    button_width = imgui.calc_text_size(label).x + _PROFILE_BUTTON_PADDING
+    text_width = max(widgets.remaining_width() - button_width - theme.GAP, 1)
+    left, top = imgui.get_cursor_pos()
+    with widgets.font(theme.SMALL):
+        text_height = imgui.calc_text_size(text, wrap_width=text_width).y
+    spare_height = imgui.get_frame_height() - text_height
+    imgui.begin_group()
+    imgui.set_cursor_pos_y(top + max(spare_height, 0) // 2)
+    widgets.push_color(imgui.Col_.text, palette.MUTED)
+    imgui.push_text_wrap_pos(left + text_width)
+    with widgets.font(theme.SMALL):
+        imgui.text_unformatted(text)
+    imgui.pop_text_wrap_pos()
+    imgui.pop_style_color()
+    imgui.set_cursor_pos((left + text_width + theme.GAP, top + max(-spare_height, 0) // 2))
+    if use is ProfileUse.OFFERED:
+        if widgets.button(label, button_width, "Read it as that table was read", highlighted=True):
+            state.requests.append(requests.UseOfferedProfile(path))
+    elif widgets.button(label, button_width, "Forget them, and read the file without them"):
+        state.requests.append(requests.ForgetProfile(path))
+    imgui.end_group()
+
+
+def draw_how_it_was_read(loaded: LoadedTrack) -> None:
+    """Draw the warnings, and a fold with the facts of how the track was read."""
+    for warning in loaded.warnings:
+        widgets.note(_as_sentence(warning), palette.WARNING)
+    if loaded.facts and widgets.collapsible("How it was read"):
+        _draw_facts(loaded.facts)
+
+
+def _draw_facts(facts: list[Fact]) -> None:
+    """Draw each fact's label and value on a row."""
+    with widgets.font(theme.SMALL):
+        widest = max(imgui.calc_text_size(fact.label).x for fact in facts)
+    for fact in facts:
+        with widgets.font(theme.SMALL):
+            widgets.colored_text(palette.MUTED, fact.label)
+        imgui.same_line(max(_MIN_FACT_LABEL_WIDTH, widest + 10))
+        widgets.note(fact.value, palette.TEXT)
+
+
+def _as_sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:].rstrip('.')}."
+
+
+def _flowing_buttons(labels: Sequence[str], enabled: bool) -> int | None:
+    """Draw buttons in as many rows as they need, and return the index of the one clicked."""
+    pressed = None
+    row_width = widgets.remaining_width()
+    free_width = 0.0
+    for index, text in enumerate(labels):
+        label = widgets.escape_label(text)
+        width = imgui.calc_text_size(label).x + 2 * imgui.get_style().frame_padding.x
+        if width <= free_width:
+            imgui.same_line()
+        else:
+            free_width = row_width
+        free_width -= width + theme.GAP
+        imgui.push_id(index)
+        if width > row_width:
+            clicked = widgets.wrapped_button(label, text)
+        else:
+            clicked = widgets.button(label, width)
+        imgui.pop_id()
+        if clicked and enabled:
+            pressed = index
+    return pressed
