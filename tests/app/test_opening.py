@@ -19,8 +19,10 @@ from viewer import Rotation, Track
 from viewer.app import file_opener
 from viewer.app.jobs import Jobs
 from viewer.app.setup import initial_state
+from viewer.control import requests
 from viewer.control.actions import navigation
 from viewer.control.input.events import ButtonEvent, DropEvent, KeyEvent, MoveEvent
+from viewer.logs import LogOptions
 from viewer.scene.model import Model
 
 
@@ -189,7 +191,7 @@ def test_the_flags_still_apply_once_an_ambiguous_log_is_settled():
     jobs = Jobs(state := initial_state(setup), setup)
     jobs.opener.interactive = True
     jobs.opener.finish()
-    state.dialog.options[0].on_choose()
+    state.requests.append(requests.ReloadLog(state.dialog.path, LogOptions(layout="wxyz")))
     jobs.run(screenshot=None)
     jobs.opener.finish()
     assert state.scene.primary.playback.correction.mounting == (90, 0, 0)

@@ -195,7 +195,7 @@ class FileOpener:
 
     def _reload_job(self, path: Path, options: LogOptions) -> _OpenJob:
         """Return the job that reads a file again with these options and its other flags."""
-        open_options = replace(self._files[path].flags, options=options)
+        open_options = replace(self._files[path].flags, options=options, strict=False)
         keys = self._state.scene.timeline.keyframes
         return _OpenJob(path, open_options, is_reload=True, discardable_keys=keys)
 
@@ -264,7 +264,7 @@ class FileOpener:
         self._running = _RunningJob(job, run_in_background(partial(self._read, job), self._wake))
 
     def _read(self, job: _OpenJob) -> _Reading:
-        """Read the job's file, with any remembered settings that fit. This runs in the background."""
+        """Read the job's file, with any remembered settings that fit, in the background."""
         probe = LogProbe(job.path)
         options = job.open_options.options
         match = ProfileMatch()
