@@ -489,7 +489,7 @@ class FileOpener:
         """Open the import dialog if other settings might read the log, or else report the error."""
         if not self._should_ask(job, failure):
             if failure.is_fixable and not job.at_launch:
-                self._report_failure(job, FileError(f"{job.path.name}: {failure.reason}"))
+                self._report_failure(job, FileError(f"{job.path}: {failure.reason}"))
                 return
             raise failure.error
         problem = failure.reason

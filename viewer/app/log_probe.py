@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING
 from viewer.app.profile_store import RememberedProfile
 from viewer.errors import FileError, printable
 from viewer.logs import AmbiguousLog, LogOptions
+from viewer.logs.options import SettingError
 
 if TYPE_CHECKING:
-    from viewer.logs.preview import Preview, TablePreviewer
+    from viewer.logs.preview import TablePreviewer
 
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _MIN_NUMBERS_IN_A_ROW = 3  # No attitude is written with fewer.
@@ -53,8 +54,7 @@ class LogProbe:
         """Return the columns under these options' header row and line filter, if it is a table."""
         framing = LogOptions(header_row=options.header_row, match=options.match)
         if framing not in self._headers:
-            preview = self._preview(framing)
-            self._headers[framing] = preview.header if preview else ()
+            self._headers[framing] = self._previewer.header(framing) if self._previewer else ()
         return self._headers[framing]
 
     def find_profile(self, profiles: list[RememberedProfile], flags: LogOptions) -> ProfileMatch:
@@ -72,21 +72,27 @@ class LogProbe:
 
     def explain(self, error: FileError, options: LogOptions) -> Failure:
         """Return what the window needs to know about a failure to read with these options."""
-        preview = self._preview(options)
-        is_table = preview is not None and _may_hold_a_table(preview)
-        if not is_table and not isinstance(error, AmbiguousLog):
+        header = self.header(options) or self.header(LogOptions())
+        if isinstance(error, AmbiguousLog):
+            header = header or error.header
+        elif not (header or self._has_lines_of_numbers()):
             return Failure(error, str(error))
-        if preview and preview.problems:
-            reason = " ".join(dict.fromkeys(preview.problems.values()))
-        else:
-            # The command line's advice follows the cause, on a line of its own.
-            cause = str(error).removeprefix(f"{printable(str(self._path))}: ").partition("\n")[0]
-            reason = f"{cause[:1].upper()}{cause[1:].rstrip('.')}."
-        header = error.header if isinstance(error, AmbiguousLog) else ()
-        return Failure(error, reason, preview.header if preview else header, is_fixable=True)
+        return Failure(error, self._reason(error), header, is_fixable=True)
 
-    def _preview(self, options: LogOptions) -> "Preview | None":
-        return self._previewer.preview(options) if self._previewer else None
+    def _reason(self, error: FileError) -> str:
+        """Return an error's cause as a sentence that names neither the file nor a flag."""
+        from viewer.logs.preview.problems import problems_in
+
+        if isinstance(error.__cause__, FileError):  # Advice about models was added to it.
+            error = error.__cause__
+        if error.refusal is None and not isinstance(error, SettingError):
+            error = FileError(str(error).removeprefix(f"{printable(str(self._path))}: "))
+        return " ".join(problems_in(error).values())
+
+    def _has_lines_of_numbers(self) -> bool:
+        """Return whether there are lines in which a header row or a filter might find a table."""
+        lines = self._previewer.preview(LogOptions()).lines if self._previewer else ()
+        return sum(len(_NUMBER.findall(line)) >= _MIN_NUMBERS_IN_A_ROW for line in lines) > 1
 
     @cached_property
     def _previewer(self) -> "TablePreviewer | None":
@@ -97,9 +103,3 @@ class LogProbe:
             return TablePreviewer(self._path) if self._path.is_file() else None
         except OSError:
             return None
-
-
-def _may_hold_a_table(preview: "Preview") -> bool:
-    """Return whether a table was found, or there are lines in which a filter might find one."""
-    rows = [line for line in preview.lines if len(_NUMBER.findall(line)) >= _MIN_NUMBERS_IN_A_ROW]
-    return bool(preview.header) or len(rows) > 1
