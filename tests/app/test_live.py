@@ -58,7 +58,7 @@ def test_bare_live_numbers_wait_for_the_user_to_say_what_they_are(viewer, monkey
             return driver.state.scene.timeline
 
         wait_until(lambda: "--layout" in send_line().live_status_text)
-        driver.click("Read it another way…", "##layout", "xyzw  (quaternion, w last)", "Read again")
+        driver.click("Import settings…", "##layout", "xyzw  (quaternion, w last)", "Read again")
         wait_until(lambda: send_line() and driver.playback_tracks)
         assert driver.playback_tracks[0].loaded.track.rotations[-1].as_quat(
             "xyzw"

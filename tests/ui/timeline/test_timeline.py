@@ -11,7 +11,7 @@ from tests.ui.timeline.locate import pixel_at
 from viewer import Rotation, Track
 from viewer.control.actions import playback
 from viewer.control.input.events import DropEvent, MoveEvent, ScrollEvent
-from viewer.scene.dialogs import FileDialog, LogSettingsDialog, QuestionDialog
+from viewer.scene.dialogs import FileDialog, QuestionDialog
 from viewer.staging import compose
 from viewer.tracks.plot_data import PlotData, angle_between
 from viewer.tracks.plot_series import PlotSeries
@@ -204,23 +204,3 @@ def test_the_plot_of_a_million_samples_keeps_a_one_sample_spike():
     shown_times, shown = PlotSeries(np.arange(1e6), values).envelope(0, 1e6, 400)
     assert len(shown) <= 800 and shown.max() == 7
     assert shown_times[shown.argmax()] == pytest.approx(654_321, abs=2500)
-
-
-def test_an_ambiguous_log_is_asked_about_and_can_be_read_again(viewer):
-    Path("bare.csv").write_text("0,0.6,0,0.8\n" * 5)
-    driver = viewer()
-    driver.send(DropEvent((Path("bare.csv"),)))
-    driver.settle()
-    labels = [option.label for option in driver.state.dialog.options]
-    assert not driver.playback_tracks
-    driver.click(f"##option {next(n for n, label in enumerate(labels) if 'w last' in label)}")
-    assert driver.state.scene.attitude.orientation_in_frame.as_quat("xyzw") == pytest.approx(
-        [0, 0.6, 0, 0.8]
-    )
-    driver.click("Read it another way…")
-    assert isinstance(driver.state.dialog, LogSettingsDialog)
-    driver.click("##layout", "wxyz  (quaternion, w first)", "Read again")
-    assert driver.state.scene.attitude.orientation_in_frame.as_quat("wxyz") == pytest.approx(
-        [0, 0.6, 0, 0.8]
-    )
-    assert len(driver.playback_tracks) == 1
