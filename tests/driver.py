@@ -116,12 +116,14 @@ class Driver:
         return self.session.draw(self.target)
 
     def settle(self):
-        """Run frames until nothing is left to do, or only a few if a track is playing."""
+        """Run frames until nothing is left to do, or only a few if something is playing."""
         for count in range(_MAX_SETTLING_FRAMES):
             with patch.object(self._refinement, "enabled", self._lazy_refinement):
                 self.frame(0.1)
             is_playing = self.state.scene.timeline.playing
-            if self.state.loading or self.session.canvas.busy:
+            dialogs = self.session.interface().dialogs if self.state.dialog else None
+            is_playing |= bool(dialogs and dialogs.is_animated)
+            if self.state.loading or self.session.canvas.busy or (dialogs and dialogs.is_busy):
                 time.sleep(0.01)
             elif self.session.idle_timeout == math.inf or (is_playing and count > 3):
                 return

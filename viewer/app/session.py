@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 _REST_SECONDS = 0.12  # How long the scene must be still before it is drawn at full detail.
 _PANEL_DEADLINE_SECONDS = 0.8  # During a slow load, the progress bar appears by this time.
 _POLL_SECONDS = 0.05  # Often enough for a progress bar, and it leaves the reader the processor.
+_DIALOG_FRAME_SECONDS = 0.02  # The rest between the frames of a dialog's moving pictures.
 _SETTLING_FRAMES = 4  # A popup or a tooltip takes a few frames to find its size.
 _FRAMES_AFTER_CHANGE = 2  # imgui lays out from the sizes of the frame before.
 
@@ -100,6 +101,8 @@ class Session:
                 bindings.press_key(state, event.chord, event.repeat)
             case DropEvent(paths):
                 pointer.cancel_drag()
+                if self._interface:
+                    self._interface.dialogs.dismiss()
                 state.dialog = None
                 file_actions.open_files(state, paths)
             case FocusLostEvent():
@@ -134,6 +137,8 @@ class Session:
             return 0.0
         if self.canvas.needs_refining:
             return max(self._scene_changed_at + _REST_SECONDS - self.state.now, 0.0)
+        if self._dialog_is_animated:
+            return _DIALOG_FRAME_SECONDS
         return _POLL_SECONDS if self._interface_is_waiting else math.inf
 
     def draw(self, target: moderngl.Framebuffer, final: bool = False) -> bool:
@@ -143,7 +148,7 @@ class Session:
         lower level of detail, which later calls refine once it is at rest.
         """
         changed = False
-        if final or self._frames_pending or self._interface_is_waiting:
+        if final or self._frames_pending or self._interface_is_waiting or self._dialog_is_animated:
             self._frames_pending = max(self._frames_pending - 1, 0)
             changed = self._compose(final)
         is_at_rest = self._model_shown and self.state.now >= self._scene_changed_at + _REST_SECONDS
@@ -218,6 +223,10 @@ class Session:
     def _interface_is_waiting(self) -> bool:
         """Whether the system's file dialog is open, and has to be polled for its answer."""
         return bool(self._interface and self._interface.has_system_dialog)
+
+    @property
+    def _dialog_is_animated(self) -> bool:
+        return bool(self._interface and self._interface.dialogs.is_animated)
 
     def _compose(self, final: bool) -> bool:
         """Draw the scene's picture and lay out the panels. Return True if either changed."""

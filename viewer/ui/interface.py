@@ -63,7 +63,7 @@ class Interface:
         platform.platform_set_clipboard_text_fn = lambda _, text: write_clipboard(text)
         theme.set_up_context()
         self._panel = Panel(state)
-        self._dialogs = DialogHost(state)
+        self.dialogs = DialogHost(state)
         self._labels = LabelPlacer()
         self._theme_name = ""
         self._clickable_rects: list[Rect] = []
@@ -87,7 +87,7 @@ class Interface:
     @property
     def has_system_dialog(self) -> bool:
         """Whether the system's file dialog is open, and has to be polled for its answer."""
-        return self._dialogs.has_system_dialog
+        return self.dialogs.has_system_dialog
 
     def handle_event(self, event: Event) -> None:
         """Pass an input event to imgui.
@@ -123,14 +123,14 @@ class Interface:
             self.timeline.draw(layout.timeline)
         if layout.panel:
             self._panel.draw(layout.panel)
-        self._dialogs.draw()
+        self.dialogs.draw()
         self._handle_menus()
         imgui.pop_item_flag()
         self.layers = end_frame()
 
     def close(self) -> None:
         """Close any system dialog, and free imgui's contexts and OpenGL objects."""
-        self._dialogs.close()
+        self.dialogs.close()
         imgui.backends.opengl3_shutdown()
         implot.destroy_context(self._plot_context)
         imgui.destroy_context(self._context)

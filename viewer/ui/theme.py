@@ -59,11 +59,13 @@ class Icon:
     COPY = "\uf0c5"
     DONE = "\uf058"
     DOWN = "\uf078"
+    ERROR = "\uf06a"
     FILE = "\uf15b"
     FOLDER = "\uf07b"
     FORWARD = "\uf051"
     HAND = "\uf25a"
     HELP = "\uf128"
+    HINT = "\uf0eb"
     LEFT = "\uf053"
     LOOP = "\uf363"
     MENU = "\uf0c9"
@@ -85,6 +87,7 @@ class Icon:
     UNDO = "\uf0e2"
     UP = "\uf062"
     VIDEO = "\uf03d"
+    WARNING = "\uf071"
     ZOOM = "\uf00e"
 
 

@@ -1,22 +1,25 @@
 """Shows whichever dialog the state holds: the help, a question, a log's settings, a file picker."""
 
 import sys
+from contextlib import suppress
 
 from imgui_bundle import imgui
 
 from viewer.control.input.bindings import BINDINGS, Binding
+from viewer.errors import FileError
+from viewer.logs.preview import TablePreviewer
 from viewer.scene import palette
 from viewer.scene.dialogs import Dialog, FileDialog, HelpDialog, LogSettingsDialog, QuestionDialog
 from viewer.scene.screen import Point
 from viewer.scene.state import State
 from viewer.ui import theme, widgets
 from viewer.ui.dialogs.file_picker import FilePicker, SystemPicker, has_system_picker
-from viewer.ui.dialogs.log_settings import LogSettingsForm
+from viewer.ui.dialogs.import_dialog import table_dialog
+from viewer.ui.dialogs.import_dialog.plain_dialog import PlainDialog
+from viewer.ui.dialogs.import_dialog.table_dialog import TableDialog
 
 _WINDOW_FLAGS = (
-    imgui.WindowFlags_.no_title_bar
-    | imgui.WindowFlags_.no_move
-    | imgui.WindowFlags_.always_auto_resize
+    imgui.WindowFlags_.no_title_bar | imgui.WindowFlags_.no_move | imgui.WindowFlags_.no_resize
 )
 
 # In points.
@@ -34,12 +37,28 @@ class DialogHost:
     def __init__(self, state: State) -> None:
         self._state = state
         self._dialog: Dialog | None = None
-        self._form: FilePicker | SystemPicker | LogSettingsForm | None = None
+        self._form: FilePicker | SystemPicker | TableDialog | PlainDialog | None = None
+        self._suspended: tuple[Dialog | None, TableDialog | PlainDialog] | None = None
+        """The import dialog that asked for a file, and comes back once the picker has closed."""
 
     @property
     def has_system_dialog(self) -> bool:
         """Whether the system's own file dialog is open."""
         return isinstance(self._form, SystemPicker)
+
+    @property
+    def is_animated(self) -> bool:
+        """Whether the dialog needs frames while nothing else happens."""
+        return isinstance(self._form, TableDialog) and self._form.is_animated
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether the dialog is waiting for a preview."""
+        return isinstance(self._form, TableDialog) and self._form.is_busy
+
+    def dismiss(self) -> None:
+        """Close the dialog, and any that waits behind it."""
+        self._state.dialog = self._suspended = None
 
     def close(self) -> None:
         """Discard the current form, and close the system's file dialog if it is open."""
@@ -50,10 +69,10 @@ class DialogHost:
     def draw(self) -> None:
         """Draw the state's dialog, opening or closing the popup if the dialog has changed."""
         state = self._state
+        if state.dialog is not self._dialog:
+            self._switch_to(state.dialog)
         dialog = state.dialog
-        if dialog is not self._dialog:
-            self._switch_to(dialog)
-        if not _begin_popup(dialog, state.screen.size):
+        if not _begin_popup(dialog, state.screen.size, isinstance(self._form, TableDialog)):
             return
         if self._form:
             self._form.draw()
@@ -67,20 +86,34 @@ class DialogHost:
 
     def _switch_to(self, dialog: Dialog | None) -> None:
         """Replace the current form by the one that `dialog` needs, if any, and open the popup."""
+        suspended, self._suspended = self._suspended, None
+        if isinstance(dialog, FileDialog) and isinstance(self._form, TableDialog | PlainDialog):
+            self._suspended = self._dialog, self._form
         self.close()
-        self._dialog = dialog
-        if isinstance(dialog, FileDialog):
+        if dialog is None and suspended:
+            dialog, self._form = suspended
+            self._state.dialog = dialog
+        elif isinstance(dialog, FileDialog):
             if has_system_picker():
                 self._form = SystemPicker(self._state, dialog)
             else:
                 self._form = FilePicker(self._state, dialog)
         elif isinstance(dialog, LogSettingsDialog):
-            self._form = LogSettingsForm(self._state, dialog)
+            self._form = _import_dialog(self._state, dialog)
+        self._dialog = dialog
         if dialog:
             imgui.open_popup("dialog")
 
 
-def _begin_popup(dialog: Dialog | None, window_size: Point) -> bool:
+def _import_dialog(state: State, dialog: LogSettingsDialog) -> TableDialog | PlainDialog:
+    """Return the import dialog with a grid if the log is a table, and otherwise without."""
+    if dialog.path:
+        with suppress(FileError):
+            return TableDialog(state, dialog, TablePreviewer(dialog.path))
+    return PlainDialog(state, dialog)
+
+
+def _begin_popup(dialog: Dialog | None, window_size: Point, is_large: bool) -> bool:
     """Size and position the modal popup for this dialog, begin it, and return whether it is open.
 
     It is centred, except that a question with previews keeps to a corner, clear of the ghost.
@@ -94,12 +127,18 @@ def _begin_popup(dialog: Dialog | None, window_size: Point) -> bool:
         width = _HELP_WIDTH if isinstance(dialog, HelpDialog) else _USUAL_WIDTH
         centre = max_width / 2 + _WINDOW_MARGIN, max_height / 2 + _WINDOW_MARGIN
         imgui.set_next_window_pos(centre, imgui.Cond_.always, pivot=(0.5, 0.5))
-    width = min(width, max_width)
-    imgui.set_next_window_size_constraints((width, 0), (width, max_height))
+    flags = _WINDOW_FLAGS
+    if is_large:
+        width, height = table_dialog.MAX_SIZE
+        imgui.set_next_window_size((min(width, max_width), min(height, max_height)))
+    else:
+        flags |= imgui.WindowFlags_.always_auto_resize
+        width = min(width, max_width)
+        imgui.set_next_window_size_constraints((width, 0), (width, max_height))
     imgui.push_style_var(imgui.StyleVar_.window_rounding, 8)
     imgui.push_style_var(imgui.StyleVar_.window_border_size, 1)
     imgui.push_style_var(imgui.StyleVar_.window_padding, (18, 16))
-    is_open, _ = imgui.begin_popup_modal("dialog", None, _WINDOW_FLAGS)
+    is_open, _ = imgui.begin_popup_modal("dialog", None, flags)
     imgui.pop_style_var(3)
     return is_open
 

@@ -48,10 +48,19 @@ def custom_frame_rows(widget_id: str, frame: Frame) -> str | None:
         storage.set_bool(key, True)
     if not storage.get_bool(key):
         return None
+    return axes_rows(widget_id, frame)
+
+
+def axes_rows(widget_id: str, frame: Frame, short: bool = False) -> str | None:
+    """Draw the lists of world and body axes. Return the newly picked frame's name, or None.
+
+    With `short`, a closed list shows its directions without their letters.
+    """
     world, body = frame.letters.split("/")
+    world_options = axis_triples(WORLD_LETTERS)
     body_options = axis_triples(BODY_LETTERS, frame.handedness)
-    new_world = _axes_dropdown(f"{widget_id} world", "World", world, axis_triples(WORLD_LETTERS))
-    new_body = _axes_dropdown(f"{widget_id} body", "Body", body, body_options)
+    new_world = _axes_dropdown(f"{widget_id} world", "World", world, world_options, short)
+    new_body = _axes_dropdown(f"{widget_id} body", "Body", body, body_options, short)
     if new_world and new_world not in axis_triples(WORLD_LETTERS, frame.handedness):
         body = body.translate(_SWAP_LEFT_AND_RIGHT)  # World and body must share a handedness.
     if new_world or new_body:
@@ -70,7 +79,7 @@ def _describe_option(name: str) -> str:
 
 
 def _axes_dropdown(
-    widget_id: str, label: str, current: str, options: tuple[str, ...]
+    widget_id: str, label: str, current: str, options: tuple[str, ...], short: bool
 ) -> str | None:
     """Draw a labelled list of axis triples such as "enu". Return the one just picked, or None."""
 
@@ -79,6 +88,7 @@ def _axes_dropdown(
 
     widgets.row_label(label, 52)
     letters_by_text = {describe(letters): letters for letters in sorted(options)}
-    picked = widgets.dropdown(widget_id, describe(current), list(letters_by_text))
+    shown = spell_out_axes(current) if short else describe(current)
+    picked = widgets.dropdown(widget_id, shown, list(letters_by_text))
     widgets.tooltip("Where its x, y and z point")
     return letters_by_text[picked] if picked else None
