@@ -42,6 +42,8 @@ class FileDialog(NamedTuple):
 
     Its extension is added to a name that the user types without one.
     """
+    extension: str = ""
+    """The extension of the files to offer for opening, or "" for every model and log."""
 
     @property
     def is_save(self) -> bool:

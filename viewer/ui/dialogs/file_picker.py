@@ -124,7 +124,7 @@ class FilePicker:
         self._warning = ""
         self._wants_focus = True
         try:
-            self._entries = _list_folder(folder)
+            self._entries = _list_folder(folder, self._dialog.extension or _OPENABLE_EXTENSIONS)
         except OSError as error:
             self._entries = []
             self._warning = f"This folder cannot be listed: {error.strerror}."
@@ -159,6 +159,9 @@ def _open_system_dialog(dialog: FileDialog) -> "system.save_file | system.open_f
         extension = Path(dialog.default_name).suffix
         filters = [extension[1:].upper(), f"*{extension}"]
         return system.save_file(dialog.title, dialog.default_name, filters)
+    if dialog.extension:
+        filters = [dialog.extension[1:].upper(), f"*{dialog.extension}", "All files", "*"]
+        return system.open_file(dialog.title, "", filters)
     patterns = " ".join(f"*{extension} *{extension.upper()}" for extension in _OPENABLE_EXTENSIONS)
     return system.open_file(dialog.title, "", ["Models and logs", patterns, "All files", "*"])
 
@@ -170,13 +173,13 @@ def _with_default_extension(path: Path, dialog: FileDialog) -> Path:
     return path.with_name(path.name + Path(dialog.default_name).suffix)
 
 
-def _list_folder(folder: Path) -> list[_FolderEntry]:
+def _list_folder(folder: Path, extensions: str | tuple[str, ...]) -> list[_FolderEntry]:
     """Return the subfolders and then the files that can be opened, by name, without hidden ones."""
     entries = []
     with os.scandir(folder) as items:
         for item in items:
             is_file = not item.is_dir()
-            can_open = not is_file or item.name.lower().endswith(_OPENABLE_EXTENSIONS)
+            can_open = not is_file or item.name.lower().endswith(extensions)
             if can_open and not item.name.startswith("."):
                 entries.append(_FolderEntry(is_file, item.name))
     return sorted(entries, key=lambda entry: (entry.is_file, entry.name.casefold()))

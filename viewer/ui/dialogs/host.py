@@ -21,6 +21,7 @@ from viewer.ui.dialogs.import_dialog.table_dialog import TableDialog
 _WINDOW_FLAGS = (
     imgui.WindowFlags_.no_title_bar | imgui.WindowFlags_.no_move | imgui.WindowFlags_.no_resize
 )
+_DIMMED = palette.fade_color(palette.PANEL, 0.85)
 
 # In points.
 _WINDOW_MARGIN = 12
@@ -138,7 +139,9 @@ def _begin_popup(dialog: Dialog | None, window_size: Point, is_large: bool) -> b
     imgui.push_style_var(imgui.StyleVar_.window_rounding, 8)
     imgui.push_style_var(imgui.StyleVar_.window_border_size, 1)
     imgui.push_style_var(imgui.StyleVar_.window_padding, (18, 16))
+    widgets.push_color(imgui.Col_.modal_window_dim_bg, _DIMMED if is_large else theme.TRANSPARENT)
     is_open, _ = imgui.begin_popup_modal("dialog", None, flags)
+    imgui.pop_style_color()
     imgui.pop_style_var(3)
     return is_open
 

@@ -27,14 +27,15 @@ def draw_frame_row(
     current = form.settings.frame
     width = (widgets.remaining_width() - _LETTERS_WIDTH - _GAP) / len(motions) - _GAP
     for name, motion in motions.items():
-        rect = Rect(*imgui.get_cursor_screen_pos(), max(round(width), 1), height)
+        x, y = imgui.get_cursor_screen_pos()
+        rect = Rect(x, y, max(round(width), 1), height)
         if imgui.invisible_button(f"##frame {name}", (rect.width, height)):
             form.choose("frame", name)
         _draw_card(rect, name, name == current, imgui.is_item_hovered())
         world, body = get_frame(name).letters.split("/")
         widgets.tooltip(f"World: {spell_out_axes(world)}\nBody: {spell_out_axes(body)}")
         inside = Rect(rect.x + 2, rect.y + 2, rect.width - 4, height - _CAPTION_HEIGHT - 2)
-        draw_picture(inside, motion, player.phase, player.azimuth)
+        draw_picture(inside, motion, player.phase, player.azimuth, is_small=True)
         imgui.same_line(0, _GAP)
     imgui.same_line(0, 2 * _GAP)
     imgui.begin_group()

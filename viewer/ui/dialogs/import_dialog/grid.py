@@ -15,7 +15,7 @@ from viewer.ui.dialogs.import_dialog.role_menu import draw_role_menu
 from viewer.ui.dialogs.import_dialog.roles import Group, Role
 
 # In points.
-_MIN_COLUMN_WIDTH = 76
+_MIN_COLUMN_WIDTH = 84
 _MAX_COLUMN_WIDTH = 170
 _CELL_PADDING = 7
 _ROW_HEIGHT = 20
@@ -223,7 +223,7 @@ class Grid:
         draw_list.add_rect_filled(*corners, theme.color_u32(fill), 4)
         label_color = theme.color_u32(palette.TEXT if role else palette.MUTED)
         draw_list.add_text((x + _CELL_PADDING, top + 8), label_color, role.label if role else "—")
-        if not role or imgui.calc_text_size(role.label).x < width - 24:
+        if not role or imgui.calc_text_size(role.label).x < width - 22:
             arrow = x + width - 15, top + 11
             draw_list.add_text(imgui.get_font(), 9, arrow, label_color, theme.Icon.DOWN)
         with widgets.font(theme.SMALL, bold=True):

@@ -30,8 +30,12 @@ _GRID_OFFSETS = (-0.66, -0.33, 0.0, 0.33, 0.66)  # As fractions of the ground's 
 _HEIGHT_IN_VIEW = 2.75
 _LIGHT = np.array([-0.3, 0.8, 0.52])  # In the camera's axes.
 _AMBIENT = 0.58
-_SIZE_ON_PATH = 0.68  # The airplane's scale when it follows a path.
-_CLEARANCE = 0.8  # Its least height above the ground, in half spans.
+# The airplane's half span.
+_SIZE_ALONE = 1.3
+_SIZE_ON_PATH = 0.72
+_SIZE_ON_PATH_IF_SMALL = 1.05
+_REACH = 1.75  # The path is as large as keeps the airplane within this radius.
+_CLEARANCE = 0.7  # Its least height above the ground, in half spans.
 _CIRCLE = np.array(
     [(np.cos(angle), 0.0, np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 40, endpoint=False)]
 )
@@ -47,7 +51,7 @@ class _Camera:
         self.axes = np.array([right, np.cross(back, right), back])
         self._target = np.array([0.0, target_height, 0.0])
         self._centre = np.array([rect.x + rect.width / 2, rect.y + rect.height / 2])
-        self._scale = min(rect.height / _HEIGHT_IN_VIEW, rect.width / (2.1 * _GROUND_RADIUS))
+        self._scale = min(rect.height / _HEIGHT_IN_VIEW, rect.width / (2 * _REACH))
 
     def to_view(self, points: Array) -> Array:
         """Return points in the camera's axes, with the camera at the origin."""
@@ -60,25 +64,38 @@ class _Camera:
         return (self._centre + self._scale * flat).tolist()
 
 
-def draw_picture(rect: Rect, motion: Motion | None, phase: float, azimuth: float) -> None:
-    """Draw the body at a phase of its motion, or the empty ground if there is none."""
+def draw_picture(
+    rect: Rect, motion: Motion | None, phase: float, azimuth: float, is_small: bool = False
+) -> None:
+    """Draw the body at a phase of its motion, or the empty ground if there is none.
+
+    In a small picture the body is larger beside its path.
+    """
     draw_list = imgui.get_window_draw_list()
     corners = (rect.x, rect.y), (rect.x + rect.width, rect.y + rect.height)
     draw_list.add_rect_filled(*corners, theme.color_u32(SKY), 6)
     draw_list.push_clip_rect(*corners, True)
+    size = _SIZE_ALONE
+    if motion and motion.path is not None:
+        size = _SIZE_ON_PATH_IF_SMALL if is_small else _SIZE_ON_PATH
     with layers.drawn_from([corners, phase, azimuth, id(motion)]):
-        _draw_scene(draw_list, rect, motion, phase, azimuth)
+        _draw_scene(draw_list, rect, motion, phase, azimuth, size)
     draw_list.pop_clip_rect()
 
 
 def _draw_scene(
-    draw_list: imgui.ImDrawList, rect: Rect, motion: Motion | None, phase: float, azimuth: float
+    draw_list: imgui.ImDrawList,
+    rect: Rect,
+    motion: Motion | None,
+    phase: float,
+    azimuth: float,
+    size: float,
 ) -> None:
-    path = motion.path if motion else None
-    size = 1.1 if path is None else _SIZE_ON_PATH
+    path_scale = _REACH - size
+    path = None if motion is None or motion.path is None else motion.path * path_scale
     lowest = 0.0 if path is None else float(path[:, 1].min())
     floor = lowest - _CLEARANCE * size
-    camera = _Camera(rect, azimuth, target_height=0.42 * floor)
+    camera = _Camera(rect, azimuth, target_height=0.36 * floor)
     _draw_ground(draw_list, camera, floor)
     if motion is None:
         return
@@ -86,7 +103,7 @@ def _draw_scene(
     def on_ground(points: Array) -> Array:
         return points * (1, 0, 1) + (0.0, floor, 0.0)
 
-    attitude, position = motion.attitude_at(phase), motion.position_at(phase)
+    attitude, position = motion.attitude_at(phase), motion.position_at(phase) * path_scale
     shadow = theme.color_u32(_SHADOW)
     for outline in SILHOUETTE:
         points = np.insert(np.array(outline), 1, 0.0, axis=1) * size @ attitude.T + position

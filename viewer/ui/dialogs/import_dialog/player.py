@@ -48,7 +48,8 @@ class Player:
             _draw_summary(summary(result.preview, result.motion))
 
     def _draw_body(self, result: Result, height: float) -> None:
-        rect = Rect(*imgui.get_cursor_screen_pos(), widgets.remaining_width(), height)
+        x, y = imgui.get_cursor_screen_pos()
+        rect = Rect(x, y, widgets.remaining_width(), height)
         imgui.invisible_button("##preview", (rect.width, rect.height))
         if imgui.is_item_active():
             self.azimuth -= imgui.get_io().mouse_delta.x * _RADIANS_PER_POINT

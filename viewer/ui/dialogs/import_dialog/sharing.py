@@ -34,7 +34,7 @@ class Sharing:
         """Draw the buttons in a row, or in two. Without `settings`, only loading is possible."""
         ready, given = settings is not None, settings or LogOptions()
         if widgets.button("Load profile…", width):
-            self._state.dialog = FileDialog("Load a profile", self._load)
+            self._state.dialog = FileDialog("Load a profile", self._load, extension=".json")
         imgui.same_line()
         if widgets.button("Save profile…", width, enabled=ready):
             name = f"{self._path.stem if self._path else 'stream'}.profile.json"

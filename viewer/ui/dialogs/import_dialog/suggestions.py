@@ -18,11 +18,7 @@ _MAX_HINTS = 3
 _ICON_WIDTH = 22
 _GROUPS_BY_WIDTH: dict[int, dict[str, Group]] = {
     1: {"Time": roles.TIME},
-    3: {
-        "Yaw pitch roll": attitude_group("ypr"),
-        "Roll pitch yaw": attitude_group("rpy"),
-        "Accelerometer": roles.ACCELEROMETER,
-    },
+    3: {"Accelerometer x y z": roles.ACCELEROMETER},
     4: {"Quaternion w x y z": attitude_group("wxyz"), "Quaternion x y z w": attitude_group("xyzw")},
     9: {"By rows": attitude_group("matrix"), "By columns": attitude_group("matrix-columns")},
     12: {"3×4 pose": attitude_group("pose")},
@@ -78,7 +74,7 @@ def hints(form: ImportForm, preview: Preview) -> list[Suggestion]:
         lines.append(
             Suggestion(theme.Icon.HINT, palette.ACCENT, f"{names}: {text}", buttons, columns)
         )
-    return lines[:_MAX_HINTS]
+    return lines[: 1 if preview.loaded else _MAX_HINTS]
 
 
 def draw_suggestion(index: int, suggestion: Suggestion) -> bool:

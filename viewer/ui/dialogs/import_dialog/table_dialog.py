@@ -109,16 +109,16 @@ class TableDialog:
     def _follow_edits(self) -> None:
         """Ask for the previews of the settings as they stand, and take those that are ready."""
         form = self._form
-        names = [*presets.FRAMES, self._detected_frame, form.edits.frame]
-        in_frames = {name: replace(form.edits, frame=name) for name in names if name}
-        current = self._previews.get(form.edits)
-        is_readable = current is not None and current.motion is not None
-        self._previews.update([form.edits, *(in_frames.values() if is_readable else ())])
+        self._previews.update([form.edits])
         if current := self._previews.get(form.edits):
             self._result = current
             form.detected, form.header = current.preview.settings, current.preview.header
             if form.edits.frame is None:
                 self._detected_frame = form.detected.frame
+        names = [*presets.FRAMES, self._detected_frame, form.edits.frame]
+        in_frames = {name: replace(form.edits, frame=name) for name in names if name}
+        if current and current.motion:
+            self._previews.update([form.edits, *in_frames.values()])
         motions = {}
         for name, options in in_frames.items():
             result = current if current and not current.motion else self._previews.get(options)
