@@ -24,7 +24,7 @@ from tests.logs.generated import (
 from viewer import Track
 from viewer.logs import LogOptions, pipeline, read_log_file
 from viewer.logs.live.line_parser import LineParser
-from viewer.logs.notes import Evidence, Oddity, Problem, Suggestion
+from viewer.logs.notes import Evidence, Oddity, Problem, Suggestion, Uncertainty
 from viewer.logs.readers.data_frame import read_data_frame
 from viewer.logs.report import account, sentences
 from viewer.rotation.rotation import from_unit_wxyz
@@ -157,7 +157,7 @@ def test_rewording_every_message_changes_no_result(seed, monkeypatch):
 
 
 def test_every_kind_of_note_has_a_sentence():
-    assert set(sentences.SENTENCES) == {*Evidence, *Oddity, *Problem, *Suggestion}
+    assert set(sentences.SENTENCES) == {*Evidence, *Oddity, *Problem, *Suggestion, *Uncertainty}
 
 
 def test_no_stage_can_write_to_the_stored_numbers(monkeypatch):

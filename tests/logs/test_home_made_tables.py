@@ -93,7 +93,7 @@ def test_rows_that_pass_by_luck_are_doubted(tmp_path):
     assert not read(tmp_path, written("qw,qx,qy,qz", wxyz)).warnings
     wxyz[::3, 0] = 3
     notices = read(tmp_path, written("qw,qx,qy,qz", wxyz)).warnings
-    assert any(notice.startswith("33% of the rows are no rotations") for notice in notices)
+    assert any(notice.startswith("33% of the rows are not rotations") for notice in notices)
 
 
 def test_stamps_that_lost_their_leading_zeros_do_not_stretch_the_log(tmp_path):

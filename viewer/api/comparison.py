@@ -142,9 +142,9 @@ def diff(
     for source, track_name in zip((first, second), track_names, strict=True):
         if isinstance(source, Path):
             loaded = read_once(source, options).select_track(track_name)
-            if loaded.assumptions_and_warnings:
+            if loaded.doubts_and_warnings:
                 warnings.warn(
-                    f"{loaded.name}: {'; '.join(loaded.assumptions_and_warnings)}", stacklevel=2
+                    f"{loaded.name}: {'; '.join(loaded.doubts_and_warnings)}", stacklevel=2
                 )
         else:
             loaded = source

@@ -117,9 +117,7 @@ def _diff_logs(paths: list[Path], arguments: Namespace) -> None:
     a, b = read_track_pair(paths, open_options)
     if not arguments.show:  # The window reads them again, and reports these itself.
         notes = [
-            f"{loaded.name}: {remark}"
-            for loaded in (a, b)
-            for remark in loaded.assumptions_and_warnings
+            f"{loaded.name}: {remark}" for loaded in (a, b) for remark in loaded.doubts_and_warnings
         ]
         print_notes(*dict.fromkeys(notes))  # Two tracks of one file may have the same notes.
 

@@ -20,7 +20,7 @@ def run(arguments: Namespace) -> None:
         raise UsageError("the output would replace the log itself; give it another name")
 
     (loaded,) = open_options.select_tracks(read_log_file(arguments.file, open_options.options))
-    print_notes(*(f"{loaded.name}: {remark}" for remark in loaded.assumptions_and_warnings))
+    print_notes(*(f"{loaded.name}: {remark}" for remark in loaded.doubts_and_warnings))
     frame = to_frame or get_frame(loaded.track.frame)
     correction = open_options.correction
     if open_options.zero_heading:

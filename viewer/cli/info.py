@@ -1,7 +1,10 @@
 """`trackball info`: what a model or a log holds, and how it was read."""
 
 import json
+import shlex
 from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +12,12 @@ import numpy as np
 from viewer.app.any_file import read_model_or_log
 from viewer.arrays import Array
 from viewer.cli.log_options import open_options_for
+from viewer.errors import FileError, UsageError
+from viewer.logs.profile import write_profile
 from viewer.notation.summary import json_numbers
 from viewer.scene.bounds import measure_bounds
 from viewer.scene.model import Model
-from viewer.tracks.loaded_track import LoadedTrack, LogFile
+from viewer.tracks.loaded_track import Doubt, LoadedTrack, LogFile
 
 _DECIMALS = 9  # For seconds and positions in the JSON.
 _MAX_NAME_WIDTH = 50  # A longer track name does not widen the whole list.
@@ -31,13 +36,36 @@ def run(arguments: Namespace) -> None:
     (open_options,) = open_options_for(arguments, 1)
     contents = read_model_or_log(arguments.file, open_options.options)
     if isinstance(contents, Model):
-        report = _describe_model(contents)
+        if arguments.save_profile:
+            raise UsageError(f"--save-profile is for logs, and {contents.name} is a model")
+        _print(_describe_model(contents), arguments.json)
+        return
+    # The report comes first, since it explains the doubts that --strict fails on.
+    loaded = replace(open_options, strict=False).select_tracks(contents)[0]
+    if arguments.save_profile:
+        _save_profile(arguments.save_profile, arguments.file, loaded)
+    _print(_describe_log(contents, loaded), arguments.json)
+    if open_options.strict and loaded.doubts:
+        subjects = ", ".join(doubt.about for doubt in loaded.doubts)
+        raise FileError(f"{loaded.name}: the import settings are in doubt ({subjects}).")
+
+
+def _print(report: _InfoReport, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(report.json_object), flush=True)
     else:
-        report = _describe_log(contents, open_options.select_tracks(contents)[0])
-    if arguments.json:
-        print(json.dumps(report.json_object))
-    else:
-        print("\n".join(f"{label:<10} {text}" for label, text in report.rows))
+        print("\n".join(f"{label:<10} {text}".rstrip() for label, text in report.rows), flush=True)
+
+
+def _save_profile(path: Path, log: Path, loaded: LoadedTrack) -> None:
+    """Write the settings that a track was read with, but never over the log itself."""
+    if path.exists() and log.exists() and path.samefile(log):
+        raise UsageError(
+            f"--save-profile would overwrite the log {loaded.name}. Name another file."
+        )
+    if loaded.settings_used is None:
+        raise FileError(f"{loaded.name} has no import settings to save.")
+    write_profile(path, loaded.settings_used)
 
 
 def _describe_model(model: Model) -> _InfoReport:
@@ -91,6 +119,7 @@ def _describe_log(log_file: LogFile, loaded: LoadedTrack) -> _InfoReport:
         "skipped": loaded.skipped_rows,
         "first_skipped_line": loaded.first_skipped_line,
         "warnings": loaded.warnings,
+        "doubts": [_doubt_as_json(doubt) for doubt in loaded.doubts],
     }
     rows = [
         ("log", f"{loaded.name} ({loaded.format_name})"),
@@ -98,11 +127,31 @@ def _describe_log(log_file: LogFile, loaded: LoadedTrack) -> _InfoReport:
         ("samples", f"{len(track):,} over {track.duration:.6g} s"),
     ]
     for fact in loaded.facts:
-        rows.append((fact.label, f"{fact.value} (assumed)" if fact.assumed else fact.value))
+        rows.append(
+            (fact.label, f"{fact.text} ({fact.basis_text})" if fact.basis_text else fact.text)
+        )
     rows.append(("first", _format_pose(first_wxyz, first_position, loaded.in_metres)))
     rows.append(("last", _format_pose(last_wxyz, last_position, loaded.in_metres)))
     rows += [("warning", warning) for warning in loaded.warnings]
+    for doubt in loaded.doubts:
+        rows += _doubt_rows(doubt)
     return _InfoReport(json_object, rows)
+
+
+def _doubt_as_json(doubt: Doubt) -> dict[str, Any]:
+    """Return one entry of the JSON's list of doubts."""
+    flags = [list(alternative.flags) for alternative in doubt.alternatives]
+    return {"about": doubt.about.value, "text": doubt.text, "flags": flags}
+
+
+def _doubt_rows(doubt: Doubt) -> list[tuple[str, str]]:
+    """Return a blank row, a doubt's sentence, and a row with the flags of each alternative."""
+    rows = [("", ""), ("DOUBT", doubt.text)]
+    flags = [shlex.join(alternative.flags) for alternative in doubt.alternatives]
+    width = max(map(len, flags), default=0)
+    for text, alternative in zip(flags, doubt.alternatives, strict=True):
+        rows.append(("", f"  {text:<{width}}   # {alternative.label}"))
+    return rows
 
 
 def _track_as_json(loaded: LoadedTrack) -> dict[str, Any]:

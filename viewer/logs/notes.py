@@ -120,7 +120,41 @@ class Suggestion(Enum):
     FRAME = auto()
 
 
-NoteKind = Evidence | Oddity | Problem | Suggestion
+class Uncertainty(Enum):
+    """Reasons to doubt a setting. Some oddities and suggestions are such reasons too."""
+
+    # The columns.
+    QUATERNION_IGNORED = auto()
+    ANGLES_IGNORED = auto()
+    NAMES_SHIFTED = auto()
+    MAYBE_NO_POSITION = auto()
+    POSITION_IGNORED = auto()
+    # The order and the unit.
+    ORDER_NOT_STATED = auto()
+    OTHER_ORDER_FITS = auto()
+    ANGLES_TOO_LARGE = auto()
+    MAYBE_RADIANS = auto()
+    # The frame.
+    OTHER_AXIS_VERTICAL = auto()
+    NO_VERTICAL = auto()
+    BODY_NOT_UPRIGHT = auto()
+    HANDEDNESS = auto()
+    BELOW_GROUND = auto()
+    ANGLE_SIGNS = auto()
+    # The clock.
+    NO_CLOCK = auto()
+    RATE_FROM_GYRO = auto()
+    STATED_RATE_UNUSED = auto()
+    CLOCK_IS_CONSTANT = auto()
+    CLOCK_IS_UNSTEADY = auto()
+    MAYBE_TEMPERATURE = auto()
+    TIME_UNIT = auto()
+    TWO_CLOCKS = auto()
+    # Raw sensors.
+    GYRO_TOO_FAST = auto()
+
+
+NoteKind = Evidence | Oddity | Problem | Suggestion | Uncertainty
 
 
 @dataclass(frozen=True)

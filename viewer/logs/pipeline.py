@@ -1,7 +1,8 @@
 """Runs the stages of reading a log, each once and in order.
 
     Table --map--> ColumnMap --load--> RawTrack --validate--> ValidRows
-          --infer--> Conventions --build--> Track --report--> facts and warnings
+          --infer--> Conventions --doubts--> Findings --build--> Track
+          --report--> facts, warnings and doubts
 
 Tables of every origin enter at `read_table`. Readers that know their own fields enter at
 `read_raw_tracks`. A stage that cannot go on returns a `Refusal`, which is raised only here.
@@ -17,6 +18,7 @@ from viewer.logs import report
 from viewer.logs.build import BuiltTracks, Origin, build_tracks
 from viewer.logs.columns import column_prefix
 from viewer.logs.columns.column_map import map_columns
+from viewer.logs.doubts import Finding, Reading, find_doubts
 from viewer.logs.infer.imu_rules import has_clock
 from viewer.logs.infer.rules import infer_conventions
 from viewer.logs.infer.sample import Inference, TrackSample
@@ -28,10 +30,11 @@ from viewer.logs.settings_used import settings_used
 from viewer.logs.table import Table
 from viewer.logs.validate.rows import validate_rows
 from viewer.logs.vendors import Vendor
-from viewer.tracks.loaded_track import LoadedTrack
+from viewer.tracks.loaded_track import DoubtSubject, LoadedTrack
 
 _NO_ATTITUDE_IN_COLUMNS = (Problem.NOT_ROTATIONS, Problem.ALL_ZEROS, Problem.NO_NUMBERS)
 _MAX_LEFT_OUT_WARNINGS = 3
+_SHARED_WITH_ESTIMATES = (DoubtSubject.FRAME, DoubtSubject.CLOCK)
 _ESTIMATE_NAMES = {Origin.ESTIMATE: "estimate", Origin.GYRO_ALONE: "gyro alone"}
 
 
@@ -76,7 +79,7 @@ def read_table(
     if not (raw_tracks.attitudes or raw_tracks.imus):
         raise report.error_for(Refusal(note(Problem.NO_ROWS)), table.header, options)
 
-    logged = _read_each(file_name, ((raw, options) for raw in raw_tracks.attitudes))
+    logged = _read_each(file_name, ((raw, options) for raw in raw_tracks.attitudes), table)
     for refused in logged.refusals:
         if refused.would_be_primary and refused.is_question:
             raise refused.error()
@@ -85,7 +88,7 @@ def read_table(
     if not raw_tracks.imus:
         raise logged.refusals[0].error()
 
-    estimated = _read_each(file_name, ((raw, options) for raw in raw_tracks.imus))
+    estimated = _read_each(file_name, ((raw, options) for raw in raw_tracks.imus), table)
     if estimated.refusals and estimated.refusals[0].would_be_primary:
         raise estimated.refusals[0].error()
     unusable = [
@@ -115,7 +118,9 @@ def read_raw_tracks(
     raise report.error_in_track(first.name, first.refusal)
 
 
-def _read_each(file_name: str, raw_tracks: Iterable[tuple[RawTrack, LogOptions]]) -> _Outcome:
+def _read_each(
+    file_name: str, raw_tracks: Iterable[tuple[RawTrack, LogOptions]], table: Table | None = None
+) -> _Outcome:
     """Take each track through the stages from validate to report."""
     outcome = _Outcome()
     primary: Inference | None = None
@@ -143,8 +148,9 @@ def _read_each(file_name: str, raw_tracks: Iterable[tuple[RawTrack, LogOptions]]
         # With no compass an estimate's heading means nothing, so it is given the vehicle's.
         vehicle = outcome.tracks[0] if outcome.tracks and raw.role == "estimate" else None
         heading_of = (vehicle.track, vehicle.start) if vehicle else None
+        findings = find_doubts(Reading(file_name, sample, found, table))
         built = build_tracks(raw, rows, found.conventions, heading_of)
-        outcome.tracks += _loaded_tracks(file_name, sample, found, built, outcome.tracks)
+        outcome.tracks += _loaded_tracks(file_name, sample, found, findings, built, outcome.tracks)
     return outcome
 
 
@@ -152,6 +158,7 @@ def _loaded_tracks(
     file_name: str,
     sample: TrackSample,
     found: Inference,
+    findings: list[Finding],
     built: BuiltTracks,
     earlier: list[LoadedTrack],
 ) -> list[LoadedTrack]:
@@ -167,9 +174,18 @@ def _loaded_tracks(
     elif role == "estimate":
         heading_from = earlier[0].track_name
 
+    # Read again with these, the log has no doubts other than those that a sensor raises.
+    confirmed = {key: value for each in findings for key, value in each.confirmation.items()}
+    settings = LogOptions(**confirmed).overridden_by(
+        settings_used(raw, conventions, sample.options)
+    )
+
     tracks = []
     for origin, track in built.tracks.items():
-        account = report.Account(raw, rows, found, built, origin, heading_from)
+        account = report.Account(raw, rows, found, built, origin, heading_from, findings)
+        doubted = findings
+        if account.is_beside_attitude:
+            doubted = [each for each in findings if each.about in _SHARED_WITH_ESTIMATES]
         name = own_name
         if origin is not Origin.LOGGED:
             name = f"{raw.estimate_prefix} {_ESTIMATE_NAMES[origin]}".strip()
@@ -199,7 +215,8 @@ def _loaded_tracks(
                 origin=positions.origin if positions else None,
                 modes=built.modes,
                 conventions=conventions if origin is Origin.LOGGED else conventions.for_estimate(),
-                settings_used=settings_used(raw, conventions, sample.options),
+                doubts=tuple(map(report.doubt, doubted)),
+                settings_used=settings,
                 has_dates=raw.clock.columns.kind is ClockKind.DATES,
                 position_columns=positions.columns.names if positions else (),
             )

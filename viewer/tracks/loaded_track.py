@@ -12,7 +12,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.errors import FileError, printable
-from viewer.tracks.conventions import Conventions
+from viewer.tracks.conventions import Basis, Conventions
 from viewer.tracks.geodesy import GeodeticPoint
 from viewer.tracks.track import Track
 
@@ -23,6 +23,14 @@ FROM_PYTHON = "Python"
 """The format name of a track that was passed in from Python and not read from a file."""
 MAX_NAMES_LISTED = 20
 """The most track names that an error message offers."""
+BASIS_WORDS = {
+    Basis.USER: "as you set it",
+    Basis.FILE: "from the file",
+    Basis.VENDOR: "from the vendor",
+    Basis.SENSORS: "from the sensors",
+    Basis.MOTION: "from the motion",
+    Basis.DEFAULT: "a default",
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,24 @@ class Fact:
     value: str
     assumed: bool = False
     """True if the file does not state this, so that it was a guess."""
+    basis: Basis | None = None
+    """Where the setting came from. It is `DEFAULT` for a guess that names no other."""
+    wording: str = ""
+    """A fuller form of `value` for people, which says for example which column is which part."""
+
+    def __post_init__(self) -> None:
+        if self.assumed and self.basis is None:
+            object.__setattr__(self, "basis", Basis.DEFAULT)
+
+    @property
+    def text(self) -> str:
+        """The value as people are shown it."""
+        return self.wording or self.value
+
+    @property
+    def basis_text(self) -> str:
+        """The basis in words, such as "from the sensors", or nothing if this is not a setting."""
+        return "" if self.basis is None else BASIS_WORDS[self.basis]
 
 
 class DoubtSubject(StrEnum):
@@ -136,6 +162,11 @@ class LoadedTrack:
         if self.doubts:
             doubts = "\n".join(doubt.with_flags for doubt in self.doubts)
             raise FileError(f"{self.name}: the import settings are in doubt.\n{doubts}")
+
+    @property
+    def doubts_and_warnings(self) -> list[str]:
+        """Each doubt with its flags, and then each warning, for a terminal or a program."""
+        return [*(doubt.with_flags for doubt in self.doubts), *self.warnings]
 
     @property
     def assumptions_and_warnings(self) -> list[str]:

@@ -135,8 +135,7 @@ class Track:
             loaded = read_log(file_path, options, track=track)
         if type_checks.require_bool(strict, "strict"):
             loaded.require_no_doubts()
-        assumed = [f"assumed {fact.label}: {fact.value}" for fact in loaded.facts if fact.assumed]
-        if remarks := [*(doubt.with_flags for doubt in loaded.doubts), *assumed, *loaded.warnings]:
+        if remarks := loaded.doubts_and_warnings:
             warnings.warn(f"{loaded.name}: {'; '.join(remarks)}", stacklevel=2)
         return cls._from_loaded(loaded)
 

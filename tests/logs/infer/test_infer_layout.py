@@ -23,7 +23,7 @@ def test_the_order_is_that_in_which_the_body_stays_upright(tmp_path, header, ord
     attitude = waved(sizes=(90, 12, 12)).attitude
     log = read(tmp_path, as_text(header, attitude.as_quat()[:, ORDERS[order]]))
     assert apart(log, attitude) < 0.01
-    assert "order" in assumed(log) and "z stay vertical" in evidence(log)[0]
+    assert "order" in assumed(log) and "z then stays vertical" in evidence(log)[0]
 
 
 @pytest.mark.parametrize("order", ORDERS)

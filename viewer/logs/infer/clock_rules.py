@@ -6,7 +6,7 @@ from viewer.logs.raw_track import ClockKind
 from viewer.tracks.conventions import Basis, Setting
 
 _USUAL_UNITS = tuple(TICKS_PER_SECOND[unit] for unit in TIME_UNITS)
-_UNIX_TIMES = (9e8, 4e9)
+UNIX_TIMES = (9e8, 4e9)
 """Seconds since 1970, from 1998 to 2096."""
 _MAX_STEP_SECONDS = 60
 _RECENT_UNIX_TIME = 1e9
@@ -16,7 +16,7 @@ _SPREADSHEET_DAYS = (36_500, 55_000)
 _MAX_STEP_DAYS = 1e-4
 _MAX_STEP_IF_SECONDS = 2
 """Sensors are read more often than this, so a larger step is in a smaller unit."""
-_MAX_TYPED_ROWS, _MAX_TYPED_SECONDS = 20, 120
+MAX_TYPED_ROWS, _MAX_TYPED_SECONDS = 20, 120
 """A table that is this short may be keyframes that were typed in, seconds apart."""
 
 
@@ -26,7 +26,7 @@ def time_unit_from_unix_date(sample: TrackSample, found: Inference) -> Inference
         return found
     clock = sample.rows.clock
     for ticks in _USUAL_UNITS:
-        is_date = _UNIX_TIMES[0] < clock.start / ticks < _UNIX_TIMES[1]
+        is_date = UNIX_TIMES[0] < clock.start / ticks < UNIX_TIMES[1]
         is_recent = clock.start / ticks >= _RECENT_UNIX_TIME
         max_step = _MAX_STEP_SECONDS if is_recent else _MAX_STEP_IF_SECONDS
         if is_date and clock.usual_step / ticks <= max_step:
@@ -47,7 +47,7 @@ def time_unit_from_step(sample: TrackSample, found: Inference) -> Inference:
     """Choose the largest unit in which the samples come at least once a second."""
     clock = sample.rows.clock
     is_typed = (
-        sample.rows.count <= _MAX_TYPED_ROWS and clock.start + clock.ticks[-1] <= _MAX_TYPED_SECONDS
+        sample.rows.count <= MAX_TYPED_ROWS and clock.start + clock.ticks[-1] <= _MAX_TYPED_SECONDS
     )
     if not _is_unknown(sample, found) or clock.usual_step < _MAX_STEP_IF_SECONDS or is_typed:
         return found

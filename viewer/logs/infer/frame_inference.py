@@ -115,12 +115,12 @@ def by_upright_axis(
         if [turns, travels, camera.axis == "-y"].count(True) < _MIN_CAMERA_CLUES:
             return None
         reason = note(Evidence.HELD_LIKE_A_CAMERA, top=camera.axis, degrees=camera.degrees)
-        return Verdict(_with_top(frame, camera.axis), reason, is_strong=turns)
+        return Verdict(with_top(frame, camera.axis), reason, is_strong=turns)
 
     max_lean = _MAX_LEAN_IF_CIRCLING_DEGREES if turn > 360 else _MAX_LEAN_DEGREES
     if top and top.degrees < max_lean and turns and travels:
         reason = note(Evidence.STAYS_UPRIGHT, top=top.axis, degrees=top.degrees)
-        return Verdict(_with_top(frame, top.axis), reason)
+        return Verdict(with_top(frame, top.axis), reason)
     return None
 
 
@@ -271,7 +271,7 @@ def _is_in_sensor_axes(wxyz: Array, imu: ImuSamples) -> bool:
     return all(sensor_evidence.gravity_error(wxyz, force * signs) > limit for signs in reversals)
 
 
-def _with_top(frame: Frame, top: str) -> Frame:
+def with_top(frame: Frame, top: str) -> Frame:
     """Return the frame with the same world, and the usual body that has this axis on top."""
     return get_frame(f"{frame.letters[:3]}/{get_frame(_FRAME_WITH_UP[top]).letters[4:]}")
 

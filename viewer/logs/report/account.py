@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 from viewer.logs import vendors
 from viewer.logs.build import BuiltTracks, Origin
+from viewer.logs.doubts import Finding
 from viewer.logs.infer.sample import Inference
 from viewer.logs.notes import Evidence, Note, NoteKind, Oddity, note
-from viewer.logs.options import ANGLE_UNITS, LAYOUTS, TICKS_PER_SECOND, TIME_UNITS
+from viewer.logs.options import ANGLE_UNITS, LAYOUTS
 from viewer.logs.raw_track import ClockKind, PositionAxes, RawTrack
-from viewer.logs.report.sentences import gyro_unit, sentence
+from viewer.logs.report.sentences import gyro_unit, sentence, tick_name
 from viewer.logs.validate.rows import ValidRows
-from viewer.tracks.conventions import AttitudeKind, Basis
+from viewer.rotation.frames import get_frame
+from viewer.tracks.conventions import AttitudeKind, Basis, ComponentOrder
 from viewer.tracks.loaded_track import Fact
 
 _ANGLE_UNIT_REASONS = (Evidence.ANGLE_WRAPS, Evidence.UNIT_FITS_TILT, Evidence.HEADING_FOLLOWS_PATH)
@@ -23,10 +25,16 @@ _NOT_LISTED_AS_EVIDENCE = (
     Evidence.RATE_FITS_GYRO,
     Evidence.MOTION_AGREES,
 )
-_TICK_NAMES = {TICKS_PER_SECOND[unit]: name for unit, name in TIME_UNITS.items()} | {
-    TICKS_PER_SECOND["min"]: "minutes",
-    TICKS_PER_SECOND["day"]: "days",
+_PART_NAMES = {
+    AttitudeKind.QUATERNION: ("w", "x", "y", "z"),
+    AttitudeKind.ANGLES: ("yaw", "pitch", "roll"),
 }
+_ORDERS_BY_PART = {
+    AttitudeKind.QUATERNION: LAYOUTS["wxyz"],
+    AttitudeKind.ANGLES: LAYOUTS["ypr"],
+    AttitudeKind.MATRIX: LAYOUTS["matrix"],
+}
+"""Columns whose order has no name are listed in these orders."""
 CLOCKS = {
     ClockKind.ROWS: "one row a sample, at {rate:g} Hz",
     ClockKind.COUNTER: "column {0} at {rate:g} Hz",
@@ -50,6 +58,7 @@ class Account:
     origin: Origin
     heading_from: str = ""
     """The name of the track whose heading an estimate was turned to match."""
+    findings: Sequence[Finding] = ()
 
     @property
     def is_beside_attitude(self) -> bool:
@@ -79,7 +88,7 @@ def facts(account: Account) -> list[Fact]:
 
 
 def warnings(account: Account) -> list[str]:
-    """Return a sentence for each oddity in a track."""
+    """Return a sentence for each oddity in a track, other than those that became doubts."""
     raw, found = account.raw, account.found
     if account.is_beside_attitude:
         return list(raw.warnings)
@@ -90,7 +99,9 @@ def warnings(account: Account) -> list[str]:
         notes = [*found.notes, *raw.notes, *about_rows]
         if not account.heading_from:
             notes.insert(0, note(Oddity.ATTITUDE_ESTIMATED))
-    return [*raw.warnings, *(sentence(each) for each in notes if isinstance(each.kind, Oddity))]
+    doubted = {finding.note.kind for finding in account.findings}
+    notes = [each for each in notes if isinstance(each.kind, Oddity) and each.kind not in doubted]
+    return [*raw.warnings, *map(sentence, notes)]
 
 
 def attitude_facts(raw: RawTrack, found: Inference) -> Iterator[Fact]:
@@ -102,25 +113,35 @@ def attitude_facts(raw: RawTrack, found: Inference) -> Iterator[Fact]:
 
     names = columns.names if layout else [columns.names[part] for part in parts]
     is_guessed = not columns.is_named and raw.vendor is vendors.TUM
-    yield Fact("columns", ", ".join(names), assumed=is_guessed)
+    yield Fact("columns", ", ".join(names), is_guessed, Basis.DEFAULT if is_guessed else None)
     # A rotation vector and a quaternion's x, y and z are three numbers, but not three angles.
     is_vector_part = angles is not None and angles.euler.value is vendors.VECTOR_PART
     if not (is_vector_part or (angles and angles.euler.value is vendors.HELICAL)):
         is_proven = order.basis is Basis.SENSORS and kind is AttitudeKind.QUATERNION
-        text = LAYOUTS[layout] if layout else f"{kind}, part by part as listed"
-        yield Fact("order", text, assumed=not (order.is_stated or is_proven))
+        text = LAYOUTS[layout] if layout else _ORDERS_BY_PART[kind]
+        assumed = not (order.is_stated or is_proven)
+        yield Fact(
+            "order", text, assumed, order.basis, _column_of_each_part(columns.names, order.value)
+        )
     yield _frame_fact(found)
     if angles:
-        yield Fact("angles", str(angles.euler.value), assumed=not conventions.frame.is_stated)
+        euler = angles.euler
+        basis = euler.basis if euler.is_stated else conventions.frame.basis
+        yield Fact("angles", str(euler.value), not conventions.frame.is_stated, basis)
         if reason := _reason(found, Evidence.BNO055_RESOLUTION):
-            yield Fact("convention", reason, assumed=True)
+            yield Fact("convention", reason, assumed=True, basis=Basis.MOTION)
         elif raw.vendor.doubt and not found.has_found(Oddity.LAYOUT_OVERRIDES_VENDOR):
-            yield Fact("convention", raw.vendor.doubt, assumed=True)
+            yield Fact("convention", raw.vendor.doubt, assumed=True, basis=Basis.VENDOR)
         unit = ANGLE_UNITS[angles.unit.value] + _reason(found, *_ANGLE_UNIT_REASONS)
         if not is_vector_part:
-            yield Fact("units", unit, assumed=not angles.unit.is_stated)
+            yield Fact("units", unit, not angles.unit.is_stated, angles.unit.basis)
     if conventions.inverted.value:
-        yield Fact("sense", "world to body, now undone")
+        yield Fact(
+            "sense",
+            "world to body, now undone",
+            basis=conventions.inverted.basis,
+            wording="stored as world to body, and inverted on reading",
+        )
 
 
 def evidence_facts(notes: Sequence[Note]) -> list[Fact]:
@@ -137,7 +158,7 @@ def gyro_fact(found: Inference) -> Fact:
     assert found.conventions.imu is not None
     scale = found.conventions.imu.gyro_scale
     text = gyro_unit(scale.value) + _reason(found, *_GYRO_UNIT_REASONS)
-    return Fact("gyro", text, assumed=scale.basis > Basis.SENSORS)
+    return Fact("gyro", text, scale.basis > Basis.SENSORS, scale.basis)
 
 
 def _reason(found: Inference, *kinds: NoteKind) -> str:
@@ -147,7 +168,20 @@ def _reason(found: Inference, *kinds: NoteKind) -> str:
 
 def _frame_fact(found: Inference) -> Fact:
     frame = found.conventions.frame
-    return Fact("frame", frame.value, assumed=not frame.is_stated)
+    axes = get_frame(frame.value)
+    wording = f"{frame.value}: world {', '.join(axes.world)}; body {', '.join(axes.body)}"
+    return Fact("frame", frame.value, not frame.is_stated, frame.basis, wording)
+
+
+def _column_of_each_part(names: Sequence[str], order: ComponentOrder) -> str:
+    """Return which column is which part of a quaternion or of three angles, from left to right."""
+    if order.kind not in _PART_NAMES:
+        return ""
+    pairs = [
+        f"{part} = {'column ' if names[index].isdigit() else ''}{names[index]}"
+        for index, part in sorted(zip(order.parts, _PART_NAMES[order.kind], strict=True))
+    ]
+    return f"{order.kind}: {', '.join(pairs)}"
 
 
 def _estimate_facts(account: Account) -> Iterator[Fact]:
@@ -155,7 +189,7 @@ def _estimate_facts(account: Account) -> Iterator[Fact]:
     settings, imu = account.found.conventions.imu, account.rows.imu
     assert settings is not None and imu is not None
     if account.origin is Origin.GYRO_ALONE:
-        method = "the gyro's turns, added up: drifts"
+        method = "integrated from the gyro alone, so it drifts"
     elif settings.uses_magnetometer:
         method = "estimated by VQF from the gyro, the accelerometer and the magnetometer"
     else:
@@ -174,14 +208,17 @@ def _estimate_facts(account: Account) -> Iterator[Fact]:
 def _time_fact(raw: RawTrack, found: Inference) -> Fact:
     """Return the fact about where the times come from."""
     if reason := _reason(found, Evidence.RATE_FITS_GYRO):
-        return Fact("time", reason, assumed=True)
+        return Fact("time", reason, assumed=True, basis=Basis.SENSORS)
     clock, ticks = raw.clock.columns, found.conventions.ticks_per_second
-    unit = _TICK_NAMES.get(ticks.value, f"1/{ticks.value:.10g} s")
+    unit = tick_name(ticks.value)
     text = CLOCKS[clock.kind].format(*clock.names, rate=ticks.value, unit=unit)
     if clock.unreadable and not ticks.is_stated:
         text += f", since column {clock.unreadable} holds no times that can be read"
     drops_dates = clock.kind is ClockKind.TIMES_OF_DAY_WITH_DATES
-    return Fact("time", text, assumed=clock.is_guessed or drops_dates or not ticks.is_stated)
+    assumed = clock.is_guessed or drops_dates or not ticks.is_stated
+    if ticks.basis is Basis.MOTION:  # It is the times themselves that show their unit.
+        return Fact("time", text, assumed, ticks.basis, f"{text}, going by the size of the times")
+    return Fact("time", text, assumed, ticks.basis)
 
 
 def _position_facts(account: Account) -> list[Fact]:
@@ -192,7 +229,8 @@ def _position_facts(account: Account) -> list[Fact]:
     columns, names = positions.columns, ", ".join(positions.columns.names)
     inverted = account.found.conventions.positions_inverted
     if inverted.value:
-        return [Fact("position", f"{names}, inverted with the rotation", not inverted.is_stated)]
+        text = f"{names}, inverted with the rotation"
+        return [Fact("position", text, not inverted.is_stated, inverted.basis)]
     if columns.axes is PositionAxes.GEODETIC and len(columns.indices) > 2 and not columns.unit:
         return [Fact("position", f"{names}, the height in metres", assumed=True)]
     return [Fact("position", names, columns.assumed)]

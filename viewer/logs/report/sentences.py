@@ -5,34 +5,28 @@ from math import ceil, isclose, pi
 from string import Formatter
 from typing import Any
 
-from viewer.logs.notes import Evidence, Note, NoteKind, Oddity, Problem, Suggestion
-from viewer.logs.options import LAYOUTS
+from viewer.logs.notes import Evidence, Note, NoteKind, Oddity, Problem, Suggestion, Uncertainty
+from viewer.logs.options import LAYOUTS, TICKS_PER_SECOND, TIME_UNITS
+from viewer.rotation.frames import USED_BY, get_frame
 from viewer.tracks.conventions import AttitudeKind, AttitudeLayout
 
-_Y_UP = "y is up: "
-_OWN_Y = ", and its own y stays that way within {degrees:bound}"
-_MIRRORED = "the gyro shows these angles mirrored: one of them is counted the other way round"
+_Y_UP = "y is up, because the body's own y stays within {degrees:bound} of it, and "
+_ORDER = "read as {layout:parts}, because "
+_MIRRORED = "the gyro shows that one of the angles is counted the other way round"
+_ESTIMATED = "the attitude is estimated from the raw sensors, although columns {names:list} "
 _NO_UNIT = "the angles have no unit, and are small enough to be degrees or radians"
 _NO_ESTIMATE = "there is no attitude, and none can be estimated: "
 
 SENTENCES: dict[NoteKind, str] = {
-    Evidence.QUATERNION_ORDER_FITS_SENSOR: "w is {layout:w}: the {sensor} fits no other order",
-    Evidence.ORDER_FITS_SENSOR: "the order is {layout:layout}: the {sensor} fits no other",
-    Evidence.ORDER_FITS_TILT: (
-        "the order is {layout:layout}: only so is the tilt the accelerometer's"
+    Evidence.QUATERNION_ORDER_FITS_SENSOR: (
+        "w is {layout:w}, because the {sensor} fits no other order"
     ),
-    Evidence.STARTS_AT_IDENTITY: (
-        "the order is {layout:layout}: only so does it start at the identity"
-    ),
-    Evidence.AXIS_STAYS_VERTICAL: (
-        "the order is {layout:layout}: only so does {axis} stay vertical, within {degrees:bound}"
-    ),
-    Evidence.COMPONENTS_NAMED_XYZ: (
-        "the order is {layout:layout}: the first three are named x, y and z"
-    ),
-    Evidence.OTHER_ANGLES_STAY_LEVEL: (
-        "the order is {layout:layout}: the other two angles stay near level"
-    ),
+    Evidence.ORDER_FITS_SENSOR: _ORDER + "the {sensor} fits no other order",
+    Evidence.ORDER_FITS_TILT: _ORDER + "the tilt then matches the accelerometer's",
+    Evidence.STARTS_AT_IDENTITY: _ORDER + "the first sample is then the identity",
+    Evidence.AXIS_STAYS_VERTICAL: _ORDER + "{axis} then stays vertical within {degrees:bound}",
+    Evidence.COMPONENTS_NAMED_XYZ: _ORDER + "the first three columns are named x, y and z",
+    Evidence.OTHER_ANGLES_STAY_LEVEL: _ORDER + "the pitch and the roll then stay near level",
     Evidence.BNO055_RESOLUTION: (
         "Adafruit's for the BNO055: x is the heading, and z counts roll to the left"
     ),
@@ -40,46 +34,57 @@ SENTENCES: dict[NoteKind, str] = {
     Evidence.UNIT_FITS_TILT: ", as the accelerometer's tilt shows",
     Evidence.HEADING_FOLLOWS_PATH: ", since the heading then follows the path",
     Evidence.INVERSE_FITS_SENSOR: (
-        "the rotations are inverted: the {sensor} fits only that way round"
+        "the rotations are inverted, because the {sensor} fits them only as world to body"
     ),
     Evidence.DIRECT_FITS_SENSOR: (
-        "the rotations are not inverted: the {sensor} fits only that way round"
+        "the rotations are not inverted, because the {sensor} fits them only as body to world"
     ),
     Evidence.GRAVITY: "{up:vertical}: the accelerometer agrees within {degrees:bound}",
     Evidence.MOTION_AGREES: "the motion fits this frame",
     Evidence.TRAVELS_NOSE_FIRST: (
-        "the nose is {nose} and the top {top}: it travels that way within {degrees:bound}"
-    ),
-    Evidence.HELD_LIKE_A_CAMERA: (
-        "the body's {top:vertical}, as a camera has it: x stays level within {degrees:bound}"
-    ),
-    Evidence.STAYS_UPRIGHT: "the body's {top:vertical}: it stays so within {degrees:bound}",
-    Evidence.TURNS_AND_TRAVELS_ABOUT_Y: (
-        "{up:vertical} and the nose is {nose}: it turns about y, and travels that way within "
+        "the nose is {nose} and the top {top}, because the body travels along {nose} within "
         "{degrees:bound}"
     ),
-    Evidence.FIRST_POSE_IS_THE_WORLD: (
-        "the world is the first camera's: it starts at the identity, and does not turn mainly "
-        "about z"
+    Evidence.HELD_LIKE_A_CAMERA: (
+        "the body's {top:vertical}, as in a camera, because its x stays level within "
+        "{degrees:bound}"
     ),
-    Evidence.KEEPS_HEIGHT_ALONG_Y: _Y_UP + "it keeps its height along y" + _OWN_Y,
-    Evidence.TURNS_ABOUT_Y_ABOVE_FLOOR: _Y_UP + "it turns far about y, above y = 0" + _OWN_Y,
-    Evidence.ABOVE_Y_AND_BELOW_Z: _Y_UP + "it stays above y = 0 but below z = 0" + _OWN_Y,
+    Evidence.STAYS_UPRIGHT: (
+        "the body's {top:vertical}, because that axis stays vertical within {degrees:bound}"
+    ),
+    Evidence.TURNS_AND_TRAVELS_ABOUT_Y: (
+        "{up:vertical} and the nose is {nose}, because the body turns about y and travels along "
+        "{nose} within {degrees:bound}"
+    ),
+    Evidence.FIRST_POSE_IS_THE_WORLD: (
+        "the world's axes are those of the first camera pose, because that pose is the identity "
+        "and the body does not turn mainly about z"
+    ),
+    Evidence.KEEPS_HEIGHT_ALONG_Y: _Y_UP + "the path is level in y",
+    Evidence.TURNS_ABOUT_Y_ABOVE_FLOOR: _Y_UP + "it turns far about y while it stays above y = 0",
+    Evidence.ABOVE_Y_AND_BELOW_Z: _Y_UP + "the path stays above y = 0 but below z = 0",
     Evidence.LAUNCHED_UPRIGHT: (
-        "the nose is {nose}: it is launched with that axis upright within {degrees:bound}"
+        "the nose is {nose}, because that axis is upright at the launch, within {degrees:bound}"
     ),
     Evidence.ANGLES_MIRRORED: _MIRRORED,
-    Evidence.NAMED_LIKE_LOAM: "it turns about y, and is named as LOAM's is",
-    Evidence.UNNAMED_IMU_COLUMNS: (
-        "the columns have no names, but that gyro holds that gravity steady"
+    Evidence.NAMED_LIKE_LOAM: (
+        "y is taken as up, because the body turns about y and has LOAM's names"
     ),
-    Evidence.RATE_FITS_GYRO: "about {rate} rows a second, as the motion fits; --rate sets it",
-    Evidence.GYRO_UNIT_FITS_MOTION: ": the motion bears that out",
-    Evidence.GYRO_TOO_FAST_FOR_RADIANS: ": too fast for radians",
-    Suggestion.FRAME: "the frame may be {frame}, as it seems that {reason}",
-    Oddity.LAYOUT_OVERRIDES_NAMES: "--layout {layout} overrides what the columns' names say",
+    Evidence.UNNAMED_IMU_COLUMNS: (
+        "the unnamed columns are read as a gyro and an accelerometer, because the rotation of the "
+        "one matches the tilt of the other"
+    ),
+    Evidence.RATE_FITS_GYRO: (
+        "about {rate} rows a second, at which the gyro matches the accelerometer"
+    ),
+    Evidence.GYRO_UNIT_FITS_MOTION: ", which fits the motion",
+    Evidence.GYRO_TOO_FAST_FOR_RADIANS: ", since the readings are too large for radians",
+    Suggestion.FRAME: "the frame may be {frame}, in which {reason}",
+    Oddity.LAYOUT_OVERRIDES_NAMES: (
+        "the chosen order, {layout}, overrides what the columns' names say"
+    ),
     Oddity.LAYOUT_OVERRIDES_VENDOR: (
-        "the angles are read as --layout says, not as {vendor} has them"
+        "the angles are read in the chosen order, and not as {vendor} defines them"
     ),
     Oddity.TOO_MANY_TRACKS: "only the first {limit:,} of {count:,} tracks were read",
     Oddity.TRACK_LEFT_OUT: "left out the track '{name}': {reason}",
@@ -88,8 +93,8 @@ SENTENCES: dict[NoteKind, str] = {
         "the quaternions have length {length:.5g}, not 1; they were normalised"
     ),
     Oddity.MANY_BAD_ROWS: (
-        "{share:.0%} of the rows are no rotations, so the others may be wrong too: check that each "
-        "part is written to its own column"
+        "{share:.0%} of the rows are not rotations, so the others may be wrong too: check that "
+        "each part is written to its own column"
     ),
     Oddity.ROWS_SKIPPED: "skipped {count:#bad row}",
     Oddity.ROWS_SKIPPED_FROM_LINE: "skipped {count:#bad row}, the first at line {line}",
@@ -101,20 +106,17 @@ SENTENCES: dict[NoteKind, str] = {
     Oddity.GAPS: "{count:#gap} in time, the longest {longest:.3g} s, at {time:.6g} s",
     Oddity.CLOCK_RAN_BACKWARDS: "the clock ran backwards {count:#time}, first at {time:.6g} s",
     Oddity.CLOCK_STANDS_STILL: (
-        "the clock stands still for {count:#sample}; --rate spaces them evenly"
+        "the clock stands still for {count:#sample}; giving a sample rate spaces them evenly"
     ),
     Oddity.SENSOR_CONTRADICTS: (
-        "the {sensor} contradicts this attitude, and agrees with it with {options:flags}"
+        "the {sensor} contradicts this attitude, and agrees with it if {options:changes}"
     ),
     Oddity.TILT_DISAGREES: (
-        "the accelerometer's tilt is {degrees:.0f}° from this attitude's: one of them is wrong, or "
-        "they are in different axes"
+        "the accelerometer's tilt is {degrees:.0f}° from this attitude's, so one of them is wrong "
+        "or they are in different axes"
     ),
-    Oddity.FRAME_CONTRADICTED: (
-        "the frame is {frame}, yet it seems that {reason}. If it looks wrong, try --log-frame "
-        "{other}"
-    ),
-    Oddity.ANGLES_SEEM_MIRRORED: _MIRRORED + ". It agrees with --log-frame {frame}",
+    Oddity.FRAME_CONTRADICTED: "the frame is {frame}, but the data fits {other}, in which {reason}",
+    Oddity.ANGLES_SEEM_MIRRORED: _MIRRORED + ", as it is in the frame {frame}",
     Oddity.ATTITUDE_ESTIMATED: "there is no attitude in the file: this one is estimated",
     Oddity.ATTITUDE_UNUSABLE: "{reason}",
     Oddity.TOO_LONG_TO_ESTIMATE: (
@@ -122,18 +124,90 @@ SENTENCES: dict[NoteKind, str] = {
     ),
     Oddity.TOO_LONG_FOR_GYRO_ALONE: "over {limit:,} rows, the gyro alone is not given",
     Oddity.GYRO_UNIT_CONTRADICTED: (
-        "the gyro is read in {stated:gyro}, but the motion fits {shown:gyro}: try --angle-unit "
-        "{unit}"
+        "the gyro is read in {stated:gyro}, but the motion fits {shown:gyro}"
     ),
     Oddity.IMU_INCONSISTENT: (
-        "the gyro turns in ways that the accelerometer does not feel, so the estimate is doubtful. "
-        "Their axes may differ, or the gyro's unit or the clock may be wrong"
+        "the gyro shows rotations that the accelerometer does not, so their axes may differ, or "
+        "the gyro's unit or the clock may be wrong"
     ),
     Oddity.IMU_FACE_DOWN: (
-        "the accelerometer's z is mostly negative, so z is taken to have pointed down. If it "
-        "pointed up, as it does when an iPhone reads so, add --invert"
+        "the accelerometer's z is mostly negative, so z is taken to point down, but a sensor with "
+        "inverted readings, such as an iPhone's, reads the same face up"
     ),
     Oddity.IMU_CELLS_UNREADABLE: "a sensor's cell cannot be read in {count:,} of the rows",
+    Uncertainty.QUATERNION_IGNORED: _ESTIMATED + "have length 1, as a quaternion does",
+    Uncertainty.ANGLES_IGNORED: _ESTIMATED + "look like angles",
+    Uncertainty.NAMES_SHIFTED: (
+        "the rows have {numbers} numbers under {names} names, so the angles may be in other "
+        "columns than their names say"
+    ),
+    Uncertainty.MAYBE_NO_POSITION: (
+        "columns {names:list} are read as the position, but nothing says that they are one"
+    ),
+    Uncertainty.POSITION_IGNORED: "columns {names:list} look like a position, but are not used",
+    Uncertainty.ORDER_NOT_STATED: (
+        "the columns are read as {layout:parts}, but the file does not state their order, and they "
+        "may be {other:parts}"
+    ),
+    Uncertainty.OTHER_ORDER_FITS: (
+        "the columns are read as {layout:parts}, as is usual, but the motion fits {other:parts}"
+    ),
+    Uncertainty.ANGLES_TOO_LARGE: (
+        "the angles are read as degrees, but the pitch or the roll reaches {largest:,.0f}, so they "
+        "may be in a smaller unit"
+    ),
+    Uncertainty.MAYBE_RADIANS: (
+        "the angles are read as degrees because the yaw reaches {largest:.3g}, but they may be "
+        "radians with a yaw that counts on past a full turn"
+    ),
+    Uncertainty.OTHER_AXIS_VERTICAL: (
+        "the frame has {own} as its vertical axis, but the body moves as if {other} were vertical, "
+        "and keeps its own {other} within {degrees:bound} of that axis"
+    ),
+    Uncertainty.NO_VERTICAL: (
+        "the file does not say which axis is up, and the body does not stay upright in the default "
+        "frame, {frame}"
+    ),
+    Uncertainty.BODY_NOT_UPRIGHT: (
+        "in the default frame, {frame}, the body spends its time with its {top} axis on top, so it "
+        "may have other axes"
+    ),
+    Uncertainty.HANDEDNESS: (
+        "the data shows that y is up, but not whether the axes are right-handed, as they are read, "
+        "or left-handed as in Unity"
+    ),
+    Uncertainty.BELOW_GROUND: (
+        "the frame has z up, but the path stays below z = 0, as a flight does when z points down"
+    ),
+    Uncertainty.ANGLE_SIGNS: (
+        "the angles are read in the frame {frame}, but the file does not say whether yaw and pitch "
+        "count to the right and up (ned) or to the left and down (enu)"
+    ),
+    Uncertainty.NO_CLOCK: "no time column was found, so the rows are played at {rate:rate}",
+    Uncertainty.RATE_FROM_GYRO: (
+        "no time column was found, and the rate of {rate:rate} is only an estimate from the sensors"
+    ),
+    Uncertainty.STATED_RATE_UNUSED: (
+        "the file mentions a rate of {stated:rate}, but the rows are played at {rate:rate}"
+    ),
+    Uncertainty.CLOCK_IS_CONSTANT: "column {name} is read as the time, but it never advances",
+    Uncertainty.CLOCK_IS_UNSTEADY: (
+        "column {name} is read as the time, but it does not rise steadily as a clock does"
+    ),
+    Uncertainty.MAYBE_TEMPERATURE: (
+        "column {name} is read as the time, but it stays between {least:.4g} and {most:.4g}, as a "
+        "temperature would"
+    ),
+    Uncertainty.TIME_UNIT: (
+        "column {name} rises in steps of {step:,.7g} and is read in {unit:ticks}, which gives "
+        "{rate:rate}, but it may be in another unit"
+    ),
+    Uncertainty.TWO_CLOCKS: (
+        "column {name} is read as the time, but column {other} rises as steadily"
+    ),
+    Uncertainty.GYRO_TOO_FAST: (
+        "the gyro is read in {scale:gyro}, which gives implausible rates of up to {peak:,.0f}°/s"
+    ),
     Problem.NO_ROWS: "there are no rows under the header",
     Problem.NO_ATTITUDE: (
         "If you know which columns hold one, name them with --columns and --layout."
@@ -188,6 +262,17 @@ _GYRO_UNITS = {
     pi / 180_000: "thousandths of a degree a second",
     pi / 30: "turns a minute",
 } | {top / 32768 * pi / 180: f"counts, of ±{top}°/s" for top in (250, 500, 1000, 2000)}
+_TICK_NAMES = {TICKS_PER_SECOND[unit]: name for unit, name in TIME_UNITS.items()} | {
+    TICKS_PER_SECOND["min"]: "minutes",
+    TICKS_PER_SECOND["day"]: "days",
+    1e7: "ticks of 100 ns",
+}
+_PARTS = LAYOUTS | {
+    "wxyz": "w, x, y, z",
+    "xyzw": "x, y, z, w",
+    "matrix": "a matrix by rows",
+    "matrix-columns": "a matrix by columns",
+}
 _ROTATIONS = {
     AttitudeKind.QUATERNION: "unit quaternions",
     AttitudeKind.MATRIX: "rotation matrices",
@@ -215,24 +300,36 @@ def gyro_unit(scale: float) -> str:
     return f"{scale * 180 / pi:.6g} degrees a second for each unit"
 
 
-def _flags(options: dict[str, Any]) -> str:
-    """Return `layout` and `invert`, where they are not None, as flags."""
-    flags = []
+def tick_name(ticks_per_second: float) -> str:
+    """Return the name of the time unit of which so many make a second."""
+    return _TICK_NAMES.get(ticks_per_second, f"1/{ticks_per_second:.10g} s")
+
+
+def frame_name(name: str) -> str:
+    """Return a frame's name, with who uses it or else with the directions of its body's axes."""
+    return f"{name} ({USED_BY.get(name) or 'body ' + ', '.join(get_frame(name).body)})"
+
+
+def _changes(options: dict[str, Any]) -> str:
+    """Return `layout` and `invert`, where they are not None, in words."""
+    changes = []
     if options["layout"]:
-        flags.append(f"--layout {options['layout']}")
+        changes.append(f"the order is {_PARTS[options['layout']]}")
     if options["invert"] is not None:
-        flags.append("--invert" if options["invert"] else "--invert=no")
-    return " and with ".join(flags)
+        changes.append(f"the rotations are {'inverted' if options['invert'] else 'not inverted'}")
+    return " and ".join(changes)
 
 
 _FORMATS: dict[str, Callable[[Any], str]] = {
     "bound": lambda degrees: f"{max(ceil(degrees), 1)}°",
-    "flags": _flags,
+    "changes": _changes,
     "gyro": gyro_unit,
-    "layout": lambda layout: LAYOUTS[layout],
     "list": list_names,
+    "parts": lambda layout: _PARTS[layout],
+    "rate": lambda rate: f"{rate:.3g} Hz" if rate < 100 else f"{rate:,.0f} Hz",
     "rotations": lambda kind: _ROTATIONS[kind],
     "see": lambda line: f" (see line {line})" if line else "",
+    "ticks": tick_name,
     "vertical": lambda axis: f"{axis[1]} is {'up' if axis[0] == '+' else 'down'}",
     "w": lambda layout: "first" if layout is AttitudeLayout.WXYZ else "last",
 }
