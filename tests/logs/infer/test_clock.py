@@ -94,7 +94,7 @@ def test_wrapping_round_is_no_reversal(tmp_path, name, stamps):
 
 def test_a_coarse_clock_earns_a_warning_and_rate_corrects_it(tmp_path):
     stamps = ["12:00:00"] * 4 + ["12:00:01"] * 4
-    assert "--rate" in timed(tmp_path, stamps).warnings[0]
+    assert "stands still" in timed(tmp_path, stamps).warnings[0]
     assert timed(tmp_path, stamps, rate=4).track.duration == 1.75
 
 

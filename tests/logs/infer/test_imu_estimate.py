@@ -141,10 +141,11 @@ def test_a_still_gyro_with_no_unit_is_asked_about():
     assert [options.angle_unit for _, options in caught.value.choices] == ["rad", "deg"]
 
 
-def test_a_unit_that_the_motion_contradicts_is_obeyed_with_a_warning():
+def test_a_unit_that_the_motion_contradicts_is_obeyed_with_a_doubt():
     motion = waved()
     main, _ = estimate(motion, motion.gyro, motion.force, angle_unit="deg")
-    assert "try --angle-unit rad" in account(main)
+    (doubt,) = main.doubts
+    assert doubt.alternatives[0].settings == {"gyro_scale": pytest.approx(180 / np.pi)}
 
 
 @pytest.mark.parametrize("per_radian", [1, 180 / np.pi])
@@ -160,7 +161,8 @@ def test_with_no_clock_the_rate_is_found_from_the_motion_or_asked_for(per_radian
 
 def test_an_accelerometer_of_the_other_sign_is_corrected_as_advised():
     motion = waved(sizes=(90, 20, 20))
-    assert "add --invert" in account(estimate(motion, motion.gyro, -motion.force)[0])
+    (doubt,) = estimate(motion, motion.gyro, -motion.force)[0].doubts
+    assert doubt.alternatives[0].flags == ("--invert",)
     main, _ = estimate(motion, motion.gyro, -motion.force, invert=True)
     assert np.median(degrees_apart(main.track.rotations, motion.attitude, any_heading=True)) < 1.5
 
@@ -206,10 +208,11 @@ def test_without_the_filters_library_only_the_estimate_is_lost(tmp_path, monkeyp
     assert read_log(path).track_name == "attitude"
 
 
-def test_a_gyro_in_other_axes_than_the_accelerometer_is_warned_of():
+def test_a_gyro_in_other_axes_than_the_accelerometer_is_doubted():
     motion = waved()
-    assert "doubtful" not in account(estimate(motion, motion.gyro, motion.force)[0])
-    assert "doubtful" in account(estimate(motion, -motion.gyro, motion.force, angle_unit="rad")[0])
+    assert not estimate(motion, motion.gyro, motion.force)[0].doubts
+    (doubt,) = estimate(motion, -motion.gyro, motion.force, angle_unit="rad")[0].doubts
+    assert doubt.about == "sensors"
 
 
 def rocket(coast_force):

@@ -155,7 +155,7 @@ def test_an_accelerometer_that_contradicts_the_attitude_is_reported(tmp_path):
     ypr = motion.attitude.as_euler("ZYX", degrees=True)
     for force, notices in (motion.force, 0), (-motion.force, 0), (motion.force[:, [1, 2, 0]], 1):
         log = read(tmp_path, as_text("yaw,pitch,roll,ax,ay,az", ypr, force))
-        assert sum("accelerometer's tilt is 8" in notice for notice in log.warnings) == notices
+        assert sum("accelerometer's tilt is 8" in doubt.text for doubt in log.doubts) == notices
 
 
 def test_a_turn_about_one_axis_shows_the_order_if_gravity_does_too(tmp_path):
@@ -164,7 +164,7 @@ def test_a_turn_about_one_axis_shows_the_order_if_gravity_does_too(tmp_path):
     text = as_text(
         "t,qx,qy,qz,qw,gx,gy,gz,ax,ay,az", motion.times, slipped, motion.gyro, motion.force
     )
-    assert "agrees with it with --layout wxyz" in read(tmp_path, text).warnings[0]
+    assert read(tmp_path, text).doubts[0].alternatives[0].settings == {"layout": "wxyz"}
 
 
 def test_an_accelerometer_is_not_taken_for_the_gyro_of_some_angles(tmp_path):

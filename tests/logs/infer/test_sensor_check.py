@@ -66,11 +66,13 @@ def test_what_was_stated_stands_with_the_flag_that_would_correct_it():
     wxyz, sensors = wxyz_of(motion.attitude), {"gyro": motion.gyro, "accel": motion.force}
     for stored, frame, flag in (
         (wxyz, "ned", "--log-frame enu"),
-        (wxyz * (1, -1, -1, -1), "enu", "with --invert"),
-        (np.roll(wxyz, -1, axis=1), "enu", "with --layout xyzw"),
+        (wxyz * (1, -1, -1, -1), "enu", "--invert"),
+        (np.roll(wxyz, -1, axis=1), "enu", "--layout xyzw"),
     ):
         log = read_attitude(stored, stated=True, frame=frame, **sensors)[0]
-        assert log.track.frame == frame and len(log.warnings) == 1 and flag in log.warnings[0]
+        assert (
+            log.track.frame == frame and len(log.doubts) == 1 and flag in log.doubts[0].with_flags
+        )
         np.testing.assert_allclose(log.track.rotations.as_quat("wxyz"), stored)
 
 
@@ -169,7 +171,7 @@ def test_travel_only_suggests_the_nose(frame, stated):
 def test_the_upright_axis_warns_against_a_stated_frame():
     attitude, positions = driven(winding)
     log = read_attitude(written_in("enu/frd", attitude)[0], stated=True, positions=positions)[0]
-    assert log.track.frame == "enu" and "--log-frame enu/frd" in log.warnings[0]
+    assert log.track.frame == "enu" and "--log-frame enu/frd" in log.doubts[0].with_flags
 
 
 def test_travel_that_cannot_tell_is_silent():
@@ -226,9 +228,8 @@ def test_mirrored_angles_are_corrected_unless_the_frame_was_stated(tmp_path, see
     text = as_text(
         "time,yaw,pitch,roll,gx,gy,gz,ax,ay,az", motion.times, angles, motion.gyro, motion.force
     )
-    notice = read(tmp_path, text, frame="ned").warnings[-1]
-    assert "mirrored" in notice
-    for log in read(tmp_path, text), read(tmp_path, text, frame=notice.split()[-1]):
+    (doubt,) = read(tmp_path, text, frame="ned").doubts
+    for log in read(tmp_path, text), read(tmp_path, text, **doubt.alternatives[0].settings):
         shown = log.track.in_frame("enu").rotations
         assert degrees_apart(shown, motion.attitude, any_heading=True).max() < 0.01
         assert log.warnings == []

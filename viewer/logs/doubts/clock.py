@@ -41,6 +41,7 @@ _NUMBER = r"(\d{1,5}(?:\.\d{1,9})?)(?![\d.]*\d)"
 _RATE_NAME = r"(?:sampl(?:e|ing)|output|update|data|frame|log(?:ging)?)[\W_]?(?:rate|freq\w{0,6})"
 _LABELLED_RATE = re.compile(
     rf"(?i)(?:{_RATE_NAME}|\b(?:rate|freq(?:uency)?|fps|fs|odr))(?:\W{{0,3}}hz)?\W{{1,5}}{_NUMBER}"
+    r"(?! ?[muµn]?s(?:ec\w*)?\b)"  # Some programs call the interval a rate.
 )
 _RATE_IN_HERTZ = re.compile(rf"(?i)(?<![\d.]){_NUMBER}[ _]?(?:hz|fps)(?![a-z])")
 _RATE_COLUMN = re.compile(rf"(?i){_RATE_NAME}|fps|fs|odr|hz")
