@@ -226,7 +226,9 @@ def read_track_pair(
         raise UsageError("diff compares two tracks; give --track once or twice")
     if options_a.shared_tracks:
         if len(paths) == 1:
-            return file_a.tracks[0], _pick_second_track(file_b, options_a.tracks, offered=file_a)
+            pair = file_a.tracks[0], _pick_second_track(file_b, options_a.tracks, offered=file_a)
+            options_a.check_doubts(pair)
+            return pair
         check_shared_tracks(options_a, (file_a, file_b))
     return options_a.select_tracks(file_a)[0], options_b.select_tracks(file_b)[0]
 

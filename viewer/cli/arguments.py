@@ -37,11 +37,11 @@ _EXAMPLES = {
 _COMMANDS_WITHOUT_ROTATIONS = ("info", "export", "lesson")
 _SUBCOMMANDS = [name for name in COMMANDS if name != "window"]  # The window's is not typed.
 _MIN_TYPO_SIMILARITY = 0.7  # From 0 to 1. A word this near to a command is taken for a typo.
-_VALUE_WITH_MINUS = re.compile(r"-[xyzXYZ]|-[\d.].*", re.DOTALL)
+_VALUE_WITH_MINUS = re.compile(r"-[xyzXYZ]|-[\d.].*|-[^-].*,.*", re.DOTALL)
 
 
 class CommandParser(argparse.ArgumentParser):
-    """An argument parser that raises UsageError, and takes words such as -1e3 and -y as values.
+    """An argument parser that raises UsageError, and takes words like -1e3, -y or -a,b as values.
 
     Only this class uses argparse's private names, for two things that it has no public way to do.
     tests/cli/test_arguments.py fails if they change.
@@ -57,7 +57,7 @@ class CommandParser(argparse.ArgumentParser):
         return list(self._option_string_actions)
 
     def _parse_optional(self, word: str) -> Any:
-        """Return None, which tells argparse that it is a value, for a negative number or axis."""
+        """Return None, which marks a value for argparse, for a negated number, axis or column."""
         if _VALUE_WITH_MINUS.fullmatch(word):
             return None
         return super()._parse_optional(word)

@@ -48,6 +48,8 @@ def setup_from_arguments(arguments: Namespace) -> Setup:
         raise UsageError("--body is for a built-in model; give that or a model's file, not both")
     if is_live and (log_count or (from_stdin and from_serial) or "output" in flags):
         raise UsageError("live lines need the window, and go with a model but with no other log")
+    if is_live and arguments.strict:
+        raise UsageError("--strict is for files. Live lines are judged as they arrive.")
     if arguments.scene not in (None, "attitude") and not log_count:
         print_notes(f"--scene {arguments.scene} needs a log with positions")
     if orientation and (log_count or is_live):

@@ -33,10 +33,14 @@ class OpenOptions:
         if self.shared_tracks:
             names = [name for name in names if log_file.find_tracks(name)]
         tracks = list(dict.fromkeys(map(log_file.select_track, names))) or [log_file.tracks[0]]
+        self.check_doubts(tracks)
+        return tracks
+
+    def check_doubts(self, tracks: Sequence[LoadedTrack]) -> None:
+        """With `strict`, raise FileError if any of the tracks is in doubt."""
         if self.strict:
             for loaded in tracks:
                 loaded.require_no_doubts()
-        return tracks
 
 
 def check_shared_tracks(open_options: OpenOptions, log_files: Sequence[LogFile]) -> None:

@@ -139,7 +139,7 @@ class LogOptions:
     def overridden_by(self, other: "LogOptions") -> "LogOptions":
         """Return these settings with another's on top, less those that no longer make sense."""
         own, new = self.given(), other.given()
-        if "time_column" in new:
+        if "time_column" in new and not is_none(other.time_column):
             own.pop("rate", None)
         if "rate" in new:
             own.pop("time_column", None)
@@ -180,7 +180,7 @@ def as_flags(settings: Mapping[str, Any]) -> list[str]:
             continue
         if field in COLUMN_LISTS:
             value = ",".join(value)
-        text = f"{value:.10g}" if isinstance(value, float) else str(value)
+        text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
         # A value that begins with a minus sign would be taken for another flag.
         arguments += [f"{FLAGS[field]}={text}"] if text.startswith("-") else [FLAGS[field], text]
     return arguments

@@ -24,7 +24,8 @@ def write_profile(path: Path, options: LogOptions) -> None:
         for key, value in to_json(options).items()
     ]
     with atomic_path(path) as scratch:
-        scratch.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+        # An argument that was not UTF-8 holds surrogates, whose escapes are also JSON's.
+        scratch.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8", "backslashreplace")
 
 
 def read_profile(path: Path) -> LogOptions:
@@ -54,7 +55,7 @@ def from_json(profile: object) -> LogOptions:
     """Return the settings in a profile that was read as JSON. Raises UsageError if it is wrong."""
     if not isinstance(profile, Mapping) or _VERSION_KEY not in profile:
         raise UsageError(f'this is not a profile, as it has no "{_VERSION_KEY}"')
-    if profile[_VERSION_KEY] != VERSION:
+    if profile[_VERSION_KEY] != VERSION or profile[_VERSION_KEY] is True:
         raise UsageError(
             f"this profile has version {quoted(profile[_VERSION_KEY])}, and this Trackball reads "
             f"version {VERSION}. Upgrade Trackball to use it."

@@ -255,7 +255,7 @@ def _any_reading(buffer: RowBuffer, table: Table, options: LogOptions) -> Readin
         return result
     for choice in result.refusal.choices:
         if choice.layout:
-            columns = tuple(str(column + 1) for column in choice.columns)
+            columns = options.columns or tuple(str(column + 1) for column in choice.columns)
             answer = replace(options, layout=choice.layout.value, columns=columns)
             return _read(buffer, table, answer)
     return None
