@@ -181,6 +181,7 @@ TEXTS = [
     (lines("quat: {w} {x} {y} {z}"), {"columns": "1,2,3,4"}),
     (lines("label: {w},{x},{y},{z},7"), {"columns": "1,2,3,4"}),
     (lines("k={i} a={w} b={x} c={y} d={z}"), {"columns": "2,3,4,5"}),
+    ("v 1,v 2,v 3,v 4,n\n" + lines("{w},{x},{y},{z},lap 1"), {"columns": "v 1,v 2,v 3,v 4"}),
     (lines("POSE,{i},{w},{x},{y},{z}"), {"columns": "3,4,5,6"}),
     (lines("[{t}] INFO got=({w}, {x}, {y}, {z})"), {"columns": "3,4,5,6", "header_row": 0}),
     (lines("A {w} {x} {y} {z} 9\nB 1 2 3 4 5"), {"columns": "2,3,4,5", "match": "A"}),

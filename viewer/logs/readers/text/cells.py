@@ -144,6 +144,8 @@ def dialect_of(lines: Sequence[str], has_labels: bool = False) -> Dialect:
 def plain_dialect_of(lines: Sequence[str]) -> Dialect:
     """Return the dialect of rows that the user says are a table, whatever labels they carry."""
     usual, labelled = dialect_of(lines), dialect_of(lines, has_labels=True)
+    if _score(usual, lines)[0]:
+        return usual  # It has a header, in which "angle 1" is a name and not a labelled number.
     gains = sum(
         labelled.count_numbers(labelled.split(line)) > usual.count_numbers(usual.split(line))
         for line in lines
