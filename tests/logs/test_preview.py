@@ -97,3 +97,10 @@ def test_the_settings_that_were_used_read_every_track_the_same_again(seed):
         assert_same_track(one, other)
     shown = previewer.preview(LogOptions()).settings
     assert_same_track(previewer.preview(shown).loaded, tracks[0])
+
+
+def test_lines_that_detection_finds_no_rows_in_are_still_shown_as_a_grid():
+    previewer = previewer_of("".join(f"a={i};b={i + 20};c=3\n" for i in range(30)))
+    loaded = previewer.preview(LogOptions(columns=("1", "2", "3"), layout="ypr")).loaded
+    assert len(previewer.preview(LogOptions()).rows) == 30
+    assert len(read_log_file(Path("log.csv"), loaded.settings_used).tracks[0].track) == 30

@@ -74,6 +74,10 @@ class TablePreviewer:
         try:
             table, vendor = head.parse(options)
         except FileError as error:
+            # Asked for a table with no header, the parser also takes cells such as "x=1".
+            as_plain_rows = replace(options, header_row=0)
+            if not options.selects_lines and self.header(as_plain_rows):
+                return self.preview(as_plain_rows)
             return replace(preview, problems=problems_in(error))
         preview = replace(
             preview, header=table.header, rows=_first_rows(table), hints=self._hints(table)
