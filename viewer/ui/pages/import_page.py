@@ -9,6 +9,7 @@ from viewer.control import requests
 from viewer.control.actions import doubts
 from viewer.scene import palette
 from viewer.scene.state import ProfileUse, State
+from viewer.tracks.conventions import Basis
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.ui import theme, widgets
 
@@ -91,14 +92,19 @@ def draw_how_it_was_read(loaded: LoadedTrack) -> None:
 
 
 def _draw_facts(facts: list[Fact]) -> None:
-    """Draw each fact's label and value on a row."""
+    """Draw each fact's label and value on a row, with its basis if that is not the file itself."""
     with widgets.font(theme.SMALL):
         widest = max(imgui.calc_text_size(fact.label).x for fact in facts)
     for fact in facts:
         with widgets.font(theme.SMALL):
             widgets.colored_text(palette.MUTED, fact.label)
         imgui.same_line(max(_MIN_FACT_LABEL_WIDTH, widest + 10))
-        widgets.note(fact.value, palette.TEXT)
+        imgui.begin_group()
+        widgets.note(fact.text, palette.TEXT)
+        if fact.basis not in (None, Basis.FILE):
+            imgui.set_cursor_pos_y(imgui.get_cursor_pos_y() - imgui.get_style().item_spacing.y)
+            widgets.note(fact.basis_text)
+        imgui.end_group()
 
 
 def _as_sentence(text: str) -> str:
