@@ -13,7 +13,7 @@ from viewer.tracks.conventions import Basis
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.ui import theme, widgets
 
-_ACCEPT_LABEL = "Keep as it is"
+_ACCEPT_LABEL = f"{theme.Icon.DONE}  Keep as it is"
 _PROFILE_ROWS = {
     ProfileUse.USED: ("Read with remembered settings.", "Forget"),
     ProfileUse.SAVED: ("These settings are remembered.", "Forget"),
@@ -42,14 +42,14 @@ def draw_doubts(state: State) -> None:
         imgui.indent(_DOUBT_INDENT)
         widgets.note(doubt.text, palette.TEXT)
         labels = [*(each.label for each in doubt.alternatives), _ACCEPT_LABEL]
-        pressed = _flowing_buttons(labels, enabled=not state.loading)
+        pressed = _draw_answer_buttons(labels)
         imgui.unindent(_DOUBT_INDENT)
         bar_end = left + _DOUBT_BAR_WIDTH, imgui.get_item_rect_max().y
         bar_color = theme.color_u32(palette.WARNING)
         imgui.get_window_draw_list().add_rect_filled((left, top), bar_end, bar_color, 1)
         imgui.dummy((0, 2))
         imgui.pop_id()
-        if pressed is not None:
+        if pressed is not None and not state.loading:  # The last answer may still be being read.
             alternative = (*doubt.alternatives, None)[pressed]
             state.requests.append(requests.AnswerDoubt(playback.source, loaded, doubt, alternative))
 
@@ -111,25 +111,26 @@ def _as_sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:].rstrip('.')}."
 
 
-def _flowing_buttons(labels: Sequence[str], enabled: bool) -> int | None:
-    """Draw buttons in as many rows as they need, and return the index of the one clicked."""
+def _draw_answer_buttons(labels: Sequence[str]) -> int | None:
+    """Draw buttons two to a row where both fit, and return the index of the one clicked."""
+    half_width, full_width = widgets.equal_width(2), widgets.remaining_width()
+    padding = 2 * imgui.get_style().frame_padding.x
+    widths = [imgui.calc_text_size(label).x + padding for label in labels]
     pressed = None
-    row_width = widgets.remaining_width()
-    free_width = 0.0
+    is_second = False
     for index, text in enumerate(labels):
+        pair = widths[index : index + 2]
+        is_first = not is_second and len(pair) == 2 and max(pair) <= half_width
         label = widgets.escape_label(text)
-        width = imgui.calc_text_size(label).x + 2 * imgui.get_style().frame_padding.x
-        if width <= free_width:
-            imgui.same_line()
-        else:
-            free_width = row_width
-        free_width -= width + theme.GAP
         imgui.push_id(index)
-        if width > row_width:
+        if widths[index] > full_width:
             clicked = widgets.wrapped_button(label, text)
         else:
-            clicked = widgets.button(label, width)
+            clicked = widgets.button(label, half_width if is_first or is_second else full_width)
         imgui.pop_id()
-        if clicked and enabled:
+        if clicked:
             pressed = index
+        if is_first:
+            imgui.same_line()
+        is_second = is_first
     return pressed
