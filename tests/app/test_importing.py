@@ -147,6 +147,16 @@ def test_confirmed_settings_read_the_next_such_file_until_they_are_forgotten():
     assert second.state.dialog and not second.state.profile_uses and Window(log).state.dialog
 
 
+def test_what_a_file_states_for_itself_is_not_remembered_over_the_next():
+    log = samples.write_flight("flight.csv")
+    for frame in ("ned", "enu"):
+        assert main(["export", str(log), "--to-frame", frame, "-o", f"{frame}.csv"]) == 0
+    Window(log).request(requests.ReloadLog(Path("ned.csv"), LogOptions(), remember=True))
+    window = Window(log, Path("enu.csv"))
+    assert window.state.profile_uses == {Path("enu.csv"): ProfileUse.USED}
+    assert [each.loaded.track.frame for _, each in window.state.scene.playbacks] == ["ned", "enu"]
+
+
 def test_nothing_is_remembered_unless_that_is_asked_for():
     Window(write_table("a.csv")).confirm(XYZW, remember=False)
     assert Window(Path("a.csv")).state.dialog

@@ -65,5 +65,19 @@ def confirmed_settings(
         if linked & in_doubt:
             in_doubt |= linked
     used = loaded.settings_used.given() if loaded.settings_used else {}
-    settled = {field: value for field, value in used.items() if field not in in_doubt}
+    left_out = in_doubt | _stated_fields(loaded)
+    settled = {field: value for field, value in used.items() if field not in left_out}
     return LogOptions(**settled).overridden_by(given)
+
+
+def _stated_fields(loaded: LoadedTrack) -> set[str]:
+    """Return the fields that the file or its vendor settles, as the next file will for itself.
+
+    Naming the columns would also hide the vendor, and with it the body and the other tracks.
+    """
+    conventions = loaded.conventions
+    if not (conventions and conventions.order and conventions.order.is_stated):
+        return set()
+    if conventions.frame.is_stated:
+        return {"columns", "layout", "frame"}
+    return {"columns", "layout"}
