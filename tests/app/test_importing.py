@@ -11,6 +11,7 @@ import pytest
 
 from tests import samples
 from tests.headless_driver import make_setup
+from tests.real_window import wait_until
 from viewer.app import file_opener, profile_store, settings
 from viewer.app.jobs import Jobs
 from viewer.app.profile_store import ProfileStore, RememberedProfile
@@ -43,10 +44,12 @@ def store():
 class Window:
     """The window's state and jobs, with nothing drawn."""
 
-    def __init__(self, *files, flags=None, **options):
+    def __init__(self, *files, flags=None, strict=False, **options):
         options = {"use_saved_settings": True} | options
         setup = make_setup(
-            files=files, open_options=(OpenOptions(flags or LogOptions()),), **options
+            files=files,
+            open_options=(OpenOptions(flags or LogOptions(), strict=strict),),
+            **options,
         )
         self.state = initial_state(setup)
         self.jobs = Jobs(self.state, setup)
@@ -157,6 +160,19 @@ def test_what_a_file_states_for_itself_is_not_remembered_over_the_next():
     assert [each.loaded.track.frame for _, each in window.state.scene.playbacks] == ["ned", "enu"]
 
 
+def test_two_clicks_in_the_dialog_open_this_table_and_none_the_next(viewer):
+    driver = viewer(use_saved_settings=True)
+    driver.drop(write_table("a.csv"))
+    wait_until(lambda: any("length 1" in text for text in driver.texts))
+    driver.click("Quaternion x y z w")
+    driver.click("Open")
+    wait_until(lambda: driver.frame() is not None and driver.playback_tracks)
+    driver.drop(write_table("b.csv"))
+    assert driver.state.dialog is None and len(driver.playback_tracks) == 2
+    for playback in driver.playback_tracks:
+        assert playback.loaded.track.rotations[0].as_quat("wxyz") == pytest.approx(W_LAST)
+
+
 def test_nothing_is_remembered_unless_that_is_asked_for():
     Window(write_table("a.csv")).confirm(XYZW, remember=False)
     assert Window(Path("a.csv")).state.dialog
@@ -187,7 +203,8 @@ def test_a_table_with_no_header_that_opens_by_itself_is_offered_a_button(viewer)
     driver.drop("b.txt")
     assert driver.playback_tracks[0].loaded.track.frame != "ned"
     driver.click("Use them")
-    assert driver.playback_tracks[0].loaded.track.frame == "ned"
+    loaded = driver.playback_tracks[0].loaded
+    assert (loaded.track.frame, loaded.format_name) == ("ned", "TUM")
     driver.click("Forget")
     assert driver.playback_tracks[0].loaded.track.frame != "ned"
     assert [each.path for each in store().load()] == [str(Path("a.txt").resolve())]
@@ -296,6 +313,13 @@ def test_each_doubt_is_answered_by_itself_and_the_answer_is_remembered(viewer, d
     frame = driver.playback_tracks[0].loaded.track.frame
     driver.click("Keep as it is")
     assert not doubts_on_show(driver) and store().load()[0].options.frame == frame
+
+
+@pytest.mark.parametrize("name", ["a.csv", "unreadable.csv"])
+def test_strict_ends_the_program_and_asks_nothing(doubtful_log, name):
+    write_table("unreadable.csv")
+    with pytest.raises(FileError, match=name):
+        Window(Path(name), strict=True)
 
 
 def test_accepting_one_doubt_leaves_the_other_open(doubtful_log):

@@ -371,14 +371,14 @@ class FileOpener:
             self._warn(job, contents.model.warnings, contents.model.warnings)
         else:
             selected = job.open_options.select_tracks(contents)
-            remarks = [each for loaded in selected for each in loaded.assumptions_and_warnings]
             self._show_log(job, contents)
-            if not state.show_ui:
-                self._warn(job, remarks, remarks)
-            elif state.shows_track_page and (job.is_users_choice or not job.is_reload):
-                self._warn(job, (), remarks)
-            else:
-                self._warn(job, [each for loaded in selected for each in loaded.warnings], remarks)
+            in_window = []
+            if not state.show_ui:  # Otherwise the doubts have a notice of their own.
+                in_window += [doubt.text for loaded in selected for doubt in loaded.doubts]
+            if not state.shows_track_page or (job.is_reload and not job.is_users_choice):
+                in_window += [warning for loaded in selected for warning in loaded.warnings]
+            in_terminal = [each for loaded in selected for each in loaded.doubts_and_warnings]
+            self._warn(job, in_window, in_terminal)
 
     def _warn(self, job: _OpenJob, in_window: Iterable[str], in_terminal: Iterable[str]) -> None:
         """Give each warning once: some as notices, and at launch some on stderr."""
@@ -508,6 +508,8 @@ class FileOpener:
             return False
         if job.is_users_choice:
             return True
+        if job.open_options.strict:
+            return False
         if job.is_reload and not job.use_profile:
             return False  # A watched file may be only half written.
         if job.at_launch and not self._setup.use_saved_settings:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from viewer.control import requests
 from viewer.logs import LogOptions
 from viewer.scene.state import State
+from viewer.tracks.conventions import Basis
 from viewer.tracks.loaded_track import Doubt, LoadedTrack
 from viewer.tracks.playback import PlaybackTrack
 
@@ -76,8 +77,12 @@ def _stated_fields(loaded: LoadedTrack) -> set[str]:
     Naming the columns would also hide the vendor, and with it the body and the other tracks.
     """
     conventions = loaded.conventions
-    if not (conventions and conventions.order and conventions.order.is_stated):
+    if not (conventions and conventions.order):
         return set()
+    if not conventions.order.is_stated:
+        # A format's usual order, such as TUM's, is kept by `layout` alone.
+        is_usual = conventions.order.basis is Basis.DEFAULT and conventions.angles is None
+        return {"columns"} if is_usual else set()
     if conventions.frame.is_stated:
         return {"columns", "layout", "frame"}
     return {"columns", "layout"}
