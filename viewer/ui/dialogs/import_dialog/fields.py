@@ -31,7 +31,7 @@ LABELS = {
 """The label of each field that has a row."""
 
 _AUTOMATIC = "automatic"
-_WHEN_UNSET = {"rate": "none", "match": "all", "invert": presets.PRESETS["invert"][False]}
+_WHEN_UNSET = {"rate": "none", "match": "all"}
 """What a field shows when nothing sets it, if that is not `_AUTOMATIC`."""
 _FIRST_OPTIONS = {"rate": "none: use the time column", "match": "all"}
 _LABEL_WIDTH = 92
@@ -64,6 +64,7 @@ def draw_field(
     imgui.end_disabled()
     if problem:
         widgets.note(problem, palette.DANGER)
+        imgui.dummy((0, 0))
 
 
 def _draw_column_names(form: ImportForm) -> None:

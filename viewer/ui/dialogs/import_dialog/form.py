@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from viewer.errors import UsageError
@@ -11,6 +12,8 @@ from viewer.ui.dialogs.import_dialog.roles import ATTITUDE_FIELD, Group, Role
 
 Slots = list[int | None]
 """For each part of a group, its column's number from 1, negative if negated; or None."""
+
+_overridden = lru_cache(maxsize=1)(LogOptions.overridden_by)  # Asked for many times in each frame.
 
 
 class ImportForm:
@@ -29,7 +32,7 @@ class ImportForm:
     @property
     def settings(self) -> LogOptions:
         """The settings to show: the edits, and what was detected where there are none."""
-        return self.detected.overridden_by(self.edits)
+        return _overridden(self.detected, self.edits)
 
     @property
     def problems(self) -> dict[str, str]:

@@ -21,9 +21,13 @@ _CELL_PADDING = 7
 _ROW_HEIGHT = 20
 _ROLE_HEIGHT = 31
 _HEADER_HEIGHT = _ROLE_HEIGHT + _ROW_HEIGHT + 2
+_ROLE_MENU_SIZE = (600, 380)
+_ROLE_MENU_OFFSET = 160
+_WHEEL_STEP = (160, 3 * _ROW_HEIGHT)
 
 _ROWS_MEASURED = 12
 _MAX_LINE_CHARACTERS = 400
+_ADVICE = "Click a heading to give its column a role, or a cell to read only such lines."
 _COLORS = {
     roles.ATTITUDE_FIELD: palette.ACCENT,
     roles.TIME.field: palette.WARNING,
@@ -48,7 +52,7 @@ class Grid:
         self._to_reveal: list[int] = []
         self._has_opened_at_attitude = False
         self._menu_column = 0
-        self._menu_cell = ""
+        self._cell_filters: list[str] = []
         self._menu_line = 0
         self._marked: tuple[int, ...] = ()
         self._last_marked: tuple[int, ...] = ()
@@ -94,7 +98,7 @@ class Grid:
                 imgui.same_line()
             if not form.groups:
                 imgui.align_text_to_frame_padding()
-                advice = "Click above a column to give it a role." if has_table else ""
+                advice = "" if shows_lines else _ADVICE
                 widgets.colored_text(palette.MUTED, advice)
                 imgui.same_line()
             widgets.right_align(2 * 52 + theme.GAP)
@@ -114,8 +118,10 @@ class Grid:
         self._scroll_to_revealed(widgets.remaining_width())
         content_height = _HEADER_HEIGHT + len(preview.rows) * _ROW_HEIGHT
         imgui.set_next_window_content_size((edges[-1], content_height))
-        imgui.begin_child("grid", (0, height), 0, imgui.WindowFlags_.horizontal_scrollbar)
+        flags = imgui.WindowFlags_.horizontal_scrollbar | imgui.WindowFlags_.no_scroll_with_mouse
+        imgui.begin_child("grid", (0, height), 0, flags)
         left, top = imgui.get_window_pos()
+        _follow_wheel(top)
         scroll_x = imgui.get_scroll_x()
         first = max(bisect_right(edges, scroll_x) - 1, 0)
         last = min(bisect_right(edges, scroll_x + imgui.get_window_width()), len(preview.header))
@@ -133,23 +139,32 @@ class Grid:
             self._menu_column = clicked_column
             imgui.open_popup("role")
         if clicked_cell:
-            self._menu_cell = clicked_cell
+            row, column = clicked_cell
+            self._cell_filters = presets.cell_filters(preview.rows[row], column, preview.lines)
             imgui.open_popup("cell")
         self._draw_table_menus(top)
 
     def _draw_table_menus(self, top: float) -> None:
         if imgui.is_popup_open("role"):
-            # Below the names, which stay in sight.
-            x = imgui.get_mouse_pos().x - 60
-            x = max(min(x, imgui.get_io().display_size.x - 600), 0)
-            imgui.set_next_window_pos((x, top + _HEADER_HEIGHT + 2), imgui.Cond_.appearing)
+            # The names and the first rows stay in sight, if the window has the room.
+            wanted = (
+                imgui.get_mouse_pos().x - _ROLE_MENU_OFFSET,
+                top + _HEADER_HEIGHT + 3 * _ROW_HEIGHT,
+            )
+            x, y = (
+                max(min(start, room - size), 0)
+                for start, room, size in zip(
+                    wanted, imgui.get_io().display_size, _ROLE_MENU_SIZE, strict=True
+                )
+            )
+            imgui.set_next_window_pos((x, y), imgui.Cond_.appearing)
         if imgui.begin_popup("role"):
             if self._menu_column < len(self._form.header):
                 draw_role_menu(self._form, self._menu_column)
                 self._marked = (self._menu_column,)
             imgui.end_popup()
         if imgui.begin_popup("cell"):
-            self._draw_filter_choices([self._menu_cell])
+            self._draw_filter_choices(self._cell_filters)
             imgui.end_popup()
 
     def _measure(self, preview: Preview) -> None:
@@ -176,8 +191,10 @@ class Grid:
         at_an_edge = self._edges[bisect_right(self._edges, max(centred, 0))]
         imgui.set_next_window_scroll((0 if end < view_width else min(at_an_edge, start), -1))
 
-    def _draw_cells(self, preview: Preview, columns: range, column_roles: dict[int, Role]) -> str:
-        """Draw the cells in view, and return the text of the one that was clicked, if any."""
+    def _draw_cells(
+        self, preview: Preview, columns: range, column_roles: dict[int, Role]
+    ) -> tuple[int, int] | None:
+        """Draw the cells in view, and return the row and column of one that was clicked, if any."""
         draw_list, edges = imgui.get_window_draw_list(), self._edges
         left, top = imgui.get_window_pos()
         width, height = imgui.get_window_size()
@@ -187,7 +204,7 @@ class Grid:
         rows = range(first, min(first + int(height // _ROW_HEIGHT), len(preview.rows)))
         bottom = origin_y + len(preview.rows) * _ROW_HEIGHT
         imgui.push_clip_rect((left, top + _HEADER_HEIGHT), (left + width, top + height), True)
-        clicked = ""
+        clicked = None
         for column in columns:
             x, right = origin_x + edges[column], origin_x + edges[column + 1]
             role = column_roles.get(column)
@@ -201,7 +218,7 @@ class Grid:
                 if text and imgui.is_window_hovered() and imgui.is_mouse_hovering_rect(*corners):
                     draw_list.add_rect_filled(*corners, theme.color_u32(palette.RAISED), 3)
                     if imgui.is_mouse_released(0) and not imgui.is_any_item_active():
-                        clicked = text
+                        clicked = row, column
                 _draw_right_aligned(_cut(text, right - x - 2 * _CELL_PADDING), right, y, color)
         imgui.pop_clip_rect()
         return clicked
@@ -276,6 +293,17 @@ class Grid:
                 self._shows_lines = False
         if self._form.edits.match and widgets.list_item("Read every line"):
             self._form.choose("match", None)
+
+
+def _follow_wheel(top: float) -> None:
+    """Scroll the grid with the wheel: sideways over its header, and otherwise down."""
+    notches = imgui.get_io().mouse_wheel
+    if not notches or not imgui.is_window_hovered():
+        return
+    if imgui.get_mouse_pos().y < top + _HEADER_HEIGHT or imgui.get_scroll_max_y() == 0:
+        imgui.set_scroll_x(imgui.get_scroll_x() - notches * _WHEEL_STEP[0])
+    else:
+        imgui.set_scroll_y(imgui.get_scroll_y() - notches * _WHEEL_STEP[1])
 
 
 def _tint(group: Group, strength: float) -> Color:

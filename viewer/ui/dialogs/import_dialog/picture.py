@@ -95,7 +95,7 @@ def _draw_scene(
     path = None if motion is None or motion.path is None else motion.path * path_scale
     lowest = 0.0 if path is None else float(path[:, 1].min())
     floor = lowest - _CLEARANCE * size
-    camera = _Camera(rect, azimuth, target_height=0.36 * floor)
+    camera = _Camera(rect, azimuth, target_height=0.46 * floor)
     _draw_ground(draw_list, camera, floor)
     if motion is None:
         return

@@ -31,6 +31,7 @@ class PlainDialog:
         form, path, header = self._form, self._dialog.path, self._dialog.header
         title = f"Import {printable(path.name)}" if path else "Import the live stream"
         widgets.title(widgets.elide(title, 0.8 * widgets.remaining_width()))
+        imgui.dummy((0, 1))
         if self._dialog.problem:
             widgets.note(self._dialog.problem, palette.DANGER)
         if header:

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from viewer.logs.options import ANGLE_UNITS, LAYOUTS, TICKS_PER_SECOND, TIME_UNITS, WIDTHS
@@ -99,6 +100,19 @@ def filter_words(lines: Sequence[str]) -> list[str]:
     counts = Counter(word for line in lines for word in words_of(line))
     words = [word for word, count in counts.most_common() if 1 < count < len(lines)]
     return words[:_MAX_FILTER_WORDS]
+
+
+def cell_filters(row: Sequence[str], column: int, lines: Sequence[str]) -> list[str]:
+    """Return texts that select the lines like a cell's: its own, and a tag with its number.
+
+    In "$PSXN,23,…" it takes both cells to tell the kind of line, with the separator as written.
+    """
+    texts = [row[column]]
+    for tag, number in pairwise(row[max(column - 1, 0) : column + 2]):
+        if _WORD.fullmatch(tag) and number.isdecimal():
+            pattern = re.compile(rf"{re.escape(tag)}[\s,;|]+{number}\b")
+            texts += [match[0] for match in map(pattern.search, lines) if match][:1]
+    return texts
 
 
 def _number(text: str) -> float:

@@ -12,6 +12,7 @@ from viewer.ui.dialogs.import_dialog.motion import Motion
 
 _MAX_KEPT = 24
 _WAIT_SECONDS = 0.03  # A preview that is this quick shows in the frame that asked for it.
+_FIRST_WAIT_SECONDS = 0.3  # The dialog had better open a little late than empty.
 
 
 class Result(NamedTuple):
@@ -50,7 +51,7 @@ class Previews:
         future = run_in_background(lambda: self._make(missing[0]))
         self._running = missing[0], future
         if missing[0] == wanted[0]:
-            wait([future], _WAIT_SECONDS)
+            wait([future], _WAIT_SECONDS if self._results else _FIRST_WAIT_SECONDS)
             self.update(wanted)
 
     def _make(self, options: LogOptions) -> Result:

@@ -13,7 +13,7 @@ from viewer.ui.dialogs.import_dialog.roles import Group, attitude_group
 
 # In points.
 _LABEL_WIDTH = 112
-_FILL_WIDTH = 250
+_FILL_WIDTH = 265
 _PARTS_WIDTH = 170
 _COLUMN_GAP = 16
 

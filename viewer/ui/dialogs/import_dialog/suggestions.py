@@ -69,6 +69,8 @@ def hints(form: ImportForm, preview: Preview) -> list[Suggestion]:
         names = form.header[columns[0]]
         if len(columns) > 1:
             names += f" to {form.header[columns[-1]]}"
+        if form.header[columns[0]].isdecimal():
+            names = f"Columns {names}" if len(columns) > 1 else f"Column {names}"
         groups = _GROUPS_BY_WIDTH.get(len(columns), {})
         buttons = {label: partial(form.fill, columns, group) for label, group in groups.items()}
         lines.append(

@@ -31,6 +31,7 @@ _FIELD_COLUMNS = (
     ("time_unit", "rate", "header_row", "match"),
 )
 _FIELDS = {field for column in _FIELD_COLUMNS for field in column}
+_MENU_BORDER = palette.fade_color(palette.MUTED, 0.7)  # Menus open over much that looks like them.
 _PLAYER_SHARE = 0.31  # Of the width.
 _FRAME_ROW_SHARE = 0.17  # Of the height.
 # In points.
@@ -77,6 +78,11 @@ class TableDialog:
     def draw(self) -> None:
         """Draw the dialog in the current window, which it fills."""
         self._follow_edits()
+        widgets.push_color(imgui.Col_.border, _MENU_BORDER)
+        self._draw_contents()
+        imgui.pop_style_color()
+
+    def _draw_contents(self) -> None:
         result = self._result or Result(Preview())
         problems = {**result.preview.problems, **self._form.problems}
         if problems:
@@ -142,7 +148,7 @@ class TableDialog:
         """Draw why the file could not be read, and the offer of remembered settings."""
         banners = []
         # The whole file can fail for a reason that its first rows do not show.
-        is_unchanged = self._form.edits == self._dialog.options
+        is_unchanged = self._result is not None and self._form.edits == self._dialog.options
         if self._dialog.problem and is_unchanged and not any(preview.problems):
             banners.append(suggestions.problem(self._dialog.problem))
         elif "" in preview.problems:
