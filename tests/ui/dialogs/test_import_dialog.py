@@ -3,6 +3,7 @@
 import json
 import math
 import shlex
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -48,13 +49,12 @@ READABLE = LogOptions(columns=("2", "3", "4"), layout="ypr", angle_unit="deg", f
 def test_a_table_is_opened_with_the_mouse_alone(viewer):
     write_table("ATT,", between="GPS,1,2,3,4\n")
     driver = show_dialog(viewer)
-    first_cell = driver.find("##column 1") + (0, 36)
+    first_cell = driver.find("##column 1") + np.array([0, 36])
     driver.click(first_cell, "“ATT”")
     driver.click("##column 3", "yaw pitch roll##Angles from here", "##layout", "##intrinsic zxz")
     driver.click("##column 4", "Negate", "##column 2", "Time", "##time_unit", "0.1 ms")
     driver.click("##angle_unit", "degrees", "##frame unity", "Copy as Python")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("warnings.warn", lambda *_, **__: None)
+    with warnings.catch_warnings(action="ignore"):
         assert_angles(eval(driver.clipboard, {"Track": Track}), "ZXZ", (1, -1, 1))
     driver.click("Copy as flags")
     assert "intrinsic zxz" in shlex.split(driver.clipboard)
@@ -91,11 +91,11 @@ def test_the_edits_outlive_the_file_picker_and_a_profile_brings_them_back(viewer
 def test_a_header_line_and_a_hint_are_chosen_by_clicking(viewer):
     quaternions = SciPyRotation.from_euler("ZYX", ANGLES, degrees=True).as_quat()
     rows = [f"{x},{y},{z},{w},1,2,3" for x, y, z, w in quaternions]
-    Path("log.csv").write_text("\n".join(["a,b,c,d,roll,pitch,yaw", "q,r,s,u,e,f,g", *rows]))
+    Path("log.csv").write_text("\n".join(["q,r,s,u,e,f,g", "a,b,c,d,roll,pitch,yaw", *rows]))
     driver = show_dialog(viewer, LogOptions(columns=("5", "6", "7"), layout="rpy"))
-    driver.click("Lines", "##line 1", "names of the columns", "Quaternion x y z w", "Open")
+    driver.click("Lines", "##line 2", "names of the columns", "Quaternion x y z w", "Open")
     loaded = driver.playback_tracks[0].loaded
-    assert loaded.header[:2] == ("a", "b")
+    assert loaded.settings_used.header_row == 2
     assert_angles(loaded.track, "ZYX")
 
 

@@ -161,7 +161,7 @@ def test_filters_come_from_the_tags_of_lines():
 
 def test_the_picture_climbs_to_the_east_when_the_log_does():
     attitude = SciPyRotation.from_euler("ZYX", [90, 30, 0], degrees=True).as_quat()
-    rotations = Rotation.from_quat([attitude, attitude], "xyzw")
+    rotations = Rotation.from_quat(xyzw=[attitude, attitude])
     motion = Motion(Track([0, 1], rotations, frame="ned", positions=[[0, 0, 0], [0, 4, -3]]))
     faces = airplane()
     nose = faces.corners[faces.corners[..., 2].argmin() // 4].mean(axis=0)

@@ -9,12 +9,15 @@ import numpy as np
 from viewer.arrays import Array
 
 _WHITE = (0.95, 0.96, 0.98)
-_BELLY = (0.30, 0.35, 0.45)
+_BELLY = (0.50, 0.56, 0.68)
 _NOSE = (1.0, 0.52, 0.14)
-_FIN = (0.20, 0.50, 0.95)
+_FIN = (0.28, 0.60, 1.0)
 _GLASS = (0.12, 0.26, 0.46)
 _PORT = (0.92, 0.24, 0.22)
 _STARBOARD = (0.16, 0.72, 0.38)
+
+RADIUS = 1.12
+"""No corner is farther from its centre."""
 
 _SIDES = 8
 # The fuselage's cross-sections: z, radius, and the height of the centre.
@@ -51,7 +54,7 @@ class Faces(NamedTuple):
 
 @cache
 def airplane() -> Faces:
-    """Return its faces: white above, dark below, with an orange nose and a blue fin."""
+    """Return its faces: white above, grey below, with an orange nose and a blue fin."""
     faces = _fuselage()
     up, right = np.array([0.0, 1.0, 0.0]), np.array([1.0, 0.0, 0.0])
     for side, light in ((-1, _PORT), (1, _STARBOARD)):

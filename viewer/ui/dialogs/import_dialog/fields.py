@@ -25,15 +25,15 @@ LABELS = {
     "time_unit": "Time in",
     "rate": "Fixed rate",
     "header_row": "Header",
-    "match": "Lines",
+    "match": "Filter",
     "frame": "Frame",
 }
 """The label of each field that has a row."""
 
 _AUTOMATIC = "automatic"
-_WHEN_UNSET = {"rate": "none", "match": "all"}
+_WHEN_UNSET = {"rate": "none", "match": "all lines"}
 """What a field shows when nothing sets it, if that is not `_AUTOMATIC`."""
-_FIRST_OPTIONS = {"rate": "none: use the time column", "match": "all"}
+_FIRST_OPTIONS = {"rate": "none: use the time column", "match": "all lines"}
 _LABEL_WIDTH = 92
 _EULER_KINDS = {"intrinsic": "about the body's axes", "extrinsic": "about the world's axes"}
 _SEQUENCES_PER_LINE = 6

@@ -23,8 +23,8 @@ class Motion:
         rows = _even_rows(len(track), _PLOT_POINTS)
         self.plot_phases: Array = self._phases(track.times[rows])
         quaternions = track.rotations[rows].as_quat("wxyz")
-        self.angles: Array = np.degrees(frame.ypr.from_quaternion(quaternions))
-        """(n, 3): yaw, pitch and roll in degrees, at each of `plot_phases`."""
+        self.angles: Array = np.degrees(np.unwrap(frame.ypr.from_quaternion(quaternions), axis=0))
+        """(n, 3): yaw, pitch and roll in degrees, unwrapped, at each of `plot_phases`."""
         self.path: Array | None = None
         """(n, 3): the trajectory, centred and scaled to a radius of 1. None if it stays still."""
         self.path_extent = 0.0
@@ -82,6 +82,8 @@ def summary(preview: Preview, motion: Motion) -> list[tuple[str, str]]:
         ("Rate", f"{_rounded(rate)} Hz" if rate else "none"),
         ("Rows", f"{about}{preview.row_count or len(track):,}"),
     ]
+    if preview.loaded.skipped_rows:
+        facts.append(("Skipped", f"{preview.loaded.skipped_rows:,}"))
     if motion.path is not None:
         unit = " m" if preview.loaded.in_metres else ""
         facts.append(("Extent", _rounded(motion.path_extent) + unit))

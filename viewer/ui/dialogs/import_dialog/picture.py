@@ -10,7 +10,7 @@ from viewer.scene import palette
 from viewer.scene.palette import Color
 from viewer.scene.screen import Rect
 from viewer.ui import layers, theme
-from viewer.ui.dialogs.import_dialog.airplane import SILHOUETTE, airplane
+from viewer.ui.dialogs.import_dialog.airplane import RADIUS, SILHOUETTE, airplane
 from viewer.ui.dialogs.import_dialog.motion import Motion
 
 DEFAULT_AZIMUTH = np.radians(125)
@@ -23,15 +23,15 @@ _SHADOW = palette.mix_colors(_GROUND, (0.0, 0.0, 0.0, 1.0), 0.32)
 _OUTLINE = palette.mix_colors(
     SKY, (0.1, 0.13, 0.2, 1.0), 0.6
 )  # Sets white wings off from a light sky.
-_ELEVATION = np.radians(22)
+_ELEVATION = np.radians(24)
 _CAMERA_DISTANCE = 7.0
 _GROUND_RADIUS = 1.45
 _GRID_OFFSETS = (-0.66, -0.33, 0.0, 0.33, 0.66)  # As fractions of the ground's radius.
-_HEIGHT_IN_VIEW = 2.75
+_MARGIN = 1.08  # Room for what perspective enlarges.
 _LIGHT = np.array([-0.3, 0.8, 0.52])  # In the camera's axes.
-_AMBIENT = 0.58
+_AMBIENT = 0.68
 # The airplane's half span.
-_SIZE_ALONE = 1.3
+_SIZE_ALONE = 1.2
 _SIZE_ON_PATH = 0.72
 _SIZE_ON_PATH_IF_SMALL = 1.05
 _REACH = 1.75  # The path is as large as keeps the airplane within this radius.
@@ -42,16 +42,19 @@ _CIRCLE = np.array(
 
 
 class _Camera:
-    """Looks down at the origin, and maps points to a rectangle of the window."""
+    """Looks down on the scene, and maps it to a rectangle of the window.
 
-    def __init__(self, rect: Rect, azimuth: float, target_height: float) -> None:
+    `top` and `bottom` are the limits of what must be in view, along the camera's own up.
+    """
+
+    def __init__(self, rect: Rect, azimuth: float, top: float, bottom: float) -> None:
         right = np.array([np.cos(azimuth), 0.0, -np.sin(azimuth)])
         level = np.array([np.sin(azimuth), 0.0, np.cos(azimuth)])
         back = level * np.cos(_ELEVATION) + (0.0, np.sin(_ELEVATION), 0.0)
         self.axes = np.array([right, np.cross(back, right), back])
-        self._target = np.array([0.0, target_height, 0.0])
+        self._target = self.axes[1] * (top + bottom) / 2
         self._centre = np.array([rect.x + rect.width / 2, rect.y + rect.height / 2])
-        self._scale = min(rect.height / _HEIGHT_IN_VIEW, rect.width / (2 * _REACH))
+        self._scale = min(rect.height / (top - bottom), rect.width / (2 * _REACH)) / _MARGIN
 
     def to_view(self, points: Array) -> Array:
         """Return points in the camera's axes, with the camera at the origin."""
@@ -95,7 +98,10 @@ def _draw_scene(
     path = None if motion is None or motion.path is None else motion.path * path_scale
     lowest = 0.0 if path is None else float(path[:, 1].min())
     floor = lowest - _CLEARANCE * size
-    camera = _Camera(rect, azimuth, target_height=0.46 * floor)
+    cos, sin = np.cos(_ELEVATION), np.sin(_ELEVATION)
+    highest = 0.0 if path is None else (path[:, 1] * cos + np.hypot(*path.T[::2]) * sin).max()
+    top, bottom = highest + RADIUS * size, floor * cos - _GROUND_RADIUS * sin
+    camera = _Camera(rect, azimuth, top, bottom)
     _draw_ground(draw_list, camera, floor)
     if motion is None:
         return

@@ -19,7 +19,6 @@ _SUMMARY_HEIGHT = 40
 
 _PLOT_SHARE = 0.09  # Of the whole height, for each plot.
 _MIN_PLOT_DEGREES = 2.0
-_WRAP_DEGREES = 180.0  # A larger step between two points is a wrap, and is not joined by a line.
 _RADIANS_PER_POINT = 0.012
 
 
@@ -54,24 +53,12 @@ class Player:
         if imgui.is_item_active():
             self.azimuth -= imgui.get_io().mouse_delta.x * _RADIANS_PER_POINT
         draw_picture(rect, result.motion, self.phase, self.azimuth)
-        caption = "The body appears here once the table can be read."
-        if result.motion and (loaded := result.preview.loaded):
-            duration = loaded.track.duration
-            speed = duration / result.motion.loop_seconds
-            caption = f"First {duration_text(duration)}" if result.preview.is_partial else "Playing"
-            caption += (
-                " in real time"
-                if np.isclose(speed, 1)
-                else f" at {speed:,.{int(speed < 10)}f}× speed"
-            )
-            if speed < 0.1:
-                caption = "In slow motion"
         imgui.get_window_draw_list().add_text(
             imgui.get_font(),
             theme.TINY,
             (rect.x + 8, rect.y + 6),
             theme.color_u32(palette.MUTED),
-            caption,
+            _caption(result),
         )
 
     def _draw_plot(self, motion: Motion | None, index: int, height: float) -> None:
@@ -96,16 +83,27 @@ class Player:
         half = max(np.ptp(angles), _MIN_PLOT_DEGREES) / 2
         ys = y + height / 2 - (angles - middle) / half * (height / 2 - 4)
         points = np.column_stack([left + span * motion.plot_phases, ys])
-        wraps = np.flatnonzero(np.abs(np.diff(angles)) > _WRAP_DEGREES) + 1
         with layers.drawn_from([points, color]):
-            for piece in np.split(points, wraps):
-                draw_list.add_polyline(piece.tolist(), color, flags=0, thickness=1.3)
+            draw_list.add_polyline(points.tolist(), color, flags=0, thickness=1.3)
         cursor = left + span * self.phase
         draw_list.add_line((cursor, y + 2), (cursor, y + height - 2), muted)
         with widgets.font(theme.TINY):
             for value, top in ((middle + half, y + 2), (middle - half, y + height - 15)):
                 text = widgets.format_number(value, 0) + "°"
                 draw_list.add_text((x + width - 4 - imgui.calc_text_size(text).x, top), muted, text)
+
+
+def _caption(result: Result) -> str:
+    """Return the line that says how much of the file is played, and how fast."""
+    loaded = result.preview.loaded
+    if not (loaded and result.motion):
+        return "The body appears here once the table can be read."
+    duration = loaded.track.duration
+    speed = duration / result.motion.loop_seconds
+    what = f"The first {duration_text(duration)}" if result.preview.is_partial else "Playing"
+    if np.isclose(speed, 1):
+        return f"{what} in real time"
+    return f"{what} in slow motion" if speed < 1 else f"{what} at {round(speed, 1):g}× speed"
 
 
 def _draw_summary(facts: list[tuple[str, str]]) -> None:

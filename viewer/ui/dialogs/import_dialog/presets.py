@@ -73,7 +73,7 @@ _OTHER_VALUES = {
     "rate": "{:.6g} Hz",
     "gyro_scale": "{:.6g} °/s",
     "header_row": "line {}",
-    "match": "with “{}”",
+    "match": "lines with “{}”",
 }
 
 

@@ -62,6 +62,8 @@ def hints(form: ImportForm, preview: Preview) -> list[Suggestion]:
         for column, role in form.roles().items()
         if role.group.field != roles.ATTITUDE_FIELD or preview.loaded
     }
+    # A second clock or accelerometer is of no interest, but a second attitude may be the right one.
+    filled = [group for group in form.groups if group in roles.OPTIONAL_GROUPS]
     lines = []
     for columns, text in preview.hints.items():
         if settled.issuperset(columns) or max(columns) >= len(form.header):
@@ -72,6 +74,8 @@ def hints(form: ImportForm, preview: Preview) -> list[Suggestion]:
         if form.header[columns[0]].isdecimal():
             names = f"Columns {names}" if len(columns) > 1 else f"Column {names}"
         groups = _GROUPS_BY_WIDTH.get(len(columns), {})
+        if any(group in filled for group in groups.values()):
+            continue
         buttons = {label: partial(form.fill, columns, group) for label, group in groups.items()}
         lines.append(
             Suggestion(theme.Icon.HINT, palette.ACCENT, f"{names}: {text}", buttons, columns)
