@@ -125,3 +125,10 @@ def test_it_draws_next_to_nothing_in_a_tiny_window(viewer, text):
     assert "log.csv" in str(driver.state.dialog.path) and driver.find("Cancel").all()
     driver.key("Escape")
     assert driver.state.dialog is None
+
+
+def test_a_doubt_is_answered_by_its_button(viewer):
+    Path("log.csv").write_text("yaw,pitch,roll\n" + "\n".join(f"{a},{b},{c}" for a, b, c in ANGLES))
+    driver = show_dialog(viewer)
+    driver.click("100 Hz", "Open")
+    assert driver.playback_tracks[0].loaded.track.duration == pytest.approx(0.39)

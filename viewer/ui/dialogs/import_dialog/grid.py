@@ -21,7 +21,7 @@ _CELL_PADDING = 7
 _ROW_HEIGHT = 20
 _ROLE_HEIGHT = 31
 _HEADER_HEIGHT = _ROLE_HEIGHT + _ROW_HEIGHT + 2
-_ROLE_MENU_SIZE = (600, 380)
+_ROLE_MENU_SIZE = (620, 400)
 _ROLE_MENU_OFFSET = 160
 _WHEEL_STEP = (160, 3 * _ROW_HEIGHT)
 
@@ -152,7 +152,7 @@ class Grid:
                 top + _HEADER_HEIGHT + 3 * _ROW_HEIGHT,
             )
             x, y = (
-                max(min(start, room - size), 0)
+                max(min(start, room - size), 2 * theme.MARGIN)
                 for start, room, size in zip(
                     wanted, imgui.get_io().display_size, _ROLE_MENU_SIZE, strict=True
                 )

@@ -27,13 +27,13 @@ _ELEVATION = np.radians(24)
 _CAMERA_DISTANCE = 7.0
 _GROUND_RADIUS = 1.45
 _GRID_OFFSETS = (-0.66, -0.33, 0.0, 0.33, 0.66)  # As fractions of the ground's radius.
-_MARGIN = 1.08  # Room for what perspective enlarges.
+_NEAR_EDGE_GROWTH = 1.22  # Perspective enlarges the near edge of the ground by about this.
 _LIGHT = np.array([-0.3, 0.8, 0.52])  # In the camera's axes.
 _AMBIENT = 0.68
 # The airplane's half span.
 _SIZE_ALONE = 1.2
 _SIZE_ON_PATH = 0.72
-_SIZE_ON_PATH_IF_SMALL = 1.05
+_SIZE_ON_PATH_IF_SMALL = 1.15
 _REACH = 1.75  # The path is as large as keeps the airplane within this radius.
 _CLEARANCE = 0.7  # Its least height above the ground, in half spans.
 _CIRCLE = np.array(
@@ -54,7 +54,7 @@ class _Camera:
         self.axes = np.array([right, np.cross(back, right), back])
         self._target = self.axes[1] * (top + bottom) / 2
         self._centre = np.array([rect.x + rect.width / 2, rect.y + rect.height / 2])
-        self._scale = min(rect.height / (top - bottom), rect.width / (2 * _REACH)) / _MARGIN
+        self._scale = min(rect.height / (top - bottom), rect.width / (2 * _REACH))
 
     def to_view(self, points: Array) -> Array:
         """Return points in the camera's axes, with the camera at the origin."""
@@ -100,7 +100,7 @@ def _draw_scene(
     floor = lowest - _CLEARANCE * size
     cos, sin = np.cos(_ELEVATION), np.sin(_ELEVATION)
     highest = 0.0 if path is None else (path[:, 1] * cos + np.hypot(*path.T[::2]) * sin).max()
-    top, bottom = highest + RADIUS * size, floor * cos - _GROUND_RADIUS * sin
+    top, bottom = highest + RADIUS * size, (floor * cos - _GROUND_RADIUS * sin) * _NEAR_EDGE_GROWTH
     camera = _Camera(rect, azimuth, top, bottom)
     _draw_ground(draw_list, camera, floor)
     if motion is None:
