@@ -104,3 +104,9 @@ def test_lines_that_detection_finds_no_rows_in_are_still_shown_as_a_grid():
     loaded = previewer.preview(LogOptions(columns=("1", "2", "3"), layout="ypr")).loaded
     assert len(previewer.preview(LogOptions()).rows) == 30
     assert len(read_log_file(Path("log.csv"), loaded.settings_used).tracks[0].track) == 30
+
+
+def test_the_settings_that_were_used_leave_a_tum_file_a_tum_file():
+    previewer = previewer_of(as_text("", TIMES, PATH, MOTION.attitude.as_quat()))
+    again = previewer.preview(previewer.preview(LogOptions()).loaded.settings_used).loaded
+    assert (again.format_name, again.body, again.in_metres) == ("TUM", "camera", True)

@@ -10,6 +10,7 @@ from viewer.logs.raw_track import AttitudeColumns, ClockKind, RawTrack
 from viewer.rotation.frames import get_frame
 from viewer.tracks.conventions import AttitudeKind, AttitudeLayout, ComponentOrder, Conventions
 
+_KNOWN_BY_SHAPE = {vendors.TUM: AttitudeLayout.XYZW, vendors.KITTI: AttitudeLayout.POSE}
 _LISTED_IN_ORDER = {
     AttitudeKind.QUATERNION: AttitudeLayout.WXYZ,
     AttitudeKind.MATRIX: AttitudeLayout.MATRIX,
@@ -57,6 +58,9 @@ def column_settings(raw: RawTrack, conventions: Conventions) -> dict[str, Any]:
     has_vendor_angles = conventions.angles and (raw.vendor.euler or raw.vendor.signs != (1, 1, 1))
     if raw.attitude and not has_vendor_angles:
         settings = attitude_settings(raw.attitude.columns, conventions, raw.header)
+        is_known_by_shape = not raw.attitude.columns.is_named and raw.vendor in _KNOWN_BY_SHAPE
+        if is_known_by_shape and settings["layout"] == _KNOWN_BY_SHAPE[raw.vendor]:
+            del settings["columns"]  # Listing them would hide the format, and all that it implies.
     clock = raw.clock.columns
     if clock.kind is ClockKind.ROWS:
         settings["time_column"] = NONE
