@@ -109,7 +109,7 @@ def test_info_on_a_model_and_a_log(run):
     assert (log["kind"], log["samples"], log["duration"], log["frame"]) == ("track", 201, 4, "ned")
     Path("imu.csv").write_text("t,qx,qy,qz,qw\n0,0,0,0,1\n1,oops,0,0,1\n2,0,0,0.6,-0.8\n")
     table = run("info", "imu.csv")[1]
-    assert "(assumed)" in table and "line 3" in table and "wxyz: 0.800000 0.000000" in table
+    assert "(a default)" in table and "line 3" in table and "wxyz: 0.800000 0.000000" in table
 
 
 def test_info_on_the_public_logs(run, public_data):

@@ -147,10 +147,9 @@ def _doubt_as_json(doubt: Doubt) -> dict[str, Any]:
 def _doubt_rows(doubt: Doubt) -> list[tuple[str, str]]:
     """Return a blank row, a doubt's sentence, and a row with the flags of each alternative."""
     rows = [("", ""), ("DOUBT", doubt.text)]
-    flags = [shlex.join(alternative.flags) for alternative in doubt.alternatives]
-    width = max(map(len, flags), default=0)
-    for text, alternative in zip(flags, doubt.alternatives, strict=True):
-        rows.append(("", f"  {text:<{width}}   # {alternative.label}"))
+    width = max((len(alternative.label) for alternative in doubt.alternatives), default=0)
+    for alternative in doubt.alternatives:
+        rows.append(("", f"  {alternative.label:<{width}}   {shlex.join(alternative.flags)}"))
     return rows
 
 

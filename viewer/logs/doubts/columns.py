@@ -24,6 +24,8 @@ _NOT_AN_ANGLE = WordPattern(
     r"rates?|vel|velocity|speed|acc\w*|delta|err|error|cov\w*|setpoint|target|desired|cmd|rc|pid"
 )
 _POSITION = WordPattern(r"p|pos|posn|position|trans|translation|loc|location|coords?|^$")
+_TUM_COLUMNS = (0, 1, 2, 3)
+"""The time and the position in the usual file of poses with no header."""
 _LENGTH_TOLERANCE = 0.02
 _GRAVITY_TOLERANCE = 0.04
 _MOSTLY = 0.9
@@ -85,7 +87,7 @@ def positions_may_be_something_else(reading: Reading) -> Finding | None:
     columns = raw.positions.columns
     if not columns.assumed or reading.sample.options.position_columns:
         return None
-    has_hint = table.named or raw.vendor is vendors.TUM
+    has_hint = table.named or (*raw.clock.columns.indices, *columns.indices) == _TUM_COLUMNS
     if has_hint and not _is_rough(raw.positions.values[: CONSECUTIVE_ROWS**2]):
         return None
     found = note(Uncertainty.MAYBE_NO_POSITION, names=columns.names)

@@ -46,8 +46,12 @@ class Reading:
         return next((each for each in self.found.notes if each.kind in kinds), None)
 
     def names_of(self, columns: Sequence[int]) -> tuple[str, ...]:
-        """Return some columns as a setting names them."""
-        return tuple(column_name(self.sample.raw.header, column) for column in columns)
+        """Return some columns as a setting names them, with any minus sign that the user gave."""
+        raw = self.sample.raw
+        return tuple(
+            ("-" if column in raw.negated else "") + column_name(raw.header, column)
+            for column in columns
+        )
 
     @cached_property
     def quaternions(self) -> Array:

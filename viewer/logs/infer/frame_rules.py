@@ -85,7 +85,7 @@ def nose_from_launch(sample: TrackSample, found: Inference) -> Inference:
 def frame_from_mirrored_angles(sample: TrackSample, found: Inference) -> Inference:
     """Choose a frame that counts the angles as the gyro turns, if no mounting makes them agree."""
     conventions, angles = found.conventions, found.conventions.angles
-    if angles is None or conventions.inverted.value:
+    if angles is None or conventions.inverted.value or sample.options.euler:
         return found
     frame = _frame(found)
     # No frame would replace a vendor's own convention, or a rotation vector's.

@@ -57,7 +57,7 @@ def angle_unit_from_tilt(sample: TrackSample, found: Inference) -> Inference:
     angles = found.conventions.angles
     assert angles is not None
     # Tilt is measured from z, whichever axis the frame calls up.
-    about_z = replace(angles.euler, value=FRAMES["enu"].ypr)
+    about_z = replace(angles.euler, value=sample.options.euler or FRAMES["enu"].ypr)
     candidates = {}
     for unit in ("rad", "deg"):
         trial = replace(angles, unit=Setting(unit, Basis.SENSORS), euler=about_z)

@@ -2,7 +2,7 @@
 
 from viewer.logs.report.account import Account, facts, warnings
 from viewer.logs.report.doubts import doubt
-from viewer.logs.report.refusals import error_for, error_in_track, no_such_column, several_columns
+from viewer.logs.report.refusals import error_for, error_in_track
 from viewer.logs.report.sentences import sentence
 
 __all__ = [
@@ -11,8 +11,6 @@ __all__ = [
     "error_for",
     "error_in_track",
     "facts",
-    "no_such_column",
     "sentence",
-    "several_columns",
     "warnings",
 ]

@@ -123,7 +123,7 @@ def attitude_facts(raw: RawTrack, found: Inference) -> Iterator[Fact]:
         yield Fact(
             "order", text, assumed, order.basis, _column_of_each_part(columns.names, order.value)
         )
-    yield _frame_fact(found)
+    yield _frame_fact(raw, found)
     if angles:
         euler = angles.euler
         basis = euler.basis if euler.is_stated else conventions.frame.basis
@@ -166,20 +166,23 @@ def _reason(found: Inference, *kinds: NoteKind) -> str:
     return next((sentence(each) for each in found.notes if each.kind in kinds), "")
 
 
-def _frame_fact(found: Inference) -> Fact:
+def _frame_fact(raw: RawTrack, found: Inference) -> Fact:
     frame = found.conventions.frame
     axes = get_frame(frame.value)
     wording = f"{frame.value}: world {', '.join(axes.world)}; body {', '.join(axes.body)}"
-    return Fact("frame", frame.value, not frame.is_stated, frame.basis, wording)
+    is_usual = frame.basis is Basis.DEFAULT and frame.value == raw.vendor.frame
+    basis = Basis.VENDOR if is_usual else frame.basis
+    return Fact("frame", frame.value, not frame.is_stated, basis, wording)
 
 
 def _column_of_each_part(names: Sequence[str], order: ComponentOrder) -> str:
-    """Return which column is which part of a quaternion or of three angles, from left to right."""
+    """Return which column is which part of a quaternion or of three angles."""
     if order.kind not in _PART_NAMES:
         return ""
+    parts = list(zip(order.parts, _PART_NAMES[order.kind], strict=True))
     pairs = [
         f"{part} = {'column ' if names[index].isdigit() else ''}{names[index]}"
-        for index, part in sorted(zip(order.parts, _PART_NAMES[order.kind], strict=True))
+        for index, part in (sorted(parts) if order.layout else parts)
     ]
     return f"{order.kind}: {', '.join(pairs)}"
 
@@ -202,7 +205,7 @@ def _estimate_facts(account: Account) -> Iterator[Fact]:
     yield Fact("attitude", method)
     yield Fact("columns", ", ".join(name for each in imu.sensors.found for name in each.names))
     yield gyro_fact(account.found)
-    yield _frame_fact(account.found)
+    yield _frame_fact(account.raw, account.found)
 
 
 def _time_fact(raw: RawTrack, found: Inference) -> Fact:

@@ -1,11 +1,12 @@
 """Turns a refusal into the error that the user sees, with the flags that would settle it."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 
-from viewer.errors import FileError, printable
+from viewer.errors import FileError
 from viewer.logs.notes import Choice, NoteKind, Problem, Refusal
-from viewer.logs.options import ANGLE_UNITS, LAYOUTS, AmbiguousLog, LogOptions
+from viewer.logs.options import ANGLE_UNITS, LAYOUTS, AmbiguousLog, LogOptions, as_flags
 from viewer.logs.report.sentences import list_names, sentence
 
 _OTHER_COLUMNS = "If the attitude is in other columns, name them with --columns and --layout."
@@ -50,7 +51,7 @@ def _worded(refusal: Refusal, header: tuple[str, ...], options: LogOptions) -> F
         return FileError(problem if kind is Problem.NO_ROWS else f"{problem}.")
 
     names_columns = kind is Problem.WHICH_COLUMNS or options.columns is not None
-    flags = [_flags(choice, names_columns) for choice in refusal.choices]
+    flags = [_flags(choice, options, names_columns) for choice in refusal.choices]
     advice = " or ".join(flags[:_MAX_CHOICES_AS_FLAGS])
     if len(flags) > _MAX_CHOICES_AS_FLAGS:
         advice += " or the like"
@@ -68,17 +69,6 @@ def error_in_track(name: str, refusal: Refusal) -> FileError:
     return FileError(f"{name}: {sentence(refusal.note)}.{advice}")
 
 
-def no_such_column(flag: str, name: str, header: Sequence[str]) -> FileError:
-    """Return the error for a flag that names a column which is not there."""
-    return FileError(f"{flag}: there is no column '{printable(name)}'. {_list_columns(header)}")
-
-
-def several_columns(flag: str, name: str, indices: Sequence[int]) -> FileError:
-    """Return the error for a flag that gives a name which several columns have."""
-    numbers = " or ".join(str(index + 1) for index in indices)
-    return FileError(f"{flag}: several columns are '{printable(name)}'. Say {numbers}.")
-
-
 def _is_named(header: Sequence[str]) -> bool:
     return not all(name.isdigit() for name in header)
 
@@ -89,15 +79,18 @@ def _list_columns(header: Sequence[str]) -> str:
     return f"The columns are {list_names(header)}."
 
 
-def _column_numbers(choice: Choice) -> tuple[str, ...]:
+def _columns(choice: Choice, options: LogOptions) -> tuple[str, ...]:
+    """Return a choice's columns by number, or as the user gave them if any is negated."""
+    if options.columns and any(name.startswith("-") for name in options.columns):
+        return options.columns
     return tuple(str(index + 1) for index in choice.columns)
 
 
-def _flags(choice: Choice, names_columns: bool) -> str:
+def _flags(choice: Choice, options: LogOptions, names_columns: bool) -> str:
     """Return a choice as it is typed on the command line."""
     flags = []
     if choice.columns and names_columns:
-        flags.append(f"--columns {','.join(_column_numbers(choice))}")
+        flags.append(shlex.join(as_flags({"columns": _columns(choice, options)})))
     if choice.layout:
         flags.append(f"--layout {choice.layout}")
     if choice.angle_unit:
@@ -108,7 +101,7 @@ def _flags(choice: Choice, names_columns: bool) -> str:
 def _options(choice: Choice, options: LogOptions) -> LogOptions:
     """Return the user's options with a choice added."""
     if choice.layout:
-        options = replace(options, layout=choice.layout.value, columns=_column_numbers(choice))
+        options = replace(options, layout=choice.layout.value, columns=_columns(choice, options))
     return replace(options, angle_unit=choice.angle_unit or options.angle_unit)
 
 
