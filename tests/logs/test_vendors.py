@@ -154,7 +154,7 @@ def test_columns_and_a_layout_set_aside_the_sources_signs(tmp_path):
     text = "Date,Time,Yaw(°),Ptch(°),Roll(°)\n" + lines("2024-01-02,10:00:00.{cs}," + ANGLES)
     log = read(tmp_path, text, columns=("3", "4", "5"), layout="ypr")
     assert_is_flight(log)
-    assert "not as EdgeTX has them" in log.warnings[0]
+    assert "not as EdgeTX defines them" in log.warnings[0]
 
 
 def test_betaflight_logs_three_parts_of_a_quaternion(tmp_path):

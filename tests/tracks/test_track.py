@@ -82,14 +82,14 @@ def test_save_and_load(tmp_path):
     assert np.array_equal(track.rotations.as_quat("wxyz"), KEYS.as_quat("wxyz"))
 
 
-def test_load_takes_overrides_and_warns_of_what_it_assumed(tmp_path):
+def test_load_takes_overrides_and_does_not_warn_of_defaults(tmp_path, recwarn):
     path = tmp_path / "bare.txt"
     path.write_text("5 10 30 0\n5 10 30 500\n")
     with pytest.raises(OSError, match="--layout"):
         Track.load(path)
-    with pytest.warns(UserWarning, match="^bare.txt: assumed units: degrees$"):
-        track = Track.load(
-            path, columns=[1, 2, 3], layout="rpy", time_column=4, time_unit="ms", frame="ned"
-        )
+    track = Track.load(
+        path, columns=[1, 2, 3], layout="rpy", time_column=4, time_unit="ms", frame="ned"
+    )
+    assert not recwarn.list
     assert track.duration == 0.5
     assert track.at(0).angle_to(KEYS[0]) < 1e-12

@@ -96,7 +96,7 @@ class Track:
 
         The keywords override what the file says, as the flags of the same names do; `frame` is
         `--log-frame`, and all of them override a `profile`. `track` picks one of several, by its
-        name or a unique part of it. Whatever is in doubt, or was assumed or skipped, comes as one
+        name or a unique part of it. Whatever is in doubt, or was skipped or repaired, comes as one
         `UserWarning`; with `strict`, a doubt raises `OSError`. A file that cannot be read, or
         could mean two things, raises `OSError`; such a DataFrame raises `ValueError`.
         """

@@ -28,6 +28,7 @@ _TUM_COLUMNS = (0, 1, 2, 3)
 """The time and the position in the usual file of poses with no header."""
 _LENGTH_TOLERANCE = 0.02
 _GRAVITY_TOLERANCE = 0.04
+_MAX_SUCCESSIVE_ROWS = 2500
 _MOSTLY = 0.9
 _MIN_TILT_DEGREES, _MAX_TILT_ERROR_SHARE = 3, 0.25
 _MAX_ROUGHNESS = 0.05
@@ -87,8 +88,9 @@ def positions_may_be_something_else(reading: Reading) -> Finding | None:
     columns = raw.positions.columns
     if not columns.assumed or reading.sample.options.position_columns:
         return None
-    has_hint = table.named or (*raw.clock.columns.indices, *columns.indices) == _TUM_COLUMNS
-    if has_hint and not _is_rough(raw.positions.values[: CONSECUTIVE_ROWS**2]):
+    if not table.named and (*raw.clock.columns.indices, *columns.indices) == _TUM_COLUMNS:
+        return None
+    if table.named and not _is_rough(raw.positions.values[:_MAX_SUCCESSIVE_ROWS]):
         return None
     found = note(Uncertainty.MAYBE_NO_POSITION, names=columns.names)
     confirmation = {"position_columns": reading.names_of(columns.indices)}

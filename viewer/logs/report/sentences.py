@@ -199,7 +199,7 @@ SENTENCES: dict[NoteKind, str] = {
         "temperature would"
     ),
     Uncertainty.TIME_UNIT: (
-        "column {name} rises in steps of {step:,.7g} and is read in {unit:ticks}, which gives "
+        "column {name} rises in steps of {step:rounded} and is read in {unit:ticks}, which gives "
         "{rate:rate}, but it may be in another unit"
     ),
     Uncertainty.TWO_CLOCKS: (
@@ -328,6 +328,7 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
     "parts": lambda layout: _PARTS[layout],
     "rate": lambda rate: f"{rate:.3g} Hz" if rate < 100 else f"{rate:,.0f} Hz",
     "rotations": lambda kind: _ROTATIONS[kind],
+    "rounded": lambda value: f"{float(f'{value:.3g}'):,.12g}",
     "see": lambda line: f" (see line {line})" if line else "",
     "ticks": tick_name,
     "vertical": lambda axis: f"{axis[1]} is {'up' if axis[0] == '+' else 'down'}",
