@@ -156,6 +156,7 @@ def test_every_preset_is_a_setting_that_shows_its_own_label():
 def test_filters_come_from_the_tags_of_lines():
     lines = ["1e3,$PSXN,23,0.5", "2e3,$GPVTG,7", "3e3,$PSXN,20,0.5", "4e3,$GPVTG,7"]
     assert presets.filter_words(lines) == ["$PSXN", "$GPVTG"]
+    assert presets.line_filters("$PSXN,start", lines) == ["$PSXN"]
     assert presets.cell_filters(lines[0].split(","), 2, lines) == ["23", "$PSXN,23"]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from imgui_bundle import imgui
 
-from viewer.logs.options import NONE
+from viewer.logs.options import LAYOUTS, NONE
 from viewer.rotation.euler import ORDERS
 from viewer.rotation.frames import get_frame
 from viewer.scene import palette
@@ -37,7 +37,9 @@ _FIRST_OPTIONS = {"rate": "none: use the time column", "match": "all lines"}
 _LABEL_WIDTH = 92
 _EULER_KINDS = {"intrinsic": "about the body's axes", "extrinsic": "about the world's axes"}
 _SEQUENCES_PER_LINE = 6
+_SEQUENCE_WIDTH = 46
 _RATES_PER_LINE = 4
+_RATE_WIDTH = 70
 _MAX_LINES_LISTED = 60
 _LINE_WIDTH = 420
 _LIST_FLAGS = imgui.ComboFlags_.no_arrow_button | imgui.ComboFlags_.height_largest
@@ -90,6 +92,8 @@ def _draw_preset_list(form: ImportForm, field: str, lines: Sequence[str]) -> Non
     """Draw a drop-down list that shows the field's value, and says if that was detected."""
     value = getattr(form.settings, field)
     text = _WHEN_UNSET.get(field, _AUTOMATIC) if value is None else presets.describe(field, value)
+    if field == "layout":
+        text = LAYOUTS.get(value or "", text)  # The name for a flag is left to the open list.
     x, y = imgui.get_cursor_screen_pos()
     width = widgets.remaining_width()
     imgui.set_next_item_width(width)
@@ -118,7 +122,7 @@ def _draw_options(form: ImportForm, field: str, lines: Sequence[str]) -> None:
     if widgets.list_item(_FIRST_OPTIONS.get(field, _AUTOMATIC), edited is None):
         form.choose(field, None)
     if field == "rate":
-        _draw_buttons(form, field, presets.PRESETS[field], _RATES_PER_LINE, 62)
+        _draw_buttons(form, field, presets.PRESETS[field], _RATES_PER_LINE, _RATE_WIDTH)
         return
     for index, (value, label) in enumerate(_options(form, field, lines).items()):
         imgui.push_id(index)
@@ -129,7 +133,7 @@ def _draw_options(form: ImportForm, field: str, lines: Sequence[str]) -> None:
         for kind, meaning in _EULER_KINDS.items():
             widgets.heading(f"Euler angles, {kind} ({meaning})")
             sequences = {f"{kind} {order}": order for order in ORDERS}
-            _draw_buttons(form, field, sequences, _SEQUENCES_PER_LINE, 46)
+            _draw_buttons(form, field, sequences, _SEQUENCES_PER_LINE, _SEQUENCE_WIDTH)
 
 
 def _options(form: ImportForm, field: str, lines: Sequence[str]) -> Mapping[Any, str]:

@@ -52,7 +52,8 @@ class Grid:
         self._to_reveal: list[int] = []
         self._has_opened_at_attitude = False
         self._menu_column = 0
-        self._cell_filters: list[str] = []
+        self._filters: list[str] = []
+        """What the open menu of a cell or a line offers to filter by."""
         self._menu_line = 0
         self._marked: tuple[int, ...] = ()
         self._last_marked: tuple[int, ...] = ()
@@ -140,7 +141,7 @@ class Grid:
             imgui.open_popup("role")
         if clicked_cell:
             row, column = clicked_cell
-            self._cell_filters = presets.cell_filters(preview.rows[row], column, preview.lines)
+            self._filters = presets.cell_filters(preview.rows[row], column, preview.lines)
             imgui.open_popup("cell")
         self._draw_table_menus(top)
 
@@ -164,7 +165,7 @@ class Grid:
                 self._marked = (self._menu_column,)
             imgui.end_popup()
         if imgui.begin_popup("cell"):
-            self._draw_filter_choices(self._cell_filters)
+            self._draw_filter_choices(self._filters)
             imgui.end_popup()
 
     def _measure(self, preview: Preview) -> None:
@@ -278,12 +279,13 @@ class Grid:
         imgui.end_child()
         if clicked is not None:
             self._menu_line = clicked
+            self._filters = presets.line_filters(preview.lines[clicked], preview.lines)
             imgui.open_popup("line")
         if imgui.begin_popup("line"):
             if widgets.list_item(f"Line {self._menu_line + 1} holds the names of the columns"):
                 self._form.choose("header_row", self._menu_line + 1)
                 self._shows_lines = False
-            self._draw_filter_choices(presets.words_of(preview.lines[self._menu_line]))
+            self._draw_filter_choices(self._filters)
             imgui.end_popup()
 
     def _draw_filter_choices(self, texts: list[str]) -> None:

@@ -73,14 +73,15 @@ def summary(preview: Preview, motion: Motion) -> list[tuple[str, str]]:
     assert preview.loaded
     track = preview.loaded.track
     rate = (len(track) - 1) / track.duration if track.duration else 0.0
-    duration, about = track.duration, ""
+    duration, rows, about = track.duration, preview.row_count or len(track), ""
     if preview.is_partial:
         about = "~"
         duration *= max(preview.row_count / max(len(track), 1), 1.0)
+        rows = int(float(f"{rows:.3g}"))
     facts = [
         ("Duration", about + duration_text(duration)),
         ("Rate", f"{_rounded(rate)} Hz" if rate else "none"),
-        ("Rows", f"{about}{preview.row_count or len(track):,}"),
+        ("Rows", f"{about}{rows:,}"),
     ]
     if preview.loaded.skipped_rows:
         facts.append(("Skipped", f"{preview.loaded.skipped_rows:,}"))

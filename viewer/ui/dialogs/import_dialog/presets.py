@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from viewer.logs.options import ANGLE_UNITS, LAYOUTS, TICKS_PER_SECOND, TIME_UNITS, WIDTHS
 
-_RATES = (1, 5, 10, 20, 24, 25, 30, 50, 60, 90, 100, 120, 125, 128, 200, 250, 400, 500, 1000)
+_RATES = (1, 5, 10, 20, 24, 25, 30, 50, 60, 90, 100, 120, 125, 128, 200, 240, 250, 400, 500, 1000)
 _GYRO_RANGES = (125, 250, 500, 1000, 2000, 4000)
 """Degrees a second at the full scale of a 16-bit MEMS gyro."""
 _FULL_SCALE_COUNTS = 32768
@@ -90,16 +90,21 @@ def describe(field: str, value: Any) -> str:
     return _OTHER_VALUES.get(field, "{}").format(value)
 
 
-def words_of(line: str) -> list[str]:
+def _words_of(line: str) -> list[str]:
     """Return the different words of a line, any of which could mark its kind."""
     return list(dict.fromkeys(_WORD.findall(line)))[:_MAX_FILTER_WORDS]
 
 
 def filter_words(lines: Sequence[str]) -> list[str]:
     """Return the words that are in several lines but not in all, the commonest first."""
-    counts = Counter(word for line in lines for word in words_of(line))
+    counts = Counter(word for line in lines for word in _words_of(line))
     words = [word for word, count in counts.most_common() if 1 < count < len(lines)]
     return words[:_MAX_FILTER_WORDS]
+
+
+def line_filters(line: str, lines: Sequence[str]) -> list[str]:
+    """Return the words of a line that other lines have too."""
+    return [word for word in _words_of(line) if sum(word in each for each in lines) > 1]
 
 
 def cell_filters(row: Sequence[str], column: int, lines: Sequence[str]) -> list[str]:
