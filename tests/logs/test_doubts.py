@@ -54,6 +54,7 @@ DOUBTFUL = {
         "unit",
         {"angle_unit": "rad"},
     ),
+    "NGIMU": (as_text("Time (s),W,X,Y,Z", TIMES, WXYZ), "attitude", {"invert": True}),
     "no clock": (as_text(Q, WXYZ), "clock", {"rate": 100}),
     "steps of 1000": (as_text(f"Time,{Q}", ROWS * 1000, WXYZ), "clock", {"time_unit": "us"}),
     "100 ns": (as_text(f"Time,{Q}", ROWS * 111_111, WXYZ), "clock", {"time_unit": "1e-07"}),

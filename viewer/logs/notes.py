@@ -126,6 +126,7 @@ class Uncertainty(Enum):
     # The columns.
     QUATERNION_IGNORED = auto()
     ANGLES_IGNORED = auto()
+    NGIMU_HEADER = auto()
     NAMES_SHIFTED = auto()
     MAYBE_NO_POSITION = auto()
     POSITION_IGNORED = auto()

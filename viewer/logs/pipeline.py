@@ -18,7 +18,7 @@ from viewer.logs import report
 from viewer.logs.build import BuiltTracks, Origin, build_tracks
 from viewer.logs.columns import column_prefix
 from viewer.logs.columns.column_map import map_columns
-from viewer.logs.doubts import Finding, Reading, find_doubts
+from viewer.logs.doubts import CheckedTrack, Finding, find_doubts
 from viewer.logs.infer.imu_rules import has_clock
 from viewer.logs.infer.rules import infer_conventions
 from viewer.logs.infer.sample import Inference, TrackSample
@@ -148,7 +148,7 @@ def _read_each(
         # With no compass an estimate's heading means nothing, so it is given the vehicle's.
         vehicle = outcome.tracks[0] if outcome.tracks and raw.role == "estimate" else None
         heading_of = (vehicle.track, vehicle.start) if vehicle else None
-        findings = find_doubts(Reading(file_name, sample, found, table))
+        findings = find_doubts(CheckedTrack(file_name, sample, found, table))
         built = build_tracks(raw, rows, found.conventions, heading_of)
         outcome.tracks += _loaded_tracks(file_name, sample, found, findings, built, outcome.tracks)
     return outcome

@@ -6,7 +6,7 @@ _EXPORT_STEP = "Export it as STEP"
 _EXPORT_GLTF = "Export it as glTF (.glb)"
 
 
-class UnsupportedFormat(NamedTuple):
+class UnsupportedModelFormat(NamedTuple):
     """A format that is rejected by its extension."""
 
     description: str
@@ -17,57 +17,61 @@ class UnsupportedFormat(NamedTuple):
 
 
 UNSUPPORTED_FORMATS = (
-    UnsupportedFormat(
+    UnsupportedModelFormat(
         "a URDF robot description",
         ".urdf .xacro",
         "Open one of the STL or DAE meshes that it names, or export the whole robot as glTF (.glb)",
     ),
-    UnsupportedFormat(
+    UnsupportedModelFormat(
         "a Gazebo SDF model", ".sdf", "Open one of the STL or DAE meshes that it names"
     ),
-    UnsupportedFormat(
+    UnsupportedModelFormat(
         "a USD scene", ".usd .usda .usdc .usdz", f"{_EXPORT_GLTF}, for example from Blender"
     ),
-    UnsupportedFormat(
+    UnsupportedModelFormat(
         "a Blender file", ".blend .blend1", "In Blender, choose File > Export > glTF 2.0"
     ),
-    UnsupportedFormat(
+    UnsupportedModelFormat(
         "a SolidWorks file", ".sldprt .sldasm", "In SolidWorks, save it as STEP AP214"
     ),
-    UnsupportedFormat("a Fusion file", ".f3d .f3z", _EXPORT_STEP),
-    UnsupportedFormat("an Inventor file", ".ipt .iam", _EXPORT_STEP),
-    UnsupportedFormat("a CATIA file", ".catpart .catproduct .3dxml", _EXPORT_STEP),
-    UnsupportedFormat("a Creo or NX part", ".prt", _EXPORT_STEP),
-    UnsupportedFormat("a FreeCAD file", ".fcstd", _EXPORT_STEP),
-    UnsupportedFormat("a Rhino file", ".3dm", _EXPORT_STEP),
-    UnsupportedFormat("a Parasolid file", ".x_t .x_b", _EXPORT_STEP),
-    UnsupportedFormat("a JT file", ".jt", _EXPORT_STEP),
-    UnsupportedFormat("an IGES file", ".iges .igs", _EXPORT_STEP),
-    UnsupportedFormat("an AutoCAD drawing", ".dwg .dxf", "Export its solids as STEP or STL"),
-    UnsupportedFormat("an OpenSCAD script", ".scad", "In OpenSCAD, export it as STL or 3MF"),
-    UnsupportedFormat("an OpenVSP file", ".vsp3", "In OpenVSP, export it as STL or OBJ"),
-    UnsupportedFormat("a SketchUp file", ".skp", "In SketchUp, export it as glTF (.glb) or DAE"),
-    UnsupportedFormat("a 3ds Max scene", ".max", "Export it as glTF (.glb) or FBX"),
-    UnsupportedFormat("a Maya scene", ".ma .mb", "Export it as FBX"),
-    UnsupportedFormat("a Cinema 4D scene", ".c4d", _EXPORT_GLTF),
-    UnsupportedFormat("an Alembic file", ".abc", _EXPORT_GLTF),
-    UnsupportedFormat(
+    UnsupportedModelFormat("a Fusion file", ".f3d .f3z", _EXPORT_STEP),
+    UnsupportedModelFormat("an Inventor file", ".ipt .iam", _EXPORT_STEP),
+    UnsupportedModelFormat("a CATIA file", ".catpart .catproduct .3dxml", _EXPORT_STEP),
+    UnsupportedModelFormat("a Creo or NX part", ".prt", _EXPORT_STEP),
+    UnsupportedModelFormat("a FreeCAD file", ".fcstd", _EXPORT_STEP),
+    UnsupportedModelFormat("a Rhino file", ".3dm", _EXPORT_STEP),
+    UnsupportedModelFormat("a Parasolid file", ".x_t .x_b", _EXPORT_STEP),
+    UnsupportedModelFormat("a JT file", ".jt", _EXPORT_STEP),
+    UnsupportedModelFormat("an IGES file", ".iges .igs", _EXPORT_STEP),
+    UnsupportedModelFormat("an AutoCAD drawing", ".dwg .dxf", "Export its solids as STEP or STL"),
+    UnsupportedModelFormat("an OpenSCAD script", ".scad", "In OpenSCAD, export it as STL or 3MF"),
+    UnsupportedModelFormat("an OpenVSP file", ".vsp3", "In OpenVSP, export it as STL or OBJ"),
+    UnsupportedModelFormat(
+        "a SketchUp file", ".skp", "In SketchUp, export it as glTF (.glb) or DAE"
+    ),
+    UnsupportedModelFormat("a 3ds Max scene", ".max", "Export it as glTF (.glb) or FBX"),
+    UnsupportedModelFormat("a Maya scene", ".ma .mb", "Export it as FBX"),
+    UnsupportedModelFormat("a Cinema 4D scene", ".c4d", _EXPORT_GLTF),
+    UnsupportedModelFormat("an Alembic file", ".abc", _EXPORT_GLTF),
+    UnsupportedModelFormat(
         "an AC3D model", ".ac", f"{_EXPORT_GLTF}, for example from Blender with its AC3D add-on"
     ),
-    UnsupportedFormat(
+    UnsupportedModelFormat(
         "a VRML or X3D scene", ".wrl .vrml .x3d", "Convert it to OBJ or PLY with MeshLab"
     ),
-    UnsupportedFormat("a VTK file", ".vtk .vtp .vtu", "In ParaView, save its surface as PLY"),
-    UnsupportedFormat("an AMF file", ".amf", "Export it as 3MF or STL"),
-    UnsupportedFormat("an IFC building model", ".ifc", "Convert it to glTF (.glb) with IfcConvert"),
-    UnsupportedFormat(
+    UnsupportedModelFormat("a VTK file", ".vtk .vtp .vtu", "In ParaView, save its surface as PLY"),
+    UnsupportedModelFormat("an AMF file", ".amf", "Export it as 3MF or STL"),
+    UnsupportedModelFormat(
+        "an IFC building model", ".ifc", "Convert it to glTF (.glb) with IfcConvert"
+    ),
+    UnsupportedModelFormat(
         "a compressed LAS cloud (LAZ)", ".laz", "Unpack it to LAS with laszip or CloudCompare"
     ),
-    UnsupportedFormat("an E57 scan", ".e57", "Convert it to LAS or PLY with CloudCompare"),
-    UnsupportedFormat(
+    UnsupportedModelFormat("an E57 scan", ".e57", "Convert it to LAS or PLY with CloudCompare"),
+    UnsupportedModelFormat(
         "a packed Gaussian splat", ".splat .ksplat .spz .sog", "Export it as plain PLY"
     ),
-    UnsupportedFormat("an OBJ's material library", ".mtl", "Open the .obj file beside it"),
+    UnsupportedModelFormat("an OBJ's material library", ".mtl", "Open the .obj file beside it"),
 )
 SUFFIXES = tuple(suffix for entry in UNSUPPORTED_FORMATS for suffix in entry.suffixes.split())
 """The extensions of all the unsupported formats."""

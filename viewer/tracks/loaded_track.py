@@ -168,17 +168,6 @@ class LoadedTrack:
         """Each doubt with its flags, and then each warning, for a terminal or a program."""
         return [*(doubt.with_flags for doubt in self.doubts), *self.warnings]
 
-    @property
-    def assumptions_and_warnings(self) -> list[str]:
-        """One line that lists the assumptions, if there are any, and then each warning.
-
-        This is for a user who is not shown the facts.
-        """
-        assumed = [f"{fact.label}: {fact.value}" for fact in self.facts if fact.assumed]
-        if not assumed:
-            return list(self.warnings)
-        return [f"assumed {'; '.join(assumed)}", *self.warnings]
-
 
 @dataclass(frozen=True, eq=False)
 class LogFile:

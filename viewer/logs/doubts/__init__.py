@@ -1,6 +1,6 @@
 """The doubts stage: finds the settings that may be wrong, and the alternatives to each.
 
-A check takes a `Reading` and returns a `Finding`, or None. It speaks only if the evidence conflicts
+A check takes a `CheckedTrack` and returns a `Finding`, or None. It speaks only if the evidence conflicts
 with a setting, or if a plausible alternative would change the result a lot. A setting that the user
 gave is in doubt only if a sensor contradicts it.
 """
@@ -8,14 +8,18 @@ gave is in doubt only if a sensor contradicts it.
 from collections.abc import Callable
 
 from viewer.logs.doubts import clock, columns, frame, order, sensors
-from viewer.logs.doubts.finding import Finding, Reading
+from viewer.logs.doubts.finding import CheckedTrack, Finding
 
-__all__ = ["Finding", "Reading", "find_doubts"]
+__all__ = ["CheckedTrack", "Finding", "find_doubts"]
 
-Check = Callable[[Reading], Finding | None]
+Check = Callable[[CheckedTrack], Finding | None]
 
 CHECKS: tuple[tuple[Check, ...], ...] = (
-    (columns.attitude_columns_ignored, columns.names_may_be_shifted),
+    (
+        columns.attitude_columns_ignored,
+        columns.names_may_be_shifted,
+        order.header_of_an_inverting_device,
+    ),
     (order.sensor_contradicts_order, order.order_on_weak_evidence),
     (order.angles_beyond_a_turn, order.degrees_may_be_radians),
     (
@@ -48,7 +52,7 @@ CHECKS: tuple[tuple[Check, ...], ...] = (
 """A group for each subject. The first check in a group that finds anything speaks for it."""
 
 
-def find_doubts(reading: Reading) -> list[Finding]:
+def find_doubts(reading: CheckedTrack) -> list[Finding]:
     """Return at most one finding for each subject."""
     if reading.sample.raw.interpolation is not None:
         return []  # A track that Trackball saved states everything.

@@ -6,7 +6,7 @@ import numpy as np
 
 from viewer.logs.columns import names
 from viewer.logs.columns.sample import CONSECUTIVE_ROWS, clean_rows
-from viewer.logs.doubts.finding import Finding, Reading, Settings
+from viewer.logs.doubts.finding import CheckedTrack, Finding, Settings
 from viewer.logs.infer.clock_rules import MAX_TYPED_ROWS, UNIX_TIMES
 from viewer.logs.notes import Evidence, Uncertainty, note
 from viewer.logs.options import TICKS_PER_SECOND
@@ -48,7 +48,7 @@ _RATE_COLUMN = re.compile(rf"(?i){_RATE_NAME}|fps|fs|odr|hz")
 _MAX_PREAMBLE = 20_000
 
 
-def no_clock(reading: Reading) -> Finding | None:
+def no_clock(reading: CheckedTrack) -> Finding | None:
     """Doubt the rate of a log that has no times."""
     clock, ticks = reading.sample.raw.clock.columns, reading.found.conventions.ticks_per_second
     if not clock.counts_samples or ticks.is_stated or reading.sample.rows.count < 2:
@@ -63,7 +63,7 @@ def no_clock(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.CLOCK, found, _other_clocks(reading))
 
 
-def clock_stands_still(reading: Reading) -> Finding | None:
+def clock_stands_still(reading: CheckedTrack) -> Finding | None:
     """Doubt a column of times that are all the same."""
     rows, clock = reading.sample.rows, reading.sample.raw.clock.columns
     if rows.count < 2 or rows.clock.ticks[-1] > 0 or not clock.names:
@@ -72,7 +72,7 @@ def clock_stands_still(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.CLOCK, found, _other_clocks(reading))
 
 
-def column_may_be_no_clock(reading: Reading) -> Finding | None:
+def column_may_be_no_clock(reading: CheckedTrack) -> Finding | None:
     """Doubt a column of plain numbers that does not rise as a clock does, or is a temperature."""
     if not _is_column_guessed(reading) or reading.sample.rows.count <= MAX_TYPED_ROWS:
         return None
@@ -95,7 +95,7 @@ def column_may_be_no_clock(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.CLOCK, found, _other_clocks(reading))
 
 
-def stated_rate_unused(reading: Reading) -> Finding | None:
+def stated_rate_unused(reading: CheckedTrack) -> Finding | None:
     """Doubt times that give quite another rate than the one that the file states."""
     options, rate = reading.sample.options, _rate(reading)
     if options.rate or options.time_unit or not rate:
@@ -109,7 +109,7 @@ def stated_rate_unused(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.CLOCK, found, [{"rate": stated[0]}], _same_column(reading))
 
 
-def unit_has_a_rival(reading: Reading) -> Finding | None:
+def unit_has_a_rival(reading: CheckedTrack) -> Finding | None:
     """Doubt a time unit that gives an unlikely rate, or if another unit gives a likely one too."""
     rows, clock = reading.sample.rows, reading.sample.raw.clock.columns
     ticks, step, rate = reading.found.conventions.ticks_per_second, _step(reading), _rate(reading)
@@ -137,7 +137,7 @@ def unit_has_a_rival(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.CLOCK, found, alternatives or _other_clocks(reading), confirmation)
 
 
-def column_has_a_rival(reading: Reading) -> Finding | None:
+def column_has_a_rival(reading: CheckedTrack) -> Finding | None:
     """Doubt a time column with no name, if another one rises as steadily at another pace."""
     clock = reading.sample.raw.clock.columns
     if not (_is_column_guessed(reading) and clock.is_guessed) or reading.table is None:
@@ -156,7 +156,7 @@ def _within(limits: tuple[float, float], value: float) -> bool:
     return limits[0] <= value <= limits[1]
 
 
-def _step(reading: Reading) -> float:
+def _step(reading: CheckedTrack) -> float:
     """Return the usual ticks from one sample to the next, or 0 if the clock does not move."""
     rows = reading.sample.rows
     if rows.clock.is_coarse:
@@ -164,33 +164,33 @@ def _step(reading: Reading) -> float:
     return float(rows.clock.usual_step) if rows.count > 1 else 0.0
 
 
-def _rate(reading: Reading) -> float:
+def _rate(reading: CheckedTrack) -> float:
     """Return the samples a second as the log is read, or 0 if the clock does not move."""
     step = _step(reading)
     return reading.found.conventions.ticks_per_second.value / step if step else 0.0
 
 
-def _is_date(reading: Reading) -> bool:
+def _is_date(reading: CheckedTrack) -> bool:
     """Return whether the clock starts at a date in this age, which no other unit would give."""
     ticks = reading.found.conventions.ticks_per_second.value
     start = reading.sample.rows.clock.start / ticks
     return ticks == TICKS_PER_SECOND["day"] or _within(UNIX_TIMES, start)
 
 
-def _is_column_guessed(reading: Reading) -> bool:
+def _is_column_guessed(reading: CheckedTrack) -> bool:
     """Return whether neither the user, a unit nor a date says that the time column is one."""
     is_plain = reading.sample.raw.clock.columns.kind is ClockKind.TICKS
     is_stated = reading.found.conventions.ticks_per_second.is_stated
     return is_plain and not (is_stated or reading.sample.options.time_column or _is_date(reading))
 
 
-def _same_column(reading: Reading) -> Settings:
+def _same_column(reading: CheckedTrack) -> Settings:
     """Return the setting that names the present time column of a table."""
     columns = reading.names_of(reading.sample.raw.clock.columns.indices[:1])
     return {"time_column": columns[0]} if columns else {}
 
 
-def _other_clocks(reading: Reading) -> list[Settings]:
+def _other_clocks(reading: CheckedTrack) -> list[Settings]:
     """Return the columns that may be a clock, and then some usual rates."""
     columns = reading.names_of(_steadily_rising_columns(reading)[:_MAX_RIVAL_COLUMNS])
     rates = _stated_rates(reading)[:1] or _USUAL_RATES
@@ -200,7 +200,7 @@ def _other_clocks(reading: Reading) -> list[Settings]:
     return alternatives + [{"rate": rate} for rate in rates]
 
 
-def _steadily_rising_columns(reading: Reading) -> list[int]:
+def _steadily_rising_columns(reading: CheckedTrack) -> list[int]:
     """Return the unused columns that rise in even steps, other than a count of the rows."""
     if reading.table is None or len(reading.table.sample) < 3:
         return []
@@ -218,7 +218,7 @@ def _steadily_rising_columns(reading: Reading) -> list[int]:
     return rising
 
 
-def _stated_rates(reading: Reading) -> list[float]:
+def _stated_rates(reading: CheckedTrack) -> list[float]:
     """Return the sample rates that the text above the header, or a column of its own, gives."""
     if (table := reading.table) is None:
         return []

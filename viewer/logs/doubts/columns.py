@@ -7,7 +7,7 @@ from viewer.logs import vendors
 from viewer.logs.columns import column_prefix, names
 from viewer.logs.columns.sample import CONSECUTIVE_ROWS, clean_rows
 from viewer.logs.columns.words import WordPattern
-from viewer.logs.doubts.finding import Finding, Reading, Settings
+from viewer.logs.doubts.finding import CheckedTrack, Finding, Settings
 from viewer.logs.infer.motion_priors import MIN_SAMPLES
 from viewer.logs.notes import Uncertainty, note
 from viewer.logs.options import NONE
@@ -35,7 +35,7 @@ _MAX_ROUGHNESS = 0.05
 """A path's usual change of step, as a share of its spread. A sensor's noise is more than this."""
 
 
-def attitude_columns_ignored(reading: Reading) -> Finding | None:
+def attitude_columns_ignored(reading: CheckedTrack) -> Finding | None:
     """Doubt an estimate from raw sensors if other columns look like a logged attitude."""
     table, raw = reading.table, reading.sample.raw
     if table is None or raw.imu is None or raw.attitude or reading.sample.options.gyro_columns:
@@ -62,7 +62,7 @@ def attitude_columns_ignored(reading: Reading) -> Finding | None:
     return None
 
 
-def names_may_be_shifted(reading: Reading) -> Finding | None:
+def names_may_be_shifted(reading: CheckedTrack) -> Finding | None:
     """Doubt angles that were found by name in rows that have more numbers than there are names."""
     table, raw, conventions = reading.table, reading.sample.raw, reading.found.conventions
     if table is None or not table.named or raw.vendor is not vendors.TABLE:
@@ -80,7 +80,7 @@ def names_may_be_shifted(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.ATTITUDE, found, [settings])
 
 
-def positions_may_be_something_else(reading: Reading) -> Finding | None:
+def positions_may_be_something_else(reading: CheckedTrack) -> Finding | None:
     """Doubt columns that nothing calls a position, unless a known layout or a path shows it."""
     table, raw = reading.table, reading.sample.raw
     if table is None or raw.positions is None or reading.sample.rows.positions is None:
@@ -97,7 +97,7 @@ def positions_may_be_something_else(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.POSITION, found, [{"position_columns": (NONE,)}], confirmation)
 
 
-def position_columns_ignored(reading: Reading) -> Finding | None:
+def position_columns_ignored(reading: CheckedTrack) -> Finding | None:
     """Doubt a track with no position if three unused columns look like a path."""
     table, raw = reading.table, reading.sample.raw
     if table is None or raw.positions or reading.sample.options.position_columns:
@@ -118,7 +118,7 @@ def position_columns_ignored(reading: Reading) -> Finding | None:
     return None
 
 
-def _possible_positions(reading: Reading, table: Table) -> list[tuple[int, ...]]:
+def _possible_positions(reading: CheckedTrack, table: Table) -> list[tuple[int, ...]]:
     """Return unused columns that are named like a position, or lie unnamed beside the attitude."""
     if table.named:
         sets = names.matching_sets(table.names, names.index_by_key(table.names), "xyz")
@@ -144,7 +144,7 @@ def _has_size_of_gravity(rows: Array) -> bool:
     return any(np.median(np.abs(lengths / g - 1)) < _GRAVITY_TOLERANCE for g in (1, GRAVITY))
 
 
-def _named_angles(reading: Reading, table: Table) -> tuple[int, ...]:
+def _named_angles(reading: CheckedTrack, table: Table) -> tuple[int, ...]:
     """Return the first three unused columns that are named like angles, if they change."""
 
     def is_angle(column: int) -> bool:
@@ -157,7 +157,7 @@ def _named_angles(reading: Reading, table: Table) -> tuple[int, ...]:
     return columns if len(rows) and np.ptp(rows, axis=0).any() else ()
 
 
-def _angles_that_follow_tilt(reading: Reading, table: Table) -> tuple[int, ...]:
+def _angles_that_follow_tilt(reading: CheckedTrack, table: Table) -> tuple[int, ...]:
     """Return three unused columns whose middle one is the accelerometer's pitch, in degrees."""
     assert reading.sample.raw.imu is not None
     if (accelerometer := reading.sample.raw.imu.columns.first("force")) is None:

@@ -32,7 +32,7 @@ class Finding:
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class CheckedTrack:
     """One track, and what was inferred about it."""
 
     file_name: str

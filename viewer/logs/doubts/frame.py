@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from viewer.logs.columns import column_prefix
-from viewer.logs.doubts.finding import Finding, Reading
+from viewer.logs.doubts.finding import CheckedTrack, Finding
 from viewer.logs.infer.axes import AXES, axis_name
 from viewer.logs.infer.frame_inference import with_top
 from viewer.logs.infer.motion_priors import MAX_UPRIGHT_DEGREES, MIN_SAMPLES
@@ -29,14 +29,14 @@ _MIN_DEPTH = 1.0
 _WORDS_THAT_FIX_ANGLES = {"ned", "enu", "nwu", "heading", "hdg"}
 
 
-def angles_mirrored(reading: Reading) -> Finding | None:
+def angles_mirrored(reading: CheckedTrack) -> Finding | None:
     """Doubt a frame in which the angles turn against the gyro."""
     if not (found := reading.note_of(Oddity.ANGLES_SEEM_MIRRORED)):
         return None
     return _doubt(reading, found, [str(found.values["frame"])])
 
 
-def evidence_against_frame(reading: Reading) -> Finding | None:
+def evidence_against_frame(reading: CheckedTrack) -> Finding | None:
     """Doubt a stated frame that the evidence is against. Only gravity outweighs the user."""
     if not (found := reading.note_of(Oddity.FRAME_CONTRADICTED)):
         return None
@@ -47,7 +47,7 @@ def evidence_against_frame(reading: Reading) -> Finding | None:
     return _doubt(reading, found, [str(found.values["other"])])
 
 
-def another_axis_is_vertical(reading: Reading) -> Finding | None:
+def another_axis_is_vertical(reading: CheckedTrack) -> Finding | None:
     """Doubt z up for a body that behaves as if y were vertical, and the other way round."""
     if not _is_default(reading) or reading.found.conventions.angles:
         return None
@@ -71,7 +71,7 @@ def another_axis_is_vertical(reading: Reading) -> Finding | None:
     return _doubt(reading, found, _FRAMES_WITH_VERTICAL[other])
 
 
-def body_is_not_upright(reading: Reading) -> Finding | None:
+def body_is_not_upright(reading: CheckedTrack) -> Finding | None:
     """Doubt a default frame in which the body lies on its side or its back, or tumbles."""
     if not _is_default_without_vendor(reading) or reading.found.conventions.angles:
         return None
@@ -86,7 +86,7 @@ def body_is_not_upright(reading: Reading) -> Finding | None:
     return _doubt(reading, found, [with_top(frame, top.axis).name, "opengl", "unity", "camera"])
 
 
-def another_axis_leads(reading: Reading) -> Finding | None:
+def another_axis_leads(reading: CheckedTrack) -> Finding | None:
     """Doubt the nose of a body that travels along another of its axes."""
     found = reading.note_of(Suggestion.FRAME)
     if found is None or reading.found.conventions.frame.is_stated:
@@ -94,7 +94,7 @@ def another_axis_leads(reading: Reading) -> Finding | None:
     return _doubt(reading, found, [str(found.values["frame"])])
 
 
-def y_up_of_either_hand(reading: Reading) -> Finding | None:
+def y_up_of_either_hand(reading: CheckedTrack) -> Finding | None:
     """Doubt a y-up frame that the numbers chose, since they look the same in a mirror."""
     frame = reading.found.conventions.frame
     if frame.value != "opengl" or frame.basis not in (Basis.SENSORS, Basis.MOTION):
@@ -104,7 +104,7 @@ def y_up_of_either_hand(reading: Reading) -> Finding | None:
     return _doubt(reading, note(Uncertainty.HANDEDNESS), ["unity"])
 
 
-def height_is_negative(reading: Reading) -> Finding | None:
+def height_is_negative(reading: CheckedTrack) -> Finding | None:
     """Doubt z up for a path that stays well below z = 0, as a flight does with z down."""
     if not _is_default_without_vendor(reading) or reading.positions is None:
         return None
@@ -117,7 +117,7 @@ def height_is_negative(reading: Reading) -> Finding | None:
     return _doubt(reading, note(Uncertainty.BELOW_GROUND), ["ned"])
 
 
-def angles_may_count_the_other_way(reading: Reading) -> Finding | None:
+def angles_may_count_the_other_way(reading: CheckedTrack) -> Finding | None:
     """Doubt the default frame of yaw, pitch and roll, which NED and ENU show mirrored."""
     raw, conventions = reading.sample.raw, reading.found.conventions
     if not _is_default_without_vendor(reading) or conventions.angles is None:
@@ -134,24 +134,24 @@ def angles_may_count_the_other_way(reading: Reading) -> Finding | None:
     return _doubt(reading, note(Uncertainty.ANGLE_SIGNS, frame=conventions.frame.value), others)
 
 
-def sensor_is_face_down(reading: Reading) -> Finding | None:
+def sensor_is_face_down(reading: CheckedTrack) -> Finding | None:
     """Doubt an estimate whose accelerometer may have the opposite sign."""
     if not (found := reading.note_of(Oddity.IMU_FACE_DOWN)):
         return None
     return Finding(DoubtSubject.FRAME, found, [{"invert": True}])
 
 
-def _doubt(reading: Reading, found: Note, frames: Iterable[str]) -> Finding:
+def _doubt(reading: CheckedTrack, found: Note, frames: Iterable[str]) -> Finding:
     own = reading.found.conventions.frame.value
     others = [{"frame": name} for name in dict.fromkeys(frames) if name != own]
     return Finding(DoubtSubject.FRAME, found, others, confirmation={"frame": own})
 
 
-def _frame(reading: Reading) -> Frame:
+def _frame(reading: CheckedTrack) -> Frame:
     return get_frame(reading.found.conventions.frame.value)
 
 
-def _is_default(reading: Reading) -> bool:
+def _is_default(reading: CheckedTrack) -> bool:
     """Return whether nothing states or shows a logged attitude's frame."""
     sample = reading.sample
     if sample.raw.attitude is None or sample.primary is not None:
@@ -160,14 +160,14 @@ def _is_default(reading: Reading) -> bool:
     return is_default and not reading.note_of(Evidence.MOTION_AGREES)
 
 
-def _is_default_without_vendor(reading: Reading) -> bool:
+def _is_default_without_vendor(reading: CheckedTrack) -> bool:
     """Return whether a recording's frame is not even the usual one of a known program."""
     raw = reading.sample.raw
     is_recording = reading.sample.rows.count >= MIN_SAMPLES
     return _is_default(reading) and is_recording and raw.vendor.any_body and raw.frame is None
 
 
-def _is_path_level_in(reading: Reading, letter: str) -> bool:
+def _is_path_level_in(reading: CheckedTrack, letter: str) -> bool:
     """Return whether the path spreads along both of the other axes, and hardly along this one."""
     if reading.positions is None:
         return False

@@ -8,7 +8,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs import vendors
-from viewer.logs.doubts.finding import Finding, Reading, Settings
+from viewer.logs.doubts.finding import CheckedTrack, Finding, Settings
 from viewer.logs.infer import motion_priors
 from viewer.logs.notes import Evidence, Oddity, Uncertainty, note
 from viewer.tracks.conventions import AttitudeKind, AttitudeLayout, Basis, Setting
@@ -21,9 +21,10 @@ _MAX_UNWRAPPED_RADIANS = 50
 _MAX_TILT_DEGREES = 365
 """A pitch or a roll is never counted on past a full turn."""
 _MAX_WILD_SHARE = 0.1
+_NGIMU_HEADER = ("Time (s)", "W", "X", "Y", "Z")
 
 
-def sensor_contradicts_order(reading: Reading) -> Finding | None:
+def sensor_contradicts_order(reading: CheckedTrack) -> Finding | None:
     """Doubt a stated order or direction that the gyro or the accelerometer contradicts."""
     if not (found := reading.note_of(Oddity.SENSOR_CONTRADICTS)):
         return None
@@ -35,7 +36,16 @@ def sensor_contradicts_order(reading: Reading) -> Finding | None:
     return Finding(about, found, [settings])
 
 
-def order_on_weak_evidence(reading: Reading) -> Finding | None:
+def header_of_an_inverting_device(reading: CheckedTrack) -> Finding | None:
+    """Doubt the direction under NGIMU's header: it stores the inverse, but anyone may use it."""
+    inverted = reading.found.conventions.inverted
+    if reading.sample.raw.header != _NGIMU_HEADER or inverted.basis is not Basis.DEFAULT:
+        return None
+    doubt = note(Uncertainty.NGIMU_HEADER)
+    return Finding(DoubtSubject.ATTITUDE, doubt, [{"invert": True}], {"invert": False})
+
+
+def order_on_weak_evidence(reading: CheckedTrack) -> Finding | None:
     """Doubt an order that neither a name nor a sensor gives, unless the motion clearly shows it."""
     order = reading.found.conventions.order
     if order is None or order.basis < Basis.MOTION or reading.sample.primary is not None:
@@ -55,7 +65,7 @@ def order_on_weak_evidence(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.ORDER, note(kind, layout=layout, other=rivals[0]), alternatives)
 
 
-def angles_beyond_a_turn(reading: Reading) -> Finding | None:
+def angles_beyond_a_turn(reading: CheckedTrack) -> Finding | None:
     """Doubt degrees for a pitch or a roll that is often over a full turn."""
     if (angles := _guessed_degrees(reading)) is None:
         return None
@@ -65,7 +75,7 @@ def angles_beyond_a_turn(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.UNIT, note(Uncertainty.ANGLES_TOO_LARGE, largest=tilts.max()))
 
 
-def degrees_may_be_radians(reading: Reading) -> Finding | None:
+def degrees_may_be_radians(reading: CheckedTrack) -> Finding | None:
     """Doubt degrees if only the yaw is too large for radians, as it is when it is not wrapped."""
     if (angles := _guessed_degrees(reading)) is None:
         return None
@@ -76,7 +86,7 @@ def degrees_may_be_radians(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.UNIT, found, [{"angle_unit": "rad"}])
 
 
-def _guessed_degrees(reading: Reading) -> Array | None:
+def _guessed_degrees(reading: CheckedTrack) -> Array | None:
     """Return the (n, 3) sizes of yaw, pitch and roll, if only these say that they are degrees."""
     angles, order = reading.found.conventions.angles, reading.found.conventions.order
     if angles is None or order is None or angles.unit != Setting("deg", Basis.MOTION):
@@ -85,7 +95,7 @@ def _guessed_degrees(reading: Reading) -> Array | None:
     return np.abs(stored[:, order.value.parts]) * angles.scale
 
 
-def _order_from_motion(reading: Reading) -> tuple[AttitudeLayout | None, bool]:
+def _order_from_motion(reading: CheckedTrack) -> tuple[AttitudeLayout | None, bool]:
     """Return the quaternion order that the motion favours, if any, and whether it does clearly."""
     sample, conventions = reading.sample, reading.found.conventions
     assert conventions.order is not None
@@ -102,7 +112,7 @@ def _order_from_motion(reading: Reading) -> tuple[AttitudeLayout | None, bool]:
     return layout, cast(float, reason.values.get("degrees", 0)) < _CLEARLY_UPRIGHT_DEGREES
 
 
-def _in_layout(reading: Reading, layout: AttitudeLayout) -> Settings:
+def _in_layout(reading: CheckedTrack, layout: AttitudeLayout) -> Settings:
     """Return the settings that read the same columns in another order."""
     raw = reading.sample.raw
     assert raw.attitude is not None

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from viewer.logs.doubts.finding import Finding, Reading, Settings
+from viewer.logs.doubts.finding import CheckedTrack, Finding, Settings
 from viewer.logs.infer.imu_rules import COUNT_SCALES, GYRO_SCALES
 from viewer.logs.notes import Oddity, Uncertainty, note
 from viewer.tracks.loaded_track import DoubtSubject
@@ -18,14 +18,14 @@ _PEAK_QUANTILE = 0.999
 _MAX_ALTERNATIVES = 4
 
 
-def gyro_unit_contradicted(reading: Reading) -> Finding | None:
+def gyro_unit_contradicted(reading: CheckedTrack) -> Finding | None:
     """Doubt a stated gyro unit if another one holds gravity steady."""
     if not (found := reading.note_of(Oddity.GYRO_UNIT_CONTRADICTED)):
         return None
     return Finding(DoubtSubject.SENSORS, found, [_scale(cast(float, found.values["shown"]))])
 
 
-def gyro_too_fast(reading: Reading) -> Finding | None:
+def gyro_too_fast(reading: CheckedTrack) -> Finding | None:
     """Doubt a scale at which the gyro reads more than a gyro can."""
     conventions = reading.found.conventions
     if conventions.imu is None or reading.sample.raw.attitude is not None:
@@ -47,13 +47,13 @@ def gyro_too_fast(reading: Reading) -> Finding | None:
     return Finding(DoubtSubject.SENSORS, found, alternatives)
 
 
-def gyro_contradicts_accelerometer(reading: Reading) -> Finding | None:
+def gyro_contradicts_accelerometer(reading: CheckedTrack) -> Finding | None:
     """Doubt an estimate whose gyro makes gravity drift."""
     found = reading.note_of(Oddity.IMU_INCONSISTENT)
     return Finding(DoubtSubject.SENSORS, found) if found else None
 
 
-def tilt_disagrees(reading: Reading) -> Finding | None:
+def tilt_disagrees(reading: CheckedTrack) -> Finding | None:
     """Doubt a logged attitude whose tilt is far from the accelerometer's."""
     if not (found := reading.note_of(Oddity.TILT_DISAGREES)):
         return None

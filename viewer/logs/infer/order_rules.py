@@ -34,7 +34,7 @@ _SHORTER_PATH = 0.7
 """The wrong one of a path and its inverse swings about with every turn, and so is much longer."""
 
 
-class _Reading(NamedTuple):
+class _OrderAndDirection(NamedTuple):
     """One way to read the stored numbers."""
 
     layout: AttitudeLayout | None
@@ -47,11 +47,13 @@ def order_from_sensors(sample: TrackSample, found: Inference) -> Inference:
     if imu is None:
         return found
     orders = _in_each_order(found.conventions, sample.quaternions_at_imu)
-    readings = {_Reading(layout, False): wxyz for layout, wxyz in orders.items()}
+    readings = {_OrderAndDirection(layout, False): wxyz for layout, wxyz in orders.items()}
     is_quaternion = _kind(found) is AttitudeKind.QUATERNION
     if is_quaternion:
         # Swapping w to the other end nearly inverts a quaternion, so the direction must be free.
-        readings |= {_Reading(each, True): quaternion.conjugate(q) for each, q in orders.items()}
+        readings |= {
+            _OrderAndDirection(each, True): quaternion.conjugate(q) for each, q in orders.items()
+        }
     if not (best := sensor_evidence.best_reading(readings, imu)):
         return found
     (layout, _), sensor = best
@@ -140,14 +142,18 @@ def check_order_and_direction(sample: TrackSample, found: Inference) -> Inferenc
     conventions, imu = found.conventions, sample.imu(found.conventions)
     if imu is None or conventions.order is None:
         return found
-    current = _Reading(conventions.layout, conventions.inverted.value)
+    current = _OrderAndDirection(conventions.layout, conventions.inverted.value)
     trials = {current.layout: replace(conventions, inverted=Setting(False, Basis.DEFAULT))}
     if current.layout in _OTHER_QUATERNION_LAYOUT:
         other = _OTHER_QUATERNION_LAYOUT[current.layout]
         other_order = Setting(order_of_layout(other), Basis.DEFAULT)
         trials[other] = replace(trials[current.layout], order=other_order)
-    direct = {_Reading(each, False): sample.quaternions_at_imu(c) for each, c in trials.items()}
-    inverse = {_Reading(each.layout, True): quaternion.conjugate(q) for each, q in direct.items()}
+    direct = {
+        _OrderAndDirection(each, False): sample.quaternions_at_imu(c) for each, c in trials.items()
+    }
+    inverse = {
+        _OrderAndDirection(each.layout, True): quaternion.conjugate(q) for each, q in direct.items()
+    }
     if not (best := sensor_evidence.best_reading(direct | inverse, imu)):
         return found
 

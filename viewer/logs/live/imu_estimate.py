@@ -6,7 +6,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.build import filter_world_to
-from viewer.logs.live.reading import Reading
+from viewer.logs.live.reading import StreamReading
 from viewer.logs.outliers import without_wild_cells
 from viewer.logs.validate.clock import repair_clock
 from viewer.rotation import quaternion
@@ -29,7 +29,7 @@ class RunningEstimate:
     those are left out, since they are still to be given to `update`.
     """
 
-    def __init__(self, reading: Reading, unseen_rows: int) -> None:
+    def __init__(self, reading: StreamReading, unseen_rows: int) -> None:
         raw, imu, settings = reading.raw, reading.sample.rows.imu, reading.conventions.imu
         assert raw.imu is not None and imu is not None and settings is not None
         self.gyro_alone = np.empty((0, 4))
@@ -47,7 +47,7 @@ class RunningEstimate:
         has_time = np.isfinite(raw.clock.values[seen]).all(axis=1)
         self._backlog = [(raw.imu.values[seen][has_time], raw.clock.values[seen][has_time])]
 
-    def set_timing(self, reading: Reading) -> None:
+    def set_timing(self, reading: StreamReading) -> None:
         """Take the clock and the usual step, in seconds, from a later reading of the same kind."""
         clock, columns = reading.sample.rows.clock, reading.raw.clock.columns
         self._ticks_per_second = reading.conventions.ticks_per_second.value

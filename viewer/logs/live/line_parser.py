@@ -8,7 +8,7 @@ import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.columns.listed import has_listed, listed_names, lists_numbers
-from viewer.logs.live.reading import Reading
+from viewer.logs.live.reading import StreamReading
 from viewer.logs.live.ros_echo import ROS_LABEL, RosEchoReader
 from viewer.logs.live.row_buffer import LineFormat
 from viewer.logs.live.table_stream import ParsedLine, TableStream
@@ -60,7 +60,7 @@ class LineParser:
         self._row_word = ""  # The word that begins each followed row, if they are not labelled.
 
     @property
-    def reading(self) -> Reading | None:
+    def reading(self) -> StreamReading | None:
         """How the lines are read at present, if they can be."""
         return self.stream.reading if self.stream else None
 
@@ -96,7 +96,7 @@ class LineParser:
         self.skipped += bad_rows
         return wxyz
 
-    def read_as(self, options: LogOptions, matched: Reading | None = None) -> None:
+    def read_as(self, options: LogOptions, matched: StreamReading | None = None) -> None:
         """Use other options from the next line on. No inference changes a `matched` reading."""
         self._options = options
         if self.stream:

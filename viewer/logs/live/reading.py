@@ -11,7 +11,7 @@ from viewer.logs.columns.column_map import map_columns
 from viewer.logs.infer.rules import infer_conventions
 from viewer.logs.infer.sample import Inference, TrackSample
 from viewer.logs.infer.stated import stated_conventions
-from viewer.logs.live.row_buffer import RowBuffer
+from viewer.logs.live.row_buffer import StreamBuffer
 from viewer.logs.load import load_tracks
 from viewer.logs.notes import Oddity, Problem, Refusal, note
 from viewer.logs.options import LogOptions
@@ -57,7 +57,7 @@ class Unread(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class StreamReading:
     """How to read a stream's primary track: what the stages made of the buffered rows."""
 
     sample: TrackSample
@@ -116,7 +116,7 @@ class Reading:
         notes += [each for each in self.sample.rows.notes if each.kind is Oddity.QUATERNIONS_SCALED]
         return [report.sentence(each) for each in notes if isinstance(each.kind, Oddity)]
 
-    def changes_from(self, earlier: "Reading") -> list[str]:
+    def changes_from(self, earlier: "StreamReading") -> list[str]:
         """Return the names of the settings that make this reading give other attitudes."""
         old, new = earlier._settings(), self._settings()
         changes = [name for name in new if new[name] != old[name]]
@@ -156,7 +156,9 @@ class Reading:
         return [method, account.gyro_fact(self.found), frame_fact]
 
 
-def infer_reading(buffer: RowBuffer, table: Table, options: LogOptions) -> Reading | Unread:
+def infer_reading(
+    buffer: StreamBuffer, table: Table, options: LogOptions
+) -> StreamReading | Unread:
     """Return how a file of the buffered rows would be read. `table` is the buffer's.
 
     Raises FileError if the options name a column that is not there.
@@ -167,17 +169,19 @@ def infer_reading(buffer: RowBuffer, table: Table, options: LogOptions) -> Readi
     return reading
 
 
-def stated_reading(buffer: RowBuffer, table: Table, options: LogOptions) -> Reading | Unread:
+def stated_reading(
+    buffer: StreamBuffer, table: Table, options: LogOptions
+) -> StreamReading | Unread:
     """Return the reading that the options and the names give, with nothing inferred."""
     return _read_primary(buffer, table, options, _take_as_stated)
 
 
 def _read_primary(
-    buffer: RowBuffer,
+    buffer: StreamBuffer,
     table: Table,
     options: LogOptions,
-    settle: Callable[[TrackSample], Reading],
-) -> Reading | Unread:
+    settle: Callable[[TrackSample], StreamReading],
+) -> StreamReading | Unread:
     """Return the reading of the first track that has valid rows. `settle` is the infer stage."""
     column_map = map_columns(table, buffer.format.vendor, options)
     if column_map.refusal:
@@ -200,25 +204,25 @@ def _read_primary(
     return Unread(refusals[0] if refusals else Refusal(note(Problem.NO_ROWS)), Stage.VALIDATE)
 
 
-def _infer(sample: TrackSample) -> Reading:
+def _infer(sample: TrackSample) -> StreamReading:
     """Return what the rules infer. A stream cannot wait for a unit, so it goes on in degrees."""
     found = infer_conventions(sample)
     question = found.refusal.note.kind if found.refusal else None
     if question not in (*_ANGLE_UNIT_QUESTIONS, Problem.WHICH_GYRO_UNIT):
-        return Reading(sample, found)
+        return StreamReading(sample, found)
     in_degrees = replace(sample, options=replace(sample.options, angle_unit="deg"))
-    return Reading(sample, _with_unit_assumed(infer_conventions(in_degrees)), lacks_unit=True)
+    return StreamReading(sample, _with_unit_assumed(infer_conventions(in_degrees)), lacks_unit=True)
 
 
-def _take_as_stated(sample: TrackSample) -> Reading:
+def _take_as_stated(sample: TrackSample) -> StreamReading:
     """Return the conventions before any rule, with degrees for angles that have no unit."""
     found = stated_conventions(sample.raw, sample.options)
     attitude, angles = sample.raw.attitude, found.conventions.angles
     if attitude and attitude.columns.question:
-        return Reading(sample, found.refused(attitude.columns.question))
+        return StreamReading(sample, found.refused(attitude.columns.question))
     if angles and angles.unit.is_open:
-        return Reading(sample, _with_unit_assumed(found), lacks_unit=True)
-    return Reading(sample, found)
+        return StreamReading(sample, _with_unit_assumed(found), lacks_unit=True)
+    return StreamReading(sample, found)
 
 
 def _with_unit_assumed(found: Inference) -> Inference:
@@ -233,7 +237,7 @@ def _with_unit_assumed(found: Inference) -> Inference:
     return found
 
 
-def _needs_arrival_rate(reading: Reading | Unread) -> bool:
+def _needs_arrival_rate(reading: StreamReading | Unread) -> bool:
     """Return whether these are raw sensors with no clock of their own that can be trusted."""
     if isinstance(reading, Unread):
         clock_problems = (Problem.WHICH_RATE, Problem.SINGLE_TIME, Problem.GYRO_TOO_SLOW)

@@ -37,7 +37,7 @@ class LineFormat:
     """None if it is to be recognised from the names."""
 
 
-class RowBuffer:
+class StreamBuffer:
     """The last `MAX_ROWS` rows of one format, with their times of arrival."""
 
     def __init__(self, line_format: LineFormat) -> None:

@@ -16,8 +16,8 @@ from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.logs.infer.frame_inference import FRAMES_OF_EVERY_ANGLE_SIGN
 from viewer.logs.infer.stated import stated_conventions
-from viewer.logs.live.reading import Reading, Unread, stated_reading
-from viewer.logs.live.row_buffer import RowBuffer
+from viewer.logs.live.reading import StreamReading, Unread, stated_reading
+from viewer.logs.live.row_buffer import StreamBuffer
 from viewer.logs.live.table_stream import ParsedLine
 from viewer.logs.options import LogOptions, as_flags
 from viewer.logs.readers.text.rows import read_row
@@ -84,7 +84,7 @@ class SensorMatch:
     options: LogOptions
     degrees: float
     """The furthest that a pose was from what was asked."""
-    reading: Reading | None = None
+    reading: StreamReading | None = None
     """Every setting, even those that need no flag. None for raw sensors."""
 
     @property
@@ -113,7 +113,7 @@ def match_lines(lines: Sequence[ParsedLine], options: LogOptions) -> SensorMatch
     """Return the match for one line from each pose so far, or None if it takes another pose."""
     if any(line.format != lines[-1].format for line in lines):
         raise NoMatch("The lines changed their form between the poses.")
-    buffer = RowBuffer(lines[-1].format)
+    buffer = StreamBuffer(lines[-1].format)
     buffer.extend(line.cells for line in lines)
     table = buffer.table()
     trials: list[_Trial] = []
@@ -139,7 +139,7 @@ def match_estimates(wxyz: Array, frame: Frame, options: LogOptions) -> SensorMat
     return _best_match(trials)
 
 
-def _trials_in_each_frame(reading: Reading, stored: Array, cost: float) -> Iterator[_Trial]:
+def _trials_in_each_frame(reading: StreamReading, stored: Array, cost: float) -> Iterator[_Trial]:
     """Yield a trial for each frame, if this reading makes rotations of the poses' stored rows."""
     conventions = reading.conventions
     assert conventions.order is not None
@@ -156,7 +156,7 @@ def _trials_in_each_frame(reading: Reading, stored: Array, cost: float) -> Itera
         yield _Trial(options, cost + frame_cost, _as_opengl(wxyz, frame))
 
 
-def _with_angles_of(frame: Frame, reading: Reading) -> Conventions:
+def _with_angles_of(frame: Frame, reading: StreamReading) -> Conventions:
     """Return conventions whose angles turn about a frame's axes, unless they have their own."""
     options = replace(reading.sample.options, frame=frame.name)
     stated, own = stated_conventions(reading.raw, options).conventions, reading.conventions
@@ -215,7 +215,7 @@ def _misfits(poses: Array) -> Array:
 
 
 def _candidate_options(
-    buffer: RowBuffer, table: Table, options: LogOptions
+    buffer: StreamBuffer, table: Table, options: LogOptions
 ) -> Iterator[tuple[LogOptions, float]]:
     """Yield options for each order, unit and direction of the attitude, with their costs."""
     options = replace(options, frame=None, invert=None)
@@ -245,7 +245,7 @@ def _candidate_options(
             yield replace(order, angle_unit=unit, invert=opposite), cost + _COST_OF_INVERSE
 
 
-def _any_reading(buffer: RowBuffer, table: Table, options: LogOptions) -> Reading | None:
+def _any_reading(buffer: StreamBuffer, table: Table, options: LogOptions) -> StreamReading | None:
     """Return a reading that shows which columns hold the attitude, even if its order is open."""
     try:
         result = stated_reading(buffer, table, options)
@@ -261,7 +261,7 @@ def _any_reading(buffer: RowBuffer, table: Table, options: LogOptions) -> Readin
     return None
 
 
-def _read(buffer: RowBuffer, table: Table, options: LogOptions) -> Reading | None:
+def _read(buffer: StreamBuffer, table: Table, options: LogOptions) -> StreamReading | None:
     """Return the reading that some options give, or None if they give no logged attitude."""
     try:
         result = stated_reading(buffer, table, options)

@@ -16,7 +16,7 @@ from viewer.arrays import Array
 from viewer.errors import FileError, printable
 from viewer.files.encoding import as_utf8
 from viewer.logs.live.line_parser import LineParser
-from viewer.logs.live.reading import Reading
+from viewer.logs.live.reading import StreamReading
 from viewer.logs.live.serial_ports import POLL_SECONDS, SerialPort, find_only_port, is_in_use
 from viewer.logs.live.status import Phase, StreamStatus
 from viewer.logs.live.table_stream import ParsedLine
@@ -50,7 +50,7 @@ class Description:
     """How some of a stream's samples were read."""
 
     frame: str
-    reading: Reading | None = None
+    reading: StreamReading | None = None
     facts: tuple[Fact, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -85,7 +85,7 @@ class LiveSource:
         self._serial_thread: threading.Thread | None = None
         self._parser = LineParser(options)
         # Only the reading thread changes the parser.
-        self._pending_options: list[tuple[LogOptions, Reading | None]] = []
+        self._pending_options: list[tuple[LogOptions, StreamReading | None]] = []
         self._failure: str | None = None  # The last error that parsing raised.
         self._pending_samples = np.empty((0, _SAMPLE_WIDTH))
         self._pending_description = self.description
@@ -157,7 +157,7 @@ class LiveSource:
             self.gyro_alone = from_unit_wxyz(samples[:, _GYRO_ONLY_WXYZ])
         return samples[:, _TIME].copy(), from_unit_wxyz(samples[:, _WXYZ])
 
-    def set_options(self, options: LogOptions, matched: Reading | None = None) -> None:
+    def set_options(self, options: LogOptions, matched: StreamReading | None = None) -> None:
         """Use these options for the lines to come. No inference changes a `matched` reading."""
         self.options = options
         self._pending_options.append((options, matched))

@@ -9,8 +9,8 @@ from viewer.arrays import Array
 from viewer.errors import FileError
 from viewer.logs import report
 from viewer.logs.live.imu_estimate import RunningEstimate
-from viewer.logs.live.reading import Reading, Stage, Unread, infer_reading
-from viewer.logs.live.row_buffer import MAX_ROWS, LineFormat, RowBuffer
+from viewer.logs.live.reading import Stage, StreamReading, Unread, infer_reading
+from viewer.logs.live.row_buffer import MAX_ROWS, LineFormat, StreamBuffer
 from viewer.logs.notes import Oddity, Problem
 from viewer.logs.options import LogOptions
 from viewer.logs.outliers import MAX_VALUE, wild_angle_rows
@@ -55,7 +55,7 @@ class TableStream:
         self.table = make_table(
             line_format.names, [first], line_format.dialect, line_format.preamble, line_format.label
         )
-        self.reading: Reading | None = None
+        self.reading: StreamReading | None = None
         self.estimate: RunningEstimate | None = None
         self.facts: list[Fact] = []
         self.warnings: list[str] = []
@@ -64,7 +64,7 @@ class TableStream:
         self.newest = ParsedLine(line_format, first)
         """The last row, of the followed device if there are several."""
         self._options = options
-        self._buffer = RowBuffer(line_format)
+        self._buffer = StreamBuffer(line_format)
         self._new_rows = [first]
         self._buffered_new_rows = 0  # How many of those are in the buffer already.
         self._row_count = 0
@@ -83,7 +83,7 @@ class TableStream:
         """Take one more row."""
         self._new_rows.append(cells)
 
-    def read_as(self, options: LogOptions, matched: Reading | None = None) -> None:
+    def read_as(self, options: LogOptions, matched: StreamReading | None = None) -> None:
         """Infer afresh with these options, or else keep for good to a reading that was matched."""
         device = self.reading.device if self.reading else None
         self._options, self._is_matched = options, matched is not None
@@ -182,7 +182,7 @@ class TableStream:
         self.reading, self.estimate = None, None
         self.problem = " ".join(str(error).split())
 
-    def _adopt(self, reading: Reading) -> None:
+    def _adopt(self, reading: StreamReading) -> None:
         """Use a reading from now on, and say in the facts how it differs from the last."""
         changes = reading.changes_from(self.reading) if self.reading else []
         if changes:
@@ -203,7 +203,7 @@ class TableStream:
         self.problem = self._lasting_problem = _problem_with(reading)
 
     def _logged_attitudes(
-        self, reading: Reading, values: Array, has_time: Array
+        self, reading: StreamReading, values: Array, has_time: Array
     ) -> tuple[Array, int]:
         """Return wxyz for the stored rows that hold a rotation, and how many others were bad."""
         conventions, valid_rows = reading.conventions, reading.sample.rows
@@ -225,7 +225,7 @@ class TableStream:
         return body_to_world(values[is_good], conventions, length), int(is_bad.sum())
 
 
-def _problem_with(reading: Reading) -> str | None:
+def _problem_with(reading: StreamReading) -> str | None:
     """Return what keeps an estimate from being right, if anything does."""
     if reading.is_estimate and reading.lacks_unit:
         return _NO_GYRO_UNIT

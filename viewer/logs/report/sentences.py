@@ -137,6 +137,10 @@ SENTENCES: dict[NoteKind, str] = {
     Oddity.IMU_CELLS_UNREADABLE: "a sensor's cell cannot be read in {count:,} of the rows",
     Uncertainty.QUATERNION_IGNORED: _ESTIMATED + "have length 1, as a quaternion does",
     Uncertainty.ANGLES_IGNORED: _ESTIMATED + "look like angles",
+    Uncertainty.NGIMU_HEADER: (
+        "the rotations are read from the body to the world, but an NGIMU, which writes this "
+        "header, stores the inverse"
+    ),
     Uncertainty.NAMES_SHIFTED: (
         "the rows have {numbers} numbers under {names} names, so the angles may be in other "
         "columns than their names say"

@@ -27,7 +27,7 @@ def test_a_copters_flight(read_rows):
     assert_is_flight(desired, expected=euler([[50, 2, 1]] * 30))
     np.testing.assert_allclose(attitude.track.positions, NED, atol=0.01)
     assert attitude.origin == pytest.approx((45, 7, 300))
-    assert (attitude.body, attitude.start, attitude.assumptions_and_warnings) == (
+    assert (attitude.body, attitude.start, attitude.doubts_and_warnings) == (
         "quadcopter",
         5,
         [],

@@ -19,7 +19,7 @@ def test_a_flight_whatever_its_extension(variant):
     (loaded,) = read(tlog(mavlink_flight(), **variant), "flight.log").tracks
     assert_is_flight(loaded)
     np.testing.assert_allclose(loaded.track.positions, NED, atol=0.01)
-    assert (loaded.body, loaded.modes, loaded.assumptions_and_warnings) == (
+    assert (loaded.body, loaded.modes, loaded.doubts_and_warnings) == (
         "quadcopter",
         ((0, "LOITER"),),
         [],

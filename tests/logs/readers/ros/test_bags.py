@@ -60,7 +60,7 @@ def test_every_container_as_a_folder_or_a_file_of_any_name(container):
             loaded.track_name,
             loaded.track.frame,
             loaded.start,
-            loaded.assumptions_and_warnings,
+            loaded.doubts_and_warnings,
         ) == (
             "/odom",
             "enu",
@@ -289,7 +289,8 @@ def test_a_drive_that_rotates_about_y_is_not_taken_for_z_up(name, frame):
     ).tracks
     assert_is_flight(loaded, expected=rotations)
     assert (
-        loaded.assumptions_and_warnings == [f"assumed frame: {frame}"]
+        not loaded.conventions.frame.is_stated
+        and not loaded.warnings
         and loaded.track.frame == frame
     )
 
