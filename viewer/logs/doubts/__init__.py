@@ -1,8 +1,8 @@
 """The doubts stage: finds the settings that may be wrong, and the alternatives to each.
 
-A check takes a `CheckedTrack` and returns a `Finding`, or None. It speaks only if the evidence conflicts
-with a setting, or if a plausible alternative would change the result a lot. A setting that the user
-gave is in doubt only if a sensor contradicts it.
+A check takes a `CheckedTrack` and returns a `Finding`, or None. It speaks only if the evidence
+conflicts with a setting, or if a plausible alternative would change the result a lot. A setting
+that the user gave is in doubt only if a sensor contradicts it.
 """
 
 from collections.abc import Callable

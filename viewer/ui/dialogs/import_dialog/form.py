@@ -8,7 +8,7 @@ from typing import Any
 from viewer.errors import UsageError
 from viewer.logs.options import COLUMN_LISTS, NONE, WIDTHS, LogOptions, is_none
 from viewer.ui.dialogs.import_dialog import presets, roles
-from viewer.ui.dialogs.import_dialog.roles import ATTITUDE_FIELD, Group, Role
+from viewer.ui.dialogs.import_dialog.roles import ATTITUDE_FIELD, Role, RoleGroup
 
 Slots = list[int | None]
 """For each part of a group, its column's number from 1, negative if negated; or None."""
@@ -25,7 +25,7 @@ class ImportForm:
         self.detected = LogOptions()
         """The settings of the latest preview."""
         self.header = tuple(header)
-        self._drafts: dict[str, tuple[Group, Slots]] = {}
+        self._drafts: dict[str, tuple[RoleGroup, Slots]] = {}
         """The groups that still lack a column, which `LogOptions` cannot hold, by field."""
         self._typing_errors: dict[str, str] = {}
 
@@ -44,7 +44,7 @@ class ImportForm:
         return problems
 
     @property
-    def attitude(self) -> Group | None:
+    def attitude(self) -> RoleGroup | None:
         """The kind and order of the attitude's columns, if there are any."""
         if ATTITUDE_FIELD in self._drafts:
             return self._drafts[ATTITUDE_FIELD][0]
@@ -54,7 +54,7 @@ class ImportForm:
         return roles.unordered_attitude(len(settings.columns)) if settings.columns else None
 
     @property
-    def groups(self) -> list[Group]:
+    def groups(self) -> list[RoleGroup]:
         """The groups that have a column."""
         candidates = (self.attitude, *roles.OPTIONAL_GROUPS)
         return [group for group in candidates if group and any(self._slots(group))]
@@ -68,7 +68,7 @@ class ImportForm:
             if slot
         }
 
-    def columns_of(self, group: Group) -> list[int]:
+    def columns_of(self, group: RoleGroup) -> list[int]:
         """Return a group's columns, from left to right."""
         return sorted(abs(slot) - 1 for slot in self._slots(group) if slot)
 
@@ -103,7 +103,7 @@ class ImportForm:
         except (ValueError, UsageError):
             self._typing_errors[field] = f"“{text.strip()}” is not {typed.expected}."
 
-    def assign(self, column: int, group: Group, part: str = "") -> None:
+    def assign(self, column: int, group: RoleGroup, part: str = "") -> None:
         """Give one column a role. Within a group, it swaps with the column that had that role."""
         current = self.attitude if group.field == ATTITUDE_FIELD else group
         if current and current.holds_same_parts(group):
@@ -120,7 +120,7 @@ class ImportForm:
         self._release([column], keep=group.field)
         self._store(group, slots)
 
-    def fill(self, columns: Sequence[int], group: Group) -> None:
+    def fill(self, columns: Sequence[int], group: RoleGroup) -> None:
         """Give a whole group these columns, in the order of its parts."""
         self._release(columns, keep=group.field)
         self._store(group, [column + 1 for column in columns])
@@ -153,7 +153,7 @@ class ImportForm:
         else:
             self.apply({"layout": layout})
 
-    def _slots(self, group: Group) -> Slots:
+    def _slots(self, group: RoleGroup) -> Slots:
         """Return a new list of the columns that a group has now."""
         if group.field in self._drafts:
             return list(self._drafts[group.field][1])
@@ -184,7 +184,7 @@ class ImportForm:
                 left = [None] * len(left)
             self._store(group, left)
 
-    def _store(self, group: Group, slots: Slots) -> None:
+    def _store(self, group: RoleGroup, slots: Slots) -> None:
         """Write a group's columns to the edits, or to a draft while some are missing."""
         names = tuple(str(slot) for slot in slots if slot)
         if names and not _is_complete(group, slots):
@@ -197,6 +197,6 @@ class ImportForm:
             self.apply({group.field: names if group.field in COLUMN_LISTS else names[0]})
 
 
-def _is_complete(group: Group, slots: Slots) -> bool:
+def _is_complete(group: RoleGroup, slots: Slots) -> bool:
     """Return whether a group can be read from these columns. A position needs no z."""
     return all(slots[:2] if group is roles.POSITION else slots)

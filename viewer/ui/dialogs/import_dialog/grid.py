@@ -12,7 +12,7 @@ from viewer.ui import theme, widgets
 from viewer.ui.dialogs.import_dialog import presets, roles
 from viewer.ui.dialogs.import_dialog.form import ImportForm
 from viewer.ui.dialogs.import_dialog.role_menu import draw_role_menu
-from viewer.ui.dialogs.import_dialog.roles import Group, Role
+from viewer.ui.dialogs.import_dialog.roles import Role, RoleGroup
 
 # In points.
 _MIN_COLUMN_WIDTH = 84
@@ -308,7 +308,7 @@ def _follow_wheel(top: float) -> None:
         imgui.set_scroll_y(imgui.get_scroll_y() - notches * _WHEEL_STEP[1])
 
 
-def _tint(group: Group, strength: float) -> Color:
+def _tint(group: RoleGroup, strength: float) -> Color:
     return palette.mix_colors(palette.BACKGROUND, _COLORS[group.field], strength)
 
 

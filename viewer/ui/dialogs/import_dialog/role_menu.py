@@ -9,7 +9,7 @@ from viewer.scene import palette
 from viewer.ui import theme, widgets
 from viewer.ui.dialogs.import_dialog import roles
 from viewer.ui.dialogs.import_dialog.form import ImportForm
-from viewer.ui.dialogs.import_dialog.roles import Group, attitude_group
+from viewer.ui.dialogs.import_dialog.roles import RoleGroup, attitude_group
 
 # In points.
 _LABEL_WIDTH = 112
@@ -21,9 +21,9 @@ _COLUMN_GAP = 16
 class _Row(NamedTuple):
     """A kind of data in the menu."""
 
-    group: Group
+    group: RoleGroup
     """The group whose parts are offered one by one."""
-    fills: dict[str, Group]
+    fills: dict[str, RoleGroup]
     """The groups that can be filled from the column, by their buttons' labels."""
 
 
@@ -100,7 +100,7 @@ def _draw_fills(form: ImportForm, column: int, row: _Row) -> None:
             imgui.close_current_popup()
 
 
-def _draw_parts(form: ImportForm, column: int, group: Group, role: roles.Role | None) -> None:
+def _draw_parts(form: ImportForm, column: int, group: RoleGroup, role: roles.Role | None) -> None:
     """Draw a button for each part of a group. A matrix's are laid out as the matrix is."""
     per_line = len(group.parts) if len(group.parts) <= 4 else len(group.parts) // 3
     width = (_PARTS_WIDTH + theme.GAP) / per_line - theme.GAP

@@ -9,7 +9,7 @@ XYZ = ("x", "y", "z")
 _ORDINALS = ("1st", "2nd", "3rd")
 
 
-class Group(NamedTuple):
+class RoleGroup(NamedTuple):
     """Columns that are read together, such as the four of a quaternion."""
 
     field: str
@@ -20,7 +20,7 @@ class Group(NamedTuple):
     layout: str | None = None
     """The value of `LogOptions.layout`, for an attitude."""
 
-    def holds_same_parts(self, other: "Group") -> bool:
+    def holds_same_parts(self, other: "RoleGroup") -> bool:
         """Return whether the two differ at most in their order, as wxyz and xyzw do."""
         return self.name == other.name and set(self.parts) == set(other.parts)
 
@@ -28,7 +28,7 @@ class Group(NamedTuple):
 class Role(NamedTuple):
     """What one column is read as."""
 
-    group: Group
+    group: RoleGroup
     part: str
     negated: bool = False
 
@@ -45,12 +45,12 @@ def _elements(columns: int) -> tuple[str, ...]:
     return tuple(f"{row}{column}" for row in (1, 2, 3) for column in range(1, columns + 1))
 
 
-TIME = Group("time_column", "Time")
-DEVICE = Group("device_column", "Device id")
-POSITION = Group("position_columns", "Position", XYZ)
-GYRO = Group("gyro_columns", "Gyro", XYZ)
-ACCELEROMETER = Group("accel_columns", "Accelerometer", XYZ)
-MAGNETOMETER = Group("mag_columns", "Magnetometer", XYZ)
+TIME = RoleGroup("time_column", "Time")
+DEVICE = RoleGroup("device_column", "Device id")
+POSITION = RoleGroup("position_columns", "Position", XYZ)
+GYRO = RoleGroup("gyro_columns", "Gyro", XYZ)
+ACCELEROMETER = RoleGroup("accel_columns", "Accelerometer", XYZ)
+MAGNETOMETER = RoleGroup("mag_columns", "Magnetometer", XYZ)
 OPTIONAL_GROUPS = (TIME, POSITION, GYRO, ACCELEROMETER, MAGNETOMETER, DEVICE)
 
 ATTITUDE_FIELD = "columns"
@@ -75,18 +75,18 @@ _SHORT_NAMES = {
 _UNKNOWN_ORDER = "Attitude"
 
 
-def attitude_group(layout: str) -> Group:
+def attitude_group(layout: str) -> RoleGroup:
     """Return the group for a value of `LogOptions.layout`."""
     if layout in LAYOUTS:
-        return Group(ATTITUDE_FIELD, *_NAMED_ATTITUDES[layout], layout)
+        return RoleGroup(ATTITUDE_FIELD, *_NAMED_ATTITUDES[layout], layout)
     axes = layout[-3:]
     parts = tuple(f"{ordinal}: {axis}" for ordinal, axis in zip(_ORDINALS, axes, strict=True))
-    return Group(ATTITUDE_FIELD, "Euler angles", parts, layout)
+    return RoleGroup(ATTITUDE_FIELD, "Euler angles", parts, layout)
 
 
-def unordered_attitude(width: int) -> Group:
+def unordered_attitude(width: int) -> RoleGroup:
     """Return the group for an attitude whose columns are known, but not their order."""
-    return Group(ATTITUDE_FIELD, _UNKNOWN_ORDER, tuple(str(part + 1) for part in range(width)))
+    return RoleGroup(ATTITUDE_FIELD, _UNKNOWN_ORDER, tuple(str(part + 1) for part in range(width)))
 
 
 def signed_number(name: str, header: Sequence[str]) -> int | None:
@@ -102,6 +102,6 @@ def signed_number(name: str, header: Sequence[str]) -> int | None:
     return None
 
 
-def short_name(group: Group) -> str:
+def short_name(group: RoleGroup) -> str:
     """Return a group's name, shortened if it is a long one."""
     return _SHORT_NAMES[group.name] if group in (ACCELEROMETER, MAGNETOMETER) else group.name

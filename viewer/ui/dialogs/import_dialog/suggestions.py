@@ -12,11 +12,11 @@ from viewer.scene.palette import Color
 from viewer.ui import theme, widgets
 from viewer.ui.dialogs.import_dialog import roles
 from viewer.ui.dialogs.import_dialog.form import ImportForm
-from viewer.ui.dialogs.import_dialog.roles import Group, attitude_group
+from viewer.ui.dialogs.import_dialog.roles import RoleGroup, attitude_group
 
 _MAX_HINTS = 3
 _ICON_WIDTH = 22
-_GROUPS_BY_WIDTH: dict[int, dict[str, Group]] = {
+_GROUPS_BY_WIDTH: dict[int, dict[str, RoleGroup]] = {
     1: {"Time": roles.TIME},
     3: {"Accelerometer x y z": roles.ACCELEROMETER},
     4: {"Quaternion w x y z": attitude_group("wxyz"), "Quaternion x y z w": attitude_group("xyzw")},
@@ -26,7 +26,7 @@ _GROUPS_BY_WIDTH: dict[int, dict[str, Group]] = {
 """What a hint about so many columns offers to read them as."""
 
 
-class Suggestion(NamedTuple):
+class Advice(NamedTuple):
     """A sentence, and what each of its buttons does."""
 
     icon: str
@@ -37,15 +37,15 @@ class Suggestion(NamedTuple):
     """The columns that it is about."""
 
 
-def problem(text: str) -> Suggestion:
+def problem(text: str) -> Advice:
     """Return the line for something that keeps the file from being read."""
-    return Suggestion(theme.Icon.ERROR, palette.DANGER, text)
+    return Advice(theme.Icon.ERROR, palette.DANGER, text)
 
 
-def doubts(form: ImportForm, preview: Preview) -> list[Suggestion]:
+def doubts(form: ImportForm, preview: Preview) -> list[Advice]:
     """Return a line for each doubt, with a button for each of its alternatives."""
     return [
-        Suggestion(
+        Advice(
             theme.Icon.WARNING,
             palette.WARNING,
             doubt.text,
@@ -55,7 +55,7 @@ def doubts(form: ImportForm, preview: Preview) -> list[Suggestion]:
     ]
 
 
-def hints(form: ImportForm, preview: Preview) -> list[Suggestion]:
+def hints(form: ImportForm, preview: Preview) -> list[Advice]:
     """Return a line for each hint about columns that have no role yet, or no known order."""
     settled = {
         column
@@ -77,13 +77,11 @@ def hints(form: ImportForm, preview: Preview) -> list[Suggestion]:
         if any(group in filled for group in groups.values()):
             continue
         buttons = {label: partial(form.fill, columns, group) for label, group in groups.items()}
-        lines.append(
-            Suggestion(theme.Icon.HINT, palette.ACCENT, f"{names}: {text}", buttons, columns)
-        )
+        lines.append(Advice(theme.Icon.HINT, palette.ACCENT, f"{names}: {text}", buttons, columns))
     return lines[: 1 if preview.loaded else _MAX_HINTS]
 
 
-def draw_suggestion(index: int, suggestion: Suggestion) -> bool:
+def draw_suggestion(index: int, suggestion: Advice) -> bool:
     """Draw one line, and return whether the mouse is on it. Buttons wrap as words do."""
     imgui.push_id(index)
     imgui.begin_group()

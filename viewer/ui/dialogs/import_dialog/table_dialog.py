@@ -21,7 +21,7 @@ from viewer.ui.dialogs.import_dialog.motion import Motion
 from viewer.ui.dialogs.import_dialog.player import Player
 from viewer.ui.dialogs.import_dialog.previews import Previews, Result
 from viewer.ui.dialogs.import_dialog.sharing import Sharing
-from viewer.ui.dialogs.import_dialog.suggestions import Suggestion
+from viewer.ui.dialogs.import_dialog.suggestions import Advice
 
 MAX_SIZE = (1480, 940)
 """The dialog fills the window up to this size, in points."""
@@ -156,7 +156,7 @@ class TableDialog:
         if self._offered:
             text = "You saved settings for another table with no header and as many columns."
             buttons = {"Use those settings": self._accept_offer}
-            banners.append(Suggestion(theme.Icon.HINT, palette.ACCENT, text, buttons))
+            banners.append(Advice(theme.Icon.HINT, palette.ACCENT, text, buttons))
         imgui.push_id("banners")
         for index, banner in enumerate(banners):
             suggestions.draw_suggestion(index, banner)
