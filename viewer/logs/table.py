@@ -85,6 +85,11 @@ class Table:
         """Return the file's own names for some columns."""
         return tuple(self.header[column] for column in columns)
 
+    def is_header(self, cells: Sequence[str]) -> bool:
+        """Return whether a row repeats the header, as it does in a file that was appended to."""
+        starts_alike = bool(cells) and (cells[0].strip(),) == self.header[:1]
+        return starts_alike and self.named and tuple(map(str.strip, cells)) == self.header
+
     def is_whole(self, cells: Sequence[str]) -> bool:
         """Return whether a row has neither lost cells nor gained numbers, which would shift it."""
         extra = cells[len(self.header) :]

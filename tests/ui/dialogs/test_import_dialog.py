@@ -127,6 +127,15 @@ def test_it_draws_next_to_nothing_in_a_tiny_window(viewer, text):
     assert driver.state.dialog is None
 
 
+def test_a_doubt_is_answered_by_keeping_the_setting(viewer):
+    rows = [f"{index / 10},{a},{b},{c}" for index, (a, b, c) in enumerate(ANGLES)]
+    Path("log.csv").write_text("seconds,yaw,pitch,roll\n" + "\n".join(rows))
+    driver = show_dialog(viewer)
+    driver.click("Keep as it is", "Open")
+    loaded = driver.playback_tracks[0].loaded
+    assert (loaded.track.frame, loaded.doubts) == ("ned", ())
+
+
 def test_a_doubt_is_answered_by_its_button(viewer):
     Path("log.csv").write_text("yaw,pitch,roll\n" + "\n".join(f"{a},{b},{c}" for a, b, c in ANGLES))
     driver = show_dialog(viewer)

@@ -9,10 +9,12 @@ from scipy.spatial.transform import Rotation as SciPyRotation
 
 from viewer import Rotation, Track
 from viewer.logs.options import LAYOUTS, WIDTHS, LogOptions
+from viewer.logs.preview import Preview
+from viewer.tracks.loaded_track import LoadedTrack
 from viewer.ui.dialogs.import_dialog import presets, roles
 from viewer.ui.dialogs.import_dialog.airplane import airplane
 from viewer.ui.dialogs.import_dialog.form import ImportForm
-from viewer.ui.dialogs.import_dialog.motion import Motion
+from viewer.ui.dialogs.import_dialog.motion import Motion, summary
 from viewer.ui.dialogs.import_dialog.roles import attitude_group
 
 HEADER = tuple("abcdefghijklmn")
@@ -170,3 +172,10 @@ def test_the_picture_climbs_to_the_east_when_the_log_does():
     assert motion.attitude_at(0.5) @ (0, 0, -1) == pytest.approx([math.sqrt(0.75), 0.5, 0])
     assert motion.position_at(1) == pytest.approx([0.8, 0.6, 0])
     assert motion.angles == pytest.approx(np.array([[90, 30, 0]] * 2))
+
+
+def test_the_rate_leaves_out_pauses():
+    times = np.concatenate([np.arange(50), 1000 + np.arange(50)]) / 20
+    track = Track(times, Rotation.from_quat(wxyz=np.tile([1.0, 0, 0, 0], (100, 1))))
+    facts = dict(summary(Preview(loaded=LoadedTrack("log", track)), Motion(track)))
+    assert facts["Rate"] == "20 Hz"

@@ -187,7 +187,7 @@ def test_gaps_the_lock_and_flight_modes_have_lanes_and_hide_nothing(viewer, monk
     yaw, speed = plot_rects(driver)["yaw",], plot_rects(driver)["speed",]
     assert color_mask(driver, yaw, YAW).any(axis=0).mean() > 0.98
     below = Rect(speed.x, speed.y + speed.height + 2, speed.width, 26)
-    assert texts_in(driver, monkeypatch, legend_rect(below)) == ["185 gaps", "near the lock"]
+    assert texts_in(driver, monkeypatch, legend_rect(below)) == ["185 gaps", "near gimbal lock"]
     lock = np.flatnonzero(color_mask(driver, below, palette.DANGER).any(axis=0))
     assert lock[0] == pytest.approx(150 / 186 * speed.width, abs=2)
     strip = Rect(yaw.x, yaw.y - 20, yaw.width, 18)

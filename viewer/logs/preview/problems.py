@@ -5,7 +5,7 @@ from viewer.logs import report
 from viewer.logs.notes import NoteKind, Problem
 from viewer.logs.options import SettingError
 
-_ASSIGN = "Click the heading of its first column to give it a role."
+_ASSIGN = "Click the heading of the column where the attitude begins."
 _FIELDS_AND_ADVICE: dict[NoteKind, tuple[str, str]] = {
     Problem.WHICH_COLUMNS: ("columns", _ASSIGN),
     Problem.VECTOR_OR_ANGLES: ("layout", "Choose one."),

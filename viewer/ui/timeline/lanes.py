@@ -96,7 +96,7 @@ def marker_lanes(*sources: PlotSource) -> list[MarkerLane]:
     near_lock = sources[0].data.near_lock_intervals
     lanes = (
         MarkerLane(_count_text(len(gaps), "gap"), "No samples", palette.MUTED, gaps),
-        MarkerLane("near the lock", "Within 15° of gimbal lock", palette.DANGER, near_lock),
+        MarkerLane("near gimbal lock", "Within 15° of gimbal lock", palette.DANGER, near_lock),
         MarkerLane("clock ran back", "The clock ran back", palette.WARNING, reversals),
     )
     return [lane for lane in lanes if len(lane.intervals)]

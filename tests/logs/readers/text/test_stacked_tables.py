@@ -29,6 +29,13 @@ def test_a_restart_or_a_message_begins_no_table(tmp_path, line):
     assert_is_flight(read(tmp_path, CLEAN.replace("\n0.20,", f"\n{line}\n0.20,")))
 
 
+def test_a_header_above_every_row_is_no_bad_row(tmp_path):
+    header, *rows = CLEAN.splitlines(keepends=True)
+    log = read(tmp_path, "".join(header + row for row in rows))
+    assert_is_flight(log)
+    assert (log.skipped_rows, log.warnings) == (0, [])
+
+
 @pytest.mark.parametrize("bodies", [["cf"], ["head", "foot"]])
 @pytest.mark.parametrize("unit", ["rad", "deg", ""])
 def test_vicon(tmp_path, bodies, unit):

@@ -160,8 +160,11 @@ def _read_block(
     values = []
     line_numbers = array("q")
     for line_number, line in enumerate(text.split("\n"), first_number):
-        if not (is_blank(line) or is_comment(line)):
-            values.append(_read_cells(table.dialect.split(line), table, columns))
+        if is_blank(line) or is_comment(line):
+            continue
+        cells = table.dialect.split(line)
+        if not table.is_header(cells):
+            values.append(_read_cells(cells, table, columns))
             line_numbers.append(line_number)
     return np.reshape(values, (len(values), len(columns))), line_numbers
 

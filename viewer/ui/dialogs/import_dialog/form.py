@@ -25,6 +25,8 @@ class ImportForm:
         self.detected = LogOptions()
         """The settings of the latest preview."""
         self.header = tuple(header)
+        self.accepted_doubts: set[str] = set()
+        """The keys of the doubts that the user answered by keeping the present setting."""
         self._drafts: dict[str, tuple[RoleGroup, Slots]] = {}
         """The groups that still lack a column, which `LogOptions` cannot hold, by field."""
         self._typing_errors: dict[str, str] = {}
@@ -75,6 +77,7 @@ class ImportForm:
     def restart(self, options: LogOptions) -> None:
         """Replace every edit by these settings."""
         self.edits = replace(options, default_frame=self.edits.default_frame)
+        self.accepted_doubts.clear()
         self._drafts.clear()
         self._typing_errors.clear()
 

@@ -5,6 +5,7 @@ import numpy as np
 from viewer.arrays import Array
 from viewer.logs.preview import Preview
 from viewer.rotation.frames import get_frame
+from viewer.tracks.imu import mean_sample_step
 from viewer.tracks.track import Track
 
 _PLOT_POINTS = 300
@@ -72,7 +73,7 @@ def summary(preview: Preview, motion: Motion) -> list[tuple[str, str]]:
     """Return a label and a value for the whole file's duration, rate, rows and extent."""
     assert preview.loaded
     track = preview.loaded.track
-    rate = (len(track) - 1) / track.duration if track.duration else 0.0
+    step = mean_sample_step(track.times)
     duration, rows, about = track.duration, preview.row_count or len(track), ""
     if preview.is_partial:
         about = "~"
@@ -80,7 +81,7 @@ def summary(preview: Preview, motion: Motion) -> list[tuple[str, str]]:
         rows = int(float(f"{rows:.3g}"))
     facts = [
         ("Duration", about + duration_text(duration)),
-        ("Rate", f"{_rounded(rate)} Hz" if rate else "none"),
+        ("Rate", f"{_rounded(1 / step)} Hz" if step else "none"),
         ("Rows", f"{about}{rows:,}"),
     ]
     if preview.loaded.skipped_rows:

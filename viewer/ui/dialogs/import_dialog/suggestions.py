@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from imgui_bundle import imgui
 
+from viewer.control.actions.doubts import doubt_key
 from viewer.logs.preview import Preview
 from viewer.scene import palette
 from viewer.scene.palette import Color
@@ -43,16 +44,16 @@ def problem(text: str) -> Advice:
 
 
 def doubts(form: ImportForm, preview: Preview) -> list[Advice]:
-    """Return a line for each doubt, with a button for each of its alternatives."""
-    return [
-        Advice(
-            theme.Icon.WARNING,
-            palette.WARNING,
-            doubt.text,
-            {each.label: partial(form.apply, each.settings) for each in doubt.alternatives},
-        )
-        for doubt in (preview.loaded.doubts if preview.loaded else ())
-    ]
+    """Return a line for each open doubt, with a button for every answer."""
+    lines = []
+    for doubt in preview.loaded.doubts if preview.loaded else ():
+        key = doubt_key(doubt)
+        if key in form.accepted_doubts:
+            continue
+        buttons = {each.label: partial(form.apply, each.settings) for each in doubt.alternatives}
+        buttons["Keep as it is"] = partial(form.accepted_doubts.add, key)
+        lines.append(Advice(theme.Icon.WARNING, palette.WARNING, doubt.text, buttons))
+    return lines
 
 
 def hints(form: ImportForm, preview: Preview) -> list[Advice]:
@@ -97,7 +98,9 @@ def draw_suggestion(index: int, suggestion: Advice) -> bool:
             needed = widths[number] if number else sum(widths)
             if imgui.get_item_rect_max().x + needed < right:
                 imgui.same_line()
-            if widgets.button(widgets.escape_label(label), highlighted=True):
+            # A doubt's answers are equals, so none of them may look recommended.
+            is_hint = suggestion.color is palette.ACCENT
+            if widgets.button(widgets.escape_label(label), highlighted=is_hint):
                 on_click()
         imgui.end_group()
     imgui.end_group()
