@@ -25,6 +25,7 @@ ON_ITS_SIDE = MOTION.attitude * SciPy.from_euler("y", -90, degrees=True)
 TUMBLING = waved(sizes=(170, 80, 170)).attitude.as_quat(scalar_first=True)
 PATH = np.column_stack([np.sin(TIMES / 7), np.cos(TIMES / 5), 1 + np.sin(TIMES / 9)]) * 20
 NOISE = np.random.default_rng(0).normal(size=PATH.shape)
+IN_TURNS = (ROWS // 4 % 2 == 0)[:, None]
 Q, IMU = "qw,qx,qy,qz", "gx,gy,gz,ax,ay,az"
 SENSORS = np.hstack([MOTION.gyro, MOTION.force])
 SPIN = np.outer(10_000 * np.sin(TIMES), (0, 0, 1)).round()
@@ -55,6 +56,21 @@ DOUBTFUL = {
         {"angle_unit": "rad"},
     ),
     "NGIMU": (as_text("Time (s),W,X,Y,Z", TIMES, WXYZ), "attitude", {"invert": True}),
+    "two devices": (
+        as_text(f"time,port,{Q}", TIMES, ROWS // 4 % 2, np.where(IN_TURNS, WXYZ, Y_UP[::-1])),
+        "attitude",
+        {"device_column": "port"},
+    ),
+    "heading named pitch": (
+        as_text("time,yaw,pitch,roll", TIMES, YPR[:, 1], 2 * YPR[:, 0], YPR[:, 2]),
+        "order",
+        {"columns": ("pitch", "yaw", "roll"), "layout": "ypr"},
+    ),
+    "intervals": (
+        as_text(f"time,{Q}", 0.25 + 0.01 * (-1) ** ROWS, WXYZ),
+        "clock",
+        {"rate": pytest.approx(4, rel=0.05)},
+    ),
     "no clock": (as_text(Q, WXYZ), "clock", {"rate": 100}),
     "steps of 1000": (as_text(f"Time,{Q}", ROWS * 1000, WXYZ), "clock", {"time_unit": "us"}),
     "100 ns": (as_text(f"Time,{Q}", ROWS * 111_111, WXYZ), "clock", {"time_unit": "1e-07"}),
@@ -147,10 +163,21 @@ def test_strict_info_prints_its_report_and_fails_until_the_profile_is_used(capsy
     assert main(["info", "log.csv", "--strict", "--profile", "p.json"]) == 0
 
 
-def test_a_profile_is_never_saved_over_the_log():
-    Path("log.csv").write_text(text := as_text(Q, WXYZ))
-    assert main(["info", "log.csv", "--save-profile", "./log.csv"]) != 0
-    assert Path("log.csv").read_text() == text
+@pytest.mark.parametrize("target", ["log.csv", "other.csv"])
+def test_a_profile_replaces_only_a_profile(target):
+    for name in ("log.csv", "other.csv"):
+        Path(name).write_text(text := as_text(Q, WXYZ))
+    assert main(["info", "log.csv", "--save-profile", target]) != 0
+    assert Path(target).read_text() == text
+    for _ in range(2):
+        assert main(["info", "log.csv", "--save-profile", "p.json"]) == 0
+
+
+def test_a_time_unit_on_the_command_line_replaces_the_rate_of_a_profile(capsys):
+    Path("log.csv").write_text(as_text(f"time,{Q}", ROWS * 10, WXYZ))
+    Path("p.json").write_text('{"trackball_profile": 1, "rate": 50}')
+    assert main(["info", "log.csv", "--json", "--profile", "p.json", "--time-unit", "ms"]) == 0
+    assert json.loads(capsys.readouterr().out)["duration"] == pytest.approx(ROWS[-1] / 100)
 
 
 def test_loading_warns_of_doubts_and_not_of_defaults(recwarn):

@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> None:
     # The report comes first, since it explains the doubts that --strict fails on.
     loaded = replace(open_options, strict=False).select_tracks(contents)[0]
     if arguments.save_profile:
-        _save_profile(arguments.save_profile, arguments.file, loaded)
+        _save_profile(arguments.save_profile, loaded)
     _print(_describe_log(contents, loaded), arguments.json)
     if open_options.strict and loaded.doubts:
         subjects = ", ".join(doubt.about for doubt in loaded.doubts)
@@ -57,12 +57,8 @@ def _print(report: _InfoReport, as_json: bool) -> None:
         print("\n".join(f"{label:<10} {text}".rstrip() for label, text in report.rows), flush=True)
 
 
-def _save_profile(path: Path, log: Path, loaded: LoadedTrack) -> None:
-    """Write the settings that a track was read with, but never over the log itself."""
-    if path.exists() and log.exists() and path.samefile(log):
-        raise UsageError(
-            f"--save-profile would overwrite the log {loaded.name}. Name another file."
-        )
+def _save_profile(path: Path, loaded: LoadedTrack) -> None:
+    """Write the settings that a track was read with."""
     if loaded.settings_used is None:
         raise FileError(f"{loaded.name} has no import settings to save.")
     write_profile(path, loaded.settings_used)

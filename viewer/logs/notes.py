@@ -128,6 +128,8 @@ class Uncertainty(Enum):
     ANGLES_IGNORED = auto()
     NGIMU_HEADER = auto()
     NAMES_SHIFTED = auto()
+    DEVICES_MIXED = auto()
+    PITCH_OUT_OF_RANGE = auto()
     MAYBE_NO_POSITION = auto()
     POSITION_IGNORED = auto()
     # The order and the unit.
@@ -148,11 +150,14 @@ class Uncertainty(Enum):
     STATED_RATE_UNUSED = auto()
     CLOCK_IS_CONSTANT = auto()
     CLOCK_IS_UNSTEADY = auto()
+    MAYBE_INTERVALS = auto()
     MAYBE_TEMPERATURE = auto()
     TIME_UNIT = auto()
     TWO_CLOCKS = auto()
     # Raw sensors.
     GYRO_TOO_FAST = auto()
+    # Remembered settings.
+    UNLIKE_THE_REMEMBERED_FILE = auto()
 
 
 NoteKind = Evidence | Oddity | Problem | Suggestion | Uncertainty

@@ -139,7 +139,8 @@ class LogOptions:
     def overridden_by(self, other: "LogOptions") -> "LogOptions":
         """Return these settings with another's on top, less those that no longer make sense."""
         own, new = self.given(), other.given()
-        if "time_column" in new and not is_none(other.time_column):
+        has_clock = not is_none(other.time_column or self.time_column)
+        if has_clock and ("time_column" in new or "time_unit" in new):
             own.pop("rate", None)
         if "rate" in new:
             own.pop("time_column", None)

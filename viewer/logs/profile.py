@@ -18,7 +18,13 @@ _MAY_BE_NUMBERS = ("time_column", "device_column", "time_unit")
 
 
 def write_profile(path: Path, options: LogOptions) -> None:
-    """Write the settings that are given, one to a line."""
+    """Write the settings that are given, one to a line. Only a profile is ever replaced."""
+    if path.is_file() and path.stat().st_size:
+        try:
+            read_profile(path)
+        except FileError:
+            text = f"{path} exists and is not a profile. Choose another name."
+            raise FileError(printable(text)) from None
     lines = [
         f"  {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}"
         for key, value in to_json(options).items()

@@ -7,7 +7,7 @@ that the user gave is in doubt only if a sensor contradicts it.
 
 from collections.abc import Callable
 
-from viewer.logs.doubts import clock, columns, frame, order, sensors
+from viewer.logs.doubts import clock, columns, devices, frame, order, sensors
 from viewer.logs.doubts.finding import CheckedTrack, Finding
 
 __all__ = ["CheckedTrack", "Finding", "find_doubts"]
@@ -18,9 +18,10 @@ CHECKS: tuple[tuple[Check, ...], ...] = (
     (
         columns.attitude_columns_ignored,
         columns.names_may_be_shifted,
+        devices.devices_are_mixed,
         order.header_of_an_inverting_device,
     ),
-    (order.sensor_contradicts_order, order.order_on_weak_evidence),
+    (order.sensor_contradicts_order, order.order_on_weak_evidence, order.pitch_is_a_heading),
     (order.angles_beyond_a_turn, order.degrees_may_be_radians),
     (
         frame.angles_mirrored,
@@ -36,6 +37,7 @@ CHECKS: tuple[tuple[Check, ...], ...] = (
     (
         clock.no_clock,
         clock.clock_stands_still,
+        clock.column_may_hold_intervals,
         clock.column_may_be_no_clock,
         clock.stated_rate_unused,
         clock.unit_has_a_rival,

@@ -29,6 +29,10 @@ _RIVAL_TICKS = (1.0, 1e3, 1e6, 1e9)
 _OTHER_RATE_FACTOR = 1.5
 """Rates that differ by less are the same rate, with some samples lost."""
 _MAX_BACKWARD_SHARE = 0.02
+_MIN_FALLING_SHARE = 0.3
+"""Intervals fall about as often as they rise."""
+_MIN_INTERVALS = 8
+_MAX_INTERVAL_SECONDS = 10
 _ROOM_TEMPERATURES, _MAX_WARMING = (10, 60), 10
 """In °C."""
 _NEARLY_ALL = 0.95
@@ -70,6 +74,25 @@ def clock_stands_still(reading: CheckedTrack) -> Finding | None:
         return None
     found = note(Uncertainty.CLOCK_IS_CONSTANT, name=clock.names[0])
     return Finding(DoubtSubject.CLOCK, found, _other_clocks(reading))
+
+
+def column_may_hold_intervals(reading: CheckedTrack) -> Finding | None:
+    """Doubt times that are small and positive, and fall as often as they rise."""
+    stored, ticks = reading.sample.raw.clock, reading.found.conventions.ticks_per_second
+    if stored.columns.kind is not ClockKind.TICKS or reading.sample.options.time_column:
+        return None
+    values = stored.values[reading.sample.spread, 0]
+    values = values[np.isfinite(values)]
+    is_only_shuffled = reading.sample.rows.clock.order is not None
+    if is_only_shuffled or len(values) < _MIN_INTERVALS or values.min() <= 0:
+        return None
+    mean = float(values.mean())
+    falls_often = np.mean(np.diff(values) < 0) > _MIN_FALLING_SHARE
+    if not (falls_often and 1 / _MAX_RATE < mean / ticks.value < _MAX_INTERVAL_SECONDS):
+        return None
+    found = note(Uncertainty.MAYBE_INTERVALS, name=stored.columns.names[0], mean=mean)
+    mean_rate: Settings = {"rate": float(f"{ticks.value / mean:.4g}")}
+    return Finding(DoubtSubject.CLOCK, found, [mean_rate, *_other_clocks(reading)])
 
 
 def column_may_be_no_clock(reading: CheckedTrack) -> Finding | None:

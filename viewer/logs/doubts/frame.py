@@ -114,7 +114,7 @@ def height_is_negative(reading: CheckedTrack) -> Finding | None:
         return None
     if np.mean(heights <= 0) < _NEARLY_ALWAYS or np.median(heights) > -_MIN_DEPTH:
         return None
-    return _doubt(reading, note(Uncertainty.BELOW_GROUND), ["ned"])
+    return _doubt(reading, note(Uncertainty.BELOW_GROUND), ["ned", "opengl", "unity"])
 
 
 def angles_may_count_the_other_way(reading: CheckedTrack) -> Finding | None:
@@ -130,8 +130,8 @@ def angles_may_count_the_other_way(reading: CheckedTrack) -> Finding | None:
     yaw, pitch, _ = _frame(reading).ypr.from_quaternion(reading.quaternions).T
     if np.degrees(max(np.ptp(np.unwrap(yaw)), np.abs(pitch).max())) < _MIN_TURN_DEGREES:
         return None
-    others = ["ned", "enu", "unity"] if reading.positions is not None else ["ned", "enu"]
-    return _doubt(reading, note(Uncertainty.ANGLE_SIGNS, frame=conventions.frame.value), others)
+    found = note(Uncertainty.ANGLE_SIGNS, frame=conventions.frame.value)
+    return _doubt(reading, found, ["ned", "enu", "unity"])
 
 
 def sensor_is_face_down(reading: CheckedTrack) -> Finding | None:

@@ -21,6 +21,9 @@ _MAX_UNWRAPPED_RADIANS = 50
 _MAX_TILT_DEGREES = 365
 """A pitch or a roll is never counted on past a full turn."""
 _MAX_WILD_SHARE = 0.1
+_MAX_STRAY_SHARE = 0.01
+_BEYOND_A_RIGHT_ANGLE = -0.1
+"""The cosine of 96°, which a rounded pitch does not reach."""
 _NGIMU_HEADER = ("Time (s)", "W", "X", "Y", "Z")
 
 
@@ -63,6 +66,26 @@ def order_on_weak_evidence(reading: CheckedTrack) -> Finding | None:
             return None
     alternatives = [_in_layout(reading, rival) for rival in rivals]
     return Finding(DoubtSubject.ORDER, note(kind, layout=layout, other=rivals[0]), alternatives)
+
+
+def pitch_is_a_heading(reading: CheckedTrack) -> Finding | None:
+    """Doubt named angles whose pitch often leaves ±90°, while the yaw keeps within that."""
+    raw, conventions = reading.sample.raw, reading.found.conventions
+    angles, order = conventions.angles, conventions.order
+    if angles is None or order is None or raw.attitude is None or reading.sample.options.columns:
+        return None
+    if angles.euler.is_stated or raw.vendor is not vendors.TABLE or not raw.is_only_attitude:
+        return None
+    stored = reading.sample.stored(reading.sample.spread)[:, order.value.parts] * angles.scale
+    radians = np.radians(stored) if angles.unit.value == "deg" else stored
+    yaw_share, pitch_share, _ = np.mean(np.cos(radians) < _BEYOND_A_RIGHT_ANGLE, axis=0)
+    if not yaw_share <= _MAX_STRAY_SHARE < _MAX_WILD_SHARE < pitch_share:
+        return None
+    yaw, pitch, roll = reading.names_of(
+        [raw.attitude.columns.indices[i] for i in order.value.parts]
+    )
+    swapped = {"columns": (pitch, yaw, roll), "layout": "ypr"}
+    return Finding(DoubtSubject.ORDER, note(Uncertainty.PITCH_OUT_OF_RANGE), [swapped])
 
 
 def angles_beyond_a_turn(reading: CheckedTrack) -> Finding | None:

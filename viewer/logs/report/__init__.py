@@ -1,7 +1,7 @@
 """The report stage: puts what the other stages found into words. No code reads those words."""
 
 from viewer.logs.report.account import Account, facts, warnings
-from viewer.logs.report.doubts import doubt
+from viewer.logs.report.doubts import doubt, setting_text
 from viewer.logs.report.refusals import error_for, error_in_track
 from viewer.logs.report.sentences import sentence
 
@@ -12,5 +12,6 @@ __all__ = [
     "error_in_track",
     "facts",
     "sentence",
+    "setting_text",
     "warnings",
 ]

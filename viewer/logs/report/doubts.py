@@ -19,6 +19,7 @@ _LABELS: dict[str, Callable[[Any], str]] = {
     "time_unit": lambda unit: tick_name(LogOptions(time_unit=unit).ticks_per_second or 1),
     "rate": lambda rate: f"{rate:g} Hz",
     "gyro_scale": lambda scale: gyro_unit(radians(scale)),
+    "device_column": lambda name: f"a track for each {name}",
     "position_columns": lambda names: (
         "no position" if is_none(names) else f"position from {', '.join(names)}"
     ),
@@ -32,8 +33,16 @@ def doubt(finding: Finding) -> Doubt:
     return Doubt(finding.about, text, tuple(map(_alternative, finding.alternatives)))
 
 
+def setting_text(field: str, value: Any) -> str:
+    """Return a setting's value in words, such as "milliseconds"."""
+    return _LABELS[field](value)
+
+
 def _alternative(settings: Mapping[str, Any]) -> Alternative:
-    label = "; ".join(_LABELS[field](value) for field, value in settings.items())
+    texts = {field: setting_text(field, value) for field, value in settings.items()}
+    if "columns" in texts and "layout" in texts:
+        texts["columns"] += f" as {texts.pop('layout')}"
+    label = "; ".join(texts.values())
     if "frame" not in settings:  # A frame's name is typed in lower case.
         label = _capitalised(label)
     return Alternative(label, settings, tuple(as_flags(settings)))

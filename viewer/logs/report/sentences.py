@@ -141,6 +141,13 @@ SENTENCES: dict[NoteKind, str] = {
         "the rotations are read from the body to the world, but an NGIMU, which writes this "
         "header, stores the inverse"
     ),
+    Uncertainty.DEVICES_MIXED: (
+        "the attitude jumps whenever column {name} changes, so the rows may be from several devices"
+    ),
+    Uncertainty.PITCH_OUT_OF_RANGE: (
+        "the pitch goes beyond 90°, which only a yaw or a roll can, so the columns may have other "
+        "roles than their names say"
+    ),
     Uncertainty.NAMES_SHIFTED: (
         "the rows have {numbers} numbers under {names} names, so the angles may be in other "
         "columns than their names say"
@@ -181,7 +188,7 @@ SENTENCES: dict[NoteKind, str] = {
         "or left-handed as in Unity"
     ),
     Uncertainty.BELOW_GROUND: (
-        "the frame has z up, but the path stays below z = 0, as a flight does when z points down"
+        "the frame has z up, but the position stays below z = 0, so z may point down or backwards"
     ),
     Uncertainty.ANGLE_SIGNS: (
         "the angles are read in the frame {frame}, but the file does not say whether yaw and pitch "
@@ -198,6 +205,10 @@ SENTENCES: dict[NoteKind, str] = {
     Uncertainty.CLOCK_IS_UNSTEADY: (
         "column {name} is read as the time, but it does not rise steadily as a clock does"
     ),
+    Uncertainty.MAYBE_INTERVALS: (
+        "column {name} is read as the time, but it rises and falls around {mean:.3g}, so it may be "
+        "the time since the row before"
+    ),
     Uncertainty.MAYBE_TEMPERATURE: (
         "column {name} is read as the time, but it stays between {least:.4g} and {most:.4g}, as a "
         "temperature would"
@@ -211,6 +222,9 @@ SENTENCES: dict[NoteKind, str] = {
     ),
     Uncertainty.GYRO_TOO_FAST: (
         "the gyro is read in {scale:gyro}, which gives implausible rates of up to {peak:,.0f}°/s"
+    ),
+    Uncertainty.UNLIKE_THE_REMEMBERED_FILE: (
+        "the remembered setting is {remembered}, but this file by itself suggests {own}"
     ),
     Problem.NO_ROWS: "there are no rows under the header",
     Problem.NO_ATTITUDE: (

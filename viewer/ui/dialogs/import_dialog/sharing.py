@@ -69,9 +69,6 @@ class Sharing:
 
     def _saver(self, settings: LogOptions) -> Callable[[Path], None]:
         def save(path: Path) -> None:
-            if self._path and path.resolve() == self._path.resolve():
-                self._report("That is the log itself. Choose another name.", palette.DANGER)
-                return
             try:
                 write_profile(path, settings)
             except OSError as error:
