@@ -18,6 +18,7 @@ from viewer.app.profile_store import ProfileStore, RememberedProfile
 from viewer.app.setup import initial_state
 from viewer.cli import main
 from viewer.control import requests
+from viewer.control.actions.doubts import open_doubts
 from viewer.errors import FileError
 from viewer.logs import LogOptions
 from viewer.logs.open_options import OpenOptions
@@ -65,6 +66,20 @@ class Window:
     def confirm(self, options, remember=True):
         """Do what the import dialog's Open button does."""
         self.request(requests.ReloadLog(self.state.dialog.path, options, remember))
+
+    def answer(self, subject, label=None):
+        """Press a button of the doubt about a subject. With no label, keep the setting."""
+        ((playback, doubt),) = (d for d in open_doubts(self.state) if d.doubt.about == subject)
+        alternative = {each.label: each for each in doubt.alternatives}[label] if label else None
+        self.request(requests.AnswerDoubt(playback.source, playback.loaded, doubt, alternative))
+
+    @property
+    def doubts(self):
+        return [each.doubt.about for each in open_doubts(self.state)]
+
+    @property
+    def track(self):
+        return self.state.scene.primary.playback.loaded.track
 
     @property
     def wxyz(self):
@@ -158,6 +173,87 @@ def test_what_a_file_states_for_itself_is_not_remembered_over_the_next():
     window = Window(log, Path("enu.csv"))
     assert window.state.profile_uses == {Path("enu.csv"): ProfileUse.USED}
     assert [each.loaded.track.frame for _, each in window.state.scene.playbacks] == ["ned", "enu"]
+
+
+def open_in_the_dialog(viewer, name):
+    """Open a log, and press the import dialog's main button without changing anything."""
+    driver = viewer(files=(Path(name),), use_saved_settings=True)
+    driver.click("Import settings…")
+    driver.settle()
+    driver.click("Read again")
+    wait_until(lambda: driver.frame() is not None and store().load())
+
+
+def test_the_dialog_remembers_neither_what_a_file_states_nor_what_is_in_doubt(viewer):
+    for frame in ("enu", "ned"):
+        write_table(f"{frame}.csv", f"# frame: {frame}\nqw,qx,qy,qz\n")
+    open_in_the_dialog(viewer, "enu.csv")
+    window = Window(Path("ned.csv"))
+    assert (window.track.frame, window.doubts) == ("ned", ["clock"])
+
+
+def write_angles(name, step, size):
+    """Write 200 rows of a slow turn, with these seconds or ticks a row and this largest yaw."""
+    rows = (f"{i * step},0,0,{size * np.sin(i / 60)}\n" for i in range(200))
+    Path(name).write_text("time,roll,pitch,yaw\n" + "".join(rows))
+    return Path(name)
+
+
+def test_remembered_units_are_doubted_for_a_file_that_is_unlike_the_first():
+    first = write_angles("first.csv", 10, 1)
+    Window(first).confirm(LogOptions(angle_unit="rad", time_unit="ms", frame="ned"))
+    assert Window(write_angles("alike.csv", 20, 0.5)).doubts == []
+
+    window = Window(write_angles("unlike.csv", 0.01, 100))
+    assert window.doubts == ["unit", "clock"]
+    window.answer("unit", "Degrees")
+    assert window.doubts == ["clock"]
+    window.answer("clock", "Seconds")
+    assert window.doubts == [] and window.track.duration == pytest.approx(1.99)
+    assert Window(Path("unlike.csv")).doubts == [] and Window(first).doubts == ["clock"]
+
+
+def test_a_remembered_rate_is_doubted_for_a_file_that_states_another():
+    log = write_table("a.csv", "qw,qx,qy,qz\n")
+    Window(log).answer("clock", "100 Hz")
+    window = Window(write_table("b.csv", "# Sample rate: 400 Hz\nqw,qx,qy,qz\n"))
+    window.answer("clock", "400 Hz")
+    assert window.track.duration == pytest.approx(4 / 400)
+
+
+def test_a_choice_that_detection_disagreed_with_is_not_asked_about_again():
+    first = write_angles("first.csv", 10, 100)
+    Window(first).request(requests.ReloadLog(first, LogOptions(time_unit="us", frame="enu"), True))
+    window = Window(write_angles("next.csv", 10, 80))
+    assert (window.doubts, window.track.frame) == ([], "enu")
+
+
+def test_an_answer_that_rests_on_flags_is_not_remembered():
+    window = Window(write_angles("a.csv", 0.01, 100), flags=LogOptions(invert=True))
+    window.answer("frame")
+    assert window.doubts == [] and store().load() == []
+
+
+@pytest.mark.parametrize(("chosen", "expected"), [(None, "unity"), ("ned", "ned")])
+def test_the_default_frame_replaces_only_a_remembered_frame_that_was_detected(chosen, expected):
+    log = write_table("a.csv", "qw,qx,qy,qz\n")
+    Window(log).request(requests.ReloadLog(log, LogOptions(frame=chosen), remember=True))
+    assert Window(log, flags=LogOptions(default_frame="unity")).track.frame == expected
+
+
+def test_strict_uses_no_remembered_settings():
+    log = write_table("a.csv", "qw,qx,qy,qz\n")
+    Window(log).answer("clock", "100 Hz")
+    with pytest.raises(FileError, match="time column"):
+        Window(log, strict=True)
+
+
+def test_devices_that_are_told_apart_later_are_labelled_by_their_ids():
+    rows = "".join(f"{i / 50},p,1,0,0,0\n{i / 50},q,0.6,0.8,0,0\n" for i in range(30))
+    Path("a.csv").write_text("time,port,qw,qx,qy,qz\n" + rows)
+    window = Window(Path("a.csv"))
+    window.answer("attitude", "A track for each port")
+    assert [body.label[-1] for body in window.state.scene.bodies] == ["p", "q"]
 
 
 def test_two_clicks_in_the_dialog_open_this_table_and_none_the_next(viewer):

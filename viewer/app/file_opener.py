@@ -13,6 +13,7 @@ from viewer.app.any_file import is_model, read_model_or_log
 from viewer.app.file_watcher import FileWatcher
 from viewer.app.log_bodies import add_log_bodies, reload_log_bodies, use_log_frame
 from viewer.app.log_probe import Failure, LogProbe, ProfileMatch
+from viewer.app.profile_check import revised_profile, with_profile_doubts
 from viewer.app.profile_store import ProfileStore, RememberedProfile
 from viewer.app.setup import Setup
 from viewer.background import run_in_background
@@ -53,6 +54,8 @@ class _OpenJob(NamedTuple):
     """Whether the user chose its import settings in the window."""
     remember: bool = False
     """Whether to remember its import settings if they work."""
+    answered_profile: RememberedProfile | None = None
+    """The profile in force when a doubt was answered. Any other doubts about it stay open."""
 
 
 class _Reading(NamedTuple):
@@ -66,6 +69,8 @@ class _Reading(NamedTuple):
     """Why the remembered settings were passed over, if they were."""
     header: tuple[str, ...] = ()
     """The table's columns, if its settings are to be remembered."""
+    detected: LogOptions = LogOptions()
+    """What detection alone makes of its units and its frame, in the same case."""
 
 
 class _RunningJob(NamedTuple):
@@ -144,6 +149,17 @@ class FileOpener:
         job = self._reload_job(path, options)
         self._queue.append(job._replace(is_users_choice=True, remember=remember))
 
+    def answer_doubt(self, path: Path, answer: requests.AnswerDoubt) -> None:
+        """Read a log again with a doubt settled. An answer that rests on flags is not kept."""
+        known = self._files[path]
+        options = doubts.options_for_answer(answer, known.in_force)
+        job = self._reload_job(path, options)._replace(
+            is_users_choice=True,
+            remember=not known.flags.options.given(),
+            answered_profile=known.match.applies,
+        )
+        self._queue.append(job)
+
     def show_settings(self, path: Path, header: tuple[str, ...]) -> None:
         """Open the import dialog on an open log."""
         options, offered = self.options_for(path), self._offered_options(path)
@@ -202,7 +218,7 @@ class FileOpener:
     def _offered_options(self, path: Path) -> LogOptions | None:
         known = self._files[path]
         offered = known.match.offered
-        return offered.options.overridden_by(known.flags.options) if offered else None
+        return offered.overridden_by(known.flags.options) if offered else None
 
     def _queue_launch_files(self) -> None:
         """Queue the setup's models and then its logs, giving each log its options and model."""
@@ -268,18 +284,28 @@ class FileOpener:
         probe = LogProbe(job.path)
         options = job.open_options.options
         match = ProfileMatch()
-        if self._profiles and job.use_profile and not is_model(job.path):
+        may_use_profile = job.use_profile and not (job.open_options.strict or is_model(job.path))
+        if self._profiles and may_use_profile:
             match = probe.find_profile(self._profiles.load(), options)
         profile_failure = None
         if match.applies:
-            remembered = match.applies.options.overridden_by(options)
+            remembered = match.applies.overridden_by(options)
             contents = self._read_with(job.path, remembered, probe)
+            if isinstance(contents, LogFile):
+                detected = probe.detect(match.applies.options)
+                contents = with_profile_doubts(contents, match.applies, detected, options)
             if not isinstance(contents, Failure):
                 return _Reading(contents, remembered, match)
             match, profile_failure = ProfileMatch(), contents
         contents = self._read_with(job.path, options, probe)
-        header = probe.header(options) if self._profiles and job.remember else ()
-        return _Reading(contents, options, match, profile_failure, header)
+        if not (self._profiles and (job.remember or job.answered_profile)):
+            return _Reading(contents, options, match, profile_failure)
+        detected = probe.detect(options)
+        if job.answered_profile and isinstance(contents, LogFile):
+            revised = revised_profile(job.answered_profile, options, detected)
+            contents = with_profile_doubts(contents, revised, detected, LogOptions())
+            detected = revised.detected
+        return _Reading(contents, options, header=probe.header(options), detected=detected)
 
     def _read_with(
         self, path: Path, options: LogOptions, probe: LogProbe
@@ -324,7 +350,8 @@ class FileOpener:
         if reading.header:  # The tracks of a bag or a flight log do not share what was inferred.
             unanswered = [each for each in loaded.doubts if doubts.doubt_key(each) not in accepted]
             options = doubts.confirmed_settings(loaded, options, unanswered)
-        profile = RememberedProfile(reading.header, str(job.path.resolve()), options, accepted)
+        path = str(job.path.resolve())
+        profile = RememberedProfile(reading.header, path, options, accepted, reading.detected)
         try:
             self._profiles.save(profile)
         except FileError as error:

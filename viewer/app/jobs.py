@@ -133,8 +133,7 @@ class Jobs:
             accepted = self._state.accepted_doubts.get(answer.path, frozenset())
             self._state.accepted_doubts[answer.path] = accepted | {doubts.doubt_key(answer.doubt)}
         if answer.path:
-            options = doubts.options_for_answer(answer, self.opener.options_for(answer.path))
-            self.opener.reread(answer.path, options, remember=True)
+            self.opener.answer_doubt(answer.path, answer)
         elif self.follower and answer.alternative:
             source = self.follower.source
             source.set_options(doubts.options_for_answer(answer, source.options))

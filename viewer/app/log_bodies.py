@@ -88,7 +88,9 @@ def reload_log_bodies(state: State, setup: Setup, log_file: LogFile, path: Path 
         playback = replace(old_playback, loaded=loaded, epoch=old_playback.epoch + clock_shift)
         if body is scene.primary and playback.frame != old_playback.frame:
             use_log_frame(state, setup, loaded)
-        scene.replace_body(replace(body, motion_source=playback))
+        # A body that was called after its file now has siblings to be told from.
+        label = name if body.label == loaded.name and len(new_by_name) > 1 else body.label
+        scene.replace_body(replace(body, label=label, motion_source=playback))
 
     def is_stale(playback: PlaybackTrack) -> bool:
         return playback.source == path and playback.loaded not in log_file.tracks

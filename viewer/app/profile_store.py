@@ -7,7 +7,7 @@ costs only that one profile.
 import json
 import os
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -30,6 +30,15 @@ class RememberedProfile:
     options: LogOptions
     accepted_doubts: frozenset[str] = frozenset()
     """The `doubt_key` of each doubt to which the user answered that the reading is right."""
+    detected: LogOptions = field(default_factory=LogOptions)
+    """The units and the frame that detection gave for that file, whatever the user chose."""
+
+    def overridden_by(self, flags: LogOptions) -> LogOptions:
+        """Return the settings with flags on top. --frame replaces a frame that was detected."""
+        options = self.options
+        if flags.default_frame and options.frame == self.detected.frame:
+            options = replace(options, frame=None)
+        return options.overridden_by(flags)
 
     @property
     def has_names(self) -> bool:
@@ -58,6 +67,7 @@ class ProfileStore:
             "header": remembered.header,
             "path": remembered.path,
             "profile": profile.to_json(remembered.options),
+            "detected": profile.to_json(remembered.detected),
             "accepted_doubts": sorted(remembered.accepted_doubts),
         }
         try:
@@ -110,6 +120,7 @@ def _read(file: Path) -> RememberedProfile | None:
             str(stored["path"]),
             profile.from_json(stored["profile"]),
             frozenset(map(str, stored["accepted_doubts"])),
+            profile.from_json(stored["detected"]),
         )
     except (OSError, ValueError, LookupError, TypeError, RecursionError, OverflowError):
         return None

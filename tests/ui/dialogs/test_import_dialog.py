@@ -127,6 +127,17 @@ def test_it_draws_next_to_nothing_in_a_tiny_window(viewer, text):
     assert driver.state.dialog is None
 
 
+def test_an_unfinished_attitude_survives_a_new_layout_and_a_filter_that_matches_nothing(viewer):
+    rows = [f"{index / 10},1,0,0,0" for index in range(40)]
+    Path("log.csv").write_text("time,qw,qx,qy,qz\n" + "\n".join(rows))
+    driver = show_dialog(viewer)
+    driver.click("##column 3", "None", "##layout", "##intrinsic zxz")
+    driver.click("##column 4", "None", "##match", "##other match")
+    driver.type("zzz\n")
+    driver.settle()
+    assert any("zzz" in text and text.endswith(".") for text in driver.texts)
+
+
 def test_a_doubt_is_answered_by_keeping_the_setting(viewer):
     rows = [f"{index / 10},{a},{b},{c}" for index, (a, b, c) in enumerate(ANGLES)]
     Path("log.csv").write_text("seconds,yaw,pitch,roll\n" + "\n".join(rows))

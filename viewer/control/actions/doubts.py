@@ -77,12 +77,13 @@ def _stated_fields(loaded: LoadedTrack) -> set[str]:
     Naming the columns would also hide the vendor, and with it the body and the other tracks.
     """
     conventions = loaded.conventions
-    if not (conventions and conventions.order):
+    if conventions is None:
         return set()
-    if not conventions.order.is_stated:
-        # A format's usual order, such as TUM's, is kept by `layout` alone.
-        is_usual = conventions.order.basis is Basis.DEFAULT and conventions.angles is None
-        return {"columns"} if is_usual else set()
-    if conventions.frame.is_stated:
-        return {"columns", "layout", "frame"}
-    return {"columns", "layout"}
+    fields = {"frame"} if conventions.frame.is_stated else set()
+    if conventions.order is None:
+        return fields
+    if conventions.order.is_stated:
+        return fields | {"columns", "layout"}
+    # A format's usual order, such as TUM's, is kept by `layout` alone.
+    is_usual = conventions.order.basis is Basis.DEFAULT and conventions.angles is None
+    return fields | {"columns"} if is_usual else fields

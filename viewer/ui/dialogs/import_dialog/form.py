@@ -74,6 +74,12 @@ class ImportForm:
         """Return a group's columns, from left to right."""
         return sorted(abs(slot) - 1 for slot in self._slots(group) if slot)
 
+    def show_preview(self, detected: LogOptions, header: Sequence[str]) -> None:
+        """Take what a new preview found. Unfinished groups do not outlive their columns."""
+        if tuple(header) != self.header:
+            self._drafts.clear()
+        self.detected, self.header = detected, tuple(header)
+
     def restart(self, options: LogOptions) -> None:
         """Replace every edit by these settings."""
         self.edits = replace(options, default_frame=self.edits.default_frame)
@@ -142,14 +148,15 @@ class ImportForm:
         """Read the attitude's columns from left to right in another layout."""
         current = self.attitude
         columns = self.columns_of(current) if current else []
+        slots = [slot for slot in self._slots(current) if slot] if current else []
         self._drafts.pop(ATTITUDE_FIELD, None)
-        if layout is None or current is None or not columns or not self.detected.given():
+        if layout is None or not columns or not self.detected.given():
             self.apply({"layout": layout})
             return
         group = roles.attitude_group(layout)
         width = len(group.parts)
         if len(columns) == width:
-            self._store(group, sorted(self._slots(current), key=lambda slot: abs(slot or 0)))
+            self._store(group, [*sorted(slots, key=abs)])
         elif width <= len(self.header):
             first = min(columns[0], len(self.header) - width)
             self.fill(range(first, first + width), group)

@@ -5,12 +5,14 @@ from dataclasses import replace
 from imgui_bundle import imgui
 
 from viewer.control import requests
+from viewer.control.actions.doubts import confirmed_settings, doubt_key
 from viewer.errors import printable
 from viewer.logs.options import LogOptions
 from viewer.logs.preview import Preview, TablePreviewer
 from viewer.scene import palette
 from viewer.scene.dialogs import LogSettingsDialog
 from viewer.scene.state import State
+from viewer.tracks.loaded_track import LoadedTrack
 from viewer.ui import theme, widgets
 from viewer.ui.dialogs.import_dialog import presets, roles, suggestions
 from viewer.ui.dialogs.import_dialog.fields import draw_field
@@ -51,6 +53,7 @@ class TableDialog:
         self._state = state
         self._dialog = dialog
         self._form = ImportForm(dialog.options, dialog.header)
+        self._form.accepted_doubts.update(state.accepted_doubts.get(dialog.path, ()))
         self._previews = Previews(previewer)
         self._result: Result | None = None
         """The latest preview. It stays on show until that of newer settings is ready."""
@@ -110,7 +113,7 @@ class TableDialog:
         motions = dict.fromkeys(self._frame_motions) if problems else self._frame_motions
         draw_frame_row(self._form, motions, self._player, frames_height)
         imgui.dummy((0, 2))
-        self._draw_footer(settings)
+        self._draw_footer(None if problems else loaded)
 
     def _follow_edits(self) -> None:
         """Ask for the previews of the settings as they stand, and take those that are ready."""
@@ -118,7 +121,7 @@ class TableDialog:
         self._previews.update([form.edits])
         if current := self._previews.get(form.edits):
             self._result = current
-            form.detected, form.header = current.preview.settings, current.preview.header
+            form.show_preview(current.preview.settings, current.preview.header)
             if form.edits.frame is None:
                 self._detected_frame = form.detected.frame
         names = [*presets.FRAMES, self._detected_frame, form.edits.frame]
@@ -222,7 +225,7 @@ class TableDialog:
         ):
             form.restart(LogOptions())
 
-    def _draw_footer(self, settings: LogOptions | None) -> None:
+    def _draw_footer(self, loaded: LoadedTrack | None) -> None:
         state = self._state
         if widgets.checkbox("Remember for files with these columns", self._remember):
             self._remember = not self._remember
@@ -239,13 +242,19 @@ class TableDialog:
         imgui.same_line()
         is_open = self._dialog.path in state.scene.log_paths
         label = "Read again" if is_open else "Open"
-        if widgets.button(label, _BUTTON_WIDTH, highlighted=True, enabled=settings is not None):
+        if widgets.button(label, _BUTTON_WIDTH, highlighted=True, enabled=loaded is not None):
             self._wants_to_open = True
         # A click that comes before the preview of the last change waits for it.
         if self._wants_to_open and self._previews.get(self._form.edits) is self._result:
             self._wants_to_open = False
-            if settings:
-                state.requests.append(
-                    requests.ReloadLog(self._dialog.path, settings, self._remember)
-                )
-                state.dialog = None
+            if loaded:
+                self._open(loaded)
+
+    def _open(self, loaded: LoadedTrack) -> None:
+        """Have the whole file read as it was previewed. Unanswered doubts stay open."""
+        state, form, path = self._state, self._form, self._dialog.path
+        unanswered = [each for each in loaded.doubts if doubt_key(each) not in form.accepted_doubts]
+        settings = confirmed_settings(loaded, form.edits, unanswered)
+        state.accepted_doubts[path] = frozenset(form.accepted_doubts)
+        state.requests.append(requests.ReloadLog(path, settings, self._remember))
+        state.dialog = None
