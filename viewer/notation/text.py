@@ -72,12 +72,21 @@ class Parsed:
     """Expressed in the frame that the parser was given."""
     euler: tuple[Convention, Array] | None = None
     """Euler angles exactly as they were typed, in radians."""
-    warnings: tuple[str, ...] = ()
-    """Whatever was corrected or assumed."""
+    cautions: tuple[str, ...] = ()
+    """Whatever was corrected or assumed, other than what `may_be_radians` says."""
     read_as: str | None = None
     """A sentence that says which program's notation the text was taken for."""
     program_frame: tuple[Frame, str] | None = None
     """That program's frame, if it is not the one given, and a sentence that says so."""
+    may_be_radians: bool = False
+    """Whether angles with no unit were read as degrees, but are small enough to be radians."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every warning in words, for a reader who has no button to choose radians with."""
+        if self.may_be_radians:
+            return (f"{MAY_BE_RADIANS}: add 'rad' if they are", *self.cautions)
+        return self.cautions
 
     @property
     def notes(self) -> list[str]:
@@ -177,6 +186,7 @@ def _parse_normalised(text: str, frame: Frame, radians: bool) -> Parsed:
     program_frame = get_frame(program.frame) if program and program.frame else frame
     parsed = _build_rotation(labelled, program_frame)
     parsed = _prepend_warnings(parsed, *labelled.warnings, *_unit_warnings(labelled))
+    parsed = replace(parsed, may_be_radians=labelled.may_be_radians)
     if program:
         parsed = replace(parsed, read_as=_describe_notation(labelled, program))
         if program_frame != frame:
@@ -228,20 +238,20 @@ def _convert_frame(parsed: Parsed, source: Frame, target: Frame) -> Parsed:
         return parsed
     warning = f"the numbers were in the {source.name} frame, and were converted to {target.name}"
     rotation = target.from_opengl(source.to_opengl(parsed.rotation))
-    return Parsed(rotation, warnings=(*parsed.warnings, warning))
+    return Parsed(
+        rotation, cautions=(*parsed.cautions, warning), may_be_radians=parsed.may_be_radians
+    )
 
 
 def _unit_warnings(labelled: LabelledRotation) -> list[str]:
-    """Return a warning if the angles' sizes suggest the other unit."""
-    if labelled.may_be_radians:
-        return [f"{MAY_BE_RADIANS}: add 'rad' if they are"]
+    """Return a warning if angles that were read as radians are as large as degrees."""
     if labelled.degrees is False and any(abs(angle) > FULL_TURN for angle in labelled.angles):
         return ["the angles were read as radians, but go beyond a full turn, as degrees would"]
     return []
 
 
 def _prepend_warnings(parsed: Parsed, *warnings: str) -> Parsed:
-    return replace(parsed, warnings=(*warnings, *parsed.warnings))
+    return replace(parsed, cautions=(*warnings, *parsed.cautions))
 
 
 def _build_rotation(labelled: LabelledRotation, frame: Frame) -> Parsed:
@@ -258,7 +268,7 @@ def _build_rotation(labelled: LabelledRotation, frame: Frame) -> Parsed:
         case "wxyz" | "xyzw":
             wxyz = numbers[[label.index(component) for component in "wxyz"]]
             q, warnings = checks.unit_quaternion(wxyz)
-            return Parsed(from_unit_wxyz(q), warnings=tuple(warnings))
+            return Parsed(from_unit_wxyz(q), cautions=tuple(warnings))
         case "axis-angle":
             return Parsed(Rotation.from_axis_angle(numbers[:3], numbers[3], degrees=degrees))
         case "rotvec":
@@ -294,4 +304,4 @@ def _build_from_matrix(matrix: Array) -> Parsed:
     if matrix[:3, 3:].any():
         warnings.append("the translation was left out")
     q, corrections = checks.quaternion_of_matrix(matrix[:3, :3])
-    return Parsed(from_unit_wxyz(q), warnings=(*warnings, *corrections))
+    return Parsed(from_unit_wxyz(q), cautions=(*warnings, *corrections))
