@@ -70,6 +70,11 @@ def test_tracks_are_listed_and_chosen_by_a_part_of_their_name(capsys):
     assert last == pytest.approx(facts["last_wxyz"])
 
 
+def test_the_log_is_not_replaced_under_another_of_its_names(capsys):
+    Path("b.csv").hardlink_to(samples.write_flight("a.csv"))
+    assert run("export a.csv -o b.csv") == 2 and "the log itself" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("words", "status", "cause"),
     [

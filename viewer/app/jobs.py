@@ -14,6 +14,7 @@ from viewer.control.actions import attitude as attitude_actions
 from viewer.control.actions import bodies, doubts, keyframes
 from viewer.control.actions import files as file_actions
 from viewer.errors import FileError, UsageError
+from viewer.files.atomic import is_same_file
 from viewer.lessons import course
 from viewer.logs import write_track, writer_for
 from viewer.logs.open_options import OpenOptions
@@ -141,7 +142,7 @@ class Jobs:
     def _export(self, path: Path, track: Track) -> None:
         """Write a track in the format of the path's extension, but never over an open log."""
         for source in self._state.scene.log_paths:
-            if source and source.resolve() == path.resolve():
+            if source and is_same_file(source, path):
                 raise FileError(f"{path} is open. Export under another name.")
         write = writer_for(path)
         warnings = write(path, track) or []

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from viewer.cli.log_options import open_options_for
 from viewer.errors import UsageError, print_notes
+from viewer.files.atomic import is_same_file
 from viewer.logs import read_log_file, writer_for
 from viewer.rotation.frames import get_frame
 
@@ -16,7 +17,7 @@ def run(arguments: Namespace) -> None:
     to_frame = get_frame(arguments.to_frame) if arguments.to_frame else None
     if len(open_options.tracks) > 1:
         raise UsageError("export writes one track at a time; give --track once")
-    if output.exists() and output.resolve() == arguments.file.resolve():
+    if is_same_file(output, arguments.file):
         raise UsageError("the output would replace the log itself; give it another name")
 
     (loaded,) = open_options.select_tracks(read_log_file(arguments.file, open_options.options))

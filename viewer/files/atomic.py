@@ -12,6 +12,14 @@ _WINDOWS_IN_USE_ERRORS = (5, 32)
 """Windows' error codes for replacing a file that another program, such as Excel, has open."""
 
 
+def is_same_file(one: Path, other: Path) -> bool:
+    """Return whether two paths name one existing file, even where letter case is ignored."""
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
 @contextmanager
 def atomic_path(target: Path) -> Iterator[Path]:
     """Yield a temporary path to write to, and move it over `target` when the block succeeds.

@@ -61,7 +61,9 @@ def from_json(profile: object) -> LogOptions:
     """Return the settings in a profile that was read as JSON. Raises UsageError if it is wrong."""
     if not isinstance(profile, Mapping) or _VERSION_KEY not in profile:
         raise UsageError(f'this is not a profile, as it has no "{_VERSION_KEY}"')
-    if profile[_VERSION_KEY] != VERSION or profile[_VERSION_KEY] is True:
+    if type(profile[_VERSION_KEY]) is not int:
+        raise UsageError(f'"{_VERSION_KEY}" must be the number {VERSION}, without quotes')
+    if profile[_VERSION_KEY] != VERSION:
         raise UsageError(
             f"this profile has version {quoted(profile[_VERSION_KEY])}, and this Trackball reads "
             f"version {VERSION}. Upgrade Trackball to use it."
