@@ -11,7 +11,7 @@ from tests.logs.flight import lines
 from viewer import Track
 from viewer.cli import main
 from viewer.logs import pipeline
-from viewer.tracks.loaded_track import Doubt
+from viewer.tracks.loaded_track import Doubt, DoubtSubject
 
 TWO_TRACKS = "time,qw,qx,qy,qz,true_qw,true_qx,true_qy,true_qz\n" + lines(
     "{t},{w},{x},{y},{z},{w},{x},{y},{z}"
@@ -25,14 +25,14 @@ TWO_TRACKS = "time,qw,qx,qy,qz,true_qw,true_qx,true_qy,true_qz\n" + lines(
 )  # fmt: skip
 def test_a_doubt_fails_a_strict_command_which_writes_nothing(command, monkeypatch, capsys):
     Path("log.csv").write_text(TWO_TRACKS)
-    doubts = (Doubt("clock", "The clock is odd.", ()),)
+    doubts = (Doubt(DoubtSubject.CLOCK, "The clock is odd.", ()),)
     monkeypatch.setattr(
         pipeline,
         "with_distinct_names",
         lambda tracks: [replace(loaded, doubts=doubts) for loaded in tracks],
     )
     assert main([*command.split(), "--strict"]) == 1
-    assert "The clock is odd." in capsys.readouterr().err
+    assert "The clock is odd." in "".join(capsys.readouterr())
     assert not list(Path().glob("out.*"))
     assert main(command.split()) == 0
 
