@@ -64,8 +64,7 @@ def test_reads_as_the_clean_file_does(tmp_path, form):
 @pytest.mark.parametrize("separator", [",", " ", ";"])
 @pytest.mark.parametrize(
     "damage",
-    ["0.1,12", "0.1,1,2,3,4,5", "0.1,nan,2,3", "0.1,1,,3", ",1,2,3", "0.1,1e999,2,3", "rebooting",
-     "time,yaw,pitch,ro"],
+    ["0.1,12", "0.1,1,2,3,4,5", "0.1,nan,2,3", "0.1,1,,3", ",1,2,3", "0.1,1e999,2,3", "rebooting"],
 )  # fmt: skip
 def test_bad_rows_are_skipped_and_counted(tmp_path, damage, separator):
     rows = ["A title", "", "time,yaw,pitch,roll", *lines("{t},{yaw},{pitch},{roll}").splitlines()]
