@@ -206,6 +206,9 @@ def test_remembered_units_are_doubted_for_a_file_that_is_unlike_the_first():
 
     window = Window(write_angles("unlike.csv", 0.01, 100))
     assert window.doubts == ["unit", "clock"]
+    log = Path("unlike.csv")
+    window.request(requests.ReloadLog(log, window.jobs.opener.options_for(log), remember=True))
+    assert window.doubts == ["unit", "clock"]
     window.answer("unit", "Degrees")
     assert window.doubts == ["clock"]
     window.answer("clock", "Seconds")
@@ -219,6 +222,29 @@ def test_a_remembered_rate_is_doubted_for_a_file_that_states_another():
     window = Window(write_table("b.csv", "# Sample rate: 400 Hz\nqw,qx,qy,qz\n"))
     window.answer("clock", "400 Hz")
     assert window.track.duration == pytest.approx(4 / 400)
+
+
+def test_a_remembered_frame_is_doubted_for_a_file_that_states_the_default():
+    log = write_table("a.csv", "qw,qx,qy,qz\n")
+    Window(log).request(requests.ReloadLog(log, LogOptions(frame="ned", rate=50), remember=True))
+    assert Window(write_table("b.csv", "qw,qx,qy,qz\n")).doubts == []
+    assert Window(write_table("c.csv", "# frame: enu\nqw,qx,qy,qz\n")).doubts == ["frame"]
+
+
+def test_a_remembered_rate_is_doubted_for_a_file_whose_clock_works():
+    Window(write_angles("stopped.csv", 0, 100)).answer("clock", "100 Hz")
+    window = Window(write_angles("running.csv", 0.02, 100))
+    window.answer("clock", "Time from column time")
+    assert window.track.duration == pytest.approx(3.98)
+
+
+def test_a_default_that_was_never_in_doubt_is_not_remembered(viewer):
+    rows = (f"{i / 50},{np.cos(i / 99)},0,0,{np.sin(i / 99)}\n" for i in range(200))
+    Path("a.csv").write_text("time,q0,q1,q2,q3\n" + "".join(rows))
+    assert Window(Path("a.csv")).doubts == []
+    open_in_the_dialog(viewer, "a.csv")
+    (profile,) = store().load()
+    assert (profile.options.layout, profile.options.frame) == (None, None)
 
 
 def test_a_choice_that_detection_disagreed_with_is_not_asked_about_again():

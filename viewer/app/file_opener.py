@@ -54,8 +54,8 @@ class _OpenJob(NamedTuple):
     """Whether the user chose its import settings in the window."""
     remember: bool = False
     """Whether to remember its import settings if they work."""
-    answered_profile: RememberedProfile | None = None
-    """The profile in force when a doubt was answered. Any other doubts about it stay open."""
+    profile_in_force: RememberedProfile | None = None
+    """The profile that the user's choice amends. Doubts about the rest of it stay open."""
 
 
 class _Reading(NamedTuple):
@@ -146,19 +146,18 @@ class FileOpener:
 
     def reread(self, path: Path, options: LogOptions, remember: bool = False) -> None:
         """Queue a log to be read again with other options, keeping the view."""
-        job = self._reload_job(path, options)
-        self._queue.append(job._replace(is_users_choice=True, remember=remember))
+        job = self._reload_job(path, options)._replace(
+            is_users_choice=True,
+            remember=remember,
+            profile_in_force=self._files[path].match.applies,
+        )
+        self._queue.append(job)
 
     def answer_doubt(self, path: Path, answer: requests.AnswerDoubt) -> None:
         """Read a log again with a doubt settled. An answer that rests on flags is not kept."""
         known = self._files[path]
         options = doubts.options_for_answer(answer, known.in_force)
-        job = self._reload_job(path, options)._replace(
-            is_users_choice=True,
-            remember=not known.flags.options.given(),
-            answered_profile=known.match.applies,
-        )
-        self._queue.append(job)
+        self.reread(path, options, remember=not known.flags.options.given())
 
     def show_settings(self, path: Path, header: tuple[str, ...]) -> None:
         """Open the import dialog on an open log."""
@@ -298,11 +297,11 @@ class FileOpener:
                 return _Reading(contents, remembered, match)
             match, profile_failure = ProfileMatch(), contents
         contents = self._read_with(job.path, options, probe)
-        if not (self._profiles and (job.remember or job.answered_profile)):
+        if not (self._profiles and (job.remember or job.profile_in_force)):
             return _Reading(contents, options, match, profile_failure)
         detected = probe.detect(options)
-        if job.answered_profile and isinstance(contents, LogFile):
-            revised = revised_profile(job.answered_profile, options, detected)
+        if job.profile_in_force and isinstance(contents, LogFile):
+            revised = revised_profile(job.profile_in_force, options, detected)
             contents = with_profile_doubts(contents, revised, detected, LogOptions())
             detected = revised.detected
         return _Reading(contents, options, header=probe.header(options), detected=detected)

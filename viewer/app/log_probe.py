@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from viewer.app.profile_check import CHECKED_FIELDS
+from viewer.app.profile_check import CHECKED_FIELDS, evidence_in
 from viewer.app.profile_store import RememberedProfile
 from viewer.errors import FileError, printable
 from viewer.logs import AmbiguousLog, LogOptions
@@ -59,7 +59,7 @@ class LogProbe:
         return self._headers[framing]
 
     def detect(self, options: LogOptions) -> LogOptions:
-        """Return the units and the frame that detection gives for the columns of these options."""
+        """Return what the file by itself suggests, given only the columns of these options."""
         if self._previewer is None:
             return LogOptions()
         given = options.given()
@@ -69,8 +69,8 @@ class LogProbe:
         needed = {key: given[key] for key in preview.problems if key in given.keys() - columns}
         if needed:
             preview = self._previewer.preview(LogOptions(**columns, **needed))
-        found = preview.settings.given()
-        return LogOptions(**{key: found.get(key) for key in CHECKED_FIELDS if key not in needed})
+        found = evidence_in(preview)
+        return LogOptions(**{key: value for key, value in found.items() if key not in needed})
 
     def find_profile(self, profiles: list[RememberedProfile], flags: LogOptions) -> ProfileMatch:
         """Return the first profile that applies to the file, or else the first to offer for it."""

@@ -5,19 +5,49 @@ makes of each is the evidence: where it now says something new, the remembered v
 """
 
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from viewer.app.profile_store import RememberedProfile
 from viewer.logs import LogOptions
+from viewer.logs.options import is_none
+from viewer.tracks.conventions import Basis
 from viewer.tracks.loaded_track import Doubt, DoubtSubject, LogFile
 
-CHECKED_FIELDS = {
-    "angle_unit": DoubtSubject.UNIT,
-    "time_unit": DoubtSubject.CLOCK,
-    "rate": DoubtSubject.CLOCK,
-    "frame": DoubtSubject.FRAME,
-    "gyro_scale": DoubtSubject.SENSORS,
-}
+if TYPE_CHECKING:
+    from viewer.logs.preview import Preview
+
+_CHECKS = (
+    ("angle_unit", "angle_unit", DoubtSubject.UNIT),
+    ("time_unit", "time_unit", DoubtSubject.CLOCK),
+    ("rate", "rate", DoubtSubject.CLOCK),
+    ("rate", "time_column", DoubtSubject.CLOCK),
+    ("frame", "frame", DoubtSubject.FRAME),
+    ("gyro_scale", "gyro_scale", DoubtSubject.SENSORS),
+)
+"""A remembered setting, the detected setting that can speak against it, and their subject."""
+CHECKED_FIELDS = tuple(dict.fromkeys(field for field, _, _ in _CHECKS))
 """The settings that can differ between files with the same columns."""
+
+
+def evidence_in(preview: "Preview") -> dict[str, Any]:
+    """Return a preview's settings that can speak against remembered ones.
+
+    A default frame or rate says nothing about the file, and nor does a clock that is in doubt.
+    """
+    settings = preview.settings.given()
+    found = {field: settings[field] for field in CHECKED_FIELDS if field in settings}
+    loaded = preview.loaded
+    if loaded is None or loaded.conventions is None:
+        return found
+    if loaded.conventions.frame.basis is Basis.DEFAULT:
+        found.pop("frame", None)
+    if loaded.conventions.ticks_per_second.basis is Basis.DEFAULT:
+        found.pop("rate", None)
+    column = loaded.settings_used.time_column if loaded.settings_used else None
+    is_in_doubt = any(doubt.about is DoubtSubject.CLOCK for doubt in loaded.doubts)
+    if column and not (is_none(column) or is_in_doubt):
+        found["time_column"] = column
+    return found
 
 
 def revised_profile(
@@ -25,10 +55,10 @@ def revised_profile(
 ) -> RememberedProfile:
     """Return a profile with new settings. Those that have not changed keep their old evidence."""
     evidence = detected.given()
-    for field in CHECKED_FIELDS:
+    for field, rival, _ in _CHECKS:
         remembered = getattr(profile.options, field)
         if remembered is not None and remembered == getattr(options, field):
-            evidence[field] = getattr(profile.detected, field)
+            evidence[rival] = getattr(profile.detected, rival)
     return replace(profile, options=options, detected=LogOptions(**evidence))
 
 
@@ -41,18 +71,19 @@ def with_profile_doubts(
     from viewer.logs.doubts import Finding
     from viewer.logs.notes import Uncertainty, note
 
+    in_force = profile.overridden_by(flags)
     doubts: list[Doubt] = []
-    for field, subject in CHECKED_FIELDS.items():
-        remembered, own = getattr(profile.options, field), getattr(detected, field)
+    for field, rival, subject in _CHECKS:
+        remembered, own = getattr(in_force, field), getattr(detected, rival)
         if None in (remembered, own) or getattr(flags, field) is not None:
             continue
-        if own not in (remembered, getattr(profile.detected, field)):
+        if own not in (remembered, getattr(profile.detected, rival)):
             found = note(
                 Uncertainty.UNLIKE_THE_REMEMBERED_FILE,
                 remembered=report.setting_text(field, remembered),
-                own=report.setting_text(field, own),
+                own=report.setting_text(rival, own),
             )
-            doubts.append(report.doubt(Finding(subject, found, [{field: own}])))
+            doubts.append(report.doubt(Finding(subject, found, [{rival: own}])))
     if not doubts:
         return log_file
     tracks = (replace(loaded, doubts=(*doubts, *loaded.doubts)) for loaded in log_file.tracks)

@@ -31,7 +31,7 @@ class RememberedProfile:
     accepted_doubts: frozenset[str] = frozenset()
     """The `doubt_key` of each doubt to which the user answered that the reading is right."""
     detected: LogOptions = field(default_factory=LogOptions)
-    """The units and the frame that detection gave for that file, whatever the user chose."""
+    """The units, the clock and the frame that this file suggested, whatever the user chose."""
 
     def overridden_by(self, flags: LogOptions) -> LogOptions:
         """Return the settings with flags on top. --frame replaces a frame that was detected."""

@@ -11,6 +11,7 @@ import pytest
 from scipy.spatial.transform import Rotation as SciPyRotation
 
 from viewer import Track
+from viewer.control.actions.doubts import open_doubts
 from viewer.logs import LogOptions
 from viewer.scene.dialogs import FileDialog, LogSettingsDialog
 from viewer.ui.dialogs import host
@@ -143,8 +144,8 @@ def test_a_doubt_is_answered_by_keeping_the_setting(viewer):
     Path("log.csv").write_text("seconds,yaw,pitch,roll\n" + "\n".join(rows))
     driver = show_dialog(viewer)
     driver.click("Keep as it is", "Open")
-    loaded = driver.playback_tracks[0].loaded
-    assert (loaded.track.frame, loaded.doubts) == ("ned", ())
+    assert driver.playback_tracks[0].loaded.track.frame == "ned"
+    assert open_doubts(driver.state) == []
 
 
 def test_a_doubt_is_answered_by_its_button(viewer):

@@ -1,13 +1,13 @@
 """The doubts about how the open logs were read, and the settings that answer them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from viewer.control import requests
 from viewer.logs import LogOptions
 from viewer.scene.state import State
 from viewer.tracks.conventions import Basis
-from viewer.tracks.loaded_track import Doubt, LoadedTrack
+from viewer.tracks.loaded_track import Doubt, DoubtSubject, LoadedTrack
 from viewer.tracks.playback import PlaybackTrack
 
 _LINKED_FIELDS = ({"columns", "layout"}, {"time_column", "time_unit", "rate"})
@@ -56,7 +56,7 @@ def options_for_answer(answer: requests.AnswerDoubt, in_force: LogOptions) -> Lo
 
 
 def confirmed_settings(
-    loaded: LoadedTrack, given: LogOptions, unanswered: Iterable[Doubt]
+    loaded: LoadedTrack, given: LogOptions, unanswered: Sequence[Doubt]
 ) -> LogOptions:
     """Return the given options, completed with what was inferred and is not still in doubt."""
     in_doubt = {
@@ -66,24 +66,29 @@ def confirmed_settings(
         if linked & in_doubt:
             in_doubt |= linked
     used = loaded.settings_used.given() if loaded.settings_used else {}
-    left_out = in_doubt | _stated_fields(loaded)
+    answered = {doubt.about for doubt in loaded.doubts if doubt not in unanswered}
+    left_out = in_doubt | _fields_to_detect_again(loaded, answered)
     settled = {field: value for field, value in used.items() if field not in left_out}
     return LogOptions(**settled).overridden_by(given)
 
 
-def _stated_fields(loaded: LoadedTrack) -> set[str]:
-    """Return the fields that the file or its vendor settles, as the next file will for itself.
+def _fields_to_detect_again(loaded: LoadedTrack, answered: set[DoubtSubject]) -> set[str]:
+    """Return the fields that the next file settles for itself.
 
+    These are what a file or its vendor states, and a default that the user was not asked about.
     Naming the columns would also hide the vendor, and with it the body and the other tracks.
     """
     conventions = loaded.conventions
     if conventions is None:
         return set()
-    fields = {"frame"} if conventions.frame.is_stated else set()
-    if conventions.order is None:
+    fields = set()
+    frame, order = conventions.frame, conventions.order
+    if frame.is_stated or (frame.basis is Basis.DEFAULT and DoubtSubject.FRAME not in answered):
+        fields.add("frame")
+    if order is None:
         return fields
-    if conventions.order.is_stated:
-        return fields | {"columns", "layout"}
-    # A format's usual order, such as TUM's, is kept by `layout` alone.
-    is_usual = conventions.order.basis is Basis.DEFAULT and conventions.angles is None
-    return fields | {"columns"} if is_usual else fields
+    if order.is_stated or (order.basis is Basis.DEFAULT and DoubtSubject.ORDER not in answered):
+        fields |= {"columns", "layout"}
+    elif order.basis is Basis.DEFAULT and conventions.angles is None:
+        fields.add("columns")  # A format's usual order, such as TUM's, is kept by `layout` alone.
+    return fields

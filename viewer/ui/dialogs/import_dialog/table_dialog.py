@@ -5,14 +5,12 @@ from dataclasses import replace
 from imgui_bundle import imgui
 
 from viewer.control import requests
-from viewer.control.actions.doubts import confirmed_settings, doubt_key
 from viewer.errors import printable
 from viewer.logs.options import LogOptions
 from viewer.logs.preview import Preview, TablePreviewer
 from viewer.scene import palette
 from viewer.scene.dialogs import LogSettingsDialog
 from viewer.scene.state import State
-from viewer.tracks.loaded_track import LoadedTrack
 from viewer.ui import theme, widgets
 from viewer.ui.dialogs.import_dialog import presets, roles, suggestions
 from viewer.ui.dialogs.import_dialog.fields import draw_field
@@ -113,7 +111,7 @@ class TableDialog:
         motions = dict.fromkeys(self._frame_motions) if problems else self._frame_motions
         draw_frame_row(self._form, motions, self._player, frames_height)
         imgui.dummy((0, 2))
-        self._draw_footer(None if problems else loaded)
+        self._draw_footer(settings)
 
     def _follow_edits(self) -> None:
         """Ask for the previews of the settings as they stand, and take those that are ready."""
@@ -225,7 +223,7 @@ class TableDialog:
         ):
             form.restart(LogOptions())
 
-    def _draw_footer(self, loaded: LoadedTrack | None) -> None:
+    def _draw_footer(self, settings: LogOptions | None) -> None:
         state = self._state
         if widgets.checkbox("Remember for files with these columns", self._remember):
             self._remember = not self._remember
@@ -242,19 +240,19 @@ class TableDialog:
         imgui.same_line()
         is_open = self._dialog.path in state.scene.log_paths
         label = "Read again" if is_open else "Open"
-        if widgets.button(label, _BUTTON_WIDTH, highlighted=True, enabled=loaded is not None):
+        if widgets.button(label, _BUTTON_WIDTH, highlighted=True, enabled=settings is not None):
             self._wants_to_open = True
         # A click that comes before the preview of the last change waits for it.
         if self._wants_to_open and self._previews.get(self._form.edits) is self._result:
             self._wants_to_open = False
-            if loaded:
-                self._open(loaded)
+            if settings:
+                self._open()
 
-    def _open(self, loaded: LoadedTrack) -> None:
-        """Have the whole file read as it was previewed. Unanswered doubts stay open."""
+    def _open(self) -> None:
+        """Have the whole file read with the user's choices. Unanswered doubts stay open."""
         state, form, path = self._state, self._form, self._dialog.path
-        unanswered = [each for each in loaded.doubts if doubt_key(each) not in form.accepted_doubts]
-        settings = confirmed_settings(loaded, form.edits, unanswered)
+        # The preview falls back by itself on reading a table as one with no header.
+        options = replace(form.edits, header_row=form.settings.header_row)
         state.accepted_doubts[path] = frozenset(form.accepted_doubts)
-        state.requests.append(requests.ReloadLog(path, settings, self._remember))
+        state.requests.append(requests.ReloadLog(path, options, self._remember))
         state.dialog = None
