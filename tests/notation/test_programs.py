@@ -132,6 +132,7 @@ def test_small_angles_with_no_unit_stay_degrees_with_a_warning(text, warns):
         ("R.from_euler('z', 90)", "beyond a full turn"),
         ("show(R.from_euler('z', 1))", "'show(…)' was left out"),
         ("JPL quaternion x=0 y=0 z=0.6 w=0.8", "'jpl' was left out"),
+        ("JPL x=0 y=0 z=0.6 w=0.8 roll=0 pitch=0 yaw=74", "'jpl' was left out"),
         ("A 10 B 20 C 30", "machine tools"),
         ("rvec = [0.1, 0.2, 0.3]", "inverse"),
         ("rotation_matrix = [1, 0, 0, 0, 1, 0, 0, 0, 1]", "by rows"),

@@ -79,9 +79,8 @@ def read_program_output(text: str) -> LabelledRotation | None:
 
     primary = _primary_occurrence(occurrences)
     before, after = lower[: primary.start], lower[primary.end :]
-    warnings = _check_surroundings(before, after, primary.is_call)
-    if len(occurrences) > 1:
-        warnings = ["the yaw, pitch and roll beside the rotation were left out"]
+    has_angles_beside = len(occurrences) > 1
+    warnings = _check_surroundings(before, after, primary.is_call, has_angles_beside)
     labelled = primary.labelled
     if labelled.label == "wxyz" and not labelled.program:
         check_named_quaternion(labelled.numbers)
@@ -168,7 +167,9 @@ def _primary_occurrence(occurrences: list[_Occurrence]) -> _Occurrence:
     return candidates[0]
 
 
-def _check_surroundings(before: str, after: str, is_call: bool) -> list[str]:
+def _check_surroundings(
+    before: str, after: str, is_call: bool, has_angles_beside: bool
+) -> list[str]:
     """Check the text before and after a rotation, and return warnings about what is ignored.
 
     Raise `UsageError` if it changes the rotation, or holds another one.
@@ -181,11 +182,15 @@ def _check_surroundings(before: str, after: str, is_call: bool) -> list[str]:
 
     ignored = _unknown_enclosing_calls(before) if is_call else []
     ignored += _CONVENTION_WORD.findall(f"{before} {after}")
-    if re.match(_NUMBER_AFTER, after) or (is_call and re.search(r"[*@]", after)):
+    goes_on = re.match(_NUMBER_AFTER, after) or (is_call and re.search(r"[*@]", after))
+    if goes_on and not has_angles_beside:
         ignored.append(after.strip(" ,;)]>/"))
-    return [
+    warnings = [
         f"{quoted(text)} was left out of the reading" for text in ignored[:_MAX_IGNORED_WARNINGS]
     ]
+    if has_angles_beside:
+        warnings.append("the yaw, pitch and roll beside the rotation were left out")
+    return warnings
 
 
 def _refuse_further_operations(before: str, after: str, is_call: bool) -> None:
