@@ -66,6 +66,16 @@ def quoted(value: object) -> str:
     return f"'{printable(text)}'"
 
 
+def capitalised(text: str) -> str:
+    """Return the text with its first letter in upper case, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def as_sentence(clause: str) -> str:
+    """Return a clause with a capital and one full stop."""
+    return capitalised(clause).rstrip(".") + "."
+
+
 def spelled_out(error: UnicodeError) -> tuple[str, int]:
     """Return an ASCII spelling of what cannot be encoded, and where to go on: a codec's handler.
 

@@ -53,7 +53,8 @@ def reload_log_bodies(state: State, setup: Setup, log_file: LogFile, path: Path 
     """Give the bodies of an open log the tracks of a new reading of the same file.
 
     Tracks are matched by name, and each body keeps its label, colour, model and correction. A new
-    track gets a hidden body, and the body of a track that has gone is removed.
+    track gets a hidden body, and the body of a track that has gone is removed. If the file now has
+    several tracks, a body that was labelled with the file's name takes its track's name.
     """
     scene = state.scene
     existing = [
@@ -88,7 +89,6 @@ def reload_log_bodies(state: State, setup: Setup, log_file: LogFile, path: Path 
         playback = replace(old_playback, loaded=loaded, epoch=old_playback.epoch + clock_shift)
         if body is scene.primary and playback.frame != old_playback.frame:
             use_log_frame(state, setup, loaded)
-        # A body that was called after its file now has siblings to be told from.
         label = name if body.label == loaded.name and len(new_by_name) > 1 else body.label
         scene.replace_body(replace(body, label=label, motion_source=playback))
 

@@ -55,10 +55,10 @@ def revised_profile(
 ) -> RememberedProfile:
     """Return a profile with new settings. Those that have not changed keep their old evidence."""
     evidence = detected.given()
-    for field, rival, _ in _CHECKS:
+    for field, detected_field, _ in _CHECKS:
         remembered = getattr(profile.options, field)
         if remembered is not None and remembered == getattr(options, field):
-            evidence[rival] = getattr(profile.detected, rival)
+            evidence[detected_field] = getattr(profile.detected, detected_field)
     return replace(profile, options=options, detected=LogOptions(**evidence))
 
 
@@ -73,17 +73,17 @@ def with_profile_doubts(
 
     in_force = profile.overridden_by(flags)
     doubts: list[Doubt] = []
-    for field, rival, subject in _CHECKS:
-        remembered, own = getattr(in_force, field), getattr(detected, rival)
+    for field, detected_field, subject in _CHECKS:
+        remembered, own = getattr(in_force, field), getattr(detected, detected_field)
         if None in (remembered, own) or getattr(flags, field) is not None:
             continue
-        if own not in (remembered, getattr(profile.detected, rival)):
+        if own not in (remembered, getattr(profile.detected, detected_field)):
             found = note(
                 Uncertainty.UNLIKE_THE_REMEMBERED_FILE,
                 remembered=report.setting_text(field, remembered),
-                own=report.setting_text(rival, own),
+                own=report.setting_text(detected_field, own),
             )
-            doubts.append(report.doubt(Finding(subject, found, [{rival: own}])))
+            doubts.append(report.doubt(Finding(subject, found, [{detected_field: own}])))
     if not doubts:
         return log_file
     tracks = (replace(loaded, doubts=(*doubts, *loaded.doubts)) for loaded in log_file.tracks)

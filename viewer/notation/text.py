@@ -72,7 +72,7 @@ class Parsed:
     """Expressed in the frame that the parser was given."""
     euler: tuple[Convention, Array] | None = None
     """Euler angles exactly as they were typed, in radians."""
-    cautions: tuple[str, ...] = ()
+    other_warnings: tuple[str, ...] = ()
     """Whatever was corrected or assumed, other than what `may_be_radians` says."""
     read_as: str | None = None
     """A sentence that says which program's notation the text was taken for."""
@@ -83,10 +83,10 @@ class Parsed:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Every warning in words, for a reader who has no button to choose radians with."""
+        """All the warnings as text, including the one that `may_be_radians` stands for."""
         if self.may_be_radians:
-            return (f"{MAY_BE_RADIANS}: add 'rad' if they are", *self.cautions)
-        return self.cautions
+            return (f"{MAY_BE_RADIANS}: add 'rad' if they are", *self.other_warnings)
+        return self.other_warnings
 
     @property
     def notes(self) -> list[str]:
@@ -239,7 +239,9 @@ def _convert_frame(parsed: Parsed, source: Frame, target: Frame) -> Parsed:
     warning = f"the numbers were in the {source.name} frame, and were converted to {target.name}"
     rotation = target.from_opengl(source.to_opengl(parsed.rotation))
     return Parsed(
-        rotation, cautions=(*parsed.cautions, warning), may_be_radians=parsed.may_be_radians
+        rotation,
+        other_warnings=(*parsed.other_warnings, warning),
+        may_be_radians=parsed.may_be_radians,
     )
 
 
@@ -251,7 +253,7 @@ def _unit_warnings(labelled: LabelledRotation) -> list[str]:
 
 
 def _prepend_warnings(parsed: Parsed, *warnings: str) -> Parsed:
-    return replace(parsed, cautions=(*warnings, *parsed.cautions))
+    return replace(parsed, other_warnings=(*warnings, *parsed.other_warnings))
 
 
 def _build_rotation(labelled: LabelledRotation, frame: Frame) -> Parsed:
@@ -268,7 +270,7 @@ def _build_rotation(labelled: LabelledRotation, frame: Frame) -> Parsed:
         case "wxyz" | "xyzw":
             wxyz = numbers[[label.index(component) for component in "wxyz"]]
             q, warnings = checks.unit_quaternion(wxyz)
-            return Parsed(from_unit_wxyz(q), cautions=tuple(warnings))
+            return Parsed(from_unit_wxyz(q), other_warnings=tuple(warnings))
         case "axis-angle":
             return Parsed(Rotation.from_axis_angle(numbers[:3], numbers[3], degrees=degrees))
         case "rotvec":
@@ -304,4 +306,4 @@ def _build_from_matrix(matrix: Array) -> Parsed:
     if matrix[:3, 3:].any():
         warnings.append("the translation was left out")
     q, corrections = checks.quaternion_of_matrix(matrix[:3, :3])
-    return Parsed(from_unit_wxyz(q), cautions=(*warnings, *corrections))
+    return Parsed(from_unit_wxyz(q), other_warnings=(*warnings, *corrections))

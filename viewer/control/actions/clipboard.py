@@ -146,8 +146,10 @@ def _report_how_parsed(state: State, parsed: Parsed, text: str, radians: bool) -
     """Show notices of how the text was read, with a button for each other way to read it."""
     if parsed.read_as:
         attitude_actions.notify(state, _as_sentence(parsed.read_as))
-    if parsed.cautions:
-        attitude_actions.notify(state, " ".join(map(_as_sentence, parsed.cautions)), "warning")
+    if parsed.other_warnings:
+        attitude_actions.notify(
+            state, " ".join(map(_as_sentence, parsed.other_warnings)), "warning"
+        )
     if parsed.may_be_radians:
         button = Option("Read as radians", partial(_paste_again, state, text, radians=True))
         attitude_actions.notify(state, _as_sentence(MAY_BE_RADIANS), "warning", button)

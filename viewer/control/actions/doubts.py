@@ -10,6 +10,8 @@ from viewer.tracks.conventions import Basis
 from viewer.tracks.loaded_track import Doubt, DoubtSubject, LoadedTrack
 from viewer.tracks.playback import PlaybackTrack
 
+KEEP_LABEL = "Keep as it is"
+"""The label of the answer that accepts the present setting."""
 _LINKED_FIELDS = ({"columns", "layout"}, {"time_column", "time_unit", "rate"})
 """Fields of `LogOptions` that are one decision, and so are confirmed together or not at all."""
 

@@ -13,6 +13,7 @@ from viewer.tracks.loaded_track import DoubtSubject
 _MIN_JUMP = 0.1
 """In radians, or in a quaternion's or a matrix's own numbers. Noise moves them by less."""
 _MIN_JUMPS = 3
+_MIN_ROWS_PER_DEVICE = 3
 _SMOOTHER_FACTOR = 5
 """Taken one device at a time, the attitude travels at least this many times less far."""
 
@@ -42,7 +43,7 @@ def _separates(ids: Array, values: Array) -> bool:
     """Return whether the ids come round again, and each one's rows move smoothly by themselves."""
     distinct = np.unique(ids)
     changes = np.count_nonzero(ids[1:] != ids[:-1])
-    if _MIN_JUMPS * len(distinct) > len(ids) or changes <= len(distinct):
+    if _MIN_ROWS_PER_DEVICE * len(distinct) > len(ids) or changes <= len(distinct):
         return False
     apart = sum(np.nansum(_steps(values[ids == each])) for each in distinct)
     return bool(_SMOOTHER_FACTOR * apart < np.nansum(_steps(values)))

@@ -79,7 +79,7 @@ def pitch_is_a_heading(reading: CheckedTrack) -> Finding | None:
     stored = reading.sample.stored(reading.sample.spread)[:, order.value.parts] * angles.scale
     radians = np.radians(stored) if angles.unit.value == "deg" else stored
     yaw_share, pitch_share, _ = np.mean(np.cos(radians) < _BEYOND_A_RIGHT_ANGLE, axis=0)
-    if not yaw_share <= _MAX_STRAY_SHARE < _MAX_WILD_SHARE < pitch_share:
+    if yaw_share > _MAX_STRAY_SHARE or pitch_share <= _MAX_WILD_SHARE:
         return None
     yaw, pitch, roll = reading.names_of(
         [raw.attitude.columns.indices[i] for i in order.value.parts]

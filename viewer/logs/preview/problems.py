@@ -1,6 +1,6 @@
 """Says what is wrong with some import settings, for a dialog: by field, and without flags."""
 
-from viewer.errors import FileError
+from viewer.errors import FileError, as_sentence
 from viewer.logs import report
 from viewer.logs.notes import NoteKind, Problem
 from viewer.logs.options import SettingError
@@ -38,17 +38,13 @@ _NOTHING_FOUND: dict[NoteKind, str] = {
 def problems_in(error: FileError) -> dict[str, str]:
     """Return an error as a sentence under the field that it is about, or under "" if none."""
     if isinstance(error, SettingError):
-        return {error.field: _as_sentence(error.plain)}
+        return {error.field: as_sentence(error.plain)}
     refusal = error.refusal
     if refusal is None:
-        return {"": _as_sentence(str(error))}
+        return {"": as_sentence(str(error))}
     kind = refusal.note.kind
     if kind in _NOTHING_FOUND:
         sentences = ("No attitude was found.", _NOTHING_FOUND[kind], _ASSIGN)
         return {"columns": " ".join(filter(None, sentences))}
     field, advice = _FIELDS_AND_ADVICE.get(kind, ("", ""))
-    return {field: f"{_as_sentence(report.sentence(refusal.note))} {advice}".strip()}
-
-
-def _as_sentence(text: str) -> str:
-    return text[:1].upper() + text[1:].rstrip(".") + "."
+    return {field: f"{as_sentence(report.sentence(refusal.note))} {advice}".strip()}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from math import radians
 from typing import Any
 
+from viewer.errors import capitalised
 from viewer.logs.doubts import Finding
 from viewer.logs.options import ANGLE_UNITS, LAYOUTS, LogOptions, as_flags, is_none
 from viewer.logs.report.sentences import frame_name, gyro_unit, sentence, tick_name
@@ -29,7 +30,7 @@ _LABELS: dict[str, Callable[[Any], str]] = {
 
 def doubt(finding: Finding) -> Doubt:
     """Return a finding as the user sees it."""
-    text = f"{_capitalised(sentence(finding.note))}."
+    text = f"{capitalised(sentence(finding.note))}."
     return Doubt(finding.about, text, tuple(map(_alternative, finding.alternatives)))
 
 
@@ -44,9 +45,5 @@ def _alternative(settings: Mapping[str, Any]) -> Alternative:
         texts["columns"] += f" as {texts.pop('layout')}"
     label = "; ".join(texts.values())
     if "frame" not in settings:  # A frame's name is typed in lower case.
-        label = _capitalised(label)
+        label = capitalised(label)
     return Alternative(label, settings, tuple(as_flags(settings)))
-
-
-def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -7,13 +7,14 @@ from imgui_bundle import imgui
 
 from viewer.control import requests
 from viewer.control.actions import doubts
+from viewer.errors import as_sentence
 from viewer.scene import palette
 from viewer.scene.state import ProfileUse, State
 from viewer.tracks.conventions import Basis
 from viewer.tracks.loaded_track import Fact, LoadedTrack
 from viewer.ui import theme, widgets
 
-_ACCEPT_LABEL = f"{theme.Icon.DONE}  Keep as it is"
+_ACCEPT_LABEL = f"{theme.Icon.DONE}  {doubts.KEEP_LABEL}"
 _PROFILE_ROWS = {
     ProfileUse.USED: ("Read with remembered settings.", "Forget"),
     ProfileUse.SAVED: ("These settings are remembered.", "Forget"),
@@ -86,7 +87,7 @@ def draw_profile_row(state: State, path: Path | None) -> None:
 def draw_how_it_was_read(loaded: LoadedTrack) -> None:
     """Draw the warnings, and a fold with the facts of how the track was read."""
     for warning in loaded.warnings:
-        widgets.note(_as_sentence(warning), palette.WARNING)
+        widgets.note(as_sentence(warning), palette.WARNING)
     if loaded.facts and widgets.collapsible("How it was read"):
         _draw_facts(loaded.facts)
 
@@ -105,10 +106,6 @@ def _draw_facts(facts: list[Fact]) -> None:
             imgui.set_cursor_pos_y(imgui.get_cursor_pos_y() - imgui.get_style().item_spacing.y)
             widgets.note(fact.basis_text)
         imgui.end_group()
-
-
-def _as_sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:].rstrip('.')}."
 
 
 def _draw_answer_buttons(labels: Sequence[str]) -> int | None:

@@ -74,8 +74,8 @@ class ImportForm:
         """Return a group's columns, from left to right."""
         return sorted(abs(slot) - 1 for slot in self._slots(group) if slot)
 
-    def show_preview(self, detected: LogOptions, header: Sequence[str]) -> None:
-        """Take what a new preview found. Unfinished groups do not outlive their columns."""
+    def set_detected(self, detected: LogOptions, header: Sequence[str]) -> None:
+        """Store a new preview's settings. If its header differs, drop the unfinished groups."""
         if tuple(header) != self.header:
             self._drafts.clear()
         self.detected, self.header = detected, tuple(header)
@@ -147,18 +147,17 @@ class ImportForm:
     def _choose_layout(self, layout: str | None) -> None:
         """Read the attitude's columns from left to right in another layout."""
         current = self.attitude
-        columns = self.columns_of(current) if current else []
-        slots = [slot for slot in self._slots(current) if slot] if current else []
+        slots = sorted(filter(None, self._slots(current)), key=abs) if current else []
         self._drafts.pop(ATTITUDE_FIELD, None)
-        if layout is None or not columns or not self.detected.given():
+        if layout is None or not slots or not self.detected.given():
             self.apply({"layout": layout})
             return
         group = roles.attitude_group(layout)
         width = len(group.parts)
-        if len(columns) == width:
-            self._store(group, [*sorted(slots, key=abs)])
+        if len(slots) == width:
+            self._store(group, list(slots))
         elif width <= len(self.header):
-            first = min(columns[0], len(self.header) - width)
+            first = min(abs(slots[0]) - 1, len(self.header) - width)
             self.fill(range(first, first + width), group)
         else:
             self.apply({"layout": layout})

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from imgui_bundle import imgui
 
-from viewer.control.actions.doubts import doubt_key
+from viewer.control.actions.doubts import KEEP_LABEL, doubt_key
 from viewer.logs.preview import Preview
 from viewer.scene import palette
 from viewer.scene.palette import Color
@@ -51,7 +51,7 @@ def doubts(form: ImportForm, preview: Preview) -> list[Advice]:
         if key in form.accepted_doubts:
             continue
         buttons = {each.label: partial(form.apply, each.settings) for each in doubt.alternatives}
-        buttons["Keep as it is"] = partial(form.accepted_doubts.add, key)
+        buttons[KEEP_LABEL] = partial(form.accepted_doubts.add, key)
         lines.append(Advice(theme.Icon.WARNING, palette.WARNING, doubt.text, buttons))
     return lines
 

@@ -119,7 +119,7 @@ class TableDialog:
         self._previews.update([form.edits])
         if current := self._previews.get(form.edits):
             self._result = current
-            form.show_preview(current.preview.settings, current.preview.header)
+            form.set_detected(current.preview.settings, current.preview.header)
             if form.edits.frame is None:
                 self._detected_frame = form.detected.frame
         names = [*presets.FRAMES, self._detected_frame, form.edits.frame]
