@@ -1,35 +1,105 @@
-"""Reads a PX4 ULog, using pyulog."""
+"""Reads a PX4 ULog, using pyulog for its definitions and to recover from damage."""
 
 import importlib.util
+import io
 import os
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
+import numpy as np
+
+from viewer.arrays import Array
 from viewer.errors import FileError, printable
 from viewer.logs.readers.messages import AttitudeSeries, MessageColumns, no_attitude_error
 from viewer.logs.readers.progress import ReadProgress
 from viewer.logs.readers.px4 import topics
+from viewer.logs.readers.px4.framing import MESSAGE_HEADER, IrregularLog, split_log
 
 _MICROSECONDS_PER_SECOND = 10**6
-_MESSAGE_HEADER_BYTES = 3
 _MAX_FIELDS = 65_535  # A message's size is a 16-bit number, and a field takes at least a byte.
 _READS_PER_REPORT = 4096
 _MAX_READS_PER_BYTE = 4  # Beyond this, pyulog's search for undamaged data is going in circles.
 
 
+class ParsedLog(NamedTuple):
+    """What has been read from a ULog."""
+
+    topics: dict[tuple[str, int], dict[str, Array]]
+    """The values of each field, by the topic's name and instance number."""
+    parameters: dict[str, Any]
+    damaged: bool
+    truncated: bool
+
+
 def read(path: Path, progress: ReadProgress) -> list[AttitudeSeries]:
     """Return every attitude in a ULog, with the vehicle's first."""
-    ulog = _parse(path, progress)
-    messages = {}
-    for dataset in ulog.data_list:
-        if "timestamp" in dataset.data:
-            message = MessageColumns(dataset.data, "timestamp", _MICROSECONDS_PER_SECOND)
-            messages[dataset.name, dataset.multi_id] = _drop_unpublished(message)
-    attitudes = topics.find_attitudes(messages, ulog.initial_parameters)
+    parsed = parse(path, topics.wanted_topics(path.stat().st_size), progress)
+    progress.damaged, progress.truncated = parsed.damaged, parsed.truncated
+    messages = {
+        topic: _drop_unpublished(MessageColumns(fields, "timestamp", _MICROSECONDS_PER_SECOND))
+        for topic, fields in parsed.topics.items()
+        if "timestamp" in fields
+    }
+    attitudes = topics.find_attitudes(messages, parsed.parameters)
     if not attitudes:
         raise no_attitude_error("the ULog holds no vehicle_attitude samples", progress)
     return attitudes
+
+
+def parse(path: Path, wanted: list[str], progress: ReadProgress) -> ParsedLog:
+    """Return the wanted topics exactly as pyulog gives them, but faster if the log is undamaged."""
+    ulog_class = _quiet_ulog_class()
+    with path.open("rb") as file:
+        if file.read(len(ulog_class.HEADER_BYTES)) != ulog_class.HEADER_BYTES:
+            raise FileError("this is not a PX4 ULog: it lacks the header of one")
+        try:
+            header = ulog_class(_MonitoredFile(file, progress), parse_header_only=True)
+            _check_field_counts(header.message_formats)
+            # Appended data is found by its offset in the file, which an outline does not keep.
+            if not header.has_data_appended:
+                with suppress(IrregularLog):
+                    return _parse_in_bulk(file, wanted, progress)
+            return _parse_each_message(file, wanted, progress)[0]
+        except Exception as error:  # On a damaged file, pyulog raises errors of every type.
+            if progress.in_callback or isinstance(error, MemoryError):
+                raise
+            raise FileError(f"the ULog is damaged: {printable(str(error)[:80])}") from error
+
+
+def _parse_in_bulk(file: BinaryIO, wanted: list[str], progress: ReadProgress) -> ParsedLog:
+    """Have pyulog read a log's outline, and decode all samples of a topic as it did the first."""
+    log = split_log(file, wanted, progress)
+    parsed, topic_ids = _parse_each_message(io.BytesIO(log.outline), wanted, progress)
+    if parsed.damaged:
+        raise IrregularLog
+    for topic, fields in parsed.topics.items():
+        samples = log.samples[topic_ids[topic]]
+        formats = [values.dtype for values in fields.values()]
+        # A sample may end in padding, which is not among the fields.
+        dtype = np.dtype(
+            {"names": list(fields), "formats": formats, "itemsize": samples.sample_bytes}
+        )
+        records = np.frombuffer(samples.data, dtype)
+        fields.update({name: records[name] for name in fields})
+    return parsed
+
+
+def _parse_each_message(
+    file: BinaryIO, wanted: list[str], progress: ReadProgress
+) -> tuple[ParsedLog, dict[tuple[str, int], int]]:
+    """Return what pyulog reads from a file, and the id that each topic has in it."""
+    monitored = _MonitoredFile(file, progress)
+    ulog = _quiet_ulog_class()(monitored, wanted)
+    datasets = {(dataset.name, dataset.multi_id): dataset for dataset in ulog.data_list}
+    parsed = ParsedLog(
+        {topic: dataset.data for topic, dataset in datasets.items()},
+        ulog.initial_parameters,
+        damaged=ulog.file_corruption or bool(file.read(1)),  # Or it stopped early.
+        truncated=monitored.ended_mid_message,
+    )
+    return parsed, {topic: dataset.msg_id for topic, dataset in datasets.items()}
 
 
 @cache
@@ -46,26 +116,6 @@ def _quiet_ulog_class() -> Any:
     vars(module)["print"] = lambda *args, **keywords: None
     spec.loader.exec_module(module)
     return module.ULog
-
-
-def _parse(path: Path, progress: ReadProgress) -> Any:
-    """Return pyulog's `ULog` with the wanted topics, and record any damage in `progress`."""
-    ulog_class = _quiet_ulog_class()
-    with path.open("rb") as file:
-        if file.read(len(ulog_class.HEADER_BYTES)) != ulog_class.HEADER_BYTES:
-            raise FileError("this is not a PX4 ULog: it lacks the header of one")
-        try:
-            header = ulog_class(_MonitoredFile(file, progress), parse_header_only=True)
-            _check_field_counts(header.message_formats)
-            monitored = _MonitoredFile(file, progress)
-            ulog = ulog_class(monitored, topics.wanted_topics(path.stat().st_size))
-        except Exception as error:  # On a damaged file, pyulog raises errors of every type.
-            if progress.in_callback or isinstance(error, MemoryError):
-                raise
-            raise FileError(f"the ULog is damaged: {printable(str(error)[:80])}") from error
-        progress.damaged = ulog.file_corruption or bool(file.read(1))  # Or it stopped early.
-        progress.truncated = monitored.ended_mid_message
-    return ulog
 
 
 def _drop_unpublished(message: MessageColumns) -> MessageColumns:
@@ -101,11 +151,11 @@ class _MonitoredFile:
             self._progress.advance_to(self.tell() / self._size)
         data = self._file.read(size)
         # A complete file ends where the next message's header would begin.
-        self.ended_mid_message = len(data) < size and (bool(data) or size != _MESSAGE_HEADER_BYTES)
+        self.ended_mid_message = len(data) < size and (bool(data) or size != MESSAGE_HEADER.size)
         return data
 
     def close(self) -> None:
-        """Leave the file open when pyulog closes it, because it is parsed twice."""
+        """Leave the file open when pyulog closes it, because it is parsed more than once."""
 
 
 def _check_field_counts(formats: dict[str, Any]) -> None:
