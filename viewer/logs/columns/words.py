@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 MAX_NAME_LENGTH = 200
 """Only so many characters of a name are looked at."""
@@ -49,7 +49,12 @@ class WordPattern:
     """
 
     def __init__(self, pattern: str) -> None:
-        self._regex = re.compile(rf"(?<!\S)(?:{pattern})(?!\S)")
+        self._pattern = pattern
+
+    @cached_property
+    def _regex(self) -> re.Pattern[str]:
+        """Compiled on first use, since most files never need most of the patterns."""
+        return re.compile(rf"(?<!\S)(?:{self._pattern})(?!\S)")
 
     def found_in(self, name: str) -> bool:
         """Return whether the pattern matches one of a name's words, or several in a row."""

@@ -53,7 +53,7 @@ _OTHER_FORMATS = (
     (rb"(#.*\n)*VERSION .*\nFIELDS |# \.PCD|LASF\0", "a point cloud, not a log."),
 )
 _SIGNATURE_BYTES = 4096
-_CONTROL = re.compile(rb"[\0-\x08\x0e-\x1a\x1c-\x1f]")
+_CONTROL_BYTES = bytes(set(range(32)) - set(b"\t\n\v\f\r\x1b"))  # Apart from spacing and Escape.
 _MAX_SHARE_OF_CONTROL_BYTES = 0.04  # Random bytes have a tenth.
 
 
@@ -74,8 +74,9 @@ def refuse_binary(head: bytes) -> None:
     Some other bytes are allowed: a card that lost power pads a text with zeros, and a serial line
     begins in noise.
     """
-    text = re.sub(rb"\0{32,}", b"", head)
-    if len(_CONTROL.findall(text)) > _MAX_SHARE_OF_CONTROL_BYTES * len(text) or (head and not text):
+    text = re.sub(rb"\0{32,}", b"", head) if b"\0" in head else head
+    control_count = len(text) - len(text.translate(None, _CONTROL_BYTES))
+    if control_count > _MAX_SHARE_OF_CONTROL_BYTES * len(text) or (head and not text):
         raise FileError(
             "this is not a text log, nor a ULog, an ArduPilot log, a MAVLink log or a ROS bag. "
             "Export it as CSV."

@@ -132,8 +132,8 @@ class TrackSamples:
     def at(self, times: Array) -> tuple[Array, Array]:
         """Return the (n, 4) quaternions at these times, and whether the log covers each time."""
         before, fraction, covered = self.locate(times)
-        first = self.wxyz[before]
-        second = self.wxyz[np.minimum(before + 1, len(self.wxyz) - 1)]
+        first = self.wxyz.take(before, axis=0)  # For rows, `take` is far quicker than indexing.
+        second = self.wxyz.take(before + 1, axis=0, mode="clip")
         cosine = row_dots(first, second)
         # This bends a straight blend to within 0.001° of slerp for steps of 30°, at half the cost.
         bend = (1 - np.abs(cosine)) * fraction * (1 - fraction) * (2 * fraction - 1) / 3
@@ -147,7 +147,7 @@ class TrackSamples:
         The mask is False where the log does not cover the time: in a gap, or beyond an end.
         """
         last = len(self.times) - 1
-        before = np.clip(np.searchsorted(self.times, times, "right") - 1, 0, max(last - 1, 0))
+        before = np.searchsorted(self.times[1:last], times, "right")
         elapsed = times - self.times[before]
         step = self.times[np.minimum(before + 1, last)] - self.times[before]
         to_nearer_sample = np.minimum(np.abs(elapsed), np.abs(step - elapsed))

@@ -133,9 +133,11 @@ def _shortlist(fits: list[Fit], default_lag: float) -> list[Fit]:
 
 def _any_lag_fits(tracks: TrackPair, best: Fit) -> bool:
     """Return True if a few arbitrary lags all fit as well as the best one."""
-    lags = [best.lag + shift * best.overlap_seconds for shift in _PROBE_SHIFTS]
-    probes = _rough_fits(tracks, lags)
-    return len(probes) == len(lags) and all(_is_as_good(probe, best) for probe in probes)
+    for shift in _PROBE_SHIFTS:
+        probes = _rough_fits(tracks, [best.lag + shift * best.overlap_seconds])
+        if not probes or not _is_as_good(probes[0], best):
+            return False
+    return True
 
 
 def _choose_among_repeats(

@@ -70,7 +70,7 @@ class TrajectoryPair:
     @property
     def both_move(self) -> bool:
         """Whether each path has more than one distinct position."""
-        return bool(np.ptp(self.a, axis=0).any() and np.ptp(self.b, axis=0).any())
+        return bool((self.a != self.a[0]).any() and (self.b != self.b[0]).any())
 
     @cached_property
     def best_rotation(self) -> Array:

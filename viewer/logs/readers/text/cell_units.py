@@ -42,6 +42,7 @@ _SPELLINGS = {
     Unit("uT", "magnetic field", 1e-6): "uT µT μT",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_UNIT_WORDS = tuple(_UNITS)
 _ANY_UNIT = "|".join(map(re.escape, _UNITS))
 _NUMBER_AND_UNIT = re.compile(rf"(.{{0,40}}?\d\.?)\s*({_ANY_UNIT})")
 _NAME_AND_UNIT = re.compile(rf"[\s_(\[]({_ANY_UNIT})[)\]]?$")
@@ -49,7 +50,8 @@ _NAME_AND_UNIT = re.compile(rf"[\s_(\[]({_ANY_UNIT})[)\]]?$")
 
 def split_unit(cell: str) -> tuple[str, Unit | None]:
     """Return a cell without the unit that follows its number, and that unit if there is one."""
-    match = _NUMBER_AND_UNIT.fullmatch(cell.strip())
+    text = cell.strip()
+    match = _NUMBER_AND_UNIT.fullmatch(text) if text.endswith(_UNIT_WORDS) else None
     return (match[1], _UNITS[match[2]]) if match else (cell, None)
 
 

@@ -30,6 +30,7 @@ _PREAMBLE_LINE_LENGTH = 200
 _SAMPLE_ROWS = 100
 _MAX_BARE_ROWS_PER_LABELLED_LINE = 4  # A table's title may well state a quaternion or two.
 _DAMAGED_ROW = "?"
+_ONLY_NUMBERS = re.compile(r"[-+.,;\d\s]*+(?:[eE][-+]\d[-+.,;\d\s]*+)*+")
 
 _MAX_CYCLE_LINES = 12
 _MAX_CYCLE_NUMBERS = 100
@@ -135,6 +136,8 @@ def find_labelled_log(head: list[str], probe: list[str]) -> LabelledLog | None:
     if not _has_labelled_line(top) and _has_labelled_line(probe):
         top = head
     top = [line for line in top if not is_comment(line)]
+    if all(map(_ONLY_NUMBERS.fullmatch, top)):
+        return None
     for line in top:
         reader.notice(line[:_PREAMBLE_LINE_LENGTH])
     found = {index: labelled for index, line in enumerate(top) if (labelled := reader.read(line))}
