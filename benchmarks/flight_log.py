@@ -1,4 +1,4 @@
-"""Writes the benchmark's PX4 log: ten minutes of figures of eight, with its IMU at 250 Hz."""
+"""Writes a PX4 log of ten minutes of figures of eight: `flight_log.py PATH [MESSAGES]`."""
 
 import struct
 import sys
@@ -12,7 +12,8 @@ from viewer import Rotation
 
 Array = NDArray[Any]
 FLIGHT_SECONDS = 600
-IMU_RATE = 250
+MESSAGES = 450_000  # Three topics at 250 Hz.
+TOPIC_COUNT = 3
 ULOG_HEADER = b"ULog\x01\x12\x35\x01" + bytes(8)  # The magic, the version and a timestamp.
 
 
@@ -37,9 +38,9 @@ def ulog_message(message_type: bytes, payload: bytes) -> bytes:
     return struct.pack("<Hc", len(payload), message_type) + payload
 
 
-def write_ulog(path: Path) -> None:
+def write_ulog(path: Path, message_count: int = MESSAGES) -> None:
     """Write the flight as a ULog, with topics for its attitude, its position and its IMU."""
-    times, attitudes, positions = figures_of_eight(IMU_RATE * FLIGHT_SECONDS)
+    times, attitudes, positions = figures_of_eight(message_count // TOPIC_COUNT)
     gyro = np.zeros_like(positions)
     specific_force = attitudes.inv().apply([0, 0, -9.81])
     imu = np.hstack([gyro, specific_force])
@@ -65,4 +66,4 @@ def write_ulog(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    write_ulog(Path(sys.argv[1]))
+    write_ulog(Path(sys.argv[1]), *map(int, sys.argv[2:]))

@@ -1,6 +1,7 @@
-"""Trackball against F3D, PyVista and polyscope, in one run: `python3 benchmarks/peers.py`.
+"""Trackball against F3D, PyVista, polyscope, pyulog and evo: `python3 benchmarks/peers.py`.
 
 Needs Linux, Mesa and Xvfb. Environments, models and each program's pictures go in --work.
+`diff` is timed only if --trajectories names two TUM files.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import time
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 AIRPLANE = HERE.parent / "assets" / "airplane.glb"
@@ -44,6 +46,7 @@ PEER_FIGURES = {
     "peak_mb": "peak_mb",
 }
 """The peers' figure that each of ours is set against. Their every frame is at full detail."""
+PYULOG_SCRIPT = "import sys, pyulog; pyulog.ULog(sys.argv[1], ['vehicle_attitude'])"
 UNITS = {"ms": "ms", "s": "s", "mb": "MB"}
 MIN_COVERAGE = 0.01
 COVERAGE_TOLERANCE = 0.15  # Of a peer's coverage, relative to Trackball's.
@@ -62,6 +65,15 @@ print(numpy.mean(Image.fromarray(model).convert("L").filter(ImageFilter.MinFilte
 
 Samples = dict[tuple[str, str, str], list[dict[str, float]]]
 """The figures of each round, by program, task and model."""
+
+
+class CommandPair(NamedTuple):
+    """One of Trackball's commands, and another program's command for the same job."""
+
+    title: str
+    ours: list[str | Path]
+    peer: str
+    theirs: list[str | Path]
 
 
 def python_of(work: Path, program: str) -> str:
@@ -83,8 +95,8 @@ def output_of(*command: str | Path, **environment: str) -> str:
 
 def prepare(work: Path) -> None:
     """Install Trackball and the peers in two environments, and write the models and the log."""
-    reported = (*PEERS, "vtk", "trackball", "moderngl=")
-    for name, packages in (("trackball", [str(HERE.parent)]), ("peers", list(PEERS))):
+    reported = (*PEERS, "vtk", "trackball", "moderngl=", "pyulog", "evo=")
+    for name, packages in (("trackball", [str(HERE.parent)]), ("peers", [*PEERS, "evo"])):
         python = python_of(work, name)
         if not Path(python).exists():
             output_of(sys.executable, "-m", "venv", work / name)
@@ -94,6 +106,34 @@ def prepare(work: Path) -> None:
     if not (work / "1M-parts.glb").exists():
         output_of(python_of(work, "trackball"), HERE / "meshes.py", work)
     output_of(python_of(work, "trackball"), HERE / "flight_log.py", work / "flight.ulg")
+    output_of(python_of(work, "trackball"), HERE / "flight_log.py", work / "1M.ulg", "1000000")
+
+
+def command_pairs(work: Path, trajectories: list[Path]) -> list[CommandPair]:
+    """Return the commands that are timed from start to exit."""
+    trackball = work / "trackball" / "bin" / "trackball"
+    log = work / "1M.ulg"
+    pyulog = [python_of(work, "trackball"), "-c", PYULOG_SCRIPT]
+    title = "`info` on a ULog of a million messages"
+    pairs = [CommandPair(title, [trackball, "info", log], "pyulog", [*pyulog, log])]
+    if trajectories:
+        ours: list[str | Path] = [trackball, "diff", *trajectories]
+        evo: list[str | Path] = [work / "peers" / "bin" / "evo_ape", "tum", *trajectories, "-a"]
+        pairs.append(CommandPair("`diff` on two TUM files", ours, "evo_ape", evo))
+    return pairs
+
+
+def print_command_row(pair: CommandPair, rounds: int) -> None:
+    """Time two commands in turn, after one run of each to warm the caches, and print their row."""
+
+    def seconds_for(command: list[str | Path]) -> float:
+        start = time.perf_counter()
+        output_of(*command)
+        return time.perf_counter() - start
+
+    times = [(seconds_for(pair.ours), seconds_for(pair.theirs)) for _ in range(1 + rounds)]
+    ours, theirs = map(statistics.median, zip(*times[1:], strict=True))
+    print(f"| {pair.title} | {ours:.3g} s | {theirs:.3g} s ({pair.peer}) | {ours / theirs:.2g}× |")
 
 
 def measure(work: Path, display: str, program: str, task: str, model: str) -> dict[str, float]:
@@ -193,6 +233,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=HERE / "work")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--trajectories", type=Path, nargs=2, metavar=("TRUTH", "ESTIMATE"))
     arguments = parser.parse_args()
     work = arguments.work.resolve()
     prepare(work)
@@ -211,6 +252,9 @@ def main() -> None:
         finally:
             server.terminate()
     print_table(samples)
+    trajectories = [path.resolve() for path in arguments.trajectories or ()]
+    for pair in command_pairs(work, trajectories):
+        print_command_row(pair, arguments.rounds)
     check_fairness(samples)
 
 
