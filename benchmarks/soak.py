@@ -2,11 +2,13 @@
 
 Opens 200 models in turn. Then opens a flight 100 times, and each time shows three of its tracks in
 every scene and plot, lines two up, records a video, changes the theme and closes it. Then follows
-a fast live stream for ten minutes, recording and matching now and then. Needs Linux.
+a fast live stream for ten minutes, recording and matching now and then. Needs Linux
+with glibc.
 """
 
 import argparse
 import ctypes
+import gc
 import os
 import shutil
 import subprocess
@@ -51,7 +53,13 @@ class Footprint(NamedTuple):
 
 
 def measure_footprint() -> Footprint:
-    """Return the present footprint, asking Linux and the driver directly."""
+    """Return the present footprint, asking Linux and the driver directly.
+
+    Memory that is no longer in use is released first. The C heap keeps tens of megabytes of it,
+    in amounts that vary from run to run, and that is no leak.
+    """
+    gc.collect()
+    ctypes.CDLL("libc.so.6").malloc_trim(0)
     pages = int(Path("/proc/self/statm").read_text().split()[1])
     libgl = ctypes.CDLL("libGL.so.1")
     gl_objects = 0
