@@ -26,7 +26,7 @@ from viewer.rotation.frames import get_frame
 from viewer.rotation.rotation import Rotation, as_rotation, from_unit_wxyz
 
 _START_TIMEOUT_SECONDS = 30.0
-_CLOSE_TIMEOUT_SECONDS = 3.0  # After this, the window's process is killed.
+_CLOSE_TIMEOUT_SECONDS = 20.0  # After this it is killed, though it may have keyframes to save.
 _START_POLL_SECONDS = 0.005
 _WAIT_POLL_SECONDS = 0.05
 

@@ -98,9 +98,16 @@ def test_a_crash_is_a_message_and_prints_nothing(load_error, fake_assimp, capfd)
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_reader_that_hangs_is_stopped(load_error, fake_assimp, monkeypatch):
-    fake_assimp("import time; time.sleep(60)")
+@pytest.mark.parametrize(
+    ("hang", "clock_allowance"), [("import time; time.sleep(60)", 1), ("while True: pass", 60)]
+)
+def test_a_reader_that_hangs_is_stopped(
+    load_error, fake_assimp, monkeypatch, hang, clock_allowance
+):
+    fake_assimp(hang)
     monkeypatch.setattr(limits, "NATIVE_SECONDS", 1)
+    if sys.platform != "win32":
+        monkeypatch.setattr("viewer.models.native.process._CLOCK_ALLOWANCE", clock_allowance)
     assert "stopped after 1 s" in load_error("a.3ds", FILES["a.3ds"])
 
 

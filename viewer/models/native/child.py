@@ -14,8 +14,6 @@ _STEP_LINEAR_TOLERANCE = 0.02
 """A fraction of each edge's length, so that it suits a screw and an airframe alike."""
 _STEP_ANGULAR_TOLERANCE = 0.35
 """Radians."""
-_CPU_MARGIN_SECONDS = 5
-"""Added to the limit on processor time, so that the parent's timeout normally comes first."""
 
 
 def import_scene(source: Path) -> dict[str, Any]:
@@ -90,14 +88,15 @@ def limit_resources(seconds: int, memory_bytes: int) -> None:
     if sys.platform != "win32":
         import resource
 
-        maximums = {
-            resource.RLIMIT_CORE: 0,
-            resource.RLIMIT_CPU: seconds + _CPU_MARGIN_SECONDS,
-            resource.RLIMIT_AS: memory_bytes,
+        # The soft limit on time sends SIGXCPU, which tells the parent that this was no crash.
+        soft_and_hard_limits = {
+            resource.RLIMIT_CORE: (0, 0),
+            resource.RLIMIT_CPU: (seconds, seconds + 1),
+            resource.RLIMIT_AS: (memory_bytes, memory_bytes),
         }
-        for kind, maximum in maximums.items():
+        for kind, limits in soft_and_hard_limits.items():
             with suppress(ValueError, OSError):  # macOS refuses a limit on memory.
-                resource.setrlimit(kind, (maximum, maximum))
+                resource.setrlimit(kind, limits)
 
 
 def describe_error(error: Exception, job: str, source: Path) -> str:

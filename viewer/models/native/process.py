@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -20,6 +21,9 @@ _CHILD_SCRIPT = Path(__file__).with_name("child.py")
 # Time and memory are allowed in proportion to the input's size, times these factors.
 _DRACO_COST_FACTOR = 20  # About its compression ratio.
 _STEP_COST_FACTOR = 20  # Tessellating is far slower than reading.
+# The limit is on processor time, so a busy machine is given this many times as long by the clock.
+# Windows has no such limit, and goes by the clock alone.
+_CLOCK_ALLOWANCE = 1 if sys.platform == "win32" else 5
 
 
 def import_with_assimp(data: bytes, suffix: str) -> Any:
@@ -60,11 +64,13 @@ def _run_child(job: str, file_name: str, data: bytes, cost_bytes: int) -> Any:
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # Each thread reserves memory.
-                timeout=seconds,
+                timeout=_CLOCK_ALLOWANCE * seconds,
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except subprocess.TimeoutExpired:
-            raise BadModel(f"probably damaged: its reader was stopped after {seconds} s") from None
+            raise _stopped_error(_CLOCK_ALLOWANCE * seconds) from None
+        if sys.platform != "win32" and child.returncode == -signal.SIGXCPU:
+            raise _stopped_error(seconds)
         if child.returncode:
             raise BadModel("probably damaged: its reader crashed. Export it again")
         with output.open("rb") as file:
@@ -72,3 +78,7 @@ def _run_child(job: str, file_name: str, data: bytes, cost_bytes: int) -> Any:
     if error_message:
         raise BadModel(error_message)
     return result
+
+
+def _stopped_error(seconds: int) -> BadModel:
+    return BadModel(f"probably damaged: its reader was stopped after {seconds} s")

@@ -25,8 +25,8 @@ def read(context: ReadContext) -> Node:
     if not find_spec("cascadio"):
         raise BadModel(
             "reading STEP needs an optional package of about 100 MB. "
-            "Start `python3 run.py` with this file once, which installs it, "
-            "or run `pip install cascadio`"
+            "Add cascadio to Trackball's environment, as with `pip install cascadio` or "
+            "`pipx inject trackball-viewer cascadio`"
         )
     if _EXTERNAL_FILE_REFERENCE.search(data):
         context.warn("parts in other files are ignored: export the assembly as one file")
