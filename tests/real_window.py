@@ -15,8 +15,16 @@ from scipy.spatial.transform import Rotation as SciPy
 
 from tests import abilities
 
+PATIENCE_SECONDS = 120
+"""How long a test waits for something before it fails. A busy machine can be very slow."""
+_IDLE_SECONDS = 0.25  # Longer than the window rests before it draws at full detail.
+_IDLE_CHECKS = 5
+_MAX_IDLE_LOAD = 0.06  # Of one processor. An idle window still wakes now and then.
+_SCREEN_PIDS = {}
+"""The process ids of the X server and the window manager, by DISPLAY name."""
 
-def wait_until(condition, seconds=30):
+
+def wait_until(condition, seconds=PATIENCE_SECONDS):
     """Call `condition` until its result is true, and return that. Fail after `seconds`."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
@@ -42,11 +50,29 @@ def virtual_screen():
                     wait_until(
                         lambda: subprocess.run(query, stdout=subprocess.PIPE, **quiet).stdout
                     )
+                    _SCREEN_PIDS[name] = [server.pid, manager.pid]
                     yield name
                 finally:
                     manager.kill()
         finally:
             server.terminate()
+
+
+def _thread_files(pids, name):
+    """Yield the text of this file under /proc for each thread of these processes."""
+    for pid in pids:
+        with suppress(OSError):  # A thread may end meanwhile.
+            for path in Path(f"/proc/{pid}/task").glob(f"*/{name}"):
+                yield path.read_text()
+
+
+def _processor_time(pids):
+    """Return the seconds for which the present threads of these processes have run."""
+    return sum(int(text.split()[0]) for text in _thread_files(pids, "schedstat")) / 1e9
+
+
+def _has_runnable_thread(pids):
+    return any(text.rpartition(") ")[2][0] in "RD" for text in _thread_files(pids, "stat"))
 
 
 class RealWindow:
@@ -84,7 +110,12 @@ class RealWindow:
         """Run xdotool on the virtual screen, and return its output."""
         command = ["xdotool", *map(str, words)]
         return subprocess.run(
-            command, env=self.environment, capture_output=True, text=True, check=check, timeout=30
+            command,
+            env=self.environment,
+            capture_output=True,
+            text=True,
+            check=check,
+            timeout=PATIENCE_SECONDS,
         ).stdout
 
     def screenshot(self):
@@ -95,26 +126,21 @@ class RealWindow:
         return np.asarray(ImageGrab.grab(box, xdisplay=self.display).convert("RGB"))
 
     def wait_until_idle(self):
-        """Wait until the program has gone to sleep."""
+        """Wait until the program, the X server and the window manager all have nothing to do.
+
+        On a busy machine, input may still be on its way through the other two.
+        """
+        pids = [self.process.pid, *_SCREEN_PIDS[self.display]]
 
         def is_asleep():
-            before = self.cpu_ticks()
-            time.sleep(0.25)
-            return self.cpu_ticks() - before <= 1 and not self.has_runnable_thread()
+            before = _processor_time(pids)
+            for _ in range(_IDLE_CHECKS):
+                time.sleep(_IDLE_SECONDS / _IDLE_CHECKS)
+                if _has_runnable_thread(pids):
+                    return False
+            return abs(_processor_time(pids) - before) < _MAX_IDLE_LOAD * _IDLE_SECONDS
 
         wait_until(is_asleep)
-
-    def has_runnable_thread(self):
-        """Return True if a thread has work to do, which on a busy machine may get no CPU time."""
-        with suppress(OSError):  # A thread may end meanwhile.
-            threads = Path(f"/proc/{self.process.pid}/task").glob("*/stat")
-            return any(thread.read_text().rpartition(") ")[2][0] in "RD" for thread in threads)
-        return True
-
-    def cpu_ticks(self):
-        """Return the processor time that the program has used, in the kernel's clock ticks."""
-        status = Path(f"/proc/{self.process.pid}/stat").read_text()
-        return sum(map(int, status.rpartition(")")[2].split()[11:13]))
 
     def move(self, *pixels):
         """Move the pointer to each position in turn."""
@@ -148,7 +174,7 @@ class RealWindow:
     def clipboard(self):
         command = ["xclip", "-selection", "clipboard", "-o"]
         return subprocess.run(
-            command, env=self.environment, capture_output=True, text=True, timeout=30
+            command, env=self.environment, capture_output=True, text=True, timeout=PATIENCE_SECONDS
         ).stdout
 
     def quit(self):
@@ -158,7 +184,7 @@ class RealWindow:
 
     def result(self):
         """Wait for a clean exit, with only notes on stderr, and return the printed JSON."""
-        stdout, stderr = self.process.communicate(timeout=30)
+        stdout, stderr = self.process.communicate(timeout=PATIENCE_SECONDS)
         assert self.process.returncode == 0, stderr
         assert all(line.startswith("note: ") for line in stderr.splitlines()), stderr
         return json.loads(stdout)

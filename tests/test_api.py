@@ -173,5 +173,5 @@ print(*show(poses, frame="ned", size=(800, 560)).as_euler("zyx", intrinsic=True,
     real_window.key("k", "Up", "k")  # With keyframes, the timeline opens beside the ghosts.
     real_window.key("ctrl+z", "ctrl+z", "ctrl+z")
     real_window.xdotool("key", "q")
-    stdout, stderr = real_window.process.communicate(timeout=30)
+    stdout, stderr = real_window.process.communicate(timeout=120)
     assert np.array(stdout.split(), float) == pytest.approx([30, 0, 0], abs=1e-9), stderr

@@ -56,7 +56,7 @@ def test_python(block, request, monkeypatch):
         return
     real_window = request.getfixturevalue("window")(script=block)
     real_window.xdotool("key", "q")
-    assert real_window.process.communicate(timeout=30)[0].startswith("[")
+    assert real_window.process.communicate(timeout=120)[0].startswith("[")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

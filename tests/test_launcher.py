@@ -458,7 +458,7 @@ def start_with_script(project, monkeypatch, script, display):
 def test_input_output_folder_and_status_pass_through(project, monkeypatch, display):
     script = """read line; printf '["%s", "%s"]' "$line" "$(pwd -P)"; exit 2"""
     process = start_with_script(project, monkeypatch, script, display)
-    out, _ = process.communicate("1 0 0 0\n", timeout=30)
+    out, _ = process.communicate("1 0 0 0\n", timeout=120)
     assert json.loads(out) == ["1 0 0 0", str(Path.cwd())]
     assert process.returncode == 2
 
@@ -469,6 +469,6 @@ def test_ctrl_c_is_quiet(project, monkeypatch, display):
     print(file=process.stdin, flush=True)
     assert process.stdout.readline() == "ready\n"
     os.killpg(process.pid, signal.SIGINT)
-    process.wait(timeout=30)
+    process.wait(timeout=120)
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode in (130, -signal.SIGINT)

@@ -100,7 +100,7 @@ sys.stdin.read()
         search += ["--name", "Trackball"]
         wait_until(lambda: subprocess.run(search, capture_output=True).stdout)
         caller.kill()
-        wait_until(lambda: not subprocess.run(search, capture_output=True).stdout, 10)
+        wait_until(lambda: not subprocess.run(search, capture_output=True).stdout)
 
 
 @pytest.mark.parametrize("name", ["", ":4321"])

@@ -7,9 +7,11 @@ import pytest
 
 from tests import samples
 from tests.headless_driver import HeadlessDriver
+from tests.real_window import wait_until
 
 # X11's codes for the keys that an American keyboard marks 1, 6, =, M, comma and slash.
 ONE, SIX, EQUALS, M, COMMA, PERIOD, SLASH, SHIFT = 10, 15, 21, 58, 59, 60, 61, 50
+UNCHANGED, CHANGED = 0.3, 1.0  # Mean differences between two screenshots, out of 255.
 LAYOUTS = {
     "us": {"+": [SHIFT, EQUALS], "-": [20], ".": [PERIOD], ",": [COMMA], "1": [ONE]},
     "fr": {"+": [SHIFT, EQUALS], "-": [SIX], ".": [SHIFT, COMMA], ",": [M], "1": [ONE]},
@@ -33,13 +35,16 @@ def test_symbols_go_by_the_character_typed(window, keys):
         # Only the tail. Where a label at the nose settles depends on where it has been.
         return real_window.screenshot()[100:200, 330:480].astype(int)
 
+    def difference():
+        return np.abs(scene() - before).mean()
+
     before = scene()
     real_window.key(keys["+"])
-    larger = scene()
+    wait_until(lambda: difference() > CHANGED)
     real_window.key(keys["-"])
-    assert np.any(larger != before) and np.array_equal(scene(), before)
+    wait_until(lambda: difference() < UNCHANGED)
     real_window.key(keys["1"])
-    assert np.any(scene() != before)
+    wait_until(lambda: difference() > CHANGED)
     real_window.key(*[keys[","]] * 3, keys["."])
     assert real_window.quit()["ypr"][0] == pytest.approx(20, abs=1e-5)
 

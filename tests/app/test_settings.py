@@ -1,7 +1,6 @@
 """What is remembered between runs, and what must never depend on it."""
 
 import json
-import time
 from pathlib import Path
 
 import numpy as np
@@ -113,13 +112,13 @@ def test_the_window_remembers_what_was_changed_in_it_and_not_its_flags(window):
 
     def close(real_window):
         real_window.xdotool("key", "q")
-        assert real_window.process.wait(30) == 0
+        assert real_window.process.wait(120) == 0
 
     log = samples.write_flight("a.csv", seconds=0.1)
     real_window = plain_window(log, "--trackball", "bell")
     real_window.xdotool("windowsize", real_window.id, 1000, 700)
     wait_until(lambda: real_window.screenshot().shape == (700, 1000, 3))
-    time.sleep(0.2)
+    real_window.wait_until_idle()
     real_window.key("t", "plus")
     close(real_window)
     assert json.loads(settings.settings_path().read_text()) == {

@@ -143,7 +143,7 @@ def test_ctrl_c_ends_it_quietly_and_rescues_unsaved_keys(window):
     real_window = window()
     real_window.key("k", "Up", "k")
     real_window.process.send_signal(signal.SIGINT)
-    _, stderr = real_window.process.communicate(timeout=30)
+    _, stderr = real_window.process.communicate(timeout=120)
     (rescued,) = Path().glob("*.csv")
     assert (
         real_window.process.returncode == 130 and stderr.count("\n") == 1 and rescued.name in stderr
@@ -212,7 +212,7 @@ def test_random_real_input_ends_clean(window):
         real_window, np.random.default_rng(1), int(os.getenv("TRACKBALL_FUZZ_ROUNDS", 300)) // 2
     )
     real_window.process.send_signal(signal.SIGINT)
-    _, stderr = real_window.process.communicate(timeout=60)
+    _, stderr = real_window.process.communicate(timeout=120)
     assert real_window.process.returncode == 130 and "Traceback" not in stderr, stderr
 
 

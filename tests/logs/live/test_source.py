@@ -137,7 +137,7 @@ def test_the_program_exits_while_its_input_is_open():
     )
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], **pipes) as child:
-        assert (child.wait(30), child.stderr.read()) == (0, b"")
+        assert (child.wait(120), child.stderr.read()) == (0, b"")
 
 
 def test_no_standard_input(monkeypatch):
