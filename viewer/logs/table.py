@@ -109,8 +109,9 @@ def table_of_arrays(columns: Mapping[str, Array], lines: Array | None = None) ->
     count = len(arrays[0])
 
     def stacked(indices: Sequence[int], rows: Array | slice) -> Array:
+        selected = [arrays[index][rows] for index in indices]
         with np.errstate(invalid="ignore"):
-            return np.column_stack([arrays[index][rows].astype(float) for index in indices])
+            return np.stack(selected, axis=1, dtype=float, casting="unsafe")
 
     def line_of(row: int) -> int | None:
         return None if lines is None else int(lines[row])

@@ -229,7 +229,7 @@ def _read_positions(
             values[~is_valid] = np.nan
     if choice.scales:
         return _convert_fixes(values * choice.scales, origin)
-    if not np.nan_to_num(values).any():
+    if not (np.abs(values) > 0).any():  # All are zero or NaN.
         return None
     return _shift_to_origin(values, message, origin)
 

@@ -51,7 +51,7 @@ class MessageColumns:
 
     def stack_fields(self, names: Iterable[str]) -> Array:
         """Return a copy of these fields side by side, as floats of shape (n, number of names)."""
-        return np.column_stack([self.fields[name] for name in names]).astype(float)
+        return np.stack([self.fields[name] for name in names], axis=1, dtype=float)
 
     def select_rows(self, rows: Array) -> "MessageColumns":
         """Return a copy with only the samples that a mask or an array of indices selects."""

@@ -52,7 +52,9 @@ def interpolate(target: MessageColumns, source: MessageColumns, values: Array) -
     if target is source:
         return values
     before, after, fraction = find_neighbours(target, source)
-    return values[before] + (values[after] - values[before]) * fraction[:, None]
+    # For whole rows, `take` is several times faster than indexing.
+    start, end = values.take(before, axis=0), values.take(after, axis=0)
+    return start + (end - start) * fraction[:, None]
 
 
 def hold_last(target: MessageColumns, source: MessageColumns, values: Array) -> Array:
@@ -98,12 +100,11 @@ def borrow_clock(message: MessageColumns, timed: MessageColumns) -> None:
 
 def _comparable_times(first: MessageColumns, second: MessageColumns) -> tuple[Array, Array]:
     """Return both messages' seconds, or their order in the file if a clock is missing or resets."""
-    have_clocks = all(
-        message.time_field and not clock_restarts(message) for message in (first, second)
-    )
-    if have_clocks or first.file_order is None or second.file_order is None:
-        return _fill_forward(first.seconds), _fill_forward(second.seconds)
-    return _file_order(first), _file_order(second)
+    pair = (first, second)
+    have_order = all(message.file_order is not None for message in pair)
+    if have_order and any(not message.time_field or clock_restarts(message) for message in pair):
+        return _file_order(first), _file_order(second)
+    return _fill_forward(first.seconds), _fill_forward(second.seconds)
 
 
 def _file_order(message: MessageColumns) -> Array:
@@ -113,7 +114,10 @@ def _file_order(message: MessageColumns) -> Array:
 
 def _fill_forward(seconds: Array) -> Array:
     """Return the times, with each that could not be read replaced by the one before it."""
-    valid_indices = np.where(np.isfinite(seconds), np.arange(len(seconds)), 0)
+    is_valid = np.isfinite(seconds)
+    if is_valid.all():
+        return seconds
+    valid_indices = np.where(is_valid, np.arange(len(seconds)), 0)
     return seconds[np.maximum.accumulate(valid_indices)]
 
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from typing import BinaryIO
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from viewer.arrays import Array
 from viewer.logs.readers.progress import BLOCK_BYTES, ReadProgress
@@ -23,7 +22,8 @@ _FILE_HEADER_BYTES = 16
 _DATA = ord("D")
 _SUBSCRIPTION = ord("A")
 _KNOWN_TYPES = b"ABCDFILMOPQRS"
-_SAMPLE_OFFSET = 5  # In a data message, the sample follows the header and the topic's id.
+_TYPE_OFFSET = 2  # In a message's header.
+_ID_BYTES = 2  # A data message's payload is its topic's id, and then the sample.
 _SUBSCRIPTION_IDS = struct.Struct("<BH")  # The instance and the id, before the topic's name.
 _SYNC_MESSAGE = b"\x08\x00S\x2f\x73\x13\x20\x25\x0c\xbb\x12"
 
@@ -75,7 +75,7 @@ def _find_messages(block: bytes) -> tuple[Array, int]:
     Each message is found from the size of the one before it. Where that leads to a run of likely
     data messages, each of which ends where the next begins, the whole run is taken in one step.
     """
-    likely, likely_ends = _likely_data_messages(np.frombuffer(block, np.uint8))
+    likely, likely_ends = _likely_data_messages(block)
     run_ends = np.flatnonzero(likely_ends != np.append(likely[1:], -1))
     is_start = np.zeros(len(block), bool)
     offset = 0
@@ -96,15 +96,15 @@ def _find_messages(block: bytes) -> tuple[Array, int]:
     return np.flatnonzero(is_start), offset
 
 
-def _likely_data_messages(data: Array) -> tuple[Array, Array]:
+def _likely_data_messages(block: bytes) -> tuple[Array, Array]:
     """Return the starts and ends of what look like complete data messages that follow another.
 
     A sample's bytes often look like a header, but seldom just where another such message ends.
     """
-    starts = np.flatnonzero(data[MESSAGE_HEADER.size - 1 :] == _DATA)
-    ends = starts + MESSAGE_HEADER.size + _uint16_at(data, starts)
-    is_complete = ends <= len(data)
-    is_end = np.zeros(len(data) + 1, bool)
+    starts = np.flatnonzero(np.frombuffer(block, np.uint8)[_TYPE_OFFSET:] == _DATA)
+    ends = starts + MESSAGE_HEADER.size + _values_at(block, starts, "<u2")
+    is_complete = ends <= len(block)
+    is_end = np.zeros(len(block) + 1, bool)
     is_end[ends[is_complete]] = True
     is_likely = is_complete & is_end[starts]
     return starts[is_likely], ends[is_likely]
@@ -112,23 +112,22 @@ def _likely_data_messages(data: Array) -> tuple[Array, Array]:
 
 def _add_messages(log: SplitLog, block: bytes, starts: Array, wanted: Collection[str]) -> None:
     """Add the messages at these offsets of a block to the log's outline or to its samples."""
-    data = np.frombuffer(block, np.uint8)
-    is_data = data[starts + MESSAGE_HEADER.size - 1] == _DATA
+    is_data = _values_at(block, starts + _TYPE_OFFSET, "u1") == _DATA
     data_starts = starts[is_data]
-    sample_bytes = _uint16_at(data, data_starts).astype(int) + MESSAGE_HEADER.size - _SAMPLE_OFFSET
-    if (sample_bytes < 0).any():
+    sizes = _values_at(block, data_starts, "<u2")
+    if (sizes <= _ID_BYTES).any():
         raise IrregularLog
-    ids = _uint16_at(data, data_starts + MESSAGE_HEADER.size)
+    ids = _values_at(block, data_starts + MESSAGE_HEADER.size, "<u2")
     _, first_of_each_topic = np.unique(ids, return_index=True)
     for start in np.sort(np.append(starts[~is_data], data_starts[first_of_each_topic])).tolist():
         _add_to_outline(log, block, start, wanted)
 
     for topic_id in log.samples.keys() & ids[first_of_each_topic].tolist():
         samples, rows = log.samples[topic_id], np.flatnonzero(ids == topic_id)
-        if (sample_bytes[rows] != samples.sample_bytes).any():
+        if (sizes[rows] != _ID_BYTES + samples.sample_bytes).any():
             raise IrregularLog
-        at_every_offset = sliding_window_view(data, samples.sample_bytes)
-        samples.data += at_every_offset[data_starts[rows] + _SAMPLE_OFFSET].tobytes()
+        offsets = data_starts[rows] + MESSAGE_HEADER.size + _ID_BYTES
+        samples.data += _values_at(block, offsets, f"V{samples.sample_bytes}").tobytes()
 
 
 def _add_to_outline(log: SplitLog, block: bytes, start: int, wanted: Collection[str]) -> None:
@@ -144,15 +143,17 @@ def _add_to_outline(log: SplitLog, block: bytes, start: int, wanted: Collection[
             raise IrregularLog
         log.topic_names[topic_id] = payload[_SUBSCRIPTION_IDS.size :].decode(errors="ignore")
     elif message_type == _DATA:
-        topic_id = int.from_bytes(payload[:2], "little")
+        topic_id = int.from_bytes(payload[:_ID_BYTES], "little")
         if topic_id not in log.topic_names:
             raise IrregularLog
         if topic_id in log.samples or log.topic_names[topic_id] not in wanted:
             return
-        log.samples[topic_id] = Samples(len(message) - _SAMPLE_OFFSET)
+        log.samples[topic_id] = Samples(size - _ID_BYTES)
     log.outline += message
 
 
-def _uint16_at(data: Array, offsets: Array) -> Array:
-    """Return the little-endian 16-bit number at each of these offsets into some bytes."""
-    return data[offsets] | data[offsets + 1].astype(np.uint16) << 8
+def _values_at(block: bytes, offsets: Array, dtype: str) -> Array:
+    """Return the value of this type that begins at each of these offsets of a block."""
+    count = max(len(block) - np.dtype(dtype).itemsize + 1, 0)
+    at_every_offset: Array = np.ndarray(count, dtype, block, strides=(1,))
+    return at_every_offset[offsets]
