@@ -1,14 +1,15 @@
 """The build stage: applies the conventions to a track's stored numbers, and makes any estimates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from viewer.arrays import Array
 from viewer.logs.infer.sample import TrackSample, invert_positions
-from viewer.logs.limits import MAX_GYRO_ALONE_ROWS
+from viewer.logs.limits import MAX_DEFERRED_ROWS, MAX_GYRO_ALONE_ROWS
 from viewer.logs.notes import Note, Oddity, note
 from viewer.logs.raw_track import MIN_ROWS_TO_OVERWRITE, RawTrack, read_only
 from viewer.logs.settings_used import column_name
@@ -21,7 +22,7 @@ from viewer.tracks import fusion
 from viewer.tracks.conventions import Conventions
 from viewer.tracks.imu import ImuSamples, excerpt_rows
 from viewer.tracks.loaded_track import StoredAngles
-from viewer.tracks.track import Track
+from viewer.tracks.track import DeferredTrack, Track
 
 MAX_KEYFRAMES = 500
 """A saved track with more samples than this is a recording, and not keyframes to edit."""
@@ -88,10 +89,13 @@ def build_tracks(
         notes = _imu_notes(rows) + notes
         imu = _imu_samples(rows, conventions, timing.times)
         frame = get_frame(conventions.frame.value)
-        wxyz = _estimate(imu, frame)
-        _set_heading(wxyz, imu, frame, timing.start, heading_of)
-        positions = _positions(rows, conventions, wxyz)
-        tracks = _with_gyro_alone(wxyz, imu, frame, positions)
+        estimate = partial(_estimate_alone, imu, frame, timing.start, heading_of)
+        can_wait = rows.count <= MAX_DEFERRED_ROWS and not conventions.positions_inverted.value
+        if heading_of and can_wait and fusion.is_available():
+            tracks = _deferred_estimates(estimate, imu, frame, _positions(rows, conventions))
+        else:
+            wxyz = estimate()
+            tracks = _with_gyro_alone(wxyz, imu, frame, _positions(rows, conventions, wxyz))
     modes = _modes(raw, rows, timing.times)
     reset_times = _reset_times(raw, rows, timing.times)
     return BuiltTracks(tracks, timing, modes, reset_times, is_keyframes, tuple(notes))
@@ -201,8 +205,13 @@ def _logged_track(raw: RawTrack, rows: ValidRows, conventions: Conventions, time
     )
 
 
-def _positions(rows: ValidRows, conventions: Conventions, wxyz: Array) -> Array | None:
-    """Return the samples' (n, 3) positions in the frame's world axes. `wxyz` is their attitudes."""
+def _positions(
+    rows: ValidRows, conventions: Conventions, wxyz: Array | None = None
+) -> Array | None:
+    """Return the samples' (n, 3) positions in the frame's world axes.
+
+    `wxyz` is their attitudes, which only inverted positions need.
+    """
     if rows.positions is None:
         return None
     stored = rows.positions.values
@@ -211,6 +220,7 @@ def _positions(rows: ValidRows, conventions: Conventions, wxyz: Array) -> Array 
     for block in blocks(rows.count):
         values = rows.positions.select(block).in_frame(conventions.frame.value)
         if conventions.positions_inverted.value:
+            assert wxyz is not None
             values = invert_positions(values, wxyz[block])
         positions[block] = values
     return read_only(positions)
@@ -274,13 +284,14 @@ def _estimate(imu: ImuSamples, frame: Frame) -> Array:
     return fusion.rotate_in_place(filter_world_to(frame), fusion.estimate_attitudes(imu))
 
 
-def _set_heading(
-    wxyz: Array, imu: ImuSamples, frame: Frame, start: float, heading_of: tuple[Track, float] | None
-) -> None:
-    """Turn an estimate, in place, to start with another track's heading, or else with a yaw of 0.
+def _estimate_alone(
+    imu: ImuSamples, frame: Frame, start: float, heading_of: tuple[Track, float] | None
+) -> Array:
+    """Return an estimate that starts with another track's heading, or else with a yaw of 0.
 
-    One that has a compass's heading, and no track to be compared with, is left alone.
+    One that has a compass's heading, and no track to be compared with, keeps that.
     """
+    wxyz = _estimate(imu, frame)
     up = frame.world_vector("up")
     if heading_of:
         other, other_start = heading_of
@@ -290,16 +301,49 @@ def _set_heading(
     elif imu.magnetic_field is None:
         without_yaw = frame.ypr.to_quaternion(frame.ypr.from_quaternion(wxyz[:1]) * (0, 1, 1))
         fusion.rotate_in_place(fusion.fit_heading(without_yaw, wxyz[:1], up), wxyz)
+    return wxyz
 
 
 def _estimates_beside(logged: Track, imu: ImuSamples) -> dict[Origin, Track]:
-    """Return estimates in the frame of a logged track, turned to match its heading."""
+    """Return the estimates to compare with a logged track, which share its frame and positions."""
+    positions = logged.positions if np.array_equal(logged.times, imu.times) else None
+    estimate = partial(_estimate_matching, logged, imu)
+    return _deferred_estimates(estimate, imu, get_frame(logged.frame), positions)
+
+
+def _estimate_matching(logged: Track, imu: ImuSamples) -> Array:
+    """Return an estimate in the frame of a logged track, turned to match its heading."""
     frame = get_frame(logged.frame)
     wxyz, runs = _estimate(imu, frame), excerpt_rows(len(imu.times))
     wanted = logged.at(imu.times[runs]).as_quat("wxyz")
-    fusion.rotate_in_place(fusion.fit_heading(wanted, wxyz[runs], frame.world_vector("up")), wxyz)
-    positions = logged.positions if np.array_equal(logged.times, imu.times) else None
-    return _with_gyro_alone(wxyz, imu, frame, positions)
+    heading = fusion.fit_heading(wanted, wxyz[runs], frame.world_vector("up"))
+    return fusion.rotate_in_place(heading, wxyz)
+
+
+def _deferred_estimates(
+    estimate: Callable[[], Array], imu: ImuSamples, frame: Frame, positions: Array | None
+) -> dict[Origin, Track]:
+    """Return an estimate and the gyro's own track, each to be computed only if it is used.
+
+    They take longer than all the rest of reading a log, and most users never show them.
+    """
+    filtered = DeferredTrack(imu.times, partial(_as_rotations, estimate), frame.name, positions)
+    integrate = partial(_as_rotations, partial(_integrate_from_start_of, filtered, imu))
+    return {
+        Origin.ESTIMATE: filtered,
+        Origin.GYRO_ALONE: DeferredTrack(imu.times, integrate, frame.name, positions),
+    }
+
+
+def _integrate_from_start_of(track: Track, imu: ImuSamples) -> Array:
+    """Return the (n, 4) attitudes that the gyro gives, from a track's first."""
+    return fusion.integrate_gyro(imu, track.rotations[0].as_quat("wxyz"))
+
+
+def _as_rotations(compute_wxyz: Callable[[], Array]) -> Rotation:
+    """Return the rotations of the unit quaternions that a function gives."""
+    with np.errstate(all="ignore"):  # As while the file was read: damage gives huge numbers.
+        return from_unit_wxyz(compute_wxyz())
 
 
 def _with_gyro_alone(

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -295,6 +296,34 @@ class Track:
         from viewer.api.notebook import track_html
 
         return track_html(self)
+
+
+class DeferredTrack(Track):
+    """A track whose rotations are computed when they are first used. It is interpolated by slerp.
+
+    `compute` returns one rotation for each of the `times`, which are seconds. Two threads may both
+    call it, so it must change nothing.
+    """
+
+    def __init__(
+        self, times: Array, compute: Callable[[], Rotation], frame: str, positions: Array | None
+    ) -> None:
+        self._compute = compute
+        self._times = validate_times(times, len(times))
+        self._positions = validate_positions(positions, len(times))
+        self._frame = get_frame(frame).name
+        self._interpolation = "slerp"
+        self._epoch = None
+        self._log = None
+
+    @cached_property
+    def _rotations(self) -> Rotation:  # type: ignore[override]
+        return self._compute()
+
+    @cached_property
+    def _curve(self) -> Any:  # type: ignore[override]
+        ypr = get_frame(self._frame).ypr
+        return fit_curve(self._interpolation, self._times, self._rotations, ypr)
 
 
 def how_it_was_loaded(track: Track) -> LoadedTrack | None:

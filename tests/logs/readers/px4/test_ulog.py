@@ -1,3 +1,4 @@
+import pickle
 import threading
 from pathlib import Path
 
@@ -8,7 +9,8 @@ from scipy.spatial.transform import Rotation as Reference
 
 from tests.logs.flight import FLIGHT, TIMES, WXYZ, YPR, assert_is_flight
 from tests.logs.readers.writers import FIXES, MICROS, NED, read, track_names, ulog
-from viewer.logs import read_log_file
+from viewer.logs import build, read_log_file
+from viewer.tracks import fusion
 
 ATTITUDE = {"vehicle_attitude": {"float[4] q": WXYZ}}
 LOCAL = {f"float {axis}": NED[:, i] for i, axis in enumerate("xyz")}
@@ -198,6 +200,36 @@ def test_raw_sensors_give_an_estimate_beside_the_attitude_or_in_its_place():
     down = alone.track.rotations.as_matrix()[:, 2]
     np.testing.assert_allclose(down, at_rest.as_matrix()[:, 2], atol=1e-3)
     assert "estimated" in alone.warnings[0]
+
+
+def test_an_estimate_beside_the_attitude_is_computed_once_and_only_when_used(monkeypatch):
+    attitudes = FLIGHT[0] * Reference.from_rotvec(np.outer(TIMES, [0.1, 0, 0.3]))
+    sensors = {
+        "float[3] gyro_rad": np.tile([0.1, 0, 0.3], (30, 1)),
+        "float[3] accelerometer_m_s2": attitudes.inv().apply([0, 0, -9.81]),
+    }
+    logged = {"float[4] q": attitudes.as_quat(scalar_first=True)}
+    data = ulog({"vehicle_attitude": logged, "sensor_combined": sensors})
+    estimate_attitudes, calls = fusion.estimate_attitudes, []
+
+    def counted(imu):
+        calls.append(imu)
+        return estimate_attitudes(imu)
+
+    monkeypatch.setattr(fusion, "estimate_attitudes", counted)
+    _, *deferred = (loaded.track for loaded in read(data).tracks)
+    assert [(len(track), track.frame) for track in deferred] == [(30, "ned")] * 2
+    assert not calls
+    for track in reversed(deferred):
+        np.testing.assert_allclose(track.at(TIMES).as_matrix(), attitudes.as_matrix(), atol=0.01)
+    assert len(calls) == 1
+
+    monkeypatch.setattr(build, "MAX_DEFERRED_ROWS", 29)
+    _, *at_once = read(data).tracks
+    assert len(calls) == 2
+    for track, loaded in zip(deferred, at_once, strict=True):
+        copy = pickle.loads(pickle.dumps(track))
+        assert np.array_equal(copy.rotations.as_matrix(), loaded.track.rotations.as_matrix())
 
 
 def test_pyulog_is_silenced_for_trackball_alone(capsys):
