@@ -76,6 +76,17 @@ def test_the_truth_is_among_the_first_five_with_the_pose_5_degrees_off(seed, wor
     assert crowded_out <= 1
 
 
+@pytest.mark.parametrize("size", ["3×4", "4×4"])
+@pytest.mark.parametrize(("layout", "other"), [("rows", "columns"), ("columns", "rows")])
+def test_the_translation_shows_how_a_transform_is_listed(size, layout, other):
+    written = SciPy.from_euler("ZYX", [60, 25, 40], degrees=True)
+    numbers = WRITERS[f"{size} matrix by {layout}"](written)
+    matches = identify(numbers, pose("ypr: 60 25 40"), NED).matches
+    assert f"by {layout}" in matches[0].description and matches[0].error_degrees < 1e-6
+    for match in matches:
+        assert f"by {other}" not in " ".join([match.description, *match.equivalents])
+
+
 def test_rare_interpretations_do_not_crowd_out_yaw_pitch_and_roll_near_level():
     rng, listed = np.random.default_rng(0), 0
     for frame in [*FRAMES.values()] * 10:

@@ -257,6 +257,7 @@ def test_a_programs_frame_is_offered_and_its_numbers_are_kept():
         ("Eigen::AngleAxisd(M_PI / 2, Eigen::Vector3d::UnitY())", [0, 90, 0]),
         ("static_transform_publisher --z 1 --yaw 1 --frame-id a", [0, 0, 57.29577951308232]),
         ('zaxis="1 0 0"', [0, 90, 0]),
+        ('zaxis="0 0 1"', [0, 0, 0]),
         ('zaxis="0 0 -1"', [180, 0, 0]),
         ("MOUNT_ORIENTATION {time_boot_ms : 1, roll : 10, pitch : 20, yaw : 30}", [10, 20, 30]),
     ],

@@ -68,6 +68,17 @@ def test_common_mistakes_are_named(b, mistake):
     assert not result.same and mistake in result.explanation and "Less likely" not in str(result)
 
 
+@pytest.mark.parametrize("axis", "xyz")
+@pytest.mark.parametrize("degrees", [90, -90, 180])
+@pytest.mark.parametrize("excess", [0, 0.8])
+def test_a_right_angle_is_named_with_what_it_leaves(axis, degrees, excess):
+    offset = about(axis, degrees + np.sign(degrees) * excess)
+    for b, owner in ((offset * POSE, "world"), (POSE * offset, "body")):
+        explanation = viewer.diff(POSE, b, frame="ned").explanation
+        assert f"{abs(degrees)}° about the {owner}'s {axis} axis" in explanation
+        assert ("within 0.8°" in explanation) == bool(excess)
+
+
 def test_a_simple_pose_fits_several_mistakes_and_the_commonest_is_first():
     explanation = viewer.diff("ypr: 30 0 0", "ypr: -30 0 0").explanation
     assert explanation.startswith("They differ by 60°. B is the inverse of A")

@@ -250,6 +250,8 @@ def test_refusals_name_the_cause(text, cause):
         "vec4(0.2f, -0.4f, 0.4f, 0.8f)",
         "(4) [0.2, -0.4, 0.4, 0.8]",
         "(0,2, -0,4, 0,4, 0,8)",
+        "seq: 7 x: 0.2 y: -0.4 z: 0.4 w: 0.8",
+        "imu 2: x=0.2 y=-0.4 z=0.4 w=0.8 at 100 Hz",
         ROS1_IMU,
     ],
 )

@@ -183,6 +183,15 @@ def test_drift_is_measured_and_does_not_bend_the_mounting(rate):
     assert error_degrees(result.mounting, OPTICAL.inv()) < 0.1
 
 
+@pytest.mark.parametrize(("rate", "reported"), [(0.05, 0), (0.3, 0.3)])
+def test_without_noise_a_drift_of_hundredths_of_a_degree_is_still_negligible(rate, reported):
+    times = np.arange(0, 60, 0.1)
+    truth = random_motion(np.random.default_rng(6))(times)
+    drifting = R.from_rotvec(np.outer(times * rate / 60, [0, 0, 1]), True) * truth
+    result = viewer.diff(make_track(times, truth), make_track(times, drifting))
+    assert result.drift_degrees_per_minute == pytest.approx(reported)
+
+
 def test_a_clock_that_runs_fast():
     rng, times = np.random.default_rng(7), np.arange(0, 600, 0.05)
     truth = random_motion(rng)(times)
