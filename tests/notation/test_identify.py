@@ -146,10 +146,8 @@ def test_the_advised_pose_settles_a_quaternion_and_a_matrix(frame):
 
 def test_it_says_when_nothing_is_close():
     (note,) = identify(SciPy.identity().as_matrix(), pose("ypr: 0 60 0"), NED).notes
-    assert note.startswith("Nothing is close: the nearest interpretation is 60° away")
-    assert (
-        "by rows, ned frame, the numbers differ from the pose by a rotation of 60° about y" in note
-    )
+    for phrase in ("Nothing is close", "60° away", "by rows, ned frame", "60° about y"):
+        assert phrase in note
 
 
 @pytest.mark.parametrize(

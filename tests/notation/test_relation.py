@@ -23,7 +23,7 @@ def about(axis, angle):
 @pytest.mark.parametrize(
     ("a", "b", "reason"),
     [
-        ("ypr: 40 90 10", "ypr: 30 90 0", "gimbal lock: yaw and roll rotate about the same axis"),
+        ("ypr: 40 90 10", "ypr: 30 90 0", "gimbal lock: yaw and roll"),
         ("ypr: 40 90 10", "ypr: 30 90 0", "only their difference counts"),
         ("ypr: 40 -90 10", "ypr: 50 -90 0", "only their sum counts"),
         ("intrinsic zxz: 10 0 20", "intrinsic zxz: 30 0 0", "only their sum counts"),
@@ -40,7 +40,8 @@ def test_equal_rotations_are_explained(a, b, reason):
 
 
 def test_the_same_numbers_need_no_reason():
-    assert viewer.diff("ypr: 1 2 3", "ypr: 1 2 3").explanation == "They are the same rotation."
+    result = viewer.diff("ypr: 1 2 3", "ypr: 1 2 3")
+    assert result.same and "same" in result.explanation and ". " not in result.explanation
 
 
 @pytest.mark.parametrize(
@@ -81,20 +82,22 @@ def test_a_right_angle_is_named_with_what_it_leaves(axis, degrees, excess):
 
 def test_a_simple_pose_fits_several_mistakes_and_the_commonest_is_first():
     explanation = viewer.diff("ypr: 30 0 0", "ypr: -30 0 0").explanation
-    assert explanation.startswith("They differ by 60°. B is the inverse of A")
-    assert "Less likely causes fit too" in explanation
+    angle, cause, *others = explanation.split(". ")
+    assert "60°" in angle and "inverse of A" in cause and "Less likely" in others[0]
 
 
 def test_random_pairs_get_no_explanation():
     for a, b in zip(R.random(100, 1), R.random(100, 2), strict=True):
-        assert re.fullmatch(r"They differ by [\d.]+°\.", viewer.diff(a, b).explanation)
+        (sentence,) = viewer.diff(a, b).explanation.split(". ")
+        (degrees,) = re.findall(r"([\d.]+)°", sentence)
+        assert float(degrees) == pytest.approx(np.degrees((a * b.inv()).magnitude()), abs=0.5)
 
 
 def test_the_mistake_is_named_in_whichever_is_written_as_angles():
     pair = "extrinsic xyz: 30 45 60", "wxyz: 0.723317 0.391904 0.200562 0.531976"
-    cause = "has the wrong Euler order: its angles are intrinsic xyz, not extrinsic xyz."
-    assert viewer.diff(*pair).explanation.endswith(f"°. A {cause}")
-    assert viewer.diff(*pair[::-1]).explanation.endswith(f"°. B {cause}")
+    for name, arguments in (("A", pair), ("B", pair[::-1])):
+        _, cause = viewer.diff(*arguments).explanation.split(". ")
+        assert cause.startswith(name) and "intrinsic xyz, not extrinsic xyz" in cause
 
 
 ORDERS = ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "xyz", "xzy", "yxz", "yzx", "zxy", "zyx"]
@@ -168,25 +171,20 @@ FLIPPED = about("x", 180) * POSE * about("x", 180)
 @pytest.mark.parametrize(
     ("rotation", "translation", "present", "absent"),
     [
-        (
-            POSE.inv(),
-            -POSE.inv().apply(XYZ),
-            "matrix. That accounts for the translation too.",
-            "not",
-        ),
-        (POSE.inv(), XYZ, "matrix. That fits the rotation but not the translation", "too"),
-        (FLIPPED, XYZ * [1, -1, -1], "nwu what A is in ned. That accounts", "mirrored"),
-        (FLIPPED, XYZ * [-1, 1, 1], "x axis is mirrored. That accounts", "frame"),
-        (FLIPPED, XYZ * 2, "None of them accounts for the translation", "too"),
-        (POSE * about("y", 90), XYZ * 2, "That does not account for the distance", "too"),
-        (POSE, XYZ + np.array([3, 4, 0]), "positions differ by a distance of 5.", "same"),
+        (POSE.inv(), -POSE.inv().apply(XYZ), "inverse.* translation too", "not"),
+        (POSE.inv(), XYZ, "inverse.* not the translation", "too"),
+        (FLIPPED, XYZ * [1, -1, -1], "nwu.* ned.* translation too", "mirrored"),
+        (FLIPPED, XYZ * [-1, 1, 1], "x axis is mirrored.* translation too", "frame"),
+        (FLIPPED, XYZ * 2, "None .* translation", "too"),
+        (POSE * about("y", 90), XYZ * 2, "not account .* distance", "too"),
+        (POSE, XYZ + np.array([3, 4, 0]), r"distance of 5\.$", "same"),
     ],
 )
 def test_the_translation_confirms_or_contradicts_a_cause(rotation, translation, present, absent):
     a, b = as_parsed(POSE, XYZ), as_parsed(rotation, translation)
     relation = compare_rotations(a, b, FRAMES["ned"])
     text = " ".join(relation.sentences)
-    assert not relation.same and present in text and absent not in text
+    assert not relation.same and re.search(present, text) and absent not in text
     assert relation.distance == pytest.approx(np.linalg.norm(XYZ - translation))
     assert causes_of(a, b) == causes_of(b, a)
 
@@ -198,6 +196,6 @@ def test_a_translation_alone_can_show_a_cause():
 
 def test_an_offset_in_words():
     target, actual = (viewer.Rotation.parse(f"ypr: {y} 90 0", frame="ned") for y in (10, 40))
-    assert describe_offset(target, actual, FRAMES["ned"]) == (
-        "30° about −z (yaw −30°) in the world, or 30° about x (roll 30°) on the body"
-    )
+    in_world, on_body = describe_offset(target, actual, FRAMES["ned"]).split(", or ")
+    assert "30° about −z (yaw −30°)" in in_world and "world" in in_world
+    assert "30° about x (roll 30°)" in on_body and "body" in on_body

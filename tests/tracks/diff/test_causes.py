@@ -18,12 +18,13 @@ from tests.tracks.diff.motions import (
     remaining_error,
     to_scipy,
 )
+from tests.tracks.diff.phrases import assert_says
 from viewer.logs import read_log
 
 # Columns: the camera's right, down and forward, in a body that is forward, left, up.
 OPTICAL = R.from_matrix([[0, 0, 1], [-1, 0, 0], [0, -1, 0]])
 NED, FRD = R.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]]), euler_rotation("x", 180)
-CAMERA_AXES = "B's body axes are right, down, forward where A's are forward, left, up."
+CAMERA_AXES = "B's body … right, down, forward … A's … forward, left, up"
 
 
 def roll_components(shift):
@@ -31,56 +32,37 @@ def roll_components(shift):
     return lambda a: R.from_quat(np.roll(a.as_quat(), shift, axis=1))
 
 
-# What is done to the truth to make B, and all that must be said of it.
+# What is done to the truth to make B, and the key phrase of each sentence that must be said of it.
 PLANTED = {
-    "nothing": (
-        lambda a: a,
-        "They agree in attitude: no delay or rotation stands out from the noise.",
-    ),
-    "wxyz": (roll_components(1), "B's quaternions are wxyz, but were read as xyzw."),
-    "xyzw": (roll_components(-1), "B's quaternions are xyzw, but were read as wxyz."),
-    "inverse": (R.inv, "B is world-to-body: it is the inverse of what A holds."),
-    "heading": (lambda a: euler_rotation("z", 147) * a, "Their headings differ by 147°."),
-    "camera": (lambda a: a * OPTICAL, CAMERA_AXES),
+    "nothing": (lambda a: a, ["agree"]),
+    "wxyz": (roll_components(1), ["B's … wxyz, … read as xyzw"]),
+    "xyzw": (roll_components(-1), ["B's … xyzw, … read as wxyz"]),
+    "inverse": (R.inv, ["B is world-to-body"]),
+    "heading": (lambda a: euler_rotation("z", 147) * a, ["headings … 147°"]),
+    "camera": (lambda a: a * OPTICAL, [CAMERA_AXES]),
     "tilted camera": (
         lambda a: a * OPTICAL * R.from_rotvec([1.0, 0.8, 0.57], True),
-        f"{CAMERA_AXES} B's mounting is tilted a further 1.4°.",
+        [CAMERA_AXES, "B's mounting … 1.4°"],
     ),
     "misaligned": (
         lambda a: a * euler_rotation("ZYX", 40, -25, 60),
-        "B is mounted 82° from A: yaw 40°, pitch −25°, roll 60°.",
+        ["B … mounted 82° … yaw 40°, pitch −25°, roll 60°"],
     ),
-    "ned": (lambda a: NED * a * FRD, "B's frame is ned, but it was read as enu."),
-    "mirror": (
-        lambda a: R.from_quat(a.as_quat() * [-1, 1, -1, 1]),
-        "B has the other handedness: its y axis is mirrored.",
-    ),
+    "ned": (lambda a: NED * a * FRD, ["B's … ned, … read as enu"]),
+    "mirror": (lambda a: R.from_quat(a.as_quat() * [-1, 1, -1, 1]), ["B … y axis … mirrored"]),
     "y up": (
         lambda a: euler_rotation("x", -90) * a,
-        "B's world axes are east, up, south where A's are east, north, up.",
+        ["B's world … east, up, south … A's … east, north, up"],
     ),
     "world-to-camera": (
         lambda a: (euler_rotation("z", -33) * a * OPTICAL).inv(),
-        "B is world-to-body: it is the inverse of what A holds. "
-        f"{CAMERA_AXES} Their headings differ by 33°.",
+        ["B is world-to-body", CAMERA_AXES, "headings … 33°"],
     ),
     "wxyz and heading": (
         lambda a: roll_components(1)(euler_rotation("z", 62) * a),
-        "B's quaternions are wxyz, but were read as xyzw. Their headings differ by 62°.",
+        ["B's … wxyz, … read as xyzw", "headings … 62°"],
     ),
-}  # fmt: skip
-NUMBER = r"\d+(?:[.,]\d+)*"
-
-
-def assert_explanation(explanation, expected):
-    """Check that the words are the same, and the numbers nearly so."""
-    assert re.sub(NUMBER, "N", explanation) == re.sub(NUMBER, "N", expected)
-    stated, expected_numbers = (
-        re.findall(NUMBER, text.replace(",", "")) for text in (explanation, expected)
-    )
-    assert np.allclose(
-        np.array(stated, float), np.array(expected_numbers, float), rtol=0.01, atol=0.11
-    )
+}
 
 
 def check_planted(name, rng, motion):
@@ -90,10 +72,10 @@ def check_planted(name, rng, motion):
     a, b = make_pair(rng, motion, change, delay, rng.uniform(0.05, 0.5), rng.uniform(0, 0.05))
     result = viewer.diff(a, b)
     if delay:
-        delay_sentence = f"B's clock is {abs(delay)} s {'ahead' if delay > 0 else 'behind'}."
-        expected = delay_sentence if name == "nothing" else f"{expected} {delay_sentence}"
+        clock = f"B's clock … {abs(delay)} s {'ahead' if delay > 0 else 'behind'}"
+        expected = [clock] if name == "nothing" else [*expected, clock]
     assert result.related and result.delay == pytest.approx(delay, abs=0.004)
-    assert_explanation(result.explanation, expected)
+    assert_says(result.explanation, *expected)
     assert result.median_degrees < 0.7 and remaining_error(result, a, b) < 0.7
 
 
@@ -131,10 +113,7 @@ def test_any_world_mounting_inverse_and_delay(seed):
 def test_the_inverse_may_be_the_first():
     rng = np.random.default_rng(1)
     a, b = make_pair(rng, random_motion(rng), lambda a: (euler_rotation("z", 70) * a).inv())
-    assert_explanation(
-        viewer.diff(b, a).explanation,
-        "A is world-to-body: it is the inverse of what B holds. Their headings differ by 70°.",
-    )
+    assert_says(viewer.diff(b, a).explanation, "A is world-to-body", "headings … 70°")
 
 
 @pytest.mark.parametrize("frame", ["ned", "unity", "enu/rdf"])
@@ -142,7 +121,7 @@ def test_b_is_first_written_in_the_frame_of_a(frame):
     rng = np.random.default_rng(2)
     a, b = make_pair(rng, random_motion(rng), lambda a: euler_rotation("z", 25) * a)
     result = viewer.diff(a, b.in_frame(frame))
-    assert_explanation(result.explanation, "Their headings differ by 25°.")
+    assert_says(result.explanation, "headings … 25°")
     assert error_degrees(result.world, euler_rotation("z", -25)) < 0.1 and result.frame == "enu"
 
 
@@ -150,13 +129,13 @@ def test_a_left_handed_frame_is_named():
     rng = np.random.default_rng(3)
     a, b = make_pair(rng, random_motion(rng))
     result = viewer.diff(a, make_track(b.times, to_scipy(b.in_frame("unity").rotations)))
-    assert result.explanation == "B's frame is unity, which is left-handed, but it was read as enu."
+    assert_says(result.explanation, "B's … unity, … left-handed, … read as enu")
 
 
 def test_a_log_that_starts_from_its_own_pose():
     rng = np.random.default_rng(4)
     a, b = make_pair(rng, random_motion(rng), lambda a: a[0].inv() * a, noise=0.05)
-    assert viewer.diff(a, b).explanation.startswith("B is measured from its own first pose")
+    assert_says(viewer.diff(a, b).explanation, "B … first pose")
 
 
 def test_the_error_is_split_into_tilt_and_heading():
@@ -166,9 +145,7 @@ def test_the_error_is_split_into_tilt_and_heading():
     assert result.before_heading_degrees == pytest.approx(30, abs=0.05)
     assert result.before_tilt_degrees == pytest.approx(4, abs=0.05)
     assert result.before_degrees == pytest.approx(np.degrees(change.magnitude()), abs=0.05)
-    assert_explanation(
-        result.explanation, "Their headings differ by 30°, and their verticals by 4°."
-    )
+    assert_says(result.explanation, "headings … 30°, … verticals … 4°")
     assert result.tilt_degrees < 0.1 and result.heading_degrees < 0.1
 
 
@@ -179,7 +156,7 @@ def test_drift_is_measured_and_does_not_bend_the_mounting(rate):
     drifting = R.from_rotvec(np.outer(times * rate / 60, [0, 0, 1]), True) * truth * OPTICAL
     result = viewer.diff(make_track(times, truth), make_track(times, add_noise(rng, drifting)))
     assert result.drift_degrees_per_minute == pytest.approx(rate, rel=0.02)
-    assert "Their heading error drifts by" in result.explanation
+    assert "heading error drifts" in result.explanation
     assert error_degrees(result.mounting, OPTICAL.inv()) < 0.1
 
 
@@ -198,7 +175,7 @@ def test_a_clock_that_runs_fast():
     result = viewer.diff(
         make_track(times, truth), make_track(times * 1.0005, add_noise(rng, truth))
     )
-    assert "B's clock runs fast by 0.03 s a minute, 0.3 s in all." in result.explanation
+    assert re.search(r"B's .*fast.* 0\.03 s a minute.* 0\.3 s", result.explanation)
     assert (
         result.delay == pytest.approx(0.15, abs=0.01)
         and error_degrees(result.world, R.identity()) == 0

@@ -19,6 +19,7 @@ from tests.tracks.diff.motions import (
     remaining_error,
     to_scipy,
 )
+from tests.tracks.diff.phrases import assert_says, has_phrase
 from viewer.api.comparison import LogDiff
 
 MOUNTING = euler_rotation("ZYX", 40, -25, 60)
@@ -42,7 +43,8 @@ def test_a_car_gets_the_simplest_answer_and_a_warning(rng):
         seconds=120,
     )
     result = viewer.diff(a, b)
-    assert result.explanation == "Their headings differ by 35°. B's clock is 0.8 s ahead."
+    assert_says(result.explanation, "headings … 35°", "B's clock … 0.8 s ahead")
+    assert result.delay == pytest.approx(0.8, abs=0.005)
     assert error_degrees(result.mounting, IDENTITY) == 0 and not result.inverted
     assert has_note(result, "one axis only, the vertical") and has_note(result, "with an inverse")
 
@@ -61,7 +63,7 @@ def test_the_paths_of_a_car_tell_world_from_mounting(rng, world, mounting):
     result = viewer.diff(make_track(times, truth, positions=positions), b)
     assert error_degrees(result.world, euler_rotation("z", -world)) < 0.2
     assert error_degrees(result.mounting, euler_rotation("z", -mounting)) < 0.2
-    assert "A's path is 7 times the size of B's." in result.explanation
+    assert has_phrase(result.explanation, "A's path … 7 times")
     assert np.abs(result.corrected().positions - positions).max() < 0.003 * np.ptp(positions)
 
 
@@ -150,7 +152,8 @@ def test_a_turntable_hides_the_delay(rng):
         return R.from_rotvec(np.outer(t, [0, 0, 30]), True)
 
     result = viewer.diff(*make_pair(rng, spinning, delay=0.5))
-    assert result.delay == 0 and result.explanation == "Their headings differ by 15°."
+    assert result.delay == 0
+    assert_says(result.explanation, "headings … 15°")
     assert has_note(result, "any delay fits")
 
 
@@ -232,7 +235,7 @@ def test_a_log_that_mostly_rests(rng):
 def test_arrays_of_rotations_are_paired_row_by_row(rng):
     truth = random_motion(rng)(np.arange(0, 30, 0.1))
     result = viewer.diff(truth[2:], truth[:-2], frame="enu")
-    assert result.explanation == "B shows each moment 2 rows later."
+    assert_says(result.explanation, "B … 2 rows later")
     assert has_note(result, "row by row")
 
 

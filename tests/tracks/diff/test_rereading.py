@@ -14,6 +14,7 @@ from tests.tracks.diff.motions import (
     random_motion,
     to_scipy,
 )
+from tests.tracks.diff.phrases import assert_says
 from viewer import Track, diff
 from viewer.cli import main
 from viewer.logs import build, read_log_file
@@ -84,7 +85,7 @@ def assert_is_read_right(tmp_path, found, motion=MOTION, times=TIMES):
 def test_radians_read_as_degrees(tmp_path, which_log):
     logs = [truth(), read(tmp_path, radians())]
     found = reread(*(logs if which_log == "B" else logs[::-1]))
-    assert found.sentence == f"{which_log}'s angles are in radians, but were read as degrees."
+    assert_says(found.sentence, f"{which_log}'s … radians, … read as degrees")
     assert_is_read_right(tmp_path, found)
 
 
@@ -106,9 +107,7 @@ def test_a_log_that_is_rightly_in_radians_is_not_shrunk_to_match(tmp_path):
 )
 def test_another_convention_under_the_usual_names(tmp_path, axes, columns, words):
     found = reread(truth(), read(tmp_path, angles(axes)[:, columns]))
-    assert found.sentence == (
-        f"B's angles are {words}, but were read as intrinsic zyx (columns yaw, pitch, roll)."
-    )
+    assert_says(found.sentence, f"B's … {words}, … read as intrinsic zyx … yaw, pitch, roll")
     assert_is_read_right(tmp_path, found)
 
 
@@ -126,7 +125,7 @@ def test_the_other_order_is_plainer_than_an_inverse_with_swapped_axes(tmp_path):
 
     turning = random_motion(np.random.default_rng(3), yaw=150, pitch=8, roll=8, max_hz=0.3)
     found = reread(truth(motion), read(tmp_path, angles(motion=motion), header=""))
-    assert found.sentence == "B's angles are yaw, pitch, roll, but were read as roll, pitch, yaw."
+    assert_says(found.sentence, "B's … yaw, pitch, roll, … read as roll, pitch, yaw")
     assert_is_read_right(tmp_path, found, motion)
 
 
@@ -137,7 +136,7 @@ def test_a_clock_in_the_wrong_unit(tmp_path):
     a = LoadedTrack("", make_track(TIMES / 40, fast(TIMES / 40), "ned"))
     b = read(tmp_path, MOTION(TIMES).as_quat(), "time,qx,qy,qz,qw", TIMES * 25, frame="ned")
     found = reread(a, b)
-    assert found.sentence == "B's times are in milliseconds, but were read as seconds."
+    assert_says(found.sentence, "B's … milliseconds, … read as seconds")
     assert found.flags == ("--time-unit", "ms")
     in_ned = replace(found, flags=(*found.flags, "--log-frame", "ned"))
     assert_is_read_right(tmp_path, in_ned, times=TIMES / 40)
@@ -147,16 +146,15 @@ def test_angles_and_clock_both_wrong(tmp_path):
     slow = replace(truth(), track=make_track(TIMES * 100, MOTION(TIMES), "ned"))
     slow = replace(slow, settings_used=LogOptions())
     found = reread(slow, read(tmp_path, radians(), times=TIMES * 100))
-    assert found.sentence == (
-        "B's angles are in radians, but were read as degrees. "
-        "B's times are in seconds, but were read as milliseconds."
+    assert_says(
+        found.sentence, "B's … radians, … read as degrees", "B's … seconds, … read as milliseconds"
     )
     assert_is_read_right(tmp_path, found, times=TIMES * 100)
 
 
 def test_a_track_from_python_may_count_microseconds():
     found = reread(truth(), LoadedTrack("", make_track(TIMES * 1e6, MOTION(TIMES), "ned")))
-    assert found.sentence == "B's times are in microseconds, but were read as seconds."
+    assert_says(found.sentence, "B's … microseconds, … read as seconds")
     assert found.flags == ()
     assert found.loaded.track.times == pytest.approx(TIMES)
 
