@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from tests import samples
 from viewer.control.actions import bodies, playback
+from viewer.control.input.events import ButtonEvent, MoveEvent
 from viewer.tracks.plot_series import PlotSeries
 from viewer.ui.layers import FLOATING
 
@@ -77,3 +79,18 @@ def test_the_kept_docks_match_freshly_drawn_ones_after_each_change(viewer):
         driver.key("T")
         driver.key("T")
         assert np.array_equal(driver.session.pixels(), kept)
+
+
+@pytest.mark.parametrize("page", ["Rotation", "Identify", "Model", "Track"])
+def test_the_quick_checksums_of_a_drag_leave_no_part_of_a_dock_stale(viewer, page):
+    driver = viewer(mode="euler", size=(800, 600))
+    driver.click(f"{page} tab")
+    driver.send(MoveEvent(240, 300), ButtonEvent("Left", True))
+    for cursor in ((240, 300), (260, 280), (300, 150)):  # The first move lights the Undo button.
+        driver.send(MoveEvent(*cursor))
+        driver.frame()
+        kept = driver.window_pixels()[:, 480:]
+        driver.session._compositor._dock_checksums.clear()
+        driver.session.invalidate()
+        driver.frame(0)
+        assert np.array_equal(driver.window_pixels()[:, 480:], kept)

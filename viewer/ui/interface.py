@@ -104,10 +104,11 @@ class Interface:
             self.build_frame([])
             self.build_frame([])
 
-    def build_frame(self, views: list[Viewport]) -> None:
+    def build_frame(self, views: list[Viewport], quick: bool = False) -> None:
         """Lay out a frame into `layers`, and run the action of any widget that was clicked.
 
-        `views` are the 3D views whose labels and captions are to be drawn.
+        `views` are the 3D views whose labels and captions are to be drawn. `quick` is as for
+        `end_frame`.
         """
         state = self._state
         self._update_imgui_settings()
@@ -129,7 +130,7 @@ class Interface:
         self.dialogs.draw()
         self._handle_menus()
         imgui.pop_item_flag()
-        self.layers = end_frame()
+        self.layers = end_frame(quick)
 
     def close(self) -> None:
         """Close any system dialog, and free imgui's contexts and OpenGL objects."""

@@ -20,6 +20,8 @@ from numpy.typing import ArrayLike
 FLOATING = ""
 """The name of the layer that holds whatever belongs to no dock."""
 
+_QUAD_VERTICES = 4  # imgui draws each glyph and each plain rectangle as a quad.
+
 
 class _VertexRange(NamedTuple):
     """Consecutive vertices of a draw list, and a checksum of the inputs that produced them."""
@@ -64,8 +66,14 @@ def begin_frame() -> None:
     imgui.new_frame()
 
 
-def end_frame() -> Layers:
-    """Finish the frame and return its layers. Nothing is drawn yet."""
+def end_frame(quick: bool = False) -> Layers:
+    """Finish the frame and return its layers. Nothing is drawn yet.
+
+    Reading every vertex takes a third of a frame. With `quick`, the checksums come from one vertex
+    of each quad. They still tell of any new text, colour or position, but may miss a stretched
+    rectangle or line until the next frame that is not quick.
+    """
+    stride = _QUAD_VERTICES if quick else 1
     imgui.render()
     draw_data = imgui.get_draw_data()
     draw_lists: dict[str, list[imgui.ImDrawList]] = {FLOATING: []}
@@ -74,7 +82,8 @@ def end_frame() -> Layers:
         name = _dock_names.get(draw_list, FLOATING)
         draw_lists.setdefault(name, []).append(draw_list)
         if len(draw_list.vtx_buffer):
-            checksums[name] = hash((checksums.get(name, 0), _draw_list_checksum(draw_list)))
+            checksum = _draw_list_checksum(draw_list, stride)
+            checksums[name] = hash((checksums.get(name, 0), checksum))
     return Layers(draw_data, draw_lists, checksums)
 
 
@@ -114,26 +123,24 @@ def drawn_from(inputs: Iterable[ArrayLike]) -> Iterator[None]:
     _known_ranges.setdefault(draw_list, []).append(known_range)
 
 
-def _draw_list_checksum(draw_list: imgui.ImDrawList) -> int:
+def _draw_list_checksum(draw_list: imgui.ImDrawList, stride: int) -> int:
     """Return a checksum of a draw list, without reading the ranges that `drawn_from` recorded."""
     vertices = draw_list.vtx_buffer
-    known_ranges = _known_ranges.get(draw_list)
-    if not known_ranges:
-        return _vertex_checksum(vertices)
-    checksums = []
+    checksums = [len(vertices)]
     start = 0
-    for known in known_ranges:
-        checksums.append(_vertex_checksum(vertices[index] for index in range(start, known.start)))
+    for known in _known_ranges.get(draw_list, ()):
+        checksums.append(_vertex_checksum(vertices, range(start, known.start, stride)))
         checksums.append(known.checksum)
         start = known.stop
-    checksums.append(_vertex_checksum(vertices[index] for index in range(start, len(vertices))))
+    checksums.append(_vertex_checksum(vertices, range(start, len(vertices), stride)))
     return hash(tuple(checksums))
 
 
-def _vertex_checksum(vertices: Iterable[imgui.ImDrawVert]) -> int:
-    """Return a checksum of the vertices' positions, texture coordinates and colours."""
+def _vertex_checksum(vertices: imgui.ImVector_ImDrawVert, indices: range) -> int:
+    """Return a checksum of these vertices' positions, texture coordinates and colours."""
     numbers: list[float] = []
-    for vertex in vertices:
+    for index in indices:
+        vertex = vertices[index]
         position, uv = vertex.pos, vertex.uv
         numbers += (position.x, position.y, uv.x, uv.y, vertex.col)
     return hash(array("d", numbers).tobytes())  # As bytes, because hash(-1.0) == hash(-2.0).
