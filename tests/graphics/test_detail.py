@@ -144,6 +144,48 @@ def test_a_huge_model_has_a_preview_from_its_very_first_frame(
     assert (draft & real).sum() / (draft | real).sum() > 0.95
 
 
+def test_a_huge_model_gets_its_detail_first_then_smooth_edges_and_a_careful_lod(
+    slow_renderer, monkeypatch
+):
+    monkeypatch.setattr(canvas, "_MAX_SOFTWARE_PRIMITIVES", 100_000)
+    monkeypatch.setattr(canvas, "_PRIMITIVES_PER_REFINE", 50_000)
+    setup = Setup(model=model_from_arrays(*knot(200_000)), ui=False, size=(200, 150))
+    with launch.offscreen(setup, samples=0) as session:
+        unsmoothed = session.pixels()
+    with launch.offscreen(setup) as session:
+        target = session.make_framebuffer()
+
+        def shown():
+            session.invalidate()
+            session.advance(0.1)
+            session.draw(target)
+            return np.frombuffer(target.read(), np.uint8).reshape(150, 200, 3)[::-1]
+
+        picture = preview = shown()
+        while session.canvas.uses_lod:
+            assert np.array_equal(picture, preview) and not session.canvas.busy
+            picture = shown()
+        assert session.canvas.busy and session.canvas.needs_refining
+        assert np.abs(picture.astype(int) - unsmoothed).mean() < 0.05
+        while session.canvas.needs_refining or session.canvas.busy:
+            picture = shown()
+        assert np.array_equal(picture, session.pixels())
+        assert np.abs(picture.astype(int) - unsmoothed).mean() > 0.1
+
+
+def test_a_huge_model_that_never_rests_still_gets_its_careful_lod(slow_renderer, monkeypatch):
+    monkeypatch.setattr(canvas, "_MAX_SOFTWARE_PRIMITIVES", 100_000)
+    setup = Setup(model=model_from_arrays(*knot(200_000)), ui=False, size=(200, 150))
+    with launch.offscreen(setup) as session:
+        target = session.make_framebuffer()
+        session.handle(MoveEvent(100, 75))
+        session.handle(ButtonEvent("Left", True))
+        for x in range(101, 107):
+            session.handle(MoveEvent(x, 75))
+            session.draw(target)
+        assert session.canvas.uses_lod and session.canvas.busy
+
+
 def test_a_fast_renderer_always_draws_full_detail(viewer, large_model, draw_sizes, monkeypatch):
     monkeypatch.setattr(canvas, "_SLOW_FRAME_SECONDS", 1e3)
     monkeypatch.setattr(canvas, "is_software", lambda ctx: False)

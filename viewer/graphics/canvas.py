@@ -3,6 +3,7 @@
 A changing scene may be drawn as a draft: with a simplified level of detail (LOD) if a full frame
 was measured to be slow, and on a software renderer with lit vertices and no multisampling. Once
 the scene rests, the full picture is drawn out of sight, a slice at a time, and replaces the draft.
+A software renderer draws a huge model twice over: first with every triangle, then multisampled.
 
 A *primitive* is a triangle, or a point of a cloud.
 """
@@ -31,6 +32,7 @@ _MAX_LOD_SHARE = 0.6  # A LOD that keeps more of the primitives than this is not
 # assumed, and a quick preview is drawn from the first frame.
 _MAX_SOFTWARE_PRIMITIVES = 1_500_000
 _ASSUMED_SOFTWARE_SECONDS_PER_PRIMITIVE = 1e-7
+_FRAMES_OF_MOTION = 5  # A scene that has changed so often is moving, and not just being set up.
 
 _PRIMITIVES_PER_REFINE = 200_000  # Drawn between two looks at the user's input.
 _PRIMITIVES_PER_FLUSH = 4_000
@@ -92,7 +94,7 @@ class Canvas:
         if picture.size != self._framebuffers.size:
             self._framebuffers = SceneFramebuffers(self._ctx, self.render_textures, picture.size)
         self._track_workload(self._upload_models(wait=final))
-        if self._is_software and self._primitives > _MAX_SOFTWARE_PRIMITIVES and not final:
+        if self._is_huge and not final:
             self._build_previews()
 
         quality = self._full_quality if final else self._draft_quality()
@@ -106,22 +108,24 @@ class Canvas:
         return True
 
     def refine(self) -> bool:
-        """Draw one more slice of the full picture, and return True if that completed it."""
+        """Draw one more slice of a finer picture, and return True if that completed it."""
+        # Multisampling a huge model takes several times as long, so its detail is shown first.
+        quality = RenderQuality(samples=0) if self._shows_huge_lod else self._full_quality
         if self._refinement is None:
-            self._refinement = self._draw(
-                self._full_quality, timed=True, pause_after=_PRIMITIVES_PER_REFINE
-            )
+            self._refinement = self._draw(quality, timed=True, pause_after=_PRIMITIVES_PER_REFINE)
         paused = next(self._refinement, False)
         if paused:
             return False
         self._refinement = None
-        self.needs_refining = False
+        self.needs_refining = quality != self._full_quality
         self.uses_lod = False
         return True
 
     def poll_background_work(self) -> None:
         """Keep the models' background work going, unless it would hold up the full picture."""
-        if self._refinement is not None:
+        # A careful LOD takes longer than the full picture, and only a moving scene needs it.
+        is_newly_opened = self._shows_huge_lod and self._frames_of_workload < _FRAMES_OF_MOTION
+        if self._refinement is not None or is_newly_opened:
             return
         for model in self.models.values():
             if model.poll_tasks(self._lod_share):
@@ -132,6 +136,16 @@ class Canvas:
         width, height = self._framebuffers.size
         corner = 0, target_height - height
         self.render_textures.copy(self._framebuffers.picture, (0, 0, width, height), target, corner)
+
+    @property
+    def _is_huge(self) -> bool:
+        """Whether the scene would stall a software renderer, and this is one."""
+        return self._is_software and self._primitives > _MAX_SOFTWARE_PRIMITIVES
+
+    @property
+    def _shows_huge_lod(self) -> bool:
+        """Whether the current picture is a simplified one of a huge scene."""
+        return self._is_huge and self.uses_lod
 
     @property
     def _lod_share(self) -> float:
@@ -210,7 +224,9 @@ class Canvas:
         resumed_at = time.perf_counter()
         drawn = 0
         drawn_at_pause = 0
-        target = self._prepare_target(quality)
+        # A picture with pauses must stay out of sight until it is whole.
+        is_hidden = quality.samples > 0 or pause_after < math.inf
+        target = self._prepare_target(quality, is_hidden)
         for primitives in self._draw_foreground(target, quality):
             drawn += primitives
             if drawn // _PRIMITIVES_PER_FLUSH > (drawn - primitives) // _PRIMITIVES_PER_FLUSH:
@@ -226,7 +242,7 @@ class Canvas:
             seconds = earlier_seconds + time.perf_counter() - resumed_at
             self._seconds_per_primitive = seconds / drawn
         self._flush()
-        if quality.samples:
+        if is_hidden:
             self._ctx.copy_framebuffer(self._framebuffers.picture.framebuffer, target)
 
     def _flush(self) -> None:
@@ -234,10 +250,10 @@ class Canvas:
         if self.render_textures.shortcuts:
             self.render_textures.shortcuts.flush()
 
-    def _prepare_target(self, quality: RenderQuality) -> moderngl.Framebuffer:
+    def _prepare_target(self, quality: RenderQuality, is_hidden: bool) -> moderngl.Framebuffer:
         """Return the framebuffer to draw into, holding the backdrop and nothing else."""
-        if quality.samples:
-            target = self._framebuffers.multisampled(quality.samples)
+        if is_hidden:
+            target = self._framebuffers.hidden(quality.samples)
             self._draw_backdrop(target, quality)
             return target
         target = self._framebuffers.single_sampled

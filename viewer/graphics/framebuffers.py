@@ -88,7 +88,7 @@ class SceneFramebuffers:
         self.size = size
         self.picture = render_textures.create(size)
         """The finished picture."""
-        self._multisampled: moderngl.Framebuffer | None = None
+        self._hidden: dict[int, moderngl.Framebuffer] = {}
 
     @cached_property
     def backdrop(self) -> moderngl.Framebuffer:
@@ -100,14 +100,14 @@ class SceneFramebuffers:
         """A framebuffer with a depth buffer that draws straight into `picture`."""
         return self._render_textures.create_framebuffer(self.picture.texture, self._depth_buffer)
 
-    def multisampled(self, samples: int) -> moderngl.Framebuffer:
-        """Return the multisampled framebuffer. `samples` must be the same at every call."""
-        if self._multisampled is None:
-            self._multisampled = self._ctx.framebuffer(
+    def hidden(self, samples: int) -> moderngl.Framebuffer:
+        """Return a framebuffer with so many samples, which leaves `picture` as it is."""
+        if samples not in self._hidden:
+            self._hidden[samples] = self._ctx.framebuffer(
                 self._ctx.renderbuffer(self.size, samples=samples),
                 self._ctx.depth_renderbuffer(self.size, samples=samples),
             )
-        return self._multisampled
+        return self._hidden[samples]
 
     def clear_depth(self) -> None:
         """Clear the depth buffer of `single_sampled`, and leave its colours as they are."""
