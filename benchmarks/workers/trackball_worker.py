@@ -110,6 +110,7 @@ def measure_frames() -> None:
         mode="quaternion" if FILES else "euler",  # The airplane is drawn with its rings.
         scene="follow" if IS_LOG else None,
     )
+    # No anti-aliasing, as in the peers. A window would add it to moving frames if it had time.
     with launch.offscreen(setup, samples=0) as session:
         target = session.make_framebuffer()
         viewport = session.state.viewports[0]

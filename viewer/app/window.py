@@ -147,7 +147,12 @@ class _EventLoop:
         if (pixels, density) != (state.screen.pixels, state.screen.density):
             state.screen = replace(state.screen, pixels=pixels, density=density)
             self._session.invalidate()
+        started_at = time.perf_counter()
         if self._session.draw(self._window.ctx.screen):
+            canvas = self._session.canvas
+            if canvas.awaits_frame_time:  # Before the swap, which may wait for the monitor.
+                self._window.ctx.finish()
+                canvas.record_frame_time(time.perf_counter() - started_at)
             glfw.swap_buffers(self._handle)
         return True
 

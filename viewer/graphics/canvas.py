@@ -1,9 +1,9 @@
 """Keeps the scene's picture between frames, and draws it as finely as there is time for.
 
 A changing scene may be drawn as a draft: with a simplified level of detail (LOD) if a full frame
-was measured to be slow, and on a software renderer with lit vertices and no multisampling. Once
-the scene rests, the full picture is drawn out of sight, a slice at a time, and replaces the draft.
-A software renderer draws a huge model twice over: first with every triangle, then multisampled.
+was measured to be slow, and on a software renderer with lit vertices, and multisampled only if its
+frames are quick. Once the scene rests, the full picture is drawn out of sight, a slice at a time,
+and replaces the draft. On a software renderer, a huge model's comes first without multisampling.
 
 A *primitive* is a triangle, or a point of a cloud.
 """
@@ -18,6 +18,7 @@ import moderngl
 from viewer.graphics.draw_calls import RenderQuality
 from viewer.graphics.framebuffers import RenderTextures, SceneFramebuffers
 from viewer.graphics.gpu_model import GpuModel, GpuModels
+from viewer.graphics.motion_smoothing import MotionSmoothing
 from viewer.graphics.painter import Painter
 from viewer.graphics.software_renderer import is_software
 from viewer.scene import palette
@@ -73,6 +74,9 @@ class Canvas:
         """Frames since the number of primitives last changed greatly."""
         self._seconds_per_primitive = 0.0
         """As measured on the last timed frame, or 0 if it is not known."""
+        self._smoothing = MotionSmoothing()
+        self.awaits_frame_time = False
+        """Whether the picture is a software renderer's draft, for `record_frame_time` to time."""
 
     @property
     def busy(self) -> bool:
@@ -93,6 +97,7 @@ class Canvas:
         self._refinement = None
         if picture.size != self._framebuffers.size:
             self._framebuffers = SceneFramebuffers(self._ctx, self.render_textures, picture.size)
+            self._smoothing = MotionSmoothing()
         self._track_workload(self._upload_models(wait=final))
         if self._is_huge and not final:
             self._build_previews()
@@ -101,11 +106,17 @@ class Canvas:
         for _ in self._draw(quality, self._should_time(quality), pause_after=math.inf):
             pass
         self.uses_lod = quality.use_lod
+        self.awaits_frame_time = self._is_software and not final
         # The first frame of a new workload is drawn again at rest, so that it can be timed.
         self.needs_refining = not final and (
             quality != self._full_quality or self._frames_of_workload == 0
         )
         return True
+
+    def record_frame_time(self, seconds: float) -> None:
+        """Note how long the whole window took to draw, which decides if drafts are multisampled."""
+        self.awaits_frame_time = False
+        self._smoothing.record(seconds)
 
     def refine(self) -> bool:
         """Draw one more slice of a finer picture, and return True if that completed it."""
@@ -160,7 +171,8 @@ class Canvas:
         """Return the quality at which to draw a scene that is changing."""
         use_lod = self._lod_share < 1
         if self._is_software:
-            return RenderQuality(samples=0, vertex_lit=True, use_lod=use_lod)
+            samples = self._full_quality.samples if self._smoothing.is_on else 0
+            return RenderQuality(samples, vertex_lit=True, use_lod=use_lod)
         return RenderQuality(self._full_quality.samples, use_lod=use_lod)
 
     def _should_time(self, quality: RenderQuality) -> bool:
@@ -214,6 +226,7 @@ class Canvas:
         else:
             self._frames_of_workload = 0
             self._seconds_per_primitive = 0.0
+            self._smoothing = MotionSmoothing()
 
     def _draw(self, quality: RenderQuality, timed: bool, pause_after: float) -> Iterator[bool]:
         """Draw the picture, pausing to yield True after every `pause_after` primitives.
