@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from tests import abilities, samples
+from viewer.scene import palette
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="opengl: needs Mesa's drivers")
 
@@ -42,12 +43,37 @@ with launch.offscreen(Setup(files=(resource_path(SAMPLE_LOG),), size=(720, 520))
     numpy.save(sys.argv[1], [moving, session.pixels()])
     print(session.ctx.info["GL_RENDERER"], session.ctx.error)
 """
+# Three frames in a real window: with blank docks, with their widgets, and over a kept backdrop.
+DRAW_IN_WINDOW = """
+import sys, numpy
+from viewer.app.jobs import Jobs
+from viewer.app.session import Session
+from viewer.app.setup import Setup, initial_state
+from viewer.app.window import open_window
+from viewer.resources import SAMPLE_LOG, resource_path
+setup = Setup(files=(resource_path(SAMPLE_LOG),), size=(720, 520), scene="attitude")
+state = initial_state(setup)
+jobs = Jobs(state, setup)
+jobs.opener.finish()
+state.scene.timeline.playing = True
+with open_window(setup.size) as window:
+    session = Session(window.ctx, state, jobs)
+    frames, errors = [], set()
+    for _ in range(3):
+        session.advance(0.1)
+        session.draw(window.ctx.screen)
+        errors.add(window.ctx.error)
+        frames.append(numpy.frombuffer(window.ctx.screen.read(), numpy.uint8).reshape(520, 720, 3))
+        window.ctx.error  # Discards the one that moderngl's reading of a window leaves.
+    numpy.save(sys.argv[1], numpy.flip(frames, axis=1))
+    print(window.ctx.info["GL_RENDERER"], "+".join(errors))
+"""
 
 
-def draw_with(settings, path):
-    """Return what the process printed, and its two frames."""
+def draw_with(settings, path, script=DRAW):
+    """Return what the process printed, and its frames."""
     abilities.need("opengl")
-    command = [sys.executable, "-c", DRAW, path]
+    command = [sys.executable, "-c", script, path]
     result = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     return result.stdout, np.load(path).astype(int)
@@ -58,15 +84,29 @@ def reference(tmp_path_factory):
     return draw_with({}, tmp_path_factory.mktemp("drivers") / "llvmpipe.npy")[1]
 
 
-@pytest.mark.parametrize("name", DRIVERS)
-def test_a_log_looks_the_same_and_raises_no_gl_error(name, reference):
+def frames_of_driver(name, script, **settings):
+    """Return the frames that a driver draws. Fail if it raised a GL error, or skip if absent."""
     if name == "zink" and not LAVAPIPE:
         pytest.skip("zink: needs Mesa's Vulkan drivers")
-    printed, frames = draw_with(DRIVERS[name], "frames.npy")
+    printed, frames = draw_with(DRIVERS[name] | settings, "frames.npy", script)
     if name != "TestGPU" and name not in printed:
         pytest.skip(f"{name}: this Mesa does not offer it")
     assert name in printed and printed.split()[-1] == "GL_NO_ERROR"
+    return frames
+
+
+@pytest.mark.parametrize("name", DRIVERS)
+def test_a_log_looks_the_same_and_raises_no_gl_error(name, reference):
+    frames = frames_of_driver(name, DRAW)
     assert np.mean(np.abs(frames - reference).max(axis=-1) > 12, axis=(1, 2)).max() < 0.04
+
+
+@pytest.mark.parametrize("name", DRIVERS)
+def test_a_window_has_its_backgrounds_from_the_first_frame_and_no_gl_error(name, display):
+    frames = frames_of_driver(name, DRAW_IN_WINDOW, DISPLAY=display)
+    scene, timeline, panel = frames[:, 2, 2], frames[:, -3, 2], frames[:, -3, -3]
+    assert np.abs(scene - 255 * np.array(palette.BACKGROUND[:3])).max() <= 1
+    assert np.abs([timeline, panel] - 255 * np.array(palette.PANEL[:3])).max() <= 1
 
 
 @pytest.mark.parametrize("module", ["test_pictures.py", "test_materials.py"])

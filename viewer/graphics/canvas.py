@@ -256,7 +256,7 @@ class Canvas:
             self._seconds_per_primitive = seconds / drawn
         self._flush()
         if is_hidden:
-            self._ctx.copy_framebuffer(self._framebuffers.picture.framebuffer, target)
+            self._framebuffers.copy(self._framebuffers.picture.framebuffer, target)
 
     def _flush(self) -> None:
         """Let a software renderer's threads work on the pixels, while this thread goes on."""
@@ -279,11 +279,11 @@ class Canvas:
         picture_pixels = self._framebuffers.picture.framebuffer
         fingerprint = replace(self._picture, viewports=backdrops).fingerprint()
         if fingerprint == self._backdrop_fingerprint:
-            self._ctx.copy_framebuffer(picture_pixels, self._framebuffers.backdrop)
+            self._framebuffers.copy(picture_pixels, self._framebuffers.backdrop)
         else:
             self._backdrop_fingerprint = fingerprint
             self._draw_backdrop(target, quality)
-            self._ctx.copy_framebuffer(self._framebuffers.backdrop, picture_pixels)
+            self._framebuffers.copy(self._framebuffers.backdrop, picture_pixels)
         self._framebuffers.clear_depth()
         return target
 

@@ -109,6 +109,13 @@ class SceneFramebuffers:
             )
         return self._hidden[samples]
 
+    def copy(self, target: moderngl.Framebuffer, source: moderngl.Framebuffer) -> None:
+        """Copy the whole of `source` to `target`, and leave that in use."""
+        # moderngl ends by restoring the draw buffers of the framebuffer in use. For a window's it
+        # passes GL_BACK to glDrawBuffers, which is an error before OpenGL 4.
+        target.use()
+        self._ctx.copy_framebuffer(target, source)
+
     def clear_depth(self) -> None:
         """Clear the depth buffer of `single_sampled`, and leave its colours as they are."""
         self._depth_only.clear()

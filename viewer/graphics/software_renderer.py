@@ -18,6 +18,8 @@ import sys
 import moderngl
 
 _SOFTWARE_NAMES = ("llvmpipe", "softpipe", "software", "basic render")
+# Not "zink (llvmpipe ...)", which loses clears of part of a framebuffer under the shortcuts.
+_SHORTCUT_RENDERERS = ("llvmpipe", "softpipe")
 
 _GL_TEXTURE_2D = 0x0DE1
 _GL_RGBA = 0x1908
@@ -45,8 +47,8 @@ class MesaShortcuts:
 
     @classmethod
     def if_applicable(cls, ctx: moderngl.Context) -> "MesaShortcuts | None":
-        """Return the shortcuts for a software renderer on Linux, or None for any other driver."""
-        if sys.platform == "linux" and is_software(ctx):
+        """Return the shortcuts for llvmpipe or softpipe on Linux, or None for any other."""
+        if sys.platform == "linux" and ctx.info["GL_RENDERER"].startswith(_SHORTCUT_RENDERERS):
             return cls(ctx)
         return None
 
