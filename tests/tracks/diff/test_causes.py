@@ -180,3 +180,13 @@ def test_a_clock_that_runs_fast():
         result.delay == pytest.approx(0.15, abs=0.01)
         and error_degrees(result.world, R.identity()) == 0
     )
+
+
+@pytest.mark.parametrize(("heading", "frame"), [(0.2, None), (-90, "nwu")])
+def test_a_heading_is_blamed_only_on_a_frame_that_b_is_not_in(heading, frame):
+    times = np.arange(0, 30, 0.02)
+    truth = random_motion(np.random.default_rng(3))(times)
+    turned = euler_rotation("z", heading) * truth
+    explanation = viewer.diff(make_track(times, truth), make_track(times, turned)).explanation
+    assert "headings differ" in explanation
+    assert re.findall(r"as if B were in (\w+)", explanation) == ([frame] if frame else [])

@@ -364,12 +364,15 @@ def _frame_that_explains_heading(inputs: DiffInputs, cause: Cause) -> str:
         convention_maps.compose_map(cause.world_offset, quaternion.IDENTITY) @ inputs.b_to_a_frame
     )
     for name, frame in FRAMES.items():
-        if (
-            abs(np.sum(convention_maps.frame_change_map(frame, inputs.frame) * b_to_a))
-            > _SAME_MAP_SUM
-        ):
+        change = convention_maps.frame_change_map(frame, inputs.frame)
+        # A tiny heading is also near the frame that B was read in, which explains nothing.
+        if _is_same_map(change, b_to_a) and not _is_same_map(change, inputs.b_to_a_frame):
             return name
     return ""
+
+
+def _is_same_map(first: Array, second: Array) -> bool:
+    return bool(abs(np.sum(first * second)) > _SAME_MAP_SUM)
 
 
 def _is_near_identity(wxyz: Array) -> bool:
