@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer import Rotation
+from viewer import Rotation, Track
 
 Array = NDArray[Any]
 FLIGHT_SECONDS = 600
@@ -41,9 +41,10 @@ def ulog_message(message_type: bytes, payload: bytes) -> bytes:
 def write_ulog(path: Path, message_count: int = MESSAGES) -> None:
     """Write the flight as a ULog, with topics for its attitude, its position and its IMU."""
     times, attitudes, positions = figures_of_eight(message_count // TOPIC_COUNT)
-    gyro = np.zeros_like(positions)
+    gyro = Track(times, attitudes).angular_velocity("body")
     specific_force = attitudes.inv().apply([0, 0, -9.81])
-    imu = np.hstack([gyro, specific_force])
+    noise = np.random.default_rng(1).normal(0, np.repeat([0.002, 0.02], 3), (len(times), 6))
+    imu = np.hstack([gyro, specific_force]) + noise
     topics = {
         b"vehicle_attitude": (b"float[4] q;", attitudes.as_quat("wxyz")),
         b"vehicle_local_position": (b"float x;float y;float z;", positions),
