@@ -48,7 +48,7 @@ def draw_summary_section(state: State) -> None:
     widgets.heading("Summary", "click to jump there" if summary else "calculating…")
     if len(scene.bodies) > 1:
         with widgets.font(theme.SMALL):
-            name = widgets.elide(f"Of {scene.name_of(scene.primary)}", widgets.remaining_width())
+            name = widgets.elide(scene.name_of(scene.primary), widgets.remaining_width())
             widgets.colored_text(scene.primary.color, name)
     imgui.push_style_var(imgui.StyleVar_.item_spacing, (theme.GAP, 2))
     with widgets.font(theme.SMALL):
