@@ -27,6 +27,33 @@ DRIVERS = {
         "VK_ICD_FILENAMES": str(LAVAPIPE),
     },
 }
+# The tests that assert on drawn pixels, in groups that each get a process.
+PICTURE_TESTS = {
+    "stills": [
+        "graphics/test_pictures.py",
+        "graphics/test_materials.py",
+        "graphics/test_framing.py",
+        "assets/test_globe.py::test_places_are_where_the_axes_say",
+        "cli/test_commands.py::test_a_model_alone_is_a_turntable",
+        "test_api.py::test_named_things_are_drawn_together",
+        "test_api.py::test_an_array_is_a_cloud_of_noses_round_its_mean",
+    ],
+    "window": [
+        "graphics/test_detail.py",
+        "app/test_path_scenes.py::test_a_body_that_does_not_move_is_drawn_in_every_scene",
+        "ui/test_layers.py::test_the_kept_docks_match_freshly_drawn_ones_after_each_change",
+        "ui/test_looks.py::"
+        "test_the_light_theme_reaches_the_scene_the_panel_and_a_lesson_and_goes_again",
+        "ui/pages/test_line_up_report.py::"
+        "test_render_draws_the_coloured_path_and_its_bar_with_no_interface",
+        "ui/pages/test_rotation_page.py::test_double_scale_is_the_same_picture_twice_as_large",
+        "ui/timeline/test_selection.py::"
+        "test_a_selection_is_recorded_as_the_window_shows_it_and_nothing_changes",
+    ],
+}
+# Only a software renderer treats a huge model specially. The slow tests of how well a mesh is
+# simplified are the same arithmetic on a card, so one of them is enough.
+FOR_A_CARD = "not (huge_model or simplified_outline or (simplified_mesh and vertices))"
 # Saves a moving frame and a frame at rest, with the panel and the timeline.
 DRAW = """
 import sys, numpy
@@ -109,17 +136,11 @@ def test_a_window_has_its_backgrounds_from_the_first_frame_and_no_gl_error(name,
     assert np.abs([timeline, panel] - 255 * np.array(palette.PANEL[:3])).max() <= 1
 
 
-@pytest.mark.parametrize("module", ["test_pictures.py", "test_materials.py"])
-def test_the_picture_tests_pass_on_the_path_of_a_graphics_card(module):
+@pytest.mark.parametrize("group", PICTURE_TESTS)
+def test_the_picture_tests_pass_on_the_path_of_a_graphics_card(group):
     abilities.need("opengl")
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-q",
-        "--basetemp=inner",
-        Path(__file__).with_name(module),
-    ]
+    tests = [f"{Path(__file__).parents[1]}/{name}" for name in PICTURE_TESTS[group]]
+    command = [sys.executable, "-m", "pytest", "-q", "--basetemp=inner", "-k", FOR_A_CARD, *tests]
     result = subprocess.run(command, env=os.environ | AS_A_CARD, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout[-3000:]
 
