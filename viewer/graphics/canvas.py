@@ -26,7 +26,7 @@ from viewer.staging.picture import Picture
 
 _SLOW_FRAME_SECONDS = 0.02  # A LOD is used only where a full frame takes longer than this.
 _LOD_SECONDS = 0.004  # The time that drawing a LOD should take.
-_MIN_LOD_PRIMITIVES = 30_000
+_MIN_LOD_PRIMITIVES = 20_000
 _MAX_LOD_SHARE = 0.6  # A LOD that keeps more of the primitives than this is not worth making.
 
 # A software renderer would stall on more primitives than this. It is not made to try: its speed is

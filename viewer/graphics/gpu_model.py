@@ -26,7 +26,7 @@ from viewer.scene.placed_model import PlacedModel
 
 _VISIBLE_FACET_PIXELS = 2.0  # Smaller facets look smooth with no normals at all.
 _MAX_SEPARATE_INSTANCES = 8  # Up to this many are drawn one by one, and more are instanced.
-_POINTS_PER_TRIANGLE = 5  # A cloud's LOD keeps more, or its enlarged points swell the outline.
+_POINTS_PER_TRIANGLE = 7.5  # A cloud's LOD keeps more, or its enlarged points swell the outline.
 # The rest count primitives, which are triangles or points.
 _MAX_SMOOTHED_AT_ONCE = 50_000  # More would hold up a frame, and so are left to the background.
 _MIN_WORTH_CULLING = 2_000
