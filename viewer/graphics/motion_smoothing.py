@@ -1,7 +1,6 @@
 """Decides from measured frame times whether a software renderer multisamples moving frames."""
 
 from collections import deque
-from statistics import median
 
 # Multisampling about doubles a software renderer's frame. So it is tried if frames are quick
 # enough for 60 a second without it, and kept as long as they are quick enough for 30 with it.
@@ -26,7 +25,7 @@ class MotionSmoothing:
         self._frame_seconds.append(seconds)
         if self._proved_too_slow or len(self._frame_seconds) < FRAMES_JUDGED:
             return
-        usual_seconds = median(self._frame_seconds)
+        usual_seconds = sorted(self._frame_seconds)[FRAMES_JUDGED // 2]
         if self.is_on and usual_seconds > MAX_SECONDS_TO_KEEP:
             self.is_on = False
             self._proved_too_slow = True
