@@ -27,6 +27,26 @@ def load_glfw() -> Any:
     return glfw
 
 
+def load_driver() -> None:
+    """Have the system load its OpenGL driver, by making a hidden window and discarding it.
+
+    That is most of the time that the first window takes, and other threads can run meanwhile. Call
+    this on the main thread. A failure is left for the real window to meet, and to report.
+    """
+    if not has_screen():
+        return
+    try:
+        glfw = load_glfw()
+    except (ImportError, OSError):
+        return
+    glfw.set_error_callback(lambda code, text: None)
+    if glfw.init():
+        glfw.window_hint(glfw.VISIBLE, False)
+        if hidden_window := glfw.create_window(1, 1, "", None, None):
+            glfw.destroy_window(hidden_window)
+        glfw.default_window_hints()
+
+
 def why_no_screen() -> str:
     """Return why `has_screen` is False, with the cure if the desktop is Wayland's."""
     if os.getenv("WAYLAND_DISPLAY"):

@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from importlib import import_module
 
 from viewer.errors import UsageError, unknown_name
 from viewer.lessons import LESSONS
@@ -9,6 +10,13 @@ from viewer.lessons import LESSONS
 
 def window(arguments: Namespace) -> None:
     """Open the window. This is `trackball` with no command."""
+    from viewer.app.glfw_library import load_driver
+    from viewer.background import run_in_background
+
+    # The driver takes about as long to load as NumPy does, so the two load side by side.
+    importing = run_in_background(lambda: import_module("viewer.cli.viewing"))
+    load_driver()
+    importing.result()
     from viewer.cli import viewing
 
     viewing.open_window(viewing.setup_from_arguments(arguments), arguments.json)
