@@ -104,10 +104,12 @@ class Interface:
             self.build_frame([])
             self.build_frame([])
 
-    def build_frame(self, views: list[Viewport], quick: bool = False) -> None:
+    def build_frame(
+        self, views: list[Viewport], quick: bool = False, scene_changed: bool = False
+    ) -> None:
         """Lay out a frame into `layers`, and run the action of any widget that was clicked.
 
-        `views` are the 3D views whose labels and captions are to be drawn. `quick` is as for
+        `views` are the 3D views whose labels and captions are to be drawn. The rest is as for
         `end_frame`.
         """
         state = self._state
@@ -130,7 +132,7 @@ class Interface:
         self.dialogs.draw()
         self._handle_menus()
         imgui.pop_item_flag()
-        self.layers = end_frame(quick)
+        self.layers = end_frame(quick, scene_changed)
 
     def close(self) -> None:
         """Close any system dialog, and free imgui's contexts and OpenGL objects."""

@@ -66,12 +66,13 @@ def begin_frame() -> None:
     imgui.new_frame()
 
 
-def end_frame(quick: bool = False) -> Layers:
+def end_frame(quick: bool = False, scene_changed: bool = False) -> Layers:
     """Finish the frame and return its layers. Nothing is drawn yet.
 
     Reading every vertex takes a third of a frame. With `quick`, the checksums come from one vertex
     of each quad. They still tell of any new text, colour or position, but may miss a stretched
-    rectangle or line until the next frame that is not quick.
+    rectangle or line until the next frame that is not quick. With `scene_changed`, the floating
+    layer will be drawn again in any case, and so gets no checksum.
     """
     stride = _QUAD_VERTICES if quick else 1
     imgui.render()
@@ -81,7 +82,7 @@ def end_frame(quick: bool = False) -> Layers:
     for draw_list in draw_data.cmd_lists:
         name = _dock_names.get(draw_list, FLOATING)
         draw_lists.setdefault(name, []).append(draw_list)
-        if len(draw_list.vtx_buffer):
+        if len(draw_list.vtx_buffer) and not (scene_changed and name == FLOATING):
             checksum = _draw_list_checksum(draw_list, stride)
             checksums[name] = hash((checksums.get(name, 0), checksum))
     return Layers(draw_data, draw_lists, checksums)
