@@ -3,6 +3,7 @@
 
 python3 run.py [ARGS]               runs `trackball ARGS`
 python3 run.py test [PYTEST ARGS]   checks lint, format, types and import rules, and runs pytest
+python3 run.py test --quick         does the same with a subset of the tests, in under a minute
 python3 run.py test --lowest        runs pytest on the oldest libraries that pyproject.toml allows
 """
 
@@ -156,6 +157,13 @@ TEST_PROGRAMS = {
 CHECKS = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]
 # One worker more than there are cores, as the tests of the real window spend much time waiting.
 PYTEST_WORKERS = ["-n", str(min((os.cpu_count() or 1) + 1, 6)), "--dist", "worksteal"]
+# For `test --quick`: the mathematics and the controls whole, and a little of every other layer.
+QUICK_TESTS = [
+    "rotation", "notation", "control", "files", "geometry", "lessons", "logs/columns",
+    "logs/test_layouts.py", "logs/test_vendors.py", "logs/readers/px4", "models/meshes",
+    "models/gltf", "tracks/diff/test_causes.py", "graphics/test_pictures.py",
+    "cli/test_commands.py", "test_public_surface.py",
+]  # fmt: skip
 
 # Patterns in pip's output. The second captures the name of the package.
 NETWORK_TROUBLE = r"Retrying \(|Could not fetch URL|(Connection|Proxy|SSL|Timeout)\w*Error"
@@ -515,6 +523,9 @@ def run_tests(pytest_args: list[str]) -> int:
     checker = threading.Thread(target=run_checks, daemon=True)
     checker.start()
     pytest = [venv_program("pytest"), *PYTEST_WORKERS, *with_absolute_paths(pytest_args)]
+    if "--quick" in pytest:
+        pytest.remove("--quick")
+        pytest += [f"tests/{path}" for path in QUICK_TESTS]
     pytest_status = run_in_terminal(pytest, cwd=ROOT)
     if pytest_status == STATUS_INTERRUPTED:
         return pytest_status

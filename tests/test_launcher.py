@@ -410,6 +410,14 @@ def test_every_check_runs_and_any_failure_fails(machine, capsys):
     assert "a.py:1: error" in stderr and stderr.endswith("failed: mypy\n")
 
 
+def test_the_quick_subset_names_tests_that_exist(machine):
+    assert machine.launch("test", "--quick", "-x") == 0
+    (command,) = (command for command in machine.commands if command.startswith("pytest"))
+    paths = command.partition(" -x ")[2].split()
+    assert paths and "--quick" not in command
+    assert [path for path in paths if not (Path(__file__).parents[1] / path).exists()] == []
+
+
 def test_paths_for_pytest_are_relative_to_where_they_were_typed(machine):
     Path("rotation").mkdir()
     machine.launch("test", "rotation::test_a", "-k", "rotation")
