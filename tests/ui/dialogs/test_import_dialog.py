@@ -70,7 +70,7 @@ def test_a_table_is_opened_with_the_mouse_alone(viewer):
 def test_a_typo_keeps_the_dialog_open_and_is_shown(viewer):
     write_table()
     driver = show_dialog(viewer, READABLE)
-    driver.click("##rate", "##other rate")
+    driver.click("##rate")  # The box at the top of the list takes the keyboard.
     driver.type("fast\n")
     driver.click("Open")
     assert driver.state.dialog and any("“fast”" in text for text in driver.texts)

@@ -114,6 +114,8 @@ def _draw_preset_list(form: ImportForm, field: str, lines: Sequence[str]) -> Non
 def _draw_options(form: ImportForm, field: str, lines: Sequence[str]) -> None:
     edited = getattr(form.edits, field)
     if typed := presets.TYPED.get(field):
+        if imgui.is_window_appearing():
+            imgui.set_keyboard_focus_here()
         imgui.set_next_item_width(max(widgets.remaining_width(), 180))
         entered, text = widgets.text_field(f"##other {field}", "", typed.placeholder)
         if entered:
