@@ -312,7 +312,7 @@ def test_two_files_of_one_name_do_not_share_a_path(capsys):
     write_tum("b/a.txt", TRUTH, 0.3, POSITIONS + 1)
     assert main(["diff", "a.txt", "b/a.txt", "-o", "out.tum"]) == 0
     report = capsys.readouterr().out
-    assert "Aligning B's path" in report and "\n  t = t - 0.3\n" in report
+    assert "path aligned" in report and "\n  t = t - 0.3\n" in report
     assert np.allclose(np.loadtxt("out.tum")[:, 1:4], POSITIONS, atol=1e-3)
 
 

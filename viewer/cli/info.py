@@ -88,7 +88,10 @@ def _describe_model(model: Model) -> _InfoReport:
         ("model", f"{model.name} ({model.format})"),
         *((label, f"{count:,}") for label, count in counts.items() if count),
         ("size", " x ".join(f"{side:.7g}" for side in size)),
-        ("axes", f"up {model.up}, forward {model.forward} (--up and --forward change this)"),
+        (
+            "axes",
+            f"up {model.up}, forward {model.forward} (the window and render take --up and --forward)",
+        ),
         *(("warning", warning) for warning in model.warnings),
     ]
     return _InfoReport(json_object, rows)

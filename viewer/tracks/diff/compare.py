@@ -81,8 +81,8 @@ class Comparison:
         if not self.path or self.path.transform.changes_nothing:
             return ""
         error = report.format_length(self.path.transform.error, self.inputs.length_unit)
-        verb = "Aligning" if abs(self.path.transform.scale) == 1 else "Scaling and aligning"
-        return f"{verb} B's path leaves the corrected log an RMSE of {error} from A's."
+        moved = "aligned" if abs(self.path.transform.scale) == 1 else "scaled and aligned"
+        return f"With B corrected and its path {moved}, the RMSE between the paths is {error}."
 
     def corrected_track(self) -> Track:
         """Return B corrected to match A: its clock, frame, attitudes and path. Needs a cause."""
@@ -149,7 +149,7 @@ def compare(inputs: DiffInputs, alignment: PathAlignment = PathAlignment.SE3) ->
     if does_harm or _gains_nothing(applied, before, trajectories):
         applied = _apply(inputs, no_cause(inputs), 0.0, trajectories, alignment)
         doubts = []
-    findings = [*report.describe_steps(steps, causes[0], result.fit), *findings]
+    findings = [*report.describe_steps(inputs, steps, causes[0], result.fit), *findings]
     comparison = replace(comparison, findings=tuple(findings), notes=(*notes, *doubts))
     comparison = _with_correction(comparison, applied, result, steps)
     return _with_corrected_trajectory_error(comparison, applied, alignment)

@@ -89,12 +89,16 @@ def describe_cause(
     return [part for part in parts if part.sentence]
 
 
-def describe_steps(steps: Steps | None, cause: Cause, fit: Fit) -> Iterator[str]:
+def describe_steps(
+    inputs: DiffInputs, steps: Steps | None, cause: Cause, fit: Fit
+) -> Iterator[str]:
     """Yield a sentence for each step in the error, with its time."""
     if not steps:
         return
     drift = np.zeros(3) if fit.drift is None else fit.drift
     longest_heading, _ = heading_and_tilt(cause.world_offset, cause.up)
+    # A vehicle can leave its setpoint for real, as in a crash, so no estimator is blamed then.
+    has_setpoint = "setpoint" in (inputs.a.role, inputs.b.role)
     for index, (time, angle) in enumerate(zip(steps.times, steps.angles, strict=True)):
         old, new = levels = steps.levels[index : index + 2]
         _, tilt = heading_and_tilt(quaternion.multiply(new, quaternion.conjugate(old)), cause.up)
@@ -108,7 +112,7 @@ def describe_steps(steps: Steps | None, cause: Cause, fit: Fit) -> Iterator[str]
             change = f"The heading error steps from {first} to {second}"
         else:
             change = f"The error steps by {format_angle(angle)}"
-        likely_reason = "" if index else ", as after a relocalisation or a reset"
+        likely_reason = "" if index or has_setpoint else ", as after a relocalisation or a reset"
         yield f"{change} at {_format_time(time)}{likely_reason}."
 
 

@@ -86,7 +86,7 @@ def _describe_shape(state: State, suggested_axes: _UpAndForward | None) -> str:
     guess = nose.guessed_axes(state)
     is_confident = bool(guess and guess.is_confident)
     if not suggested_axes:
-        return "Its shape agrees." if is_confident else "The nose cannot be found from its shape."
+        return "Its shape agrees." if is_confident else "Its shape leaves the nose uncertain."
     up, forward = suggested_axes
     sentence = f"Its shape suggests up {up}, forward {forward}."
     if misalignment := nose.describe_misalignment(state.scene.placed_model, guess):
