@@ -242,7 +242,9 @@ class Session:
         scene_changed = self.canvas.show(picture, final)
         # The panels are laid out while the scene's pixels are still being drawn.
         if with_interface:
-            self.interface().build_frame(viewports, self.pointer.dragging, scene_changed)
+            self.interface().build_frame(
+                viewports, quick=self.pointer.dragging, scene_changed=scene_changed
+            )
         if scene_changed:
             self._scene_changed_at = state.now
             self._frames_pending = max(self._frames_pending, 1)

@@ -84,14 +84,12 @@ def _describe_model(model: Model) -> _InfoReport:
         "forward": model.forward,
         "warnings": model.warnings,
     }
+    axes_hint = "the window and render take --up and --forward"
     rows = [
         ("model", f"{model.name} ({model.format})"),
         *((label, f"{count:,}") for label, count in counts.items() if count),
         ("size", " x ".join(f"{side:.7g}" for side in size)),
-        (
-            "axes",
-            f"up {model.up}, forward {model.forward} (the window and render take --up and --forward)",
-        ),
+        ("axes", f"up {model.up}, forward {model.forward} ({axes_hint})"),
         *(("warning", warning) for warning in model.warnings),
     ]
     return _InfoReport(json_object, rows)

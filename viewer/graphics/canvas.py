@@ -25,7 +25,7 @@ from viewer.scene import palette
 from viewer.staging.picture import Picture
 
 _SLOW_FRAME_SECONDS = 0.02  # A LOD is used only where a full frame takes longer than this.
-# The time for a LOD, at the full mesh's time for each primitive. Its larger ones take twice that.
+# A LOD is sized to take this long. Its triangles are larger, so it really takes about twice that.
 _LOD_SECONDS = 0.002
 _MIN_LOD_PRIMITIVES = 20_000
 _MAX_LOD_SHARE = 0.6  # A LOD that keeps more of the primitives than this is not worth making.

@@ -22,7 +22,7 @@ DECODED_BYTES = Limit(4_000_000_000, "bytes of decompressed data")
 FILE_SIZE = Limit(16_000_000_000, "bytes in one file")
 
 # The child process of a native reader gets a base allowance, plus more in proportion to the file.
-NATIVE_SECONDS = 15
+NATIVE_SECONDS = 20
 NATIVE_SECONDS_PER_MB = 1
 NATIVE_MEMORY_BYTES = 2_000_000_000
 NATIVE_MEMORY_PER_FILE_BYTE = 100
