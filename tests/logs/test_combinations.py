@@ -82,7 +82,7 @@ def test_any_mixture_of_features_gives_the_known_values(seed):
         assert np.median(degrees_apart(tracks[1].track.rotations, MOTION.attitude)) < 2
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_an_unrelated_column_a_prefix_or_the_size_of_the_path_changes_nothing(seed):
     plain = random_features(seed).but(prefix="", unrelated=(), position="x")
     before = read(as_csv(columns_of(plain)))

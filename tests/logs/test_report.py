@@ -117,7 +117,9 @@ def test_limits(tmp_path, monkeypatch, module, limit, message):
         read(tmp_path, CLEAN)
 
 
-def test_only_so_many_tracks_are_read(tmp_path):
-    header = ",".join(f"b{i}_{part}" for i in range(1001) for part in ("qw", "qx", "qy", "qz"))
-    log = read(tmp_path, f"{header}\n" + ("1,0,0,0," * 1001 + "\n") * 3)
-    assert log.warnings == ["only the first 1,000 of 1,001 tracks were read"]
+def test_only_so_many_tracks_are_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("viewer.logs.columns.column_map.MAX_TRACKS", 7)
+    header = ",".join(f"b{i}_{part}" for i in range(9) for part in ("qw", "qx", "qy", "qz"))
+    log = read(tmp_path, f"{header}\n" + ("1,0,0,0," * 9 + "\n") * 3)
+    (warning,) = log.warnings
+    assert "7 of 9" in warning
