@@ -15,7 +15,7 @@ from tests.real_window import RealWindow, virtual_screen, wait_until
 from viewer import Rotation, Track
 from viewer.app.jobs import Jobs
 from viewer.app.recovery import copies
-from viewer.app.recovery.endings import Terminated, deferring_signals
+from viewer.app.recovery.endings import Terminated, deferring_signals, holding_interrupts
 from viewer.app.recovery.keepers import KeyframeKeeper, RecordingKeeper
 from viewer.app.recovery.offer import RecoveryOffer
 from viewer.app.setup import Setup, initial_state
@@ -223,3 +223,11 @@ def test_a_lost_x_connection_says_where_the_keyframes_are():
     (leftover,) = copies.find_leftovers()
     assert real_window.process.returncode == 1 and os.fspath(leftover.path) in stderr
     assert len(Track.load(leftover.path)) == 2
+
+
+def test_ctrl_c_waits_for_a_block_that_holds_it():
+    reached = []
+    with pytest.raises(KeyboardInterrupt), holding_interrupts():
+        signal.raise_signal(signal.SIGINT)
+        reached.append("the end")
+    assert reached and signal.getsignal(signal.SIGINT) is signal.default_int_handler

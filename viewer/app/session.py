@@ -8,6 +8,7 @@ import moderngl
 import numpy as np
 
 from viewer.app.jobs import Jobs
+from viewer.app.recovery.endings import holding_interrupts
 from viewer.app.video import VideoRecorder
 from viewer.arrays import Array
 from viewer.control import motion
@@ -193,7 +194,9 @@ class Session:
         With --no-ui they are needed only for a dialog, a notice, a progress bar or a colour bar.
         """
         if not self._interface:
-            from viewer.ui.interface import Interface
+            # imgui-bundle aborts the process if an exception comes while it is being imported.
+            with holding_interrupts():
+                from viewer.ui.interface import Interface
 
             host = self.jobs.host
             self._interface = Interface(self.state, host.read_clipboard, host.write_clipboard)

@@ -59,6 +59,25 @@ def deferring_signals() -> Iterator[Callable[[State], bool]]:
 
 
 @contextmanager
+def holding_interrupts() -> Iterator[None]:
+    """Put off a KeyboardInterrupt until the block has ended."""
+    received: list[int] = []
+    held: list[int] = []
+    if threading.current_thread() is threading.main_thread():
+        numbers = (signal.SIGINT, signal.SIGTERM)
+        held = [each for each in numbers if signal.getsignal(each) is signal.default_int_handler]
+    for number in held:
+        signal.signal(number, lambda number, frame: received.append(number))
+    try:
+        yield
+    finally:
+        for number in held:
+            signal.signal(number, signal.default_int_handler)
+        if received:
+            raise KeyboardInterrupt
+
+
+@contextmanager
 def on_lost_x_connection(save: Callable[[], None]) -> Iterator[None]:
     """If the X server goes away during the block, call `save`, and exit with status 1.
 
