@@ -17,11 +17,11 @@ from viewer.models import model_from_trimesh
 BOX = model_from_trimesh(trimesh.creation.box())
 
 
-def decisions(jagged_ms, smooth_ms):
-    """Return whether each of 200 frames is smoothed, if the two kinds take these times in turn."""
+def decisions(jagged_ms, smooth_ms, count=200):
+    """Return whether each of some frames is smoothed, if the two kinds take these times in turn."""
     smoothing = MotionSmoothing()
     result = []
-    for jagged, smooth in islice(zip(cycle(jagged_ms), cycle(smooth_ms)), 200):
+    for jagged, smooth in islice(zip(cycle(jagged_ms), cycle(smooth_ms)), count):
         result.append(smoothing.is_on)
         smoothing.record((smooth if smoothing.is_on else jagged) / 1000)
     return result
@@ -44,6 +44,28 @@ def test_smoothing_follows_the_usual_frame_time_and_does_not_flicker(
 ):
     smoothed = decisions(jagged_ms, smooth_ms)
     assert not smoothed[0] and sum(a != b for a, b in pairwise(smoothed)) == switches
+
+
+def test_smoothing_comes_back_after_a_busy_spell_but_not_if_it_was_always_slow():
+    busy_spell = [20] * 100 + [90] * 10 + [20] * 890
+    smoothed = decisions([8], busy_spell, 1000)
+    assert smoothed[99] and not any(smoothed[110:400]) and all(smoothed[420:])
+    assert not any(decisions([8], [40], 1000)[2 * FRAMES_JUDGED :])
+
+
+def test_the_real_window_times_its_moving_frames(window):
+    script = """if True:
+        import json
+        from viewer.cli import main
+        from viewer.graphics.motion_smoothing import MotionSmoothing
+        times = []
+        MotionSmoothing.record = lambda self, seconds: times.append(seconds)
+        main(["--no-ui", "--size", "200x150"])
+        print(json.dumps(times))"""
+    real_window = window(script=script)
+    real_window.key("Up")
+    times = real_window.quit()
+    assert len(times) > 1 and min(times) > 0
 
 
 def alpha_levels_in_a_drag(session, seconds):
