@@ -1,5 +1,6 @@
 """A simplified mesh while the model moves, full detail at rest, and no drawing when idle."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from PIL import Image
 
 from benchmarks.meshes import knot
 from tests import samples
+from tests.real_window import PATIENCE_SECONDS
 from tests.samples import foreground_mask
 from viewer.app import launch
 from viewer.app.setup import Setup
@@ -155,7 +157,10 @@ def test_a_huge_model_gets_its_detail_first_then_smooth_edges_and_a_careful_lod(
     with launch.offscreen(setup) as session:
         target = session.make_framebuffer()
 
+        deadline = time.monotonic() + PATIENCE_SECONDS
+
         def shown():
+            assert time.monotonic() < deadline, "it never came to rest"
             session.invalidate()
             session.advance(0.1)
             session.draw(target)

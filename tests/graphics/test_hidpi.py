@@ -44,7 +44,13 @@ def test_all_is_twice_the_size_and_the_mouse_lands_where_it_points(window, viewe
         if screenshot.shape != (800, 1280, 3):
             return False
         halved = np.asarray(Image.fromarray(screenshot).reduce(2), int)
-        return np.mean(np.abs(halved - expected).max(axis=-1) > 60) < 0.03
+        is_wrong = np.abs(halved - expected).max(axis=-1) > 60
+        for part in (np.s_[:, :-PANEL_WIDTH], np.s_[:, -PANEL_WIDTH:]):
+            background = expected[part][-1, -1].astype(int)
+            is_drawn = np.abs(expected[part] - background).max(axis=-1) > 60
+            if is_wrong[part].sum() > 0.6 * is_drawn.sum():  # Text is drawn anew at this scale.
+                return False
+        return True
 
     wait_until(halved_looks_as_expected)
 

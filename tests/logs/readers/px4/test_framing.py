@@ -104,6 +104,21 @@ def test_an_undamaged_log_is_read_in_bulk_wherever_its_blocks_end(block_bytes, m
     assert not outline.file_corruption
 
 
+@pytest.mark.parametrize("cut_bytes", [0, 3])
+def test_pyulog_is_given_only_the_outline_of_a_sound_log(cut_bytes, monkeypatch):
+    given, parse_each_message = [], ulog._parse_each_message
+
+    def record_size(file, *arguments):
+        given.append(file.seek(0, 2))
+        return parse_each_message(file, *arguments)
+
+    monkeypatch.setattr(ulog, "_parse_each_message", record_size)
+    data = definitions() + b"".join(flight(random.Random(0))) + sample(0, bytes(24))
+    parse_and_compare(data[: len(data) - cut_bytes])
+    (size,) = given
+    assert size < len(data) / 2
+
+
 def test_a_log_may_be_cut_anywhere_in_a_message():
     data, last = definitions() + b"".join(flight(random.Random(0), 10)), sample(0, bytes(24))
     for size in range(len(last) + 1):
