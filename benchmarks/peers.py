@@ -189,7 +189,7 @@ def print_row(
 
 
 def print_table(samples: Samples) -> None:
-    """Print the table of docs/performance.md."""
+    """Print the table of docs/development/benchmarks.md."""
     row = partial(print_row, samples)
     print("| measure | Trackball | against | ratio |\n|---|---|---|---|")
     frames = {"while dragging": "drag_ms", "at full detail": "full_ms"}

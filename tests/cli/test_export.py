@@ -181,12 +181,11 @@ def test_render_keeps_a_gltf_image_that_is_not_drawn():
     assert Path("clear coat.png").read_bytes() == b"precious"
 
 
-def test_the_manuals_first_example_corrects_the_track():
-    manual = Path(__file__).parents[2] / "docs" / "export.md"
-    text = manual.read_text(encoding="utf-8").partition("```sh\ntrackball ")[2]
-    words = text.partition("\n")[0]
-    assert run(words) == 0 and run("export sample --to-frame enu -o truth.tum") == 0
-    corrected, truth = np.loadtxt(words.split()[-1]), np.loadtxt("truth.tum")
+def test_the_flags_that_diff_prints_correct_the_sample():
+    flags = "--log-frame ned/rbd --mounting 0,8,0 --world -25,0,0 --delay 0.2"
+    assert run(f"export sample --track askew {flags} --to-frame enu -o corrected.tum") == 0
+    assert run("export sample --to-frame enu -o truth.tum") == 0
+    corrected, truth = np.loadtxt("corrected.tum"), np.loadtxt("truth.tum")
     assert corrected[5:, 0] == pytest.approx(truth[:-5, 0])
     errors = SciPy.from_quat(corrected[5:, 4:]) * SciPy.from_quat(truth[:-5, 4:]).inv()
     assert np.degrees(errors.magnitude()).max() < 0.5

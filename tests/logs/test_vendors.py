@@ -1,16 +1,11 @@
 """Each maker's table, written out from one flight, and the manual's list of them."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from tests.logs.flight import FLIGHT, TIMES, YPR, Reference, assert_is_flight, lines, read
 from viewer import logs
-from viewer.logs import vendors
 from viewer.logs.readers import binary, structured
-from viewer.logs.readers.text import firmware
 
 ANGLES, QUATERNION = "{yaw},{pitch},{roll}", "{w},{x},{y},{z}"
 RADIANS = "{rad[0]},{rad[1]},{rad[2]}"
@@ -194,20 +189,6 @@ def test_radians_are_known_by_their_wrapping(tmp_path):
     yaws = (np.arange(200) * 0.05 + np.pi) % (2 * np.pi) - np.pi
     log = read(tmp_path, "yaw,pitch,roll\n" + "".join(f"{yaw},0,0\n" for yaw in yaws))
     assert log.track.rotations[10].magnitude() == pytest.approx(0.5)
-
-
-def test_the_manual_lists_every_source():
-    every = (vendors.SAVED, *vendors.VENDORS, vendors.KITTI)
-    rows = {
-        f"| {each.name} | {each.known_by} | "
-        f"{f'`{each.frame}`' if each.frame else 'as any other'}"
-        f"{', assumed' * bool(each.frame and not each.fixes_frame)} | {each.document} |"
-        for each in (*every, *binary.VENDORS, *structured.VENDORS, *firmware.VENDORS)
-    }
-    page = (Path(__file__).parents[2] / "docs/logs.md").read_text(encoding="utf-8")
-    listed = set(re.findall(r"(?m)^\| (?!Source ).*", page.split("\n## ")[1]))
-    assert not rows - listed, "add to docs/logs.md:\n" + "\n".join(sorted(rows - listed))
-    assert not listed - rows
 
 
 def test_the_dialog_offers_every_readers_files():

@@ -173,7 +173,7 @@ TABLE = Vendor("table", any_body=True)
 SAVED = Vendor(
     "Trackball track",
     known_by="`# trackball track version`",
-    document="[Saved tracks](export.md#saved-tracks)",
+    document="docs/reference/log-formats.md, Saved tracks",
 )
 KITTI = Vendor(
     "KITTI", "camera", fixes_frame=True, length_unit="m", body="camera",

@@ -1,6 +1,6 @@
 """Limits on a model's size, so that a damaged file cannot exhaust memory or time.
 
-Each is well above real use. docs/formats.md lists them.
+Each is well above real use. docs/reference/limits.md lists them.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """Splits large text files into tokens and parses numbers, using NumPy instead of a loop over lines.
 
 A file is processed one block at a time. Digits are converted eight at a time inside a 64-bit
-integer, a technique known as SWAR (SIMD within a register). docs/formats.md has the timings.
+integer, a technique known as SWAR (SIMD within a register).
 """
 
 from __future__ import annotations

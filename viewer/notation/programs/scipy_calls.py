@@ -12,7 +12,7 @@ from viewer.notation.labelled_rotation import LabelledRotation, Program
 from viewer.notation.paste_format import PasteFormat, numbers_in_code
 
 SCIPY = Program("SciPy", frame=None, document="scipy.spatial.transform.Rotation")
-TRACKBALL = Program("Trackball", frame=None, document="docs/python.md")
+TRACKBALL = Program("Trackball", frame=None, document="docs/reference/python.md")
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _ARRAY = r"(?P<array>\(? ?\[[^*]*\] ?\)?)"
