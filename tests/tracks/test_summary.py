@@ -117,3 +117,8 @@ def test_statistics_leave_out_breaks_and_whole_turns():
     statistics = np.degrees(series.statistics(1, 3, is_periodic=True))
     assert statistics == pytest.approx((90, 110, 100, np.sqrt((90**2 + 110**2) / 2)))
     assert series.statistics(1.2, 2.5) is None
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_clock_that_stands_still_gives_no_rate_and_no_numpy_warning():
+    assert summarise(yawing([0, 0, 30, 30], times=np.zeros(4))).rate is None

@@ -172,7 +172,7 @@ def _find_jumps(wxyz: Array, angles: Array, rates: Array, durations: Array) -> A
     windows = sliding_window_view(np.pad(rates, _NEIGHBOURS), 2 * _NEIGHBOURS + 1)
     jumps = []
     for steps in np.array_split(large, 1 + len(large) // _BLOCK_SIZE):
-        is_fast = windows[steps] > (angles[steps] / (_JUMP_RATIO * durations[steps]))[:, None]
+        is_fast = _JUMP_RATIO * windows[steps] * durations[steps, None] > angles[steps, None]
         is_fast[:, _NEIGHBOURS] = False
         is_isolated = is_fast.sum(axis=1) <= 1
         steps, is_fast = steps[is_isolated], is_fast[is_isolated]
