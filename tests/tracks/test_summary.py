@@ -121,4 +121,4 @@ def test_statistics_leave_out_breaks_and_whole_turns():
 
 @pytest.mark.filterwarnings("error")
 def test_a_clock_that_stands_still_gives_no_rate_and_no_numpy_warning():
-    assert summarise(yawing([0, 0, 30, 30], times=np.zeros(4))).rate is None
+    assert summarise(yawing([0] * 50 + [30] * 50, times=np.zeros(100))).rate is None
