@@ -48,7 +48,7 @@ PEER_FIGURES = {
 """The peers' figure that each of ours is set against. Their every frame is at full detail."""
 PYULOG_SCRIPT = "import sys, pyulog; pyulog.ULog(sys.argv[1], ['vehicle_attitude'])"
 UNITS = {"ms": "ms", "s": "s", "mb": "MB"}
-MIN_COVERAGE = 0.01
+MIN_COVERAGE = 0.003  # The airplane of a flight log, which is the smallest, covers twice this.
 COVERAGE_TOLERANCE = 0.15  # Of a peer's coverage, relative to Trackball's.
 
 # Prints the fraction of a picture that the model covers. Trackball's panel and corner axes are
