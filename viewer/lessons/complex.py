@@ -21,7 +21,7 @@ from viewer.lessons.helpers import (
     set_pose,
     side_by_side,
 )
-from viewer.lessons.step import Formula, Readout, Slider, Step
+from viewer.lessons.step import Formula, Readout, Slider, Step, difference_readout
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.camera import BALL_RADIUS
@@ -249,13 +249,7 @@ STEPS = (
             ("1", "i", "j", "k"),
             Readout("b·a", _products_in_space(state)[0].as_quat("wxyz")),
             Readout("a·b", _products_in_space(state)[1].as_quat("wxyz")),
-            Readout(
-                "difference",
-                degrees_between(*_products_in_space(state)),
-                unit="°",
-                decimals=1,
-                color=palette.ACCENT,
-            ),
+            difference_readout(degrees_between(*_products_in_space(state)), palette.ACCENT),
         ],
         task="Bring the two axes together, and get the plane's rule back.",
         is_done=lambda state: (

@@ -19,7 +19,7 @@ from viewer.lessons.helpers import (
     set_pose,
     there_and_back,
 )
-from viewer.lessons.step import Formula, Readout, Slider, Step
+from viewer.lessons.step import Formula, Readout, Slider, Step, difference_readout
 from viewer.rotation.euler import LOCKED, YPR_NAMES, Convention, wrap_angle
 from viewer.rotation.frames import OPENGL
 from viewer.rotation.rotation import Rotation
@@ -178,7 +178,7 @@ def _comparison_rows(state: State) -> Formula:
         "Nose away from straight up:",
         Readout("quaternion", _nose_from_up(free), unit="°", decimals=1),
         Readout("Euler angles", _nose_from_up(gimballed), unit="°", decimals=1),
-        Readout("difference", degrees_between(free, gimballed), unit="°", decimals=1),
+        difference_readout(degrees_between(free, gimballed)),
     ]
 
 

@@ -15,7 +15,7 @@ from viewer.lessons.helpers import (
     set_pose,
     side_by_side,
 )
-from viewer.lessons.step import WXYZ_HEADINGS, Formula, Readout, Slider, Step
+from viewer.lessons.step import WXYZ_HEADINGS, Formula, Readout, Slider, Step, difference_readout
 from viewer.rotation.rotation import Rotation
 from viewer.scene import palette
 from viewer.scene.state import State
@@ -92,7 +92,7 @@ def _product_rows(state: State) -> Formula:
         Readout("q′", state.scene.attitude.orientation.as_quat("wxyz")),
         Readout("q′q", left.as_quat("wxyz"), color=palette.ACCENT),
         Readout("qq′", right.as_quat("wxyz"), color=palette.WARNING),
-        Readout("difference", degrees_between(left, right), unit="°", decimals=1),
+        difference_readout(degrees_between(left, right)),
     ]
 
 
@@ -122,13 +122,7 @@ STEPS = (
             WXYZ_HEADINGS,
             Readout("left", _result_of(state, "yzx").as_quat("wxyz")),
             Readout("right", _result_of(state, "zyx").as_quat("wxyz")),
-            Readout(
-                "difference",
-                _degrees_between_orders(state),
-                unit="°",
-                decimals=1,
-                color=palette.ACCENT,
-            ),
+            difference_readout(_degrees_between_orders(state), palette.ACCENT),
         ],
         task="Small rotations nearly commute. Shrink them until the two are within 5°.",
         is_done=lambda state: (
@@ -171,13 +165,7 @@ STEPS = (
         formula=lambda state: [
             "Fixed axes multiply on the left: Rx·(Rz·Ry)",
             "Body axes multiply on the right: (Rx·Rz)·Ry",
-            Readout(
-                "difference",
-                _degrees_fixed_to_body(state),
-                unit="°",
-                decimals=1,
-                color=palette.ACCENT,
-            ),
+            difference_readout(_degrees_fixed_to_body(state), palette.ACCENT),
         ],
         task="Move the progress back, and find a moment when the two differ by over 100°.",
         is_done=lambda state: _degrees_fixed_to_body(state) > 100,

@@ -63,6 +63,11 @@ class Readout:
     color: Color | None = None
 
 
+def difference_readout(degrees: float, color: Color | None = None) -> Readout:
+    """Return the readout of the angle between a step's two results."""
+    return Readout("difference", degrees, unit="°", decimals=1, color=color)
+
+
 @dataclass(frozen=True, eq=False)
 class LessonPlot:
     """A small plot of several curves over the same stretch of time."""
