@@ -9,6 +9,7 @@ from PIL import Image
 from scipy.spatial.transform import Rotation as SciPy
 
 from tests import samples
+from tests.real_window import PATIENCE_SECONDS
 from viewer import Rotation, Track, render, show
 from viewer.api import orientations
 from viewer.app import settings
@@ -173,5 +174,5 @@ print(*show(poses, frame="ned", size=(800, 560)).as_euler("zyx", intrinsic=True,
     real_window.key("k", "Up", "k")  # With keyframes, the timeline opens beside the ghosts.
     real_window.key("ctrl+z", "ctrl+z", "ctrl+z")
     real_window.xdotool("key", "q")
-    stdout, stderr = real_window.process.communicate(timeout=120)
+    stdout, stderr = real_window.process.communicate(timeout=PATIENCE_SECONDS)
     assert np.array(stdout.split(), float) == pytest.approx([30, 0, 0], abs=1e-9), stderr

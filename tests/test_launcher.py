@@ -17,6 +17,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.real_window import PATIENCE_SECONDS
+
 CHECKOUT = Path(__file__).parents[1]
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the fake machine is a Unix")
 
@@ -466,7 +468,7 @@ def start_with_script(project, monkeypatch, script, display):
 def test_input_output_folder_and_status_pass_through(project, monkeypatch, display):
     script = """read line; printf '["%s", "%s"]' "$line" "$(pwd -P)"; exit 2"""
     process = start_with_script(project, monkeypatch, script, display)
-    out, _ = process.communicate("1 0 0 0\n", timeout=120)
+    out, _ = process.communicate("1 0 0 0\n", timeout=PATIENCE_SECONDS)
     assert json.loads(out) == ["1 0 0 0", str(Path.cwd())]
     assert process.returncode == 2
 
@@ -477,6 +479,6 @@ def test_ctrl_c_is_quiet(project, monkeypatch, display):
     print(file=process.stdin, flush=True)
     assert process.stdout.readline() == "ready\n"
     os.killpg(process.pid, signal.SIGINT)
-    process.wait(timeout=120)
+    process.wait(timeout=PATIENCE_SECONDS)
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode in (130, -signal.SIGINT)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.real_window import RealWindow, wait_until
+from tests.real_window import PATIENCE_SECONDS, RealWindow, wait_until
 from viewer import errors, render
 from viewer.cli import commands, main
 from viewer.files.atomic import atomic_path
@@ -115,7 +115,7 @@ def test_the_window_gives_advice_for_each_library_that_needs_it(display, library
         sys.meta_path.insert(0, types.SimpleNamespace(find_spec=find_spec))
         errors._PLATFORM = "win32"
         show(size=(300, 200))"""
-    stderr = RealWindow(display, [], script).process.communicate(timeout=120)[1]
+    stderr = RealWindow(display, [], script).process.communicate(timeout=PATIENCE_SECONDS)[1]
     assert re.search("GraphicsError: .*Redistributable", stderr), stderr
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as SciPy
 
-from tests.real_window import RealWindow, virtual_screen, wait_until
+from tests.real_window import PATIENCE_SECONDS, RealWindow, virtual_screen, wait_until
 from viewer import Rotation, Track
 from viewer.app.jobs import Jobs
 from viewer.app.recovery import copies
@@ -209,7 +209,7 @@ def test_a_signal_leaves_the_keyframes_for_the_next_start(window, name):
     wait_until(lambda: [len(Track.load(path)) for path in copy_paths()] == [2])
     assert copies.find_leftovers() == []
     real_window.process.send_signal(getattr(signal, name))
-    _, stderr = real_window.process.communicate(timeout=120)
+    _, stderr = real_window.process.communicate(timeout=PATIENCE_SECONDS)
     (leftover,) = copies.find_leftovers()
     assert real_window.process.returncode != 0 and len(Track.load(leftover.path)) == 2
     assert name == "SIGKILL" or str(leftover.path) in stderr
@@ -219,7 +219,7 @@ def test_a_lost_x_connection_says_where_the_keyframes_are():
     with virtual_screen() as display:
         real_window = RealWindow(display, (), stdin=subprocess.DEVNULL).wait_until_ready()
         real_window.key("k", "Up", "k")
-    _, stderr = real_window.process.communicate(timeout=120)
+    _, stderr = real_window.process.communicate(timeout=PATIENCE_SECONDS)
     (leftover,) = copies.find_leftovers()
     assert real_window.process.returncode == 1 and os.fspath(leftover.path) in stderr
     assert len(Track.load(leftover.path)) == 2

@@ -9,7 +9,7 @@ from PIL import Image
 
 import viewer as package
 from tests import samples
-from tests.real_window import wait_until
+from tests.real_window import PATIENCE_SECONDS, wait_until
 from viewer.app import settings
 from viewer.cli import main
 from viewer.control.input import trackball
@@ -112,7 +112,7 @@ def test_the_window_remembers_what_was_changed_in_it_and_not_its_flags(window):
 
     def close(real_window):
         real_window.xdotool("key", "q")
-        assert real_window.process.wait(120) == 0
+        assert real_window.process.wait(PATIENCE_SECONDS) == 0
 
     log = samples.write_flight("a.csv", seconds=0.1)
     real_window = plain_window(log, "--trackball", "bell")

@@ -18,7 +18,13 @@ from tests.headless_driver import (
     reference_trackball_rotation,
     rim_points,
 )
-from tests.real_window import RealWindow, result_rotation, send_random_input, wait_until
+from tests.real_window import (
+    PATIENCE_SECONDS,
+    RealWindow,
+    result_rotation,
+    send_random_input,
+    wait_until,
+)
 from viewer.scene.screen import PANEL_WIDTH
 
 NOSE = [0, 0, -1]
@@ -143,7 +149,7 @@ def test_ctrl_c_ends_it_quietly_and_rescues_unsaved_keys(window):
     real_window = window()
     real_window.key("k", "Up", "k")
     real_window.process.send_signal(signal.SIGINT)
-    _, stderr = real_window.process.communicate(timeout=120)
+    _, stderr = real_window.process.communicate(timeout=PATIENCE_SECONDS)
     (rescued,) = Path().glob("*.csv")
     assert (
         real_window.process.returncode == 130 and stderr.count("\n") == 1 and rescued.name in stderr
@@ -212,7 +218,7 @@ def test_random_real_input_ends_clean(window):
         real_window, np.random.default_rng(1), int(os.getenv("TRACKBALL_FUZZ_ROUNDS", 300)) // 2
     )
     real_window.process.send_signal(signal.SIGINT)
-    _, stderr = real_window.process.communicate(timeout=120)
+    _, stderr = real_window.process.communicate(timeout=PATIENCE_SECONDS)
     assert real_window.process.returncode == 130 and "Traceback" not in stderr, stderr
 
 

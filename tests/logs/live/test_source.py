@@ -12,6 +12,7 @@ import pytest
 
 from tests import abilities
 from tests.logs.flight import CLEAN, FLIGHT, lines
+from tests.real_window import PATIENCE_SECONDS
 from tests.serial_board import Board
 from viewer.errors import FileError
 from viewer.logs import LogOptions
@@ -137,7 +138,7 @@ def test_the_program_exits_while_its_input_is_open():
     )
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], **pipes) as child:
-        assert (child.wait(120), child.stderr.read()) == (0, b"")
+        assert (child.wait(PATIENCE_SECONDS), child.stderr.read()) == (0, b"")
 
 
 def test_no_standard_input(monkeypatch):
