@@ -89,7 +89,7 @@ def build_tracks(
         notes = _imu_notes(rows) + notes
         imu = _imu_samples(rows, conventions, timing.times)
         frame = get_frame(conventions.frame.value)
-        estimate = partial(_estimate_alone, imu, frame, timing.start, heading_of)
+        estimate = partial(_estimate_with_start_heading, imu, frame, timing.start, heading_of)
         can_wait = rows.count <= MAX_DEFERRED_ROWS and not conventions.positions_inverted.value
         if heading_of and can_wait and fusion.is_available():
             tracks = _deferred_estimates(estimate, imu, frame, _positions(rows, conventions))
@@ -284,7 +284,7 @@ def _estimate(imu: ImuSamples, frame: Frame) -> Array:
     return fusion.rotate_in_place(filter_world_to(frame), fusion.estimate_attitudes(imu))
 
 
-def _estimate_alone(
+def _estimate_with_start_heading(
     imu: ImuSamples, frame: Frame, start: float, heading_of: tuple[Track, float] | None
 ) -> Array:
     """Return an estimate that starts with another track's heading, or else with a yaw of 0.
@@ -307,11 +307,11 @@ def _estimate_alone(
 def _estimates_beside(logged: Track, imu: ImuSamples) -> dict[Origin, Track]:
     """Return the estimates to compare with a logged track, which share its frame and positions."""
     positions = logged.positions if np.array_equal(logged.times, imu.times) else None
-    estimate = partial(_estimate_matching, logged, imu)
+    estimate = partial(_estimate_with_heading_of, logged, imu)
     return _deferred_estimates(estimate, imu, get_frame(logged.frame), positions)
 
 
-def _estimate_matching(logged: Track, imu: ImuSamples) -> Array:
+def _estimate_with_heading_of(logged: Track, imu: ImuSamples) -> Array:
     """Return an estimate in the frame of a logged track, turned to match its heading."""
     frame = get_frame(logged.frame)
     wxyz, runs = _estimate(imu, frame), excerpt_rows(len(imu.times))

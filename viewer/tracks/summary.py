@@ -15,8 +15,8 @@ from viewer.tracks.plot_series import PlotSeries
 _BLOCK_SIZE = 1 << 15  # Samples at a time, to stay within the processor's cache.
 _NEIGHBOURS = 20  # A step is compared with this many steps on each side of it.
 _MIN_STEPS_FOR_JUMPS = 8  # Fewer do not show what the usual rate is.
-# A step this much shorter than those around it has a repeated or late timestamp.
 _KEYFRAME_SECONDS = 0.2  # Keyframes that a person has set are usually further apart in time.
+# A step this much shorter than those around it has a repeated or late timestamp.
 _SHORT_STEP_RATIO = 0.5
 # A jump is this many times the rotation that the rates around it would give.
 _JUMP_RATIO = 5

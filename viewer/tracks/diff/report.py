@@ -376,6 +376,7 @@ def _frame_that_explains_heading(inputs: DiffInputs, cause: Cause) -> str:
 
 
 def _is_same_map(first: Array, second: Array) -> bool:
+    """Return True if two 4×4 maps of quaternions are equal, apart from their sign."""
     return bool(abs(np.sum(first * second)) > _SAME_MAP_SUM)
 
 

@@ -30,6 +30,7 @@ _PREAMBLE_LINE_LENGTH = 200
 _SAMPLE_ROWS = 100
 _MAX_BARE_ROWS_PER_LABELLED_LINE = 4  # A table's title may well state a quaternion or two.
 _DAMAGED_ROW = "?"
+# Lines like this can hold no label, so a plain table is spared the slow search for one.
 _ONLY_NUMBERS = re.compile(r"[-+.,;\d\s]*+(?:[eE][-+]\d[-+.,;\d\s]*+)*+")
 
 _MAX_CYCLE_LINES = 12
